@@ -1,0 +1,43 @@
+import type { Factor } from "./labels.js";
+
+/**
+ * `calendar`: days since 1970-01-01. `day-number`: the user's own count of days.
+ * `year`: only the year was given, held as the calendar day of its 1 January.
+ */
+export type DateKind = "calendar" | "day-number" | "year";
+
+export interface Dates {
+  readonly kind: DateKind;
+  /** NaN where there is no date. */
+  readonly days: Float64Array;
+}
+
+/** One trait's columns. NaN is missing. */
+export interface TraitColumns {
+  readonly name: string;
+  /** From the evaluation. All NaN until they are read or solved for. */
+  readonly residual: Float64Array;
+  /** Present when the records have a column for it. */
+  readonly phenotype?: Float64Array;
+  /** The contemporary group. */
+  readonly group?: Factor;
+}
+
+/** Herd records as columns, in the order of their file. The arrays are on shared memory. */
+export interface Records {
+  readonly count: number;
+  /** Each record's line in its file, for messages. */
+  readonly line: Uint32Array;
+  readonly animal: Factor;
+  readonly herd: Factor;
+  readonly date: Dates;
+  readonly traits: readonly TraitColumns[];
+  /** The animal model's class columns (group, fixed, random), by the name that the settings give them. */
+  readonly classes: ReadonlyMap<string, Factor>;
+  readonly covariates: ReadonlyMap<string, Float64Array>;
+}
+
+/** A record has a trait when it has its phenotype or its residual. */
+export function isRecorded({ residual, phenotype }: TraitColumns, row: number): boolean {
+  return !Number.isNaN(residual[row]) || (phenotype !== undefined && !Number.isNaN(phenotype[row]));
+}

@@ -1,0 +1,19 @@
+interface ArrayKind<T> {
+  new (buffer: SharedArrayBuffer): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** A zeroed typed array that worker threads can read and write without a copy. */
+export function sharedArray<T>(kind: ArrayKind<T>, length: number): T {
+  return new kind(new SharedArrayBuffer(length * kind.BYTES_PER_ELEMENT));
+}
+
+/** A shared copy of `array`, cut or padded with zeros to `length`. */
+export function resized<T extends Uint8Array | Int32Array | Uint32Array | Float64Array>(
+  array: T,
+  length: number,
+): T {
+  const copy = sharedArray(array.constructor as ArrayKind<T>, length);
+  copy.set(array.length > length ? array.subarray(0, length) : array);
+  return copy;
+}

@@ -1,0 +1,39 @@
+export interface Warning {
+  readonly message: string;
+  /** What the user can do about it. */
+  readonly remedy: string;
+}
+
+/** How long work speaks to its caller without knowing of a terminal. */
+export interface Feedback {
+  /** Something that may make the results wrong. */
+  warn(warning: Warning): void;
+  /** A choice made for the user, such as the column taken for the herd. */
+  notice(text: string): void;
+  /** `fraction` runs from 0 to 1; 1 ends the stage. */
+  progress(stage: string, fraction: number): void;
+}
+
+export interface RecordedFeedback extends Feedback {
+  readonly warnings: Warning[];
+  readonly notices: string[];
+}
+
+/** Keeps warnings and notices for the results, and passes everything on to `listener`. */
+export function recordFeedback(listener?: Feedback): RecordedFeedback {
+  const warnings: Warning[] = [];
+  const notices: string[] = [];
+  return {
+    warnings,
+    notices,
+    warn(warning) {
+      warnings.push(warning);
+      listener?.warn(warning);
+    },
+    notice(text) {
+      notices.push(text);
+      listener?.notice(text);
+    },
+    progress: (stage, fraction) => listener?.progress(stage, fraction),
+  };
+}

@@ -1,0 +1,102 @@
+/** A column's name or, as digits, its number from 1. */
+export type ColumnName = string;
+
+export type Matrix = readonly (readonly number[])[];
+
+export const TESTS = ["robust", "lm"] as const;
+export const VARIANCES = ["garch", "arch", "igarch", "egarch", "bl-garch", "smooth"] as const;
+export const DISTRIBUTIONS = ["normal", "t", "ged"] as const;
+export const SCALES = ["population", "herd"] as const;
+
+/** What cannot always be told from a file. Whatever is left out is detected. */
+export interface Reading {
+  readonly dateFormat?: string;
+  /** Codes for a missing value, besides the usual ones. */
+  readonly missing?: readonly string[];
+  readonly delimiter?: string;
+  readonly decimal?: string;
+  readonly encoding?: string;
+}
+
+/** The statistical choices. */
+export interface Method {
+  readonly test: (typeof TESTS)[number];
+  readonly level: number;
+  readonly minRecords: number;
+  readonly variance: (typeof VARIANCES)[number];
+  /** p betas, then q alphas. */
+  readonly order: readonly [p: number, q: number];
+  readonly dist: (typeof DISTRIBUTIONS)[number];
+  readonly scale: (typeof SCALES)[number];
+  readonly outlierSd: number | "off";
+  /** Whether tests and fits allow for contemporary groups. The paper's do not. */
+  readonly useGroups: boolean;
+}
+
+export const DEFAULT_METHOD: Method = {
+  test: "robust",
+  level: 0.05,
+  minRecords: 50,
+  variance: "garch",
+  order: [1, 1],
+  dist: "normal",
+  scale: "population",
+  outlierSd: 8,
+  useGroups: true,
+};
+
+export const PAPER_METHOD: Method = {
+  ...DEFAULT_METHOD,
+  test: "lm",
+  scale: "herd",
+  outlierSd: "off",
+  useGroups: false,
+};
+
+export interface TraitSettings {
+  readonly name: string;
+  /** Set when the user named it; otherwise the column called `name` holds the phenotype, if there is one. */
+  readonly phenotype?: ColumnName;
+  readonly residual?: ColumnName;
+  /** The contemporary group, which is also a fixed effect. */
+  readonly group?: ColumnName;
+  readonly fixed: readonly ColumnName[];
+  readonly covariates: readonly ColumnName[];
+  readonly genetic: readonly ("direct" | "maternal")[];
+  readonly random: readonly ColumnName[];
+}
+
+export interface Covariances {
+  readonly residual?: Matrix;
+  /** Direct effects in trait order, then maternal. */
+  readonly genetic?: Matrix;
+  /** By the random effect's column, over the traits that have it. */
+  readonly random: Readonly<Record<ColumnName, Matrix>>;
+}
+
+/** A configuration file and the options merged, with the defaults filled in. Paths are ready to open. */
+export interface Settings extends Reading, Method {
+  readonly config?: string;
+  readonly records: string;
+  readonly columns: { readonly animal?: ColumnName; readonly herd?: ColumnName; readonly date?: ColumnName };
+  readonly traits: readonly TraitSettings[];
+  readonly covariances: Covariances;
+  readonly residualFile?: string;
+  readonly from?: string;
+  readonly pedigree?: string;
+  readonly pedigreeColumns: {
+    readonly animal?: ColumnName;
+    readonly sire?: ColumnName;
+    readonly dam?: ColumnName;
+  };
+  readonly unknownParents: readonly string[];
+  readonly geneticGroups: readonly string[];
+  /** `unknown` goes on past loops and conflicts, with the links at fault taken as unknown. */
+  readonly badLinks: "error" | "unknown";
+  readonly maxIterations?: number;
+  readonly export: readonly string[];
+  readonly solve: boolean;
+  readonly report: boolean;
+  readonly threads?: number;
+  readonly quiet: boolean;
+}

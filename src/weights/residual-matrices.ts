@@ -1,0 +1,77 @@
+import ndarray, { type NdArray } from "ndarray";
+import { inverse, submatrix } from "../numeric/dense.js";
+import type { Matrix } from "../settings/settings.js";
+
+/**
+ * Each record's R = S C S and its inverse. With R0 = the evaluation's residual matrix and w the record's weights,
+ * R[j,k] = R0[j,k] / sqrt(w[j] w[k]). Rows and columns of missing traits are zero.
+ */
+export class ResidualMatrices {
+  readonly traits: number;
+  private readonly inverses = new Map<number, Float64Array>();
+  private readonly roots: Float64Array;
+
+  /** `weights` has a column for each trait, NaN where the trait is missing. */
+  constructor(
+    private readonly r0: Matrix,
+    private readonly weights: readonly Float64Array[],
+  ) {
+    this.traits = r0.length;
+    this.roots = new Float64Array(this.traits);
+  }
+
+  /** Writes the record's R, row by row, into `block`. */
+  covariance(row: number, block: Float64Array): void {
+    const { traits, roots, r0 } = this;
+    this.loadRoots(row);
+    for (let j = 0; j < traits; j++) {
+      for (let k = 0; k < traits; k++) {
+        const scale = roots[j] * roots[k];
+        block[j * traits + k] = scale > 0 ? r0[j][k] / scale : 0;
+      }
+    }
+  }
+
+  /** Writes the inverse of the observed block of the record's R, row by row, into `block`. */
+  inverse(row: number, block: Float64Array): void {
+    const { traits, roots } = this;
+    const pattern = this.loadRoots(row);
+    const unweighted = this.inverses.get(pattern) ?? this.invertPattern(pattern);
+    for (let j = 0, at = 0; j < traits; j++) {
+      for (let k = 0; k < traits; k++, at++) block[at] = unweighted[at] * (roots[j] * roots[k]);
+    }
+  }
+
+  /** Every record's inverse, as records × traits × traits. */
+  allInverses(): NdArray<Float64Array> {
+    const count = this.weights[0].length;
+    const size = this.traits ** 2;
+    const data = new Float64Array(count * size);
+    for (let row = 0; row < count; row++) this.inverse(row, data.subarray(row * size, (row + 1) * size));
+    return ndarray(data, [count, this.traits, this.traits]);
+  }
+
+  /** Returns the pattern of observed traits, a bit each; hence the limit of 30 traits. */
+  private loadRoots(row: number): number {
+    let pattern = 0;
+    for (let j = 0; j < this.traits; j++) {
+      const weight = this.weights[j][row];
+      this.roots[j] = weight > 0 ? Math.sqrt(weight) : 0;
+      if (weight > 0) pattern |= 1 << j;
+    }
+    return pattern;
+  }
+
+  private invertPattern(pattern: number): Float64Array {
+    const observed = this.r0.map((_, j) => j).filter((j) => pattern & (1 << j));
+    const block = ndarray(new Float64Array(this.traits ** 2), [this.traits, this.traits]);
+    if (observed.length > 0) {
+      const inverted = inverse(submatrix(this.r0, observed));
+      observed.forEach((j, a) => {
+        observed.forEach((k, b) => block.set(j, k, inverted[Math.min(a, b)][Math.max(a, b)]));
+      });
+    }
+    this.inverses.set(pattern, block.data);
+    return block.data;
+  }
+}
