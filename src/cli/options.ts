@@ -1,0 +1,50 @@
+import type { Command } from "commander";
+
+// Values stay text here: settings/ checks them by the same rules as a configuration file's.
+
+export function addReadingOptions(command: Command): void {
+  command
+    .optionsGroup("Reading files (detected unless given):")
+    .option("--date-format <format>", "such as DD/MM/YYYY, MM/DD/YYYY, YYYYMMDD, days, year or serial")
+    .option("--missing <A,B>", "codes for a missing value, besides empty, NA, NaN, ., ? and *")
+    .option("--delimiter <text>", "a character, or tab or space")
+    .option("--decimal <mark>", "the decimal mark: . or ,")
+    .option("--encoding <name>", "such as utf-8, utf-16le or windows-1252");
+}
+
+export function addColumnOptions(command: Command): void {
+  command
+    .optionsGroup("Columns (by name, or by number from 1):")
+    .option("--animal <column>", "animal ID (default: found by its usual names)")
+    .option("--herd <column>", "herd (default: found by its usual names, else one herd)")
+    .option("--date <column>", "birth date (default: found by its usual names)");
+}
+
+export function addResidualOptions(command: Command): void {
+  command
+    .optionsGroup("Residuals:")
+    .option("--residuals <A,B>", "residual columns; without a configuration each is a trait")
+    .option("--group <column>", "contemporary group, for every trait")
+    .option("--residual-file <file>", "residuals as a solver wrote them, for the configured traits in order")
+    .option("--from <solver>", "who wrote that file: blupf90, dmu, wombat, asreml, mixblup or csv");
+}
+
+export function addScreeningOptions(command: Command): void {
+  command
+    .optionsGroup("Screening:")
+    .option("--preset <name>", "paper: Cantet et al. (2007) as published")
+    .option("--test <name>", "robust or lm (default: robust)")
+    .option("--level <p>", "flag a series when its p-value is below this (default: 0.05)")
+    .option("--min-records <n>", "shorter series are not tested or fitted (default: 50)")
+    .option("--outlier-sd <n|off>", "robust standard deviations that mark a gross error (default: 8)");
+}
+
+export function addPedigreeOptions(command: Command): void {
+  command
+    .optionsGroup("Solving:")
+    .option(
+      "--bad-links <action>",
+      "pedigree loops and conflicts: error, or unknown to go on without those links",
+    )
+    .option("--max-iterations <n>", "give up solving after this many");
+}

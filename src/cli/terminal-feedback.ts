@@ -1,0 +1,44 @@
+import picocolors from "picocolors";
+import type { Feedback } from "../feedback.js";
+import type { Terminal } from "./terminal.js";
+
+const CLEAR_LINE = "\r\x1b[K";
+/** Work shorter than this shows no progress. */
+const PATIENCE_MS = 500;
+const REDRAW_MS = 100;
+/** A log file gets a line this often in place of a bar. */
+const LOG_MS = 10_000;
+
+/** `quiet` keeps the warnings alone. */
+export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
+  const { yellow, dim } = picocolors.createColors(terminal.colour);
+  let nextDraw = performance.now() + (terminal.interactive ? PATIENCE_MS : LOG_MS);
+  let barShown = false;
+  const print = (text: string): void => {
+    terminal.err((barShown ? CLEAR_LINE : "") + text);
+    barShown = false;
+  };
+
+  return {
+    warn: ({ message, remedy }) => print(`${yellow("warning:")} ${message}\n  ${remedy}\n`),
+    notice(text) {
+      if (!quiet) print(`${dim("note:")} ${text}\n`);
+    },
+    progress(stage, fraction) {
+      if (fraction >= 1 && barShown) print("");
+      if (quiet || fraction >= 1 || performance.now() < nextDraw) return;
+      const percent = `${Math.floor(100 * fraction)}%`;
+      print(
+        terminal.interactive
+          ? `${bar(fraction)} ${percent} ${stage}`.slice(0, terminal.width - 1)
+          : `${stage}: ${percent}\n`,
+      );
+      barShown = terminal.interactive;
+      nextDraw = performance.now() + (terminal.interactive ? REDRAW_MS : LOG_MS);
+    },
+  };
+}
+
+function bar(fraction: number, width = 24): string {
+  return `[${"#".repeat(Math.max(0, Math.round(fraction * width))).padEnd(width, "-")}]`;
+}

@@ -1,0 +1,37 @@
+import stringWidth from "string-width";
+
+export interface TextColumn {
+  readonly heading: string;
+  /** Numbers go right, which is the default. */
+  readonly align?: "left" | "right";
+}
+
+/** A user's text with the characters that would steer a terminal made visible. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+/** A number for people to read: `digits` significant digits, and "-" for NaN. */
+export function rounded(value: number, digits = 4): string {
+  if (Number.isNaN(value)) return "-";
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(digits - 1);
+  return size >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
+}
+
+const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
+/** Aligned columns under their headings, each line ended. */
+export function textTable(
+  columns: readonly TextColumn[],
+  rows: readonly (readonly string[])[],
+  indent = "",
+): string {
+  const lines = [columns.map(({ heading }) => heading), ...rows].map((cells) => cells.map(printable));
+  const widths = columns.map((_, j) => lines.reduce((most, cells) => Math.max(most, widthOf(cells[j])), 0));
+  const pad = (cell: string, j: number): string => {
+    const gap = " ".repeat(widths[j] - widthOf(cell));
+    return columns[j].align === "left" ? cell + gap : gap + cell;
+  };
+  return lines.map((cells) => `${indent}${cells.map(pad).join("  ").trimEnd()}\n`).join("");
+}

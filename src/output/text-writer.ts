@@ -1,0 +1,113 @@
+const BUFFER_BYTES = 1 << 18;
+const ZERO = 0x30;
+const POINT = 0x2e;
+const MINUS = 0x2d;
+const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+/** Nine digits fit a 32-bit integer, which is what makes `number` fast. */
+const DIGITS = 9;
+
+/** Streams UTF-8 text to `sink` through one buffer, which is reused once `sink` returns. */
+export class TextWriter {
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private used = 0;
+
+  constructor(private readonly sink: (bytes: Uint8Array) => void) {}
+
+  text(text: string): this {
+    if (3 * text.length > BUFFER_BYTES) return this.bytes(Buffer.from(text));
+    this.reserve(3 * text.length);
+    this.used += this.buffer.write(text, this.used);
+    return this;
+  }
+
+  line(text = ""): this {
+    return this.text(text).newline();
+  }
+
+  byte(byte: number): this {
+    this.reserve(1);
+    this.buffer[this.used++] = byte;
+    return this;
+  }
+
+  comma(): this {
+    return this.byte(0x2c);
+  }
+
+  space(): this {
+    return this.byte(0x20);
+  }
+
+  newline(): this {
+    return this.byte(0x0a);
+  }
+
+  bytes(source: Uint8Array, start = 0, end = source.length): this {
+    const length = end - start;
+    this.reserve(length);
+    if (length > BUFFER_BYTES) {
+      this.sink(source.subarray(start, end));
+      return this;
+    }
+    const buffer = this.buffer;
+    if (length > 64) buffer.set(source.subarray(start, end), this.used);
+    else for (let from = start, to = this.used; from < end;) buffer[to++] = source[from++];
+    this.used += length;
+    return this;
+  }
+
+  integer(value: number): this {
+    return Math.abs(value) < 1e9 ? this.number(value) : this.text(String(value));
+  }
+
+  /** To nine significant digits, without trailing zeros; nothing for NaN. For per-record tables. */
+  number(value: number): this {
+    if (value === 0) return this.byte(ZERO);
+    const size = Math.abs(value);
+    if (!(size >= 1e-7 && size < 999_999_999.5)) return this.text(formatNumber(value, DIGITS));
+
+    let decimals = size < 1 ? DIGITS : size < 10 ? DIGITS - 1 : 0;
+    while (size * POWERS_OF_TEN[decimals] < 1e8) decimals++;
+    let digits = (size * POWERS_OF_TEN[decimals] + 0.5) | 0;
+    let count = digits < 1e9 ? DIGITS : DIGITS + 1;
+    while (decimals > 0 && digits % 10 === 0) {
+      digits = (digits / 10) | 0;
+      decimals--;
+      count--;
+    }
+
+    this.reserve(24);
+    const buffer = this.buffer;
+    if (value < 0) buffer[this.used++] = MINUS;
+    const start = this.used;
+    let at = start + Math.max(count, decimals + 1) + (decimals > 0 ? 1 : 0);
+    this.used = at;
+    const point = decimals > 0 ? at - decimals - 1 : -1;
+    while (--at >= start) {
+      if (at === point) buffer[at--] = POINT;
+      const rest = (digits / 10) | 0;
+      buffer[at] = ZERO + digits - rest * 10;
+      digits = rest;
+    }
+    return this;
+  }
+
+  /** With all the digits needed to read the same number back. For equations. */
+  exact(value: number): this {
+    return this.text(String(value));
+  }
+
+  flush(): void {
+    if (this.used > 0) this.sink(this.buffer.subarray(0, this.used));
+    this.used = 0;
+  }
+
+  private reserve(length: number): void {
+    if (this.used + length > BUFFER_BYTES) this.flush();
+  }
+}
+
+/** Without trailing zeros, and empty for NaN. Twelve digits serve for estimates. */
+export function formatNumber(value: number, digits = 12): string {
+  return Number.isNaN(value) ? "" : String(Number(value.toPrecision(digits)));
+}
