@@ -1,0 +1,13 @@
+import type { Factor } from "./labels.js";
+
+/** A pedigree as it was given: in any order, unchecked. Missing-value codes are MISSING; 0 is still a label. */
+export interface PedigreeRows {
+  /** For messages. */
+  readonly file: string;
+  readonly count: number;
+  readonly line: Uint32Array;
+  readonly animal: Factor;
+  /** All MISSING when the file has no such column. */
+  readonly sire: Factor;
+  readonly dam: Factor;
+}
