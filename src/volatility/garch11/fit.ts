@@ -1,0 +1,75 @@
+import type { SeriesFit } from "../series-fit.js";
+import { BETA, boundsReached, inverseWithin, OMEGA, PERSISTENCE } from "./bounds.js";
+import { climb } from "./climb.js";
+import { evaluate, type Evaluation } from "./likelihood.js";
+import { promisingStarts } from "./starts.js";
+
+/** Log-likelihood left to gain: enough to tell rival maxima apart, and enough for ten digits. */
+const ROUGH = 1e-4;
+const FINE = 1e-19;
+/** A smaller gain over constant variance is rounding. */
+const LEAST_GAIN = 1e-8;
+const NO_ERRORS = { omega: NaN, alpha1: NaN, beta1: NaN };
+
+/**
+ * Gaussian GARCH(1,1) for the zero-mean series `e`, from h(0) = e²(0) = mean(e²). Fills `variance`, another
+ * array of the same length, with h(t); that is mean(e²) throughout unless a maximum was found.
+ */
+export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
+  const n = e.length;
+  let sum = 0;
+  for (let t = 0; t < n; t++) sum += e[t] * e[t];
+  const meanSquare = sum / n;
+  const constantLoglik = (-n / 2) * (Math.log(2 * Math.PI * meanSquare) + 1);
+
+  // The output serves as the only working space.
+  const squares = variance.subarray(0, n);
+  for (let t = 0; t < n; t++) squares[t] = (e[t] * e[t]) / meanSquare;
+  const best = Number.isFinite(constantLoglik) ? bestMaximum(squares) : "failed";
+
+  if (typeof best === "string") {
+    squares.fill(meanSquare);
+    return best === "constant"
+      ? {
+          status: best,
+          loglik: constantLoglik,
+          parameters: { omega: meanSquare, alpha1: 0, beta1: 0 },
+          standardErrors: { ...NO_ERRORS, omega: meanSquare * Math.sqrt(2 / n) },
+        }
+      : { status: best, loglik: NaN, parameters: NO_ERRORS, standardErrors: NO_ERRORS };
+  }
+
+  const [omega, alpha, beta] = best.at;
+  for (let t = 0, h = omega + alpha + beta; t < n; t++) {
+    const square = squares[t];
+    variance[t] = h * meanSquare;
+    h = omega + alpha * square + beta * h;
+  }
+  const held = boundsReached(best.at);
+  const covariance = inverseWithin(best.information, held);
+  const error = (element: number, bounds: number): number =>
+    covariance === undefined || held & bounds ? NaN : Math.sqrt(covariance[element]);
+  return {
+    status: held === 0 ? "converged" : "boundary",
+    loglik: constantLoglik + best.gain,
+    parameters: { omega: omega * meanSquare, alpha1: alpha, beta1: beta },
+    standardErrors: {
+      omega: error(0, OMEGA) * meanSquare,
+      alpha1: error(3, PERSISTENCE),
+      beta1: error(5, BETA | PERSISTENCE),
+    },
+  };
+}
+
+function bestMaximum(squares: Float64Array): Evaluation | "constant" | "failed" {
+  const climbs = promisingStarts(squares).map(({ at }) => climb(squares, evaluate(squares, at), ROUGH));
+  let stuck = false;
+  for (const rough of climbs.sort((a, b) => b.top.gain - a.top.gain)) {
+    if (rough.outcome === "no-alpha") continue;
+    const { top, outcome } = climb(squares, rough.top, FINE);
+    if (top.gain < LEAST_GAIN) continue;
+    if (outcome === "maximum") return top;
+    stuck ||= outcome === "stuck";
+  }
+  return stuck ? "failed" : "constant";
+}
