@@ -66,12 +66,15 @@ export interface TraitSettings {
   readonly random: readonly ColumnName[];
 }
 
+/** A matrix from a configuration file remembers where it stood, for messages. */
+export type GivenMatrix = Matrix & { readonly place?: { readonly line?: number; readonly column?: string } };
+
 export interface Covariances {
-  readonly residual?: Matrix;
+  readonly residual?: GivenMatrix;
   /** Direct effects in trait order, then maternal. */
-  readonly genetic?: Matrix;
+  readonly genetic?: GivenMatrix;
   /** By the random effect's column, over the traits that have it. */
-  readonly random: Readonly<Record<ColumnName, Matrix>>;
+  readonly random: Readonly<Record<ColumnName, GivenMatrix>>;
 }
 
 /** A configuration file and the options merged, with the defaults filled in. Paths are ready to open. */
