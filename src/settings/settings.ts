@@ -81,6 +81,7 @@ export interface Covariances {
 export interface Settings extends Reading, Method {
   readonly config?: string;
   readonly records: string;
+  readonly out?: string;
   readonly columns: { readonly animal?: ColumnName; readonly herd?: ColumnName; readonly date?: ColumnName };
   readonly traits: readonly TraitSettings[];
   readonly covariances: Covariances;
