@@ -1,0 +1,82 @@
+import { join } from "node:path";
+import { InvalidArgumentError, type Command } from "commander";
+import { counted } from "../phrases.js";
+import { DEFAULT_DESIGN, type HerdDesign } from "../simulation/design.js";
+import { terminalFeedback } from "./terminal-feedback.js";
+import type { Terminal } from "./terminal.js";
+
+type SimulateOptions = Partial<HerdDesign> & { readonly out: string; readonly quiet?: boolean };
+
+const HELP = `
+Processes, for residual variance within a herd:
+  constant      none; add --variance-spread 0 for one variance in all herds
+  garch         GARCH(1,1) as in herds A to E of Cantet et al. (2007), in turn
+  drift         drifts with the calendar
+  herd-year     steps to a new level each year
+  proportional  as herd-year, and genetic variance moves in proportion
+
+Example:
+  herdvar simulate --herds 20 --records 10000 --process drift --out herds
+  herdvar run --config herds/herdvar.yaml --solve --out results`;
+
+export function addSimulateCommand(program: Command, terminal: Terminal): void {
+  const usual = (key: keyof HerdDesign): string => `(default: ${String(DEFAULT_DESIGN[key])})`;
+  program
+    .command("simulate")
+    .description("make beef herds whose breeding values and residual variances are known")
+    .requiredOption("--out <folder>", "for the records, pedigree, true values and herdvar.yaml")
+    .option("--seed <n>", `the same seed gives the same files ${usual("seed")}`, number)
+    .option("--quiet", "show no progress")
+    .optionsGroup("Herds:")
+    .option("--herds <n>", `number of herds ${usual("herds")}`, number)
+    .option("--records <n|A,B>", `records in all, or in each herd ${usual("records")}`, recordCounts)
+    .option("--size-spread <sd>", `SD of log herd size; 0 for equal herds ${usual("sizeSpread")}`, number)
+    .option("--years <n>", `calving seasons; small herds have fewer ${usual("years")}`, number)
+    .option("--group-size <least,most>", `animals in a contemporary group ${usual("groupSize")}`, range)
+    .optionsGroup("Traits and their variance:")
+    .option("--traits <A,B>", `birth, weaning and 18-month weight ${usual("traits")}`, items)
+    .option("--no-maternal", "no maternal effect or dam environment on ww")
+    .option("--process <name>", `see below ${usual("process")}`)
+    .option(
+      "--variance-spread <sd>",
+      `SD of the log of herds' variance levels ${usual("varianceSpread")}`,
+      number,
+    )
+    .addHelpText("after", HELP)
+    .action(async ({ out, quiet, ...given }: SimulateOptions) => {
+      const { simulate } = await import("../pipeline/simulate.js");
+      const { design, records, animals, files } = await simulate(
+        given,
+        out,
+        terminalFeedback(terminal, quiet === true),
+      );
+      terminal.out(
+        `Simulated ${counted(records, "record")} of ${design.traits.join(", ")} in ${counted(design.herds, "herd")}, ` +
+          `with ${counted(animals, "animal")} in the pedigree (process ${design.process}, seed ${design.seed}).\n` +
+          `Wrote ${files.join(", ")} to ${out}.\n` +
+          `Next: herdvar run --config ${forShell(join(out, "herdvar.yaml"))} --solve --out ${forShell(join(out, "results"))}\n`,
+      );
+    });
+}
+
+const forShell = (path: string): string => (/^[\w./\\:-]+$/.test(path) ? path : `"${path}"`);
+
+const items = (text: string): string[] => text.split(",").map((item) => item.trim());
+
+function number(text: string): number {
+  if (!/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) throw new InvalidArgumentError("Give a number.");
+  return Number(text);
+}
+
+function recordCounts(text: string): number | number[] {
+  if (/,0\d\d/.test(text))
+    throw new InvalidArgumentError("Commas part herds here: leave out thousands separators.");
+  const counts = items(text).map(number);
+  return counts.length === 1 ? counts[0] : counts;
+}
+
+function range(text: string): [number, number] {
+  const sizes = items(text).map(number);
+  if (sizes.length > 2) throw new InvalidArgumentError("Give one size, or two such as 1,8.");
+  return [sizes[0], sizes[1] ?? sizes[0]];
+}
