@@ -2,11 +2,26 @@ import type { Factor } from "../columns/labels.js";
 import type { Dates } from "../columns/records.js";
 import type { ColumnName } from "../settings/settings.js";
 
+/** What the caller knows of a file. */
+export interface TableHints {
+  /** Names that its header may hold. They help to tell the header from a title or a record. */
+  readonly names?: readonly string[];
+  /**
+   * The first names in the header of a table that herdvar wrote. Formula guards are then taken off its text,
+   * only an empty cell is missing, and a file that starts with these names is read without any detection.
+   */
+  readonly ownHeader?: readonly string[];
+}
+
 /** Columns to read, by index from 0. One column may be read in several ways. */
 export interface ColumnRequest {
   readonly text?: readonly number[];
   readonly numbers?: readonly number[];
+  /** As `numbers`, but 0 is a value even when it is given as a missing-value code. */
+  readonly covariates?: readonly number[];
   readonly dates?: readonly number[];
+  /** Dates that cannot be read are then left out, all of them, and are no fault. */
+  readonly datesOptional?: boolean;
 }
 
 /** The requested columns, on shared memory, each `count` long. */
@@ -19,6 +34,7 @@ export interface Columns {
   text(index: number): Factor;
   /** NaN is missing. */
   numbers(index: number): Float64Array;
+  covariates(index: number): Float64Array;
   dates(index: number): Dates;
 }
 

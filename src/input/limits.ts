@@ -1,0 +1,16 @@
+/** Far above real use: past these, a file is more likely damaged than large. Listed in docs/input.md. */
+export const LIMITS = {
+  rowBytes: 16 * 2 ** 20,
+  columns: 100_000,
+  traits: 30,
+  records: 100_000_000,
+  /** Of a gzip file, which is streamed. */
+  unpackedBytes: 32 * 2 ** 30,
+  /** Of what is held in memory whole: a workbook, a pipe, a configuration. */
+  wholeBytes: 400 * 2 ** 20,
+  workbookCells: 50_000_000,
+};
+
+export function formatBytes(bytes: number): string {
+  return bytes >= 2 ** 30 ? `${bytes / 2 ** 30} GB` : `${bytes / 2 ** 20} MB`;
+}

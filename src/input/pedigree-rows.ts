@@ -1,0 +1,121 @@
+import { resolve } from "node:path";
+import { Labels, MISSING, type Factor } from "../columns/labels.js";
+import type { PedigreeRows } from "../columns/pedigree-rows.js";
+import { sharedArray } from "../columns/shared.js";
+import type { Feedback } from "../feedback.js";
+import { InputError } from "../input-error.js";
+import { listed, quoted } from "../phrases.js";
+import type { Settings } from "../settings/settings.js";
+import { openTable } from "./open-table.js";
+import type { Source } from "./source.js";
+import type { Table } from "./table.js";
+import { findByUsualName, noColumnFor } from "./usual-names.js";
+
+const ROLES = ["animal", "sire", "dam"] as const;
+
+/** The columns of ROLES, in that order. */
+type Chosen = readonly [animal: number, sire: number | undefined, dam: number | undefined];
+
+export async function readPedigreeRows(
+  settings: Settings,
+  feedback: Feedback,
+): Promise<{ rows: PedigreeRows; source: Source }> {
+  const file = settings.pedigree;
+  if (file === undefined) {
+    throw new InputError({
+      problem: "No pedigree is given.",
+      remedy: "Name its file as pedigree in the configuration.",
+    });
+  }
+  const isRecords = resolve(file) === resolve(settings.records);
+  const names = { ...settings.pedigreeColumns };
+  if (isRecords) names.animal ??= settings.columns.animal;
+  const table = await openTable(file, settings, feedback, {
+    names: ROLES.flatMap((role) => names[role] ?? []),
+  });
+  const chosen = chooseColumns(table, names, isRecords);
+  const taken = ROLES.map((role, i) => {
+    const index = chosen[i];
+    return index === undefined ? `no ${role} column` : `${role} from column ${table.nameOf(index)}`;
+  });
+  feedback.notice(`${file}: ${taken.join(", ")}.`);
+  warnOfUnusedColumns(table, chosen, isRecords, feedback);
+
+  const columns = await table.read({ text: chosen.filter((index) => index !== undefined) });
+  const { count, line, sha256 } = columns;
+  if (count === 0) {
+    throw new InputError({
+      file,
+      problem: "The pedigree has no rows.",
+      remedy: "Check that it was saved whole.",
+    });
+  }
+  const animal = columns.text(chosen[0]);
+  const parents = (index: number | undefined): Factor =>
+    index === undefined
+      ? { codes: sharedArray(Int32Array, count).fill(MISSING), labels: new Labels() }
+      : withoutCodes(
+          columns.text(index),
+          (settings.missing ?? []).filter((code) => animal.labels.find(code) === MISSING),
+        );
+  return {
+    rows: { file, count, line, animal, sire: parents(chosen[1]), dam: parents(chosen[2]) },
+    source: { role: "pedigree", path: file, sha256 },
+  };
+}
+
+function chooseColumns(table: Table, names: Settings["pedigreeColumns"], isRecords: boolean): Chosen {
+  const indices = ROLES.map((role) => {
+    const name = names[role];
+    return name === undefined ? undefined : table.require(name, `pedigreeColumns.${role}`);
+  });
+  // Positions are assumed only in a file of its own where no number that was given says otherwise.
+  const inUsualOrder = !table.header && !isRecords && indices.every((index, i) => (index ?? i) === i);
+  ROLES.forEach((role, i) => {
+    if (inUsualOrder) indices[i] = i < table.columnCount ? i : undefined;
+    else indices[i] ??= findByUsualName(table, role, `pedigreeColumns.${role}`, indices);
+  });
+  const [animal, sire, dam] = indices;
+  if (animal === undefined) throw noColumnFor(table, "the animal", "pedigreeColumns.animal");
+  if (sire === undefined && dam === undefined) {
+    throw noColumnFor(table, "a parent", "pedigreeColumns.sire or pedigreeColumns.dam");
+  }
+  if (sire === animal || dam === animal || sire === dam) {
+    throw new InputError({
+      file: table.path,
+      problem: "One column is given for two of animal, sire and dam.",
+      remedy: "Give each its own column in pedigreeColumns.",
+    });
+  }
+  return [animal, sire, dam];
+}
+
+/** A parent's column under a name that is not known would otherwise drop half the relationships unseen. */
+function warnOfUnusedColumns(table: Table, chosen: Chosen, isRecords: boolean, feedback: Feedback): void {
+  const role = ROLES[chosen.indexOf(undefined)];
+  if (role === undefined) return;
+  const resembles = role === "sire" ? /sire|father|bull|padre|pere|vater/i : /dam|mother|madre|mere|mutter/i;
+  const unused = (table.header ?? []).filter(
+    (name, index) =>
+      name !== "" &&
+      !chosen.includes(index) &&
+      ((table.columnCount === 3 && !isRecords) || resembles.test(name)),
+  );
+  if (unused.length === 0) return;
+  feedback.warn({
+    message: `${table.path}: every ${role} is taken as unknown, and ${listed(unused.map(quoted))} is not used.`,
+    remedy: `If the ${role} is there, name the column as pedigreeColumns.${role}.`,
+  });
+}
+
+/** A code such as 9999 stays an ID in other text columns, but as a parent without a row it means unknown. */
+function withoutCodes(parents: Factor, missing: readonly string[]): Factor {
+  const dropped = missing.filter((code) => code !== "0").map((code) => parents.labels.find(code));
+  if (dropped.every((code) => code === MISSING)) return parents;
+  const labels = new Labels();
+  const codes = parents.codes;
+  codes.forEach((code, row) => {
+    codes[row] = code === MISSING || dropped.includes(code) ? MISSING : labels.addFrom(parents.labels, code);
+  });
+  return { codes, labels };
+}

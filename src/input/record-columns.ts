@@ -1,0 +1,143 @@
+import { InputError } from "../input-error.js";
+import { quoted } from "../phrases.js";
+import type { ColumnName, Settings, TraitSettings } from "../settings/settings.js";
+import type { Table } from "./table.js";
+import { findByUsualName, noColumnFor } from "./usual-names.js";
+
+/** What a command cannot do without. */
+export interface Needs {
+  readonly dates: boolean;
+  readonly residuals: boolean;
+  /** Phenotypes, classes and covariates. */
+  readonly model: boolean;
+}
+
+interface TraitIndices {
+  readonly name: string;
+  readonly residual?: number;
+  readonly phenotype?: number;
+  readonly group?: number;
+}
+
+/** The index of the column for each purpose. */
+export interface RecordColumns {
+  readonly animal: number;
+  readonly herd?: number;
+  readonly date?: number;
+  readonly traits: readonly TraitIndices[];
+  readonly classes: ReadonlyMap<ColumnName, number>;
+  readonly covariates: ReadonlyMap<ColumnName, number>;
+}
+
+/** Every column of the records that the settings name. */
+export function namesIn({ columns, traits }: Settings): ColumnName[] {
+  return [
+    ...Object.values(columns),
+    ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.group]),
+    ...traits.flatMap((trait) => [...trait.fixed, ...trait.covariates, ...trait.random]),
+  ].filter((name) => name !== undefined);
+}
+
+export function chooseColumns(table: Table, settings: Settings, needs: Needs): RecordColumns {
+  const named = (role: "animal" | "herd" | "date"): number | undefined => {
+    const name = settings.columns[role];
+    if (name === undefined) return undefined;
+    return role === "date" && !needs.dates ? table.find(name) : table.require(name, `--${role}`);
+  };
+  let [animal, herd, date] = [named("animal"), named("herd"), named("date")];
+  const traits = settings.traits.map((trait) =>
+    chooseForTrait(table, trait, needs.residuals && settings.residualFile === undefined, needs.model, [
+      animal,
+      herd,
+      date,
+    ]),
+  );
+  const measured = traits.flatMap(({ residual, phenotype }) => [residual, phenotype]);
+
+  animal ??= findByUsualName(table, "animal", "--animal", [herd, date, ...measured]);
+  if (animal === undefined) throw noColumnFor(table, "the animal", "--animal");
+  herd ??= findByUsualName(table, "herd", "--herd", [animal, date, ...measured]);
+  try {
+    date ??= findByUsualName(table, "date", "--date", [animal, herd, ...measured]);
+  } catch (error) {
+    if (needs.dates) throw error;
+  }
+  if (date === undefined && needs.dates) throw noColumnFor(table, "the birth date", "--date");
+
+  const classes = new Map<ColumnName, number>();
+  const covariates = new Map<ColumnName, number>();
+  for (const trait of needs.model ? settings.traits : []) {
+    const add = (to: Map<ColumnName, number>, key: string, names: readonly ColumnName[]): void =>
+      names.forEach((name) => to.set(name, table.require(name, `traits.${trait.name}.${key}`)));
+    add(classes, "group", trait.group === undefined ? [] : [trait.group]);
+    add(classes, "fixed", trait.fixed);
+    add(classes, "random", trait.random);
+    add(covariates, "covariates", trait.covariates);
+  }
+  refuseSharedResiduals(table, traits, [animal, herd, date]);
+  return { animal, herd, date, traits, classes, covariates };
+}
+
+function chooseForTrait(
+  table: Table,
+  trait: TraitSettings,
+  needsResidual: boolean,
+  needsPhenotype: boolean,
+  taken: readonly (number | undefined)[],
+): TraitIndices {
+  const { name } = trait;
+  const key = `traits.${name}`;
+  let residual: number | undefined;
+  if (needsResidual) {
+    if (trait.residual === undefined) {
+      throw new InputError({
+        problem: `The trait ${quoted(name)} has no residual column.`,
+        remedy: `Name it with --residuals or ${key}.residual, or give --residual-file.`,
+      });
+    }
+    residual = table.require(trait.residual, trait.residual === name ? "--residuals" : `${key}.residual`);
+  }
+
+  let phenotype: number | undefined;
+  if (trait.phenotype !== undefined || needsPhenotype) {
+    phenotype = table.require(trait.phenotype ?? name, `${key}.phenotype`);
+  } else {
+    phenotype = table.find(name);
+    if (taken.includes(phenotype)) phenotype = undefined;
+  }
+  if (phenotype !== undefined && trait.residual !== undefined && phenotype === table.find(trait.residual)) {
+    if (needsPhenotype) {
+      throw new InputError({
+        file: table.path,
+        column: table.nameOf(phenotype),
+        problem: `This column is given as both the residual and the phenotype of ${quoted(name)}.`,
+        remedy: `Name the phenotype's column with ${key}.phenotype.`,
+      });
+    }
+    phenotype = undefined;
+  }
+  const group = trait.group === undefined ? undefined : table.require(trait.group, `--group or ${key}.group`);
+  return { name, residual, phenotype, group };
+}
+
+/** With columns given by number, a slip of one would otherwise analyse herd codes as residuals. */
+function refuseSharedResiduals(
+  table: Table,
+  traits: readonly TraitIndices[],
+  roles: readonly (number | undefined)[],
+): void {
+  traits.forEach(({ name, residual }, j) => {
+    if (residual === undefined) return;
+    const twin = traits.slice(0, j).find((other) => other.residual === residual);
+    const other = twin
+      ? `that of ${quoted(twin.name)}`
+      : ["the animal", "the herd", "the date"][roles.indexOf(residual)];
+    if (other === undefined) return;
+    throw new InputError({
+      file: table.path,
+      column: table.nameOf(residual),
+      problem: `This column is given as the residual of ${quoted(name)} and as ${other}.`,
+      remedy: "Give each its own column.",
+    });
+  });
+}

@@ -1,0 +1,120 @@
+import { Labels, MISSING, type Factor } from "../columns/labels.js";
+import type { Records, TraitColumns } from "../columns/records.js";
+import { sharedArray } from "../columns/shared.js";
+import type { Feedback } from "../feedback.js";
+import { FaultList, InputError } from "../input-error.js";
+import { counted } from "../phrases.js";
+import type { Settings } from "../settings/settings.js";
+import { LIMITS } from "./limits.js";
+import { openTable } from "./open-table.js";
+import { chooseColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
+import type { Source } from "./source.js";
+import type { Columns, Table } from "./table.js";
+
+export interface RecordsFile {
+  readonly records: Records;
+  readonly source: Source;
+  readonly table: Table;
+  /** The names of the columns taken; their numbers in a file without a header. */
+  readonly columns: { readonly animal: string; readonly herd?: string; readonly date?: string };
+}
+
+export async function readRecords(
+  settings: Settings,
+  needs: Needs,
+  feedback: Feedback,
+): Promise<RecordsFile> {
+  if (settings.traits.length > LIMITS.traits) {
+    throw new InputError({
+      problem: `There are ${settings.traits.length} traits, and the limit is ${LIMITS.traits}.`,
+      remedy: "Analyse the traits in smaller sets.",
+    });
+  }
+  const table = await openTable(settings.records, settings, feedback, { names: namesIn(settings) });
+  const chosen = chooseColumns(table, settings, needs);
+  const { animal, herd, date, traits, classes, covariates } = chosen;
+  const nameOf = (index?: number): string | undefined =>
+    index === undefined ? undefined : table.nameOf(index);
+  const names = { animal: table.nameOf(animal), herd: nameOf(herd), date: nameOf(date) };
+  feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`);
+
+  const columns = await table.read({
+    text: present([animal, herd, ...traits.map(({ group }) => group), ...classes.values()]),
+    numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
+    covariates: [...covariates.values()],
+    dates: present([date]),
+    datesOptional: !needs.dates,
+  });
+  checkAnimals(table, columns, animal);
+  return {
+    records: assemble(columns, chosen),
+    source: { role: "records", path: table.path, sha256: columns.sha256 },
+    table,
+    columns: names,
+  };
+}
+
+function present(indices: readonly (number | undefined)[]): number[] {
+  return [...new Set(indices)].filter((index) => index !== undefined);
+}
+
+function describeChoice(table: Table, { animal, herd, date }: RecordColumns): string {
+  const column = (index: number): string => `column ${table.nameOf(index)}`;
+  return [
+    `animal from ${column(animal)}`,
+    ...(herd === undefined ? [] : [`herd from ${column(herd)}`]),
+    ...(date === undefined ? [] : [`date from ${column(date)}`]),
+  ]
+    .join(", ")
+    .concat(herd === undefined ? "; no herd column, so all records are one herd (--herd names one)" : "");
+}
+
+function checkAnimals(table: Table, columns: Columns, animal: number): void {
+  const file = table.path;
+  if (columns.count === 0) {
+    throw new InputError({
+      file,
+      problem: `There are no records under the header of ${counted(table.columnCount, "column")}.`,
+      remedy: "Check that the file was saved whole.",
+    });
+  }
+  const faults = new FaultList();
+  const { codes } = columns.text(animal);
+  for (let row = codes.indexOf(MISSING); row >= 0; row = codes.indexOf(MISSING, row + 1)) {
+    faults.add({
+      file,
+      line: columns.line[row],
+      column: table.nameOf(animal),
+      problem: "The record has no animal ID.",
+      remedy: "Give each record an ID, or delete its row.",
+    });
+  }
+  faults.throwIfAny();
+}
+
+function assemble(columns: Columns, chosen: RecordColumns): Records {
+  const { count, line } = columns;
+  const unknown = (): Float64Array => sharedArray(Float64Array, count).fill(NaN);
+  const traits = chosen.traits.map(({ name, residual, phenotype, group }): TraitColumns => ({
+    name,
+    residual: residual === undefined ? unknown() : columns.numbers(residual),
+    ...(phenotype !== undefined && { phenotype: columns.numbers(phenotype) }),
+    ...(group !== undefined && { group: columns.text(group) }),
+  }));
+  return {
+    count,
+    line,
+    animal: columns.text(chosen.animal),
+    herd: chosen.herd === undefined ? oneHerd(count) : columns.text(chosen.herd),
+    date: chosen.date === undefined ? { kind: "calendar", days: unknown() } : columns.dates(chosen.date),
+    traits,
+    classes: new Map([...chosen.classes].map(([name, index]) => [name, columns.text(index)])),
+    covariates: new Map([...chosen.covariates].map(([name, index]) => [name, columns.covariates(index)])),
+  };
+}
+
+function oneHerd(count: number): Factor {
+  const labels = new Labels();
+  labels.add("all");
+  return { codes: sharedArray(Int32Array, count), labels };
+}
