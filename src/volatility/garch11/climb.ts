@@ -3,6 +3,9 @@ import { evaluate, type Evaluation, type Symmetric, type Triple } from "./likeli
 
 const MOST_STEPS = 200;
 const MOST_HALVINGS = 30;
+/** In standard errors of alpha. Near alpha = 0 the information is singular, and steps only creep towards the bound. */
+const NEGLIGIBLE = 1e-3;
+/** No point lies on all three of these bounds, and every later set includes them. */
 const NO_POINT = ALPHA + BETA + PERSISTENCE;
 
 export interface Climb {
@@ -25,7 +28,8 @@ export function climb(squares: Float64Array, from: Evaluation, tolerance: number
   for (let steps = 0; steps < MOST_STEPS; steps++) {
     const step = nextStep(top);
     const reached = boundsReached(top.at);
-    if (reached & ALPHA && (step === undefined || step.held & ALPHA)) return { top, outcome: "no-alpha" };
+    const vanishing = top.at[1] * Math.sqrt(top.information[3]) < NEGLIGIBLE;
+    if (vanishing && (step === undefined || step.held & ALPHA)) return { top, outcome: "no-alpha" };
     if (step === undefined) break;
     if (step.promise < tolerance && (step.held & ~reached) === 0) return { top, outcome: "maximum" };
 

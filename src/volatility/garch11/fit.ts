@@ -62,7 +62,7 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
 }
 
 function bestMaximum(squares: Float64Array): Evaluation | "constant" | "failed" {
-  const climbs = promisingStarts(squares).map(({ at }) => climb(squares, evaluate(squares, at), ROUGH));
+  const climbs = promisingStarts(squares).map((at) => climb(squares, evaluate(squares, at), ROUGH));
   let stuck = false;
   for (const rough of climbs.sort((a, b) => b.top.gain - a.top.gain)) {
     if (rough.outcome === "no-alpha") continue;

@@ -3,25 +3,27 @@ import { gainAt, type Triple } from "./likelihood.js";
 /** About evenly spaced in the logarithm of the memory 1 / (1 - beta). */
 const BETAS = [0, 0.4, 0.65, 0.8, 0.89, 0.94, 0.97, 0.985, 0.993, 0.997, 0.999, 0.9997, 0.9999];
 
-export interface Start {
-  readonly at: Triple;
-  readonly gain: number;
+/** A few huge squares make maxima at large alphas, which least squares does not see. */
+const STARTS_FOR_HEAVY_TAILS: readonly Triple[] = [
+  [0.4, 0.55, 0.05],
+  [0.2, 0.3, 0.5],
+  [0.02, 0.1, 0.88],
+];
+
+/** Takes a rough best point for each beta, and returns those that beat their neighbours. */
+export function promisingStarts(squares: Float64Array): Triple[] {
+  const n = squares.length;
+  const profile = BETAS.filter((beta) => (1 - beta) * n >= 0.5).map((beta) => roughBest(squares, beta));
+  const gains = profile.map((start) => gainAt(squares, ...start));
+  const peaks = profile.filter((_, i) => !(gains[i] < gains[i - 1] || gains[i] <= gains[i + 1]));
+
+  let largest = 0;
+  for (let t = 0; t < n; t++) if (squares[t] > largest) largest = squares[t];
+  return largest > Math.sqrt(n) ? [...peaks, ...STARTS_FOR_HEAVY_TAILS] : peaks;
 }
 
-/** A rough best point for each beta, of which the peaks are returned, best first. */
-export function promisingStarts(squares: Float64Array): Start[] {
-  const profile = BETAS.filter((beta) => (1 - beta) * squares.length >= 0.5).map((beta) =>
-    startAt(squares, beta),
-  );
-  return profile
-    .filter(
-      ({ gain }, i) =>
-        gain >= (profile[i - 1]?.gain ?? -Infinity) && gain > (profile[i + 1]?.gain ?? -Infinity),
-    )
-    .sort((a, b) => b.gain - a.gain);
-}
-
-function startAt(squares: Float64Array, beta: number): Start {
+/** With unit variance, h - 1 is alpha times a discounted sum of past e² - 1, so alpha is a regression slope. */
+function roughBest(squares: Float64Array, beta: number): Triple {
   let past = 0;
   let cross = 0;
   let spread = 0;
@@ -32,6 +34,7 @@ function startAt(squares: Float64Array, beta: number): Start {
     past = excess + beta * past;
   }
   const room = 1 - beta;
-  const alpha = Math.min(Math.max(cross / spread || 0, 0.3 / Math.sqrt(spread + 1), 0), 0.9 * room);
-  return { at: [room - alpha, alpha, beta], gain: gainAt(squares, room - alpha, alpha, beta) };
+  // A start at alpha = 0 would leave beta without a direction.
+  const alpha = Math.min(Math.max(cross / spread || 0, 0.3 / Math.sqrt(spread + 1)), 0.9 * room);
+  return [room - alpha, alpha, beta];
 }
