@@ -10,6 +10,8 @@ export interface ScreenedSeries {
   readonly trait: number;
   /** Records with a date and a residual. */
   readonly n: number;
+  /** Those that variances are estimated from: all but gross errors and records alone in their group. */
+  readonly used: number;
   /** From the first date to the last, both counted. */
   readonly days: number;
   readonly variance: number;
@@ -43,6 +45,10 @@ export interface PredictiveScore {
   /** Mean normal log-likelihood of a held-out record, less that of `one-variance`. Higher is better. */
   readonly gain: number;
   readonly standardError: number;
+  /** The standard error of the difference between this gain and the highest. */
+  readonly standardErrorFromBest: number;
+  /** How many held-out records were predicted. */
+  readonly records: number;
 }
 
 /** The arrays have an element for each record, in input order. */

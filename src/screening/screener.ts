@@ -1,0 +1,78 @@
+import { RecursiveResiduals } from "../series/recursive-residuals.js";
+import type { Series } from "../series/series.js";
+import type { Method } from "../settings/settings.js";
+import type { ScreenedSeries } from "../weights/analysis.js";
+import { lmTest } from "./lm-test.js";
+import { RobustTest } from "./robust-test.js";
+
+/** Whatever `minRecords` says: a line and three parameters leave nothing of fewer. */
+const FEWEST_RECORDS = 6;
+
+export function isLongEnough(count: number, { minRecords }: Method): boolean {
+  return count >= Math.max(minRecords, FEWEST_RECORDS);
+}
+
+/** Why a series is neither tested nor fitted, if it is not. */
+export function obstacle(
+  series: Series,
+  method: Method,
+): "too-few-records" | "no-variation" | "failed" | undefined {
+  if (!isLongEnough(series.fitted.length, method)) return "too-few-records";
+  if (!Number.isFinite(series.rawSumOfSquares)) return "failed";
+  return series.varies ? undefined : "no-variation";
+}
+
+/** Describes and tests one series at a time. */
+export class Screener {
+  private readonly recursive = new RecursiveResiduals();
+  private readonly robust = new RobustTest();
+
+  constructor(private readonly method: Method) {}
+
+  /** `q` is left NaN, since it needs every herd. */
+  screen(series: Series, herd: number, trait: number): ScreenedSeries {
+    const { method } = this;
+    const { days, fitted, varies } = series;
+    const n = days.length;
+    const tested = obstacle(series, method) === undefined;
+    const { lm, p: lmP } = tested ? lmTest(series.kept) : { lm: NaN, p: NaN };
+    const robustP = tested ? this.robust.p(this.recursive.of(series).values) : NaN;
+    const p = method.test === "lm" ? lmP : robustP;
+    const variance = (varies ? series.sumOfSquares : 0) / fitted.length;
+    return {
+      herd,
+      trait,
+      n,
+      used: fitted.length,
+      days: n > 0 ? days[n - 1] - days[0] + 1 : NaN,
+      variance,
+      kurtosis: varies ? kurtosis(fitted, variance) : NaN,
+      lm,
+      lmP,
+      robustP,
+      p,
+      q: NaN,
+      flagged: p < method.level,
+      sameDayShare: sameDayShare(days),
+    };
+  }
+}
+
+function kurtosis(e: Float64Array, variance: number): number {
+  const unit = 1 / variance;
+  let sum = 0;
+  for (let t = 0; t < e.length; t++) {
+    const square = e[t] * e[t] * unit;
+    sum += square * square;
+  }
+  return sum / e.length;
+}
+
+function sameDayShare(days: Float64Array): number {
+  let shared = 0;
+  for (let start = 0, end = 1; start < days.length; start = end++) {
+    while (end < days.length && days[end] === days[start]) end++;
+    if (end - start > 1) shared += end - start;
+  }
+  return shared / days.length;
+}

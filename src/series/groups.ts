@@ -1,0 +1,72 @@
+import { MISSING } from "../columns/labels.js";
+import { floatScratch, integerScratch } from "../numeric/scratch.js";
+import type { GrossError } from "./series.js";
+import type { GroupColumn, SeriesSource } from "./source.js";
+
+/** The contemporary groups of one series at a time. `Series` says what `group` and `share` hold. */
+export class SeriesGroups {
+  group: Int32Array = new Int32Array(0);
+  share: Float64Array = new Float64Array(0);
+  count = 0;
+  private sizes: Int32Array = new Int32Array(0);
+  /** By the records' code: the group's number in this series plus 1. All 0 between series. */
+  private readonly numbers: Int32Array;
+  private readonly space = { group: integerScratch(), share: floatScratch(), sizes: integerScratch() };
+
+  constructor({ traits }: SeriesSource) {
+    this.numbers = new Int32Array(Math.max(0, ...traits.map(({ group }) => group?.sizes.length ?? 0)));
+  }
+
+  load(rows: Int32Array, column: GroupColumn | undefined): void {
+    const { numbers, space } = this;
+    const group = (this.group = space.group.take(rows.length).fill(MISSING));
+    this.share = space.share.take(rows.length).fill(1);
+    this.count = 0;
+    if (column === undefined) return;
+    const sizes = (this.sizes = space.sizes.take(rows.length));
+    const { codes } = column;
+    for (let i = 0; i < rows.length; i++) {
+      const code = codes[rows[i]];
+      if (code === MISSING) continue;
+      if (numbers[code] === 0) {
+        sizes[this.count] = column.sizes[code];
+        numbers[code] = ++this.count;
+      }
+      group[i] = numbers[code] - 1;
+    }
+    for (let i = 0; i < rows.length; i++) if (group[i] !== MISSING) numbers[codes[rows[i]]] = 0;
+    this.setShares();
+  }
+
+  /**
+   * Takes gross errors out of their groups. An evaluation that estimated the group's effect has pushed the other
+   * residuals the opposite way, until all sum to zero; where that shows, they are centred again.
+   */
+  leaveOut(grossErrors: readonly GrossError[], values: Float64Array): void {
+    const { group, sizes } = this;
+    const errorSums = new Map<number, number>();
+    for (const { place } of grossErrors) {
+      if (group[place] !== MISSING) {
+        errorSums.set(group[place], (errorSums.get(group[place]) ?? 0) + values[place]);
+        sizes[group[place]]--;
+      }
+      group[place] = MISSING;
+      this.share[place] = 0;
+    }
+    if (errorSums.size === 0) return;
+    this.setShares();
+
+    const shifts = new Float64Array(this.count);
+    for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) shifts[group[i]] += values[i];
+    shifts.forEach((sum, g) => {
+      const pushed = Math.abs(sum + (errorSums.get(g) ?? 0)) < Math.abs(sum) / 2;
+      shifts[g] = pushed ? sum / sizes[g] : 0;
+    });
+    for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) values[i] -= shifts[group[i]];
+  }
+
+  private setShares(): void {
+    const { group, share, sizes } = this;
+    for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) share[i] = 1 - 1 / sizes[group[i]];
+  }
+}

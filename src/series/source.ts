@@ -1,0 +1,88 @@
+import { MISSING, type Factor, type LabelBytes } from "../columns/labels.js";
+import { codesInOrder } from "../columns/natural-order.js";
+import type { Records, TraitColumns } from "../columns/records.js";
+import { sharedArray } from "../columns/shared.js";
+import type { Method } from "../settings/settings.js";
+import type { HerdOrder } from "../weights/analysis.js";
+import { overallRobustSd } from "./gross-errors.js";
+
+export interface PlainFactor {
+  readonly codes: Int32Array;
+  readonly labels: LabelBytes;
+}
+
+export interface GroupColumn extends PlainFactor {
+  /** By code: the group's records that have a residual, in whatever herd. */
+  readonly sizes: Int32Array;
+}
+
+export interface TraitSource {
+  readonly residual: Float64Array;
+  readonly phenotype?: Float64Array;
+  readonly group?: GroupColumn;
+  /** Over all herds, for series too short to have their own; NaN when gross errors are not sought. */
+  readonly robustSd: number;
+}
+
+/** All that series are made from, as plain data on shared memory, which a worker thread can be sent. */
+export interface SeriesSource {
+  /** A herd's rows are in input order until `HerdSorter` has sorted them. */
+  readonly order: HerdOrder;
+  readonly days: Float64Array;
+  readonly animal: PlainFactor;
+  readonly traits: readonly TraitSource[];
+}
+
+export function seriesSource(records: Records, { outlierSd }: Method): SeriesSource {
+  const space = new Float64Array(outlierSd === "off" ? 0 : records.count);
+  return {
+    order: gatherHerds(records),
+    days: records.date.days,
+    animal: plain(records.animal),
+    traits: records.traits.map((trait) => ({
+      residual: trait.residual,
+      phenotype: trait.phenotype,
+      group: groupColumn(trait),
+      robustSd: outlierSd === "off" ? NaN : overallRobustSd(trait.residual, space),
+    })),
+  };
+}
+
+function plain({ codes, labels: { bytes, offsets, size } }: Factor): PlainFactor {
+  return { codes, labels: { bytes, offsets, size } };
+}
+
+function groupColumn({ group, residual }: TraitColumns): GroupColumn | undefined {
+  if (group === undefined) return undefined;
+  const { codes } = group;
+  const sizes = sharedArray(Int32Array, group.labels.size);
+  for (let row = 0; row < residual.length; row++) {
+    if (codes[row] !== MISSING && !Number.isNaN(residual[row])) sizes[codes[row]]++;
+  }
+  return { ...plain(group), sizes };
+}
+
+/** A counting sort of the records that have a herd and a date. */
+function gatherHerds({ count, herd: { codes, labels }, date: { days } }: Records): HerdOrder {
+  const herds = sharedArray(Int32Array, labels.size);
+  herds.set(codesInOrder(labels));
+  const next = new Int32Array(labels.size);
+  for (let row = 0; row < count; row++) {
+    if (codes[row] !== MISSING && !Number.isNaN(days[row])) next[codes[row]]++;
+  }
+  const starts = sharedArray(Int32Array, herds.length + 1);
+  herds.forEach((code, place) => {
+    starts[place + 1] = starts[place] + next[code];
+    next[code] = starts[place];
+  });
+  const rows = sharedArray(Int32Array, starts[herds.length]);
+  for (let row = 0; row < count; row++) {
+    if (codes[row] !== MISSING && !Number.isNaN(days[row])) rows[next[codes[row]]++] = row;
+  }
+  return { herds, starts, rows };
+}
+
+/** The rows of the herd at `place` in the natural order. */
+export function herdRows({ rows, starts }: HerdOrder, place: number): Int32Array {
+  return rows.subarray(starts[place], starts[place + 1]);
+}
