@@ -2,7 +2,7 @@ import { ALPHA, BETA, boundsReached, inverseWithin, isAllowed, ontoBounds, PERSI
 import { evaluate, type Evaluation, type Symmetric, type Triple } from "./likelihood.js";
 
 const MOST_STEPS = 200;
-const MOST_HALVINGS = 30;
+const LEAST_SHARE = 2 ** -30;
 /** In standard errors of alpha. Near alpha = 0 the information is singular, and steps only creep towards the bound. */
 const NEGLIGIBLE = 1e-3;
 /** No point lies on all three of these bounds, and every later set includes them. */
@@ -10,8 +10,11 @@ const NO_POINT = ALPHA + BETA + PERSISTENCE;
 
 export interface Climb {
   readonly top: Evaluation;
-  /** `no-alpha`: the path led to alpha = 0, where a maximum does not count. */
-  readonly outcome: "maximum" | "no-alpha" | "stuck";
+  /**
+   * `no-alpha`: the path led to alpha = 0, where a maximum does not count.
+   * `beaten`: it was heading for the leader, or for something well below it.
+   */
+  readonly outcome: "maximum" | "no-alpha" | "beaten" | "stuck";
 }
 
 interface Step {
@@ -21,34 +24,59 @@ interface Step {
   readonly held: number;
 }
 
-/** Fisher scoring with step halving, and Newton steps wherever the likelihood is concave, until less than `tolerance` is left to gain. */
-export function climb(squares: Float64Array, from: Evaluation, tolerance: number): Climb {
+/**
+ * Fisher scoring with step halving, and Newton steps wherever the likelihood is concave, until less than
+ * `tolerance` is left to gain. `leader` is the best maximum that other starts have reached.
+ */
+export function climb(
+  squares: Float64Array,
+  from: Evaluation,
+  tolerance: number,
+  leader?: Evaluation,
+): Climb {
   const rounding = 1e-15 * squares.length;
   let top = from;
+  // At small alphas the information knows almost nothing of beta, and halved scoring steps zigzag across the
+  // ridge. So each halving also stiffens beta in the next step, which frees omega and alpha to reach the ridge.
+  let stiffness = 0;
   for (let steps = 0; steps < MOST_STEPS; steps++) {
-    const step = nextStep(top);
     const reached = boundsReached(top.at);
+    const scoring = bestStep(top, top.information);
     const vanishing = top.at[1] * Math.sqrt(top.information[3]) < NEGLIGIBLE;
-    if (vanishing && (step === undefined || step.held & ALPHA)) return { top, outcome: "no-alpha" };
-    if (step === undefined) break;
-    if (step.promise < tolerance && (step.held & ~reached) === 0) return { top, outcome: "maximum" };
+    if (vanishing && (scoring === undefined || scoring.held & ALPHA)) return { top, outcome: "no-alpha" };
+    if (scoring === undefined) break;
 
+    const newton = stepWithin(top, top.curvature, scoring.held & reached);
+    let step = newton !== undefined && isAllowed(newton.to) ? newton : scoring;
+    if (step.promise < tolerance && (step.held & ~reached) === 0) return { top, outcome: "maximum" };
+    if (leader !== undefined && isBeaten(top, step, leader)) return { top, outcome: "beaten" };
+    if (step === scoring && stiffness > 0)
+      step = bestStep(top, stiffened(top.information, stiffness)) ?? step;
+
+    let share = 1;
     let next = evaluate(squares, step.to);
-    for (let halvings = 1; !(next.gain >= top.gain - rounding); halvings++) {
-      if (halvings > MOST_HALVINGS) return { top, outcome: step.promise < 1e-7 ? "maximum" : "stuck" };
-      next = evaluate(squares, between(top.at, step.to, 0.5 ** halvings));
+    while (!(next.gain >= top.gain - rounding)) {
+      share /= 2;
+      if (share < LEAST_SHARE) return { top, outcome: step.promise < 1e-7 ? "maximum" : "stuck" };
+      next = evaluate(squares, between(top.at, step.to, share));
     }
+    const stride = step.to[2] - top.at[2];
+    stiffness = share < 1 && stride !== 0 ? (2 * step.promise) / (share * stride ** 2) : stiffness / 4;
     top = next;
   }
   return { top, outcome: "stuck" };
 }
 
-function nextStep(point: Evaluation): Step | undefined {
-  const scoring = bestStep(point, point.information);
-  if (scoring === undefined) return undefined;
-  const newton = stepWithin(point, point.curvature, scoring.held & boundsReached(point.at));
-  if (newton === undefined) return scoring;
-  return isAllowed(newton.to) ? newton : scoring;
+function isBeaten({ gain }: Evaluation, { to, promise }: Step, leader: Evaluation): boolean {
+  const apart = plus(to, leader.at, -1);
+  return (
+    gain + 4 * promise + 2 < leader.gain ||
+    (gain < leader.gain && dot(apart, times(leader.information, apart)) < 0.05)
+  );
+}
+
+function stiffened([oo, oa, ob, aa, ab, bb]: Symmetric, stiffness: number): Symmetric {
+  return [oo, oa, ob, aa, ab, bb + stiffness];
 }
 
 /** The maximum of the quadratic model over the allowed region: inside it, or else the best on a side, edge or corner. */

@@ -7,7 +7,7 @@ import { promisingStarts } from "./starts.js";
 /** Log-likelihood left to gain: enough to tell rival maxima apart, and enough for ten digits. */
 const ROUGH = 1e-4;
 const FINE = 1e-19;
-/** A smaller gain over constant variance is rounding. */
+/** A smaller gain is rounding. */
 const LEAST_GAIN = 1e-8;
 const NO_ERRORS = { omega: NaN, alpha1: NaN, beta1: NaN };
 
@@ -62,14 +62,16 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
 }
 
 function bestMaximum(squares: Float64Array): Evaluation | "constant" | "failed" {
-  const climbs = promisingStarts(squares).map((at) => climb(squares, evaluate(squares, at), ROUGH));
+  let leader: Evaluation | undefined;
   let stuck = false;
-  for (const rough of climbs.sort((a, b) => b.top.gain - a.top.gain)) {
-    if (rough.outcome === "no-alpha") continue;
+  for (const start of promisingStarts(squares)) {
+    const rough = climb(squares, evaluate(squares, start), ROUGH, leader);
+    if (rough.outcome === "no-alpha" || rough.outcome === "beaten") continue;
+    if (rough.top.gain < (leader?.gain ?? 0) - ROUGH) continue;
     const { top, outcome } = climb(squares, rough.top, FINE);
-    if (top.gain < LEAST_GAIN) continue;
-    if (outcome === "maximum") return top;
+    if (top.gain < (leader?.gain ?? 0) + LEAST_GAIN) continue;
+    if (outcome === "maximum") leader = top;
     stuck ||= outcome === "stuck";
   }
-  return stuck ? "failed" : "constant";
+  return leader ?? (stuck ? "failed" : "constant");
 }

@@ -10,12 +10,15 @@ const STARTS_FOR_HEAVY_TAILS: readonly Triple[] = [
   [0.02, 0.1, 0.88],
 ];
 
-/** Takes a rough best point for each beta, and returns those that beat their neighbours. */
+/** Takes a rough best point for each beta, and returns those that beat their neighbours, best first. */
 export function promisingStarts(squares: Float64Array): Triple[] {
   const n = squares.length;
   const profile = BETAS.filter((beta) => (1 - beta) * n >= 0.5).map((beta) => roughBest(squares, beta));
   const gains = profile.map((start) => gainAt(squares, ...start));
-  const peaks = profile.filter((_, i) => !(gains[i] < gains[i - 1] || gains[i] <= gains[i + 1]));
+  const peaks = [...profile.keys()]
+    .filter((i) => !(gains[i] < gains[i - 1] || gains[i] <= gains[i + 1]))
+    .sort((i, j) => gains[j] - gains[i])
+    .map((i) => profile[i]);
 
   let largest = 0;
   for (let t = 0; t < n; t++) if (squares[t] > largest) largest = squares[t];
