@@ -1,0 +1,106 @@
+/** C x = b, for a symmetric positive definite C. */
+export interface LinearSystem {
+  readonly right: Float64Array;
+  multiply(x: Float64Array, product: Float64Array): void;
+  precondition(residual: Float64Array, solution: Float64Array): void;
+}
+
+export interface Stopping {
+  /** On the error e of the solution, as sqrt(e' C e). */
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  readonly progress: (fraction: number) => void;
+}
+
+export interface Convergence {
+  readonly converged: boolean;
+  readonly iterations: number;
+  /** The last estimate of sqrt(e' C e). */
+  readonly error: number;
+}
+
+/** Rounding leaves an error of about this share of the solution's own size. */
+const ATTAINABLE = 1e-12;
+
+/**
+ * Improves `x` by preconditioned conjugate gradients (Hestenes and Stiefel 1952). A small residual r does not mean
+ * a small error, but e' C e is at most r' M⁻¹ r over the least eigenvalue of M⁻¹ C, which the steps themselves
+ * reveal (Lanczos). The updated residual drifts from the true one, so the iteration starts afresh until a round
+ * finds nothing left to do.
+ */
+export function conjugateGradients(system: LinearSystem, x: Float64Array, stopping: Stopping): Convergence {
+  const size = x.length;
+  const [residual, direction, work] = [0, 0, 0].map(() => new Float64Array(size));
+  const target = stopping.tolerance ** 2;
+  let iterations = 0;
+  let leastEigenvalue = 0.01;
+  let firstError: number | undefined;
+  let done = 0;
+
+  for (;;) {
+    system.multiply(x, work);
+    for (let i = 0; i < size; i++) residual[i] = system.right[i] - work[i];
+    system.precondition(residual, direction);
+    let norm = dot(residual, direction);
+    let moved = 0;
+    const steps: Step[] = [];
+
+    for (;;) {
+      if (norm <= target * leastEigenvalue || iterations % 25 === 0 || iterations >= stopping.maxIterations)
+        leastEigenvalue = leastRitzValue(steps, leastEigenvalue);
+      const error = norm / leastEigenvalue;
+      if (error <= target) break;
+      if (iterations >= stopping.maxIterations || !Number.isFinite(error))
+        return { converged: false, iterations, error: Math.sqrt(error) };
+      firstError ??= error;
+      done = Math.max(done, Math.log(firstError / error) / Math.log(firstError / target));
+      stopping.progress(done);
+
+      iterations++;
+      system.multiply(direction, work);
+      const length = norm / dot(direction, work);
+      if (!(length > 0)) return { converged: false, iterations, error: Math.sqrt(error) };
+      for (let i = 0; i < size; i++) residual[i] -= length * work[i];
+      system.precondition(residual, work);
+      const nextNorm = dot(residual, work);
+      const ratio = nextNorm / norm;
+      for (let i = 0; i < size; i++) {
+        x[i] += length * direction[i];
+        direction[i] = work[i] + ratio * direction[i];
+      }
+      steps.push({ length, ratio });
+      moved += length * norm;
+      norm = nextNorm;
+    }
+    if (moved <= Math.max(target, ATTAINABLE ** 2 * dot(x, system.right)))
+      return { converged: true, iterations, error: Math.sqrt(Math.abs(norm) / leastEigenvalue) };
+  }
+}
+
+interface Step {
+  readonly length: number;
+  readonly ratio: number;
+}
+
+/** The least eigenvalue of the steps' tridiagonal Lanczos matrix, rounded down to `ceiling` over a power of 2. */
+function leastRitzValue(steps: readonly Step[], ceiling: number): number {
+  const hasEigenvalueBelow = (shift: number): boolean => {
+    let carried = 0;
+    for (const { length, ratio } of steps) {
+      // The pivots of the shifted matrix, in the differential form that does not cancel.
+      const pivot = 1 / length + carried - shift;
+      if (pivot <= 0) return true;
+      carried = (ratio * (carried - shift)) / (length * pivot);
+    }
+    return false;
+  };
+  let value = ceiling;
+  while (value > 0 && hasEigenvalueBelow(value)) value /= 2;
+  return value;
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}

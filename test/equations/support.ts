@@ -1,0 +1,69 @@
+import { factorOf } from "../../src/columns/labels.js";
+import { forEachEquation } from "../../src/equations/incidence.js";
+import { buildModel } from "../../src/equations/model.js";
+import { recordFeedback } from "../../src/feedback.js";
+import { buildPedigree } from "../../src/pedigree/pedigree.js";
+
+const lines = (count) => Uint32Array.from({ length: count }, (_, row) => row + 2);
+
+/** From [animal, sire, dam] triples, as if under a header line. */
+export const pedigreeRows = (triples) => ({
+  file: "pedigree.csv",
+  count: triples.length,
+  line: lines(triples.length),
+  animal: factorOf(triples.map((row) => row[0])),
+  sire: factorOf(triples.map((row) => row[1])),
+  dam: factorOf(triples.map((row) => row[2])),
+});
+
+export const PEDIGREE_DEFAULTS = { unknownParents: [], geneticGroups: [], badLinks: "error" as const };
+
+/** A model from records as plain objects, and traits and covariances as in a configuration. */
+export function modelOf({ pedigree, rows, traits, covariances, ...more }) {
+  const { residual, genetic, ...random } = covariances;
+  const settings = {
+    ...PEDIGREE_DEFAULTS,
+    records: "records.csv",
+    traits: Object.entries<object>(traits).map(([name, trait]) => {
+      return { name, fixed: [], covariates: [], genetic: ["direct" as const], random: [], ...trait };
+    }),
+    covariances: { residual, genetic, random },
+    ...more,
+  };
+  const text = (name) => factorOf(rows.map((row) => row[name]));
+  const numbers = (name) => Float64Array.from(rows, (row) => row[name] ?? NaN);
+  const columns = (names, read) =>
+    new Map(names.filter((name) => name in rows[0]).map((name) => [name, read(name)]));
+  const records = {
+    count: rows.length,
+    line: lines(rows.length),
+    animal: text("animal"),
+    herd: text("herd"),
+    date: { kind: "day-number" as const, days: numbers("day") },
+    traits: settings.traits.map(({ name }) => ({
+      name,
+      phenotype: numbers(name),
+      residual: numbers("none"),
+    })),
+    classes: columns(
+      settings.traits.flatMap((trait) => [...trait.fixed, ...trait.random]),
+      text,
+    ),
+    covariates: columns(
+      settings.traits.flatMap((trait) => trait.covariates),
+      numbers,
+    ),
+  };
+  const feedback = recordFeedback();
+  const built = buildPedigree(pedigreeRows(pedigree), records, settings, feedback);
+  return { model: buildModel(records, built, settings, feedback), records, feedback };
+}
+
+/** Solutions by "effect trait level". */
+export function byKey(model, values) {
+  const found: Record<string, number> = {};
+  forEachEquation(model, (equation, { name, traits, levels }, level, k) => {
+    found[`${name} ${model.traits[traits[k]].name} ${levels.text(level)}`] = values[equation];
+  });
+  return found;
+}
