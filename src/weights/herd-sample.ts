@@ -1,0 +1,31 @@
+/** A part of a series. `herd` is its place in the natural order of herds. */
+export interface Stretch {
+  readonly herd: number;
+  readonly length: number;
+}
+
+/** A herd is cut no shorter than this, so that slow changes in it can still be seen. */
+const SHORTEST_CUT = 2500;
+
+/**
+ * Herds spread evenly through the natural order, with about `budget` records in all, so that the cost of work on
+ * them is bounded. `sizes` is 0 for a herd that is of no use. If all fit, all are taken whole.
+ */
+export function sampleHerds(sizes: readonly number[], budget: number): Stretch[] {
+  const whole = sizes.map((length, herd) => ({ herd, length })).filter(({ length }) => length > 0);
+  if (totalLength(whole) <= budget) return whole;
+  const longest = Math.max(SHORTEST_CUT, Math.ceil(budget / whole.length));
+  const cut = whole.map(({ herd, length }) => ({ herd, length: Math.min(length, longest) }));
+  const share = Math.min(1, budget / totalLength(cut));
+  return cut.filter((_, i) => Math.floor((i + 1) * share + 0.5) > Math.floor(i * share + 0.5));
+}
+
+export function totalLength(stretches: readonly Stretch[]): number {
+  return stretches.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** A copy of the middle `length` elements, or of all if there are no more. */
+export function middle(values: Float64Array, length: number): Float64Array {
+  const start = Math.max(0, (values.length - length) >> 1);
+  return values.slice(start, start + length);
+}

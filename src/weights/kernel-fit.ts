@@ -1,0 +1,94 @@
+import { emptyKernelFit, Smoother, type Kernel, type KernelFit, type Observations } from "./smoother.js";
+
+const kernelOf = (records: number, days: number, k: number): Kernel => [
+  -Math.log(records),
+  -Math.log(days),
+  Math.log(k),
+];
+
+/** A memory of some hundred records or a year; then a short one, and one of the calendar alone. */
+const STARTS = [kernelOf(100, 400, 10), kernelOf(8, 2000, 4), kernelOf(2000, 150, 10)];
+/** On the log scale. The first is so loose that it only keeps the common kernel finite where the data are silent. */
+const COMMON_PENALTY_VARIANCE = 16;
+const HERD_PENALTY_VARIANCE = 2;
+/** Log-likelihood left to gain: a seventh of a standard error. */
+const TOLERANCE = 0.01;
+const MOST_STEPS = 50;
+const MOST_HALVINGS = 6;
+const LONGEST_STEP = 1.5;
+/** Fewer records hardly move a herd's kernel from the common one. */
+const FEWEST_TO_REFIT = 50;
+
+interface Point extends KernelFit {
+  readonly kernel: Kernel;
+}
+
+/** Chooses the smoother's kernel by how well each squared residual is predicted from the others. */
+export class KernelFitter {
+  private readonly smoother = new Smoother();
+
+  /** The one kernel that best serves all these series. */
+  common(all: readonly Observations[]): Kernel {
+    const at = (kernel: Kernel): Point => this.evaluate(all, kernel, STARTS[0], COMMON_PENALTY_VARIANCE);
+    return climb(
+      STARTS.map(at).reduce((best, point) => (point.loglik > best.loglik ? point : best)),
+      at,
+    );
+  }
+
+  /** Writes a herd's variances, from a kernel of its own that a penalty holds near the common one. */
+  smoothHerd(series: Observations, common: Kernel, variance: Float64Array): void {
+    let records = 0;
+    for (let i = 0; i < series.counts.length; i++) records += series.counts[i];
+    const at = (kernel: Kernel): Point => this.evaluate([series], kernel, common, HERD_PENALTY_VARIANCE);
+    const kernel = records < FEWEST_TO_REFIT ? common : climb(at(common), at);
+    this.smoother.smooth(series, kernel, emptyKernelFit(), variance);
+  }
+
+  private evaluate(
+    all: readonly Observations[],
+    kernel: Kernel,
+    centre: Kernel,
+    penaltyVariance: number,
+  ): Point {
+    const fit = emptyKernelFit();
+    for (const series of all) this.smoother.smooth(series, kernel, fit);
+    [0, 3, 5].forEach((diagonal, j) => {
+      const distance = kernel[j] - centre[j];
+      fit.loglik -= distance ** 2 / (2 * penaltyVariance);
+      fit.score[j] -= distance / penaltyVariance;
+      fit.information[diagonal] += 1 / penaltyVariance;
+    });
+    return { ...fit, kernel };
+  }
+}
+
+/** Fisher scoring with step halving. */
+function climb(start: Point, at: (kernel: Kernel) => Point): Kernel {
+  let top = start;
+  for (let steps = 0; steps < MOST_STEPS; steps++) {
+    const { kernel, score } = top;
+    const step = solve(top.information, score);
+    if (!((step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2 > TOLERANCE)) break;
+    let share = Math.min(1, LONGEST_STEP / Math.max(...step.map(Math.abs)));
+    let next: Point;
+    let halvings = 0;
+    do {
+      next = at([kernel[0] + share * step[0], kernel[1] + share * step[1], kernel[2] + share * step[2]]);
+      share /= 2;
+    } while (!(next.loglik > top.loglik) && ++halvings <= MOST_HALVINGS);
+    if (!(next.loglik > top.loglik)) break;
+    top = next;
+  }
+  return top.kernel;
+}
+
+/** By cofactors, which the penalty makes safe: a general routine would cost more than a pass over a herd. */
+function solve([aa, ab, ak, bb, bk, kk]: readonly number[], [a, b, k]: readonly number[]): number[] {
+  const [cAA, cAB, cAK] = [bb * kk - bk * bk, ak * bk - ab * kk, ab * bk - ak * bb];
+  const [cBB, cBK, cKK] = [aa * kk - ak * ak, ab * ak - aa * bk, aa * bb - ab * ab];
+  const determinant = aa * cAA + ab * cAB + ak * cAK;
+  return [cAA * a + cAB * b + cAK * k, cAB * a + cBB * b + cBK * k, cAK * a + cBK * b + cKK * k].map(
+    (value) => value / determinant,
+  );
+}
