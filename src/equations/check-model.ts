@@ -62,13 +62,6 @@ export function checkModelSettings({ traits, covariances, config }: ModelSetting
     });
   }
   for (const [name, having] of random) gather(covariances.random[name], name, having.map(nameOf));
-  for (const name of Object.keys(covariances.random).filter((name) => !random.has(name))) {
-    faults.add({
-      file: config,
-      problem: `covariances.${name} belongs to no trait's random effect.`,
-      remedy: `Add ${quoted(name)} to a trait's random effects, or remove the matrix.`,
-    });
-  }
   faults.throwIfAny();
   return covariances.residual!;
 }

@@ -1,10 +1,15 @@
 import type { Records } from "../columns/records.js";
 import { checkModelSettings } from "../equations/check-model.js";
 import { buildModel, type AnimalModel } from "../equations/model.js";
+import { solveModel, type Solution } from "../equations/solve.js";
 import type { Feedback } from "../feedback.js";
 import { InputError } from "../input-error.js";
 import { readPedigreeRows } from "../input/pedigree-rows.js";
+import { readRecords } from "../input/records.js";
 import type { Source } from "../input/source.js";
+import { readWeightsFile } from "../input/weights-file.js";
+import { checkResultsFolder, writeResults } from "../output/results-folder.js";
+import { writeResiduals, writeSolutions } from "../output/solutions.js";
 import { buildPedigree } from "../pedigree/pedigree.js";
 import type { Settings } from "../settings/settings.js";
 
@@ -36,4 +41,36 @@ export async function loadModel(
   const { rows, source } = await readPedigreeRows(settings, feedback);
   const pedigree = buildPedigree(rows, records, settings, feedback);
   return { model: buildModel(records, pedigree, settings, feedback), source };
+}
+
+export interface SolveResults {
+  readonly model: AnimalModel;
+  readonly solution: Solution;
+  /** Their names in the results folder. */
+  readonly files: readonly string[];
+}
+
+/** The job of `herdvar solve`. `paths` are the results folder and, if the model is heteroskedastic, weights.csv. */
+export async function solve(
+  settings: Settings,
+  paths: { readonly out: string; readonly weights?: string },
+  feedback: Feedback,
+): Promise<SolveResults> {
+  checkSolvable(settings);
+  checkResultsFolder(paths.out);
+  const recordsFile = await readRecords(settings, { dates: false, residuals: false, model: true }, feedback);
+  const { records } = recordsFile;
+  const given =
+    paths.weights === undefined ? undefined : await readWeightsFile(paths.weights, recordsFile, feedback);
+  const { model } = await loadModel(settings, records, feedback);
+  const solution = solveModel(model, given?.weights, feedback, { maxIterations: settings.maxIterations });
+
+  const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
+    (path) => path !== undefined,
+  );
+  const files = await writeResults({ folder: paths.out, command: "solve", inputs }, async (folder) => {
+    await writeSolutions(folder, model, solution);
+    await writeResiduals(folder, records, solution);
+  });
+  return { model, solution, files };
 }

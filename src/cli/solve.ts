@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { InputError } from "../input-error.js";
+import { counted } from "../phrases.js";
+import { addColumnOptions, addPedigreeOptions, addReadingOptions } from "./options.js";
+import { terminalFeedback } from "./terminal-feedback.js";
+import type { Terminal } from "./terminal.js";
+
+const EXAMPLES = `
+Examples:
+  herdvar solve --config herdvar.yaml --out unweighted
+  herdvar solve --config herdvar.yaml --weights results/weights.csv --out weighted`;
+
+export function addSolveCommand(program: Command, terminal: Terminal): void {
+  const command = program
+    .command("solve")
+    .description("solve an animal model for breeding values and residuals, with or without weights")
+    .argument("[records]", "the records file (default: as in the configuration)")
+    .requiredOption(
+      "--config <file>",
+      "YAML or JSON with the pedigree, the traits' effects and the covariances",
+    )
+    .option("--out <folder>", "for solutions.csv and residuals.csv")
+    .option("--weights <file>", "the weights.csv that `run` wrote for these records")
+    .option("--quiet", "show warnings and errors only")
+    .addHelpText("after", EXAMPLES);
+  addPedigreeOptions(command);
+  addColumnOptions(command);
+  addReadingOptions(command);
+
+  command.action(async (records: string | undefined, options: { weights?: string }) => {
+    const { resolveSettings } = await import("../settings/resolve.js");
+    const { settings } = await resolveSettings(records, options);
+    const { out, quiet } = settings;
+    if (out === undefined)
+      throw new InputError({
+        problem: "No folder is named for the results.",
+        remedy: "Give one with --out.",
+      });
+    const { solve } = await import("../pipeline/solve.js");
+    const { weights } = options;
+    const { model, solution, files } = await solve(
+      settings,
+      { out, weights },
+      terminalFeedback(terminal, quiet),
+    );
+    if (quiet) return;
+    terminal.out(
+      `Solved ${counted(model.size, "equation")} for ${counted(model.pedigree.animals, "animal")} and ${counted(model.count, "record")}, ` +
+        `${weights === undefined ? "without" : "with"} weights, in ${counted(solution.iterations, "iteration")}.\n` +
+        `Wrote ${files.join(" and ")} to ${out}.\n`,
+    );
+  });
+}

@@ -1,0 +1,152 @@
+import { formatDate } from "../columns/iso-date.js";
+import { MISSING, type Factor } from "../columns/labels.js";
+import { isRecorded, type Dates } from "../columns/records.js";
+import type { Feedback } from "../feedback.js";
+import { FaultList, InputError } from "../input-error.js";
+import { counted, formatCount, listed, quoted } from "../phrases.js";
+import { openTable } from "./open-table.js";
+import type { RecordsFile } from "./records.js";
+import type { Source } from "./source.js";
+import type { Table } from "./table.js";
+
+export interface WeightsFile {
+  /** A column for each trait of the records, NaN where it is not recorded. */
+  readonly weights: readonly Float64Array[];
+  readonly source: Source;
+}
+
+const SUFFIX = "_weight";
+const DATE_FORMATS = { calendar: undefined, "day-number": "days", year: "year" };
+const REMEDY =
+  "Give the weights.csv that `herdvar run` wrote for these records, with its rows in their order.";
+
+/** Reads weights.csv back. It is refused unless it belongs to the records, row by row. */
+export async function readWeightsFile(
+  path: string,
+  recordsFile: RecordsFile,
+  feedback: Feedback,
+): Promise<WeightsFile> {
+  const { records, source, columns: taken } = recordsFile;
+  const names = records.traits.map(({ name }) => name + SUFFIX);
+  const table = await openTable(path, { dateFormat: DATE_FORMATS[records.date.kind] }, feedback, {
+    names: ["animal", ...names],
+    ownHeader: ["animal", "herd", "date"],
+  });
+  const [animal, ...traits] = requireColumns(table, ["animal", ...names], feedback);
+  const herd = taken.herd === undefined ? undefined : table.find("herd");
+  const date = taken.date === undefined ? undefined : table.find("date");
+  const columns = await table.read({
+    text: herd === undefined ? [animal] : [animal, herd],
+    numbers: traits,
+    dates: date === undefined ? [] : [date],
+    datesOptional: true,
+  });
+  if (columns.count !== records.count) {
+    throw new InputError({
+      file: path,
+      problem: `There are weights for ${counted(columns.count, "record")}, but ${source.path} has ${formatCount(records.count)}.`,
+      remedy: REMEDY,
+    });
+  }
+
+  const faults = new FaultList();
+  const check = (index: number, mismatch: Mismatch | undefined, remedy = REMEDY): void => {
+    if (!mismatch) return;
+    const { row, here, there, count } = mismatch;
+    faults.add({
+      file: path,
+      line: columns.line[row],
+      column: table.nameOf(index),
+      problem: `The weights have ${here} where line ${records.line[row]} of ${source.path} has ${there}${count > 1 ? `; ${formatCount(count)} rows are at odds` : ""}.`,
+      remedy,
+    });
+  };
+  check(animal, compareText(columns.text(animal), records.animal));
+  faults.throwIfAny();
+
+  const sameColumns = `${REMEDY} If \`run\` was given --herd, --date or --date-format, give the same here.`;
+  if (herd !== undefined && !isOneHerd(columns.text(herd)))
+    check(herd, compareText(columns.text(herd), records.herd), sameColumns);
+  if (date !== undefined) check(date, compareDates(columns.dates(date), records.date), sameColumns);
+  const weights = records.traits.map((trait, j) => {
+    const given = columns.numbers(traits[j]);
+    const unusable = findMismatch(
+      records.count,
+      (row) => isRecorded(trait, row) && !(given[row] > 0 && given[row] < Infinity),
+      (row) => [
+        Number.isNaN(given[row]) ? "nothing" : String(given[row]),
+        `a record of ${quoted(trait.name)}`,
+      ],
+    );
+    check(traits[j], unusable, `Every recorded trait needs a weight above 0. ${REMEDY}`);
+    return given.map((weight, row) => (isRecorded(trait, row) ? weight : NaN));
+  });
+  faults.throwIfAny();
+  return { weights, source: { role: "weights", path, sha256: columns.sha256 } };
+}
+
+function requireColumns(table: Table, names: readonly string[], feedback: Feedback): number[] {
+  const { path, header = [] } = table;
+  const absent = names.filter((name) => table.find(name) === undefined);
+  if (absent.length > 0) {
+    const present = header.length > 0 ? `its columns are ${listed(header.map(quoted))}` : "it has no header";
+    throw new InputError({
+      file: path,
+      problem: `The weights file has no column ${listed(absent.map(quoted))}; ${present}.`,
+      remedy: "Give the weights.csv that `herdvar run` wrote for the same traits.",
+    });
+  }
+  const indices = names.map((name) => table.find(name)!);
+  const unused = header.filter((name, index) => name.endsWith(SUFFIX) && !indices.includes(index));
+  if (unused.length > 0)
+    feedback.notice(`${path}: the model has no trait for ${listed(unused.map(quoted))}.`);
+  return indices;
+}
+
+/** What `run` writes for records without a herd column. */
+function isOneHerd({ labels }: Factor): boolean {
+  return labels.size === 0 || (labels.size === 1 && labels.text(0) === "all");
+}
+
+/** The first of `count` rows at odds, and what the weights and the records have there. */
+interface Mismatch {
+  readonly row: number;
+  readonly here: string;
+  readonly there: string;
+  readonly count: number;
+}
+
+function findMismatch(
+  rows: number,
+  differs: (row: number) => boolean,
+  describe: (row: number) => string[],
+): Mismatch | undefined {
+  let first = -1;
+  let count = 0;
+  for (let row = 0; row < rows; row++) if (differs(row) && count++ === 0) first = row;
+  if (count === 0) return undefined;
+  const [here, there] = describe(first);
+  return { row: first, here, there, count };
+}
+
+function compareText(here: Factor, there: Factor): Mismatch | undefined {
+  const same = new Int32Array(here.labels.size).map((_, code) => there.labels.findFrom(here.labels, code));
+  return findMismatch(
+    here.codes.length,
+    (row) =>
+      here.codes[row] === MISSING || there.codes[row] === MISSING
+        ? here.codes[row] !== there.codes[row]
+        : same[here.codes[row]] !== there.codes[row],
+    (row) => [here, there].map(({ labels, codes }) => quoted(labels.text(codes[row]))),
+  );
+}
+
+/** Where both have a date, in the same reckoning. */
+function compareDates(here: Dates, there: Dates): Mismatch | undefined {
+  if (here.kind !== there.kind) return undefined;
+  return findMismatch(
+    here.days.length,
+    (row) => Math.abs(here.days[row] - there.days[row]) >= 1,
+    (row) => [here, there].map(({ days, kind }) => formatDate(days[row], kind)),
+  );
+}
