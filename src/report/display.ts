@@ -1,0 +1,40 @@
+import { formatCount } from "../phrases.js";
+
+// How numbers and names are shown, by the writer and by the page's script alike.
+
+export const NO_FIGURE = "–";
+
+/** To `digits` significant digits, though a whole number keeps all of its own. */
+export function figure(value: number | null, digits = 3): string {
+  if (value === null || !Number.isFinite(value)) return NO_FIGURE;
+  if (value < 0) return `−${figure(-value, digits)}`;
+  if (value === 0) return "0";
+  if (value < 1e-4 || value >= 1e9) return value.toExponential(digits - 1);
+  return value >= 10 ** digits - 0.5 ? formatCount(Math.round(value)) : value.toPrecision(digits);
+}
+
+export function probability(p: number | null): string {
+  if (p === null) return NO_FIGURE;
+  return p < 0.001 ? "<0.001" : p.toFixed(3);
+}
+
+export function percent(share: number, decimals = 0): string {
+  return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : NO_FIGURE;
+}
+
+export function rounded(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** Spells out the characters that would hide in a name, or turn the text after it round. */
+export function visible(name: string): string {
+  return name.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function shortened(name: string, most: number): string {
+  const characters = [...name];
+  return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : name;
+}

@@ -1,0 +1,57 @@
+import { visible } from "./display.js";
+
+/** Markup that `html` made. Anything else that goes into a page is text. */
+export class Html {
+  constructor(readonly markup: string) {}
+}
+
+type Content = Html | string | number | false | readonly Content[];
+
+/** A template whose values are escaped, unless they are markup themselves. `false` leaves nothing. */
+export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
+  return new Html(parts.reduce((markup, part, k) => markup + render(values[k - 1]) + part));
+}
+
+function render(content: Content): string {
+  if (content instanceof Html) return content.markup;
+  if (content === false) return "";
+  if (typeof content === "object") return content.map(render).join("");
+  return String(content)
+    .split("\n")
+    .map(visible)
+    .join("\n")
+    .replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+}
+
+/** JSON that cannot end the script element that holds it. */
+export function embeddedJson(value: unknown): string {
+  return JSON.stringify(value).replaceAll("<", "\\u003c");
+}
+
+/** The first `textColumns` hold names; the rest hold numbers. */
+export function table(
+  headings: readonly string[],
+  rows: readonly (readonly Content[])[],
+  textColumns = 1,
+): Html {
+  const kind = (column: number): string => (column < textColumns ? "text" : "number");
+  const head = headings.map((heading, j) => html`<th scope="col" class="${kind(j)}">${heading}</th>`);
+  const body = rows.map(
+    (cells) =>
+      html`<tr>
+        ${cells.map((cell, j) => html`<td class="${kind(j)}">${cell}</td>`)}
+      </tr>`,
+  );
+  return html`<div class="scrolls">
+    <table>
+      <thead>
+        <tr>
+          ${head}
+        </tr>
+      </thead>
+      <tbody>
+        ${body}
+      </tbody>
+    </table>
+  </div>`;
+}

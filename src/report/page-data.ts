@@ -1,0 +1,97 @@
+import type { DateKind } from "../columns/records.js";
+import type { PredictiveScore, SeriesStatus } from "../weights/analysis.js";
+
+// What the writer hands to the page's script, as JSON. A number that could not be worked out is null.
+
+export const DATA_ID = "report-data";
+/** Each series' plots are a line of JSON in this element, parsed only when it is chosen. */
+export const SERIES_PLOTS_ID = "report-series-plots";
+
+export type Figure = number | null;
+
+export interface SeriesRow {
+  /** Indices into `herds` and `traits`. */
+  readonly herd: number;
+  readonly trait: number;
+  readonly n: number;
+  readonly days: Figure;
+  readonly variance: Figure;
+  readonly kurtosis: Figure;
+  readonly lm: Figure;
+  readonly lmP: Figure;
+  readonly p: Figure;
+  readonly q: Figure;
+  readonly flagged: boolean;
+  /** Whether q is below the level too. */
+  readonly discovery: boolean;
+  readonly status: SeriesStatus;
+  /** An estimate and its standard error for each of `parameters`; empty without a fit. */
+  readonly fit: readonly (readonly [Figure, Figure])[];
+}
+
+/** The records of a series that are drawn. Whole numbers and differences keep the file small. */
+export interface SeriesPoints {
+  /** Each is the step from the point before, starting from 0. */
+  readonly placeSteps: readonly number[];
+  readonly daySteps: readonly number[];
+  /** `residuals` and `sds` count in this unit. */
+  readonly unit: number;
+  readonly residuals: readonly number[];
+  /** These two have one element when the series has one variance. Weights are in thousandths. */
+  readonly sds: readonly number[];
+  readonly weights: readonly number[];
+  /** What all the IDs start with, and the rest of each. */
+  readonly idStart: string;
+  readonly idEnds: readonly string[];
+  /** Indices of the points that are gross errors. */
+  readonly grossErrors: readonly number[];
+}
+
+/** From all the records that variances are estimated from, however few are drawn. */
+export interface SeriesChecks {
+  readonly used: number;
+  readonly outsideBand: number;
+  /** Autocorrelations of squares from lag 1, in thousandths. `after` is empty when the series has one variance. */
+  readonly before: readonly number[];
+  readonly after: readonly number[];
+  /** The Q-Q plot of residuals over their fitted SD, in hundredths. */
+  readonly normal: readonly number[];
+  readonly observed: readonly number[];
+}
+
+export interface SeriesPlots extends SeriesPoints, SeriesChecks {
+  readonly grossErrorCount: number;
+}
+
+export interface WeightBin {
+  readonly from: number;
+  readonly to: number;
+  readonly count: number;
+}
+
+export interface RankingPlots {
+  readonly values: readonly (readonly [unweighted: number, weighted: number])[];
+  readonly movers: readonly { animal: string; unweighted: number; weighted: number }[];
+  /** Percent of the top animals. */
+  readonly herds: readonly { name: string; unweighted: number; weighted: number; ofAll: number }[];
+  readonly topLabel: string;
+}
+
+export interface TraitData {
+  readonly name: string;
+  readonly weightBins: readonly WeightBin[];
+  readonly comparison: readonly Pick<PredictiveScore, "model" | "gain" | "standardError">[];
+}
+
+export interface PageData {
+  readonly dateKind: DateKind;
+  /** Whether weights come from the smoother, which no flag gates. */
+  readonly smooth: boolean;
+  /** In natural order. */
+  readonly herds: readonly string[];
+  readonly traits: readonly TraitData[];
+  readonly parameters: readonly string[];
+  /** Strongest evidence first. Line k of the plots belongs to row k; rows past the last line have none. */
+  readonly series: readonly SeriesRow[];
+  readonly rankings: readonly RankingPlots[];
+}

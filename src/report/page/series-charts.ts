@@ -1,0 +1,200 @@
+import {
+  areaY,
+  dot,
+  line,
+  pointer,
+  pointerX,
+  ruleX,
+  ruleY,
+  tip,
+  type ScaleOptions,
+} from "@observablehq/plot";
+import { formatDate } from "../../columns/iso-date.js";
+import type { DateKind } from "../../columns/records.js";
+import { figure } from "../display.js";
+import type { SeriesChecks, SeriesPoints } from "../page-data.js";
+import {
+  BLUE,
+  chart,
+  extent,
+  FULL_WIDTH,
+  GREY,
+  INK,
+  logTicks,
+  PALE_BLUE,
+  plainTick,
+  THIRD_WIDTH,
+  VERMILION,
+} from "./chart.js";
+
+const MS_PER_DAY = 86_400_000;
+/** A gross error further out than this many times the rest is drawn at the edge, so as not to flatten them. */
+const FURTHEST = 1.6;
+
+export interface Point {
+  readonly animal: string;
+  readonly place: number;
+  readonly day: number;
+  readonly residual: number;
+  readonly sd: number;
+  readonly weight: number;
+  readonly grossError: boolean;
+}
+
+export function unpackPoints(packed: SeriesPoints): Point[] {
+  const { unit, sds, weights } = packed;
+  const grossErrors = new Set(packed.grossErrors);
+  let place = 1;
+  let day = 0;
+  return packed.residuals.map((residual, k) => ({
+    animal: packed.idStart + packed.idEnds[k],
+    place: (place += packed.placeSteps[k]),
+    day: (day += packed.daySteps[k]),
+    residual: residual * unit,
+    sd: (sds[k] ?? sds[0]) * unit,
+    weight: (weights[k] ?? weights[0]) / 1000,
+    grossError: grossErrors.has(k),
+  }));
+}
+
+export function dateText(day: number, kind: DateKind): string {
+  return `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
+}
+
+export interface TimeAxis {
+  readonly x: (point: Point) => number | Date;
+  readonly scale: ScaleOptions;
+  readonly describe: (point: Point) => string;
+}
+
+export function timeAxis(points: readonly Point[], kind: DateKind, inOrder: boolean): TimeAxis {
+  const describe = (point: Point): string =>
+    `${point.animal}${point.grossError ? " (gross error)" : ""}\n${dateText(point.day, kind)}\n` +
+    `residual ${figure(point.residual)}, SD ${figure(point.sd)}\nweight ${figure(point.weight)}`;
+  const numbered = (label: string, x: (point: Point) => number, tickFormat = plainTick): TimeAxis => {
+    const [low, high] = extent(points.map(x));
+    return {
+      x,
+      describe,
+      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(8, high - low)) },
+    };
+  };
+  if (inOrder) return numbered("Record, in order of birth", ({ place }) => place);
+  if (kind === "day-number") return numbered("Day of birth", ({ day }) => day);
+  if (kind === "year") return numbered("Year of birth", ({ day }) => Number(formatDate(day, kind)), String);
+  return {
+    x: ({ day }) => new Date(day * MS_PER_DAY),
+    describe,
+    scale: { type: "utc", label: "Birth date", inset: 8 },
+  };
+}
+
+export function residualChart(points: readonly Point[], { x, scale, describe }: TimeAxis): HTMLElement {
+  const ordinary = points.filter(({ grossError }) => !grossError);
+  const grossErrors = points.filter(({ grossError }) => grossError);
+  const reach = (some: readonly Point[]): number =>
+    extent(some.map((p) => Math.max(Math.abs(p.residual), 2 * p.sd)))[1];
+  const edge = Math.min(reach(points), FURTHEST * Math.max(0, reach(ordinary)) || Infinity) || 1;
+  const y = ({ residual }: Point): number => Math.max(-edge, Math.min(edge, residual));
+  const outside = ({ residual, sd }: Point): boolean => Math.abs(residual) > 2 * sd;
+  const r = points.length > 1500 ? 1.4 : points.length > 300 ? 1.9 : 2.5;
+  const bandEdge = (side: number): ReturnType<typeof line> =>
+    line(points, { x, y: ({ sd }: Point) => 2 * side * sd, stroke: BLUE, strokeWidth: 1 });
+  return chart(
+    "Residuals, with the band of ±2 SD that sets their weights",
+    "each record's residual over time",
+    {
+      width: FULL_WIDTH,
+      height: 340,
+      x: scale,
+      y: { label: "Residual", domain: [-edge, edge], inset: 6, tickFormat: plainTick, ticks: 7 },
+      marks: [
+        areaY(points, { x, y1: ({ sd }: Point) => -2 * sd, y2: ({ sd }: Point) => 2 * sd, fill: PALE_BLUE }),
+        bandEdge(1),
+        bandEdge(-1),
+        ruleY([0], { stroke: GREY }),
+        dot(ordinary, { x, y, r, fill: INK, fillOpacity: (point: Point) => (outside(point) ? 0.95 : 0.45) }),
+        dot(grossErrors, {
+          x,
+          y,
+          r: 5,
+          symbol: "times",
+          stroke: VERMILION,
+          strokeWidth: 2.2,
+          className: "gross-errors",
+        }),
+        tip(points, pointer({ x, y, title: describe })),
+      ],
+      opacity: { type: "identity" },
+    },
+  );
+}
+
+export function weightChart(points: readonly Point[], { x, scale, describe }: TimeAxis): HTMLElement {
+  const [low, high] = extent(points.map(({ weight }) => weight));
+  const domain: [number, number] = [Math.min(low / 1.1, 0.68), Math.max(high * 1.1, 1.55)];
+  const moves = points[0].day !== points.at(-1)!.day;
+  return chart("Weights", "each record's weight over time", {
+    width: FULL_WIDTH,
+    height: 170,
+    x: scale,
+    y: {
+      type: "log",
+      label: "Weight",
+      domain,
+      ticks: logTicks(...domain, 5),
+      tickFormat: plainTick,
+      grid: true,
+    },
+    marks: [
+      ruleY([1], { stroke: GREY }),
+      line(points, { x, y: "weight", stroke: BLUE, strokeWidth: 1.3, marker: moves ? "none" : "dot" }),
+      tip(points, pointerX({ x, y: "weight", title: describe })),
+    ],
+  });
+}
+
+export function autocorrelationCharts({ before, after, used }: SeriesChecks): HTMLElement[] {
+  const limit = 1.96 / Math.sqrt(used);
+  const [low, high] = extent([...before, ...after].map((thousandths) => thousandths / 1000));
+  const draw = (title: string, values: readonly number[]): HTMLElement => {
+    const at = { x: (_: number, k: number) => k + 1, y: (thousandths: number) => thousandths / 1000 };
+    return chart(title, "autocorrelation of squared residuals by lag", {
+      width: THIRD_WIDTH,
+      height: 220,
+      x: {
+        label: "Lag, in records",
+        domain: [0, values.length + 1],
+        ticks: [1, 5, 10, 15, 20].filter((lag) => lag <= values.length),
+        tickFormat: "d",
+      },
+      y: {
+        label: "Autocorrelation of squares",
+        domain: [Math.min(low, -1.3 * limit), Math.max(high, 1.3 * limit)],
+        nice: true,
+        ticks: 5,
+      },
+      marks: [
+        ruleY([-limit, limit], { stroke: GREY, strokeDasharray: "4 3" }),
+        ruleY([0]),
+        ruleX(values, { ...at, stroke: BLUE, strokeWidth: 4 }),
+      ],
+    });
+  };
+  if (before.length === 0) return [];
+  return after.length === 0
+    ? [draw("Clustering", before)]
+    : [draw("Clustering before the fit", before), draw("Clustering after the fit", after)];
+}
+
+export function quantileChart({ normal, observed }: SeriesChecks): HTMLElement {
+  const pairs = normal.map((expected, k) => [expected / 100, observed[k] / 100]);
+  const diagonal = [pairs[0], pairs.at(-1)!].map(([expected]) => [expected, expected]);
+  return chart("Q-Q plot", "standardised residuals against a normal distribution", {
+    width: THIRD_WIDTH,
+    height: 220,
+    x: { label: "Normal quantile", inset: 6, ticks: 6 },
+    y: { label: "Residual ÷ its SD", inset: 6, ticks: 6 },
+    marks: [line(diagonal, { stroke: GREY }), dot(pairs, { r: 2, fill: BLUE })],
+  });
+}

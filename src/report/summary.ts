@@ -1,0 +1,115 @@
+import { basename } from "node:path";
+import { formatDate } from "../columns/iso-date.js";
+import { counted, formatCount } from "../phrases.js";
+import type { RunResults } from "../pipeline/run-results.js";
+import type { FittedSeries } from "../weights/analysis.js";
+import { weightingVerdict } from "../weights/verdict.js";
+import { rounded } from "./display.js";
+import { html, type Html } from "./html.js";
+import { rankingSentence } from "./rankings.js";
+
+export function summarySection(results: RunResults): Html {
+  const { records, analysis, rerankings, settings, warnings, notices } = results;
+  const findings = records.traits.map(({ name }, trait) => {
+    const reranking = rerankings?.find((one) => one.trait === name);
+    const series = analysis.series.filter((one) => one.trait === trait);
+    return html`<div>
+      <dt>${name}</dt>
+      <dd>
+        <p>${flaggedSentence(series, settings.level)}</p>
+        <p>${withOptions(weightingVerdict(analysis.traits[trait].comparison))}</p>
+        ${reranking !== undefined && html`<p>${rankingSentence(reranking)}</p>`}
+      </dd>
+    </div>`;
+  });
+  const warningItems = warnings.map(
+    ({ message, remedy }) => html`<li><strong>${message}</strong>${withOptions(remedy)}</li>`,
+  );
+  return html`<section id="summary">
+    <h2>Summary</h2>
+    <p class="lead">${whatWasRead(results)}</p>
+    <p>${whatWasDone(results)}</p>
+    <dl class="findings">${findings}</dl>
+    ${
+      warnings.length === 0
+        ? html`<p>There were no warnings.</p>`
+        : html`<h3>${counted(warnings.length, "warning")}</h3>
+            <ul class="warnings">
+              ${warningItems}
+            </ul>`
+    }
+    ${notices.map((notice) => html`<p class="note">Note: ${withOptions(notice)}</p>`)}
+  </section>`;
+}
+
+/** Sets the command's options apart from the prose, and keeps a line from breaking inside one. */
+function withOptions(text: string): (Html | string)[] {
+  return text
+    .split(/(?<=^|[\s(])(--[a-z][a-z-]*)/)
+    .map((part, k) => (k % 2 === 1 ? html`<span class="option">${part}</span>` : part));
+}
+
+function whatWasRead({ records, settings }: RunResults): string {
+  const { days, kind } = records.date;
+  let first = Infinity;
+  let last = -Infinity;
+  for (let row = 0; row < days.length; row++) {
+    if (days[row] < first) first = days[row];
+    if (days[row] > last) last = days[row];
+  }
+  const date = (day: number): string => `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
+  const dated =
+    first > last ? "without dates" : `dated ${date(first)}${first < last ? ` to ${date(last)}` : ""}`;
+  const herds = counted(records.herd.labels.size, "herd");
+  const traits = counted(records.traits.length, "trait");
+  return `herdvar read ${counted(records.count, "record")} of ${traits} in ${herds}, ${dated}, from ${basename(settings.records)}.`;
+}
+
+function whatWasDone({ settings, residualsFrom, r0Estimated }: RunResults): string {
+  const residuals = {
+    records: "The residuals came with the records.",
+    "residual-file": `The residuals came from ${basename(settings.residualFile ?? "")}.`,
+    solved: "The residuals came from solving the animal model without weights.",
+  }[residualsFrom];
+  const test = settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "the robust test";
+  const [p, q] = settings.order;
+  const process = `${settings.variance.toUpperCase()}(${settings.variance === "arch" ? q : `${p},${q}`})`;
+  return [
+    residuals,
+    `A herd is flagged when ${test} finds, at the ${rounded(100 * settings.level, 6)}% level, that its residual variance changes over time.`,
+    settings.variance === "smooth"
+      ? "In every herd, a record's weight comes from the residuals of those born around it."
+      : `Records of a flagged herd are weighted by its ${process} fit; any other herd has one weight.`,
+    settings.scale === "herd"
+      ? "Weights are scaled within each herd, so they ignore differences between herds."
+      : "Weights also allow for herds that are more or less variable than the rest.",
+    r0Estimated ? "R0 was estimated from the residuals." : "",
+  ].join(" ");
+}
+
+function flaggedSentence(series: readonly FittedSeries[], level: number): Html {
+  const count = (has: (one: FittedSeries) => boolean): number =>
+    series.reduce((sum, one) => sum + Number(has(one)), 0);
+  const tested = count(({ p }) => !Number.isNaN(p));
+  const flagged = count((one) => one.flagged);
+  const discoveries = count(({ q }) => q < level);
+  const exceptions = (
+    [
+      [count(({ status }) => status === "too-few-records"), "had too few records to test"],
+      [count(({ status }) => status === "no-variation"), "had residuals that do not vary"],
+      [count(({ status }) => status === "failed"), "could not be fitted"],
+    ] as const
+  ).flatMap(([herds, what]) => (herds > 0 ? [` ${counted(herds, "herd")} ${what}.`] : []));
+  if (tested === 0) return html`<strong>No herd could be tested.</strong>${exceptions}`;
+
+  const expected = tested * level;
+  const byChance = expected < 10 ? String(rounded(expected, 2)) : formatCount(Math.round(expected));
+  const stay =
+    discoveries === 0 ? "None stays" : `${formatCount(discoveries)} ${discoveries === 1 ? "stays" : "stay"}`;
+  return html`<strong
+      >${formatCount(flagged)} of ${counted(tested, "herd")} tested ${flagged === 1 ? "is" : "are"}
+      flagged;</strong
+    >
+    chance alone would flag about
+    ${byChance}.${flagged > 0 && tested > 1 && ` ${stay} flagged after allowing for the number of herds.`}${exceptions}`;
+}
