@@ -1,11 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { solveModel } from "../../src/equations/solve.js";
-import { recordFeedback } from "../../src/feedback.js";
 import { forEachAInverseElement } from "../../src/pedigree/a-inverse.js";
-import { buildPedigree } from "../../src/pedigree/pedigree.js";
 import { hasReferenceData, referenceFile } from "../support/files.js";
-import { byKey, modelOf, PEDIGREE_DEFAULTS, pedigreeRows } from "./support.js";
+import { pedigreeOf } from "../pedigree/support.js";
+import { byKey, modelOf } from "./support.js";
 
 const read = (path) => readFileSync(referenceFile(path), "utf8");
 const example = (name) => JSON.parse(read(`textbook/mrode_${name}.json`));
@@ -14,12 +13,7 @@ const triples = (pedigree) => pedigree.map(({ animal, sire, dam }) => [animal, s
 describe.skipIf(!hasReferenceData)("Mrode's worked examples", () => {
   test("inbreeding and A-inverse", () => {
     const { pedigree, expected, tolerance } = example("2_ainverse_inbreeding");
-    const built = buildPedigree(
-      pedigreeRows(triples(pedigree)),
-      undefined,
-      PEDIGREE_DEFAULTS,
-      recordFeedback(),
-    );
+    const built = pedigreeOf(triples(pedigree));
     expect([...built.inbreeding]).toEqual(Object.values(expected.inbreeding));
     const errors = expected.A_inverse.map((row) => [...row]);
     forEachAInverseElement(built, (i, j, value) => (errors[j][i] = errors[i][j] -= value));

@@ -2,27 +2,12 @@ import { factorOf } from "../../src/columns/labels.js";
 import { forEachEquation } from "../../src/equations/incidence.js";
 import { buildModel } from "../../src/equations/model.js";
 import { recordFeedback } from "../../src/feedback.js";
-import { buildPedigree } from "../../src/pedigree/pedigree.js";
-
-const lines = (count) => Uint32Array.from({ length: count }, (_, row) => row + 2);
-
-/** From [animal, sire, dam] triples, as if under a header line. */
-export const pedigreeRows = (triples) => ({
-  file: "pedigree.csv",
-  count: triples.length,
-  line: lines(triples.length),
-  animal: factorOf(triples.map((row) => row[0])),
-  sire: factorOf(triples.map((row) => row[1])),
-  dam: factorOf(triples.map((row) => row[2])),
-});
-
-export const PEDIGREE_DEFAULTS = { unknownParents: [], geneticGroups: [], badLinks: "error" as const };
+import { lines, pedigreeOf } from "../pedigree/support.js";
 
 /** A model from records as plain objects, and traits and covariances as in a configuration. */
 export function modelOf({ pedigree, rows, traits, covariances, ...more }) {
   const { residual, genetic, ...random } = covariances;
   const settings = {
-    ...PEDIGREE_DEFAULTS,
     records: "records.csv",
     traits: Object.entries<object>(traits).map(([name, trait]) => {
       return { name, fixed: [], covariates: [], genetic: ["direct" as const], random: [], ...trait };
@@ -55,7 +40,7 @@ export function modelOf({ pedigree, rows, traits, covariances, ...more }) {
     ),
   };
   const feedback = recordFeedback();
-  const built = buildPedigree(pedigreeRows(pedigree), records, settings, feedback);
+  const built = pedigreeOf(pedigree, { ...more, recorded: rows.map((row) => row.animal), feedback });
   return { model: buildModel(records, built, settings, feedback), records, feedback };
 }
 
