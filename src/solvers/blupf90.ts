@@ -1,0 +1,2 @@
+export { readResiduals } from "./blupf90/read.js";
+export { writer } from "./blupf90/write.js";

@@ -1,0 +1,85 @@
+import { MISSING, type Factor } from "../../columns/labels.js";
+import { isRecorded, type Records } from "../../columns/records.js";
+import { FaultList } from "../../input-error.js";
+import { indexByKey } from "../../numeric/sparse-rows.js";
+import { counted, quoted } from "../../phrases.js";
+import type { ResidualRequest } from "../solver.js";
+import type { JoinedFile } from "./join.js";
+
+/** For each label of a file's IDs, that animal's code in the records, or MISSING. */
+export function findAnimals({ labels }: Factor, records: Pick<Records, "animal">): Int32Array {
+  return new Int32Array(labels.size).map((_, code) => records.animal.labels.findFrom(labels, code));
+}
+
+/**
+ * Each record's row of a file with IDs. An animal's rows go to its records in order, passing over records
+ * without any trait when the file has left those out.
+ */
+export function rowsByAnimal(
+  { records, table }: ResidualRequest,
+  file: JoinedFile,
+  ids: Factor,
+  animals: Int32Array,
+  remedy: string,
+): Int32Array {
+  const faults = new FaultList();
+  const add = (row: number, problem: string): void =>
+    faults.add({ file: file.path, line: file.line[row], problem, remedy });
+  const animalOf = ids.codes.map((id) => (id === MISSING ? MISSING : animals[id]));
+  for (let row = animalOf.indexOf(MISSING); row >= 0; row = animalOf.indexOf(MISSING, row + 1)) {
+    const id = ids.labels.text(ids.codes[row]);
+    add(row, id === "" ? "The row has no animal ID." : `The animal ${quoted(id)} is not in ${table.path}.`);
+  }
+
+  const { codes, labels } = records.animal;
+  const [inFile, inRecords] = [animalOf, codes].map((keys) => indexByKey(keys, labels.size));
+  const rows = new Int32Array(records.count).fill(MISSING);
+  const hasTrait = (record: number): boolean => records.traits.some((trait) => isRecorded(trait, record));
+  for (let animal = 0; animal < labels.size; animal++) {
+    const start = inFile.starts[animal];
+    const given = inFile.starts[animal + 1] - start;
+    const [from, to] = [inRecords.starts[animal], inRecords.starts[animal + 1]];
+    if (given === 0) continue;
+    let taken = 0;
+    for (let at = from; at < to; at++) {
+      const record = inRecords.items[at];
+      if (given === to - from || hasTrait(record)) rows[record] = inFile.items[start + taken++];
+    }
+    if (taken === given) continue;
+    const counts = `${counted(given, "row")} here and ${counted(to - from, "record")} in ${table.path}`;
+    add(inFile.items[start], `The animal ${quoted(labels.text(animal))} has ${counts}.`);
+  }
+  faults.throwIfAny();
+  return rows;
+}
+
+export function hasRepeatedRecords({ animal, count }: Records): boolean {
+  return animal.labels.size < count;
+}
+
+/**
+ * All that can be checked without fitted values. A BLUP residual's correlation with its phenotype is at least
+ * about the ratio of their standard deviations, and that of another record's residual is about 0.
+ */
+export function warnOfUnrelatedResiduals({ records, path, feedback }: ResidualRequest): void {
+  for (const { name, residual, phenotype } of records.traits) {
+    if (phenotype === undefined) continue;
+    let [n, meanY, meanE, yy, ee, ye] = [0, 0, 0, 0, 0, 0];
+    residual.forEach((e, record) => {
+      if (Number.isNaN(e)) return;
+      const [dy, de] = [phenotype[record] - meanY, e - meanE];
+      meanY += dy / ++n;
+      meanE += de / n;
+      yy += dy * (phenotype[record] - meanY);
+      ee += de * (e - meanE);
+      ye += dy * (e - meanE);
+    });
+    const correlation = ye / Math.sqrt(yy * ee);
+    const least = Math.min(1, Math.sqrt(ee / yy));
+    if (!(least * Math.sqrt(n) > 7 && correlation * Math.sqrt(n) < 3)) continue;
+    feedback.warn({
+      message: `${path}: the residuals of ${quoted(name)} do not rise with its phenotypes (correlation ${correlation.toFixed(2)}), as an evaluation's residuals do.`,
+      remedy: "Check that the file is from these data, and that the traits are configured in its order.",
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import type { Feedback } from "../feedback.js";
+import { InputError } from "../input-error.js";
+import type { RecordsFile } from "../input/records.js";
+import type { Source } from "../input/source.js";
+import type { Settings } from "../settings/settings.js";
+import { RESIDUAL_SOURCES, SOLVERS } from "./table.js";
+
+/**
+ * Fills each trait's `residual` from `settings.residualFile`. The phenotypes are brought into line with the
+ * evaluation too: its missing code becomes missing, and scaled rows return to their own scale.
+ */
+export async function readResidualFile(
+  settings: Settings,
+  { records, table, columns }: RecordsFile,
+  feedback: Feedback,
+): Promise<Source> {
+  const { residualFile: path, from = "" } = settings;
+  if (path === undefined || !RESIDUAL_SOURCES.includes(from)) {
+    throw new InputError({
+      problem: "A residual file must come with the name of the solver that wrote it.",
+      remedy: `Give --residual-file FILE and --from ${RESIDUAL_SOURCES.join("|")}.`,
+    });
+  }
+  const solver = await SOLVERS[from].load();
+  const sha256 = await solver.readResiduals({ path, settings, records, table, columns, feedback });
+  return { role: "residuals", path, sha256 };
+}

@@ -1,0 +1,51 @@
+import type { Feedback } from "../feedback.js";
+import type { RecordsFile } from "../input/records.js";
+import type { ResultsFolder } from "../output/results-folder.js";
+import type { Settings } from "../settings/settings.js";
+import type { DataColumn } from "./writing/data-file.js";
+import type { DataSet } from "./writing/data-set.js";
+
+/** A residual file and the records that it must be joined to. */
+export interface ResidualRequest extends Pick<RecordsFile, "records" | "table" | "columns"> {
+  readonly path: string;
+  readonly settings: Settings;
+  readonly feedback: Feedback;
+}
+
+/** What a solver's file exports. A format that is only read has no `writer`. */
+export interface Solver {
+  /** Fills each trait's `residual`, or throws an InputError. Returns the checksum of the file. */
+  readonly readResiduals: (request: ResidualRequest) => Promise<string>;
+  readonly writer?: SolverWriter;
+}
+
+export interface SolverWriter {
+  readonly conventions: Conventions;
+  /** Writes the data, and the pedigree if there is one. The keys and README.txt are written for it. */
+  readonly write: (folder: ResultsFolder, data: DataSet) => Promise<Notes>;
+}
+
+/** How a solver wants its animals and levels coded. */
+export interface Conventions {
+  /** Genetic groups as parents: numbered on from the animals, below zero, or as unknown. */
+  readonly groups: "last" | "negative" | "none";
+  /** Whether every record needs a dam and a level of each random effect, so that unknown ones must be made up. */
+  readonly placeholders: boolean;
+  /** Whether its residual file names animals by their codes, which must then not be mistaken for IDs. */
+  readonly returnsCodes?: boolean;
+  readonly singlePrecision?: boolean;
+}
+
+/** The solver's own part of README.txt. */
+export interface Notes {
+  readonly dataFile: string;
+  readonly columns: readonly DataColumn[];
+  /** Which way the weights point. */
+  readonly direction: string;
+  /** Introduces `lines`. */
+  readonly instruction: string;
+  /** For the solver's parameter file. */
+  readonly lines: readonly string[];
+  /** What is confirmed, what is not, and what to watch for. */
+  readonly cautions: readonly string[];
+}

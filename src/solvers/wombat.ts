@@ -1,0 +1,2 @@
+export { readResiduals } from "./wombat/read.js";
+export { writer } from "./wombat/write.js";

@@ -1,0 +1,90 @@
+import type { Warning } from "../../feedback.js";
+import type { ResultsFolder } from "../../output/results-folder.js";
+import { formatNumber } from "../../output/text-writer.js";
+import { listed, quoted } from "../../phrases.js";
+import type { Matrix } from "../../settings/settings.js";
+import { ANIMAL_KEY } from "../animal-key.js";
+import type { Notes } from "../solver.js";
+import type { DataSet } from "./data-set.js";
+import { LEVEL_KEY } from "./keys.js";
+import { PEDIGREE_FILE } from "./pedigree-file.js";
+
+const WIDTH = 100;
+
+interface Contents {
+  /** As `--from` takes it. */
+  readonly name: string;
+  readonly title: string;
+  readonly data: DataSet;
+  readonly notes: Notes;
+  readonly warnings: readonly Warning[];
+}
+
+export function matrixLines(matrix: Matrix): string[] {
+  return matrix.map((row) => row.map((value) => formatNumber(value)).join(" "));
+}
+
+export async function writeReadme(
+  folder: ResultsFolder,
+  { name, title, data, notes, warnings }: Contents,
+): Promise<void> {
+  const indented = (lines: readonly string[]): string[] => lines.map((line) => line && `    ${line}`);
+  const bullets = (items: readonly string[]): string[] => items.flatMap((item) => wrap(item, "- "));
+  const gaps = [...whatIsMissing(data), ...warnings.map(({ message, remedy }) => `${message} ${remedy}`)];
+  const columns = notes.columns.map(
+    ({ field, about }, k) => `${String(k + 1).padStart(2)}  ${field.padEnd(8)}  ${about}`,
+  );
+  const sections = [
+    [`Data and residual weights for ${title}, written by herdvar`],
+    ["THE WEIGHTS", ...wrap(notes.direction)],
+    [
+      ...wrap("Each record's matrix is relative to this residual matrix R0, traits in order:"),
+      "",
+      ...indented(matrixLines(data.r0)),
+    ],
+    ["WHAT TO DO", ...wrap(notes.instruction), "", ...indented(notes.lines)],
+    ...(gaps.length > 0 ? [["WHAT IS MISSING OR DIFFERENT", ...bullets(gaps)]] : []),
+    ["WHAT IS CONFIRMED, AND WHAT TO WATCH", ...bullets(notes.cautions)],
+    [`COLUMNS OF ${notes.dataFile}`, ...indented(columns)],
+    [
+      "OTHER FILES",
+      ...bullets([
+        ...(data.model
+          ? [`${PEDIGREE_FILE}: animal, sire and dam, parents before offspring; 0 is unknown.`]
+          : []),
+        `${ANIMAL_KEY} and ${LEVEL_KEY}: what each code stands for. A code without a name there was unknown or is made up. A name that starts with = + - or @ has an apostrophe in front, so that no spreadsheet runs it.`,
+        `Run ${title} in this folder and leave its residual file here. herdvar then reads that with your original records: add --residual-file FILE --from ${name}, and give --out another folder.`,
+      ]),
+    ],
+  ];
+  await folder.write(
+    "README.txt",
+    (out) => void out.line(sections.map((lines) => lines.join("\n")).join("\n\n")),
+  );
+}
+
+function whatIsMissing({ traits, model }: DataSet): string[] {
+  const bare = traits.filter(({ phenotype }) => !phenotype).map(({ name }) => quoted(name));
+  const gaps: string[] = [];
+  if (bare.length > 0) {
+    gaps.push(
+      `The records have no phenotype column for ${listed(bare, 30)}, so the data file has none and cannot be run as it stands. Name the columns in herdvar's configuration, or join these weights to your own data.`,
+    );
+  }
+  if (!model) {
+    gaps.push(
+      `herdvar was given no whole model with a pedigree and covariances, so there is no pedigree here, and the effects are only those that it read. Animal IDs that were all whole numbers are kept; others are recoded, and your pedigree must then be recoded by ${ANIMAL_KEY}. To keep your own files and model, use --export columns.`,
+    );
+  }
+  return gaps;
+}
+
+function wrap(text: string, lead = ""): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + word.length < WIDTH) lines[last] += ` ${word}`;
+    else lines.push((last < 0 ? lead : " ".repeat(lead.length)) + word);
+  }
+  return lines;
+}
