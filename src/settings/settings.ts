@@ -1,11 +1,14 @@
+import { DISTRIBUTION_NAMES } from "../volatility/distributions/table.js";
+import { FAMILY_NAMES } from "../volatility/variances/table.js";
+
 /** A column's name or, as digits, its number from 1. */
 export type ColumnName = string;
 
 export type Matrix = readonly (readonly number[])[];
 
 export const TESTS = ["robust", "lm"] as const;
-export const VARIANCES = ["garch", "arch", "igarch", "egarch", "bl-garch", "smooth"] as const;
-export const DISTRIBUTIONS = ["normal", "t", "ged"] as const;
+export const VARIANCES = [...FAMILY_NAMES, "smooth"] as const;
+export const DISTRIBUTIONS = DISTRIBUTION_NAMES;
 export const SCALES = ["population", "herd"] as const;
 
 /** What cannot always be told from a file. Whatever is left out is detected. */

@@ -1,0 +1,59 @@
+// For the inner loops of an optimiser, where mathjs is too slow to load and to call.
+
+type Rows = readonly (readonly number[])[];
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+export function total(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
+/** The lower factor, or undefined once a pivot falls to `tolerance` times its diagonal element. */
+export function cholesky(matrix: Rows, tolerance = 1e-13): number[][] | undefined {
+  const factor: number[][] = [];
+  for (let i = 0; i < matrix.length; i++) {
+    const row: number[] = [];
+    for (let j = 0; j < i; j++) row.push((matrix[i][j] - dot(row, factor[j])) / factor[j][j]);
+    const pivot = matrix[i][i] - dot(row, row);
+    if (!(pivot > tolerance * Math.abs(matrix[i][i]))) return undefined;
+    row.push(Math.sqrt(pivot));
+    factor.push(row);
+  }
+  return factor;
+}
+
+/** Solves L L' x = b. */
+export function solveFactored(factor: Rows, b: readonly number[]): number[] {
+  const x: number[] = [];
+  for (let i = 0; i < b.length; i++) x.push((b[i] - dot(x, factor[i])) / factor[i][i]);
+  for (let i = b.length - 1; i >= 0; i--) {
+    for (let j = i + 1; j < b.length; j++) x[i] -= factor[j][i] * x[j];
+    x[i] /= factor[i][i];
+  }
+  return x;
+}
+
+/** A M A', where `rows` are those of A. */
+export function sandwich(rows: Rows, middle: Rows): number[][] {
+  const halves = rows.map((row) => middle.map((column) => dot(row, column)));
+  return halves.map((half) => rows.map((row) => dot(half, row)));
+}
+
+export function pick(matrix: Rows, indices: readonly number[]): number[][] {
+  return indices.map((i) => indices.map((j) => matrix[i][j]));
+}
+
+export function crossProducts(columns: readonly Float64Array[]): number[][] {
+  return columns.map((a) => columns.map((b) => dot(a, b)));
+}
+
+/** Undefined if the columns are collinear. */
+export function leastSquares(columns: readonly Float64Array[], y: Float64Array): number[] | undefined {
+  const factor = cholesky(crossProducts(columns));
+  const right = columns.map((column) => dot(column, y));
+  return factor && solveFactored(factor, right);
+}

@@ -1,0 +1,47 @@
+import type { Warning } from "../feedback.js";
+import { quoted } from "../phrases.js";
+import type { Estimate } from "./estimation/estimate.js";
+import type { Solution } from "./estimation/search.js";
+import type { TwinModes } from "./estimation/twin-modes.js";
+import { average, centred, meanSquare } from "./means/mean.js";
+import type { Model } from "./model.js";
+
+export function fitWarnings(model: Model, estimate: Estimate, twins: readonly TwinModes[]): Warning[] {
+  const warnings = twins.map(twinWarning);
+  if (estimate.singular) {
+    warnings.push({
+      message: "There are no standard errors, because the likelihood is flat or has a corner at its maximum.",
+      remedy: "Try a smaller model, another kind of standard error, or a profile interval.",
+    });
+  }
+  if (model.fractional && model.inMean && !model.constant) {
+    warnings.push({
+      message: "A fractional model centres the series, so without a constant delta is pulled towards 0.",
+      remedy: "Add --mean constant.",
+    });
+  }
+  const { residuals } = estimate;
+  const offset = Math.abs(average(residuals)) / Math.sqrt(meanSquare(centred(residuals)));
+  if (!model.constant && offset > 0.5 && offset * Math.sqrt(residuals.length) > 4) {
+    warnings.push({
+      message: `The residuals have the mean ${short(average(residuals))}, which the model takes for variance.`,
+      remedy: "Add --mean constant.",
+    });
+  }
+  return warnings;
+}
+
+function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning {
+  const mode = ({ parameters, loglik }: Solution): string =>
+    `${short(parameters.get(name)!)} (log-likelihood ${loglik.toFixed(4)})`;
+  return {
+    message:
+      `The likelihood has two modes in the dummy ${quoted(name)} for value ${time + 1}: ${mode(kept)}, ` +
+      `which is reported, and ${mode(other)}. Its t value cannot be trusted.`,
+    remedy: `Put the lagged dummy in the variance: --variance-regressors ${quoted(`lag(${name})`)}.`,
+  };
+}
+
+function short(value: number): number {
+  return Number(value.toPrecision(5));
+}

@@ -1,0 +1,85 @@
+import type { Objective } from "../../numeric/bfgs.js";
+import { normalQuantile } from "../../numeric/probability.js";
+import { climb } from "../estimation/climb.js";
+import type { Problem } from "../estimation/problem.js";
+
+/** Half the 95% point of chi-square(1). */
+const DROP = normalQuantile(0.975) ** 2 / 2;
+const DOUBLINGS = 50;
+const BISECTIONS = 30;
+
+interface ProfilePoint {
+  readonly x: readonly number[];
+  readonly value: number;
+  readonly loglik: number;
+  readonly found: boolean;
+}
+
+/**
+ * The values of parameter `j` whose profile log-likelihood is within 1.92 of that at the maximum `theta`. An end is the
+ * parameter's bound if that comes first, and NaN if the profile could not be followed.
+ */
+export function profileInterval(
+  problem: Problem,
+  theta: readonly number[],
+  j: number,
+): { lower: number; upper: number } {
+  const { x, value: loglik } = problem.pointAt(theta);
+  const top = { x, value: theta[j], loglik, found: true };
+  const information = problem.likelihood.information()[j][j];
+  const step = Math.min(information ** -0.5, Math.abs(theta[j]) || Infinity);
+  return { lower: profileEnd(problem, j, top, -step), upper: profileEnd(problem, j, top, step) };
+}
+
+function profileEnd(problem: Problem, j: number, top: ProfilePoint, step: number): number {
+  const pulled = (from: ProfilePoint, reach: number): ProfilePoint =>
+    pull(problem, j, from, top.value + reach, reach);
+  const isInside = ({ loglik }: ProfilePoint): boolean => loglik > top.loglik - DROP;
+  let inside = top;
+  let [near, far] = [0, step];
+  for (let doublings = 0, next = pulled(top, far); isInside(next); next = pulled(inside, far)) {
+    if (Math.abs(next.value - inside.value) <= 1e-9 * Math.abs(far)) return next.found ? next.value : NaN;
+    if (++doublings > DOUBLINGS) return step * Infinity;
+    [inside, near, far] = [next, far, 2 * far];
+  }
+  for (let bisections = 0; bisections < BISECTIONS; bisections++) {
+    const middle = (near + far) / 2;
+    const next = pulled(inside, middle);
+    if (isInside(next)) [inside, near] = [next, middle];
+    else far = middle;
+  }
+  return inside.found && inside.loglik < top.loglik - DROP + 0.01 ? inside.value : NaN;
+}
+
+/**
+ * A restricted parameter is not a coordinate, so it cannot simply be held. It is pulled towards `target` by a
+ * quadratic penalty instead: wherever it comes to rest, the others are at their best for that value.
+ */
+function pull(problem: Problem, j: number, from: ProfilePoint, target: number, reach: number): ProfilePoint {
+  const stiffness = 1000 / (reach * reach);
+  const { region } = problem;
+  const slopes = (x: readonly number[]): number[] => region.jacobian(x).map((row) => row[j]);
+  const penalised: Objective = {
+    box: problem.box,
+    evaluate(x) {
+      const { value, gradient } = problem.evaluate(x);
+      const gap = region.toParameters(x)[j] - target;
+      return {
+        x,
+        value: value - (stiffness * gap * gap) / 2,
+        gradient: slopes(x).map((slope, i) => gradient[i] - stiffness * gap * slope),
+      };
+    },
+    curvature(x) {
+      const own = slopes(x);
+      return problem.curvature(x).map((row, a) => row.map((value, b) => value + stiffness * own[a] * own[b]));
+    },
+  };
+  const { x, outcome } = climb(problem, penalised.evaluate(from.x), penalised);
+  return {
+    x,
+    value: region.toParameters(x)[j],
+    loglik: problem.evaluate(x).value,
+    found: outcome !== "lost",
+  };
+}
