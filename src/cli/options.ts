@@ -1,4 +1,7 @@
 import type { Command } from "commander";
+import { InputError } from "../input-error.js";
+import { DISTRIBUTIONS, VARIANCES } from "../settings/settings.js";
+import { RESIDUAL_SOURCES } from "../solvers/table.js";
 
 // Values stay text here: settings/ checks them by the same rules as a configuration file's.
 
@@ -26,7 +29,7 @@ export function addResidualOptions(command: Command): void {
     .option("--residuals <A,B>", "residual columns; without a configuration each is a trait")
     .option("--group <column>", "contemporary group, for every trait")
     .option("--residual-file <file>", "residuals as a solver wrote them, for the configured traits in order")
-    .option("--from <solver>", "who wrote that file: blupf90, dmu, wombat, asreml, mixblup or csv");
+    .option("--from <solver>", `who wrote that file: ${RESIDUAL_SOURCES.join(", ")}`);
 }
 
 export function addScreeningOptions(command: Command): void {
@@ -47,4 +50,22 @@ export function addPedigreeOptions(command: Command): void {
       "pedigree loops and conflicts: error, or unknown to go on without those links",
     )
     .option("--max-iterations <n>", "give up solving after this many");
+}
+
+export function addWeightingOptions(command: Command): void {
+  command
+    .optionsGroup("Weights:")
+    .option("--variance <name>", `${VARIANCES.join(", ")} (default: garch)`)
+    .option("--order <P,Q>", "P betas and Q alphas (default: 1,1)")
+    .option("--dist <name>", `${DISTRIBUTIONS.join(", ")} (default: normal)`)
+    .option(
+      "--scale <name>",
+      "population keeps the differences between herds, herd removes them (default: population)",
+    );
+}
+
+/** `--out` is not a required option, because a configuration may give it. */
+export function requireOut(out: string | undefined): string {
+  if (out !== undefined) return out;
+  throw new InputError({ problem: "No folder is named for the results.", remedy: "Give one with --out." });
 }

@@ -8,3 +8,9 @@ export function formatDate(day: number, kind: DateKind): string {
   if (kind === "day-number") return String(day);
   return new Date(day * MS_PER_DAY).toISOString().slice(0, kind === "year" ? 4 : 10);
 }
+
+/** The calendar day of "2002-01-28"; NaN for anything else, 30 February included. */
+export function parseIsoDate(text: string): number {
+  const day = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) / MS_PER_DAY : NaN;
+  return formatDate(day, "calendar") === text ? day : NaN;
+}

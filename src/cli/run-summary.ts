@@ -1,0 +1,97 @@
+import picocolors from "picocolors";
+import { counted, formatCount, listed } from "../phrases.js";
+import type { RunResults } from "../pipeline/run-results.js";
+import type { FinishedRun } from "../pipeline/run.js";
+import { tallyTraits } from "../weights/tally.js";
+import { weightingVerdict } from "../weights/verdict.js";
+import { rerankingSummary } from "./reranking-summary.js";
+import type { Terminal } from "./terminal.js";
+import { printable, rounded, textTable } from "./text-table.js";
+
+type Heading = (text: string) => string;
+
+const RESIDUALS_FROM = {
+  records: "from the records",
+  "residual-file": "from the residual file",
+  solved: "from solving the unweighted model",
+};
+
+/** What was read, which herds were flagged, whether weighting pays, and where the files are. */
+export function runSummary({ results, files }: FinishedRun, out: string, terminal: Terminal): string {
+  const { bold } = picocolors.createColors(terminal.colour);
+  const heading: Heading = (text) => `${bold(text)}\n`;
+  const names = [...new Set(files.map((name) => name.replace(/\/.*/, "/")))];
+  const warnings = results.warnings.length > 0 ? `, with ${counted(results.warnings.length, "warning")}` : "";
+  return [
+    whatWasRead(results, heading),
+    flaggedHerds(results, heading),
+    whetherWeightingPays(results, heading),
+    rerankingSummary(results.rerankings ?? []),
+    `${heading(`Results are in ${printable(out)}${warnings}`)}  ${names.join(", ")}\n`,
+  ]
+    .filter((section) => section !== "")
+    .join("\n");
+}
+
+function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): string {
+  const size = `${counted(records.count, "record")} of ${counted(records.traits.length, "trait")} in ${counted(records.herd.labels.size, "herd")}`;
+  return heading(`Read ${size}, with residuals ${RESIDUALS_FROM[residualsFrom]}`);
+}
+
+function flaggedHerds({ records, analysis, settings }: RunResults, heading: Heading): string {
+  const { test, level, variance, scale } = settings;
+  const tallies = tallyTraits(analysis);
+  const table = textTable(
+    [
+      { heading: "trait", align: "left" },
+      ...["records", "herds tested", "flagged", "by chance", "outliers", "weights", "held"].map(
+        (heading) => ({ heading }),
+      ),
+    ],
+    tallies.map(({ weighted, tested, flagged, outliers, lowestWeight, highestWeight, held }, j) => [
+      records.traits[j].name,
+      ...[weighted, tested, flagged.length].map(formatCount),
+      (level * tested).toFixed(1),
+      formatCount(outliers),
+      `${rounded(lowestWeight, 3)} to ${rounded(highestWeight, 3)}`,
+      formatCount(held),
+    ]),
+    "  ",
+  );
+  const herds = tallies.flatMap(({ flagged }, j) => {
+    const names = listed(
+      flagged.map(({ herd }) => records.herd.labels.text(herd)),
+      10,
+    );
+    return flagged.length === 0
+      ? []
+      : `  ${printable(`Flagged for ${records.traits[j].name}, worst first: ${names}`)}\n`;
+  });
+  return (
+    heading(
+      `Herds with changing variance (${test} test, p < ${level}; ${variance} weights, ${scale} scale)`,
+    ) +
+    table +
+    herds.join("")
+  );
+}
+
+function whetherWeightingPays({ records, analysis }: RunResults, heading: Heading): string {
+  const rivals = ["per-herd", "garch", "smooth"];
+  const rows = analysis.traits.flatMap(({ comparison }, j) => {
+    const scores = comparison.filter(({ model }) => rivals.includes(model));
+    const cells = scores.map(({ gain, standardError }) => `${gain.toFixed(4)} (${standardError.toFixed(4)})`);
+    return scores.length === 0 ? [] : [[records.traits[j].name, ...cells]];
+  });
+  const columns = [{ heading: "trait", align: "left" as const }, ...rivals.map((heading) => ({ heading }))];
+  const verdicts = analysis.traits.map(
+    ({ comparison }, j) => `  ${printable(records.traits[j].name)}: ${weightingVerdict(comparison)}\n`,
+  );
+  return (
+    heading(
+      "Is weighting worth it? Log-likelihood gained per held-out record over one variance (standard error)",
+    ) +
+    (rows.length > 0 ? textTable(columns, rows, "  ") : "") +
+    verdicts.join("")
+  );
+}

@@ -1,0 +1,60 @@
+import type { Command } from "commander";
+import { recordFeedback } from "../feedback.js";
+import { EXPORTS } from "../settings/formats.js";
+import {
+  addColumnOptions,
+  addPedigreeOptions,
+  addReadingOptions,
+  addResidualOptions,
+  addScreeningOptions,
+  addWeightingOptions,
+  requireOut,
+} from "./options.js";
+import { terminalFeedback } from "./terminal-feedback.js";
+import type { Terminal } from "./terminal.js";
+
+const EXAMPLES = `
+Examples:
+  herdvar run records.csv --residuals e_bw,e_ww --out results
+  herdvar run --config herdvar.yaml --solve --export blupf90 --out results`;
+
+export function addRunCommand(program: Command, terminal: Terminal): void {
+  const command = program
+    .command("run")
+    .description("test and fit each herd, and write weights, residual matrices and a report")
+    .argument("[records]", "the records file (default: as in the configuration)")
+    .option("--out <folder>", "for the results")
+    .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
+    .option("--export <A,B>", `also write for: ${EXPORTS.join(", ")}`)
+    .option("--solve", "also solve with and without the weights, and compare")
+    .option("--no-report", "write no report.html")
+    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--quiet", "show warnings and errors only")
+    .addHelpText("after", EXAMPLES);
+  addColumnOptions(command);
+  addResidualOptions(command);
+  addScreeningOptions(command);
+  addWeightingOptions(command);
+  addPedigreeOptions(command);
+  addReadingOptions(command);
+
+  command.action(async (records: string | undefined, options: { report: boolean }) => {
+    const { resolveSettings } = await import("../settings/resolve.js");
+    // Without --no-report, the configuration decides.
+    const { settings, source } = await resolveSettings(records, {
+      ...options,
+      report: options.report ? undefined : false,
+    });
+    const out = requireOut(settings.out);
+    const { run } = await import("../pipeline/run.js");
+    const finished = await run(
+      settings,
+      source,
+      out,
+      recordFeedback(terminalFeedback(terminal, settings.quiet)),
+    );
+    if (settings.quiet) return;
+    const { runSummary } = await import("./run-summary.js");
+    terminal.out(runSummary(finished, out, terminal));
+  });
+}

@@ -1,0 +1,30 @@
+import { csvRow, type Cell } from "../output/csv.js";
+import { SCREEN_COLUMNS, screenCells } from "../output/run-tables.js";
+import type { Screening } from "../pipeline/screen.js";
+import { rounded, textTable } from "./text-table.js";
+
+export type ScreenFormat = "table" | "csv" | "json";
+
+const TEXT_COLUMNS = ["herd", "trait", "flagged"];
+const COUNT_COLUMNS = ["n", "days"];
+
+export function formatScreening({ records, series }: Screening, format: ScreenFormat): string {
+  const rows = series.map((one) => screenCells(records, one));
+  if (format === "csv") return [SCREEN_COLUMNS, ...rows].map(csvRow).join("");
+  if (format === "json") {
+    const objects = rows.map((cells) =>
+      Object.fromEntries(SCREEN_COLUMNS.map((name, j) => [name, cells[j]])),
+    );
+    return `${JSON.stringify(objects, null, 2)}\n`;
+  }
+  return textTable(
+    SCREEN_COLUMNS.map((heading) => ({ heading, align: TEXT_COLUMNS.includes(heading) ? "left" : "right" })),
+    rows.map((cells) => cells.map(forReading)),
+  );
+}
+
+function forReading(cell: Cell, column: number): string {
+  const isExact =
+    typeof cell !== "number" || (COUNT_COLUMNS.includes(SCREEN_COLUMNS[column]) && Number.isInteger(cell));
+  return isExact ? String(cell) : rounded(cell);
+}

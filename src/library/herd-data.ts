@@ -1,0 +1,104 @@
+import { factorOf } from "../columns/labels.js";
+import { parseIsoDate } from "../columns/iso-date.js";
+import type { Dates, Records } from "../columns/records.js";
+import { FaultList, InputError } from "../input-error.js";
+import { MOST_TRAITS } from "../weights/residual-matrices.js";
+
+/** Null, undefined and the empty string are missing. */
+type Codes = ArrayLike<string | number | null | undefined>;
+
+export interface TraitData {
+  readonly name: string;
+  /** From the evaluation. NaN, null and undefined are missing. */
+  readonly residual: ArrayLike<number | null | undefined>;
+  /** The contemporary group. */
+  readonly group?: Codes;
+}
+
+/** Records as columns of one length. */
+export interface HerdData {
+  readonly animal: ArrayLike<string | number>;
+  /** Without it, all records are one herd. */
+  readonly herd?: Codes;
+  /** Birth dates as "2002-01-28", or as numbers of days from any origin. NaN, null and undefined are missing. */
+  readonly date: ArrayLike<string | number | null | undefined>;
+  readonly traits: readonly TraitData[];
+}
+
+export function toRecords({ animal, herd, date, traits }: HerdData): Records {
+  const count = animal.length;
+  checkShape(count, traits, { date, herd });
+  const faults = new FaultList();
+  const records: Records = {
+    count,
+    line: Uint32Array.from({ length: count }, (_, row) => row + 1),
+    animal: factorOf(animal),
+    herd: factorOf(herd ?? new Array<string>(count).fill("all")),
+    date: toDates(date, faults),
+    traits: traits.map(({ name, residual, group }) => ({
+      name,
+      residual: Float64Array.from({ length: count }, (_, row) => {
+        const value = residual[row] ?? NaN;
+        if (typeof value === "number" && Math.abs(value) !== Infinity) return value;
+        faults.add({
+          problem: `The residual of ${name} at index ${row} is not a finite number.`,
+          remedy: "Give a number, or null.",
+        });
+        return NaN;
+      }),
+      group: group && factorOf(group),
+    })),
+    classes: new Map(),
+    covariates: new Map(),
+  };
+  records.animal.codes.forEach((code, row) => {
+    if (code < 0) faults.add({ problem: `animal[${row}] is missing.`, remedy: "Give each record an ID." });
+  });
+  faults.throwIfAny();
+  return records;
+}
+
+function checkShape(
+  count: number,
+  traits: readonly TraitData[],
+  columns: Record<string, Codes | undefined>,
+): void {
+  if (count === 0) throw new InputError({ problem: "There are no records.", remedy: "Give at least one." });
+  if (
+    traits.length === 0 ||
+    traits.length > MOST_TRAITS ||
+    new Set(traits.map(({ name }) => name)).size < traits.length
+  ) {
+    throw new InputError({
+      problem: "These traits cannot be used.",
+      remedy: `Give 1 to ${MOST_TRAITS}, each with its own name.`,
+    });
+  }
+  const named = Object.entries(columns).concat(
+    traits.flatMap(({ name, residual, group }): [string, Codes | undefined][] => [
+      [`The residual of ${name}`, residual],
+      [`The group of ${name}`, group],
+    ]),
+  );
+  for (const [name, column] of named) {
+    if (column === undefined || column.length === count) continue;
+    const problem = `${name} has ${column.length} elements, but animal has ${count}.`;
+    throw new InputError({ problem, remedy: "Give every column an element for each record." });
+  }
+}
+
+function toDates(dates: HerdData["date"], faults: FaultList): Dates {
+  const kinds = new Set<Dates["kind"]>();
+  const remedy = 'Give all dates as text such as "2002-01-28", or all as numbers of days; null is missing.';
+  const days = Float64Array.from({ length: dates.length }, (_, row) => {
+    const date = dates[row] ?? "";
+    if (date === "" || Number.isNaN(date)) return NaN;
+    kinds.add(typeof date === "number" ? "day-number" : "calendar");
+    const day = typeof date === "number" ? date : parseIsoDate(date);
+    if (!Number.isFinite(day))
+      faults.add({ problem: `date[${row}] is not a date: ${String(date)}.`, remedy });
+    return day;
+  });
+  if (kinds.size > 1) faults.add({ problem: "The dates mix text and numbers.", remedy });
+  return { kind: kinds.has("day-number") ? "day-number" : "calendar", days };
+}

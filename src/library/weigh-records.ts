@@ -1,0 +1,124 @@
+import ndarray, { type NdArray } from "ndarray";
+import type { Records } from "../columns/records.js";
+import { recordFeedback, type Warning } from "../feedback.js";
+import { worstFirst } from "../screening/worst-first.js";
+import { checked } from "../settings/check.js";
+import { checkCovariances } from "../settings/covariances.js";
+import { chooseMethod } from "../settings/method.js";
+import { methodSchema } from "../settings/schema.js";
+import type { Matrix, Method } from "../settings/settings.js";
+import { analyseHerds, screenHerds } from "../weights/analyse.js";
+import type { PredictiveScore, ScreenedSeries, SeriesStatus } from "../weights/analysis.js";
+import { estimateResidualMatrix } from "../weights/estimate-r0.js";
+import { ResidualMatrices } from "../weights/residual-matrices.js";
+import { toRecords, type HerdData } from "./herd-data.js";
+
+/** As the options of `herdvar run`, with the same defaults. */
+export interface WeighOptions extends Partial<Omit<Method, "useGroups">> {
+  readonly preset?: "paper";
+  /** R0, in the order of the traits. Without it, the residuals' own covariance matrix. */
+  readonly residualMatrix?: Matrix;
+}
+
+/** A row of `herdvar screen`. NaN marks what could not be worked out. */
+export interface HerdTest {
+  readonly herd: string;
+  readonly trait: string;
+  readonly n: number;
+  readonly days: number;
+  readonly variance: number;
+  readonly kurtosis: number;
+  readonly lm: number;
+  readonly lmP: number;
+  readonly robustP: number;
+  readonly p: number;
+  readonly q: number;
+  readonly flagged: boolean;
+  readonly sameDayShare: number;
+}
+
+/** A row of `fits.csv`. */
+export interface HerdFit extends HerdTest {
+  readonly status: SeriesStatus;
+  readonly loglik: number;
+  /** Keyed `omega`, `alpha1`, `beta1` and so on; empty if the series was not fitted. */
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly standardErrors: Readonly<Record<string, number>>;
+}
+
+export interface WeighedRecords {
+  readonly fits: readonly HerdFit[];
+  /** Records × traits; NaN where the trait is missing. */
+  readonly weights: NdArray<Float64Array>;
+  /** Records × traits × traits, made when first read; zero in the rows and columns of missing traits. */
+  readonly rInverse: NdArray<Float64Array>;
+  /** The R0 that `rInverse` rests on. */
+  readonly residualMatrix: Matrix;
+  /** `index` is the record's, from 0. */
+  readonly outliers: readonly { readonly index: number; readonly trait: string; readonly sd: number }[];
+  /** By trait: how well each kind of variance predicts held-out squared residuals. */
+  readonly comparison: Readonly<
+    Record<string, readonly Pick<PredictiveScore, "model" | "gain" | "standardError">[]>
+  >;
+  readonly warnings: readonly Warning[];
+}
+
+/** `herdvar screen` on arrays: tests each herd and trait, and lists the worst first. */
+export function screenRecords(
+  data: HerdData,
+  options: WeighOptions = {},
+): { readonly tests: readonly HerdTest[]; readonly warnings: readonly Warning[] } {
+  const records = toRecords(data);
+  const feedback = recordFeedback();
+  const series = worstFirst(screenHerds(records, methodOf(options), feedback));
+  return { tests: series.map((one) => herdTest(records, one)), warnings: feedback.warnings };
+}
+
+/** `herdvar run` on arrays: tests and fits each herd and trait, and weights each record. */
+export function weighRecords(data: HerdData, options: WeighOptions = {}): WeighedRecords {
+  const records = toRecords(data);
+  const method = methodOf(options);
+  const names = records.traits.map(({ name }) => name);
+  const feedback = recordFeedback();
+  if (options.residualMatrix !== undefined) checkCovariances(options.residualMatrix, "residual", names);
+  const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback);
+  const { series, traits, outliers } = analyseHerds(records, method, feedback);
+
+  const columns = traits.map(({ weight }) => weight);
+  const weights = ndarray(new Float64Array(records.count * names.length), [records.count, names.length]);
+  columns.forEach((column, j) => column.forEach((weight, row) => weights.set(row, j, weight)));
+  let rInverse: NdArray<Float64Array> | undefined;
+  return {
+    fits: series.map((one) => ({
+      ...herdTest(records, one),
+      status: one.status,
+      loglik: one.fit?.loglik ?? NaN,
+      parameters: { ...one.fit?.parameters },
+      standardErrors: { ...one.fit?.standardErrors },
+    })),
+    weights,
+    get rInverse() {
+      return (rInverse ??= new ResidualMatrices(residualMatrix, columns).allInverses());
+    },
+    residualMatrix,
+    outliers: outliers.map(({ row, trait, sd }) => ({ index: row, trait: names[trait], sd })),
+    comparison: Object.fromEntries(
+      traits.map(({ comparison }, j) => [
+        names[j],
+        comparison.map(({ model, gain, standardError }) => ({ model, gain, standardError })),
+      ]),
+    ),
+    warnings: feedback.warnings,
+  };
+}
+
+function methodOf(options: WeighOptions): Method {
+  const choices = Object.fromEntries(Object.entries(options).filter(([key]) => key !== "residualMatrix"));
+  return chooseMethod(checked(methodSchema, choices, ([key]) => ({ name: String(key) })));
+}
+
+function herdTest({ herd, traits }: Records, series: ScreenedSeries): HerdTest {
+  const { n, days, variance, kurtosis, lm, lmP, robustP, p, q, flagged, sameDayShare } = series;
+  const names = { herd: herd.labels.text(series.herd), trait: traits[series.trait].name };
+  return { ...names, n, days, variance, kurtosis, lm, lmP, robustP, p, q, flagged, sameDayShare };
+}

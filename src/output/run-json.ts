@@ -1,0 +1,58 @@
+import { resolve } from "node:path";
+import type { RunResults } from "../pipeline/run-results.js";
+import { FORMAT_VERSION } from "../settings/formats.js";
+import { tallyTraits } from "../weights/tally.js";
+import { recommendedModel } from "../weights/verdict.js";
+
+/** The contents of `run.json`. Keys may be added, but none renamed or removed. */
+export function runJson(results: RunResults): string {
+  const { records, analysis, rerankings } = results;
+  const tallies = tallyTraits(analysis);
+  const total = (count: (tally: (typeof tallies)[number]) => number): number =>
+    tallies.reduce((sum, tally) => sum + count(tally), 0);
+  const run = {
+    formatVersion: FORMAT_VERSION,
+    version: results.version,
+    settings: results.configuration,
+    inputs: results.sources.map(({ role, path, sha256 }) => ({ role, path: resolve(path), sha256 })),
+    counts: {
+      records: records.count,
+      animals: records.animal.labels.size,
+      herds: records.herd.labels.size,
+      withoutDateOrHerd: records.count - analysis.order.rows.length,
+      series: analysis.series.length,
+      tested: total(({ tested }) => tested),
+      flagged: total(({ flagged }) => flagged.length),
+      failed: total(({ failed }) => failed),
+      outliers: analysis.outliers.length,
+      held: total(({ held }) => held),
+    },
+    residualsFrom: results.residualsFrom,
+    residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
+    traits: records.traits.map(({ name }, j) => {
+      const { weighted, tested, flagged, failed, outliers } = tallies[j];
+      const { heldLow, heldHigh, comparison } = analysis.traits[j];
+      const reranking = rerankings?.find(({ trait }) => trait === name);
+      return {
+        name,
+        counts: { records: weighted, tested, flagged: flagged.length, failed, outliers, heldLow, heldHigh },
+        comparison: comparison.map(({ model, gain, standardError, records }) => ({
+          model,
+          gain,
+          standardError,
+          records,
+        })),
+        recommended: recommendedModel(comparison) ?? null,
+        reranking: reranking && {
+          rankCorrelation: reranking.rankCorrelation,
+          top: reranking.top,
+          herds: reranking.herds,
+          movers: reranking.movers,
+        },
+      };
+    }),
+    warnings: results.warnings,
+    notices: results.notices,
+  };
+  return `${JSON.stringify(run, null, 2)}\n`;
+}

@@ -1,0 +1,89 @@
+import { formatDate } from "../columns/iso-date.js";
+import type { Factor, LabelBytes } from "../columns/labels.js";
+import type { Dates, Records } from "../columns/records.js";
+import type { Matrix } from "../settings/settings.js";
+import { ResidualMatrices } from "../weights/residual-matrices.js";
+import { writeCsvLabel } from "./csv.js";
+import { TextWriter } from "./text-writer.js";
+
+interface PlainFactor {
+  readonly codes: Int32Array;
+  readonly labels: LabelBytes;
+}
+
+/** What the per-record tables are made from, in a form that a worker can be sent. */
+export interface RecordRows {
+  readonly animal: PlainFactor;
+  readonly herd: PlainFactor;
+  readonly date: Dates;
+  readonly weights: readonly Float64Array[];
+  readonly r0: Matrix;
+}
+
+export function recordRows(
+  { animal, herd, date }: Records,
+  weights: readonly Float64Array[],
+  r0: Matrix,
+): RecordRows {
+  const plain = ({ codes, labels: { bytes, offsets, size } }: Factor): PlainFactor => ({
+    codes,
+    labels: { bytes, offsets, size },
+  });
+  return { animal: plain(animal), herd: plain(herd), date, weights, r0 };
+}
+
+export function weightColumns(traits: readonly string[]): string[] {
+  return ["animal", "herd", "date", ...traits.map((trait) => `${trait}_weight`)];
+}
+
+export function formatWeightRows(
+  { animal, herd, date, weights }: RecordRows,
+  first: number,
+  end: number,
+): Uint8Array {
+  const dates = new Map<number, Uint8Array>();
+  return gathered((out) => {
+    for (let row = first; row < end; row++) {
+      const day = date.days[row];
+      let text = dates.get(day);
+      if (text === undefined) dates.set(day, (text = Buffer.from(formatDate(day, date.kind))));
+      writeCsvLabel(out, animal.labels, animal.codes[row]);
+      writeCsvLabel(out.comma(), herd.labels, herd.codes[row]);
+      out.comma().bytes(text);
+      for (let j = 0; j < weights.length; j++) out.comma().number(weights[j][row]);
+      out.newline();
+    }
+  });
+}
+
+export function inverseColumns(traits: readonly string[]): string[] {
+  return ["animal", ...traits.flatMap((trait, j) => traits.slice(j).map((other) => `${trait}:${other}`))];
+}
+
+export function formatInverseRows(
+  { animal, weights, r0 }: RecordRows,
+  first: number,
+  end: number,
+): Uint8Array {
+  const matrices = new ResidualMatrices(r0, weights);
+  const { traits } = matrices;
+  const block = new Float64Array(traits ** 2);
+  return gathered((out) => {
+    for (let row = first; row < end; row++) {
+      matrices.inverse(row, block);
+      writeCsvLabel(out, animal.labels, animal.codes[row]);
+      for (let j = 0; j < traits; j++)
+        for (let k = j; k < traits; k++) out.comma().number(block[j * traits + k]);
+      out.newline();
+    }
+  });
+}
+
+/** What `fill` writes, in a buffer of its own that can be handed to another thread. */
+function gathered(fill: (out: TextWriter) => void): Uint8Array {
+  const parts: Uint8Array[] = [];
+  const out = new TextWriter((bytes) => parts.push(new Uint8Array(bytes)));
+  fill(out);
+  out.flush();
+  return parts.length === 1 ? parts[0] : new Uint8Array(Buffer.concat(parts));
+}

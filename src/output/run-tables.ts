@@ -1,0 +1,89 @@
+import type { Records } from "../columns/records.js";
+import type { FittedSeries, Outlier, ScreenedSeries } from "../weights/analysis.js";
+import { csvRow, type Cell } from "./csv.js";
+import type { TextWriter } from "./text-writer.js";
+
+export const SCREEN_COLUMNS = [
+  "herd",
+  "trait",
+  "n",
+  "days",
+  "variance",
+  "kurtosis",
+  "lm",
+  "lm_p",
+  "p",
+  "q",
+  "flagged",
+];
+
+export function screenCells({ herd, traits }: Records, series: ScreenedSeries): Cell[] {
+  const { n, days, variance, kurtosis, lm, lmP, p, q, flagged } = series;
+  return [
+    herd.labels.text(series.herd),
+    traits[series.trait].name,
+    n,
+    days,
+    variance,
+    kurtosis,
+    lm,
+    lmP,
+    p,
+    q,
+    flagged,
+  ];
+}
+
+/** These keep their places under every model, empty where it lacks them; its other parameters come last. */
+const GARCH_PARAMETERS = ["omega", "alpha1", "beta1"];
+
+export function writeFits(
+  out: TextWriter,
+  records: Records,
+  allSeries: readonly FittedSeries[],
+  parameters: readonly string[],
+): void {
+  const others = parameters.filter((name) => !GARCH_PARAMETERS.includes(name));
+  const withErrors = (names: readonly string[]): string[] => names.flatMap((name) => [name, `${name}_se`]);
+  out.text(
+    csvRow([
+      ...SCREEN_COLUMNS,
+      "status",
+      "loglik",
+      ...withErrors(GARCH_PARAMETERS),
+      "robust_p",
+      "same_day_share",
+      ...withErrors(others),
+    ]),
+  );
+  for (const series of allSeries) {
+    const { status, fit, robustP, sameDayShare } = series;
+    const cells = screenCells(records, series);
+    cells.push(status, fit?.loglik);
+    for (const name of GARCH_PARAMETERS) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
+    cells.push(robustP, sameDayShare);
+    for (const name of others) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
+    out.text(csvRow(cells));
+  }
+}
+
+export function writeOutliers(
+  out: TextWriter,
+  { line, animal, herd, traits }: Records,
+  outliers: readonly Outlier[],
+): void {
+  out.text(csvRow(["line", "animal", "herd", "trait", "residual", "sd"]));
+  for (const { row, trait, sd } of outliers) {
+    const { name, residual } = traits[trait];
+    out.text(
+      csvRow([
+        line[row],
+        animal.labels.text(animal.codes[row]),
+        herd.labels.text(herd.codes[row]),
+        name,
+        residual[row],
+        sd,
+      ]),
+    );
+  }
+}

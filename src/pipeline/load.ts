@@ -1,0 +1,72 @@
+import type { AnimalModel } from "../equations/model.js";
+import type { Solution } from "../equations/solve.js";
+import type { Feedback } from "../feedback.js";
+import { InputError } from "../input-error.js";
+import { readRecords, type RecordsFile } from "../input/records.js";
+import type { Source } from "../input/source.js";
+import { listed, quoted } from "../phrases.js";
+import type { Settings } from "../settings/settings.js";
+import type { RunResults } from "./run-results.js";
+
+export interface Loaded {
+  /** Its records have their residuals. */
+  readonly file: RecordsFile;
+  readonly residualsFrom: RunResults["residualsFrom"];
+  readonly sources: readonly Source[];
+  readonly model?: AnimalModel;
+  /** The unweighted solution, when the residuals came from it. */
+  readonly solution?: Solution;
+}
+
+/** Reads the records and gets their residuals: from their own columns, from a solver's file, or by solving. */
+export async function loadWithResiduals(
+  settings: Settings,
+  wantsModel: boolean,
+  feedback: Feedback,
+): Promise<Loaded> {
+  const residualsFrom = findResiduals(settings, feedback);
+  const solver = wantsModel || residualsFrom === "solved" ? await import("./solve.js") : undefined;
+  solver?.checkSolvable(settings);
+
+  const needs = { dates: true, residuals: residualsFrom === "records", model: solver !== undefined };
+  const file = await readRecords(settings, needs, feedback);
+  const sources = [file.source];
+  if (residualsFrom === "residual-file") {
+    const { readResidualFile } = await import("../solvers/residual-file.js");
+    sources.push(await readResidualFile(settings, file, feedback));
+  }
+  if (solver === undefined) return { file, residualsFrom, sources };
+
+  const { model, source } = await solver.loadModel(settings, file.records, feedback);
+  sources.push(source);
+  if (residualsFrom !== "solved") return { file, residualsFrom, sources, model };
+
+  const { solveModel } = await import("../equations/solve.js");
+  const solution = solveModel(model, undefined, feedback, { maxIterations: settings.maxIterations });
+  file.records.traits.forEach(({ residual }, j) => residual.set(solution.residuals[j]));
+  return { file, residualsFrom, sources, model, solution };
+}
+
+function findResiduals(
+  { traits, residualFile, pedigree, config }: Settings,
+  feedback: Feedback,
+): Loaded["residualsFrom"] {
+  if (residualFile !== undefined) return "residual-file";
+  const without = traits.filter(({ residual }) => residual === undefined).map(({ name }) => quoted(name));
+  if (without.length < traits.length) {
+    if (without.length > 0) {
+      feedback.warn({
+        message: `No residual column is given for ${listed(without)}, so those records get the weight 1.`,
+        remedy: "Give every trait its `residual`, or none of them to have herdvar solve for all.",
+      });
+    }
+    return "records";
+  }
+  if (pedigree !== undefined) return "solved";
+  throw new InputError({
+    file: config,
+    problem: "There are no residuals, and no pedigree to solve for them with.",
+    remedy:
+      "Give each trait its `residual` column, or use --residual-file and --from, or add `pedigree` and `covariances`.",
+  });
+}

@@ -1,0 +1,99 @@
+import type { Solution } from "../equations/solve.js";
+import type { Feedback } from "../feedback.js";
+import { csvRow } from "../output/csv.js";
+import type { ResultsFolder } from "../output/results-folder.js";
+import { runJson } from "../output/run-json.js";
+import { inverseColumns, recordRows, weightColumns } from "../output/run-rows.js";
+import { writeFits, writeOutliers } from "../output/run-tables.js";
+import { seriesParameterNames } from "../volatility/fit-series.js";
+import type { Loaded } from "./load.js";
+import type { RunResults } from "./run-results.js";
+import type { Threads } from "./threads.js";
+
+export interface Solutions {
+  readonly unweighted?: Solution;
+  readonly weighted?: Solution;
+}
+
+interface RunState {
+  readonly results: RunResults;
+  readonly loaded: Loaded;
+  readonly solutions: Solutions;
+  readonly threads: Threads;
+  readonly feedback: Feedback;
+}
+
+const ROWS_PER_RANGE = 10_000;
+
+export async function writeRunFiles(folder: ResultsFolder, state: RunState): Promise<void> {
+  const { results } = state;
+  const { settings, records, analysis } = results;
+  await folder.write("fits.csv", (out) =>
+    writeFits(out, records, analysis.series, seriesParameterNames(settings)),
+  );
+  await writeRecordTables(folder, state);
+  await folder.write("outliers.csv", (out) => writeOutliers(out, records, analysis.outliers));
+  await writeSolved(folder, state);
+  for (const name of settings.export) await writeExport(name, folder, state);
+
+  // These come last because they list the warnings, to which an export can add.
+  if (settings.report) {
+    const { writeReport } = await import("../report/report.js");
+    await folder.write("report.html", (out) => writeReport(out, results));
+  }
+  await folder.write("run.json", (out) => void out.text(runJson(results)));
+}
+
+async function writeRecordTables(
+  folder: ResultsFolder,
+  { results, threads, feedback }: RunState,
+): Promise<void> {
+  const { records, r0 } = results;
+  const rows = recordRows(records, weightsOf(results), r0);
+  const traits = records.traits.map(({ name }) => name);
+  const ranges = Math.ceil(records.count / ROWS_PER_RANGE);
+  const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * ROWS_PER_RANGE, records.count));
+  for (const [name, columns, task] of [
+    ["weights.csv", weightColumns(traits), "formatWeightRows"],
+    ["r-inverse.csv", inverseColumns(traits), "formatInverseRows"],
+  ] as const) {
+    await folder.write(name, async (out) => {
+      out.text(csvRow(columns));
+      await threads.share(task, rows, cuts, (bytes, range) => {
+        out.bytes(bytes);
+        feedback.progress(`Writing ${name}`, (range + 1) / ranges);
+      });
+    });
+  }
+}
+
+async function writeSolved(folder: ResultsFolder, { loaded, solutions }: RunState): Promise<void> {
+  const { unweighted, weighted } = solutions;
+  if (unweighted === undefined || loaded.model === undefined) return;
+  const { writeResiduals, writeSolutions } = await import("../output/solutions.js");
+  await writeResiduals(folder, loaded.file.records, unweighted);
+  if (weighted !== undefined) await writeSolutions(folder, loaded.model, weighted, unweighted);
+}
+
+async function writeExport(
+  name: string,
+  folder: ResultsFolder,
+  { results, loaded, feedback }: RunState,
+): Promise<void> {
+  const { settings, records, r0 } = results;
+  const job = { settings, records, weights: weightsOf(results), r0, model: loaded.model, feedback };
+  if (name === "columns") {
+    const { exportColumns } = await import("../output/appended-columns.js");
+    await exportColumns(folder, loaded.file, job.weights);
+  } else if (name === "matrix-market") {
+    const { exportMatrixMarket } = await import("../output/matrix-market.js");
+    await exportMatrixMarket(folder, job);
+  } else {
+    const { exportForSolver } = await import("../solvers/export.js");
+    await exportForSolver(name, folder, job);
+  }
+}
+
+function weightsOf({ analysis }: RunResults): Float64Array[] {
+  return analysis.traits.map(({ weight }) => weight);
+}

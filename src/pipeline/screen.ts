@@ -1,0 +1,28 @@
+import type { Records } from "../columns/records.js";
+import type { Feedback } from "../feedback.js";
+import { worstFirst } from "../screening/worst-first.js";
+import type { Settings } from "../settings/settings.js";
+import type { ScreenedSeries } from "../weights/analysis.js";
+import { finishScreen } from "../weights/finish.js";
+import { prepareScreen } from "../weights/job.js";
+import { loadWithResiduals } from "./load.js";
+import { shareHerds } from "./share-herds.js";
+import { Threads } from "./threads.js";
+
+export interface Screening {
+  readonly records: Records;
+  /** Worst first. */
+  readonly series: readonly ScreenedSeries[];
+}
+
+export async function screen(settings: Settings, feedback: Feedback): Promise<Screening> {
+  const { records } = (await loadWithResiduals(settings, false, feedback)).file;
+  const threads = new Threads(records.count * records.traits.length, settings.threads);
+  try {
+    const job = prepareScreen(records, settings);
+    const ranges = await shareHerds(job, threads, "Testing herds", feedback);
+    return { records, series: worstFirst(finishScreen(records, job, ranges, feedback)) };
+  } finally {
+    await threads.close();
+  }
+}

@@ -1,0 +1,19 @@
+import { parentPort } from "node:worker_threads";
+import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment } from "./tasks.js";
+
+parentPort?.on("message", (assignment: Assignment) => {
+  const { counters, cuts } = assignment;
+  while (Atomics.load(counters, CLAIMED) < cuts.length - 1) {
+    const allowed = Atomics.load(counters, ALLOWED);
+    const range = claimRange(assignment);
+    if (range === undefined) {
+      if (allowed < cuts.length - 1) Atomics.wait(counters, ALLOWED, allowed);
+      continue;
+    }
+    const result = doRange(assignment, range);
+    parentPort?.postMessage(
+      { range, result },
+      result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : [],
+    );
+  }
+});

@@ -1,0 +1,40 @@
+import { worstFirst } from "../screening/worst-first.js";
+import type { Analysis, FittedSeries } from "./analysis.js";
+
+export interface TraitTally {
+  /** Records with a weight. */
+  readonly weighted: number;
+  readonly lowestWeight: number;
+  readonly highestWeight: number;
+  readonly held: number;
+  readonly outliers: number;
+  /** The rest count series. */
+  readonly tested: number;
+  readonly failed: number;
+  /** Worst first. */
+  readonly flagged: readonly FittedSeries[];
+}
+
+export function tallyTraits({ traits, series, outliers }: Analysis): TraitTally[] {
+  return traits.map(({ weight, heldLow, heldHigh }, j) => {
+    let weighted = 0;
+    let lowest = Infinity;
+    let highest = -Infinity;
+    for (let row = 0; row < weight.length; row++) {
+      if (weight[row] > 0) weighted++;
+      if (weight[row] < lowest) lowest = weight[row];
+      if (weight[row] > highest) highest = weight[row];
+    }
+    const own = series.filter(({ trait }) => trait === j);
+    return {
+      weighted,
+      lowestWeight: weighted > 0 ? lowest : NaN,
+      highestWeight: weighted > 0 ? highest : NaN,
+      held: heldLow + heldHigh,
+      outliers: outliers.filter(({ trait }) => trait === j).length,
+      tested: own.filter(({ p }) => !Number.isNaN(p)).length,
+      failed: own.filter(({ status }) => status === "failed").length,
+      flagged: worstFirst(own.filter(({ flagged }) => flagged)),
+    };
+  });
+}
