@@ -10,7 +10,7 @@ import { FieldNames } from "./field-names.js";
 import { levelCodes, type LevelCodes } from "./level-codes.js";
 
 export interface ExportRequest {
-  readonly settings: Pick<Settings, "traits">;
+  readonly settings: Pick<Settings, "traits" | "covariances">;
   readonly records: Records;
   /** A column for each trait, NaN where it is not recorded. */
   readonly weights: readonly Float64Array[];
@@ -49,7 +49,7 @@ export interface Covariate extends Effect {
 }
 
 /** The records, weights and model in whole-number codes and safe names, ready for any solver. */
-export interface DataSet extends Pick<ExportRequest, "records" | "r0" | "model"> {
+export interface DataSet extends Pick<ExportRequest, "settings" | "records" | "r0" | "model"> {
   readonly traits: readonly ExportTrait[];
   readonly animals: AnimalCodes;
   /** The traits with a direct and with a maternal genetic effect. */
@@ -109,6 +109,7 @@ export function buildDataSet(request: ExportRequest, conventions: Conventions): 
   ).map(classEffect);
 
   return {
+    settings,
     records,
     r0,
     model,

@@ -63,7 +63,8 @@ export async function writeReadme(
   );
 }
 
-function whatIsMissing({ traits, model }: DataSet): string[] {
+function whatIsMissing(data: DataSet): string[] {
+  const { settings, traits, model } = data;
   const bare = traits.filter(({ phenotype }) => !phenotype).map(({ name }) => quoted(name));
   const gaps: string[] = [];
   if (bare.length > 0) {
@@ -73,7 +74,23 @@ function whatIsMissing({ traits, model }: DataSet): string[] {
   }
   if (!model) {
     gaps.push(
-      `herdvar was given no whole model with a pedigree and covariances, so there is no pedigree here, and the effects are only those that it read. Animal IDs that were all whole numbers are kept; others are recoded, and your pedigree must then be recoded by ${ANIMAL_KEY}. To keep your own files and model, use --export columns.`,
+      `herdvar was given no whole model with a pedigree and covariances, so there is no pedigree here. Animal IDs that were all whole numbers are kept; others are recoded, and your pedigree must then be recoded by ${ANIMAL_KEY}. To keep your own files and model, use --export columns.`,
+    );
+  }
+  const written = [...data.fixed, ...data.covariates, ...data.random].map(({ name }) => name);
+  const omitted = settings.traits
+    .flatMap(({ fixed, covariates, random, genetic }) => [
+      ...[...fixed, ...covariates, ...random].filter((name) => !written.includes(name)),
+      ...genetic.filter((kind) => kind === "maternal" && !model),
+    ])
+    .map(quoted);
+  if (omitted.length > 0)
+    gaps.push(
+      `These configured effects are not in the data file or the lines above: ${listed([...new Set(omitted)], 100)}.`,
+    );
+  if (settings.covariances.residual === undefined) {
+    gaps.push(
+      "R0 was not configured, so the matrix here is that of the residuals, which is too small. Use your evaluation's own; the weights do not depend on it.",
     );
   }
   return gaps;
