@@ -1,78 +1,138 @@
-import { parse } from "csv-parse/sync";
-import { unguardFormula } from "../columns/formula-guard.js";
-import { factorOf } from "../columns/labels.js";
-import { resized } from "../columns/shared.js";
 import type { Feedback } from "../feedback.js";
 import { InputError } from "../input-error.js";
-import type { Reading } from "../settings/settings.js";
-import { parseNumber } from "./numbers.js";
-import type { Table, TableHints } from "./table.js";
-import { readText } from "./text-file.js";
-import { nameKey } from "./usual-names.js";
+import { nearestName } from "../nearest-name.js";
+import { counted, listed, quoted } from "../phrases.js";
+import type { ColumnName, Reading } from "../settings/settings.js";
+import { dateFormatNamed } from "./cells/date-text.js";
+import { markNamed } from "./cells/decimal-mark.js";
+import { delimiterNamed, describeDelimiter } from "./rows/delimiter.js";
+import { encodingNamed, isZip } from "./files/encoding.js";
+import { BytePass, openInput, type InputFile } from "./files/input-file.js";
+import { detectLayout, type Layout } from "./rows/layout.js";
+import { MissingCodes } from "./cells/missing-codes.js";
+import { NO_MARK } from "./numbers.js";
+import { readColumns } from "./read-columns.js";
+import type { Dialect, Table, TableHints } from "./table.js";
+import { LINE_END, TextPass } from "./files/text-pass.js";
+import { isUsualName, nameKey } from "./usual-names.js";
 
-/** Plain files only: commas or blanks, ISO dates or day numbers. */
+/** The layout is told from this many lines with something on them, or fewer if they are very long. */
+const HEAD_LINES = 120;
+const HEAD_BYTES = 1 << 20;
+
+/** Opens delimited text, packed or not, or an xlsx workbook, and finds its header. */
 export async function openTable(
   path: string,
   reading: Reading,
   feedback: Feedback,
   hints: TableHints = {},
 ): Promise<Table> {
-  const { text, sha256 } = await readText(path, reading.encoding);
-  const rows: string[][] = text.includes(",")
-    ? parse(text, { trim: true, skip_empty_lines: true })
-    : text
-        .trim()
-        .split("\n")
-        .map((line) => line.trim().split(/\s+/));
-  const header = rows[0].every((cell) => Number.isNaN(parseNumber(cell))) ? rows.shift() : undefined;
-  const columnCount = (header ?? rows[0]).length;
-  const missing = ["", "NA", "NaN", ".", "?", "*", ...(reading.missing ?? [])];
-  const cells = (index: number): string[] =>
-    rows.map((row) => (missing.includes(row[index]) ? "" : row[index]));
-  const numbers = (index: number): Float64Array =>
-    resized(Float64Array.from(cells(index), parseNumber), rows.length);
-  const find = (name: string): number | undefined => {
-    const index = header?.findIndex((other) => nameKey(other) === nameKey(name)) ?? -1;
-    if (index >= 0) return index;
-    return /^[1-9]\d*$/.test(name) && Number(name) <= columnCount ? Number(name) - 1 : undefined;
+  const guarded = hints.ownHeader !== undefined;
+  let delimiter = delimiterNamed(reading.delimiter);
+  // The options describe the user's files, not those that herdvar wrote.
+  let dialect: Dialect = {
+    guarded,
+    encoding: guarded ? undefined : await encodingNamed(reading.encoding),
+    missing: new MissingCodes(guarded ? [] : reading.missing),
+    decimal: markNamed(reading.decimal),
+    dateFormat: dateFormatNamed(reading.dateFormat),
   };
-  feedback.progress("Reading", 1);
-  return {
+  let file = await openInput(path);
+  if (await isWorkbook(file)) {
+    const { openWorkbook } = await import("./files/workbook.js");
+    const names = new Set([...(hints.names ?? []), ...(hints.ownHeader ?? [])].map(nameKey));
+
+    file = await openWorkbook(file, (text) => names.has(nameKey(text)) || isUsualName(text, hints.roles));
+    dialect = { ...dialect, encoding: undefined };
+    delimiter = ",";
+  }
+  const layout = detectLayout(
+    path,
+    await readHead(file, dialect.encoding),
+    delimiter,
+    dialect.missing,
+    hints,
+  );
+  if (layout.exact) dialect = { ...dialect, decimal: NO_MARK };
+
+  const header = layout.header?.names;
+  const table: Table = {
     path,
     header,
-    columnCount,
-    find,
+    columnCount: layout.columnCount,
+    file,
+    layout,
+    dialect,
+    find: (name) => findColumn(path, layout, name),
     require(name, setting) {
-      const index = find(name);
-      if (index !== undefined) return index;
-      throw new InputError({
-        file: path,
-        problem: `There is no column ${name}.`,
-        remedy: `Check ${setting}.`,
-      });
+      const index = table.find(name);
+      if (index === undefined) throw noSuchColumn(path, layout, name, setting);
+      return index;
     },
-    nameOf: (index) => header?.[index] ?? String(index + 1),
-    read: () =>
-      Promise.resolve({
-        count: rows.length,
-        line: resized(
-          Uint32Array.from(rows, (_, row) => row + (header ? 2 : 1)),
-          rows.length,
-        ),
-        sha256,
-        text: (index) => factorOf(hints.ownHeader ? cells(index).map(unguardFormula) : cells(index)),
-        numbers,
-        covariates: numbers,
-        dates: (index) =>
-          cells(index).some((cell) => /\d-/.test(cell))
-            ? {
-                kind: "calendar",
-                days: resized(
-                  Float64Array.from(cells(index), (cell) => Date.parse(cell) / 864e5),
-                  rows.length,
-                ),
-              }
-            : { kind: "day-number", days: numbers(index) },
-      }),
+    nameOf: (index) => header?.[index] || String(index + 1),
+    read: (request) => readColumns(table, request, feedback),
   };
+  return table;
+}
+
+async function isWorkbook(file: InputFile): Promise<boolean> {
+  for await (const chunk of new BytePass(file)) return isZip(chunk);
+  return false;
+}
+
+async function readHead(file: InputFile, encoding: string | undefined): Promise<Buffer> {
+  let head = "";
+  for await (const block of new TextPass(file, encoding, () => head.split(LINE_END).length)) {
+    head += block.toString();
+    let lines = 0;
+    for (const { index, 0: match } of head.matchAll(/[^\s,;"][^\r\n]*(\r\n|\r|\n)?/g)) {
+      const end = index + match.length;
+      if (++lines >= HEAD_LINES || (lines >= 10 && end > HEAD_BYTES)) return Buffer.from(head.slice(0, end));
+    }
+    if (head.length > 4 * HEAD_BYTES) break;
+  }
+  return Buffer.from(head);
+}
+
+/** By its exact name, else in any case and spacing, else by number. */
+function findColumn(file: string, { header, columnCount }: Layout, name: ColumnName): number | undefined {
+  const key = nameKey(name);
+  const isNumber = /^\d+$/.test(name);
+  const tests = [
+    (other: string) => other === name,
+    (other: string) => !isNumber && key !== "" && nameKey(other) === key,
+  ];
+  for (const matches of tests) {
+    const found = (header?.names ?? []).flatMap((other, index) => (matches(other) ? [index] : []));
+    if (found.length === 1) return found[0];
+    if (found.length > 1) {
+      throw new InputError({
+        file,
+        line: header?.line,
+        problem: `Columns ${listed(found.map((index) => String(index + 1)))} are all called ${quoted(name)}.`,
+        remedy: "Rename all but one, or give the column by its number.",
+      });
+    }
+  }
+  return isNumber && Number(name) >= 1 && Number(name) <= columnCount ? Number(name) - 1 : undefined;
+}
+
+function noSuchColumn(file: string, layout: Layout, name: ColumnName, setting: string): InputError {
+  const { header, columnCount, delimiter } = layout;
+  const shape = `${counted(columnCount, "column")}${columnCount > 1 ? `, ${describeDelimiter(delimiter)}` : ""}`;
+  const separator = columnCount === 1 ? " If the file has more columns, give --delimiter." : "";
+  if (!header) {
+    return new InputError({
+      file,
+      problem: `There is no column ${quoted(name)}: the file has no header, and ${shape}.`,
+      remedy: `Give ${setting} a column's number, from 1 to ${columnCount}.${separator}`,
+    });
+  }
+  const nearest = nearestName(name, header.names);
+  return new InputError({
+    file,
+    line: header.line,
+    problem: `There is no column ${quoted(name)}. The header has ${listed(header.names.map(quoted), 20)}.`,
+    remedy: `${nearest ? `Did you mean ${quoted(nearest)}? ` : ""}Check ${setting}.${separator}`,
+  });
 }

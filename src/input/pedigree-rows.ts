@@ -32,6 +32,7 @@ export async function readPedigreeRows(
   if (isRecords) names.animal ??= settings.columns.animal;
   const table = await openTable(file, settings, feedback, {
     names: ROLES.flatMap((role) => names[role] ?? []),
+    roles: ROLES,
   });
   const chosen = chooseColumns(table, names, isRecords);
   const taken = ROLES.map((role, i) => {
@@ -51,13 +52,23 @@ export async function readPedigreeRows(
     });
   }
   const animal = columns.text(chosen[0]);
-  const parents = (index: number | undefined): Factor =>
-    index === undefined
-      ? { codes: sharedArray(Int32Array, count).fill(MISSING), labels: new Labels() }
-      : withoutCodes(
-          columns.text(index),
-          (settings.missing ?? []).filter((code) => animal.labels.find(code) === MISSING),
-        );
+  const parents = (index: number | undefined): Factor => {
+    if (index === undefined)
+      return { codes: sharedArray(Int32Array, count).fill(MISSING), labels: new Labels() };
+    let factor = columns.text(index);
+    if (allEndInPointZero(factor.labels) && !allEndInPointZero(animal.labels)) {
+      feedback.notice(
+        `${file}, column ${table.nameOf(index)}: every ID ends in ".0", which is left off to match the animals.`,
+      );
+      factor = relabelled(factor, (id) => id.slice(0, -2));
+    }
+    // A code such as 9999 stays a name in other columns of text, but as a parent without a row it means unknown.
+    const { labels } = factor;
+    const codes = (settings.missing ?? []).filter(
+      (code) => code !== "0" && labels.find(code) !== MISSING && animal.labels.find(code) === MISSING,
+    );
+    return codes.length > 0 ? relabelled(factor, (id) => (codes.includes(id) ? undefined : id)) : factor;
+  };
   return {
     rows: { file, count, line, animal, sire: parents(chosen[1]), dam: parents(chosen[2]) },
     source: { role: "pedigree", path: file, sha256 },
@@ -108,14 +119,19 @@ function warnOfUnusedColumns(table: Table, chosen: Chosen, isRecords: boolean, f
   });
 }
 
-/** A code such as 9999 stays an ID in other text columns, but as a parent without a row it means unknown. */
-function withoutCodes(parents: Factor, missing: readonly string[]): Factor {
-  const dropped = missing.filter((code) => code !== "0").map((code) => parents.labels.find(code));
-  if (dropped.every((code) => code === MISSING)) return parents;
-  const labels = new Labels();
-  const codes = parents.codes;
-  codes.forEach((code, row) => {
-    codes[row] = code === MISSING || dropped.includes(code) ? MISSING : labels.addFrom(parents.labels, code);
+/** pandas writes a column of whole numbers so as soon as one is missing, and no parent would match its own row. */
+function allEndInPointZero(labels: Labels): boolean {
+  for (let code = 0; code < labels.size; code++) if (!/^\d+\.0$/.test(labels.text(code))) return false;
+  return labels.size > 0;
+}
+
+/** `change` gives undefined for an ID that is to be missing. */
+function relabelled({ codes, labels }: Factor, change: (id: string) => string | undefined): Factor {
+  const changed = new Labels();
+  const newCodes = Int32Array.from({ length: labels.size }, (_, code) => {
+    const id = change(labels.text(code));
+    return id === undefined ? MISSING : changed.add(id);
   });
-  return { codes, labels };
+  codes.forEach((code, row) => (codes[row] = code === MISSING ? MISSING : newCodes[code]));
+  return { codes, labels: changed };
 }

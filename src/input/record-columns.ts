@@ -1,3 +1,4 @@
+import { namesPedigreeDam } from "../equations/dam-column.js";
 import { InputError } from "../input-error.js";
 import { quoted } from "../phrases.js";
 import type { ColumnName, Settings, TraitSettings } from "../settings/settings.js";
@@ -71,7 +72,13 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
       names.forEach((name) => to.set(name, table.require(name, `traits.${trait.name}.${key}`)));
     add(classes, "group", trait.group === undefined ? [] : [trait.group]);
     add(classes, "fixed", trait.fixed);
-    add(classes, "random", trait.random);
+    const fromPedigree = (name: ColumnName): boolean =>
+      namesPedigreeDam(name, settings.pedigreeColumns) && table.find(name) === undefined;
+    add(
+      classes,
+      "random",
+      trait.random.filter((name) => !fromPedigree(name)),
+    );
     add(covariates, "covariates", trait.covariates);
   }
   refuseSharedResiduals(table, traits, [animal, herd, date]);

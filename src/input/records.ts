@@ -3,18 +3,19 @@ import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Feedback } from "../feedback.js";
 import { FaultList, InputError } from "../input-error.js";
-import { counted } from "../phrases.js";
 import type { Settings } from "../settings/settings.js";
 import { LIMITS } from "./limits.js";
 import { openTable } from "./open-table.js";
 import { chooseColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
 import type { Source } from "./source.js";
 import type { Columns, Table } from "./table.js";
+import { checkForCodes, warnOfRoundedIds, type Measured } from "./value-checks.js";
 
 export interface RecordsFile {
   readonly records: Records;
   readonly source: Source;
   readonly table: Table;
+  readonly decimal: Columns["decimal"];
   /** The names of the columns taken; their numbers in a file without a header. */
   readonly columns: { readonly animal: string; readonly herd?: string; readonly date?: string };
 }
@@ -30,7 +31,10 @@ export async function readRecords(
       remedy: "Analyse the traits in smaller sets.",
     });
   }
-  const table = await openTable(settings.records, settings, feedback, { names: namesIn(settings) });
+  const table = await openTable(settings.records, settings, feedback, {
+    names: namesIn(settings),
+    roles: ["animal", "herd", "date"],
+  });
   const chosen = chooseColumns(table, settings, needs);
   const { animal, herd, date, traits, classes, covariates } = chosen;
   const nameOf = (index?: number): string | undefined =>
@@ -46,10 +50,13 @@ export async function readRecords(
     datesOptional: !needs.dates,
   });
   checkAnimals(table, columns, animal);
+  warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
+  checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
   return {
     records: assemble(columns, chosen),
     source: { role: "records", path: table.path, sha256: columns.sha256 },
     table,
+    decimal: columns.decimal,
     columns: names,
   };
 }
@@ -74,7 +81,7 @@ function checkAnimals(table: Table, columns: Columns, animal: number): void {
   if (columns.count === 0) {
     throw new InputError({
       file,
-      problem: `There are no records under the header of ${counted(table.columnCount, "column")}.`,
+      problem: "There is a header, but no records.",
       remedy: "Check that the file was saved whole.",
     });
   }
@@ -90,6 +97,26 @@ function checkAnimals(table: Table, columns: Columns, animal: number): void {
     });
   }
   faults.throwIfAny();
+}
+
+function measured(table: Table, columns: Columns, { traits, covariates }: RecordColumns): Measured[] {
+  const all = (kind: Measured["kind"], indices: readonly (number | undefined)[]): Measured[] =>
+    present(indices).map((index) => ({
+      name: table.nameOf(index),
+      values: kind === "covariate" ? columns.covariates(index) : columns.numbers(index),
+      kind,
+    }));
+  return [
+    ...all(
+      "residual",
+      traits.map(({ residual }) => residual),
+    ),
+    ...all(
+      "phenotype",
+      traits.map(({ phenotype }) => phenotype),
+    ),
+    ...all("covariate", [...covariates.values()]),
+  ];
 }
 
 function assemble(columns: Columns, chosen: RecordColumns): Records {

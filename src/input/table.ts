@@ -1,11 +1,18 @@
 import type { Factor } from "../columns/labels.js";
 import type { Dates } from "../columns/records.js";
 import type { ColumnName } from "../settings/settings.js";
+import type { DateFormat } from "./cells/date-text.js";
+import type { InputFile } from "./files/input-file.js";
+import type { Role } from "./usual-names.js";
+import type { Layout } from "./rows/layout.js";
+import type { MissingCodes } from "./cells/missing-codes.js";
 
 /** What the caller knows of a file. */
 export interface TableHints {
   /** Names that its header may hold. They help to tell the header from a title or a record. */
   readonly names?: readonly string[];
+  /** The columns that are wanted by their usual names. They tell a workbook's records from its pedigree. */
+  readonly roles?: readonly Role[];
   /**
    * The first names in the header of a table that herdvar wrote. Formula guards are then taken off its text,
    * only an empty cell is missing, and a file that starts with these names is read without any detection.
@@ -31,11 +38,24 @@ export interface Columns {
   readonly line: Uint32Array;
   /** Of the bytes on disk. */
   readonly sha256: string;
+  /** The mark of the numbers that were read. */
+  readonly decimal: "." | ",";
   text(index: number): Factor;
   /** NaN is missing. */
   numbers(index: number): Float64Array;
   covariates(index: number): Float64Array;
   dates(index: number): Dates;
+}
+
+/** The reading options, checked, as they apply to one file. */
+export interface Dialect {
+  /** Text is as herdvar writes it. */
+  readonly guarded: boolean;
+  readonly encoding: string | undefined;
+  readonly missing: MissingCodes;
+  /** POINT, COMMA or NO_MARK. */
+  readonly decimal: number;
+  readonly dateFormat: DateFormat | undefined;
 }
 
 /** A table file whose layout is known but whose rows are not yet read. */
@@ -44,6 +64,9 @@ export interface Table {
   /** Undefined in a file without a header. */
   readonly header: readonly string[] | undefined;
   readonly columnCount: number;
+  readonly file: InputFile;
+  readonly layout: Layout;
+  readonly dialect: Dialect;
   /** The index of a column given by name or number, or undefined. */
   find(name: ColumnName): number | undefined;
   /** As `find`, but a column that is not there is an InputError. `setting` is what named it, such as "--herd". */

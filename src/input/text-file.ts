@@ -1,27 +1,31 @@
-import { createHash } from "node:crypto";
-import { readFile } from "node:fs/promises";
-import { InputError } from "../input-error.js";
 import type { Reading } from "../settings/settings.js";
+import { encodingNamed } from "./files/encoding.js";
+import { openInput, tooLargeToHold } from "./files/input-file.js";
+import { LIMITS } from "./limits.js";
+import { LINE_END, TextPass } from "./files/text-pass.js";
 
+/** A whole text file, such as a configuration, with every line end as "\n". */
 export async function readText(path: string, encoding?: string): Promise<{ text: string; sha256: string }> {
-  const bytes = await readFile(path).catch(() => {
-    throw new InputError({ file: path, problem: "The file cannot be read.", remedy: "Check its path." });
+  let text = "";
+  const { sha256 } = await readLines(path, { encoding }, (line) => {
+    text += `${line}\n`;
+    if (text.length > LIMITS.wholeBytes) throw tooLargeToHold(path);
   });
-  return {
-    text: new TextDecoder(encoding).decode(bytes),
-    sha256: createHash("sha256").update(bytes).digest("hex"),
-  };
+  return { text, sha256 };
 }
 
-/** Every line, blank ones too, without its line end. Lines count from 1. */
+/** Streams every line, blank ones too, without its line end. Lines count from 1. */
 export async function readLines(
   path: string,
   reading: Reading,
   onLine: (text: string, line: number) => void,
 ): Promise<{ sha256: string }> {
-  const { text, sha256 } = await readText(path, reading.encoding);
-  const lines = text.split(/\r\n|\r|\n/);
-  if (lines.at(-1) === "") lines.pop();
-  lines.forEach((line, index) => onLine(line, index + 1));
-  return { sha256 };
+  let line = 1;
+  const pass = new TextPass(await openInput(path), await encodingNamed(reading.encoding), () => line);
+  for await (const block of pass) {
+    const lines = block.toString().split(block.includes("\r") ? LINE_END : "\n");
+    if (lines.at(-1) === "") lines.pop();
+    for (const text of lines) onLine(text, line++);
+  }
+  return { sha256: pass.bytes.sha256() };
 }

@@ -62,9 +62,14 @@ const USUAL: Record<Role, readonly [sure: RegExp, possible: RegExp]> = {
   ],
 };
 
-export function isUsualName(name: string): boolean {
-  const key = nameKey(name);
-  return Object.values(USUAL).some((patterns) => patterns.some((pattern) => pattern.test(key)));
+export function isUsualName(name: string, roles = Object.keys(USUAL) as readonly Role[]): boolean {
+  const key = usualKey(name);
+  return roles.some((role) => USUAL[role].some((pattern) => pattern.test(key)));
+}
+
+/** A note such as "(dd/mm/yyyy)" is no part of a usual name. */
+function usualKey(name: string): string {
+  return nameKey(name.replace(/\([^()]*\)$/, ""));
 }
 
 /** The column with a usual name for `role`, other than those `taken`. `setting` is how the user would choose one. */
@@ -74,8 +79,7 @@ export function findByUsualName(
   setting: string,
   taken: readonly (number | undefined)[],
 ): number | undefined {
-  // A note such as "(dd/mm/yyyy)" is no part of the name.
-  const keys = (table.header ?? []).map((name) => nameKey(name.replace(/\([^()]*\)$/, "")));
+  const keys = (table.header ?? []).map(usualKey);
   for (const pattern of USUAL[role]) {
     const found = keys.flatMap((key, index) => (pattern.test(key) && !taken.includes(index) ? [index] : []));
     if (found.length === 1) return found[0];

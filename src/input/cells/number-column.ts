@@ -1,0 +1,73 @@
+import { resized, sharedArray } from "../../columns/shared.js";
+import { quoted } from "../../phrases.js";
+import type { Batch } from "../rows/data-rows.js";
+import { cleanText, isSpreadsheetError, type MissingCodes } from "./missing-codes.js";
+import { scanNumber } from "./number-bytes.js";
+import { parseWrittenNumber } from "../numbers.js";
+import type { RowFaults } from "../rows/row-faults.js";
+
+const TOO_LONG = -1;
+
+/** Up to four bytes as one number. */
+function shortKey(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start > 4) return TOO_LONG;
+  let key = 1;
+  for (let at = start; at < end; at++) key = key * 256 + bytes[at];
+  return key;
+}
+
+/** Reads a column of numbers, noting each one's decimal mark for `settleDecimals`. */
+export class NumberColumn {
+  values: Float64Array = sharedArray(Float64Array, 0);
+  marks: Uint8Array = sharedArray(Uint8Array, 0);
+  /** Cells such as #DIV/0!, which are read as missing. */
+  readonly errorCells = { count: 0, line: 0, text: "" };
+  /** The short codes for missing seen so far, by `shortKey`, to know them again without making a string. */
+  private readonly seenMissing = new Set<number>();
+
+  constructor(
+    private readonly index: number,
+    readonly name: string,
+    private readonly missing: MissingCodes,
+    private readonly faults: RowFaults,
+  ) {}
+
+  reserve(capacity: number): void {
+    this.values = resized(this.values, capacity);
+    this.marks = resized(this.marks, capacity);
+  }
+
+  take({ cells, rows, count, offset }: Batch): void {
+    const { bytes, firstCell, start, end } = cells;
+    const { values, marks, index, seenMissing } = this;
+    for (let i = 0; i < count; i++) {
+      const cell = firstCell[rows[i]] + index;
+      if (cell >= firstCell[rows[i] + 1] || start[cell] === end[cell]) {
+        values[offset + i] = NaN;
+      } else if (!scanNumber(bytes, start[cell], end[cell], values, marks, offset + i)) {
+        values[offset + i] = NaN;
+        const key = shortKey(bytes, start[cell], end[cell]);
+        if (!seenMissing.has(key)) this.takeText(cells.text(cell), key, offset + i, cells.line[rows[i]]);
+      }
+    }
+  }
+
+  private takeText(cell: string, key: number, row: number, line: number): void {
+    const text = cleanText(cell);
+    const number = parseWrittenNumber(text);
+    if (number) {
+      this.values[row] = number.value;
+      this.marks[row] = number.mark;
+    } else if (isSpreadsheetError(text) && !this.missing.words.has(text)) {
+      if (this.errorCells.count++ === 0) Object.assign(this.errorCells, { line, text });
+    } else if (this.missing.hasWord(text)) {
+      if (key !== TOO_LONG) this.seenMissing.add(key);
+    } else {
+      this.faults.add(line, () => ({
+        column: this.name,
+        problem: `${quoted(text)} is not a number.`,
+        remedy: "Write it like -12.5 or, if it stands for a missing value, name it with --missing.",
+      }));
+    }
+  }
+}

@@ -1,0 +1,141 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { pipeline } from "node:stream";
+import { InputError } from "../../input-error.js";
+import { formatBytes, LIMITS } from "../limits.js";
+
+const CHUNK_BYTES = 1 << 18;
+
+/** A file that can be read more than once. */
+export interface InputFile {
+  readonly path: string;
+  readonly size: number;
+  /** Stands in for the file: what came down a pipe, or a worksheet as CSV. */
+  readonly held?: Buffer;
+  /** The sheet that is held, and the checksum of its workbook. */
+  readonly workbook?: { readonly sheet: string; readonly sheets: number; readonly sha256: string };
+}
+
+export async function openInput(path: string): Promise<InputFile> {
+  try {
+    const status = await stat(path);
+    if (status.isFile()) return { path, size: status.size };
+    const held = await gather(path, createReadStream(path));
+    return { path, size: held.length, held };
+  } catch (error) {
+    throw explained(path, error);
+  }
+}
+
+/** One reading of a file from its start, unpacked if it is gzip. */
+export class BytePass implements AsyncIterable<Buffer> {
+  packed = false;
+  private done = 0;
+  private readonly hash = createHash("sha256");
+
+  constructor(readonly file: InputFile) {}
+
+  /** How much of the file has been read, short of 1. */
+  get fraction(): number {
+    return Math.min(0.999, this.done / Math.max(1, this.file.size));
+  }
+
+  /** Of the bytes on disk, once they are all read. */
+  sha256(): string {
+    return this.file.workbook?.sha256 ?? this.hash.digest("hex");
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
+    const stored = this.stored();
+    try {
+      const first = await stored.next();
+      if (first.done) return;
+      const chunks = (async function* () {
+        yield first.value;
+        yield* stored;
+      })();
+      this.packed = first.value[0] === 0x1f && first.value[1] === 0x8b;
+      yield* this.packed ? this.unpacked(chunks) : chunks;
+    } catch (error) {
+      throw explained(this.file.path, error);
+    } finally {
+      await stored.return();
+    }
+  }
+
+  private async *stored(): AsyncGenerator<Buffer, void> {
+    const { path, held } = this.file;
+    const chunks = held ? slices(held) : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    for await (const chunk of chunks as AsyncIterable<Buffer>) {
+      this.hash.update(chunk);
+      this.done += chunk.length;
+      yield chunk;
+    }
+  }
+
+  private async *unpacked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    const { createGunzip } = await import("node:zlib");
+    let total = 0;
+    // A failure reaches the loop through the stream, so the callback has nothing to do.
+    const stream = pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      total += chunk.length;
+      if (total > LIMITS.unpackedBytes) {
+        throw new InputError({
+          file: this.file.path,
+          problem: `The file unpacks to more than the limit of ${formatBytes(LIMITS.unpackedBytes)}.`,
+          remedy: "Keep only the columns that are needed.",
+        });
+      }
+      yield chunk;
+    }
+  }
+}
+
+function* slices(bytes: Buffer): Generator<Buffer> {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+}
+
+/** All the chunks as one, for what has to be in memory whole. */
+export async function gather(path: string, chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+  const all: Buffer[] = [];
+  let total = 0;
+  for await (const chunk of chunks) {
+    all.push(chunk);
+    total += chunk.length;
+    if (total > LIMITS.wholeBytes) throw tooLargeToHold(path);
+  }
+  return Buffer.concat(all);
+}
+
+export function tooLargeToHold(file: string): InputError {
+  return new InputError({
+    file,
+    problem: `This has to be held in memory whole, and is past the limit of ${formatBytes(LIMITS.wholeBytes)}.`,
+    remedy: "Save a table of this size as a CSV file.",
+  });
+}
+
+function explained(file: string, error: unknown): unknown {
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  const fault = (problem: string, remedy: string): InputError => new InputError({ file, problem, remedy });
+  if (code === "ENOENT" || code === "ENOTDIR") {
+    return fault(
+      "There is no such file.",
+      "Check the path. A path in a configuration starts from the configuration's folder.",
+    );
+  }
+  if (code === "EISDIR") return fault("This is a folder, not a file.", "Give the path of a file in it.");
+  if (code === "EACCES" || code === "EPERM")
+    return fault("The file may not be read.", "Check its permissions.");
+  if (code?.startsWith("Z_"))
+    return fault("The gzip file is damaged or cut short.", "Copy or pack it again.");
+  if (syscall !== undefined || code === "ERR_INVALID_ARG_VALUE") {
+    return fault(
+      `The file cannot be read (${message}).`,
+      "Check the path, and close any program that holds the file.",
+    );
+  }
+  return error;
+}

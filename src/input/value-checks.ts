@@ -1,0 +1,118 @@
+import type { Factor } from "../columns/labels.js";
+import type { Feedback } from "../feedback.js";
+import { InputError, type Fault } from "../input-error.js";
+import { counted, quoted } from "../phrases.js";
+
+/** Codes for a missing value that are suspect wherever they occur, and those that are only far from the rest. */
+const SURE_CODES = [-999, -9999];
+const OTHER_CODES = [-99, -99.9, -99.99, -999.9, -999.99, -99999, -999999, 999, 9999, 99999];
+/** A code is no measurement when it lies this many standard deviations from the other values, and beyond them all. */
+const FAR = 8;
+
+export interface Measured {
+  readonly name: string;
+  readonly values: Float64Array;
+  readonly kind: "residual" | "phenotype" | "covariate";
+}
+
+/** Looks for missing-value codes that were not declared. One that cannot be a measurement is an error. */
+export function checkForCodes(
+  file: string,
+  line: Uint32Array,
+  columns: readonly Measured[],
+  feedback: Feedback,
+): void {
+  const faults: Fault[] = [];
+  for (const { name, values, kind } of columns) {
+    const { codes, zeros, rest } = summarise(values);
+    const isFar = (value: number, sds: number): boolean =>
+      rest.count >= 2 &&
+      (value < rest.least || value > rest.most) &&
+      Math.abs(value - rest.mean) > sds * rest.sd;
+    const found = (value: number, count: number): string =>
+      `${counted(count, "value is", "values are")} exactly ${value}`;
+    const warn = (value: number, count: number): void =>
+      feedback.warn({
+        message: `${file}, column ${name}: ${found(value, count)}, first on line ${line[values.indexOf(value)]}, and taken as data.`,
+        remedy: `If ${value} stands for a missing value, give --missing=${value}.`,
+      });
+
+    for (const [code, count] of codes) {
+      const sure = SURE_CODES.includes(code);
+      if (sure && isFar(code, FAR)) {
+        faults.push({
+          file,
+          line: line[values.indexOf(code)],
+          column: name,
+          problem: `${found(code, count)}, far from all the others, and so a code for a missing value.`,
+          remedy: `Give --missing=${code}, or empty those cells.`,
+        });
+      } else if (sure || isFar(code, FAR / 2)) warn(code, count);
+    }
+    if (kind === "covariate" || zeros === 0) continue;
+    // Counts and scores have many true zeros; a weight has none.
+    const impossible = kind === "phenotype" && rest.count >= 20 && rest.sd > 0 && isFar(0, 4);
+    if (impossible || isHeap(values, zeros)) warn(0, zeros);
+  }
+  if (faults.length > 0) throw new InputError(faults);
+}
+
+interface Summary {
+  readonly codes: Map<number, number>;
+  readonly zeros: number;
+  /** Of the values that are neither. */
+  readonly rest: { count: number; mean: number; sd: number; least: number; most: number };
+}
+
+function summarise(values: Float64Array): Summary {
+  const suspects = Float64Array.from([...SURE_CODES, ...OTHER_CODES]);
+  const codes = new Map<number, number>();
+  let [zeros, count, sum, squares, least, most] = [0, 0, 0, 0, Infinity, -Infinity];
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (Number.isNaN(value)) continue;
+    if (value === 0) zeros++;
+    else if ((value <= -99 || value >= 999) && isAmong(suspects, value))
+      codes.set(value, (codes.get(value) ?? 0) + 1);
+    else {
+      count++;
+      sum += value;
+      squares += value * value;
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+  }
+  const mean = sum / count;
+  return {
+    codes,
+    zeros,
+    rest: { count, mean, sd: Math.sqrt(Math.max(0, squares / count - mean * mean)), least, most },
+  };
+}
+
+function isAmong(codes: Float64Array, value: number): boolean {
+  for (let i = 0; i < codes.length; i++) if (codes[i] === value) return true;
+  return false;
+}
+
+/** Whether 0 is far more common than rounding explains, which makes the values nearest to it about as common. */
+function isHeap(values: Float64Array, zeros: number): boolean {
+  if (zeros < 5 || zeros < values.length / 200) return false;
+  const sizes = values.map(Math.abs).filter((size) => size > 0);
+  const step = sizes.reduce((least, size) => Math.min(least, size), Infinity);
+  if (sizes.every((size) => size === step)) return sizes.length === 0;
+  const nearest = sizes.filter((size) => size < 1.5 * step).length;
+  return zeros > 4 * nearest;
+}
+
+/** A spreadsheet shows a long tag as 9.82E+14 and saves it so, which makes many animals one. */
+export function warnOfRoundedIds(file: string, column: string, { labels }: Factor, feedback: Feedback): void {
+  const { bytes, offsets } = labels;
+  for (let code = 0; code < labels.size; code++) {
+    if (bytes[offsets[code + 1] - 3] !== 0x2b || !/^\d([.,]\d+)?e\+\d\d$/i.test(labels.text(code))) continue;
+    return feedback.warn({
+      message: `${file}, column ${column}: the ID ${quoted(labels.text(code))} looks like a number that a program rewrote, and may have lost digits.`,
+      remedy: "Export the file again with its IDs as text.",
+    });
+  }
+}

@@ -1,0 +1,168 @@
+import { basename } from "node:path";
+import { guardFormula } from "../columns/formula-guard.js";
+import { InputError } from "../input-error.js";
+import { DataRows } from "../input/rows/data-rows.js";
+import { codePages, unitBytes, UTF8 } from "../input/files/encoding.js";
+import { BytePass } from "../input/files/input-file.js";
+import type { RecordsFile } from "../input/records.js";
+import { BLANKS } from "../input/rows/row-splitter.js";
+import { CR, LF } from "../input/files/text-pass.js";
+import { nameKey } from "../input/usual-names.js";
+import { quoted } from "../phrases.js";
+import type { ResultsFolder } from "./results-folder.js";
+import { formatNumber, type TextWriter } from "./text-writer.js";
+
+/** Where each record and header ends, in file order, and how many cells it has. */
+interface RowEnds {
+  readonly lastLine: Uint32Array;
+  readonly cells: Uint32Array;
+  /** The last lines and cell counts of the header and its repeats. */
+  readonly headers: Map<number, number>;
+  /** The cells of the longest row, trailing empty ones included. The new columns come after these. */
+  readonly width: number;
+  readonly encoding: string;
+}
+
+/** Refuses records that already have a column of a weight's name. Call it before long work. */
+export function checkAppendedNames({ table, records }: RecordsFile): void {
+  const keys = records.traits.map(({ name }) => nameKey(`${name}_weight`));
+  const taken = table.header?.find((name) => keys.includes(nameKey(name)));
+  if (taken === undefined) return;
+  throw new InputError({
+    file: table.path,
+    column: taken,
+    problem: "--export columns would add a second column of this name.",
+    remedy: "Rename or delete this column, or start from the records as they were before weights were added.",
+  });
+}
+
+/**
+ * Writes the records file again under `columns/`, every byte as it was, with a column of weights for each trait
+ * at the end of each row. A NaN weight is written as 1, which is safe for every solver. Returns the numbers of the
+ * new columns, from 1.
+ */
+export async function exportColumns(
+  folder: ResultsFolder,
+  recordsFile: RecordsFile,
+  weights: readonly Float64Array[],
+): Promise<number[]> {
+  checkAppendedNames(recordsFile);
+  const { file } = recordsFile.table;
+  const ends = await findRowEnds(recordsFile);
+  const name = file.workbook
+    ? `${basename(file.path).replace(/\.xls[xm](\.gz)?$/i, "")}.csv`
+    : basename(file.path).replace(/(?<=.)\.gz$/i, "");
+  await folder.write(`columns/${name}`, async (out) => {
+    const pass = new BytePass(file);
+    await copyLines(pass, ends.encoding, out, await appender(recordsFile, weights, ends, out));
+    if (pass.sha256() !== recordsFile.source.sha256) throw changed(recordsFile);
+  });
+  return weights.map((_, j) => ends.width + j + 1);
+}
+
+function changed({ table }: RecordsFile): InputError {
+  return new InputError({
+    file: table.path,
+    problem: "The file changed after it was read, so the weights may not belong to its rows.",
+    remedy: "Run again, and leave the file alone until the run ends.",
+  });
+}
+
+async function findRowEnds(recordsFile: RecordsFile): Promise<RowEnds> {
+  const { file, layout, dialect } = recordsFile.table;
+  const lastLine = new Uint32Array(recordsFile.records.count);
+  const cellCounts = new Uint32Array(lastLine.length);
+  const headers = new Map<number, number>();
+  let width = layout.columnCount;
+  // R's row names have no cell in the header.
+  const unnamed = Math.max(0, width - (layout.header?.written.length ?? width));
+  const pass = new DataRows(file, dialect.encoding, layout);
+  for await (const { cells, rows, count, offset, headers: headerRows } of pass) {
+    for (let i = 0; i < count; i++) {
+      lastLine[offset + i] = cells.line[rows[i] + 1] - 1;
+      width = Math.max(width, (cellCounts[offset + i] = cells.cellCount(rows[i])));
+    }
+    for (const row of headerRows) {
+      const named = layout.delimiter === BLANKS ? layout.columnCount : cells.cellCount(row) + unnamed;
+      headers.set(cells.line[row + 1] - 1, named);
+      width = Math.max(width, named);
+    }
+  }
+  if (pass.text.bytes.sha256() !== recordsFile.source.sha256) throw changed(recordsFile);
+  return { lastLine, cells: cellCounts, headers, width, encoding: pass.text.encoding ?? UTF8 };
+}
+
+/** The function that writes what belongs at the end of a line. It is called for every line in turn. */
+async function appender(
+  { table, records, decimal }: RecordsFile,
+  weights: readonly Float64Array[],
+  { lastLine, cells, headers, width, encoding }: RowEnds,
+  out: TextWriter,
+): Promise<(line: number) => void> {
+  const { delimiter } = table.layout;
+  const iconv = encoding === UTF8 ? undefined : await codePages();
+  const encode = (text: string): Buffer => iconv?.encode(text, encoding) ?? Buffer.from(text);
+  const cell = (text: string): string =>
+    delimiter + (text.includes(delimiter) || /["\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const names = records.traits.map(({ name }) => cell(guardFormula(`${name}_weight`))).join("");
+  if (iconv && headers.size > 0 && iconv.decode(encode(names), encoding) !== names) {
+    throw new InputError({
+      file: table.path,
+      problem: `The names ${quoted(names.slice(1))} cannot be written in ${encoding}, the file's encoding.`,
+      remedy: "Rename the traits, or save the file as UTF-8.",
+    });
+  }
+
+  const isPlain = decimal === "." && unitBytes(encoding) === 1 && !/[.+-]/.test(delimiter);
+  const delimiterByte = delimiter.charCodeAt(0);
+  let row = 0;
+  return (line) => {
+    if (line !== lastLine[row]) {
+      const named = headers.get(line);
+      if (named !== undefined) out.bytes(encode(delimiter.repeat(width - named) + names));
+      return;
+    }
+    let text = cells[row] < width ? delimiter.repeat(width - cells[row]) : "";
+    const direct = isPlain && text === "";
+    for (const column of weights) {
+      const weight = Number.isNaN(column[row]) ? 1 : column[row];
+      if (direct) out.byte(delimiterByte).number(weight);
+      else text += cell(formatNumber(weight, 9).replace(".", decimal));
+    }
+    if (!direct) out.bytes(encode(text));
+    row++;
+  };
+}
+
+/** Copies the bytes without decoding them, and calls `endLine` just before each line's end. */
+async function copyLines(
+  chunks: AsyncIterable<Buffer>,
+  encoding: string,
+  out: TextWriter,
+  endLine: (line: number) => void,
+): Promise<void> {
+  const unit = unitBytes(encoding);
+  const bigEndian = unit > 1 && encoding.endsWith("BE");
+  let line = 1;
+  let previous = LF;
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    const length = bytes.length - (bytes.length % unit);
+    let copied = 0;
+    for (let at = 0; at < length; at += unit) {
+      const code =
+        unit === 1 ? bytes[at] : bigEndian ? bytes.readUIntBE(at, unit) : bytes.readUIntLE(at, unit);
+      if (code === CR || (code === LF && previous !== CR)) {
+        out.bytes(bytes, copied, at);
+        copied = at;
+        endLine(line++);
+      }
+      previous = code;
+    }
+    out.bytes(bytes, copied, length);
+    rest = bytes.subarray(length);
+  }
+  if (previous !== LF && previous !== CR) endLine(line);
+  out.bytes(rest);
+}
