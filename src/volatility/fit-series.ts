@@ -2,6 +2,7 @@ import { InputError } from "../input-error.js";
 import type { Method } from "../settings/settings.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { Search } from "./estimation/search.js";
+import { hasKernel } from "./estimation/kernel.js";
 import { fitGarch11 } from "./garch11/fit.js";
 import { meanSquare } from "./means/mean.js";
 import { layoutOf, type Model, ZERO_MEAN } from "./model.js";
@@ -36,9 +37,7 @@ export function seriesParameterNames(choice: SeriesModel): string[] {
  */
 export function fitSeries(e: Float64Array, choice: SeriesModel, variance: Float64Array): SeriesFit {
   const model = modelOf(choice);
-  if (model.variance === "garch" && model.order.join() === "1,1" && model.dist === "normal") {
-    return fitGarch11(e, variance);
-  }
+  if (hasKernel(model)) return fitGarch11(e, variance);
   const { names } = layoutOf(model);
   const level = meanSquare(e);
   if (e.length >= VALUES_PER_PARAMETER * names.length && level > 0 && level < Infinity) {

@@ -4,6 +4,7 @@ import { seededRandom } from "../numeric/random.js";
 import { quoted } from "../phrases.js";
 import { describeModel, type ModelDescription } from "./description.js";
 import { estimateFrom } from "./estimation/estimate.js";
+import { adoptKernelFit, hasKernel } from "./estimation/kernel.js";
 import { embedded, ordersUpTo } from "./estimation/nesting.js";
 import { Problem } from "./estimation/problem.js";
 import { type Mode, randomSearch } from "./estimation/random-starts.js";
@@ -79,10 +80,20 @@ interface Candidate extends Criteria {
  * const fit = fitVolatility(returns, { variance: "egarch", dist: "t", mean: "constant" });
  * console.log(fit.parameters.beta1, fit.standardErrors.beta1);
  */
-export function fitVolatility(
+export function fitVolatility(series: ArrayLike<number>, options: VolatilityOptions = {}): VolatilityFit {
+  return fitInContext(series, options, {});
+}
+
+interface Context {
+  readonly feedback?: Feedback;
+  /** Where a run would use its kernel, take the maximum that the kernel takes. */
+  readonly asRun?: boolean;
+}
+
+export function fitInContext(
   series: ArrayLike<number>,
-  options: VolatilityOptions = {},
-  feedback?: Pick<Feedback, "progress">,
+  options: VolatilityOptions,
+  context: Context,
 ): VolatilityFit {
   checkOptions(options, FIT_RULES);
   const y = finiteValues(series, "The series");
@@ -90,7 +101,7 @@ export function fitVolatility(
   checkProfiled(largest, options);
   checkIdentified(y, largest);
 
-  const candidates = fitCandidates(y, largest, options, feedback);
+  const candidates = fitCandidates(y, largest, options, context);
   const criterion = options.select ?? "aic";
   const chosen = candidates.reduce((best, next) =>
     next[criterion] < best[criterion] || !best.solution.found ? next : best,
@@ -136,10 +147,11 @@ function fitCandidates(
   y: Float64Array,
   largest: Model,
   { select, starts, seed = 1 }: VolatilityOptions,
-  feedback?: Pick<Feedback, "progress">,
+  { feedback, asRun }: Context,
 ): Candidate[] {
   const total = countNested(largest);
   const search = new Search(y, (count) => feedback?.progress("Fitting nested models", count / total));
+  if (asRun && !select && !starts && hasKernel(largest)) adoptKernelFit(search, largest);
   const onProgress = (fraction: number): void => feedback?.progress("Climbing from random starts", fraction);
   return (select ? ordersUpTo(largest) : [largest]).map((model) => {
     const modes = starts ? randomSearch(search, model, starts, seededRandom(seed), onProgress) : undefined;

@@ -49,7 +49,7 @@ export function randomSearch(
 
   modes.sort((a, b) => b.solution.loglik - a.solution.loglik);
   const best = modes[0].solution;
-  if (best.loglik > first.loglik + 1e-6) search.improve(model, best);
+  if (best.loglik > first.loglik + 1e-6) search.adopt(model, best);
   return modes;
 }
 

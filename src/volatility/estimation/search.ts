@@ -55,8 +55,8 @@ export class Search {
     return solution;
   }
 
-  /** Records a better maximum, found by other means, for the larger models still to be solved. */
-  improve(model: Model, solution: Solution): void {
+  /** Records a maximum that was found by other means. */
+  adopt(model: Model, solution: Solution): void {
     this.solved.set(keyOf(model), solution);
   }
 }

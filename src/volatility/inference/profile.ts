@@ -8,6 +8,12 @@ const DROP = normalQuantile(0.975) ** 2 / 2;
 const DOUBLINGS = 50;
 const BISECTIONS = 30;
 
+/** What is profiled, as a function of the coordinates. */
+interface Quantity {
+  value(x: readonly number[]): number;
+  slopes(x: readonly number[]): number[];
+}
+
 interface ProfilePoint {
   readonly x: readonly number[];
   readonly value: number;
@@ -24,21 +30,30 @@ export function profileInterval(
   theta: readonly number[],
   j: number,
 ): { lower: number; upper: number } {
+  const { region, likelihood } = problem;
+  // The profile of nu is all but flat over most of its range, so its coordinate, 1 / nu, is followed.
+  const isNu = j === likelihood.layout.nu;
+  const quantity: Quantity = isNu
+    ? { value: (x) => x[x.length - 1], slopes: (x) => x.map((_, i) => Number(i === x.length - 1)) }
+    : { value: (x) => region.toParameters(x)[j], slopes: (x) => region.jacobian(x).map((row) => row[j]) };
+
   const { x, value: loglik } = problem.pointAt(theta);
-  const top = { x, value: theta[j], loglik, found: true };
-  const information = problem.likelihood.information()[j][j];
-  const step = Math.min(information ** -0.5, Math.abs(theta[j]) || Infinity);
-  return { lower: profileEnd(problem, j, top, -step), upper: profileEnd(problem, j, top, step) };
+  const top = { x, value: quantity.value(x), loglik, found: true };
+  const step = likelihood.information()[j][j] ** -0.5 / (isNu ? theta[j] ** 2 : 1);
+  const [lower, upper] = [-step, step].map((signed) => profileEnd(problem, quantity, top, signed));
+  return isNu ? { lower: 1 / upper, upper: 1 / lower } : { lower, upper };
 }
 
-function profileEnd(problem: Problem, j: number, top: ProfilePoint, step: number): number {
+function profileEnd(problem: Problem, quantity: Quantity, top: ProfilePoint, step: number): number {
   const pulled = (from: ProfilePoint, reach: number): ProfilePoint =>
-    pull(problem, j, from, top.value + reach, reach);
+    pull(problem, quantity, from.x, top.value + reach, 1000 / (reach * reach));
   const isInside = ({ loglik }: ProfilePoint): boolean => loglik > top.loglik - DROP;
   let inside = top;
   let [near, far] = [0, step];
   for (let doublings = 0, next = pulled(top, far); isInside(next); next = pulled(inside, far)) {
-    if (Math.abs(next.value - inside.value) <= 1e-9 * Math.abs(far)) return next.found ? next.value : NaN;
+    if (Math.abs(next.value - inside.value) <= 1e-9 * Math.abs(far)) {
+      return next.found && problem.boundsReached(next.x).length > 0 ? next.value : NaN;
+    }
     if (++doublings > DOUBLINGS) return step * Infinity;
     [inside, near, far] = [next, far, 2 * far];
   }
@@ -55,31 +70,29 @@ function profileEnd(problem: Problem, j: number, top: ProfilePoint, step: number
  * A restricted parameter is not a coordinate, so it cannot simply be held. It is pulled towards `target` by a
  * quadratic penalty instead: wherever it comes to rest, the others are at their best for that value.
  */
-function pull(problem: Problem, j: number, from: ProfilePoint, target: number, reach: number): ProfilePoint {
-  const stiffness = 1000 / (reach * reach);
-  const { region } = problem;
-  const slopes = (x: readonly number[]): number[] => region.jacobian(x).map((row) => row[j]);
+function pull(
+  problem: Problem,
+  quantity: Quantity,
+  from: readonly number[],
+  target: number,
+  stiffness: number,
+): ProfilePoint {
   const penalised: Objective = {
     box: problem.box,
     evaluate(x) {
       const { value, gradient } = problem.evaluate(x);
-      const gap = region.toParameters(x)[j] - target;
+      const gap = quantity.value(x) - target;
       return {
         x,
         value: value - (stiffness * gap * gap) / 2,
-        gradient: slopes(x).map((slope, i) => gradient[i] - stiffness * gap * slope),
+        gradient: quantity.slopes(x).map((slope, i) => gradient[i] - stiffness * gap * slope),
       };
     },
     curvature(x) {
-      const own = slopes(x);
+      const own = quantity.slopes(x);
       return problem.curvature(x).map((row, a) => row.map((value, b) => value + stiffness * own[a] * own[b]));
     },
   };
-  const { x, outcome } = climb(problem, penalised.evaluate(from.x), penalised);
-  return {
-    x,
-    value: region.toParameters(x)[j],
-    loglik: problem.evaluate(x).value,
-    found: outcome !== "lost",
-  };
+  const { x, outcome } = climb(problem, penalised.evaluate(from), penalised);
+  return { x, value: quantity.value(x), loglik: problem.evaluate(x).value, found: outcome !== "lost" };
 }

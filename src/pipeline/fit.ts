@@ -1,0 +1,155 @@
+import type { Records } from "../columns/records.js";
+import type { Feedback } from "../feedback.js";
+import { FaultList, InputError } from "../input-error.js";
+import { openTable } from "../input/open-table.js";
+import type { Columns, Table } from "../input/table.js";
+import { checkForCodes } from "../input/value-checks.js";
+import { nearestName } from "../nearest-name.js";
+import { listed, quoted } from "../phrases.js";
+import { herdSeries } from "../series/herd-series.js";
+import type { ColumnName, Reading, Settings } from "../settings/settings.js";
+import { fitInContext, type VolatilityFit } from "../volatility/fit-volatility.js";
+import type { VolatilityOptions } from "../volatility/options.js";
+import { loadWithResiduals } from "./load.js";
+
+export interface FittedSource {
+  /** Where the series came from, for a heading. */
+  readonly source: string;
+  readonly fit: VolatilityFit;
+}
+
+/** A regressor is a column, or `lag(column)`: its value one row earlier, and 0 in the first row. */
+export interface SeriesColumns {
+  readonly column: ColumnName;
+  readonly regressors: readonly string[];
+  readonly varianceRegressors: readonly string[];
+}
+
+const LAGGED = /^lag\((.+)\)$/;
+
+/** Fits one column, in the order of its file. */
+export async function fitColumn(
+  file: string,
+  { column, regressors, varianceRegressors }: SeriesColumns,
+  reading: Reading,
+  options: VolatilityOptions,
+  feedback: Feedback,
+): Promise<FittedSource> {
+  const terms = [...regressors, ...varianceRegressors];
+  const names = [column, ...terms.map((term) => LAGGED.exec(term)?.[1] ?? term)];
+  const table = await openTable(file, reading, feedback, { names });
+  const index = table.require(column, "--column");
+  const located = terms.map((term, i) => {
+    const lagged = LAGGED.test(term) && !table.header?.includes(term);
+    const setting = i < regressors.length ? "--regressors" : "--variance-regressors";
+    // Keys must differ, and a column may serve in both equations.
+    const name = i >= regressors.length && regressors.includes(term) ? `variance:${term}` : term;
+    return { name, lagged, index: table.require(lagged ? names[i + 1] : term, setting) };
+  });
+  const columns = await readWhole(table, index, [...new Set(located.map(({ index }) => index))], feedback);
+
+  const entries = located.map(({ name, lagged, index }): [string, Float64Array] => {
+    const values = columns.covariates(index);
+    return [name, lagged ? values.map((_, t) => values[t - 1] ?? 0) : values];
+  });
+  const model = {
+    ...options,
+    regressors: Object.fromEntries(entries.slice(0, regressors.length)),
+    varianceRegressors: Object.fromEntries(entries.slice(regressors.length)),
+  };
+  const source = `${table.path}, column ${table.nameOf(index)}`;
+  return { source, fit: placed(source, () => fitInContext(columns.numbers(index), model, { feedback })) };
+}
+
+/** Leaving out a missing value would make neighbours of values that are not, so that is left to the user. */
+async function readWhole(
+  table: Table,
+  series: number,
+  regressors: number[],
+  feedback: Feedback,
+): Promise<Columns> {
+  const columns = await table.read({ numbers: [series], covariates: regressors });
+  const read = [
+    { name: table.nameOf(series), values: columns.numbers(series), kind: "residual" as const },
+    ...regressors.map((index) => ({
+      name: table.nameOf(index),
+      values: columns.covariates(index),
+      kind: "covariate" as const,
+    })),
+  ];
+  const faults = new FaultList();
+  const remedy =
+    "A series cannot have gaps. Fill them in, or delete those rows if the rest still form a series.";
+  columns.line.forEach((line, row) => {
+    for (const { name, values } of read) {
+      if (!Number.isNaN(values[row])) continue;
+      faults.add({ file: table.path, line, column: name, problem: "The value is missing.", remedy });
+    }
+  });
+  faults.throwIfAny();
+  checkForCodes(table.path, columns.line, read, feedback);
+
+  const afterGap = columns.line.findIndex((line, row, lines) => line > lines[row - 1] + 1);
+  if (table.columnCount === 1 && afterGap > 0) {
+    feedback.warn({
+      message: `${table.path}: empty lines, the first at line ${columns.line[afterGap - 1] + 1}, were passed over.`,
+      remedy: "If they stand for missing values, the values on either side have been taken as neighbours.",
+    });
+  }
+  return columns;
+}
+
+/** Fits one herd and trait, ordered, detrended and cleared of gross errors as in a run. Either may be left out if there is only one. */
+export async function fitHerd(
+  settings: Settings,
+  choice: { readonly herd?: string; readonly trait?: string },
+  options: VolatilityOptions,
+  feedback: Feedback,
+): Promise<FittedSource> {
+  const traits = settings.traits.map(({ name }) => name);
+  const trait = choose("trait", "--trait", traits, choice.trait);
+  const { records } = (await loadWithResiduals(settings, false, feedback)).file;
+  const { labels } = records.herd;
+  const herds = Array.from({ length: labels.size }, (_, code) => labels.text(code));
+  const herd = choose("herd", "--for-herd", herds, choice.herd);
+
+  const source = `${settings.records}, herd ${quoted(herds[herd])}, trait ${quoted(traits[trait])}`;
+  const fit = placed(source, () => {
+    const series = herdSeries(records, settings, herd, trait);
+    checkVaries(series, records, herd, trait);
+    return fitInContext(series, options, { feedback, asRun: true });
+  });
+  return { source, fit };
+}
+
+function choose(kind: string, option: string, names: readonly string[], wanted?: string): number {
+  if (wanted === undefined ? names.length === 1 : names.includes(wanted))
+    return names.indexOf(wanted ?? names[0]);
+  const nearest = wanted === undefined ? undefined : nearestName(wanted, names);
+  throw new InputError({
+    problem:
+      wanted === undefined ? `There is more than one ${kind}.` : `There is no ${kind} ${quoted(wanted)}.`,
+    remedy: `${nearest ? `Did you mean ${quoted(nearest)}? ` : ""}Give ${option} one of ${listed(names.map(quoted))}.`,
+  });
+}
+
+function checkVaries(series: Float64Array, records: Records, herd: number, trait: number): void {
+  const size = records.traits[trait].residual.reduce(
+    (most, residual, row) =>
+      records.herd.codes[row] === herd && Math.abs(residual) > most ? Math.abs(residual) : most,
+    0,
+  );
+  if (series.length === 0 || series.some((e) => Math.abs(e) > 1e-12 * size)) return;
+  const problem = "Nothing but rounding error is left after detrending.";
+  throw new InputError({ problem, remedy: "Check this herd's residuals." });
+}
+
+/** The library's messages do not know which series they speak of. */
+function placed(source: string, fit: () => VolatilityFit): VolatilityFit {
+  try {
+    return fit();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.faults.map((fault) => ({ ...fault, file: source })));
+  }
+}
