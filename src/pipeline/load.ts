@@ -6,6 +6,7 @@ import { readRecords, type RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
 import { listed, quoted } from "../phrases.js";
 import type { Settings } from "../settings/settings.js";
+import { SOLVER_EXPORTS } from "../solvers/table.js";
 import type { RunResults } from "./run-results.js";
 
 export interface Loaded {
@@ -28,7 +29,11 @@ export async function loadWithResiduals(
   const solver = wantsModel || residualsFrom === "solved" ? await import("./solve.js") : undefined;
   solver?.checkSolvable(settings);
 
-  const needs = { dates: true, residuals: residualsFrom === "records", model: solver !== undefined };
+  const needs = {
+    dates: true,
+    residuals: residualsFrom === "records",
+    model: solver !== undefined || exportsEffects(settings),
+  };
   const file = await readRecords(settings, needs, feedback);
   const sources = [file.source];
   if (residualsFrom === "residual-file") {
@@ -69,4 +74,12 @@ function findResiduals(
     remedy:
       "Give each trait its `residual` column, or use --residual-file and --from, or add `pedigree` and `covariances`.",
   });
+}
+
+/** A solver's data file carries the configured effects, even where there is no whole model. */
+function exportsEffects({ traits, export: exports }: Settings): boolean {
+  const hasEffects = traits.some(
+    ({ fixed, covariates, random }) => fixed.length + covariates.length + random.length > 0,
+  );
+  return hasEffects && exports.some((name) => SOLVER_EXPORTS.includes(name));
 }

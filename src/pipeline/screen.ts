@@ -16,7 +16,7 @@ export interface Screening {
 }
 
 export async function screen(settings: Settings, feedback: Feedback): Promise<Screening> {
-  const { records } = (await loadWithResiduals(settings, false, feedback)).file;
+  const { records } = (await loadWithResiduals({ ...settings, export: [] }, false, feedback)).file;
   const threads = new Threads(records.count * records.traits.length, settings.threads);
   try {
     const job = prepareScreen(records, settings);

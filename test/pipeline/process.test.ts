@@ -1,0 +1,100 @@
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readdirSync, rmSync, watch } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { projectFile, scratch } from "../support/files.js";
+import { contentsOf, visibleContentsOf } from "../support/folders.js";
+
+// These need real processes and workers, so they run the built command.
+const COMMAND = projectFile("dist/herdvar.js");
+const SAMPLE = projectFile("pedigree-samples/beef/records.csv");
+const large = mkdtempSync(join(tmpdir(), "herdvar-test-"));
+const runArgs = (records: string, out: string) => [
+  COMMAND,
+  "run",
+  records,
+  "--residuals",
+  "e_bw,e_ww,e_fw",
+  "--quiet",
+  "--out",
+  out,
+];
+const node = (args: string[], env = {}) =>
+  execFileSync(process.execPath, args, { env: { ...process.env, ...env }, stdio: "pipe" });
+
+// Large enough for three threads.
+beforeAll(
+  () =>
+    void node([COMMAND, "simulate", "--records", "110000", "--herds", "90", "--traits", "3", "--out", large]),
+);
+afterAll(() => rmSync(large, { recursive: true }));
+
+it("writes the same bytes with any number of threads", () => {
+  const path = scratch();
+  const [alone, shared] = ["1", "3"].map((threads) => {
+    node([...runArgs(join(large, "records.csv"), path(threads)), "--threads", threads]);
+    return contentsOf(path(threads));
+  });
+  expect(Object.keys(shared)).toEqual(Object.keys(alone));
+  expect(Object.keys(alone).filter((name) => alone[name] !== shared[name])).toEqual([]);
+});
+
+it("writes the same bytes in any time zone and locale", () => {
+  const path = scratch();
+  const [east, west] = [
+    ["Pacific/Kiritimati", "tr_TR.UTF-8"],
+    ["America/Sao_Paulo", "de_DE.UTF-8"],
+  ].map(([TZ, LC_ALL]) => {
+    node(runArgs(SAMPLE, path(LC_ALL)), { TZ, LC_ALL });
+    return contentsOf(path(LC_ALL));
+  });
+  expect(Object.keys(east).filter((name) => east[name] !== west[name])).toEqual([]);
+});
+
+describe.skipIf(process.platform === "win32")("earlier results stay whole", () => {
+  it.each(["SIGINT", "SIGKILL"] as const)("after %s in the middle of writing", async (signal) => {
+    const out = scratch()();
+    node(runArgs(SAMPLE, out));
+    const [before, names] = [visibleContentsOf(out), readdirSync(out)];
+    const watcher = watch(out);
+    const child = spawn(process.execPath, runArgs(join(large, "records.csv"), out), { stdio: "ignore" });
+    await once(watcher, "change");
+    child.kill(signal);
+    watcher.close();
+    expect(await once(child, "exit")).toEqual([null, signal]);
+    expect(visibleContentsOf(out)).toEqual(before);
+
+    // Only a kill leaves its hidden folder behind, and the next run clears that.
+    if (signal === "SIGKILL") node(runArgs(SAMPLE, out));
+    expect(readdirSync(out)).toEqual(names);
+  });
+
+  it("when the system refuses to write more", () => {
+    const out = scratch()();
+    node(runArgs(SAMPLE, out));
+    const before = contentsOf(out);
+    const limited = [
+      "-c",
+      'ulimit -f 40; exec "$@"',
+      "sh",
+      process.execPath,
+      ...runArgs(SAMPLE, out),
+      "--preset",
+      "paper",
+    ];
+    const { status, stderr } = spawnSync("sh", limited, { encoding: "utf8" });
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/could not be written.*intact/);
+    expect(contentsOf(out)).toEqual(before);
+  });
+});
+
+it("takes a closed pipe for no error", async () => {
+  const child = spawn(process.execPath, [COMMAND, "screen", SAMPLE, "--residuals", "e_bw", "--quiet"]);
+  let stderr = "";
+  child.stderr.on("data", (text) => (stderr += text));
+  child.stdout.destroy();
+  expect([...(await once(child, "close")), stderr]).toEqual([0, null, ""]);
+});
