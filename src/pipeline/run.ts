@@ -40,16 +40,17 @@ export async function run(
 
   const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback);
   const { records } = loaded.file;
+  // Marks end the stages that the benchmark reports.
+  performance.mark("read");
   const threads = new Threads(records.count * records.traits.length, settings.threads);
   try {
     const r0 = givenR0 ?? estimateResidualMatrix(records, feedback);
     const job = prepareAnalysis(records, settings);
-    const analysis = finishAnalysis(
-      records,
-      job,
-      await shareHerds(job, threads, "Fitting herds", feedback),
-      feedback,
-    );
+    performance.mark("prepare");
+    const ranges = await shareHerds(job, threads, "Fitting herds", feedback);
+    performance.mark("test and fit");
+    const analysis = finishAnalysis(records, job, ranges, feedback);
+    performance.mark("weight");
     const weights = analysis.traits.map(({ weight }) => weight);
     const solutions = await solveBothWays(settings, loaded, weights, feedback);
     const results: RunResults = {
@@ -74,6 +75,7 @@ export async function run(
     const files = await writeResults(destination, (folder) =>
       writeRunFiles(folder, { results, loaded, solutions, threads, feedback }),
     );
+    performance.mark("write");
     return { results, files };
   } finally {
     await threads.close();

@@ -25,10 +25,7 @@ const node = (args: string[], env = {}) =>
   execFileSync(process.execPath, args, { env: { ...process.env, ...env }, stdio: "pipe" });
 
 // Large enough for three threads.
-beforeAll(
-  () =>
-    void node([COMMAND, "simulate", "--records", "110000", "--herds", "90", "--traits", "3", "--out", large]),
-);
+beforeAll(() => void node([COMMAND, "simulate", "--records", "110000", "--herds", "90", "--out", large]));
 afterAll(() => rmSync(large, { recursive: true }));
 
 it("writes the same bytes with any number of threads", () => {

@@ -19,11 +19,11 @@ export const PAPER_PARAMETERS = [
   [4.5255, 0, 0],
 ];
 
-/** Series number `k`: the paper's parameters in turn, and 100 to 2,500 records. */
-export function paperSeries(k: number, heavyTails = false) {
+/** Series number `k`: the paper's parameters in turn, and 100 to 2,500 records unless told. */
+export function paperSeries(k: number, heavyTails = false, length?: number) {
   const random = seededRandom(k + 1);
   const [omega, alpha, beta] = PAPER_PARAMETERS[k % PAPER_PARAMETERS.length];
-  const e = new Float64Array(Math.round(100 * 25 ** random.uniform()));
+  const e = new Float64Array(length ?? Math.round(100 * 25 ** random.uniform()));
   let h = omega / (1 - alpha - beta);
   for (let t = -200; t < e.length; t++) {
     const value = (Math.sqrt(h) * random.normal()) / (heavyTails ? Math.sqrt(random.gamma(2)) : 1);

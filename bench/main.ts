@@ -1,0 +1,21 @@
+import { availableParallelism, cpus, totalmem } from "node:os";
+import { benchFits } from "./fits.js";
+import { benchAgainstR, benchScale, benchStartUp } from "./runs.js";
+
+const PARTS: Record<string, () => void> = {
+  million: benchAgainstR,
+  fit: benchFits,
+  "start-up": benchStartUp,
+  scale: benchScale,
+};
+const QUICK = ["million", "fit", "start-up"];
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : QUICK;
+if (!chosen.every((name) => name in PARTS)) {
+  console.error(`Usage: npm run bench -- [${Object.keys(PARTS).join("] [")}]`);
+  process.exit(2);
+}
+console.log(
+  `${cpus()[0].model}, ${availableParallelism()} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB, Node ${process.version}`,
+);
+for (const name of chosen) PARTS[name]();

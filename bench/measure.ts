@@ -1,0 +1,84 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { packageFile } from "../src/package-files.js";
+
+export interface Measurement {
+  /** From starting the process to its exit. */
+  readonly seconds: number;
+  /** Peak resident memory. */
+  readonly megabytes: number;
+  /** Seconds by stage. */
+  readonly stages: Readonly<Record<string, number>>;
+  readonly stdout: string;
+}
+
+/** What the measured program says of itself. Each mark is a stage's name and the seconds at its end. */
+interface Probe {
+  readonly peakKb: number;
+  readonly marks: readonly [string, number][];
+}
+
+/** Simulated data stays here between benchmarks, as the largest takes minutes to make. */
+export const SCRATCH = join(tmpdir(), "herdvar-bench");
+
+export function measureHerdvar(...args: string[]): Measurement {
+  const probe = pathToFileURL(packageFile("bench/probe.js")).href;
+  return measure(process.execPath, ["--import", probe, packageFile("dist/herdvar.js"), ...args], 3);
+}
+
+/** The script prints its probe. */
+export function measureR(script: string, ...args: string[]): Measurement {
+  return measure("Rscript", [packageFile(`bench/${script}`), ...args], 1);
+}
+
+function measure(command: string, args: readonly string[], probeStream: number): Measurement {
+  const start = performance.now();
+  const { status, error, output } = spawnSync(command, args, {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${error?.message ?? output[2]}`);
+  const { peakKb, marks } = JSON.parse(output[probeStream] ?? "") as Probe;
+  const stages = Object.fromEntries(marks.map(([name, end], k) => [name, end - (marks[k - 1]?.[1] ?? 0)]));
+  return { seconds, megabytes: (peakKb * 1024) / 1e6, stages, stdout: output[1] ?? "" };
+}
+
+/** Runs the contenders in turn, `rounds` times over, and keeps the run of median time of each. */
+export function inTurn(rounds: number, contenders: readonly (() => Measurement)[]): Measurement[] {
+  const all = Array.from({ length: rounds }, () => contenders.map((contender) => contender()));
+  return contenders.map(
+    (_, k) => all.map((round) => round[k]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1],
+  );
+}
+
+/** The folder of `herdvar simulate` with three traits. */
+export function simulated(records: number, herds: number, ...options: string[]): string {
+  const folder = join(SCRATCH, [records, herds, ...options].join("_"));
+  mkdirSync(SCRATCH, { recursive: true });
+  if (!existsSync(join(folder, "herdvar.yaml"))) {
+    measureHerdvar(
+      "simulate",
+      "--records",
+      String(records),
+      "--herds",
+      String(herds),
+      ...options,
+      "--out",
+      folder,
+    );
+  }
+  return folder;
+}
+
+export function printTable(
+  title: string,
+  headings: readonly string[],
+  rows: readonly (readonly string[])[],
+): void {
+  const lines = [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log(`\n### ${title}\n\n${lines.join("\n")}`);
+}

@@ -1,0 +1,95 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { packageFile } from "../src/package-files.js";
+import { formatCount } from "../src/phrases.js";
+import {
+  inTurn,
+  measureHerdvar,
+  measureR,
+  printTable,
+  SCRATCH,
+  simulated,
+  type Measurement,
+} from "./measure.js";
+
+const STAGES = ["read", "prepare", "test and fit", "weight", "write"];
+const OUT = join(SCRATCH, "results");
+const PAPER = ["--preset", "paper", "--no-report"];
+
+function runOn(records: number, herds: number, ...options: string[]): () => Measurement {
+  const file = join(simulated(records, herds), "records.csv");
+  return () =>
+    measureHerdvar("run", file, "--residuals", "e_bw,e_ww,e_fw", "--group", "cg", "--out", OUT, ...options);
+}
+
+/** A million records in 700 herds, by herdvar and by an R script. */
+export function benchAgainstR(): void {
+  const file = join(simulated(1e6, 700), "records.csv");
+  const contenders = {
+    "R script": (): Measurement => measureR("analyst.R", file, join(SCRATCH, "r-results")),
+    "`--preset paper --no-report`": runOn(1e6, 700, ...PAPER),
+    "the same, `--threads 1`": runOn(1e6, 700, ...PAPER, "--threads", "1"),
+    "`--no-report`": runOn(1e6, 700, "--no-report"),
+    "default settings": runOn(1e6, 700),
+    "`--variance smooth`": runOn(1e6, 700, "--variance", "smooth"),
+  };
+  const runs = inTurn(5, Object.values(contenders));
+  printTable(
+    `A million records, 3 traits, 700 herds (${(statSync(file).size / 1e6).toFixed(0)} MB)`,
+    ["Run", "Seconds", "Ratio", "Peak MB", "Ratio", ...STAGES],
+    runs.map(({ seconds, megabytes, stages }, k) => [
+      Object.keys(contenders)[k],
+      seconds.toFixed(2),
+      (seconds / runs[0].seconds).toFixed(2),
+      megabytes.toFixed(0),
+      (megabytes / runs[0].megabytes).toFixed(2),
+      ...STAGES.map((stage) => stages[stage].toFixed(2)),
+    ]),
+  );
+}
+
+/** Default settings on other sizes and shapes. */
+export function benchScale(): void {
+  const shapes = [
+    [1e6, 700],
+    [1e7, 7000],
+    [1e5, 1],
+    [1e6, 1],
+    [1e5, 1e4],
+    [1e6, 1e5],
+  ];
+  const runs = inTurn(
+    3,
+    shapes.map(([records, herds]) => runOn(records, herds)),
+  );
+  printTable(
+    "Other sizes and shapes",
+    ["Records", "Herds", "File MB", "Seconds", "µs a record", "Peak MB"],
+    shapes.map(([records, herds], k) => [
+      formatCount(records),
+      formatCount(herds),
+      (statSync(join(simulated(records, herds), "records.csv")).size / 1e6).toFixed(0),
+      runs[k].seconds.toFixed(2),
+      ((1e6 * runs[k].seconds) / records).toFixed(1),
+      runs[k].megabytes.toFixed(0),
+    ]),
+  );
+}
+
+export function benchStartUp(): void {
+  const sample = ["run", "--config", packageFile("pedigree-samples/beef/herdvar.yaml"), "--out", OUT];
+  const commands = {
+    "`herdvar --help`": ["--help"],
+    "`run` on the sample": sample,
+    "the same, `--solve`": [...sample, "--solve"],
+  };
+  const runs = inTurn(
+    9,
+    Object.values(commands).map((args) => () => measureHerdvar(...args)),
+  );
+  printTable(
+    "Start-up",
+    ["Command", "Seconds"],
+    Object.keys(commands).map((name, k) => [name, runs[k].seconds.toFixed(2)]),
+  );
+}
