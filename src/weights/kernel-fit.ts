@@ -11,8 +11,8 @@ const STARTS = [kernelOf(100, 400, 10), kernelOf(8, 2000, 4), kernelOf(2000, 150
 /** On the log scale. The first is so loose that it only keeps the common kernel finite where the data are silent. */
 const COMMON_PENALTY_VARIANCE = 16;
 const HERD_PENALTY_VARIANCE = 2;
-/** Log-likelihood left to gain: a seventh of a standard error. */
-const TOLERANCE = 0.01;
+/** Log-likelihood left to gain in a series: a third of a standard error. */
+const TOLERANCE = 0.05;
 const MOST_STEPS = 50;
 const MOST_HALVINGS = 6;
 const LONGEST_STEP = 1.5;
@@ -30,10 +30,8 @@ export class KernelFitter {
   /** The one kernel that best serves all these series. */
   common(all: readonly Observations[]): Kernel {
     const at = (kernel: Kernel): Point => this.evaluate(all, kernel, STARTS[0], COMMON_PENALTY_VARIANCE);
-    return climb(
-      STARTS.map(at).reduce((best, point) => (point.loglik > best.loglik ? point : best)),
-      at,
-    );
+    const start = STARTS.map(at).reduce((best, point) => (point.loglik > best.loglik ? point : best));
+    return climb(start, at, TOLERANCE * Math.sqrt(all.length));
   }
 
   /** Writes a herd's variances, from a kernel of its own that a penalty holds near the common one. */
@@ -41,7 +39,7 @@ export class KernelFitter {
     let records = 0;
     for (let i = 0; i < series.counts.length; i++) records += series.counts[i];
     const at = (kernel: Kernel): Point => this.evaluate([series], kernel, common, HERD_PENALTY_VARIANCE);
-    const kernel = records < FEWEST_TO_REFIT ? common : climb(at(common), at);
+    const kernel = records < FEWEST_TO_REFIT ? common : climb(at(common), at, TOLERANCE);
     this.smoother.smooth(series, kernel, emptyKernelFit(), variance);
   }
 
@@ -64,12 +62,12 @@ export class KernelFitter {
 }
 
 /** Fisher scoring with step halving. */
-function climb(start: Point, at: (kernel: Kernel) => Point): Kernel {
+function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): Kernel {
   let top = start;
   for (let steps = 0; steps < MOST_STEPS; steps++) {
     const { kernel, score } = top;
     const step = solve(top.information, score);
-    if (!((step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2 > TOLERANCE)) break;
+    if (!((step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2 > tolerance)) break;
     let share = Math.min(1, LONGEST_STEP / Math.max(...step.map(Math.abs)));
     let next: Point;
     let halvings = 0;

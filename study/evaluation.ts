@@ -1,0 +1,23 @@
+import { buildModel, type AnimalModel } from "../src/equations/model.js";
+import { solveModel, type Solution } from "../src/equations/solve.js";
+import { recordFeedback } from "../src/feedback.js";
+import { buildPedigree } from "../src/pedigree/pedigree.js";
+import type { HerdDesign } from "../src/simulation/design.js";
+import { simulateHerds, type SimulatedHerds } from "../src/simulation/herds.js";
+
+export interface Evaluation extends SimulatedHerds {
+  readonly model: AnimalModel;
+  readonly unweighted: Solution;
+}
+
+/** Herds with weaning weight alone, at heritability 0.25, and the residuals of their unweighted animal model. */
+export function evaluateHerds(design: Partial<HerdDesign>): Evaluation {
+  const feedback = recordFeedback();
+  const herds = simulateHerds({ traits: ["ww"], maternal: false, ...design });
+  const settings = { unknownParents: [], geneticGroups: [], badLinks: "error" } as const;
+  const pedigree = buildPedigree(herds.pedigree, herds.records, settings, feedback);
+  const model = buildModel(herds.records, pedigree, herds, feedback);
+  const unweighted = solveModel(model, undefined, feedback);
+  herds.records.traits[0].residual.set(unweighted.residuals[0]);
+  return { ...herds, model, unweighted };
+}

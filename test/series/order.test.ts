@@ -1,0 +1,61 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { compareLabels } from "../../src/columns/natural-order.js";
+import { HerdSorter } from "../../src/series/herd-sorter.js";
+import { herdRows, seriesSource } from "../../src/series/source.js";
+import { PAPER_METHOD } from "../../src/settings/settings.js";
+import { analyse, recordsOf } from "../weights/herds.js";
+
+it("goes by herd, date, animal with digits as numbers, and last by value", () => {
+  const rows = [
+    { herd: "H10", day: 1, animal: "A1", e: [0] },
+    { herd: "H9", day: 2, animal: "A1", e: [0] },
+    { herd: "H9", day: 1, animal: "A10", e: [5] },
+    { herd: "H9", day: 1, animal: "A10", e: [-5] },
+    { herd: "H9", day: 1, animal: "A9", e: [9] },
+    { herd: "H9", day: NaN, animal: "A2", e: [1] },
+    { herd: "", day: 1, animal: "A3", e: [1] },
+  ];
+  const { order } = analyse(rows);
+  expect([...order.rows]).toEqual([4, 3, 2, 1, 0]);
+  expect([...order.starts]).toEqual([0, 4, 5]);
+});
+
+it("sorts crowded days as a comparator would, whatever the IDs", () => {
+  const piece = fc.constantFrom(
+    "0",
+    "00",
+    "1",
+    "9",
+    "10",
+    "A",
+    "a",
+    "/",
+    ":",
+    "é",
+    "\0",
+    "FR0012345",
+    "7".repeat(130),
+  );
+  const animal = fc.array(piece, { maxLength: 4 }).map((pieces) => pieces.join(""));
+  const row = fc.record({ animal, herd: fc.constant("H"), day: fc.nat(1), e: fc.tuple(fc.nat(3)) });
+  fc.assert(
+    fc.property(
+      fc.constantFrom("", "UK 0071", "x".repeat(120)),
+      fc.array(row, { minLength: 1, maxLength: 300, size: "max" }),
+      (prefix, rows) => {
+        const records = recordsOf(rows.map((one) => ({ ...one, animal: prefix + one.animal })));
+        const { codes, labels } = records.animal;
+        const source = seriesSource(records, PAPER_METHOD);
+        new HerdSorter(source).sort(herdRows(source.order, 0));
+        const expected = [...rows.keys()].sort(
+          (a, b) =>
+            rows[a].day - rows[b].day ||
+            compareLabels(labels, codes[a], codes[b]) ||
+            rows[a].e[0] - rows[b].e[0],
+        );
+        expect([...source.order.rows]).toEqual(expected);
+      },
+    ),
+  );
+});
