@@ -75,7 +75,6 @@ function findNamed(table: Table, name: string | undefined): number | undefined {
 }
 
 function animalColumn(table: Table, { columns }: ResidualRequest): number {
-  if (table.header === undefined) return 0;
   const found =
     (/^\d+$/.test(columns.animal) ? undefined : table.find(columns.animal)) ??
     findNamed(table, "animal") ??
@@ -83,8 +82,9 @@ function animalColumn(table: Table, { columns }: ResidualRequest): number {
   if (found !== undefined) return found;
   throw new InputError({
     file: table.path,
-    problem: `No column holds the animal. The columns are ${listed(table.header.map(quoted), 20)}.`,
-    remedy: "Add a column called animal. R's row names will not do, since they may be row numbers.",
+    problem: `No column is named for the animal.${table.header ? ` The columns are ${listed(table.header.map(quoted), 20)}.` : ""}`,
+    remedy:
+      "Give the file a header, with a column called animal. R's row names will not do, since they may be row numbers.",
   });
 }
 
