@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { InputError } from "../input-error.js";
 import { counted } from "../phrases.js";
-import { addColumnOptions, addPedigreeOptions, addReadingOptions } from "./options.js";
+import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -30,12 +29,8 @@ export function addSolveCommand(program: Command, terminal: Terminal): void {
   command.action(async (records: string | undefined, options: { weights?: string }) => {
     const { resolveSettings } = await import("../settings/resolve.js");
     const { settings } = await resolveSettings(records, options);
-    const { out, quiet } = settings;
-    if (out === undefined)
-      throw new InputError({
-        problem: "No folder is named for the results.",
-        remedy: "Give one with --out.",
-      });
+    const { quiet } = settings;
+    const out = requireOut(settings.out);
     const { solve } = await import("../pipeline/solve.js");
     const { weights } = options;
     const { model, solution, files } = await solve(

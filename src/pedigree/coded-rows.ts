@@ -39,7 +39,6 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
   const ids = new Labels();
   for (const group of settings.geneticGroups) ids.add(group);
   const groups = ids.size;
-  const animal = new Int32Array(count).fill(MISSING);
 
   const recode = ({ codes, labels }: Factor, wanted: (row: number) => boolean): Int32Array => {
     const unknown = unknownParentCodes(labels, settings.unknownParents);
@@ -52,7 +51,7 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
       return known[code];
     });
   };
-  animal.set(recode(rows.animal, () => true));
+  const animal = recode(rows.animal, () => true);
   const firstWithoutRow = ids.size;
   const sire = recode(rows.sire, (row) => animal[row] !== MISSING);
   const dam = recode(rows.dam, (row) => animal[row] !== MISSING);
@@ -76,7 +75,7 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
   faults.throwIfAny();
   if (nameless.length > 0) {
     feedback.warn({
-      message: `${file}: left out ${counted(nameless.length, "row")} with no animal ID, or with an unknown-parent code for one (line ${listed(nameless, 10)}).`,
+      message: `${file}: left out ${counted(nameless.length, "row")} with no animal ID, or with an unknown-parent code for one (${nameless.length === 1 ? "line" : "lines"} ${listed(nameless, 10)}).`,
       remedy: "Give each animal an ID of its own, or remove these rows.",
     });
   }

@@ -72,7 +72,7 @@ function dropConflicts(rows: CodedRows, parents: Record<Role, Int32Array>, feedb
       line: line[own[0]],
       problem: `${quoted(ids.text(animal))} has ${counted(own.length, "row")} with different parents: ${disagreements.join(" and ")}.`,
       remedy:
-        "Keep one row for each animal. Where an ID stands for several animals, such as untagged ones, give each its own or remove those rows.",
+        "Keep one row for each animal. Where an ID stands for several animals, such as untagged ones, give each its own or remove those rows; else their records count as one animal's.",
     };
   });
 

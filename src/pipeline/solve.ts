@@ -1,5 +1,5 @@
 import type { Records } from "../columns/records.js";
-import { checkModelSettings } from "../equations/check-model.js";
+import { checkModelSettings, checkRecords } from "../equations/check-model.js";
 import { buildModel, type AnimalModel } from "../equations/model.js";
 import { solveModel, type Solution } from "../equations/solve.js";
 import type { Feedback } from "../feedback.js";
@@ -10,7 +10,7 @@ import type { Source } from "../input/source.js";
 import { readWeightsFile } from "../input/weights-file.js";
 import { checkResultsFolder, writeResults } from "../output/results-folder.js";
 import { writeResiduals, writeSolutions } from "../output/solutions.js";
-import { buildPedigree } from "../pedigree/pedigree.js";
+import { buildPedigree, type Pedigree } from "../pedigree/pedigree.js";
 import type { Settings } from "../settings/settings.js";
 
 export interface LoadedModel {
@@ -39,8 +39,27 @@ export async function loadModel(
 ): Promise<LoadedModel> {
   checkSolvable(settings);
   const { rows, source } = await readPedigreeRows(settings, feedback);
-  const pedigree = buildPedigree(rows, records, settings, feedback);
+  let pedigree: Pedigree;
+  try {
+    pedigree = buildPedigree(rows, records, settings, feedback);
+  } catch (error) {
+    throw error instanceof InputError ? withRecordFaults(error, records, settings) : error;
+  }
   return { model: buildModel(records, pedigree, settings, feedback), source };
+}
+
+/** What the records lack would be the next complaint; this way both files are mended in one go. */
+function withRecordFaults(pedigreeError: InputError, records: Records, settings: Settings): InputError {
+  try {
+    checkRecords(records, records.animal.codes, settings);
+    return pedigreeError;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const both = new InputError([...error.faults, ...pedigreeError.faults]);
+    // Each message ends with its own count of the faults not shown.
+    both.message = `${error.message}\n${pedigreeError.message}`;
+    return both;
+  }
 }
 
 export interface SolveResults {
