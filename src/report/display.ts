@@ -1,3 +1,5 @@
+import { formatDate } from "../columns/iso-date.js";
+import type { DateKind } from "../columns/records.js";
 import { formatCount } from "../phrases.js";
 
 // How numbers and names are shown, by the writer and by the page's script alike.
@@ -20,6 +22,10 @@ export function probability(p: number | null): string {
 
 export function percent(share: number, decimals = 0): string {
   return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : NO_FIGURE;
+}
+
+export function dateText(day: number, kind: DateKind): string {
+  return `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
 }
 
 export function rounded(value: number, digits: number): number {

@@ -7,6 +7,9 @@ export const DATA_ID = "report-data";
 /** Each series' plots are a line of JSON in this element, parsed only when it is chosen. */
 export const SERIES_PLOTS_ID = "report-series-plots";
 
+/** This many days without a birth part one calving season from the next. */
+export const PAUSE_DAYS = 120;
+
 export type Figure = number | null;
 
 export interface SeriesRow {
@@ -61,6 +64,8 @@ export interface SeriesChecks {
 
 export interface SeriesPlots extends SeriesPoints, SeriesChecks {
   readonly grossErrorCount: number;
+  /** Whether pauses in calving take up most of the series' time, so that a plain time axis would be mostly empty. */
+  readonly seasonal: boolean;
 }
 
 export interface WeightBin {

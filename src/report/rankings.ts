@@ -5,7 +5,9 @@ import { html, table, type Html } from "./html.js";
 import type { RankingPlots } from "./page-data.js";
 
 const MOST_HERDS = 15;
-const MOST_ANIMALS = 3000;
+/** Over all traits. */
+const MOST_TABLE_ROWS = 3000;
+const MOST_ANIMALS = 4000;
 /** Above MOST_ANIMALS, the scatter keeps one animal in each cell of a grid this many cells wide. */
 const GRID = 120;
 
@@ -79,7 +81,11 @@ export function rankingsSection(rerankings: readonly Reranking[]): Html {
       ${counted(rerankings[0].weighted.length, "animal")} in the pedigree; the top are those with the highest.
     </p>`;
   return html`<section id="breeding-values">
-    ${rerankings.map((reranking, k) => html`<div class="together">${k === 0 && introduction}${traitRanking(reranking, k)}</div>`)}
+    ${rerankings.map(
+      (reranking, k) =>
+        html`<div class="together">${k === 0 && introduction}${traitRanking(reranking, k)}</div>
+          ${herdTable(reranking, Math.ceil(MOST_TABLE_ROWS / rerankings.length))}`,
+    )}
   </section>`;
 }
 
@@ -121,4 +127,23 @@ function traitRanking(reranking: Reranking, k: number): Html {
       </p>
     </div>
     ${movers.length > 0 && table(headings, movers, 2)}`;
+}
+
+function herdTable({ herds, top, weighted }: Reranking, most: number): Html {
+  const shown = herds.toSorted((a, b) => b.animals - a.animals).slice(0, most);
+  const share = (count: number, total: number): string =>
+    `${formatCount(count)} (${percent(count / total, 1)})`;
+  const headings = top.flatMap(({ fraction }) =>
+    ["without", "with"].map((how) => `Top ${percent(fraction)} ${how}`),
+  );
+  const rows = shown.map((herd) => [
+    herd.herd || html`<i>no herd</i>`,
+    share(herd.animals, weighted.length),
+    ...top.flatMap(({ size }, k) => [share(herd.unweighted[k], size), share(herd.weighted[k], size)]),
+  ]);
+  const which = shown.length < herds.length ? `the ${formatCount(most)} largest herds` : "every herd";
+  return html`<details>
+    <summary>Animals in the top, for ${which}</summary>
+    ${table(["Herd", "Animals", ...headings], rows)}
+  </details>`;
 }

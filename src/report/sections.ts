@@ -1,4 +1,4 @@
-import { Document, visit } from "yaml";
+import { Document, isMap, isSeq, visit } from "yaml";
 import { counted, formatCount } from "../phrases.js";
 import type { RunResults } from "../pipeline/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
@@ -144,7 +144,7 @@ export function repeatSection({ version, sources, configuration }: RunResults): 
     <p>
       Made by herdvar ${version} from ${counted(sources.length, "file")}. Save the settings below as
       herdvar.yaml, and run
-      <code>herdvar run --config herdvar.yaml --out results</code>.
+      <code class="option">herdvar run --config herdvar.yaml --out results</code>.
     </p>
     ${table(["Input", "File", "SHA-256"], files, 3)}
     <pre id="settings">${asYaml(configuration)}</pre>
@@ -155,8 +155,8 @@ export function repeatSection({ version, sources, configuration }: RunResults): 
 function asYaml(configuration: RunResults["configuration"]): string {
   const document = new Document(configuration, { aliasDuplicateObjects: false });
   visit(document, {
-    Seq: (_, list) => void (list.flow = true),
-    Map: (_, map, path) => void (map.flow = path.length > 3),
+    Seq: (_, list) => void (list.flow = !list.items.some(isMap)),
+    Map: (_, map, path) => void (map.flow = map.items.length === 0 || path.some(isSeq)),
   });
   return document.toString({ flowCollectionPadding: false, lineWidth: 0 });
 }

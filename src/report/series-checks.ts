@@ -52,7 +52,7 @@ export class SeriesChecker {
     const below: number[] = [];
     const above: number[] = [];
     for (let i = 0; i < z.length; i++) {
-      const hundredths = Math.round(100 * z[i]);
+      const hundredths = Math.floor(100 * z[i] + 0.5);
       if (Math.abs(hundredths) <= TALLY_LIMIT) tally[hundredths + TALLY_LIMIT]++;
       else (hundredths < 0 ? below : above).push(hundredths);
     }

@@ -5,7 +5,7 @@ import type { RunResults } from "../pipeline/run-results.js";
 import { herdRows } from "../series/source.js";
 import { shortened, visible } from "./display.js";
 import { embeddedJson } from "./html.js";
-import type { SeriesPlots, SeriesPoints } from "./page-data.js";
+import { PAUSE_DAYS, type SeriesPlots, type SeriesPoints } from "./page-data.js";
 import { SeriesChecker } from "./series-checks.js";
 import type { ListedSeries } from "./series-rows.js";
 import { thinSeries } from "./thinning.js";
@@ -14,6 +14,8 @@ const MOST_PLOTTED = 2400;
 const FEWEST_POINTS = 30;
 const MOST_POINTS = 5000;
 const LONGEST_ID = 48;
+/** Fewer births than this between pauses are just a sparse series. */
+const FEWEST_IN_SEASON = 8;
 /** What a series' plots take besides their points, roughly. */
 const OVERHEAD_BYTES = 500;
 
@@ -70,7 +72,7 @@ class SeriesPlotter {
   }
 
   plot({ series: { trait, n }, place }: ListedSeries, most: number): SeriesPlots {
-    const { analysis } = this.results;
+    const { analysis, records } = this.results;
     const columns = analysis.traits[trait];
     const kinds = this.kinds[trait];
     const rows = this.space.rows.take(n);
@@ -96,7 +98,12 @@ class SeriesPlotter {
     }
     const quantiles = Math.min(300, Math.max(20, Math.floor(most / 4)));
     const checks = this.checker.check(residual.subarray(0, used), variance.subarray(0, used), quantiles);
-    return { ...points, ...checks, grossErrorCount: grossErrors.length };
+    return {
+      ...points,
+      ...checks,
+      grossErrorCount: grossErrors.length,
+      seasonal: isSeasonal(records.date.days, rows),
+    };
   }
 
   private points(trait: number, seriesRows: Int32Array, places: readonly number[]): SeriesPoints {
@@ -137,6 +144,20 @@ function markLoneRecords({ group, residual }: TraitColumns, kinds: Uint8Array): 
   for (let row = 0; row < kinds.length; row++) {
     if (codes[row] !== MISSING && kinds[row] === ORDINARY && sizes[codes[row]] === 1) kinds[row] = ALONE;
   }
+}
+
+function isSeasonal(days: Float64Array, rows: Int32Array): boolean {
+  let seasons = 1;
+  let paused = 0;
+  for (let i = 1; i < rows.length; i++) {
+    const gap = days[rows[i]] - days[rows[i - 1]];
+    if (gap < PAUSE_DAYS) continue;
+    seasons++;
+    paused += gap;
+  }
+  return (
+    rows.length >= FEWEST_IN_SEASON * seasons && 2 * paused > days[rows[rows.length - 1]] - days[rows[0]]
+  );
 }
 
 const steps = (values: readonly number[]): number[] =>

@@ -1,10 +1,9 @@
 import { basename } from "node:path";
-import { formatDate } from "../columns/iso-date.js";
 import { counted, formatCount } from "../phrases.js";
 import type { RunResults } from "../pipeline/run-results.js";
 import type { FittedSeries } from "../weights/analysis.js";
 import { weightingVerdict } from "../weights/verdict.js";
-import { rounded } from "./display.js";
+import { dateText, rounded } from "./display.js";
 import { html, type Html } from "./html.js";
 import { rankingSentence } from "./rankings.js";
 
@@ -38,15 +37,17 @@ export function summarySection(results: RunResults): Html {
               ${warningItems}
             </ul>`
     }
-    ${notices.map((notice) => html`<p class="note">Note: ${withOptions(notice)}</p>`)}
+    <ul class="notices note">
+      ${notices.map((notice) => html`<li>${withOptions(notice)}</li>`)}
+    </ul>
   </section>`;
 }
 
 /** Sets the command's options apart from the prose, and keeps a line from breaking inside one. */
 function withOptions(text: string): (Html | string)[] {
   return text
-    .split(/(?<=^|[\s(])(--[a-z][a-z-]*)/)
-    .map((part, k) => (k % 2 === 1 ? html`<span class="option">${part}</span>` : part));
+    .split(/(?<=^|[\s(])(--variance (?:garch|smooth)|--scale (?:population|herd)|--[a-z][a-z-]*)/)
+    .map((part, k) => (k % 2 === 1 ? html`<code class="option">${part}</code>` : part));
 }
 
 function whatWasRead({ records, settings }: RunResults): string {
@@ -57,7 +58,7 @@ function whatWasRead({ records, settings }: RunResults): string {
     if (days[row] < first) first = days[row];
     if (days[row] > last) last = days[row];
   }
-  const date = (day: number): string => `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
+  const date = (day: number): string => dateText(day, kind);
   const dated =
     first > last ? "without dates" : `dated ${date(first)}${first < last ? ` to ${date(last)}` : ""}`;
   const herds = counted(records.herd.labels.size, "herd");
@@ -104,12 +105,8 @@ function flaggedSentence(series: readonly FittedSeries[], level: number): Html {
 
   const expected = tested * level;
   const byChance = expected < 10 ? String(rounded(expected, 2)) : formatCount(Math.round(expected));
-  const stay =
-    discoveries === 0 ? "None stays" : `${formatCount(discoveries)} ${discoveries === 1 ? "stays" : "stay"}`;
-  return html`<strong
-      >${formatCount(flagged)} of ${counted(tested, "herd")} tested ${flagged === 1 ? "is" : "are"}
-      flagged;</strong
-    >
-    chance alone would flag about
-    ${byChance}.${flagged > 0 && tested > 1 && ` ${stay} flagged after allowing for the number of herds.`}${exceptions}`;
+  const headline = `${formatCount(flagged)} of ${counted(tested, "herd")} tested ${flagged === 1 ? "is" : "are"} flagged;`;
+  const standOut = `${discoveries === 0 ? "none" : formatCount(discoveries)} ${discoveries > 1 ? "stand" : "stands"} out`;
+  const allowing = flagged > 0 && tested > 1 && ` Allowing for the number tested, ${standOut}.`;
+  return html`<strong>${headline}</strong> chance alone would flag about ${byChance}.${allowing}${exceptions}`;
 }

@@ -23,7 +23,7 @@ export function weightSpread(weights: Float64Array): WeightSpread {
   let count = 0;
   for (let row = 0; row < weights.length; row++) {
     if (Number.isNaN(weights[row])) continue;
-    tally[centre + Math.round(stepsPerLog * Math.log(weights[row]))]++;
+    tally[(centre + 0.5 + stepsPerLog * Math.log(weights[row])) | 0]++;
     count++;
   }
 

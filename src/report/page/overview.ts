@@ -1,15 +1,17 @@
-import { dot, pointer, tip } from "@observablehq/plot";
+import { dot, pointer, text, tip } from "@observablehq/plot";
 import { counted, formatCount } from "../../phrases.js";
-import { figure, probability } from "../display.js";
+import { figure, probability, shortened } from "../display.js";
 import type { PageData, SeriesRow } from "../page-data.js";
 import { BLUE, chart, extent, GREY, logTicks, plainTick, THIRD_WIDTH } from "./chart.js";
 import { byId, element, note } from "./dom.js";
 
 const MOST_HERDS = 105;
 const HERDS_PER_STRIP = 15;
+/** Up to this many herds, there is room for words on cells and points. */
+const MOST_NAMED = 8;
 
 const GRADES = {
-  discovery: { mark: "●", meaning: "flagged, and still so after allowing for the number of herds" },
+  discovery: { mark: "●", meaning: "flagged, and stands out allowing for the number tested (q)" },
   flagged: { mark: "○", meaning: "flagged" },
   even: { mark: "", meaning: "not flagged" },
   untested: { mark: "–", meaning: "not tested" },
@@ -22,8 +24,16 @@ function grade({ p, flagged, discovery }: SeriesRow): keyof typeof GRADES {
 }
 
 export function showOverview(data: PageData, choose: (row: SeriesRow) => void): void {
-  const herds = [...new Set(data.series.map(({ herd }) => herd))].slice(0, MOST_HERDS).sort((a, b) => a - b);
+  showGrid(data, choose);
+  byId("herd-levels").append(...data.traits.map((_, trait) => levels(data, trait, choose)));
+}
+
+function showGrid(data: PageData, choose: (row: SeriesRow) => void): void {
   const grid = byId("herd-grid");
+  const tested = data.series.filter(({ p }) => p !== null);
+  if (tested.length === 0) return grid.append(note("No herd could be tested."));
+  const candidates = data.herds.length > MOST_HERDS ? tested : data.series;
+  const herds = [...new Set(candidates.map(({ herd }) => herd))].slice(0, MOST_HERDS).sort((a, b) => a - b);
   for (let first = 0; first < herds.length; first += HERDS_PER_STRIP)
     grid.append(strip(data, herds.slice(first, first + HERDS_PER_STRIP), herds.length, choose));
   moveByArrows(grid);
@@ -35,7 +45,6 @@ export function showOverview(data: PageData, choose: (row: SeriesRow) => void): 
     grid.before(
       note(`The grid shows the ${herds.length} herds with the strongest evidence. The table has more.`),
     );
-  byId("herd-levels").append(...data.traits.map((_, trait) => levels(data, trait, choose)));
 }
 
 function strip(
@@ -44,7 +53,7 @@ function strip(
   total: number,
   choose: (row: SeriesRow) => void,
 ): HTMLElement {
-  const roomy = total <= 8;
+  const roomy = total <= MOST_NAMED;
   const cell = (row: SeriesRow): HTMLElement => {
     const { mark, meaning } = GRADES[grade(row)];
     const p = row.p === null ? "" : `p ${probability(row.p)}`;
@@ -141,6 +150,14 @@ function levels(data: PageData, trait: number, choose: (row: SeriesRow) => void)
         rows.filter(({ flagged }) => flagged),
         { ...place, r, fill: BLUE, fillOpacity: 0.85 },
       ),
+      rows.length <= MOST_NAMED
+        ? text(rows, {
+            ...place,
+            text: ({ herd }: SeriesRow) => shortened(data.herds[herd], 8),
+            dx: 7,
+            textAnchor: "start",
+          })
+        : null,
       tip(rows, pointer({ ...place, title, maxRadius: 15 })),
     ],
   });

@@ -9,10 +9,7 @@ import {
   tip,
   type ScaleOptions,
 } from "@observablehq/plot";
-import { formatDate } from "../../columns/iso-date.js";
-import type { DateKind } from "../../columns/records.js";
-import { figure } from "../display.js";
-import type { SeriesChecks, SeriesPoints } from "../page-data.js";
+import type { SeriesChecks } from "../page-data.js";
 import {
   BLUE,
   chart,
@@ -26,70 +23,13 @@ import {
   THIRD_WIDTH,
   VERMILION,
 } from "./chart.js";
+import type { Point } from "./points.js";
+import type { TimeAxis } from "./time-axis.js";
 
-const MS_PER_DAY = 86_400_000;
 /** A gross error further out than this many times the rest is drawn at the edge, so as not to flatten them. */
 const FURTHEST = 1.6;
 
-export interface Point {
-  readonly animal: string;
-  readonly place: number;
-  readonly day: number;
-  readonly residual: number;
-  readonly sd: number;
-  readonly weight: number;
-  readonly grossError: boolean;
-}
-
-export function unpackPoints(packed: SeriesPoints): Point[] {
-  const { unit, sds, weights } = packed;
-  const grossErrors = new Set(packed.grossErrors);
-  let place = 1;
-  let day = 0;
-  return packed.residuals.map((residual, k) => ({
-    animal: packed.idStart + packed.idEnds[k],
-    place: (place += packed.placeSteps[k]),
-    day: (day += packed.daySteps[k]),
-    residual: residual * unit,
-    sd: (sds[k] ?? sds[0]) * unit,
-    weight: (weights[k] ?? weights[0]) / 1000,
-    grossError: grossErrors.has(k),
-  }));
-}
-
-export function dateText(day: number, kind: DateKind): string {
-  return `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
-}
-
-export interface TimeAxis {
-  readonly x: (point: Point) => number | Date;
-  readonly scale: ScaleOptions;
-  readonly describe: (point: Point) => string;
-}
-
-export function timeAxis(points: readonly Point[], kind: DateKind, inOrder: boolean): TimeAxis {
-  const describe = (point: Point): string =>
-    `${point.animal}${point.grossError ? " (gross error)" : ""}\n${dateText(point.day, kind)}\n` +
-    `residual ${figure(point.residual)}, SD ${figure(point.sd)}\nweight ${figure(point.weight)}`;
-  const numbered = (label: string, x: (point: Point) => number, tickFormat = plainTick): TimeAxis => {
-    const [low, high] = extent(points.map(x));
-    return {
-      x,
-      describe,
-      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(8, high - low)) },
-    };
-  };
-  if (inOrder) return numbered("Record, in order of birth", ({ place }) => place);
-  if (kind === "day-number") return numbered("Day of birth", ({ day }) => day);
-  if (kind === "year") return numbered("Year of birth", ({ day }) => Number(formatDate(day, kind)), String);
-  return {
-    x: ({ day }) => new Date(day * MS_PER_DAY),
-    describe,
-    scale: { type: "utc", label: "Birth date", inset: 8 },
-  };
-}
-
-export function residualChart(points: readonly Point[], { x, scale, describe }: TimeAxis): HTMLElement {
+export function residualChart(points: readonly Point[], { x, z, scale, describe }: TimeAxis): HTMLElement {
   const ordinary = points.filter(({ grossError }) => !grossError);
   const grossErrors = points.filter(({ grossError }) => grossError);
   const reach = (some: readonly Point[]): number =>
@@ -99,7 +39,13 @@ export function residualChart(points: readonly Point[], { x, scale, describe }: 
   const outside = ({ residual, sd }: Point): boolean => Math.abs(residual) > 2 * sd;
   const r = points.length > 1500 ? 1.4 : points.length > 300 ? 1.9 : 2.5;
   const bandEdge = (side: number): ReturnType<typeof line> =>
-    line(points, { x, y: ({ sd }: Point) => 2 * side * sd, stroke: BLUE, strokeWidth: 1 });
+    line(points, {
+      x,
+      z,
+      y: ({ sd }: Point) => 2 * side * sd,
+      stroke: BLUE,
+      strokeWidth: points.length > 1500 ? 0.5 : 1,
+    });
   return chart(
     "Residuals, with the band of ±2 SD that sets their weights",
     "each record's residual over time",
@@ -109,7 +55,13 @@ export function residualChart(points: readonly Point[], { x, scale, describe }: 
       x: scale,
       y: { label: "Residual", domain: [-edge, edge], inset: 6, tickFormat: plainTick, ticks: 7 },
       marks: [
-        areaY(points, { x, y1: ({ sd }: Point) => -2 * sd, y2: ({ sd }: Point) => 2 * sd, fill: PALE_BLUE }),
+        areaY(points, {
+          x,
+          z,
+          y1: ({ sd }: Point) => -2 * sd,
+          y2: ({ sd }: Point) => 2 * sd,
+          fill: PALE_BLUE,
+        }),
         bandEdge(1),
         bandEdge(-1),
         ruleY([0], { stroke: GREY }),
@@ -117,10 +69,10 @@ export function residualChart(points: readonly Point[], { x, scale, describe }: 
         dot(grossErrors, {
           x,
           y,
-          r: 5,
+          r: grossErrors.length > 50 ? 2.5 : 4.5,
           symbol: "times",
           stroke: VERMILION,
-          strokeWidth: 2.2,
+          strokeWidth: grossErrors.length > 50 ? 1 : 2,
           className: "gross-errors",
         }),
         tip(points, pointer({ x, y, title: describe })),
@@ -130,10 +82,9 @@ export function residualChart(points: readonly Point[], { x, scale, describe }: 
   );
 }
 
-export function weightChart(points: readonly Point[], { x, scale, describe }: TimeAxis): HTMLElement {
+export function weightChart(points: readonly Point[], { x, z, scale, describe }: TimeAxis): HTMLElement {
   const [low, high] = extent(points.map(({ weight }) => weight));
   const domain: [number, number] = [Math.min(low / 1.1, 0.68), Math.max(high * 1.1, 1.55)];
-  const moves = points[0].day !== points.at(-1)!.day;
   return chart("Weights", "each record's weight over time", {
     width: FULL_WIDTH,
     height: 170,
@@ -148,7 +99,9 @@ export function weightChart(points: readonly Point[], { x, scale, describe }: Ti
     },
     marks: [
       ruleY([1], { stroke: GREY }),
-      line(points, { x, y: "weight", stroke: BLUE, strokeWidth: 1.3, marker: moves ? "none" : "dot" }),
+      line(points, { x, z, y: "weight", stroke: BLUE, strokeWidth: points.length > 1500 ? 0.7 : 1.3 }),
+      // A line alone shows nothing of records born on one day with one weight.
+      points.length <= 300 ? dot(points, { x, y: "weight", r: 1.5, fill: BLUE }) : null,
       tip(points, pointerX({ x, y: "weight", title: describe })),
     ],
   });

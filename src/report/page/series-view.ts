@@ -1,17 +1,10 @@
 import { counted, formatCount } from "../../phrases.js";
-import { figure, percent, probability } from "../display.js";
+import { dateText, figure, percent, probability } from "../display.js";
 import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
-import {
-  autocorrelationCharts,
-  dateText,
-  quantileChart,
-  residualChart,
-  timeAxis,
-  unpackPoints,
-  weightChart,
-  type Point,
-} from "./series-charts.js";
+import { unpackPoints, type Point } from "./points.js";
+import { autocorrelationCharts, quantileChart, residualChart, weightChart } from "./series-charts.js";
+import { timeAxis } from "./time-axis.js";
 
 const FURTHEST_LISTED = 5;
 
@@ -26,6 +19,8 @@ export class SeriesView {
     this.herd.append(...options(data.herds));
     this.trait.append(...options(data.traits.map(({ name }) => name)));
     for (const control of [this.herd, this.trait, this.axis]) control.onchange = () => this.draw();
+    // By year alone, records would stand in a few columns.
+    if (data.dateKind === "year") this.axis.value = "order";
     this.select(data.series[0]);
   }
 
@@ -65,7 +60,8 @@ export class SeriesView {
     }
     const plots = JSON.parse(line) as SeriesPlots;
     const points = unpackPoints(plots);
-    const axis = timeAxis(points, this.data.dateKind, this.axis.value === "order");
+    const layout = this.axis.value === "order" ? "order" : plots.seasonal ? "seasons" : "date";
+    const axis = timeAxis(points, this.data.dateKind, layout);
     const shown = [residualChart(points, axis), note(coverage(row, plots)), weightChart(points, axis)];
     if (plots.before.length === 0 || row.status === "no-variation") return shown;
     const reading =
@@ -75,20 +71,24 @@ export class SeriesView {
       ...shown,
       element("div", { class: "thirds" }, ...autocorrelationCharts(plots), quantileChart(plots)),
       note(reading),
-      note(this.furthest(points)),
+      this.furthest(points),
     ];
   }
 
   /** What hovering tells, for paper and for the keyboard. */
-  private furthest(points: readonly Point[]): string {
+  private furthest(points: readonly Point[]): HTMLElement {
     const listed = points
       .toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual))
       .slice(0, FURTHEST_LISTED)
-      .map(
-        ({ animal, day, residual }) =>
-          `${animal} (${dateText(day, this.data.dateKind)}, ${figure(residual)})`,
+      .map(({ animal, day, residual }) =>
+        element(
+          "span",
+          {},
+          element("strong", {}, animal),
+          ` ${dateText(day, this.data.dateKind)}: ${figure(residual)}`,
+        ),
       );
-    return `Largest residuals drawn: ${listed.join("; ")}.`;
+    return element("p", { class: "key" }, element("span", {}, "Largest residuals drawn"), ...listed);
   }
 }
 

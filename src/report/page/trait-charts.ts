@@ -17,13 +17,13 @@ const MODEL_NAMES: Record<Score["model"], string> = {
 export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
   if (comparison.length === 0) return note(`${name}: too few records to compare.`);
   const y = ({ model }: Score): string => MODEL_NAMES[model];
-  const reach = (side: number) => (score: Score) => 1000 * (score.gain + 2 * side * score.standardError);
+  const reach = (side: number) => (score: Score) => score.gain + 2 * side * score.standardError;
   return chart(name, "how well each kind of variance predicts held-out residuals", {
     width: THIRD_WIDTH,
     height: 150,
     marginTop: 4,
     marginLeft: 88,
-    x: { label: "Gain per 1,000 records", grid: true, ticks: 4, inset: 8, tickFormat: plainTick },
+    x: { label: "Gain per record", grid: true, ticks: 3, inset: 8, tickFormat: plainTick },
     y: { label: null, domain: comparison.map(y), tickSize: 0 },
     marks: [
       ruleX([0], { stroke: GREY }),
