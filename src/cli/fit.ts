@@ -24,7 +24,10 @@ export function addFitCommand(program: Command, terminal: Terminal): void {
     .option("--variance <name>", `${FAMILY_NAMES.join(", ")} (default: garch)`)
     .option("--order <P,Q>", "P betas and Q alphas; 0,0 is constant variance (default: 1,1)")
     .option("--dist <name>", `${DISTRIBUTION_NAMES.join(", ")} (default: normal)`)
-    .option("--mean <name>", "zero or constant (default: zero)")
+    .option(
+      "--mean <name>",
+      "zero or constant (default: zero; constant with both --fractional and --in-mean)",
+    )
     .option("--arma <P,Q>", "P autoregressive and Q moving-average terms in the mean")
     .option("--regressors <A,B>", "columns in the mean; lag(A) is column A one row earlier")
     .option("--variance-regressors <A,B>", "columns in the variance, likewise")

@@ -10,7 +10,7 @@ import { Problem } from "./estimation/problem.js";
 import { type Mode, randomSearch } from "./estimation/random-starts.js";
 import { countNested, Search, type Solution } from "./estimation/search.js";
 import { findTwinModes } from "./estimation/twin-modes.js";
-import { fitWarnings } from "./fit-warnings.js";
+import { fitWarnings, profileWarnings } from "./fit-warnings.js";
 import { checkIdentified } from "./identification.js";
 import { diagnose, type Diagnostics } from "./inference/diagnostics.js";
 import { type ProcessSummary, summariseProcess } from "./inference/process.js";
@@ -97,7 +97,9 @@ export function fitInContext(
 ): VolatilityFit {
   checkOptions(options, FIT_RULES);
   const y = finiteValues(series, "The series");
-  const largest = modelFrom(options, y.length);
+  // Gonzaga's Step 1 takes the mean of delta h out of the series. Without a constant to put it back, delta comes out near 0.
+  const mean = options.mean ?? (options.fractional && options.inMean ? "constant" : "zero");
+  const largest = modelFrom({ ...options, mean }, y.length);
   checkProfiled(largest, options);
   checkIdentified(y, largest);
 
@@ -112,6 +114,7 @@ export function fitInContext(
   const estimate = estimateFrom(y, model, solution, se);
   const { status, parameters, standardErrors, bounds, residuals, variances } = estimate;
   const theta = layoutOf(model).names.map((name) => parameters[name]);
+  const profile = options.profile && solution.found ? profiles(y, model, theta, options.profile) : undefined;
 
   return {
     n: y.length,
@@ -124,12 +127,12 @@ export function fitInContext(
     model: describeModel(model),
     ...summariseProcess(model, theta),
     diagnostics: diagnose(residuals, variances, model.arma[0] + model.arma[1]),
-    ...(options.profile && solution.found && { profile: profiles(y, model, theta, options.profile) }),
+    ...(profile && { profile }),
     ...(chosen.modes && { maxima: chosen.modes.map((mode) => describeMode(model, mode)) }),
     ...(options.select && {
       selection: candidates.map(({ model, loglik, aic, bic }) => ({ order: model.order, loglik, aic, bic })),
     }),
-    warnings: fitWarnings(model, estimate, twins),
+    warnings: [...fitWarnings(model, estimate, twins), ...profileWarnings(profile)],
     residuals,
     variances,
   };

@@ -1,4 +1,5 @@
 import type { Warning } from "../feedback.js";
+import type { Interval } from "../numeric/bfgs.js";
 import { quoted } from "../phrases.js";
 import type { Estimate } from "./estimation/estimate.js";
 import type { Solution } from "./estimation/search.js";
@@ -17,7 +18,7 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
   if (model.fractional && model.inMean && !model.constant) {
     warnings.push({
       message: "A fractional model centres the series, so without a constant delta is pulled towards 0.",
-      remedy: "Add --mean constant.",
+      remedy: "Leave out --mean zero.",
     });
   }
   const { residuals } = estimate;
@@ -29,6 +30,15 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
     });
   }
   return warnings;
+}
+
+export function profileWarnings(intervals: Readonly<Record<string, Interval>> = {}): Warning[] {
+  return Object.entries(intervals)
+    .filter(([, { lower, upper }]) => Number.isNaN(lower) || Number.isNaN(upper))
+    .map(([name]) => ({
+      message: `The profile of ${quoted(name)} could not be followed to both its ends, so an end is left empty.`,
+      remedy: "The series says little about this model. Try a smaller one, or a tighter --restrict.",
+    }));
 }
 
 function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning {

@@ -15,6 +15,7 @@ export interface VolatilityModel {
   /** p betas, then q alphas. `[0, 0]` is constant variance. */
   readonly order?: Order;
   readonly dist?: DistributionName;
+  /** `zero` by default; but a fit with both `fractional` and `inMean` takes `constant`. */
   readonly mean?: "zero" | "constant";
   /** Autoregressive, then moving-average terms. */
   readonly arma?: Order;

@@ -1,6 +1,7 @@
 import { maximise, type Objective, type Point } from "../../numeric/bfgs.js";
 import { cholesky } from "../../numeric/cholesky.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
+import { LEAST_OMEGA } from "../garch11/bounds.js";
 import type { Problem } from "./problem.js";
 
 /** Log-likelihood left to gain: enough to compare maxima, and enough for ten digits. */
@@ -27,7 +28,15 @@ export function climb(problem: Problem, start: Point, objective: Objective = pro
     top = maximise(altered(objective, { box }), top, ROUGH);
   }
   const arrived = top.outcome === "converged" || (top.outcome === "stalled" && top.promise < STALLED);
-  return { ...top, outcome: problem.isIdle(top.x) ? "idle" : arrived ? "maximum" : "lost" };
+  const outcome = arrived && !hasCollapsed(problem, top.x) ? "maximum" : "lost";
+  return { ...top, outcome: problem.isIdle(top.x) ? "idle" : outcome };
+}
+
+/** Where a residual and its variance can both reach 0 the likelihood has no top, and only rounding ends the climb. */
+function hasCollapsed(problem: Problem, x: readonly number[]): boolean {
+  problem.evaluate(x);
+  const { path, scale } = problem.likelihood;
+  return path.h.some((h) => h < (LEAST_OMEGA / 2) * scale);
 }
 
 /** Newton steps from a maximum, for the last digits. */

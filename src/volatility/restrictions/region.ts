@@ -1,4 +1,4 @@
-import type { Interval } from "../../numeric/bfgs.js";
+import { clamp, type Interval } from "../../numeric/bfgs.js";
 import { fromPartials, toPartials } from "../../numeric/lag-polynomial.js";
 
 export const RESTRICTIONS = ["stationary", "positive", "nelson-cao", "unconditional", "none"] as const;
@@ -67,6 +67,11 @@ export function stablePolynomial(names: readonly string[], sign: 1 | -1, most: n
     toParameters: (x) => fromPartials(x).map((c) => sign * c),
     toCoordinates: (parameters) => toPartials(parameters.map((c) => sign * c)),
   };
+}
+
+export function allows(region: Region, parameters: readonly number[]): boolean {
+  const x = region.toCoordinates(parameters).map((value, i) => clamp(value, region.coordinates[i]));
+  return region.toParameters(x).every((value, j) => Math.abs(value - parameters[j]) < 1e-12);
 }
 
 /** Regions side by side. */

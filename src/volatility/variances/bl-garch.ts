@@ -1,6 +1,6 @@
 import { MOST_PERSISTENCE } from "../garch11/bounds.js";
 import { type Bound, box, fixedAt, FREE, type Region, sumsToOne } from "../restrictions/region.js";
-import type { Family } from "./family.js";
+import { type Family, narrowerRestrictions } from "./family.js";
 import { garch } from "./garch.js";
 
 const NAMES = ["alpha1", "beta1", "gamma1"];
@@ -20,10 +20,7 @@ export const blGarch: Family = {
     positive: () => positiveVariance(Infinity),
     none: () => box(NAMES.map(() => FREE)),
   },
-  nested: (model) => [
-    { ...model, variance: "garch" },
-    ...garch.nested(model).map((narrower) => ({ ...narrower, variance: model.variance })),
-  ],
+  nested: (model) => [{ ...model, variance: "garch" }, ...narrowerRestrictions(model)],
   starts: (_, pairs) =>
     pairs.flatMap(([alpha, least]) => {
       // At beta = 0 the cross term has no room to move.

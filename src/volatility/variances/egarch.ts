@@ -3,7 +3,7 @@ import { lagTerms, numbered } from "../lags.js";
 import { box, FREE, joined, nonNegative, type Region, stablePolynomial } from "../restrictions/region.js";
 import { shares } from "../restrictions/shares.js";
 import { egarchMoments } from "./egarch-moments.js";
-import type { Family } from "./family.js";
+import { type Family, narrowerRestrictions } from "./family.js";
 import { garch, spreadOverLags } from "./garch.js";
 
 const free = (count: number): Region => box(Array.from({ length: count }, () => FREE));
@@ -30,7 +30,7 @@ export const egarch: Family = {
       joined([free(2 * q), stablePolynomial(numbered("beta", p), 1, MOST_PERSISTENCE)]),
     none: ([p, q]) => free(2 * q + p),
   },
-  nested: (model) => garch.nested(model).map((narrower) => ({ ...narrower, variance: model.variance })),
+  nested: narrowerRestrictions,
   starts: (order, pairs) =>
     pairs
       .flatMap(([alpha, beta]) => spreadOverLags(2 * alpha, alpha + beta, order))

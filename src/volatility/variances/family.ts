@@ -59,3 +59,15 @@ export interface Family {
   /** Of a process whose memory fades. */
   moments(intercept: number, coefficients: readonly number[], order: Order, density: Density): Moments;
 }
+
+const NARROWER: Record<Restriction, readonly Restriction[]> = {
+  stationary: [],
+  positive: ["stationary"],
+  "nelson-cao": ["positive"],
+  unconditional: ["stationary"],
+  none: ["positive", "nelson-cao", "unconditional"],
+};
+
+export function narrowerRestrictions(model: VarianceModel): VarianceModel[] {
+  return NARROWER[model.restriction].map((restriction) => ({ ...model, restriction }));
+}

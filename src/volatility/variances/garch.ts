@@ -2,18 +2,10 @@ import { dot, leastSquares, total } from "../../numeric/cholesky.js";
 import { fromPartials, toPartials } from "../../numeric/lag-polynomial.js";
 import { garchNames, lagSums, lagTerms, type Order } from "../lags.js";
 import { nelsonCao } from "../restrictions/nelson-cao.js";
-import { box, FREE, nonNegative, type Restriction } from "../restrictions/region.js";
+import { box, FREE, nonNegative } from "../restrictions/region.js";
 import { shares } from "../restrictions/shares.js";
 import { unconditional } from "../restrictions/unconditional.js";
-import type { Family } from "./family.js";
-
-const NARROWER: Record<Restriction, readonly Restriction[]> = {
-  stationary: [],
-  positive: ["stationary"],
-  "nelson-cao": ["positive"],
-  unconditional: ["stationary"],
-  none: ["positive", "nelson-cao", "unconditional"],
-};
+import { type Family, narrowerRestrictions } from "./family.js";
 
 /** Bollerslev's GARCH(p,q), under the restrictions of Doornik and Ooms's Table 3. */
 export const garch: Family = {
@@ -31,9 +23,9 @@ export const garch: Family = {
     unconditional: (order) => unconditional(order),
     none: (order) => box(garchNames(order).map(() => FREE)),
   },
-  nested: ({ order, restriction }) => [
-    ...NARROWER[restriction].map((narrower) => ({ variance: "garch", order, restriction: narrower })),
-    ...(restriction === "positive" ? [{ variance: "igarch", order, restriction }] : []),
+  nested: (model) => [
+    ...narrowerRestrictions(model),
+    ...(model.restriction === "positive" ? [{ ...model, variance: "igarch" }] : []),
   ],
   starts: (order, pairs, squares) =>
     order[0] === 0
