@@ -3,7 +3,7 @@ import { resized, sharedArray } from "../columns/shared.js";
 import type { Feedback } from "../feedback.js";
 import { InputError } from "../input-error.js";
 import { counted, formatCount, quoted } from "../phrases.js";
-import { DataRows } from "./rows/data-rows.js";
+import { DataRows, type Batch } from "./rows/data-rows.js";
 import { readDates } from "./cells/dates.js";
 import { describeMarks, settleDecimals } from "./cells/decimal-mark.js";
 import { describeDelimiter } from "./rows/delimiter.js";
@@ -130,7 +130,7 @@ async function fill(
         line = resized(line, capacity);
         for (const column of columns) column.reserve(capacity);
       }
-      for (let i = 0; i < batch.count; i++) line[batch.offset + i] = batch.cells.line[batch.rows[i]];
+      copyLines(batch, line);
       shapes.take(batch);
       for (const column of columns) column.take(batch);
       feedback.progress(stage, bytes.fraction);
@@ -139,6 +139,10 @@ async function fill(
     feedback.progress(stage, 1);
   }
   return { line: line.subarray(0, count), repeats: Math.max(0, headers - 1) };
+}
+
+function copyLines({ cells, rows, count, offset }: Batch, line: Uint32Array): void {
+  for (let i = 0; i < count; i++) line[offset + i] = cells.line[rows[i]];
 }
 
 function blankCodes(values: Float64Array, count: number, codes: readonly number[]): void {

@@ -67,7 +67,12 @@ interface Summary {
 function summarise(values: Float64Array): Summary {
   const suspects = Float64Array.from([...SURE_CODES, ...OTHER_CODES]);
   const codes = new Map<number, number>();
-  let [zeros, count, sum, squares, least, most] = [0, 0, 0, 0, Infinity, -Infinity];
+  let zeros = 0;
+  let count = 0;
+  let sum = 0;
+  let squares = 0;
+  let least = Infinity;
+  let most = -Infinity;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if (Number.isNaN(value)) continue;

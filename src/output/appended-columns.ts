@@ -161,7 +161,7 @@ async function copyLines(
       previous = code;
     }
     out.bytes(bytes, copied, length);
-    rest = bytes.subarray(length);
+    rest = Buffer.from(bytes.subarray(length));
   }
   if (previous !== LF && previous !== CR) endLine(line);
   out.bytes(rest);

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
+import { zipSync } from "fflate";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { read, refusal, trait } from "./support.js";
@@ -192,8 +193,9 @@ describe("read, with a warning", () => {
 
 describe("refused, with the cause", () => {
   const far = '<row r="1000000"><c r="XFD1000000"><v>1</v></c></row>';
-  const oversized = xlsx({ S: SHEET });
-  oversized.writeUInt32LE(2 ** 31, oversized.lastIndexOf("PK\x01\x02", -1, "latin1") + 24);
+  // Its one part claims to unpack to 500 MB.
+  const oversized = Buffer.from(zipSync({ "xl/workbook.xml": [new Uint8Array(600_000), { level: 0 }] }));
+  oversized.writeUInt32LE(500 * 2 ** 20, oversized.lastIndexOf("PK\x01\x02") + 24);
   test.each<[string, string | Uint8Array, RegExp, object?]>([
     ["an empty file", "", /is empty/],
     ["a header alone", join([HEADER]), /no records/],

@@ -73,7 +73,7 @@ test("the splitter gives csv-parse's cells for stray quotes too, or refuses wher
 
 test("random tables in random dialects are read back", async () => {
   const name = fc
-    .tuple(textOf("ABñ0", 2, 1), textOf('xé19 ,;|#"/-', 4), textOf("z07", 1, 1))
+    .tuple(textOf("ABñ0", 2, 1), textOf('x19 ,;|#"/-', 4), textOf("zé07", 1, 1))
     .map((parts) => parts.join(""));
   const day = fc
     .integer({ min: 3000, max: 20_000 })
@@ -208,6 +208,21 @@ test("a file of many blocks is read whole, with an accent or a fault only near i
     Buffer.from("\nY,Pe\xf1a,1,2", "latin1"),
   ]);
   expect(await refusal(read(mixed))).toContain(`line ${2 * count + 3}:`);
+});
+
+test("a column of mostly new texts is coded as a Map would code it, and can be searched", async () => {
+  const ids = Array.from({ length: 120_000 }, (_, i) =>
+    i % 11 === 0 ? "" : `${i % 13 === 0 ? "é" : "FR"}${i % 5 === 0 ? i >> 2 : i}`,
+  );
+  const table = await open("id,x\n" + ids.map((id) => `${id},1\n`).join(""));
+  const { codes, labels } = (await table.read({ text: [0] })).text(0);
+  const expected = new Map([...new Set(ids.filter((id) => id !== ""))].map((id, code) => [id, code]));
+  expect(labels.size).toBe(expected.size);
+  expect(ids.findIndex((id, row) => codes[row] !== (expected.get(id) ?? -1))).toBe(-1);
+  expect(ids.findIndex((id, row) => labels.text(codes[row]) !== id || labels.find(id) !== codes[row])).toBe(
+    -1,
+  );
+  expect(labels.add("new")).toBe(expected.size);
 });
 
 test("readLines and readText decode, and count blank lines", async () => {

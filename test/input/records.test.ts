@@ -17,6 +17,11 @@ test("a year gives way to a birth date, and a name that is a number comes before
   expect(rows).toEqual([["A", "all", "7", 0.5]]);
 });
 
+test("a file may hold animals alone", async () => {
+  const { records } = await read("animal\nA\nB\nC\nD\n", { traits: [] }, { dates: false });
+  expect(texts(records.animal)).toEqual(["A", "B", "C", "D"]);
+});
+
 describe("traits", () => {
   const text = "id,day,bw,e_bw,cg,sex,age\nA,1,30,0.5,g1,F,200\nB,2,NA,,,M,0\n";
   const bw = (more = {}) => ({ traits: [trait("bw", { residual: "e_bw", ...more })] });

@@ -67,7 +67,7 @@ const ALL_ORDERS: readonly Order[] = ["dmy", "mdy", "ymd"];
 /** For a date with separators or a month's name. A time of day is dropped, so the day is the one written. */
 export function splitDate(cell: string): DateParts | undefined {
   if (cell.length > 60) return undefined;
-  const text = plainLetters(cell).replace(/\s+/g, " ").replace(TIME, "");
+  const text = NUMERIC.test(cell) ? cell : plainLetters(cell).replace(/\s+/g, " ").replace(TIME, "");
   const numeric = NUMERIC.exec(text);
   if (numeric) {
     const parts = [numeric[1], numeric[3], numeric[4]];
@@ -107,7 +107,9 @@ export const LAST_YEAR = 2200;
 
 /** Days since 1970-01-01, or NaN if there is no such day. `fullYear` gives a two-digit year its century. */
 export function dayOf({ parts }: DateParts, order: Order, fullYear: (year: number) => number): number {
-  const [y, m, d] = ["y", "m", "d"].map((letter) => parts[order.indexOf(letter)]);
+  const y = parts[order.indexOf("y")];
+  const m = parts[order.indexOf("m")];
+  const d = parts[order.indexOf("d")];
   if ((y.length !== 2 && y.length !== 4) || d.length > 2) return NaN;
   const year = y.length === 2 ? fullYear(Number(y)) : Number(y);
   const date = new Date(Date.UTC(year, Number(m) - 1, Number(d)));

@@ -49,7 +49,7 @@ export function readDates(
   const isCode = ({ text, number }: DateCell): boolean =>
     missing.hasWord(text) || missing.numbers.includes(number);
   const known = all.filter((cell) => !isCode(cell));
-  const days = sharedArray(Float64Array, line.length).fill(NaN);
+  const days = sharedArray(Float64Array, line.length);
 
   const found = given ? { format: given, compact: true } : detectDateFormat(known, name);
   if ("problem" in found) {
@@ -58,7 +58,7 @@ export function readDates(
       problem: found.problem,
       remedy: `Say which with --date-format (${found.formats}). A code for no date is named with --missing.`,
     }));
-    return { dates: { kind: "calendar", days }, description: "", warnings: [] };
+    return { dates: { kind: "calendar", days: days.fill(NaN) }, description: "", warnings: [] };
   }
 
   const { format } = found;
@@ -66,13 +66,12 @@ export function readDates(
   // Day 0 is a day like any other, even where 0 is the code for a missing trait.
   const isMissing = all.map((cell) => isCode(cell) && !(format === "days" && cell.number === 0));
   const dayOfCode = Float64Array.from(all, (cell, code) => (isMissing[code] ? NaN : convert(cell)));
-  for (let row = 0; row < line.length; row++) {
-    const code = texts.codes[row];
-    if (code === MISSING || isMissing[code]) continue;
-    days[row] = dayOfCode[code];
-    if (Number.isNaN(dayOfCode[code])) {
-      faults.add(line[row], () => ({ column: name, ...whyNoDate(all[code], format) }));
-    }
+  spread(dayOfCode, texts.codes, days);
+  const isBad = isMissing.map((missed, code) => !missed && Number.isNaN(dayOfCode[code]));
+  if (isBad.includes(true)) {
+    texts.codes.forEach((code, row) => {
+      if (isBad[code]) faults.add(line[row], () => ({ column: name, ...whyNoDate(all[code], format) }));
+    });
   }
 
   const kind = format === "days" ? "day-number" : format === "year" ? "year" : "calendar";
@@ -106,6 +105,11 @@ const FORMAT_NAMES: Record<DateFormat, string> = {
   year: "years",
   serial: "spreadsheet serials",
 };
+
+function spread(dayOfCode: Float64Array, codes: Int32Array, days: Float64Array): void {
+  for (let row = 0; row < codes.length; row++)
+    days[row] = codes[row] === MISSING ? NaN : dayOfCode[codes[row]];
+}
 
 function distinctCells({ codes, labels }: Factor): DateCell[] {
   const rows = new Uint32Array(labels.size);

@@ -9,6 +9,8 @@ const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power
 const FULL = 1e14;
 const EXTRA_DIGITS = 4;
 
+const isMark = (byte: number): boolean => byte === 0x2e || byte === 0x2c;
+
 /**
  * Does for an ordinary number what `parseWrittenNumber` does, to the last bit, but straight from bytes: stores its
  * value and mark at `row`. Returns false for any other text. An exact integer times or over an exact power of
@@ -24,18 +26,27 @@ export function scanNumber(
 ): boolean {
   const negative = bytes[start] === MINUS;
   const first = negative || bytes[start] === PLUS ? start + 1 : start;
-  let digits = 0;
+
   let extra = 0;
   let extraCount = 0;
   let markAt = -1;
   let at = first;
+  // Nine digits fit a 32-bit integer, whose arithmetic is quicker.
+  let small = 0;
+  for (const stop = Math.min(end, first + 9); at < stop; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit >= 0 && digit <= 9) small = (small * 10 + digit) | 0;
+    else if (markAt < 0 && isMark(bytes[at])) markAt = at;
+    else break;
+  }
+  let digits = small;
   for (; at < end; at++) {
     const digit = bytes[at] - ZERO;
     if (digit >= 0 && digit <= 9) {
       if (digits < FULL) digits = digits * 10 + digit;
       else if (++extraCount <= EXTRA_DIGITS) extra = extra * 10 + digit;
       else return false;
-    } else if (markAt < 0 && (bytes[at] === 0x2e || bytes[at] === 0x2c)) markAt = at;
+    } else if (markAt < 0 && isMark(bytes[at])) markAt = at;
     else break;
   }
   if (at - first === (markAt < 0 ? 0 : 1)) return false;

@@ -2,15 +2,22 @@ import { unguardFormula } from "../../columns/formula-guard.js";
 import { Labels, MISSING, type Factor } from "../../columns/labels.js";
 import { resized, sharedArray } from "../../columns/shared.js";
 import type { Batch } from "../rows/data-rows.js";
+import { BulkLabels } from "./bulk-labels.js";
+import { RecentCells, SHORT_CELL } from "./recent-cells.js";
 import { cleanText, type MissingCodes } from "./missing-codes.js";
-import { UNUSUAL } from "../rows/row-splitter.js";
+import { UNUSUAL, type RowSplitter } from "../rows/row-splitter.js";
 
 const ANY_LENGTH = -1;
+/** Past this many labels, their index no longer fits the processor's cache. */
+const MANY_LABELS = 20_000;
 
 /** Reads a column into codes and labels. */
 export class TextColumn {
   private codes: Int32Array = sharedArray(Int32Array, 0);
-  private readonly labels = new Labels();
+  private labels = new Labels();
+  /** Takes over from `labels` while most texts are new. */
+  private bulk: BulkLabels | undefined;
+  private readonly recent = new RecentCells();
   /** By first byte, a bit for each length (modulo 32) at which a cell needs a closer look. */
   private readonly doubtful = new Int32Array(256);
   /** Such cells as they are written, and the code of each, so that none is looked at twice. */
@@ -35,39 +42,59 @@ export class TextColumn {
 
   take({ cells, rows, count, offset, ascii }: Batch): void {
     const { bytes, firstCell, start, end, form } = cells;
-    const { codes, labels, doubtful, index } = this;
+    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, offset / 2)) {
+      this.bulk = new BulkLabels(this.labels, this.codes.length);
+    }
+    const { codes, recent, index } = this;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const lastStart = this.bulk ? -1 : bytes.length - SHORT_CELL - 1;
     for (let i = 0; i < count; i++) {
       const cell = firstCell[rows[i]] + index;
-      if (cell >= firstCell[rows[i] + 1] || start[cell] === end[cell]) {
+      const length = cell < firstCell[rows[i] + 1] ? end[cell] - start[cell] : 0;
+      if (length === 0) {
         codes[offset + i] = MISSING;
-        continue;
-      }
-      const from = start[cell];
-      const to = end[cell];
-      if (form[cell] === UNUSUAL) {
-        codes[offset + i] = this.codeOf(cells.text(cell));
-      } else if (
-        (doubtful[bytes[from]] & (1 << (to - from))) === 0 &&
-        bytes[to - 1] > 0x20 &&
-        (ascii || isAscii(bytes, from, to))
-      ) {
-        codes[offset + i] = labels.addBytes(bytes, from, to);
+      } else if (form[cell] === UNUSUAL) {
+        codes[offset + i] = this.codeOfText(cells.text(cell));
+      } else if (length > SHORT_CELL || start[cell] > lastStart) {
+        codes[offset + i] = this.codeOfCell(cells, cell, ascii);
       } else {
-        codes[offset + i] = this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOf(
-          cells.text(cell),
-        );
+        if (!recent.has(view, start[cell], length)) recent.code = this.codeOfCell(cells, cell, ascii);
+        codes[offset + i] = recent.code;
       }
     }
   }
 
+  /** Call after the last batch. */
   factor(count: number): Factor {
-    return { codes: this.codes.subarray(0, count), labels: this.labels };
+    const codes = this.codes.subarray(0, count);
+    if (this.bulk) {
+      const merged = this.bulk.mergeRepeats();
+      if (this.bulk.size < merged.length) {
+        for (let row = 0; row < count; row++) if (codes[row] !== MISSING) codes[row] = merged[codes[row]];
+      }
+      [this.labels, this.bulk] = [this.bulk, undefined];
+    }
+    return { codes, labels: this.labels };
   }
 
-  private codeOf(cell: string): number {
-    if (!this.missing) return this.labels.add(unguardFormula(cell));
-    const text = cleanText(cell);
-    return this.missing.hasName(text) ? MISSING : this.labels.add(text);
+  private codeOfCell(cells: RowSplitter, cell: number, ascii: boolean): number {
+    const { bytes } = cells;
+    const from = cells.start[cell];
+    const to = cells.end[cell];
+    const isOrdinary = (this.doubtful[bytes[from]] & (1 << (to - from))) === 0 && bytes[to - 1] > 0x20;
+    if (isOrdinary && (ascii || isAscii(bytes, from, to))) return this.add(bytes, from, to);
+    return (this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOfText(cells.text(cell)));
+  }
+
+  private codeOfText(cell: string): number {
+    const text = this.missing ? cleanText(cell) : unguardFormula(cell);
+    if (this.missing?.hasName(text)) return MISSING;
+    const bytes = Buffer.from(text);
+    return this.add(bytes, 0, bytes.length);
+  }
+
+  private add(bytes: Uint8Array, start: number, end: number): number {
+    return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
   }
 }
 

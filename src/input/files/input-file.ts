@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { stat } from "node:fs/promises";
+import { open, stat } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { InputError } from "../../input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
 
-const CHUNK_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 19;
 
 /** A file that can be read more than once. */
 export interface InputFile {
@@ -28,7 +28,7 @@ export async function openInput(path: string): Promise<InputFile> {
   }
 }
 
-/** One reading of a file from its start, unpacked if it is gzip. */
+/** One reading of a file from its start, unpacked if it is gzip. A chunk holds only until the next is asked for. */
 export class BytePass implements AsyncIterable<Buffer> {
   packed = false;
   private done = 0;
@@ -66,8 +66,8 @@ export class BytePass implements AsyncIterable<Buffer> {
 
   private async *stored(): AsyncGenerator<Buffer, void> {
     const { path, held } = this.file;
-    const chunks = held ? slices(held) : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    for await (const chunk of chunks as AsyncIterable<Buffer>) {
+    const chunks = held ? slices(held) : chunksOnDisk(path);
+    for await (const chunk of chunks) {
       this.hash.update(chunk);
       this.done += chunk.length;
       yield chunk;
@@ -78,7 +78,7 @@ export class BytePass implements AsyncIterable<Buffer> {
     const { createGunzip } = await import("node:zlib");
     let total = 0;
     // A failure reaches the loop through the stream, so the callback has nothing to do.
-    const stream = pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    const stream = pipeline(copies(chunks), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
     for await (const chunk of stream as AsyncIterable<Buffer>) {
       total += chunk.length;
       if (total > LIMITS.unpackedBytes) {
@@ -93,6 +93,25 @@ export class BytePass implements AsyncIterable<Buffer> {
   }
 }
 
+/** Through one buffer, since fresh memory costs more than reading into it. */
+async function* chunksOnDisk(path: string): AsyncGenerator<Buffer> {
+  const handle = await open(path);
+  try {
+    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    for (;;) {
+      const { bytesRead } = await handle.read(buffer, 0, CHUNK_BYTES);
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+async function* copies(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) yield Buffer.from(chunk);
+}
+
 function* slices(bytes: Buffer): Generator<Buffer> {
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
 }
@@ -101,7 +120,7 @@ function* slices(bytes: Buffer): Generator<Buffer> {
 export async function gather(path: string, chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   const all: Buffer[] = [];
   let total = 0;
-  for await (const chunk of chunks) {
+  for await (const chunk of copies(chunks)) {
     all.push(chunk);
     total += chunk.length;
     if (total > LIMITS.wholeBytes) throw tooLargeToHold(path);

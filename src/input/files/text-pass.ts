@@ -13,7 +13,10 @@ export const LINE_END = /\r\n|\r|\n/;
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}/;
 const OTHER_SCRIPT = /[\x80-\x9f\xa1-\xff]{4}/;
 
-/** One reading of a text file, as UTF-8 in blocks of whole lines. Only the last block may lack a line end. */
+/**
+ * One reading of a text file, as UTF-8 in blocks of whole lines. Only the last may lack a line end.
+ * A block holds only until the next is asked for.
+ */
 export class TextPass implements AsyncIterable<Buffer> {
   readonly bytes: BytePass;
   /** Undefined while all has been ASCII. */
@@ -62,11 +65,14 @@ export class TextPass implements AsyncIterable<Buffer> {
       // A CR at the very end may be the first half of a CRLF.
       const cut = 1 + Math.max(chunk.lastIndexOf(LF), chunk.subarray(0, -1).lastIndexOf(CR));
       if (cut > 0) {
-        yield Buffer.concat([...rest, chunk.subarray(0, cut)]);
+        // Only the line that spans two chunks is copied.
+        const joined = restBytes === 0 ? 0 : chunk.indexOf(LF) + 1 || cut;
+        if (joined > 0) yield Buffer.concat([...rest, chunk.subarray(0, joined)]);
+        if (joined < cut) yield chunk.subarray(joined, cut);
         rest = [];
         restBytes = 0;
       }
-      rest.push(chunk.subarray(cut));
+      rest.push(Buffer.from(chunk.subarray(cut)));
       restBytes += chunk.length - cut;
       if (restBytes > LIMITS.rowBytes) {
         throw new InputError({

@@ -73,7 +73,8 @@ function scoreOf({ delimiter, rows }: Split, knownNames: (row: SampleRow) => num
   for (const row of split) {
     row.kinds.forEach((kind, i) => {
       cells++;
-      if (kind === "value" || row.quoted[i] || !/[,;|\t]|\d\s+[-+]?[\d.]/.test(row.cells[i])) clean++;
+      if (kind === "value" || row.quoted[i] || !/[,;|\t]|\d\s+[-+]?[\d.]|"\s|^"|"$/.test(row.cells[i]))
+        clean++;
     });
   }
   const regular = split.filter((row) => row.cells.length === width).length;

@@ -8,7 +8,7 @@ export const BLANKS = " ";
 
 /** How a cell is written. The bounds of a QUOTED cell leave its quotes out; those of an UNUSUAL one do not. */
 export const PLAIN = 0;
-export const QUOTED = 1;
+const QUOTED = 1;
 export const UNUSUAL = 2;
 
 const QUOTE = 0x22;
@@ -61,7 +61,7 @@ export class RowSplitter {
       [this.line, this.firstCell, this.start, this.end] = [0, 1, 2, 3].map(() => new Uint32Array(room));
       this.form = new Uint8Array(room);
     }
-    this.open = this.bytes.subarray(this.scan());
+    this.open = Buffer.from(this.bytes.subarray(this.scan()));
     this.openLine = this.line[this.count];
     if (this.open.length > LIMITS.rowBytes) this.finish();
   }
@@ -81,6 +81,13 @@ export class RowSplitter {
     const options = { delimiter: this.delimiter, record_delimiter: "\n", relax_quotes: true };
     // csv-parse takes a NUL after a quote for the end of its input.
     return parse(text.replaceAll("\0", ""), options)[0][0];
+  }
+
+  /** Whether quotes enclose the whole cell, as they rarely do under a wrong delimiter. */
+  isQuoted(cell: number): boolean {
+    if (this.form[cell] !== UNUSUAL) return this.form[cell] === QUOTED;
+    const written = this.bytes.toString("latin1", this.start[cell] + 1, this.end[cell]).replaceAll('""', "");
+    return written.indexOf('"') === written.length - 1;
   }
 
   texts(row: number): string[] {

@@ -1,7 +1,7 @@
 import { splitDate } from "../cells/date-text.js";
 import { cleanText, MissingCodes } from "../cells/missing-codes.js";
 import { parseWrittenNumber } from "../numbers.js";
-import { PLAIN, RowSplitter, StrayQuote } from "./row-splitter.js";
+import { RowSplitter, StrayQuote } from "./row-splitter.js";
 
 /** Wide files, of genotypes say, are judged by their first columns. */
 const COLUMNS_JUDGED = 100;
@@ -42,7 +42,7 @@ export function sampleRows(head: Buffer, delimiter: string, missing: MissingCode
       nextLine: splitter.line[row + 1],
       written,
       cells,
-      quoted: cells.map((_, i) => splitter.form[splitter.firstCell[row] + i] !== PLAIN),
+      quoted: cells.map((_, i) => splitter.isQuoted(splitter.firstCell[row] + i)),
       kinds: cells.slice(0, COLUMNS_JUDGED).map((cell) => kindOf(cell, missing)),
       filled,
     });

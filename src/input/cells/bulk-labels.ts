@@ -1,0 +1,137 @@
+import { Labels, type LabelBytes } from "../../columns/labels.js";
+import { resized } from "../../columns/shared.js";
+
+/**
+ * Labels for a column in which nearly every text is new, as animal IDs are. Looking each one up as it comes waits
+ * on memory every time, which costs more than all the rest of reading. So texts are appended unseen, repeats are
+ * merged in one sweep, and the index for looking up is built only if somebody does.
+ */
+export class BulkLabels extends Labels {
+  private indexed = false;
+
+  /** Starts as a copy of `first`, with room for `count` texts of its usual length. */
+  constructor(first: LabelBytes, count: number) {
+    super();
+    this.size = first.size;
+    this.offsets = resized(first.offsets, count + 1);
+    this.bytes = resized(first.bytes, Math.ceil((1.5 * count * first.offsets[first.size]) / first.size));
+  }
+
+  /** Returns a code that holds until `mergeRepeats`. */
+  append(source: Uint8Array, start: number, end: number): number {
+    let at = this.offsets[this.size];
+    if (at + end - start > this.bytes.length) this.bytes = resized(this.bytes, 2 * at + end - start);
+    if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
+    const bytes = this.bytes;
+    for (let i = start; i < end; i++) bytes[at++] = source[i];
+    this.offsets[++this.size] = at;
+    return this.size - 1;
+  }
+
+  /** Keeps the first of each text, and returns the new code for each old one. */
+  mergeRepeats(): Int32Array {
+    const { bytes, offsets } = this;
+    const codes = firstOfEach(this);
+    let size = 0;
+    for (let old = 0, start = 0; old < codes.length; old++) {
+      const end = offsets[old + 1];
+      if (codes[old] < old) {
+        codes[old] = codes[codes[old]];
+      } else {
+        if (size < old) {
+          let at = offsets[size];
+          for (let i = start; i < end; i++) bytes[at++] = bytes[i];
+          offsets[size + 1] = at;
+        }
+        codes[old] = size++;
+      }
+      start = end;
+    }
+    this.size = size;
+    return codes;
+  }
+
+  override addBytes(source: Uint8Array, start: number, end: number): number {
+    this.index();
+    return super.addBytes(source, start, end);
+  }
+
+  override find(text: string): number {
+    this.index();
+    return super.find(text);
+  }
+
+  override findFrom(other: LabelBytes, code: number): number {
+    this.index();
+    return super.findFrom(other, code);
+  }
+
+  /** Adding each label again writes it where it already stands. */
+  private index(): void {
+    if (this.indexed) return;
+    this.indexed = true;
+    const { bytes, offsets, size } = this;
+    this.size = 0;
+    for (let code = 0; code < size; code++) super.addBytes(bytes, offsets[code], offsets[code + 1]);
+  }
+}
+
+/** Texts are dealt into piles of about this many, so that a pile's table stays in the processor's cache. */
+const PILE = 4096;
+
+/** For each text, the index of the first that equals it. */
+function firstOfEach(labels: LabelBytes): Int32Array {
+  const { size } = labels;
+  const hashes = hashAll(labels);
+  const pileMask = 2 ** Math.ceil(Math.log2(1 + size / PILE)) - 1;
+  const pileEnd = new Int32Array(pileMask + 2);
+  for (let i = 0; i < size; i++) pileEnd[(hashes[i] & pileMask) + 1]++;
+  for (let pile = 0; pile <= pileMask; pile++) pileEnd[pile + 1] += pileEnd[pile];
+  // In pairs: a hash, then its text's index.
+  const dealt = new Int32Array(2 * size);
+  const first = hashes;
+  for (let i = 0; i < size; i++) {
+    const at = 2 * pileEnd[hashes[i] & pileMask]++;
+    dealt[at] = hashes[i];
+    dealt[at + 1] = first[i] = i;
+  }
+  let slots = new Int32Array(0);
+  for (let pile = 0; pile <= pileMask; pile++) {
+    const pairs = dealt.subarray(pile > 0 ? 2 * pileEnd[pile - 1] : 0, 2 * pileEnd[pile]);
+    if (slots.length <= pairs.length) slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * pairs.length + 2)));
+    markRepeats(labels, pairs, slots.fill(0), first);
+  }
+  return first;
+}
+
+function hashAll({ bytes, offsets, size }: LabelBytes): Int32Array {
+  const hashes = new Int32Array(size);
+  for (let i = 0, at = 0; i < size; i++) {
+    let hash = 0;
+    for (const end = offsets[i + 1]; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x2c9277b5);
+    hashes[i] = hash ^ (hash >>> 16);
+  }
+  return hashes;
+}
+
+function markRepeats(labels: LabelBytes, pile: Int32Array, slots: Int32Array, first: Int32Array): void {
+  // A slot is chosen by the high bits of a hash, as the pile was by the low ones. It holds where an index stands, or 0.
+  const shift = Math.clz32(slots.length - 1);
+  for (let at = 0; at < pile.length; at += 2) {
+    let slot = pile[at] >>> shift;
+    let seen = slots[slot];
+    while (seen !== 0 && !(pile[seen - 1] === pile[at] && areEqual(labels, pile[seen], pile[at + 1]))) {
+      slot = (slot + 1) & (slots.length - 1);
+      seen = slots[slot];
+    }
+    if (seen === 0) slots[slot] = at + 1;
+    else first[pile[at + 1]] = pile[seen];
+  }
+}
+
+function areEqual({ bytes, offsets }: LabelBytes, a: number, b: number): boolean {
+  const length = offsets[a + 1] - offsets[a];
+  if (length !== offsets[b + 1] - offsets[b]) return false;
+  for (let i = 0; i < length; i++) if (bytes[offsets[a] + i] !== bytes[offsets[b] + i]) return false;
+  return true;
+}
