@@ -58,9 +58,7 @@ function printClassification(): void {
     const allowed = RESTRICTIONS.map((restriction) =>
       allows(garch.regions[restriction]!([2, 2]), Object.values(coefficients)),
     );
-    const agrees = RESTRICTIONS.every(
-      (restriction, i) => allowed[i] !== (excluded as string[]).includes(restriction),
-    );
+    const agrees = RESTRICTIONS.every((restriction, i) => allowed[i] !== excluded.includes(restriction));
     return [name, ...allowed.map((yes) => (yes ? "allowed" : "excluded")), agrees ? "yes" : "no"];
   });
   printTable(
