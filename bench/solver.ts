@@ -1,24 +1,25 @@
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { formatCount } from "../src/phrases.js";
 import { measureHerdvar, printTable, simulated } from "./measure.js";
 
-// Three traits, a maternal effect and a dam's permanent environment. `npm run build` comes first.
-const recorded = Number(process.argv[2] ?? 100_000);
-if (!Number.isInteger(recorded) || recorded < 1000) {
-  console.error("Usage: npx tsx bench/solver.ts [recorded animals, at least 1000]");
-  process.exit(2);
+/** Three traits, a maternal effect and a dam's permanent environment. `sizes` are counts of recorded animals. */
+export function benchSolver(sizes: readonly number[] = [100_000, 1_000_000]): void {
+  printTable(
+    "herdvar solve",
+    ["Records", "Weights", "Animals", "Equations", "Iterations", "Seconds", "Peak MB"],
+    sizes.flatMap(solveBothWays),
+  );
 }
 
-const folder = simulated(recorded, Math.round(recorded / 1000));
-const config = ["--config", join(folder, "herdvar.yaml")];
-const weights = join(folder, "solver-weights");
-measureHerdvar("run", ...config, "--no-report", "--out", weights);
+function solveBothWays(records: number): string[][] {
+  const folder = simulated(records, Math.ceil(records / 1000));
+  const config = ["--config", join(folder, "herdvar.yaml")];
+  const run = join(folder, "solver-weights");
+  measureHerdvar("run", ...config, "--no-report", "--out", run);
 
-const cases = { none: [], "from `run`": ["--weights", join(weights, "weights.csv")] };
-printTable(
-  `herdvar solve, ${formatCount(recorded)} recorded animals`,
-  ["Weights", "Animals", "Equations", "Iterations", "Seconds", "Peak MB"],
-  Object.entries(cases).map(([name, options]) => {
+  const cases = { no: [], yes: ["--weights", join(run, "weights.csv")] };
+  return Object.entries(cases).map(([weighted, options]) => {
     const { stdout, seconds, megabytes } = measureHerdvar(
       "solve",
       ...config,
@@ -29,6 +30,15 @@ printTable(
     const counts = ["animal", "equation", "iteration"].map(
       (noun) => new RegExp(`([\\d,]+) ${noun}`).exec(stdout)![1],
     );
-    return [name, ...counts, seconds.toFixed(1), megabytes.toFixed(0)];
-  }),
-);
+    return [formatCount(records), weighted, ...counts, seconds.toFixed(1), megabytes.toFixed(0)];
+  });
+}
+
+if (import.meta.url === pathToFileURL(process.argv[1]).href) {
+  const records = Number(process.argv[2] ?? 100_000);
+  if (Number.isInteger(records) && records > 0) benchSolver([records]);
+  else {
+    console.error("Usage, after `npm run build`: npx tsx bench/solver.ts [recorded animals]");
+    process.exitCode = 2;
+  }
+}

@@ -41,10 +41,12 @@ export async function readWeightsFile(
     dates: date === undefined ? [] : [date],
     datesOptional: true,
   });
-  if (columns.count !== records.count) {
+  // A spreadsheet may leave rows of bare commas at the end.
+  const rows = columns.text(animal).codes.findLastIndex((code) => code !== MISSING) + 1;
+  if (rows !== records.count) {
     throw new InputError({
       file: path,
-      problem: `There are weights for ${counted(columns.count, "record")}, but ${source.path} has ${formatCount(records.count)}.`,
+      problem: `There are weights for ${counted(rows, "record")}, but ${source.path} has ${formatCount(records.count)}.`,
       remedy: REMEDY,
     });
   }
@@ -79,7 +81,7 @@ export async function readWeightsFile(
       ],
     );
     check(traits[j], unusable, `Every recorded trait needs a weight above 0. ${REMEDY}`);
-    return given.map((weight, row) => (isRecorded(trait, row) ? weight : NaN));
+    return given.subarray(0, rows).map((weight, row) => (isRecorded(trait, row) ? weight : NaN));
   });
   faults.throwIfAny();
   return { weights, source: { role: "weights", path, sha256: columns.sha256 } };
@@ -132,7 +134,7 @@ function findMismatch(
 function compareText(here: Factor, there: Factor): Mismatch | undefined {
   const same = new Int32Array(here.labels.size).map((_, code) => there.labels.findFrom(here.labels, code));
   return findMismatch(
-    here.codes.length,
+    there.codes.length,
     (row) =>
       here.codes[row] === MISSING || there.codes[row] === MISSING
         ? here.codes[row] !== there.codes[row]
@@ -145,7 +147,7 @@ function compareText(here: Factor, there: Factor): Mismatch | undefined {
 function compareDates(here: Dates, there: Dates): Mismatch | undefined {
   if (here.kind !== there.kind) return undefined;
   return findMismatch(
-    here.days.length,
+    there.days.length,
     (row) => Math.abs(here.days[row] - there.days[row]) >= 1,
     (row) => [here, there].map(({ days, kind }) => formatDate(days[row], kind)),
   );

@@ -9,7 +9,7 @@ import type { Settings } from "../settings/settings.js";
 import { ancestralOrder } from "./ancestral-order.js";
 import { codeRows, type CodedRows } from "./coded-rows.js";
 import { computeInbreeding } from "./inbreeding.js";
-import { checkLinks } from "./links.js";
+import { checkLinks, type Links } from "./links.js";
 import { addRecordedAnimals, checkParentCase } from "./recorded-animals.js";
 
 /**
@@ -40,13 +40,7 @@ export function buildPedigree(
   settings: PedigreeSettings,
   feedback: Feedback,
 ): Pedigree {
-  const coded = codeRows(rows, settings, feedback);
-  checkGroupsAreUsed(coded, feedback);
-  checkParentCase(coded, feedback);
-  const caseFaults = records ? addRecordedAnimals(coded, records, settings, feedback) : [];
-  const links = checkLinks(coded, feedback);
-  reportFaults([...links.faults, caseFaults], settings.badLinks, feedback);
-
+  const { coded, links } = checkPedigree(rows, records, settings, feedback);
   const { order } = ancestralOrder(links.sire, links.dam, codesInOrder(coded.ids));
   const animals = order.filter((id) => id >= coded.groups);
   const ids = new Labels();
@@ -57,6 +51,22 @@ export function buildPedigree(
     animals.map((id) => (parent[id] === MISSING ? MISSING : newCode[parent[id]])),
   );
   return { ids, animals: animals.length, sire, dam, ...computeInbreeding(sire, dam, feedback) };
+}
+
+/** The quick part of `buildPedigree`, which finds its faults. */
+export function checkPedigree(
+  rows: PedigreeRows,
+  records: Pick<Records, "animal" | "line"> | undefined,
+  settings: PedigreeSettings,
+  feedback: Feedback,
+): { coded: CodedRows; links: Links } {
+  const coded = codeRows(rows, settings, feedback);
+  checkGroupsAreUsed(coded, feedback);
+  checkParentCase(coded, feedback);
+  const caseFaults = records ? addRecordedAnimals(coded, records, settings, feedback) : [];
+  const links = checkLinks(coded, feedback);
+  reportFaults([...links.faults, caseFaults], settings.badLinks, feedback);
+  return { coded, links };
 }
 
 function checkGroupsAreUsed({ file, ids, groups, sire, dam }: CodedRows, feedback: Feedback): void {

@@ -2,15 +2,16 @@ import type { Records } from "../columns/records.js";
 import { checkModelSettings, checkRecords } from "../equations/check-model.js";
 import { buildModel, type AnimalModel } from "../equations/model.js";
 import { solveModel, type Solution } from "../equations/solve.js";
-import type { Feedback } from "../feedback.js";
+import { recordFeedback, type Feedback } from "../feedback.js";
 import { InputError } from "../input-error.js";
 import { readPedigreeRows } from "../input/pedigree-rows.js";
-import { readRecords } from "../input/records.js";
+import type { Needs } from "../input/record-columns.js";
+import { readRecords, type RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
 import { readWeightsFile } from "../input/weights-file.js";
 import { checkResultsFolder, writeResults } from "../output/results-folder.js";
 import { writeResiduals, writeSolutions } from "../output/solutions.js";
-import { buildPedigree, type Pedigree } from "../pedigree/pedigree.js";
+import { buildPedigree, checkPedigree, type Pedigree } from "../pedigree/pedigree.js";
 import type { Settings } from "../settings/settings.js";
 
 export interface LoadedModel {
@@ -43,21 +44,39 @@ export async function loadModel(
   try {
     pedigree = buildPedigree(rows, records, settings, feedback);
   } catch (error) {
-    throw error instanceof InputError ? withRecordFaults(error, records, settings) : error;
+    throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
   }
   return { model: buildModel(records, pedigree, settings, feedback), source };
 }
 
-/** What the records lack would be the next complaint; this way both files are mended in one go. */
-function withRecordFaults(pedigreeError: InputError, records: Records, settings: Settings): InputError {
+/** `readRecords` for an animal model: if the records are refused, the pedigree's faults are listed with theirs. */
+export async function readModelRecords(
+  settings: Settings,
+  needs: Needs,
+  feedback: Feedback,
+): Promise<RecordsFile> {
   try {
-    checkRecords(records, records.animal.codes, settings);
-    return pedigreeError;
+    return await readRecords(settings, needs, feedback);
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const both = new InputError([...error.faults, ...pedigreeError.faults]);
+    const unheard = recordFeedback();
+    const pedigree = await readPedigreeRows(settings, unheard).catch(() => undefined);
+    throw pedigree
+      ? withFaultsOf(() => checkPedigree(pedigree.rows, undefined, settings, unheard), error)
+      : error;
+  }
+}
+
+/** Adds what the check of the other file finds, so that both are mended in one go. */
+function withFaultsOf(check: () => unknown, error: unknown): unknown {
+  if (!(error instanceof InputError)) return error;
+  try {
+    check();
+    return error;
+  } catch (more) {
+    if (!(more instanceof InputError)) throw more;
+    const both = new InputError([...error.faults, ...more.faults]);
     // Each message ends with its own count of the faults not shown.
-    both.message = `${error.message}\n${pedigreeError.message}`;
+    both.message = `${error.message}\n${more.message}`;
     return both;
   }
 }
@@ -77,7 +96,11 @@ export async function solve(
 ): Promise<SolveResults> {
   checkSolvable(settings);
   checkResultsFolder(paths.out);
-  const recordsFile = await readRecords(settings, { dates: false, residuals: false, model: true }, feedback);
+  const recordsFile = await readModelRecords(
+    settings,
+    { dates: false, residuals: false, model: true },
+    feedback,
+  );
   const { records } = recordsFile;
   const given =
     paths.weights === undefined ? undefined : await readWeightsFile(paths.weights, recordsFile, feedback);

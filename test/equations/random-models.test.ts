@@ -27,7 +27,7 @@ function randomDesign(seed) {
       {
         fixed: some(["herd", "sex", "cg"]),
         covariates: some(["age", "herdSize"], 0.3),
-        genetic: ["direct", ...some(["maternal"])],
+        genetic: [...some(["direct"], name === "t1" ? 1 : 0.8), ...some(["maternal"])],
         random: some(["dam", "animal", "litter"], 0.3),
       },
     ]),
@@ -57,7 +57,7 @@ function randomDesign(seed) {
   const having = (key, effect) => names.filter((name) => traits[name][key].includes(effect));
   const covariances = {
     residual: covariance(names),
-    genetic: covariance([...names, ...having("genetic", "maternal")]),
+    genetic: covariance([...having("genetic", "direct"), ...having("genetic", "maternal")]),
     ...Object.fromEntries(
       ["dam", "animal", "litter"].map((effect) => [effect, covariance(having("random", effect))]),
     ),
