@@ -9,8 +9,8 @@ import { groupCount, PEDIGREE_FILE, writePedigree } from "./writing/pedigree-fil
 
 /** `.yht` has a header, then record number, fitted, residual and hat, with the traits of a record on successive rows. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { path, settings, records } = request;
-  const file = await readNumberRows(path, settings, { title: "ASReml's .yht file", commas: true });
+  const { path, records } = request;
+  const file = await readNumberRows(path, request, { title: "ASReml's .yht file", commas: true });
   const traits = records.traits.length;
   if (file.columns.length < 3 || file.columns.length > 6)
     throw wrongWidth(file, traits, "4: record, fitted, residual and hat");

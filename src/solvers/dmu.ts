@@ -20,8 +20,8 @@ import { groupCount, PEDIGREE_FILE, writePedigree } from "./writing/pedigree-fil
 
 /** `RESIDUAL` has the data row's number, then blocks of observed, fitted, residual, hat and, from DMU4, one more. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { path, settings, records } = request;
-  const file = await readNumberRows(path, settings, { title: "DMU's RESIDUAL, from $RESIDUALS ASCII," });
+  const { path, records } = request;
+  const file = await readNumberRows(path, request, { title: "DMU's RESIDUAL, from $RESIDUALS ASCII," });
   const traits = records.traits.length;
   const widths = [1 + 4 * traits, 1 + 5 * traits];
   if (!widths.includes(file.columns.length)) throw wrongWidth(file, traits, widths.join(" or "));

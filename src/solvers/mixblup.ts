@@ -30,8 +30,8 @@ const FITTED_FILE = "Yhat.txt";
 
 /** `Ehat.txt` has the animal, then a residual for each trait. `Yhat.txt`, if it lies beside it, proves the join. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { path, settings, records } = request;
-  const file = await readNumberRows(path, settings, { title: "MiXBLUP's Ehat.txt", ids: true });
+  const { path, records } = request;
+  const file = await readNumberRows(path, request, { title: "MiXBLUP's Ehat.txt", ids: true });
   const traits = records.traits.length;
   if (file.columns.length !== traits) throw wrongWidth(file, traits, `${traits + 1}, the animal first`);
 
@@ -74,7 +74,7 @@ async function identify(
 async function readFitted(request: ResidualRequest, file: NumberRows): Promise<NumberRows | undefined> {
   const path = fileBeside(file.path, FITTED_FILE);
   if (path === undefined || request.records.traits.some(({ phenotype }) => !phenotype)) return undefined;
-  const fitted = await readNumberRows(path, request.settings, {
+  const fitted = await readNumberRows(path, request, {
     title: `MiXBLUP's ${FITTED_FILE}`,
     ids: true,
   });

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/input-error.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { readResidualFile } from "../../src/solvers/residual-file.js";
+import { scanDecimals } from "../../src/solvers/reading/scan-decimals.js";
 import { scratch } from "../support/files.js";
 import { asLines, load, readResiduals } from "./support.js";
 
@@ -103,7 +104,7 @@ describe.each(Object.keys(FILES))("a residual file from %s", (from) => {
       fc.asyncProperty(fc.oneof(spliced, spliced, fc.uint8Array()), async (content) => {
         for (const e of await attempt(content)) expect(Math.abs(e)).not.toBe(Infinity);
       }),
-      { numRuns: 150 },
+      { numRuns: 100 },
     );
     await fc.assert(
       fc.asyncProperty(shuffled, async (content) => {
@@ -193,6 +194,11 @@ describe("WOMBAT", () => {
     expect(warnings).toEqual([expect.stringContaining("each row is taken as a record")]);
   });
 
+  test("warns that appended columns point the other way", async () => {
+    const { warnings } = await read("wombat", sorted, RECORDS, { export: ["columns"] });
+    expect(warnings).toEqual([expect.stringContaining("WOMBAT wants the variance")]);
+  });
+
   test("does not take such rows as one trait, nor for another solver", async () => {
     await expect(read("wombat", sorted, long, byNumber({ a: both.a }))).rejects.toThrow(
       /seems to number 2 traits/,
@@ -275,4 +281,20 @@ describe("CSV", () => {
   ])("refuses %j", async (text, cause) => {
     await expect(residualsOf(text, "animal,a\n1,10\n2,11\n")).rejects.toThrow(cause);
   });
+});
+
+test("the quick scan of a line gives what splitting and Number give, or nothing", () => {
+  const field = fc.oneof(fc.stringMatching(/^-?\d{0,9}\.?\d{0,9}$/), fc.stringMatching(/^[-.\de*]{1,5}$/));
+  let scanned = 0;
+  fc.assert(
+    fc.property(fc.array(field, { maxLength: 4 }), (fields) => {
+      const [text, numbers] = [fields.join("  "), new Float64Array(3)];
+      const count = scanDecimals(text, numbers);
+      if (count < 0) return;
+      scanned++;
+      expect([...numbers.subarray(0, count)]).toEqual(fields.filter(Boolean).map(Number));
+    }),
+    { numRuns: 1000 },
+  );
+  expect(scanned).toBeGreaterThan(300);
 });

@@ -3,9 +3,7 @@ import { recordFeedback } from "../../src/feedback.js";
 import { readRecords } from "../../src/input/records.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { writeResults } from "../../src/output/results-folder.js";
-import { loadModel } from "../../src/pipeline/solve.js";
 import { resolveSettings } from "../../src/settings/resolve.js";
-import { exportForSolver } from "../../src/solvers/export.js";
 import { readResidualFile } from "../../src/solvers/residual-file.js";
 import { scratch } from "../support/files.js";
 
@@ -45,6 +43,9 @@ export async function readResiduals(config: object, residualFile: string, from: 
 
 /** Exports with the given weights, and with the model if `config` has a pedigree. */
 export async function exportTo(solver: string, config: object, weights: number[][], r0?: number[][]) {
+  // The readers' tests need not wait for these to load.
+  const { loadModel } = await import("../../src/pipeline/solve.js");
+  const { exportForSolver } = await import("../../src/solvers/export.js");
   const { settings, records, feedback } = await load(config, "pedigree" in config);
   const model = settings.pedigree ? (await loadModel(settings, records, feedback)).model : undefined;
   const out = scratch();

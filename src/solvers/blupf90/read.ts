@@ -11,8 +11,8 @@ const FIELD = /-?\d*\.\d{6}|\*{14}|NaN/g;
 
 /** `yhat_residual` has a row for each data row: the fitted values, then the residuals. INTERGEN puts a third block between. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { path, settings, records } = request;
-  const file = await readNumberRows(path, settings, { title: "BLUPF90's yhat_residual", touching: FIELD });
+  const { path, records } = request;
+  const file = await readNumberRows(path, request, { title: "BLUPF90's yhat_residual", touching: FIELD });
   const traits = records.traits.length;
   const width = file.columns.length;
   refusePredictf90(file);
@@ -43,6 +43,12 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
   if (!certain) joins.unshift({ how: "row by row", traits: joinAt() });
   const remedy = `Give the records that BLUPF90 read, in the same order, and configure the traits in its order. If the run was on scaled rows, its values are multiplied by the roots of its weights. ${KEEP_TOGETHER}`;
   applyProvedJoin(request, file, joins, remedy);
+  const { export: exports } = request.settings;
+  if (width === 2 * traits && traits > 1 && exports.includes("columns") && !exports.includes("blupf90")) {
+    request.feedback.notice(
+      "--export columns appends a weight for each trait, but BLUPF90 takes one for all; --export blupf90 gets round that.",
+    );
+  }
   return file.sha256;
 }
 

@@ -8,7 +8,7 @@ import type { ResidualRequest } from "../solver.js";
 import { parametersBeside, type RunParameters } from "./parameters-beside.js";
 
 /** A run whose data were multiplied by q, the roots of the weights. Its residuals are multiplied likewise. */
-export interface ScaledRun {
+interface ScaledRun {
   readonly parameters: RunParameters;
   /** By trait, then by record. */
   readonly roots: readonly Float64Array[];

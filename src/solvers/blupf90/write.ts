@@ -59,7 +59,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
 function cautions(data: DataSet, missing: number): string[] {
   const { traits, model, animals } = data;
   const notes = [
-    "Weights, scaled rows and user_file were confirmed with files from AIREMLF90 1.110. blupf90+ was not run, and is taken to read them alike.",
+    "Weights, scaled rows and user_file were confirmed by runs of AIREMLF90 1.110 on files of this form. blupf90+ was not run, and is taken to read them alike.",
     `A missing trait is ${missing}. Keep OPTION missing, or it is taken as data. Add no header and no NA: BLUPF90 stops reading there without complaint.`,
   ];
   if (traits.length > 1) {

@@ -17,7 +17,7 @@ export function fileBeside(path: string, name: string): string | undefined {
   }
 }
 
-export interface AnimalKey {
+interface AnimalKey {
   readonly path: string;
   /** By row of the key, which is in the order of the codes. */
   readonly codes: Factor;

@@ -4,7 +4,8 @@ import { FaultList, InputError } from "../../input-error.js";
 import { parseNumber } from "../../input/numbers.js";
 import { readLines } from "../../input/text-file.js";
 import { counted, quoted } from "../../phrases.js";
-import type { Reading } from "../../settings/settings.js";
+import type { ResidualRequest } from "../solver.js";
+import { scanDecimals } from "./scan-decimals.js";
 
 /** A value may be off by `absolute`, plus `relative` times its size, from what the solver meant. */
 export interface NumberColumn {
@@ -26,7 +27,7 @@ export interface NumberRows {
   readonly ids: Factor;
 }
 
-export interface RowFormat {
+interface RowFormat {
   /** The file as its solver's users know it, such as "DMU's RESIDUAL". */
   readonly title: string;
   /** The first field is an ID. */
@@ -46,19 +47,35 @@ const SAMPLE_ROWS = 1000;
 const SINGLE_PRECISION = 5e-7;
 
 /** Passes over blank lines, and lines of words above the first row. */
-export async function readNumberRows(path: string, reading: Reading, format: RowFormat): Promise<NumberRows> {
+export async function readNumberRows(
+  path: string,
+  { settings, records }: ResidualRequest,
+  format: RowFormat,
+): Promise<NumberRows> {
   const faults = new FaultList();
   const remedy = `Give ${format.title} as the solver wrote it, and check --from.`;
   const first = format.ids ? 1 : 0;
   const labels = new Labels();
   const numbers = new Float64Array(MOST_FIELDS);
   let [count, width] = [0, 0];
-  let line = new Uint32Array(64) as Uint32Array;
-  let codes = new Int32Array(64) as Int32Array;
+  let line = new Uint32Array(records.count + 1) as Uint32Array;
+  let codes = new Int32Array(format.ids ? line.length : 0) as Int32Array;
   let values: Float64Array[] = [];
   let precision: PrintedPrecision[] = [];
 
-  const { sha256 } = await readLines(path, reading, (raw, number) => {
+  const store = (number: number, id = ""): void => {
+    if (count === line.length) {
+      line = resized(line, 2 * count);
+      if (format.ids) codes = resized(codes, 2 * count);
+      values = values.map((column) => resized(column, 2 * count));
+    }
+    if (format.ids) codes[count] = labels.add(id);
+    for (let k = first; k < width; k++) values[k - first][count] = numbers[k];
+    line[count++] = number;
+  };
+
+  const { sha256 } = await readLines(path, settings, (raw, number) => {
+    if (count >= SAMPLE_ROWS && !format.ids && scanDecimals(raw, numbers) === width) return store(number);
     const text = (format.commas ? raw.replaceAll(",", " ") : raw).trim();
     if (text === "") return;
     let fields = text.split(/\s+/, MOST_FIELDS + 1);
@@ -89,16 +106,8 @@ export async function readNumberRows(path: string, reading: Reading, format: Row
       faults.add({ file: path, line: number, problem, remedy });
       return;
     }
-
-    if (count === line.length) {
-      line = resized(line, 2 * count);
-      if (format.ids) codes = resized(codes, 2 * count);
-      values = values.map((column) => resized(column, 2 * count));
-    }
-    line[count] = number;
-    if (format.ids) codes[count] = labels.add(fields[0]);
-    for (let k = first; k < width; k++) values[k - first][count] = numbers[k];
-    if (count++ < SAMPLE_ROWS) precision.forEach((column, k) => column.see(fields[k + first]));
+    if (count < SAMPLE_ROWS) precision.forEach((column, k) => column.see(fields[k + first]));
+    store(number, fields[0]);
   });
 
   faults.throwIfAny();

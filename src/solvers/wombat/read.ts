@@ -16,8 +16,8 @@ const REMEDY = `Give the records that WOMBAT read, and configure its traits in o
  * or from older releases residual and observed less the trait's mean.
  */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { path, settings, records } = request;
-  const file = await readNumberRows(path, settings, { title: "WOMBAT's Residuals.dat" });
+  const { path, records } = request;
+  const file = await readNumberRows(path, request, { title: "WOMBAT's Residuals.dat" });
   if (file.columns.length < 2)
     throw wrongWidth(file, records.traits.length, "3: residual, fitted and observed");
   requirePhenotypes(request);
@@ -55,6 +55,12 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
     }
   }
   applyProvedJoin(request, file, joins(), REMEDY);
+  if (request.settings.export.includes("columns")) {
+    request.feedback.warn({
+      message: "--export columns appends the weight w, but WOMBAT wants the variance 1/w.",
+      remedy: "Invert those columns before WOMBAT reads them, or use --export wombat.",
+    });
+  }
   return file.sha256;
 }
 

@@ -1,3 +1,4 @@
+import { codesInOrder } from "../../columns/natural-order.js";
 import type { ResultsFolder } from "../../output/results-folder.js";
 import { listed, quoted } from "../../phrases.js";
 import { hasRepeatedRecords } from "../reading/by-animal.js";
@@ -46,9 +47,8 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   const missing = missingCode(others, records.count);
   await folder.write(DATA_FILE, (out) => {
     const writeRow = rowWriter(out, columns, { missing });
-    const ascending = data.animals.codes.toSorted().filter((code, k, all) => code !== all[k - 1]);
-    const rank = data.animals.codes.map((code) => placeOf(ascending, code));
-    forEachSortedRow(rank, ascending.length, traits.length, (record, j) => {
+    const { rank, ranks } = rankAnimals(data);
+    forEachSortedRow(rank, ranks, traits.length, (record, j) => {
       if (traits[j].isRecorded(record)) writeRow(record, j);
     });
   });
@@ -64,15 +64,13 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   };
 }
 
-/** Codes that were the user's own can be far apart, so they cannot index an array. */
-function placeOf(ascending: Int32Array, code: number): number {
-  let [low, high] = [0, ascending.length - 1];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < code) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+/** Codes that were the user's own can be too far apart to index an array. */
+function rankAnimals({ animals, records }: DataSet): { rank: Int32Array; ranks: number } {
+  const { codes, levels, ids } = animals;
+  if (levels <= 2 * ids.size + records.count) return { rank: codes, ranks: levels + 1 };
+  const rankOf = new Int32Array(ids.size);
+  codesInOrder(ids).forEach((id, rank) => (rankOf[id] = rank));
+  return { rank: records.animal.codes.map((id) => rankOf[id]), ranks: ids.size };
 }
 
 function cautions({ traits, records, r0 }: DataSet, missing: number): string[] {

@@ -5,7 +5,7 @@ import type { Conventions } from "../solver.js";
 import { asCode, levelCodes } from "./level-codes.js";
 
 /** An unrelated animal that the pedigree lacks: a made-up dam, or the animal of a record without phenotypes. */
-export interface AddedAnimal {
+interface AddedAnimal {
   readonly code: number;
   /** Its ID among the records' animals, or MISSING. */
   readonly label: number;

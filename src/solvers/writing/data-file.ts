@@ -124,7 +124,7 @@ export function missingCode(columns: readonly DataColumn[], count: number): numb
   });
 }
 
-export interface RowStyle {
+interface RowStyle {
   readonly missing: string | number;
   readonly separator?: " " | ",";
 }

@@ -26,7 +26,7 @@ interface Named {
   readonly field: string;
 }
 
-export interface ExportTrait extends Named {
+interface ExportTrait extends Named {
   readonly phenotype?: Float64Array;
   readonly isRecorded: (record: number) => boolean;
   /** 1 where the trait is not recorded. */
