@@ -16,7 +16,7 @@ import { summarySection } from "./summary.js";
 import { weightSpread, type WeightSpread } from "./weight-spread.js";
 
 /** The plots of single series get what the rest of the page leaves of this. */
-const MOST_BYTES = 9_000_000;
+const MOST_BYTES = 8_000_000;
 
 /** Writes `report.html`: one page that needs no network. The same results give the same bytes. */
 export function writeReport(out: TextWriter, results: RunResults): void {

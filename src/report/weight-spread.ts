@@ -21,9 +21,13 @@ export function weightSpread(weights: Float64Array): WeightSpread {
   const centre = (tally.length - 1) / 2;
   const weightAt = (step: number): number => Math.exp((step - centre) / stepsPerLog);
   let count = 0;
-  for (let row = 0; row < weights.length; row++) {
-    if (Number.isNaN(weights[row])) continue;
-    tally[(centre + 0.5 + stepsPerLog * Math.log(weights[row])) | 0]++;
+  for (let row = 0, last = 1, lastStep = centre; row < weights.length; row++) {
+    const weight = weights[row];
+    if (Number.isNaN(weight)) continue;
+    // Whole herds have one weight, and need only one logarithm.
+    if (weight !== last) lastStep = (centre + 0.5 + stepsPerLog * Math.log(weight)) | 0;
+    last = weight;
+    tally[lastStep]++;
     count++;
   }
 

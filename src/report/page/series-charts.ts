@@ -1,14 +1,4 @@
-import {
-  areaY,
-  dot,
-  line,
-  pointer,
-  pointerX,
-  ruleX,
-  ruleY,
-  tip,
-  type ScaleOptions,
-} from "@observablehq/plot";
+import { areaY, dot, line, pointer, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
 import type { SeriesChecks } from "../page-data.js";
 import {
   BLUE,

@@ -4,7 +4,7 @@ import type { Figure, PageData, SeriesRow } from "../page-data.js";
 import { byId, element, options } from "./dom.js";
 
 const ROWS_ON_SCREEN = 15;
-const ROWS_ON_PAPER = 60;
+const ROWS_ON_PAPER = 50;
 
 interface Column {
   readonly heading: string;

@@ -1,0 +1,173 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium, type Browser, type Page } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { csvRow } from "../../src/output/csv.js";
+import { herdvar } from "../support/cli.js";
+import { projectFile, readCsv, scratch } from "../support/files.js";
+import { awkwardHerds, isoDate, reportOf } from "./support.js";
+
+const executablePath = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
+  .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
+  .find((path) => existsSync(path));
+
+describe.skipIf(executablePath === undefined)("the report in Chromium (skipped without one on PATH)", () => {
+  let browser: Browser;
+  beforeAll(async () => void (browser = await chromium.launch({ executablePath })));
+  afterAll(() => browser.close());
+
+  /** `complaints` gathers anything on the console, any error, and any request but for the page itself. */
+  async function open(...args: string[]) {
+    const report = await reportOf(...args);
+    const url = pathToFileURL(report.out("report.html")).href;
+    const page = await browser.newPage({ viewport: { width: 1100, height: 900 }, offline: true });
+    onTestFinished(() => page.close());
+    const complaints: string[] = [];
+    page.on("console", (message) => complaints.push(message.text()));
+    page.on("pageerror", (error) => complaints.push(error.message));
+    page.on("request", (request) => request.url() !== url && complaints.push(request.url()));
+    await page.goto(url);
+    return { ...report, page, complaints };
+  }
+
+  const column = (page: Page, k: number) =>
+    page.locator(`#series-table tbody td:nth-child(${k})`).allTextContents();
+  const title = (page: Page) => page.locator("#series-title").textContent();
+  const dots = (page: Page) => page.locator("#series-plots figure").first().locator("circle");
+  async function hover(page: Page, k: number) {
+    await dots(page).nth(k).hover({ force: true });
+    const tip = page.locator("#series-plots [aria-label=tip] text").first();
+    return (await tip.locator("tspan").first().textContent())!.replace("\u200b", "");
+  }
+
+  it("searches, sorts, picks a herd and draws it", async () => {
+    const { page, complaints, out } = await open(
+      projectFile("pedigree-samples/beef/records.csv"),
+      "--residuals",
+      "e_bw,e_ww,e_fw",
+    );
+    const fits = readCsv(out("fits.csv"))
+      .filter(({ herd }) => herd === "D")
+      .sort((a, b) => Number(b.n) - Number(a.n));
+    await page.getByLabel("Search").fill("d");
+    expect(await column(page, 1)).toEqual(["D", "D", "D"]);
+    const sizes = fits.map(({ n }) => n).reverse();
+    await page.getByRole("button", { name: "Records" }).click();
+    expect(await column(page, 3)).toEqual(sizes);
+    await page.getByRole("button", { name: "Records" }).click();
+    expect(await column(page, 3)).toEqual(sizes.toReversed());
+    await page.getByLabel("Flagged only").check();
+    expect(await column(page, 2)).toEqual(
+      fits.filter(({ flagged }) => flagged === "true").map(({ trait }) => trait),
+    );
+
+    await page.getByRole("button", { name: "Herd D, e_ww: show its plots" }).click();
+    expect(await title(page)).toBe("Herd D, e_ww");
+    const animals = readCsv(out("weights.csv")).filter((row) => row.herd === "D" && row.e_ww_weight !== "");
+    expect(await dots(page).count()).toBe(animals.length);
+    expect(await page.locator("#series-plots svg").count()).toBe(5);
+    await page.locator("#chosen-axis").selectOption("order");
+    expect(await hover(page, 100)).toBe(animals[100].animal);
+    expect(await page.locator("#comparison svg, #weights svg, #herd-levels svg").count()).toBe(9);
+
+    await page.locator("#herd-grid [tabindex='0']").focus();
+    for (const key of ["ArrowRight", "ArrowRight", "ArrowDown", "ArrowDown", "Enter"])
+      await page.keyboard.press(key);
+    expect(await title(page)).toBe("Herd C, e_fw");
+    expect(await page.evaluate("document.activeElement.id")).toBe("series-title");
+    expect(complaints).toEqual([]);
+  });
+
+  it("shows any herd, animal and trait name as text", async () => {
+    const herds = [
+      "</script><script>console.log(1)</script>",
+      '"><img src=x onerror=console.log(2)>',
+      "<!--<script> &amp; $& 牛",
+    ];
+    const trait = "<b id='trait'>__proto__</b>";
+    const folder = scratch();
+    await herdvar("simulate", "--herds", "3", "--records", "300", "--traits", "bw", "--out", folder());
+    const animal = (id: string) => (id === "0" ? id : `<i id="x">${id}</i>`);
+    const rewrite = (name: string, header: string[], cells: (row: Record<string, string>) => string[]) =>
+      writeFileSync(folder(name), [header, ...readCsv(folder(name)).map(cells)].map(csvRow).join(""));
+    rewrite("records.csv", ["animal", "herd", "birth_date", "sex", "cg", trait], (row) => [
+      animal(row.animal),
+      herds["ABC".indexOf(row.herd)],
+      row.birth_date,
+      row.sex,
+      row.cg,
+      row.bw,
+    ]);
+    rewrite("pedigree.csv", ["animal", "sire", "dam"], (row) => Object.values(row).map(animal));
+    writeFileSync(
+      folder("herdvar.yaml"),
+      readFileSync(folder("herdvar.yaml"), "utf8").replace("  bw:", `  "${trait}":`),
+    );
+
+    const { page, complaints } = await open("--config", folder("herdvar.yaml"), "--solve");
+    expect((await column(page, 1)).sort()).toEqual(herds.toSorted());
+    for (const herd of herds) {
+      await page.locator("#chosen-herd").selectOption({ label: herd });
+      expect(await title(page)).toBe(`Herd ${herd}, ${trait}`);
+    }
+    expect(await hover(page, 0)).toMatch(/^<i id="x">C-\d+<\/i>$/);
+    expect(await page.locator("#summary dt").textContent()).toBe(trait);
+    expect(await page.locator("#breeding-values td").first().textContent()).toMatch(/^<i id="x">/);
+    expect(await page.locator("#breeding-values svg").count()).toBe(2);
+    expect(await page.locator("img, #trait, #x").count()).toBe(0);
+    expect(await page.locator("script").count()).toBe(3);
+    expect(complaints).toEqual([]);
+
+    // Were markup ever to get in, the page's policy would still keep it from running.
+    await page.evaluate(
+      "document.body.append(Object.assign(document.createElement('script'), { text: 'window.ran = true' }))",
+    );
+    expect(await page.evaluate("window.ran")).toBeUndefined();
+  });
+
+  it.each([
+    ["calendar dates", isoDate, []],
+    [
+      "day numbers",
+      (day: number) => day + 1,
+      ["--date-format", "days", "--variance", "egarch", "--dist", "t"],
+    ],
+    ["years", (day: number) => isoDate(day).slice(0, 4), ["--variance", "smooth"]],
+  ])("draws every series of awkward herds, with %s", async (_, date, options) => {
+    const { page, complaints, data } = await open(awkwardHerds(date), "--residuals", "e,rare", ...options);
+    const views = await page.evaluate<{ title: string; markup: string; marks: number; crosses: number }[]>(`
+      ${JSON.stringify(data.series)}.flatMap(({ herd, trait }) => [0, 1].map((axis) => {
+        for (const [name, index] of Object.entries({ herd, trait, axis })) document.getElementById("chosen-" + name).selectedIndex = index;
+        document.getElementById("chosen-herd").dispatchEvent(new Event("change"));
+        const count = (selector) => document.querySelectorAll("#series-plots figure:first-child " + selector).length;
+        const residuals = document.querySelector("#series-plots > figure");
+        return {
+          title: document.getElementById("series-title").textContent,
+          markup: document.querySelector("main").innerHTML.match(/.{30}(NaN|undefined|Infinity|null).{30}/)?.[0] ?? "",
+          marks: residuals?.querySelectorAll("circle, .gross-errors path").length ?? 0,
+          crosses: count(".gross-errors path"),
+        };
+      }))`);
+    expect(views.map(({ marks }) => marks)).toEqual(data.series.flatMap(({ n }) => [n, n]));
+    expect(views.filter(({ crosses }) => crosses > 0).map(({ title }) => title)).toEqual([
+      "Herd even, e",
+      "Herd even, e",
+    ]);
+    expect(views.filter(({ markup }) => markup !== "")).toEqual([]);
+    expect(complaints).toEqual([]);
+  });
+
+  it("reads well when no record has a date", async () => {
+    const { page, complaints, text } = await open(
+      awkwardHerds(() => ""),
+      "--residuals",
+      "e",
+    );
+    expect(text).toContain("in 6 herds, without dates");
+    expect(text).toContain("No herd could be tested.");
+    expect(await page.locator("nav a").allTextContents()).toEqual(["Summary", "Weights", "Settings"]);
+    expect(await page.locator("#weights svg").count()).toBe(1);
+    expect(complaints).toEqual([]);
+  });
+});

@@ -1,0 +1,159 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { recordFeedback } from "../../src/feedback.js";
+import { TextWriter } from "../../src/output/text-writer.js";
+import { run } from "../../src/pipeline/run.js";
+import { unpackPoints } from "../../src/report/page/points.js";
+import { writeReport } from "../../src/report/report.js";
+import { resolveSettings } from "../../src/settings/resolve.js";
+import { herdvar } from "../support/cli.js";
+import { projectFile, readCsv, scratch } from "../support/files.js";
+import { awkwardHerds, isoDate, readReport, recordsFile, reportOf } from "./support.js";
+
+// Expected values come from the run's own tables, which other tests hold to outside answers.
+
+it("agrees with fits.csv, weights.csv and solutions.csv on the sample", async () => {
+  const { out, data, plots, text } = await reportOf(
+    "--config",
+    projectFile("pedigree-samples/beef/herdvar.yaml"),
+    "--solve",
+  );
+  expect(text).toContain("read 3,000 records of 3 traits in 5 herds, dated 2006-08-01 to 2020-10-22");
+  const fits = readCsv(out("fits.csv"));
+  const weights = readCsv(out("weights.csv"));
+  expect(data.series).toHaveLength(fits.length);
+
+  data.series.forEach((row, k) => {
+    const [herd, trait] = [data.herds[row.herd], data.traits[row.trait].name];
+    const fit = fits.find((one) => one.herd === herd && one.trait === trait)!;
+    const shown = {
+      n: row.n,
+      days: row.days,
+      variance: row.variance,
+      kurtosis: row.kurtosis,
+      lm: row.lm,
+      lm_p: row.lmP,
+      p: row.p,
+      q: row.q,
+      omega: row.fit[0][0],
+    };
+    for (const [name, value] of Object.entries(shown))
+      expect(value! / Number(fit[name]), name).toBeCloseTo(1, 4);
+    expect([row.status, String(row.flagged)]).toEqual([fit.status, fit.flagged]);
+
+    // The sample is in series order, and small enough to be drawn whole.
+    const records = weights.filter((one) => one.herd === herd && one[`${trait}_weight`] !== "");
+    expect(unpackPoints(plots[k]).map(({ animal, day, weight }) => [animal, day, weight])).toEqual(
+      records.map((one) => [
+        one.animal,
+        Date.parse(one.date) / 86_400_000,
+        expect.closeTo(Number(one[`${trait}_weight`]), 2),
+      ]),
+    );
+  });
+
+  const flagged = fits.filter((fit) => fit.trait === "ww" && fit.flagged === "true").length;
+  expect(text).toContain(`ww ${flagged} of 5 herds tested are flagged; chance alone would flag about 0.25.`);
+  const [mover] = readCsv(out("solutions.csv"))
+    .filter(({ effect, trait }) => effect === "direct" && trait === "ww")
+    .sort((a, b) => Math.abs(+b.solution - +b.unweighted) - Math.abs(+a.solution - +a.unweighted));
+  const cell = (value: string) => Number(value).toFixed(1).replace("-", "−");
+  expect(text.replaceAll(" ", "")).toContain(
+    `${mover.level}|${mover.level[0]}|${cell(mover.unweighted)}|${cell(mover.solution)}|`,
+  );
+  expect(text).toContain(
+    createHash("sha256")
+      .update(readFileSync(projectFile("pedigree-samples/beef/records.csv")))
+      .digest("hex"),
+  );
+});
+
+it("is the same whatever the threads, and its settings repeat the run", async () => {
+  const args = [awkwardHerds(isoDate), "--residuals", "e,rare", "--level", "0.1"];
+  const first = await reportOf(...args, "--threads", "1");
+  expect((await reportOf(...args, "--threads", "2", "--quiet")).page === first.page).toBe(true);
+  const again = await reportOf("--config", scratch({ "herdvar.yaml": first.settings })("herdvar.yaml"));
+  expect([again.data, again.plots]).toEqual([first.data, first.plots]);
+});
+
+it("gives every warning with its remedy, and counts the herds that were not tested", async () => {
+  const { out, text } = await reportOf(awkwardHerds(isoDate), "--residuals", "e");
+  const { warnings } = JSON.parse(readFileSync(out("run.json"), "utf8"));
+  expect(warnings.length).toBeGreaterThan(1);
+  for (const { message, remedy } of warnings)
+    expect(text.replaceAll(" ", "")).toContain((message + remedy).replaceAll(" ", ""));
+  expect(text).toContain("2 herds had too few records to test. 1 herd had residuals that do not vary.");
+});
+
+it("counts weights held at each limit under the right heading", async () => {
+  const herd = (name: string, size: number, sd: number) =>
+    Array.from({ length: size }, (_, i) => [`${name}${i}`, name, isoDate(i), i % 2 ? sd : -sd]);
+  const file = recordsFile([
+    ["animal", "herd", "birth_date", "e"],
+    ...herd("usual", 3000, 1),
+    ...herd("wild", 60, 9),
+    ...herd("calm", 900, 0.1),
+  ]);
+  const { out, text } = await reportOf(
+    file,
+    "--residuals",
+    "e",
+    "--outlier-sd",
+    "off",
+    "--min-records",
+    "5000",
+  );
+  const at = (limit: string) => readCsv(out("weights.csv")).filter((row) => row.e_weight === limit).length;
+  expect([at("0.1"), at("10")]).toEqual([60, 900]);
+  expect(text.replaceAll(" ", "")).toMatch(/Heldat0\.1Heldat10e\|3,960\|0\.10\|.*?\|10\.00\|60\|900\|/);
+});
+
+it("keeps records that are alone in their group out of the checks, as the fit does", async () => {
+  const folder = scratch();
+  await herdvar(
+    "simulate",
+    "--herds",
+    "1",
+    "--records",
+    "400",
+    "--traits",
+    "ww",
+    "--group-size",
+    "1,3",
+    "--out",
+    folder(),
+  );
+  const groups = readCsv(folder("records.csv")).map(({ cg }) => cg);
+  const alone = groups.filter((group) => groups.indexOf(group) === groups.lastIndexOf(group)).length;
+  const { plots } = await reportOf(folder("records.csv"), "--residuals", "e_ww", "--group", "cg");
+  expect(alone).toBeGreaterThan(20);
+  expect([plots[0].residuals.length, plots[0].used]).toEqual([400, 400 - alone]);
+});
+
+it("stays under 10 MB with thousands of herds and long IDs, says what it left out, and keeps a failed fit in view", async () => {
+  const rows = Array.from({ length: 156_000 }, (_, i) => {
+    const id = `${Math.imul(i + 1, 0x9e3779b1) >>> 0}`.padEnd(48, "x");
+    return [id, i < 150_000 ? `big${i % 500}` : `small${i % 6000}`, i % 997, Math.round(100 * Math.sin(i))];
+  });
+  const options = { residuals: "e", dateFormat: "days", minRecords: "1000", report: false, threads: "1" };
+  const { settings } = await resolveSettings(
+    recordsFile([["animal", "herd", "birth_date", "e"], ...rows]),
+    options,
+  );
+  const { results } = await run(settings, undefined, scratch()(), recordFeedback());
+  Object.assign(results.analysis.series.at(-1)!, { status: "failed" });
+  const chunks: Buffer[] = [];
+  const out = new TextWriter((bytes) => chunks.push(Buffer.from(bytes)));
+  writeReport(out, results);
+  out.flush();
+
+  const { page, text, data, plots } = readReport(Buffer.concat(chunks).toString());
+  expect(Buffer.byteLength(page)).toBeLessThan(10_000_000);
+  expect(text).toContain("cover 4,500 of the 6,500 herds");
+  expect(text).toContain("1 herd could not be fitted");
+  expect(data.herds).toContain("small5999");
+  expect(plots).toHaveLength(2400);
+  expect([plots[0].residuals.length, data.series[499].n]).toEqual([300, 300]);
+  expect(plots[499].residuals.length).toBeLessThan(300);
+});

@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import { expect } from "vitest";
+import { seededRandom } from "../../src/numeric/random.js";
+import { csvRow } from "../../src/output/csv.js";
+import { DATA_ID, SERIES_PLOTS_ID, type PageData, type SeriesPlots } from "../../src/report/page-data.js";
+import { herdvar } from "../support/cli.js";
+import { scratch } from "../support/files.js";
+
+/** Runs herdvar, and takes its report apart. */
+export async function reportOf(...args: string[]) {
+  const out = scratch();
+  const { status, stderr } = await herdvar("run", ...args, "--out", out());
+  expect(status, stderr).toBe(0);
+  return { out, ...readReport(readFileSync(out("report.html"), "utf8")) };
+}
+
+export function readReport(page: string) {
+  const embedded = (id: string) => new RegExp(`id="${id}">([^<]*)`).exec(page)![1];
+  const decoded = (markup: string) =>
+    markup.replace(/<[^>]*>/g, "").replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+  return {
+    page,
+    data: JSON.parse(embedded(DATA_ID)) as PageData,
+    plots: embedded(SERIES_PLOTS_ID)
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line) as SeriesPlots),
+    text: decoded(/<main>.*<\/main>/s.exec(page)![0].replaceAll("</td>", "|")).replace(/\s+/g, " "),
+    settings: decoded(/<pre id="settings">([^<]*)/.exec(page)![1]),
+  };
+}
+
+export const recordsFile = (rows: (string | number)[][]) =>
+  scratch({ "records.csv": rows.map(csvRow).join("") })("records.csv");
+
+/** Herds that between them have most statuses, a gross error, one birth date for all, and a missing trait. */
+export function awkwardHerds(date: (day: number) => string | number) {
+  const random = seededRandom(5);
+  const herd = (name: string, size: number, residual: (i: number) => number, day = (i: number) => 9 * i) =>
+    Array.from({ length: size }, (_, i) => [
+      `${name}${i}`,
+      name,
+      date(day(i)),
+      residual(i),
+      name === "even" ? random.normal() : "",
+    ]);
+  return recordsFile([
+    ["animal", "herd", "birth_date", "e", "rare"],
+    ...herd("uneven", 300, (i) => random.normal() * (i % 100 < 50 ? 1 : 3)),
+    ...herd("even", 120, (i) => (i === 60 ? 500 : random.normal())),
+    ...herd("oneday", 60, random.normal, () => 0),
+    ...herd("flat", 60, () => 0.25),
+    ...herd("small", 7, random.normal),
+    ...herd("lone", 1, random.normal),
+  ]);
+}
+
+export const isoDate = (day: number) => new Date(Date.UTC(2010, 0, 1 + day)).toISOString().slice(0, 10);
