@@ -44,14 +44,15 @@ export async function readPedigreeRows(
 
   const columns = await table.read({ text: chosen.filter((index) => index !== undefined) });
   const { count, line, sha256 } = columns;
-  if (count === 0) {
+  const animal = columns.text(chosen[0]);
+  if (animal.labels.size === 0) {
     throw new InputError({
       file,
-      problem: "The pedigree has no rows.",
+      column: table.nameOf(chosen[0]),
+      problem: "The pedigree has no animals.",
       remedy: "Check that it was saved whole.",
     });
   }
-  const animal = columns.text(chosen[0]);
   const parents = (index: number | undefined): Factor => {
     if (index === undefined)
       return { codes: sharedArray(Int32Array, count).fill(MISSING), labels: new Labels() };

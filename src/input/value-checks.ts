@@ -103,11 +103,18 @@ function isAmong(codes: Float64Array, value: number): boolean {
 /** Whether 0 is far more common than rounding explains, which makes the values nearest to it about as common. */
 function isHeap(values: Float64Array, zeros: number): boolean {
   if (zeros < 5 || zeros < values.length / 200) return false;
-  const sizes = values.map(Math.abs).filter((size) => size > 0);
-  const step = sizes.reduce((least, size) => Math.min(least, size), Infinity);
-  if (sizes.every((size) => size === step)) return sizes.length === 0;
-  const nearest = sizes.filter((size) => size < 1.5 * step).length;
-  return zeros > 4 * nearest;
+  let step = Infinity;
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] !== 0 && Math.abs(values[row]) < step) step = Math.abs(values[row]);
+  }
+  let nearest = 0;
+  let further = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (Math.abs(values[row]) >= 1.5 * step) further++;
+    else if (Math.abs(values[row]) > 0) nearest++;
+  }
+  const isYesOrNo = nearest > 0 && further === 0;
+  return !isYesOrNo && zeros > 4 * nearest;
 }
 
 /** A spreadsheet shows a long tag as 9.82E+14 and saves it so, which makes many animals one. */

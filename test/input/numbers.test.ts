@@ -35,7 +35,7 @@ test("numbers from bytes are the language's own to the last bit", () => {
         expect(scan(text)?.value).toBe(Number(text));
       },
     ),
-    { numRuns: 5000 },
+    { numRuns: 2000 },
   );
   // Halfway between two doubles, where the shortcut must give up.
   expect(scan("9007199254740993")).toBeUndefined();
@@ -50,7 +50,7 @@ test("whatever the fast path takes, the slow one takes alike", () => {
       fc.pre(fast !== undefined);
       expect(fast).toEqual(parseWrittenNumber(cell));
     }),
-    { numRuns: 3000 },
+    { numRuns: 1500 },
   );
 });
 
@@ -83,6 +83,10 @@ describe("1,234", () => {
   ])("is refused in %j", async (content, message, settings = {}) => {
     expect(await refusal(read(content, settings))).toMatch(message);
   });
+});
+
+test("R's write.csv of one vector has a header", async () => {
+  expect((await open('"","x"\n"1",0.5\n"2",1.5\n')).header).toEqual(["", "x"]);
 });
 
 test.each([

@@ -76,6 +76,10 @@ test("may be the records file", async () => {
   );
 });
 
+test("must hold an animal", async () => {
+  expect(await refusal(readPedigree("id,sire,dam\n,1,2\n"))).toContain("has no animals");
+});
+
 test("never drops a parent's column unseen", async () => {
   expect((await readPedigree("id,far,dam\n3,1,2\n")).warnings).toMatch(
     /every sire is taken as unknown.*"far"/,

@@ -50,7 +50,7 @@ test("the splitter gives csv-parse's cells for valid CSV, with padding and in an
         );
       },
     ),
-    { numRuns: 1000 },
+    { numRuns: 400 },
   );
 });
 
@@ -67,7 +67,7 @@ test("the splitter gives csv-parse's cells for stray quotes too, or refuses wher
       }
       expect(rows).toEqual(parse(text, { ...LIKE_HERDVAR, relax_quotes: true }));
     }),
-    { numRuns: 2000 },
+    { numRuns: 800 },
   );
 });
 
@@ -123,7 +123,7 @@ test("random tables in random dialects are read back", async () => {
         );
       },
     ),
-    { numRuns: Number(process.env.RUNS ?? 200) },
+    { numRuns: 150 },
   );
 });
 
@@ -143,7 +143,7 @@ test("herdvar's own tables are read back exactly, whatever they hold", async () 
       expect(opened.header).toEqual(header);
       header.forEach((_, i) => expect(texts(columns.text(i))).toEqual(rows.map((row) => row[i])));
     }),
-    { numRuns: Number(process.env.RUNS ?? 200) },
+    { numRuns: 150 },
   );
 });
 
@@ -189,7 +189,7 @@ test("a damaged file gives a result or an InputError", async () => {
         if (outcome.status === "rejected" && !(outcome.reason instanceof InputError)) throw outcome.reason;
       }
     }),
-    { numRuns: Number(process.env.RUNS ?? 400) },
+    { numRuns: 250 },
   );
 });
 

@@ -13,6 +13,8 @@ import {
   splitCompactDate,
   splitDate,
   type DateFormat,
+  type DateParts,
+  type Order,
 } from "./date-text.js";
 import type { MissingCodes } from "./missing-codes.js";
 import { parseWrittenNumber } from "../numbers.js";
@@ -143,7 +145,7 @@ function converter(cells: readonly DateCell[], { format, compact }: Detected): (
   }
 
   const order = format === "serial" ? undefined : format;
-  const read = (cell: DateCell) => {
+  const read = (cell: DateCell): { date: DateParts; order: Order } | undefined => {
     const eightDigits = /^\d{8}/.test(cell.text);
     const date =
       cell.date ?? (order && (compact || eightDigits) ? splitCompactDate(cell.text, order) : undefined);

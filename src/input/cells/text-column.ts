@@ -3,7 +3,7 @@ import { Labels, MISSING, type Factor } from "../../columns/labels.js";
 import { resized, sharedArray } from "../../columns/shared.js";
 import type { Batch } from "../rows/data-rows.js";
 import { BulkLabels } from "./bulk-labels.js";
-import { RecentCells, SHORT_CELL } from "./recent-cells.js";
+
 import { cleanText, type MissingCodes } from "./missing-codes.js";
 import { UNUSUAL, type RowSplitter } from "../rows/row-splitter.js";
 
@@ -17,7 +17,7 @@ export class TextColumn {
   private labels = new Labels();
   /** Takes over from `labels` while most texts are new. */
   private bulk: BulkLabels | undefined;
-  private readonly recent = new RecentCells();
+
   /** By first byte, a bit for each length (modulo 32) at which a cell needs a closer look. */
   private readonly doubtful = new Int32Array(256);
   /** Such cells as they are written, and the code of each, so that none is looked at twice. */
@@ -41,13 +41,11 @@ export class TextColumn {
   }
 
   take({ cells, rows, count, offset, ascii }: Batch): void {
-    const { bytes, firstCell, start, end, form } = cells;
+    const { firstCell, start, end, form } = cells;
     if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, offset / 2)) {
       this.bulk = new BulkLabels(this.labels, this.codes.length);
     }
-    const { codes, recent, index } = this;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const lastStart = this.bulk ? -1 : bytes.length - SHORT_CELL - 1;
+    const { codes, index } = this;
     for (let i = 0; i < count; i++) {
       const cell = firstCell[rows[i]] + index;
       const length = cell < firstCell[rows[i] + 1] ? end[cell] - start[cell] : 0;
@@ -55,11 +53,8 @@ export class TextColumn {
         codes[offset + i] = MISSING;
       } else if (form[cell] === UNUSUAL) {
         codes[offset + i] = this.codeOfText(cells.text(cell));
-      } else if (length > SHORT_CELL || start[cell] > lastStart) {
-        codes[offset + i] = this.codeOfCell(cells, cell, ascii);
       } else {
-        if (!recent.has(view, start[cell], length)) recent.code = this.codeOfCell(cells, cell, ascii);
-        codes[offset + i] = recent.code;
+        codes[offset + i] = this.codeOfCell(cells, cell, ascii);
       }
     }
   }

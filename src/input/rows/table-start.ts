@@ -28,9 +28,8 @@ class Profile {
 
   /** Wide enough for a header, which may lack a name for R's row numbers. */
   spans(row: SampleRow): boolean {
-    return this.byBlanks
-      ? [0, 1].includes(this.width - withoutHash(row).length)
-      : 2 * row.filled > this.filled;
+    if (this.byBlanks) return [0, 1].includes(this.width - withoutHash(row).length);
+    return 2 * (row.filled + Number(row.cells[0] === "")) > this.filled;
   }
 
   /** Mostly has values where the records have them or, failing any, codes. */
