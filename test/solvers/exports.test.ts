@@ -332,6 +332,8 @@ test("the command's own residuals.csv gives the same weights again", async () =>
     "--config",
     projectFile("pedigree-samples/beef/herdvar.yaml"),
     "--no-report",
+    "--min-records",
+    "1000",
     "--threads",
     "1",
   ];

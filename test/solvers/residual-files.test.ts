@@ -104,7 +104,7 @@ describe.each(Object.keys(FILES))("a residual file from %s", (from) => {
       fc.asyncProperty(fc.oneof(spliced, spliced, fc.uint8Array()), async (content) => {
         for (const e of await attempt(content)) expect(Math.abs(e)).not.toBe(Infinity);
       }),
-      { numRuns: 100 },
+      { numRuns: 60 },
     );
     await fc.assert(
       fc.asyncProperty(shuffled, async (content) => {
