@@ -4,6 +4,7 @@ export const LIMITS = {
   columns: 100_000,
   traits: 30,
   records: 100_000_000,
+  distinctDates: 2_000_000,
   /** Of a gzip file, which is streamed. */
   unpackedBytes: 32 * 2 ** 30,
   /** Of what is held in memory whole: a workbook, a pipe, a configuration. */

@@ -23,7 +23,7 @@ export const COMMA = 2;
 /** Added to the mark in 1.234 and 1,234, which may be a thousands separator. */
 export const OR_THOUSANDS = 2;
 
-export interface WrittenNumber {
+interface WrittenNumber {
   /** With a doubtful mark taken as decimal. */
   readonly value: number;
   readonly mark: number;

@@ -30,7 +30,9 @@ export async function readColumns(
   const numberColumn = (index: number): NumberColumn =>
     new NumberColumn(index, table.nameOf(index), missing, faults);
   const texts = each(request.text, (index) => new TextColumn(index, dialect.guarded ? undefined : missing));
-  const dateTexts = each(request.dates, (index) => new TextColumn(index, missing));
+  // A code such as "1900-01-01 00:00" has to be matched whole.
+  const dropsTimes = ![...missing.words].some((word) => word.includes(":"));
+  const dateTexts = each(request.dates, (index) => new TextColumn(index, missing, dropsTimes));
   const numbers = each(request.numbers, numberColumn);
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];

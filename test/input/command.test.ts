@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
+import { herdvar } from "../support/cli.js";
 import { projectFile, scratch } from "../support/files.js";
 
 const ROWS = Array.from({ length: 60 }, (_, i) => {
@@ -12,21 +13,33 @@ const ROWS = Array.from({ length: 60 }, (_, i) => {
 });
 const RECORDS = `ID;HERD;DOB;e\n${ROWS.join("")}`;
 
-describe.skipIf(process.platform === "win32")("in a process of its own", () => {
-  test("results are the same in any time zone and locale, and from a pipe", () => {
+test.skipIf(process.platform === "win32")(
+  "results are the same in another time zone and locale, and from a pipe",
+  async () => {
     const path = scratch({ "records.csv": RECORDS });
-    const results = (out: string, piped: boolean, env: object) => {
-      const command = [process.execPath, "--import", "tsx", projectFile("src/cli/herdvar.ts"), "run"];
-      const options = ["--residuals", "e", "--min-records", "20", "--no-report", "--out", path(out)];
-      const script = piped ? 'cat "$0" | "$@" /dev/stdin' : '"$@" "$0"';
-      execFileSync("sh", ["-c", script, path("records.csv"), ...command, ...options], {
-        env: { ...process.env, ...env },
+    const options = ["--residuals", "e", "--min-records", "20", "--no-report", "--out"];
+    const results = (out: string) =>
+      ["weights.csv", "fits.csv"].map((name) => readFileSync(path(`${out}/${name}`), "utf8"));
+    await herdvar("run", path("records.csv"), ...options, path("here"));
+
+    // The locale is fixed when a process starts.
+    const command = [
+      process.execPath,
+      "--import",
+      "tsx",
+      projectFile("src/cli/herdvar.ts"),
+      "run",
+      "/dev/stdin",
+    ];
+    execFileSync(
+      "sh",
+      ["-c", 'cat "$0" | "$@"', path("records.csv"), ...command, ...options, path("there")],
+      {
+        env: { ...process.env, TZ: "America/Sao_Paulo", LC_ALL: "sv_SE.UTF-8" },
         stdio: "pipe",
-      });
-      return ["weights.csv", "fits.csv"].map((name) => readFileSync(path(`${out}/${name}`), "utf8"));
-    };
-    const here = results("a", false, { TZ: "America/Sao_Paulo", LC_ALL: "sv_SE.UTF-8" });
-    expect(here[0]).toContain("z3,Älv,2018-11-04,");
-    expect(results("b", true, { TZ: "Pacific/Kiritimati", LC_ALL: "tr_TR.UTF-8" })).toEqual(here);
-  });
-});
+      },
+    );
+    expect(results("there")[0]).toContain("z3,Älv,2018-11-04,");
+    expect(results("there")).toEqual(results("here"));
+  },
+);

@@ -205,6 +205,11 @@ describe("refused, with the cause", () => {
     ["one name twice", "id,date,e,e\n1,2,3,4\n", /Columns 3, 4 are all called "e"/],
     ["no date column", "id,e\n1,2\n", /birth date.*\n.*--date/],
     ["unquoted decimal commas", "id,date,e\n1,5,0,5\n2,6,1,5\n", /line 2: The row has 4 cells/],
+    [
+      "the same after quoted IDs",
+      'id,herd,date,e\n"A","H",5,0,5\n"B","H",6,1,5\n',
+      /line 2: The row has 5 cells/,
+    ],
     ["a short row among blanks", join(TABLE, " ").replace(" Cœur", ""), /line 4: The row has 3 cells/],
     ["an open quote", CLEAN.replace("4/06", '"4/06'), /line 4: A quotation mark/],
     [

@@ -19,7 +19,7 @@ export interface Detected {
 }
 
 /** A column that can be read in more than one way. */
-export interface Doubt {
+interface Doubt {
   readonly cell: DateCell;
   readonly problem: string;
   readonly formats: string;

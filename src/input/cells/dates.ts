@@ -3,7 +3,8 @@ import { MISSING, type Factor } from "../../columns/labels.js";
 import type { Dates } from "../../columns/records.js";
 import { sharedArray } from "../../columns/shared.js";
 import type { Warning } from "../../feedback.js";
-import { counted, quoted } from "../../phrases.js";
+import { counted, formatCount, quoted } from "../../phrases.js";
+import { LIMITS } from "../limits.js";
 import { detectDateFormat, ORDER_NAMES, type DateCell, type Detected } from "./date-format.js";
 import {
   centuryRule,
@@ -26,13 +27,13 @@ const SERIAL_OF_EPOCH = 25_569;
 const PLACEHOLDERS = ["1899-12-30", "1899-12-31", "1900-01-01"].map((iso) => Date.parse(iso) / 86_400_000);
 const MISSING_REMEDY = "Mend it or, if it stands for no date, name it with --missing.";
 
-export interface DateColumn {
+interface DateColumn {
   readonly name: string;
   readonly texts: Factor;
   readonly line: Uint32Array;
 }
 
-export interface ReadDates {
+interface ReadDates {
   readonly dates: Dates;
   /** How they were taken, for the notice. */
   readonly description: string;
@@ -47,20 +48,24 @@ export function readDates(
   faults: RowFaults,
 ): ReadDates {
   const { name, texts, line } = column;
+  const days = sharedArray(Float64Array, line.length);
+  const refuse = (row: number, problem: string, remedy: string): ReadDates => {
+    faults.add(line[row], () => ({ column: name, problem, remedy }));
+    return { dates: { kind: "calendar", days: days.fill(NaN) }, description: "", warnings: [] };
+  };
+  if (texts.labels.size > LIMITS.distinctDates) {
+    const problem = `There are more different dates than the limit of ${formatCount(LIMITS.distinctDates)}.`;
+    return refuse(0, problem, "Check --date, or give whole days.");
+  }
   const all = distinctCells(texts);
   const isCode = ({ text, number }: DateCell): boolean =>
     missing.hasWord(text) || missing.numbers.includes(number);
   const known = all.filter((cell) => !isCode(cell));
-  const days = sharedArray(Float64Array, line.length);
 
   const found = given ? { format: given, compact: true } : detectDateFormat(known, name);
   if ("problem" in found) {
-    faults.add(line[texts.codes.indexOf(all.indexOf(found.cell))], () => ({
-      column: name,
-      problem: found.problem,
-      remedy: `Say which with --date-format (${found.formats}). A code for no date is named with --missing.`,
-    }));
-    return { dates: { kind: "calendar", days: days.fill(NaN) }, description: "", warnings: [] };
+    const remedy = `Say which with --date-format (${found.formats}). A code for no date is named with --missing.`;
+    return refuse(texts.codes.indexOf(all.indexOf(found.cell)), found.problem, remedy);
   }
 
   const { format } = found;

@@ -20,7 +20,7 @@ export function markNamed(name: string | undefined): number {
   });
 }
 
-export interface DecimalClues {
+interface DecimalClues {
   /** From `--decimal`. */
   readonly given: number;
   /** Semicolons go with decimal commas, so there 1.234 is not taken for a decimal without proof. */

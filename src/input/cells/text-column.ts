@@ -24,10 +24,14 @@ export class TextColumn {
   private readonly written = new Labels();
   private readonly codeOfWritten: number[] = [];
 
-  /** Without `missing`, the table is herdvar's own, and every text is meant as it stands. */
+  /**
+   * Without `missing`, the table is herdvar's own, and every text is meant as it stands. `dropsTimes` cuts a time
+   * of day off each cell, which would otherwise make millions of dates distinct.
+   */
   constructor(
     private readonly index: number,
     private readonly missing: MissingCodes | undefined,
+    private readonly dropsTimes = false,
   ) {
     for (const character of "#='-") this.doubtful[character.charCodeAt(0)] = ANY_LENGTH;
     for (const word of [...(missing?.words ?? []), "Err:502"]) {
@@ -75,10 +79,12 @@ export class TextColumn {
   private codeOfCell(cells: RowSplitter, cell: number, ascii: boolean): number {
     const { bytes } = cells;
     const from = cells.start[cell];
-    const to = cells.end[cell];
+    const to = this.dropsTimes ? endOfDay(bytes, from, cells.end[cell]) : cells.end[cell];
     const isOrdinary = (this.doubtful[bytes[from]] & (1 << (to - from))) === 0 && bytes[to - 1] > 0x20;
     if (isOrdinary && (ascii || isAscii(bytes, from, to))) return this.add(bytes, from, to);
-    return (this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOfText(cells.text(cell)));
+    return (this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOfText(
+      bytes.toString("utf8", from, to),
+    ));
   }
 
   private codeOfText(cell: string): number {
@@ -92,6 +98,20 @@ export class TextColumn {
     return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
   }
 }
+
+/** Where a date ends, before the likes of " 7:05" or "T07:05". */
+function endOfDay(bytes: Buffer, start: number, end: number): number {
+  if (end - start <= 10) return end;
+  for (let at = start + 8; at < end; at++) {
+    if (bytes[at] !== 0x3a) continue;
+    const cut = isDigit(bytes[at - 2]) ? at - 3 : at - 2;
+    const isTime = isDigit(bytes[at - 1]) && (bytes[cut] === 0x20 || bytes[cut] === 0x54);
+    return isTime && isDigit(bytes[cut - 1]) ? cut : end;
+  }
+  return end;
+}
+
+const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 
 function isAscii(bytes: Uint8Array, start: number, end: number): boolean {
   let all = 0;

@@ -115,11 +115,12 @@ function ownLayout(head: Buffer, start: readonly string[], missing: MissingCodes
 
 function headerNames(row: SampleRow, body: readonly SampleRow[], delimiter: string): string[] {
   const names = delimiter === BLANKS ? withoutHash(row) : row.cells;
-  // R's write.table gives its column of row numbers no place in the header. Among commas they must be quoted,
-  // since an unquoted decimal comma also makes each row one cell longer.
+  // R's write.table gives its column of row numbers no place in the header. Among commas they must be quoted
+  // numbers, since an unquoted decimal comma also makes each row one cell longer.
   const numbered = body.every(
     ({ cells, quoted }) =>
-      cells.length === names.length + 1 && (quoted[0] || (delimiter !== "," && /^\d+$/.test(cells[0]))),
+      cells.length === names.length + 1 &&
+      (delimiter === "," ? quoted[0] && /^\d+$/.test(cells[0]) : quoted[0] || /^\d+$/.test(cells[0])),
   );
   const distinct = new Set(body.map(({ cells }) => cells[0])).size === body.length;
   if (numbered && distinct && body.some(({ cells }) => cells.at(-1) !== "")) return ["", ...names];
