@@ -6,7 +6,7 @@ import { WEIGHTINGS, weightings } from "./accuracy-weights.js";
 import { evaluateHerds, type Evaluation } from "./evaluation.js";
 import { meanOf, percent, printTable, ratioOf } from "./tables.js";
 
-const REPLICATES = 24;
+const REPLICATES = 16;
 const SELECTED = 0.05;
 
 const SCENARIOS: [string, Partial<HerdDesign>][] = [

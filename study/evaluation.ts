@@ -16,7 +16,12 @@ export function evaluateHerds(design: Partial<HerdDesign>): Evaluation {
   const herds = simulateHerds({ traits: ["ww"], maternal: false, ...design });
   const settings = { unknownParents: [], geneticGroups: [], badLinks: "error" } as const;
   const pedigree = buildPedigree(herds.pedigree, herds.records, settings, feedback);
-  const model = buildModel(herds.records, pedigree, herds, feedback);
+  const model = buildModel(
+    herds.records,
+    pedigree,
+    { traits: herds.traits, covariances: herds.covariances },
+    feedback,
+  );
   const unweighted = solveModel(model, undefined, feedback);
   herds.records.traits[0].residual.set(unweighted.residuals[0]);
   return { ...herds, model, unweighted };

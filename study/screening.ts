@@ -1,4 +1,4 @@
-import { factorOf } from "../src/columns/labels.js";
+import { factorOf, Labels, type Factor } from "../src/columns/labels.js";
 import type { Records } from "../src/columns/records.js";
 import { recordFeedback } from "../src/feedback.js";
 import { seededRandom, type Random } from "../src/numeric/random.js";
@@ -13,24 +13,47 @@ type Draw = (random: Random) => number;
 
 const normal: Draw = (random) => random.normal();
 const t4: Draw = (random) => random.normal() / Math.sqrt(random.gamma(2));
+const skewed: Draw = (random) => random.gamma(4);
+const oneInSeven: Draw = (random) => Number(random.integer(7) === 0);
 
 const FALSE_ALARMS: [string, Batches][] = [
-  ["normal errors, 50 records", garchHerds(10_000, 50, 0, 0)],
-  ["normal errors, 200 records", garchHerds(10_000, 200, 0, 0)],
-  ["normal errors, 1,000 records", garchHerds(10_000, 1000, 0, 0)],
-  ["t(4) errors, 200 records", garchHerds(10_000, 200, 0, 0, t4)],
-  ["t(4) errors, 1,000 records", garchHerds(10_000, 1000, 0, 0, t4)],
-  ["animal model, groups of 1 to 8", evaluatedHerds([1, 8], true)],
-  ["the same, with no group column", evaluatedHerds([1, 8], false)],
-  ["animal model, groups of 10 to 40", evaluatedHerds([10, 40], true)],
+  ["normal errors, 50 records", drawnHerds({ series: 10_000, n: 50 })],
+  ["normal errors, 700 records", drawnHerds({ series: 5000, n: 700 })],
+  ["t(4) errors, 100 records", drawnHerds({ series: 10_000, n: 100, draw: t4 })],
+  ["t(4) errors, 700 records", drawnHerds({ series: 5000, n: 700, draw: t4 })],
+  ["animal model, groups of 1 to 8", evaluatedHerds(80, true)],
+  ["the same, with no group column", evaluatedHerds(10, false)],
+  ...(
+    [
+      ["t(4) errors", t4, 8],
+      ["t(4) errors", t4, 40],
+      ["errors of skewness 1", skewed, 8],
+      ["errors of skewness 1", skewed, 40],
+      ["yes-or-no trait", oneInSeven, 40],
+    ] as const
+  ).map(([name, draw, largestGroup]): [string, Batches] => [
+    `${name}, groups of 1 to ${largestGroup}`,
+    drawnHerds({ series: 3000, n: 700, draw, largestGroup }),
+  ]),
 ];
 
 /** Sizes and estimates from Cantet et al. (2007), Tables 1 to 6. */
+const HERD_B_WEANING = { n: 11_350, alpha: 0.0133, beta: 0.9498 };
+const HERD_C_BIRTH = { n: 739, alpha: 0.1719, beta: 0.0788 };
 const POWER: [string, Batches][] = [
-  ["herd B, birth weight", garchHerds(1000, 7760, 0.0087, 0.9882)],
-  ["herd B, weaning weight", garchHerds(1000, 11_350, 0.0133, 0.9498)],
-  ["herd B, 18-month weight", garchHerds(1000, 5976, 0.0187, 0.9709)],
-  ["herd C, birth weight", garchHerds(4000, 739, 0.1719, 0.0788)],
+  ["herd B, birth weight", drawnHerds({ series: 400, n: 7760, alpha: 0.0087, beta: 0.9882 })],
+  ["herd B, weaning weight", drawnHerds({ series: 400, ...HERD_B_WEANING })],
+  ["herd B, 18-month weight", drawnHerds({ series: 400, n: 5976, alpha: 0.0187, beta: 0.9709 })],
+  ["herd C, birth weight", drawnHerds({ series: 2000, ...HERD_C_BIRTH })],
+  [
+    "herd B, weaning weight, groups of 1 to 40",
+    drawnHerds({ series: 200, ...HERD_B_WEANING, largestGroup: 40 }),
+  ],
+  [
+    "herd C, birth weight, groups of 1 to 40",
+    drawnHerds({ series: 1000, ...HERD_C_BIRTH, largestGroup: 40 }),
+  ],
+  ["herd C, birth weight, groups of 1 to 8", drawnHerds({ series: 1000, ...HERD_C_BIRTH, largestGroup: 8 })],
 ];
 
 export function runScreeningStudy(seed: number): void {
@@ -62,45 +85,62 @@ function flaggedShares(batches: Iterable<Records>): string[] {
   return [String(flags[1].length), ...flags.map((values) => percent(meanOf(values), 1))];
 }
 
-function evaluatedHerds(groupSize: [number, number], named: boolean): Batches {
+function evaluatedHerds(replicates: number, named: boolean): Batches {
+  const design = { process: "constant", varianceSpread: 0, groupSize: [1, 8] } as const;
   return function* (seed) {
-    for (let replicate = 0; replicate < 100; replicate++) {
-      const { records } = evaluateHerds({
-        seed: seed + replicate,
-        process: "constant",
-        varianceSpread: 0,
-        groupSize,
-      });
+    for (let replicate = 0; replicate < replicates; replicate++) {
+      const { records } = evaluateHerds({ ...design, seed: seed + replicate });
       yield named ? records : { ...records, traits: [{ ...records.traits[0], group: undefined }] };
     }
   };
 }
 
-/** One birth a day. Each series starts from its long-run variance. */
-function garchHerds(series: number, n: number, alpha: number, beta: number, draw = normal): Batches {
-  const herds = 50;
+interface DrawnHerds {
+  readonly series: number;
+  readonly n: number;
+  readonly alpha?: number;
+  readonly beta?: number;
+  readonly draw?: Draw;
+  /** Groups of 1 up to this size are born in turn, and each has its mean taken off. */
+  readonly largestGroup?: number;
+}
+
+/** GARCH(1,1) series with one birth a day, each starting from its long-run variance. */
+function drawnHerds({ series, n, alpha = 0, beta = 0, draw = normal, largestGroup }: DrawnHerds): Batches {
+  const herds = 20;
   return function* (seed) {
     const random = seededRandom(seed);
     const count = herds * n;
-    const days = Float64Array.from({ length: count }, (_, row) => row % n);
-    const residual = new Float64Array(count);
-    const records: Records = {
+    const days = new Float64Array(count).map((_, row) => row % n);
+    const columns = {
       count,
       line: new Uint32Array(count),
       animal: factorOf(days),
       herd: factorOf(days.map((_, row) => Math.floor(row / n))),
       date: { kind: "day-number", days },
-      traits: [{ name: "weight", residual }],
       classes: new Map(),
       covariates: new Map(),
-    };
+    } as const;
     for (let made = 0; made < series; made += herds) {
+      const residual = new Float64Array(count);
       for (let row = 0, h = 1; row < count; row++) {
         if (days[row] === 0) h = 1;
         residual[row] = Math.sqrt(h) * draw(random);
         h = 1 - alpha - beta + alpha * residual[row] ** 2 + beta * h;
       }
-      yield records;
+      const group = largestGroup === undefined ? undefined : fitGroups(residual, n, largestGroup, random);
+      yield { ...columns, traits: [{ name: "weight", residual, group }] };
     }
   };
+}
+
+function fitGroups(residual: Float64Array, herdSize: number, largest: number, random: Random): Factor {
+  const group = { codes: new Int32Array(residual.length), labels: new Labels() };
+  for (let start = 0, end = 0; start < residual.length; start = end) {
+    end = start + Math.min(1 + random.integer(largest), herdSize - (start % herdSize));
+    group.codes.fill(group.labels.add(String(start)), start, end);
+    const mean = residual.subarray(start, end).reduce((sum, e) => sum + e) / (end - start);
+    for (let row = start; row < end; row++) residual[row] -= mean;
+  }
+  return group;
 }

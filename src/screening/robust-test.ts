@@ -1,5 +1,6 @@
 import { chiSquareUpperTail, normalUpperTail } from "../numeric/probability.js";
-import { SizeScores } from "./size-scores.js";
+import type { GroupedResiduals } from "../series/series.js";
+import { SpreadScores } from "./spread-scores.js";
 
 /** The persistences that the test looks for. One is tried if the series is 8 times as long as its memory. */
 const BETAS = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99];
@@ -16,18 +17,18 @@ interface PowerSums {
 }
 
 /**
- * A one-sided rank test of GARCH(1,1). Under constant variance beta is not identified, so the score statistic for
+ * A one-sided permutation test of GARCH(1,1). Under constant variance beta is not identified, so the score statistic for
  * alpha is formed at several betas, and the p-values are merged by the Cauchy rule (Liu and Xie 2020).
  */
 export class RobustTest {
-  private readonly scores = new SizeScores();
+  private readonly scores = new SpreadScores();
 
-  /** For residuals that are exchangeable under constant variance. NaN if there are fewer than 8. */
-  p(e: Float64Array): number {
-    const n = e.length;
+  /** NaN if the series has fewer than 8 scores. */
+  p(series: GroupedResiduals): number {
+    const x = this.scores.of(series);
+    const n = x.length;
     const tried = BETAS.filter((beta) => Math.round(MEMORIES / (1 - beta)) <= n).length;
     if (tried === 0) return NaN;
-    const x = this.scores.of(e);
     const sums = centre(x);
     if (sums.squares < 1e-12) return 1;
     const statistics = laggedProducts(x);

@@ -1,4 +1,3 @@
-import { RecursiveResiduals } from "../series/recursive-residuals.js";
 import type { Series } from "../series/series.js";
 import type { Method } from "../settings/settings.js";
 import type { ScreenedSeries } from "../weights/analysis.js";
@@ -24,7 +23,6 @@ export function obstacle(
 
 /** Describes and tests one series at a time. */
 export class Screener {
-  private readonly recursive = new RecursiveResiduals();
   private readonly robust = new RobustTest();
 
   constructor(private readonly method: Method) {}
@@ -36,7 +34,7 @@ export class Screener {
     const n = days.length;
     const tested = obstacle(series, method) === undefined;
     const { lm, p: lmP } = tested ? lmTest(series.kept) : { lm: NaN, p: NaN };
-    const robustP = tested ? this.robust.p(this.recursive.of(series).values) : NaN;
+    const robustP = tested ? this.robust.p(series) : NaN;
     const p = method.test === "lm" ? lmP : robustP;
     const variance = (varies ? series.sumOfSquares : 0) / fitted.length;
     return {

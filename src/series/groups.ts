@@ -1,7 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import { floatScratch, integerScratch } from "../numeric/scratch.js";
 import type { GrossError } from "./series.js";
-import type { GroupColumn, SeriesSource } from "./source.js";
+import type { GroupColumn } from "./source.js";
 
 /** The contemporary groups of one series at a time. `Series` says what `group` and `share` hold. */
 export class SeriesGroups {
@@ -9,32 +9,27 @@ export class SeriesGroups {
   share: Float64Array = new Float64Array(0);
   count = 0;
   private sizes: Int32Array = new Int32Array(0);
-  /** By the records' code: the group's number in this series plus 1. All 0 between series. */
-  private readonly numbers: Int32Array;
   private readonly space = { group: integerScratch(), share: floatScratch(), sizes: integerScratch() };
 
-  constructor({ traits }: SeriesSource) {
-    this.numbers = new Int32Array(Math.max(0, ...traits.map(({ group }) => group?.sizes.length ?? 0)));
-  }
-
   load(rows: Int32Array, column: GroupColumn | undefined): void {
-    const { numbers, space } = this;
+    const { space } = this;
     const group = (this.group = space.group.take(rows.length).fill(MISSING));
     this.share = space.share.take(rows.length).fill(1);
     this.count = 0;
     if (column === undefined) return;
     const sizes = (this.sizes = space.sizes.take(rows.length));
     const { codes } = column;
+    const numbers = new Map<number, number>();
     for (let i = 0; i < rows.length; i++) {
       const code = codes[rows[i]];
       if (code === MISSING) continue;
-      if (numbers[code] === 0) {
-        sizes[this.count] = column.sizes[code];
-        numbers[code] = ++this.count;
+      let number = i > 0 && code === codes[rows[i - 1]] ? group[i - 1] : numbers.get(code);
+      if (number === undefined) {
+        numbers.set(code, (number = this.count++));
+        sizes[number] = column.sizes[code];
       }
-      group[i] = numbers[code] - 1;
+      group[i] = number;
     }
-    for (let i = 0; i < rows.length; i++) if (group[i] !== MISSING) numbers[codes[rows[i]]] = 0;
     this.setShares();
   }
 

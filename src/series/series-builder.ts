@@ -11,7 +11,7 @@ const ROUNDING = 1e-22;
 
 /** Makes the series of herds whose rows have been sorted. */
 export class SeriesBuilder {
-  private readonly groups: SeriesGroups;
+  private readonly groups = new SeriesGroups();
   private readonly space = {
     rows: integerScratch(),
     days: floatScratch(),
@@ -25,9 +25,7 @@ export class SeriesBuilder {
   constructor(
     private readonly source: SeriesSource,
     private readonly method: Pick<Method, "outlierSd" | "useGroups">,
-  ) {
-    this.groups = new SeriesGroups(source);
-  }
+  ) {}
 
   /** `herd` is a place in the natural order of herds. */
   build(herd: number, trait: number): Series {
@@ -120,7 +118,8 @@ function without(grossErrors: readonly GrossError[], values: Float64Array, into:
   return into;
 }
 
-function restoreVariance(values: Float64Array, share: Float64Array, into: Float64Array): Float64Array {
+/** A series' `fitted`, written at the start of `into`. */
+export function restoreVariance(values: Float64Array, share: Float64Array, into: Float64Array): Float64Array {
   let count = 0;
   for (let i = 0; i < values.length; i++) if (share[i] > 0) into[count++] = values[i] / Math.sqrt(share[i]);
   return into.subarray(0, count);

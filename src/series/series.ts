@@ -32,3 +32,11 @@ export interface Series {
   readonly rawSum: number;
   readonly rawSumOfSquares: number;
 }
+
+export type DatedResiduals = Pick<Series, "days" | "detrended" | "share" | "group" | "groupCount">;
+export type GroupedResiduals = Pick<Series, "fitted" | "share" | "group" | "groupCount">;
+
+/** In a group of 2 to 8, a residual's mates are so much its mirror image that they must be taken as one. */
+export function isInSmallGroup(share: number): boolean {
+  return share > 0 && share <= 1 - 1 / 8;
+}

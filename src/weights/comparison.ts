@@ -1,9 +1,10 @@
+import { MISSING } from "../columns/labels.js";
 import { sumOfSquares } from "../series/detrend.js";
-import { RecursiveResiduals, type DatedValues } from "../series/recursive-residuals.js";
 import { SeriesBuilder } from "../series/series-builder.js";
+import { isInSmallGroup, type DatedResiduals } from "../series/series.js";
 import type { PredictiveScore, ScreenedSeries } from "./analysis.js";
 import { HeldOutPredictor } from "./held-out.js";
-import { middle, sampleHerds, totalLength } from "./herd-sample.js";
+import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
 import type { HerdJob } from "./job.js";
 import { informativeCount } from "./scaling.js";
 
@@ -24,8 +25,8 @@ const RUN_FOR_HIDDEN_GROUPS = 8;
 const FEWEST_SAMPLED_HERDS = 10;
 
 /**
- * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them, by
- * taking recursive residuals: otherwise a residual is predicted by its own mirror image. The herds must have been sorted.
+ * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them:
+ * otherwise a residual is predicted by its own mirror image. The herds must have been sorted.
  */
 export function compareModels(
   { source, method }: HerdJob,
@@ -34,53 +35,76 @@ export function compareModels(
 ): PredictiveScore[] {
   const sizes = screened.map(informativeCount).map((size) => (size >= SHORTEST_SERIES ? size : 0));
   const stretches = sampleHerds(sizes, BUDGET);
+  if (totalLength(stretches) < FEWEST_RECORDS) return [];
   const builder = new SeriesBuilder(source, { ...method, useGroups: true });
-  const recursive = new RecursiveResiduals();
-  const sample = stretches.flatMap(({ herd, length }): DatedValues[] => {
-    const { days, values } = recursive.of(builder.build(herd, trait));
-    return values.length > 0 ? [{ days: middle(days, length), values: middle(values, length) }] : [];
-  });
-  if (sample.reduce((sum, { values }) => sum + values.length, 0) < FEWEST_RECORDS) return [];
+  const sample = stretches.map(({ herd, length }) => stretchOf(builder.build(herd, trait), length));
+  const lots = drawLots(sample);
+  // If the herds are a sample, their luck belongs in the standard errors.
+  const byHerd =
+    sample.length >= FEWEST_SAMPLED_HERDS && sample.length < sizes.filter((size) => size > 0).length;
 
-  const run = neighbourCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
   const folds = Math.max(1, Math.min(FOLDS, Math.floor(BUDGET / totalLength(stretches))));
   const predictor = new HeldOutPredictor(method);
-  const herds: number[] = [];
+  const clusters: number[] = [];
   const gains = MODELS.map((): number[] => []);
   for (let fold = 0; fold < folds; fold++) {
-    // From the second fold on, so that a lone fold is not the start of every series.
-    const isHeldOut = (place: number): boolean => Math.floor(place / run) % FOLDS === (fold + 1) % FOLDS;
-    predictor.predict(sample, isHeldOut, (series, square, ...variances) => {
-      herds.push(series);
-      gains[0].push(0);
-      variances.forEach((h, j) => gains[j + 1].push((square - square / h - Math.log(h)) / 2));
-    });
+    predictor.predict(
+      sample,
+      (series, place) => lots[series][place] % FOLDS === fold,
+      (series, place, square, variances) => {
+        clusters.push(byHerd ? series : lots[series][place]);
+        gains[0].push(0);
+        variances.forEach((h, j) => gains[j + 1].push((square - square / h - Math.log(h)) / 2));
+      },
+    );
   }
-  if (herds.length === 0) return [];
-  const someLeftOut = stretches.length < sizes.filter((size) => size > 0).length;
-  return scores(gains, someLeftOut && sample.length >= FEWEST_SAMPLED_HERDS ? herds : undefined);
+  return clusters.length * FOLDS < FEWEST_RECORDS ? [] : scores(gains, clusters);
 }
 
-function neighbourCorrelation(sample: readonly DatedValues[]): number {
+/** Numbers the sets of records that are held out together, in series order: a small group, or else a run. */
+function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
+  const run = ungroupedCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
+  let count = 0;
+  return sample.map(({ share, group, groupCount }) => {
+    const lots = new Int32Array(share.length).fill(MISSING);
+    const ofGroup = new Int32Array(groupCount).fill(MISSING);
+    for (let i = 0, taken = 0, current = 0; i < share.length; i++) {
+      if (isInSmallGroup(share[i])) {
+        if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
+        lots[i] = ofGroup[group[i]];
+      } else if (share[i] > 0) {
+        if (taken++ % run === 0) current = count++;
+        lots[i] = current;
+      }
+    }
+    return lots;
+  });
+}
+
+/** Between neighbours, where no group is given. */
+function ungroupedCorrelation(sample: readonly DatedResiduals[]): number {
   let products = 0;
   let squares = 0;
-  for (const { values } of sample) {
-    for (let i = 1; i < values.length; i++) products += values[i] * values[i - 1];
-    squares += sumOfSquares(values);
+  for (const { detrended, share } of sample) {
+    for (let i = 1; i < share.length; i++) {
+      if (share[i] > 0) squares += detrended[i] ** 2;
+      if (share[i] === 1 && share[i - 1] === 1) products += detrended[i] * detrended[i - 1];
+    }
   }
   return products / squares;
 }
 
-/** `herds` has each record's herd when those are a sample, so that their luck counts in the standard errors. */
-function scores(gains: readonly number[][], herds?: readonly number[]): PredictiveScore[] {
-  const records = gains[0].length;
+/** Records of one cluster are not independent, so their gains are summed before they are squared. */
+function scores(gains: readonly number[][], clusters: readonly number[]): PredictiveScore[] {
+  const records = clusters.length;
   const means = gains.map((values) => values.reduce((sum, value) => sum + value) / records);
   const best = means.indexOf(Math.max(...means));
+  const totals = new Float64Array(clusters.reduce((a, b) => Math.max(a, b)) + 1);
   const errorOfDifference = (j: number, k: number): number => {
-    const totals = new Float64Array(records);
+    totals.fill(0);
     for (let i = 0; i < records; i++)
-      totals[herds?.[i] ?? i] += gains[j][i] - gains[k][i] - (means[j] - means[k]);
-    return Math.sqrt(totals.reduce((sum, total) => sum + total * total, 0)) / records;
+      totals[clusters[i]] += gains[j][i] - gains[k][i] - (means[j] - means[k]);
+    return Math.sqrt(sumOfSquares(totals)) / records;
   };
   return MODELS.map((model, j) => ({
     model,

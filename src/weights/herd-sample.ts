@@ -1,3 +1,5 @@
+import type { DatedResiduals } from "../series/series.js";
+
 /** A part of a series. `herd` is its place in the natural order of herds. */
 export interface Stretch {
   readonly herd: number;
@@ -24,8 +26,21 @@ export function totalLength(stretches: readonly Stretch[]): number {
   return stretches.reduce((sum, { length }) => sum + length, 0);
 }
 
-/** A copy of the middle `length` elements, or of all if there are no more. */
-export function middle(values: Float64Array, length: number): Float64Array {
-  const start = Math.max(0, (values.length - length) >> 1);
-  return values.slice(start, start + length);
+/** A copy of the middle of a series, with `length` records that count, or all if there are no more. */
+export function stretchOf(
+  { days, detrended, share, group, groupCount }: DatedResiduals,
+  length: number,
+): DatedResiduals {
+  let spare = -length;
+  for (let i = 0; i < share.length; i++) if (share[i] > 0) spare++;
+  let start = 0;
+  let end = share.length;
+  for (let cut = 0; cut < spare;) if (share[cut % 2 === 0 ? start++ : --end] > 0) cut++;
+  return {
+    days: days.slice(start, end),
+    detrended: detrended.slice(start, end),
+    share: share.slice(start, end),
+    group: group.slice(start, end),
+    groupCount,
+  };
 }

@@ -61,7 +61,7 @@ export class KernelFitter {
   }
 }
 
-/** Fisher scoring with step halving. */
+/** Scoring with average information, and step halving. */
 function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): Kernel {
   let top = start;
   for (let steps = 0; steps < MOST_STEPS; steps++) {

@@ -1,7 +1,10 @@
 import { floatScratch } from "../numeric/scratch.js";
 import { shrunkenVariance } from "./shrinkage.js";
 
-/** Natural logarithms of the decay per record, the decay per day, and the records that the herd's level counts for. */
+/** k is the number of records that the herd's level counts for. Near 0, tied residuals would drive h to 0. */
+const LEAST_K = 0.5;
+
+/** Natural logarithms of the decay per record, the decay per day, and k less its least value. */
 export type Kernel = readonly [logA: number, logB: number, logK: number];
 
 /** What is known of variance along one series, in order of date, and in units of the pooled variance. */
@@ -16,7 +19,7 @@ export interface Observations {
 export interface KernelFit {
   loglik: number;
   readonly score: number[];
-  /** The upper triangle by rows. */
+  /** The mean of observed and expected, which a wild square does not upset: the upper triangle by rows. */
   readonly information: number[];
 }
 
@@ -50,7 +53,7 @@ export class Smoother {
     const table = this.tabulate(series, Math.exp(kernel[0]), Math.exp(kernel[1]));
     accumulate(table, 0, WIDTH);
     accumulate(table, table.length - WIDTH, -WIDTH);
-    predict(series, table, Math.exp(kernel[2]), fit, variance);
+    predict(series, table, LEAST_K + Math.exp(kernel[2]), fit, variance);
   }
 
   /** A row for each date, with its totals and the step from the date before. */
@@ -145,17 +148,17 @@ function predict(
       const unit = 1 / above;
       const dA = (table[row + AROUND + 3] - h * table[row + AROUND + 2]) * unit;
       const dB = (table[row + AROUND + 5] - h * table[row + AROUND + 4]) * unit;
-      const dK = k * (level - h) * unit;
+      const dK = (k - LEAST_K) * (level - h) * unit;
       const surprise = ratio - count;
       sA += surprise * dA;
       sB += surprise * dB;
       sK += surprise * dK;
-      iAA += count * dA * dA;
-      iAB += count * dA * dB;
-      iAK += count * dA * dK;
-      iBB += count * dB * dB;
-      iBK += count * dB * dK;
-      iKK += count * dK * dK;
+      iAA += ratio * dA * dA;
+      iAB += ratio * dA * dB;
+      iAK += ratio * dA * dK;
+      iBB += ratio * dB * dB;
+      iBK += ratio * dB * dK;
+      iKK += ratio * dK * dK;
     }
   }
   fit.loglik -= (deviance + Math.log(product)) / 2;

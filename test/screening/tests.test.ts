@@ -1,17 +1,25 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/feedback.js";
-import { normalQuantile } from "../../src/numeric/probability.js";
-import { seededRandom } from "../../src/numeric/random.js";
+import { seededRandom, type Random } from "../../src/numeric/random.js";
 import { qValues } from "../../src/screening/false-discovery.js";
 import { lmTest, oneSidedP } from "../../src/screening/lm-test.js";
 import { RobustTest } from "../../src/screening/robust-test.js";
-import { SizeScores } from "../../src/screening/size-scores.js";
+import { tame } from "../../src/screening/tamed-residuals.js";
 import { DEFAULT_METHOD } from "../../src/settings/settings.js";
 import { screenHerds } from "../../src/weights/analyse.js";
 import { herdOf, mean, recordsOf, sum, worstRatio } from "../weights/herds.js";
 
 const residuals = (...args: Parameters<typeof herdOf>) => Float64Array.from(herdOf(...args), ({ e }) => e[0]);
+
+const robust = new RobustTest();
+const robustP = (fitted: Float64Array) =>
+  robust.p({
+    fitted,
+    share: fitted.map(() => 1),
+    group: new Int32Array(fitted.length).fill(-1),
+    groupCount: 0,
+  });
 
 describe("the paper's test", () => {
   it("gives the p-values of Cantet et al. (2007), Tables 1 to 3", () => {
@@ -36,26 +44,22 @@ describe("the paper's test", () => {
 });
 
 describe("the robust test", () => {
-  const robust = new RobustTest();
-
-  it("scores sizes by rank, and ties by their mean score", () => {
-    fc.assert(
-      fc.property(
-        fc.array(fc.integer({ min: -40, max: 40 }), { minLength: 1, maxLength: 150, size: "max" }),
-        (values) => {
-          const sizes = values.map(Math.abs).sort((a, b) => a - b);
-          const scores = sizes.map(
-            (_, rank) => normalQuantile((1 + (rank + 1) / (sizes.length + 1)) / 2) ** 2,
-          );
-          const expected = values.map((value) =>
-            mean(scores.filter((_, rank) => sizes[rank] === Math.abs(value))),
-          );
-          // Adding and taking off an offset leaves rounding errors in what should be ties.
-          const actual = new SizeScores().of(Float64Array.from(values, (value, i) => value * 0.1 + i - i));
-          expect(worstRatio(actual, expected)).toBeLessThan(1e-4);
-        },
-      ),
-    );
+  it("tames residuals about a point where a shift leaves their variance alone, though they are skewed", () => {
+    const random = seededRandom(1);
+    const e = Float64Array.from({ length: 2000 }, () => random.gamma(4) - 4);
+    const tamed = new Float64Array(e.length);
+    tame(e, tamed);
+    expect([mean(tamed), mean(tamed.map((z) => z * z))]).toEqual([
+      expect.closeTo(0, 9),
+      expect.closeTo(1, 9),
+    ]);
+    // The change of variance under a shift is twice the mean of value times slope. Slopes come from neighbours.
+    const sorted = [...e.keys()].sort((i, j) => e[i] - e[j]);
+    const changes = sorted.slice(1).map((j, rank) => {
+      const i = sorted[rank];
+      return (tamed[j] ** 2 - tamed[i] ** 2) / (e[j] - e[i]);
+    });
+    expect(Math.abs(mean(changes))).toBeLessThan(0.005);
   });
 
   it.each([60, 400])("has p-values that hold over random orders of %d heavy-tailed values", (n) => {
@@ -66,7 +70,7 @@ describe("the robust test", () => {
         const j = random.integer(i + 1);
         [e[i], e[j]] = [e[j], e[i]];
       }
-      return robust.p(e);
+      return robustP(e);
     });
     const below = (level: number) => p.filter((value) => value < level).length / p.length;
     expect(below(0.05)).toBeGreaterThan(0.035);
@@ -78,7 +82,7 @@ describe("the robust test", () => {
     const series = Array.from({ length: 20 }, (_, seed) =>
       residuals("B", 7760, seed, { alpha: 0.0087, beta: 0.9882 }),
     );
-    expect(series.filter((e) => robust.p(e) < 0.05).length).toBeGreaterThanOrEqual(19);
+    expect(series.filter((e) => robustP(e) < 0.05).length).toBeGreaterThanOrEqual(19);
     expect(series.filter((e) => lmTest(e).p < 0.05).length).toBeLessThan(15);
   });
 
@@ -89,26 +93,39 @@ describe("the robust test", () => {
     expect(mean(series.map(({ lmP }) => Number(lmP < 0.05)))).toBeGreaterThan(0.5);
   });
 
+  it.each([
+    ["t(4)", 8, (random: Random) => random.normal() / Math.sqrt(random.gamma(2))],
+    ["skewed", 40, (random: Random) => random.gamma(4)],
+  ])("is not fooled by %s errors in groups of up to %d", (_, largestGroup, draw) => {
+    const random = seededRandom(largestGroup);
+    const rows = Array.from({ length: 150 }, (_, h) =>
+      herdOf(`H${h}`, 500, h, { largestGroup, draw: () => draw(random) }),
+    ).flat();
+    const series = screenHerds(recordsOf(rows), DEFAULT_METHOD, recordFeedback());
+    // 5% of 150, and 2.5 binomial standard errors.
+    expect(series.filter(({ flagged }) => flagged).length).toBeLessThanOrEqual(14);
+  });
+
   it("gives a probability for any pattern of ties", () => {
     fc.assert(
       fc.property(fc.array(fc.nat(2), { minLength: 8, maxLength: 60 }), fc.nat(2), (values, most) => {
-        const p = robust.p(Float64Array.from(values, (value) => Math.min(value, most)));
+        const p = robustP(Float64Array.from(values, (value) => Math.min(value, most)));
         expect(p > 0 && p <= 1).toBe(true);
       }),
       { numRuns: 300 },
     );
-    expect(robust.p(residuals("H", 7, 1))).toBeNaN();
+    expect(robustP(residuals("H", 7, 1))).toBeNaN();
   });
 
   it("gives a tiny p, not NaN, for overwhelming evidence", () => {
-    expect(robust.p(residuals("H", 20_000, 1, { swing: 10 }))).toBeLessThan(1e-100);
+    expect(robustP(residuals("H", 20_000, 1, { swing: 10 }))).toBeLessThan(1e-100);
   });
 });
 
 it("finds no evidence where all residuals have one size but for rounding", () => {
-  const e = Float64Array.from({ length: 100 }, (_, i) => (i % 3 ? 0.1 : -0.1) + i - i);
+  const e = Float64Array.from({ length: 100 }, (_, i) => (i % 4 < 2 ? 0.1 : -0.1) + i - i);
   expect(lmTest(e)).toEqual({ lm: 0, p: 1 });
-  expect(new RobustTest().p(e)).toBe(1);
+  expect(robustP(e)).toBe(1);
 });
 
 it("gives q-values as R does", () => {

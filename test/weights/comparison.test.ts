@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { seededRandom } from "../../src/numeric/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import type { PredictiveScore } from "../../src/weights/analysis.js";
 import { HeldOutPredictor } from "../../src/weights/held-out.js";
@@ -12,15 +13,20 @@ const herds = (count: number, size: number, design: (h: number) => Design, seed 
 const compare = (rows: Row[], method = {}) => analyse(rows, method).traits[0].comparison;
 
 it("predicts held-out records the same whatever their values", () => {
-  const isHeldOut = (place: number) => place % 5 === 2;
+  const isHeldOut = (_series: number, place: number) => place % 5 === 2;
   const predictions = (factor: number) => {
     const all = [1, 2].map((seed) => {
       const rows = herdOf("H", 500, seed, { alpha: 0.2, beta: 0.7 });
-      const values = Float64Array.from(rows, ({ e }, i) => (isHeldOut(i) ? factor : 1) * e[0]);
-      return { days: Float64Array.from(rows, ({ day }) => day), values };
+      return {
+        days: Float64Array.from(rows, ({ day }) => day),
+        detrended: Float64Array.from(rows, ({ e }, i) => (isHeldOut(seed, i) ? factor : 1) * e[0]),
+        share: new Float64Array(500).fill(1 - 1 / 20),
+        group: Int32Array.from(rows, (_, i) => i / 20),
+        groupCount: 25,
+      };
     });
     const seen: number[][] = [];
-    new HeldOutPredictor(DEFAULT_METHOD).predict(all, isHeldOut, (_series, _square, ...variances) =>
+    new HeldOutPredictor(DEFAULT_METHOD).predict(all, isHeldOut, (_series, _place, _square, variances) =>
       seen.push(variances),
     );
     return seen;
@@ -46,6 +52,14 @@ describe("under constant variance, weighting is not recommended", () => {
     [
       "with small groups that are not named",
       (seed: number) => compare(unnamed(herds(6, 600, () => ({ largestGroup: 3 }), seed))),
+    ],
+    [
+      "with t(4) errors in groups of 1 to 14",
+      (seed: number) => {
+        const random = seededRandom(seed);
+        const draw = () => random.normal() / Math.sqrt(random.gamma(2));
+        return compare(herds(6, 600, () => ({ largestGroup: 14, draw }), seed));
+      },
     ],
     ["in many small herds", (seed: number) => compare(herds(100, 22, () => ({}), seed))],
   ])("%s", (_, comparison) => {

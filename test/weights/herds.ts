@@ -63,6 +63,8 @@ interface HerdDesign {
   /** Groups of 1 up to this size are born in turn, and their residuals sum to zero. */
   largestGroup?: number;
   traits?: number;
+  /** In place of normal shocks. */
+  draw?: () => number;
 }
 
 /** About three births a day. */
@@ -77,7 +79,7 @@ export function herdOf(herd: string, count: number, seed: number, design: HerdDe
   for (let j = 0; j < traits; j++) {
     let h = 1;
     rows.forEach((row, i) => {
-      const e = Math.sqrt(h) * random.normal();
+      const e = Math.sqrt(h) * (design.draw ?? random.normal)();
       h = 1 - alpha - beta + alpha * e * e + beta * h;
       row.e.push(e * sd * swing ** Math.sin((2 * Math.PI * i) / 300));
     });

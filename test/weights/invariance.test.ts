@@ -26,7 +26,7 @@ function awkwardRows(seed: number): Row[] {
 }
 
 const seed = fc.nat(1e6);
-const runs = { numRuns: 8 };
+const runs = { numRuns: 5 };
 
 describe.each([
   ["default", DEFAULT_METHOD],

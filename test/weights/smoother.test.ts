@@ -17,7 +17,7 @@ function observations(count: number, seed: number, swing = 2): Observations {
 
 /** The definition, pair by pair. */
 function slowSmooth({ days, counts, squares }: Observations, kernel: Kernel) {
-  const [a, b, k] = kernel.map(Math.exp);
+  const [a, b, k] = [Math.exp(kernel[0]), Math.exp(kernel[1]), 0.5 + Math.exp(kernel[2])];
   const position = days.map((day) =>
     sum(counts.map((n, j) => (days[j] < day ? n : days[j] === day ? n / 2 : 0))),
   );
