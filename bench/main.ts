@@ -1,12 +1,14 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { benchFits } from "./fits.js";
 import { benchAgainstR, benchScale, benchStartUp } from "./runs.js";
+import { benchSolver } from "./solver.js";
 
 const PARTS: Record<string, () => void> = {
   million: benchAgainstR,
   fit: benchFits,
   "start-up": benchStartUp,
   scale: benchScale,
+  solver: benchSolver,
 };
 const QUICK = ["million", "fit", "start-up"];
 

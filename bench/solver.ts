@@ -1,14 +1,13 @@
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { formatCount } from "../src/phrases.js";
 import { measureHerdvar, printTable, simulated } from "./measure.js";
 
-/** Three traits, a maternal effect and a dam's permanent environment. `sizes` are counts of recorded animals. */
-export function benchSolver(sizes: readonly number[] = [100_000, 1_000_000]): void {
+/** Three traits, a maternal effect and a dam's permanent environment. */
+export function benchSolver(): void {
   printTable(
     "herdvar solve",
     ["Records", "Weights", "Animals", "Equations", "Iterations", "Seconds", "Peak MB"],
-    sizes.flatMap(solveBothWays),
+    [100_000, 1_000_000].flatMap(solveBothWays),
   );
 }
 
@@ -32,13 +31,4 @@ function solveBothWays(records: number): string[][] {
     );
     return [formatCount(records), weighted, ...counts, seconds.toFixed(1), megabytes.toFixed(0)];
   });
-}
-
-if (import.meta.url === pathToFileURL(process.argv[1]).href) {
-  const records = Number(process.argv[2] ?? 100_000);
-  if (Number.isInteger(records) && records > 0) benchSolver([records]);
-  else {
-    console.error("Usage, after `npm run build`: npx tsx bench/solver.ts [recorded animals]");
-    process.exitCode = 2;
-  }
 }

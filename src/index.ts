@@ -3,3 +3,6 @@ export { InputError } from "./input-error.js";
 export type { HerdData } from "./library/herd-data.js";
 export { screenRecords, weighRecords } from "./library/weigh-records.js";
 export type { HerdFit, HerdTest, WeighedRecords, WeighOptions } from "./library/weigh-records.js";
+export { fitVolatility, type VolatilityFit } from "./volatility/fit-volatility.js";
+export type { VolatilityModel, VolatilityOptions } from "./volatility/options.js";
+export { simulateVolatility, type SimulatedVolatility } from "./volatility/simulate-volatility.js";

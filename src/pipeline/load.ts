@@ -34,7 +34,11 @@ export async function loadWithResiduals(
     residuals: residualsFrom === "records",
     model: solver !== undefined || exportsEffects(settings),
   };
-  const file = await readRecords(settings, needs, feedback);
+  const file = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
+  if (settings.export.includes("columns")) {
+    const { checkAppendedNames } = await import("../output/appended-columns.js");
+    checkAppendedNames(file);
+  }
   const sources = [file.source];
   if (residualsFrom === "residual-file") {
     const { readResidualFile } = await import("../solvers/residual-file.js");

@@ -5,6 +5,7 @@ import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
 import { inverseColumns, recordRows, weightColumns } from "../output/run-rows.js";
 import { writeFits, writeOutliers } from "../output/run-tables.js";
+import { quoted } from "../phrases.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
 import type { Loaded } from "./load.js";
 import type { RunResults } from "./run-results.js";
@@ -84,7 +85,9 @@ async function writeExport(
   const job = { settings, records, weights: weightsOf(results), r0, model: loaded.model, feedback };
   if (name === "columns") {
     const { exportColumns } = await import("../output/appended-columns.js");
-    await exportColumns(folder, loaded.file, job.weights);
+    const numbers = await exportColumns(folder, loaded.file, job.weights);
+    const places = records.traits.map(({ name }, j) => `${numbers[j]} for ${quoted(name)}`);
+    feedback.notice(`In columns/, the weights are in column ${places.join(", ")}.`);
   } else if (name === "matrix-market") {
     const { exportMatrixMarket } = await import("../output/matrix-market.js");
     await exportMatrixMarket(folder, job);

@@ -38,7 +38,7 @@ export function gainAt(squares: Float64Array, omega: number, alpha: number, beta
 
 /**
  * `gainAt` with its exact derivatives, in one pass that allocates nothing. The derivatives of h follow the
- * recursion (C3) of Cantet et al. (2007); their (C4) takes the standardised residual for a constant, and is wrong.
+ * recursion (C3) of Cantet et al. (2007); their (C4) takes h(t-1) for a constant, and is wrong.
  */
 export function evaluate(squares: Float64Array, at: Triple): Evaluation {
   const [omega, alpha, beta] = at;
