@@ -71,6 +71,19 @@ test("the splitter gives csv-parse's cells for stray quotes too, or refuses wher
   );
 });
 
+test("no mixture of quotes and padding gets past the splitter as another kind of error", () => {
+  fc.assert(
+    fc.property(textOf('a"""\0\x1a \t,\r', 8, 1), fc.constantFrom(",", " ", "\t"), (text, delimiter) => {
+      try {
+        split(text, delimiter, false);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    }),
+    { numRuns: 3000, examples: [['""\0"', ","]] },
+  );
+});
+
 test("random tables in random dialects are read back", async () => {
   const name = fc
     .tuple(textOf("ABñ0", 2, 1), textOf('x19 ,;|#"/-', 4), textOf("zé07", 1, 1))

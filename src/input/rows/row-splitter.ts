@@ -80,7 +80,7 @@ export class RowSplitter {
     if (this.form[cell] !== UNUSUAL) return text;
     const options = { delimiter: this.delimiter, record_delimiter: "\n", relax_quotes: true };
     // csv-parse takes a NUL after a quote for the end of its input.
-    return parse(text.replaceAll("\0", ""), options)[0][0];
+    return parse(text.replaceAll("\0", " "), options)[0][0];
   }
 
   /** Whether quotes enclose the whole cell, as they rarely do under a wrong delimiter. */
