@@ -8,8 +8,8 @@ export interface Warning {
 export interface Feedback {
   /** Something that may make the results wrong. */
   warn(warning: Warning): void;
-  /** A choice made for the user, such as the column taken for the herd. */
-  notice(text: string): void;
+  /** A choice made for the user. `reading` marks the routine account of how a file was read. */
+  notice(text: string, topic?: "reading"): void;
   /** `fraction` runs from 0 to 1; 1 ends the stage. */
   progress(stage: string, fraction: number): void;
 }
@@ -30,9 +30,9 @@ export function recordFeedback(listener?: Feedback): RecordedFeedback {
       warnings.push(warning);
       listener?.warn(warning);
     },
-    notice(text) {
+    notice(text, topic) {
       notices.push(text);
-      listener?.notice(text);
+      listener?.notice(text, topic);
     },
     progress: (stage, fraction) => listener?.progress(stage, fraction),
   };

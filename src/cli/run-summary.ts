@@ -17,13 +17,18 @@ const RESIDUALS_FROM = {
 };
 
 /** What was read, which herds were flagged, whether weighting pays, and where the files are. */
-export function runSummary({ results, files }: FinishedRun, out: string, terminal: Terminal): string {
+export function runSummary(
+  { results, files }: FinishedRun,
+  readings: readonly string[],
+  out: string,
+  terminal: Terminal,
+): string {
   const { bold } = picocolors.createColors(terminal.colour);
   const heading: Heading = (text) => `${bold(text)}\n`;
   const names = [...new Set(files.map((name) => name.replace(/\/.*/, "/")))];
   const warnings = results.warnings.length > 0 ? `, with ${counted(results.warnings.length, "warning")}` : "";
   return [
-    whatWasRead(results, heading),
+    whatWasRead(results, heading) + readings.map((text) => `  ${printable(text)}\n`).join(""),
     flaggedHerds(results, heading),
     whetherWeightingPays(results, heading),
     rerankingSummary(results.rerankings ?? []),

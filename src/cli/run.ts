@@ -47,14 +47,19 @@ export function addRunCommand(program: Command, terminal: Terminal): void {
     });
     const out = requireOut(settings.out);
     const { run } = await import("../pipeline/run.js");
-    const finished = await run(
-      settings,
-      source,
-      out,
-      recordFeedback(terminalFeedback(terminal, settings.quiet)),
-    );
+    const shown = terminalFeedback(terminal, settings.quiet);
+    // How the files were read belongs in the summary or, if there is none, before the error that it may explain.
+    const readings: string[] = [];
+    const feedback = recordFeedback({
+      ...shown,
+      notice: (text, topic) => (topic === "reading" ? void readings.push(text) : shown.notice(text)),
+    });
+    const finished = await run(settings, source, out, feedback).catch((error: unknown) => {
+      for (const text of readings) shown.notice(text);
+      throw error;
+    });
     if (settings.quiet) return;
     const { runSummary } = await import("./run-summary.js");
-    terminal.out(runSummary(finished, out, terminal));
+    terminal.out(runSummary(finished, readings, out, terminal));
   });
 }

@@ -39,7 +39,7 @@ export async function readPedigreeRows(
     const index = chosen[i];
     return index === undefined ? `no ${role} column` : `${role} from column ${table.nameOf(index)}`;
   });
-  feedback.notice(`${file}: ${taken.join(", ")}.`);
+  feedback.notice(`${file}: ${taken.join(", ")}.`, "reading");
   warnOfUnusedColumns(table, chosen, isRecords, feedback);
 
   const columns = await table.read({ text: chosen.filter((index) => index !== undefined) });

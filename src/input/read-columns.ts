@@ -80,7 +80,7 @@ export async function readColumns(
   }
   shapes.finish(feedback);
   faults.throwIfAny();
-  feedback.notice(`${file.path}: ${facts.join(", ")}.`);
+  feedback.notice(`${file.path}: ${facts.join(", ")}.`, "reading");
   for (const column of allNumbers) warnOfErrorCells(file.path, column, feedback);
 
   const requested = <T>(columns: Map<number, T>, index: number): T => {

@@ -40,7 +40,10 @@ export async function readRecords(
   const nameOf = (index?: number): string | undefined =>
     index === undefined ? undefined : table.nameOf(index);
   const names = { animal: table.nameOf(animal), herd: nameOf(herd), date: nameOf(date) };
-  feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`);
+  feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`, "reading");
+  if (herd === undefined && needs.dates) {
+    feedback.notice(`${table.path} has no herd column, so all records are one herd. --herd names one.`);
+  }
 
   const columns = await table.read({
     text: present([animal, herd, ...traits.map(({ group }) => group), ...classes.values()]),
@@ -71,9 +74,7 @@ function describeChoice(table: Table, { animal, herd, date }: RecordColumns): st
     `animal from ${column(animal)}`,
     ...(herd === undefined ? [] : [`herd from ${column(herd)}`]),
     ...(date === undefined ? [] : [`date from ${column(date)}`]),
-  ]
-    .join(", ")
-    .concat(herd === undefined ? "; no herd column, so all records are one herd (--herd names one)" : "");
+  ].join(", ");
 }
 
 function checkAnimals(table: Table, columns: Columns, animal: number): void {

@@ -22,7 +22,7 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
     if (!(error instanceof InputError) || (delimiter ?? decimal ?? encoding) === undefined) throw error;
     return locate(request, { ...detected, delimiter, decimal, encoding });
   });
-  for (const text of heard.notices) request.feedback.notice(text);
+  for (const text of heard.notices) request.feedback.notice(text, "reading");
   for (const warning of heard.warnings) request.feedback.warn(warning);
 
   const traits = residuals.map((values) => ({

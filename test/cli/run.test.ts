@@ -81,6 +81,7 @@ describe("herdvar run", () => {
       ],
       counts: { records: expected.length, herds: 5 },
     });
+    expect(stdout).toMatch(/date from column birth_date.*UTF-8, comma-separated.*year-month-day/s);
     expect(stdout).toMatch(/in 5 herds.*Flagged for e_ww.*Results are in/s);
   });
 

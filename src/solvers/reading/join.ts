@@ -158,7 +158,7 @@ function applyJoin(request: ResidualRequest, file: JoinedFile, join: Join): void
   });
   checkCoverage(request, file, join);
   const proof = join.traits[0].fitted ? "; fitted plus residual equals every phenotype" : "";
-  feedback.notice(`${file.path}: residuals joined ${join.how}${proof}.`);
+  feedback.notice(`${file.path}: residuals joined ${join.how}${proof}.`, "reading");
 }
 
 /** A phenotype that is really the solver's missing code: it looks like one, and the solver never used it. */
