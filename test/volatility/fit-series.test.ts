@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { checkSeriesModel, fitSeries, seriesParameterNames } from "../../src/volatility/fit-series.js";
 import { fitVolatility } from "../../src/volatility/fit-volatility.js";
 import { fitGarch11 } from "../../src/volatility/garch11/fit.js";
+import { simulateVolatility } from "../../src/volatility/simulate-volatility.js";
 import { expectDigits, garchSeries } from "./support.js";
 
 const choice = (variance: string, dist = "normal", order = [1, 1]) => ({ variance, dist, order });
@@ -102,6 +103,18 @@ it.each([choice("arch"), choice("igarch"), choice("garch", "normal", [1, 2])])(
     expect([parameters.alpha1, parameters.beta1 ?? 0, standardErrors.alpha1]).toEqual([0, 0, NaN]);
   },
 );
+
+it("finds the ARCH maximum at a large alpha that heavy tails make", () => {
+  const { series } = simulateVolatility(
+    { dist: "t" },
+    { omega: 1, alpha1: 0.02, beta1: 0.96, nu: 4 },
+    50,
+    495,
+  );
+  const kernel = fitGarch11(series, new Float64Array(50));
+  expect(kernel.parameters.beta1).toBe(0);
+  expect(fitted(series, choice("arch")).loglik).toBeCloseTo(kernel.loglik, 7);
+});
 
 it("reads the order for each family", () => {
   expect(seriesParameterNames(choice("arch"))).toEqual(["omega", "alpha1"]);

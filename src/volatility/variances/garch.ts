@@ -7,6 +7,9 @@ import { shares } from "../restrictions/shares.js";
 import { unconditional } from "../restrictions/unconditional.js";
 import { type Family, narrowerRestrictions } from "./family.js";
 
+/** A few huge squares make a maximum at a large alpha, which least squares does not see. */
+const HEAVY_TAILED_ALPHA = 0.8;
+
 /** Bollerslev's GARCH(p,q), under the restrictions of Doornik and Ooms's Table 3. */
 export const garch: Family = {
   title: ([p, q]) => (q === 0 ? "Constant variance" : p === 0 ? `ARCH(${q})` : `GARCH(${p},${q})`),
@@ -29,7 +32,7 @@ export const garch: Family = {
   ],
   starts: (order, pairs, squares) =>
     order[0] === 0
-      ? [leastSquaresArch(squares, order[1])]
+      ? [leastSquaresArch(squares, order[1]), ...spreadOverLags(HEAVY_TAILED_ALPHA, 0, order)]
       : pairs.flatMap(([alpha, beta]) => spreadOverLags(alpha, beta, order)),
 
   step({ path, theta, at, order }, t) {
