@@ -8,7 +8,7 @@ const PARTS: Record<string, (seed: number) => Promise<void>> = {
 };
 
 const { values, positionals } = parseArgs({
-  options: { seed: { type: "string", default: "1000" } },
+  options: { seed: { type: "string", default: "2007" } },
   allowPositionals: true,
 });
 if (!positionals.every((name) => Object.hasOwn(PARTS, name)) || !/^\d{1,9}$/.test(values.seed)) {

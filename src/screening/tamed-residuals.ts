@@ -1,5 +1,5 @@
 /** The bound on a tamed residual, in standard deviations. */
-const BOUND = 4;
+const BOUND = 3.5;
 const CENTRING_STEPS = 2;
 
 /**
