@@ -33,7 +33,7 @@ interface Replicate {
   readonly recommended: string | undefined;
 }
 
-export function runAccuracyStudy(seed: number): void {
+export function runAccuracyStudy(seed = 2007): void {
   const results = SCENARIOS.map(([, design]) =>
     Array.from({ length: REPLICATES }, (_, i) => replicate({ ...design, seed: seed + i })),
   );

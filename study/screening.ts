@@ -56,7 +56,7 @@ const POWER: [string, Batches][] = [
   ["herd C, birth weight, groups of 1 to 8", drawnHerds({ series: 1000, ...HERD_C_BIRTH, largestGroup: 8 })],
 ];
 
-export function runScreeningStudy(seed: number): void {
+export function runScreeningStudy(seed = 2007): void {
   const header = ["series", "`--preset paper`", "default"];
   const rows = (cases: [string, Batches][], from: number): string[][] =>
     cases.map(([name, batches], i) => [name, ...flaggedShares(batches(seed + 1000 * (from + i)))]);
