@@ -2,11 +2,18 @@ import type { DateKind } from "./records.js";
 
 const MS_PER_DAY = 86_400_000;
 
+const padded = (value: number, digits: number): string => String(value).padStart(digits, "0");
+
 /** A date as results show it: ISO for a calendar day or a year, the number itself for a day number. */
 export function formatDate(day: number, kind: DateKind): string {
   if (Number.isNaN(day)) return "";
   if (kind === "day-number") return String(day);
-  return new Date(day * MS_PER_DAY).toISOString().slice(0, kind === "year" ? 4 : 10);
+  // Several times quicker than toISOString.
+  const date = new Date(day * MS_PER_DAY);
+  const year = padded(date.getUTCFullYear(), 4);
+  return kind === "year"
+    ? year
+    : `${year}-${padded(date.getUTCMonth() + 1, 2)}-${padded(date.getUTCDate(), 2)}`;
 }
 
 /** The calendar day of "2002-01-28"; NaN for anything else, 30 February included. */

@@ -131,3 +131,13 @@ export function factorOf(values: ArrayLike<string | number | null | undefined>):
   }
   return { codes, labels };
 }
+
+/** A factor as a worker thread can be sent it. */
+export interface PlainFactor {
+  readonly codes: Int32Array;
+  readonly labels: LabelBytes;
+}
+
+export function plainFactor({ codes, labels: { bytes, offsets, size } }: Factor): PlainFactor {
+  return { codes, labels: { bytes, offsets, size } };
+}

@@ -1,4 +1,4 @@
-import { cholesky, dot, pick, solveFactored } from "./cholesky.js";
+import { cholesky, dot, submatrix, solveFactored } from "./dense.js";
 
 export interface Interval {
   readonly lower: number;
@@ -94,7 +94,7 @@ function quadraticTarget(
   while (free.length > 0) {
     const moved = difference(target, x);
     const slopes = free.map((i) => gradient[i] - dot(curvature[i], moved));
-    const step = dampedSolve(pick(curvature, free), slopes);
+    const step = dampedSolve(submatrix(curvature, free), slopes);
     if (step === undefined) return undefined;
     const sides = free.map((i, j) => (step[j] > 0 ? box[i].upper : box[i].lower));
     const room = free.map((i, j) => (step[j] === 0 ? Infinity : (sides[j] - target[i]) / step[j]));

@@ -1,15 +1,10 @@
 import { formatDate } from "../columns/iso-date.js";
-import type { Factor, LabelBytes } from "../columns/labels.js";
+import { plainFactor, type PlainFactor } from "../columns/labels.js";
 import type { Dates, Records } from "../columns/records.js";
 import type { Matrix } from "../settings/settings.js";
 import { ResidualMatrices } from "../weights/residual-matrices.js";
 import { writeCsvLabel } from "./csv.js";
 import { TextWriter } from "./text-writer.js";
-
-interface PlainFactor {
-  readonly codes: Int32Array;
-  readonly labels: LabelBytes;
-}
 
 /** What the per-record tables are made from, in a form that a worker can be sent. */
 export interface RecordRows {
@@ -25,11 +20,7 @@ export function recordRows(
   weights: readonly Float64Array[],
   r0: Matrix,
 ): RecordRows {
-  const plain = ({ codes, labels: { bytes, offsets, size } }: Factor): PlainFactor => ({
-    codes,
-    labels: { bytes, offsets, size },
-  });
-  return { animal: plain(animal), herd: plain(herd), date, weights, r0 };
+  return { animal: plainFactor(animal), herd: plainFactor(herd), date, weights, r0 };
 }
 
 export function weightColumns(traits: readonly string[]): string[] {
@@ -40,9 +31,10 @@ export function formatWeightRows(
   { animal, herd, date, weights }: RecordRows,
   first: number,
   end: number,
+  space: Uint8Array,
 ): Uint8Array {
   const dates = new Map<number, Uint8Array>();
-  return gathered((out) => {
+  return gathered(space, (out) => {
     for (let row = first; row < end; row++) {
       const day = date.days[row];
       let text = dates.get(day);
@@ -64,11 +56,12 @@ export function formatInverseRows(
   { animal, weights, r0 }: RecordRows,
   first: number,
   end: number,
+  space: Uint8Array,
 ): Uint8Array {
   const matrices = new ResidualMatrices(r0, weights);
   const { traits } = matrices;
   const block = new Float64Array(traits ** 2);
-  return gathered((out) => {
+  return gathered(space, (out) => {
     for (let row = first; row < end; row++) {
       matrices.inverse(row, block);
       writeCsvLabel(out, animal.labels, animal.codes[row]);
@@ -79,11 +72,10 @@ export function formatInverseRows(
   });
 }
 
-/** What `fill` writes, in a buffer of its own that can be handed to another thread. */
-function gathered(fill: (out: TextWriter) => void): Uint8Array {
-  const parts: Uint8Array[] = [];
-  const out = new TextWriter((bytes) => parts.push(new Uint8Array(bytes)));
+/** What `fill` writes: in `space`, unless very long names make it overflow. */
+function gathered(space: Uint8Array, fill: (out: TextWriter) => void): Uint8Array {
+  const overflow: Uint8Array[] = [];
+  const out = new TextWriter((bytes) => overflow.push(new Uint8Array(bytes)), space);
   fill(out);
-  out.flush();
-  return parts.length === 1 ? parts[0] : new Uint8Array(Buffer.concat(parts));
+  return overflow.length === 0 ? out.unflushed() : Buffer.concat([...overflow, out.unflushed()]);
 }

@@ -8,13 +8,18 @@ const DIGITS = 9;
 
 /** Streams UTF-8 text to `sink` through one buffer, which is reused once `sink` returns. */
 export class TextWriter {
-  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private readonly buffer: Buffer;
   private used = 0;
 
-  constructor(private readonly sink: (bytes: Uint8Array) => void) {}
+  constructor(
+    private readonly sink: (bytes: Uint8Array) => void,
+    space: Uint8Array = Buffer.allocUnsafe(BUFFER_BYTES),
+  ) {
+    this.buffer = Buffer.from(space.buffer, space.byteOffset, space.length);
+  }
 
   text(text: string): this {
-    if (3 * text.length > BUFFER_BYTES) return this.bytes(Buffer.from(text));
+    if (3 * text.length > this.buffer.length) return this.bytes(Buffer.from(text));
     this.reserve(3 * text.length);
     this.used += this.buffer.write(text, this.used);
     return this;
@@ -45,7 +50,7 @@ export class TextWriter {
   bytes(source: Uint8Array, start = 0, end = source.length): this {
     const length = end - start;
     this.reserve(length);
-    if (length > BUFFER_BYTES) {
+    if (length > this.buffer.length) {
       this.sink(source.subarray(start, end));
       return this;
     }
@@ -98,12 +103,17 @@ export class TextWriter {
   }
 
   flush(): void {
-    if (this.used > 0) this.sink(this.buffer.subarray(0, this.used));
+    if (this.used > 0) this.sink(this.unflushed());
     this.used = 0;
   }
 
+  /** What `sink` has not yet been given, where it lies. */
+  unflushed(): Uint8Array {
+    return this.buffer.subarray(0, this.used);
+  }
+
   private reserve(length: number): void {
-    if (this.used + length > BUFFER_BYTES) this.flush();
+    if (this.used + length > this.buffer.length) this.flush();
   }
 }
 

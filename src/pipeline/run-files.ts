@@ -24,7 +24,8 @@ interface RunState {
   readonly feedback: Feedback;
 }
 
-const ROWS_PER_RANGE = 10_000;
+/** Few enough that their text fits the space that a thread is lent. */
+const CELLS_PER_RANGE = 60_000;
 
 export async function writeRunFiles(folder: ResultsFolder, state: RunState): Promise<void> {
   const { results } = state;
@@ -52,12 +53,13 @@ async function writeRecordTables(
   const { records, r0 } = results;
   const rows = recordRows(records, weightsOf(results), r0);
   const traits = records.traits.map(({ name }) => name);
-  const ranges = Math.ceil(records.count / ROWS_PER_RANGE);
-  const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * ROWS_PER_RANGE, records.count));
   for (const [name, columns, task] of [
     ["weights.csv", weightColumns(traits), "formatWeightRows"],
     ["r-inverse.csv", inverseColumns(traits), "formatInverseRows"],
   ] as const) {
+    const step = Math.ceil(CELLS_PER_RANGE / columns.length);
+    const ranges = Math.ceil(records.count / step);
+    const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * step, records.count));
     await folder.write(name, async (out) => {
       out.text(csvRow(columns));
       await threads.share(task, rows, cuts, (bytes, range) => {

@@ -9,10 +9,11 @@ import { checkSeriesModel } from "../volatility/fit-series.js";
 import { estimateResidualMatrix } from "../weights/estimate-r0.js";
 import { finishAnalysis } from "../weights/finish.js";
 import { prepareAnalysis } from "../weights/job.js";
+import { prepareTraits } from "../weights/trait-range.js";
 import { loadWithResiduals, type Loaded } from "./load.js";
 import { writeRunFiles, type Solutions } from "./run-files.js";
 import type { RunResults } from "./run-results.js";
-import { shareHerds } from "./share-herds.js";
+import { shareHerds, shareTraits } from "./share-analysis.js";
 import { Threads } from "./threads.js";
 
 export interface FinishedRun {
@@ -44,12 +45,13 @@ export async function run(
   performance.mark("read");
   const threads = new Threads(records.count * records.traits.length, settings.threads);
   try {
-    const r0 = givenR0 ?? estimateResidualMatrix(records, feedback);
     const job = prepareAnalysis(records, settings);
+    const r0 = givenR0 ?? estimateResidualMatrix(records, feedback);
     performance.mark("prepare");
     const ranges = await shareHerds(job, threads, "Fitting herds", feedback);
     performance.mark("test and fit");
-    const analysis = finishAnalysis(records, job, ranges, feedback);
+    const traits = await shareTraits(prepareTraits(job, ranges), threads, feedback);
+    const analysis = finishAnalysis(records, job, ranges, traits, feedback);
     performance.mark("weight");
     const weights = analysis.traits.map(({ weight }) => weight);
     const solutions = await solveBothWays(settings, loaded, weights, feedback);

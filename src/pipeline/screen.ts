@@ -6,7 +6,7 @@ import type { ScreenedSeries } from "../weights/analysis.js";
 import { finishScreen } from "../weights/finish.js";
 import { prepareScreen } from "../weights/job.js";
 import { loadWithResiduals } from "./load.js";
-import { shareHerds } from "./share-herds.js";
+import { shareHerds } from "./share-analysis.js";
 import { Threads } from "./threads.js";
 
 export interface Screening {

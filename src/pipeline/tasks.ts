@@ -1,11 +1,12 @@
 import { formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { analyseRange } from "../weights/herd-range.js";
+import { analyseTraits } from "../weights/trait-range.js";
 
 /**
  * Work that threads can share. Each takes plain data on shared memory and a range, from `first` up to `end`,
- * and gives the same result on any thread.
+ * and gives the same result on any thread. It may put its result in the shared `space` that it is lent.
  */
-export const TASKS = { analyseRange, formatWeightRows, formatInverseRows };
+export const TASKS = { analyseRange, analyseTraits, formatWeightRows, formatInverseRows };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskData<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
@@ -18,6 +19,8 @@ export interface Assignment {
   readonly cuts: readonly number[];
   /** Shared: at CLAIMED the next range to take, at ALLOWED how many may be taken so far. */
   readonly counters: Int32Array;
+  /** Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used. */
+  readonly spaces: readonly Uint8Array[];
 }
 
 export const CLAIMED = 0;
@@ -32,6 +35,6 @@ export function claimRange({ counters }: Assignment): number | undefined {
   }
 }
 
-export function doRange({ task, data, cuts }: Assignment, range: number): unknown {
-  return TASKS[task](data as never, cuts[range], cuts[range + 1]);
+export function doRange({ task, data, cuts, spaces }: Assignment, range: number): unknown {
+  return TASKS[task](data as never, cuts[range], cuts[range + 1], spaces[range % spaces.length]);
 }

@@ -19,17 +19,23 @@ const VALUES_PER_THREAD = 100_000;
 const USUAL_THREADS = 8;
 /** Results waiting for an earlier one, for each thread; this bounds their memory. */
 const RANGES_AHEAD = 8;
+/** Text is formatted into spaces that are used again, since fresh memory costs as much as formatting. */
+const SPACE_BYTES = 1 << 21;
 
 /** This thread, and as many workers as the job is worth. */
 export class Threads {
   private readonly workers: Worker[] = [];
   private readonly arrived = new Map<number, unknown>();
+  private readonly spaces: Uint8Array[];
   private failure?: Error;
   private wake = (): void => undefined;
 
   /** `values` is records × traits. */
   constructor(values: number, wanted = Math.min(availableParallelism(), USUAL_THREADS)) {
-    const count = Math.min(wanted, Math.floor(values / VALUES_PER_THREAD));
+    const count = Math.max(1, Math.min(wanted, Math.floor(values / VALUES_PER_THREAD)));
+    this.spaces = Array.from({ length: count > 1 ? RANGES_AHEAD * count : 1 }, () =>
+      sharedArray(Uint8Array, SPACE_BYTES),
+    );
     for (let started = 1; started < count; started++) {
       const worker = new Worker(packageFile("dist/worker.js"));
       worker.on("message", ({ range, result }: { range: number; result: unknown }) => {
@@ -44,14 +50,23 @@ export class Threads {
     }
   }
 
-  /** Does `task` for each range between `cuts`, and gives `use` the results in order, whichever thread made them. */
+  /**
+   * Does `task` for each range between `cuts`, and gives `use` the results in order, whichever thread made them.
+   * Bytes in a result hold only until `use` returns. One task at a time.
+   */
   async share<Name extends TaskName>(
     task: Name,
     data: TaskData<Name>,
     cuts: readonly number[],
     use: (result: TaskResult<Name>, range: number) => void,
   ): Promise<void> {
-    const assignment: Assignment = { task, data, cuts, counters: sharedArray(Int32Array, 2) };
+    const assignment: Assignment = {
+      task,
+      data,
+      cuts,
+      spaces: this.spaces,
+      counters: sharedArray(Int32Array, 2),
+    };
     const ranges = cuts.length - 1;
     for (const worker of this.workers) worker.postMessage(assignment);
 
@@ -62,11 +77,7 @@ export class Threads {
         this.arrived.delete(next++);
         continue;
       }
-      Atomics.store(
-        assignment.counters,
-        ALLOWED,
-        Math.min(ranges, next + RANGES_AHEAD * (this.workers.length + 1)),
-      );
+      Atomics.store(assignment.counters, ALLOWED, Math.min(ranges, next + this.spaces.length));
       Atomics.notify(assignment.counters, ALLOWED);
       const range = claimRange(assignment);
       if (range === undefined) await new Promise<void>((resolve) => (this.wake = resolve));

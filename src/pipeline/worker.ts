@@ -10,10 +10,6 @@ parentPort?.on("message", (assignment: Assignment) => {
       if (allowed < cuts.length - 1) Atomics.wait(counters, ALLOWED, allowed);
       continue;
     }
-    const result = doRange(assignment, range);
-    parentPort?.postMessage(
-      { range, result },
-      result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : [],
-    );
+    parentPort?.postMessage({ range, result: doRange(assignment, range) });
   }
 });

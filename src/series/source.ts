@@ -1,15 +1,10 @@
-import { MISSING, type Factor, type LabelBytes } from "../columns/labels.js";
+import { MISSING, plainFactor, type PlainFactor } from "../columns/labels.js";
 import { codesInOrder } from "../columns/natural-order.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
 import type { HerdOrder } from "../weights/analysis.js";
 import { overallRobustSd } from "./gross-errors.js";
-
-export interface PlainFactor {
-  readonly codes: Int32Array;
-  readonly labels: LabelBytes;
-}
 
 export interface GroupColumn extends PlainFactor {
   /** By code: the group's records that have a residual, in whatever herd. */
@@ -38,7 +33,7 @@ export function seriesSource(records: Records, { outlierSd }: Method): SeriesSou
   return {
     order: gatherHerds(records),
     days: records.date.days,
-    animal: plain(records.animal),
+    animal: plainFactor(records.animal),
     traits: records.traits.map((trait) => ({
       residual: trait.residual,
       phenotype: trait.phenotype,
@@ -48,10 +43,6 @@ export function seriesSource(records: Records, { outlierSd }: Method): SeriesSou
   };
 }
 
-function plain({ codes, labels: { bytes, offsets, size } }: Factor): PlainFactor {
-  return { codes, labels: { bytes, offsets, size } };
-}
-
 function groupColumn({ group, residual }: TraitColumns): GroupColumn | undefined {
   if (group === undefined) return undefined;
   const { codes } = group;
@@ -59,7 +50,7 @@ function groupColumn({ group, residual }: TraitColumns): GroupColumn | undefined
   for (let row = 0; row < residual.length; row++) {
     if (codes[row] !== MISSING && !Number.isNaN(residual[row])) sizes[codes[row]]++;
   }
-  return { ...plain(group), sizes };
+  return { ...plainFactor(group), sizes };
 }
 
 /** A counting sort of the records that have a herd and a date. */

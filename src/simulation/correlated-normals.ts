@@ -1,9 +1,11 @@
+import { cholesky } from "../numeric/dense.js";
 import type { Random } from "../numeric/random.js";
 import type { Matrix } from "../settings/settings.js";
 
 /** Each call draws a normal vector with these covariances, into the same array. */
 export function correlatedNormals(covariances: Matrix, random: Random): () => Float64Array {
-  const root = choleskyRoot(covariances);
+  const root = cholesky(covariances);
+  if (root === undefined) throw new RangeError("The covariances are not positive definite.");
   const draw = new Float64Array(root.length);
   return () => {
     for (let i = 0; i < draw.length; i++) draw[i] = random.normal();
@@ -15,16 +17,4 @@ export function correlatedNormals(covariances: Matrix, random: Random): () => Fl
     }
     return draw;
   };
-}
-
-function choleskyRoot(matrix: Matrix): Float64Array[] {
-  const root = matrix.map((row) => new Float64Array(row.length));
-  root.forEach((row, i) => {
-    for (let j = 0; j <= i; j++) {
-      let rest = matrix[i][j];
-      for (let k = 0; k < j; k++) rest -= row[k] * root[j][k];
-      row[j] = i === j ? Math.sqrt(rest) : rest / root[j][j];
-    }
-  });
-  return root;
 }

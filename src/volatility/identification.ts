@@ -1,5 +1,5 @@
 import { InputError } from "../input-error.js";
-import { cholesky, crossProducts } from "../numeric/cholesky.js";
+import { cholesky, crossProducts } from "../numeric/dense.js";
 import { counted, quoted } from "../phrases.js";
 import { dummiesOf } from "./estimation/dummies.js";
 import { Mean, meanSquare } from "./means/mean.js";

@@ -1,5 +1,5 @@
 import { FaultList, InputError } from "../input-error.js";
-import { total } from "../numeric/cholesky.js";
+import { total } from "../numeric/dense.js";
 import { type Random, seededRandom } from "../numeric/random.js";
 import { quoted } from "../phrases.js";
 import { DISTRIBUTION_TABLE } from "./distributions/table.js";

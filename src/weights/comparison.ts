@@ -2,11 +2,10 @@ import { MISSING } from "../columns/labels.js";
 import { sumOfSquares } from "../series/detrend.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { isInSmallGroup, type DatedResiduals } from "../series/series.js";
-import type { PredictiveScore, ScreenedSeries } from "./analysis.js";
+import type { PredictiveScore } from "./analysis.js";
 import { HeldOutPredictor } from "./held-out.js";
 import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
 import type { HerdJob } from "./job.js";
-import { informativeCount } from "./scaling.js";
 
 const MODELS = ["one-variance", "per-herd", "garch", "smooth"] as const;
 const FOLDS = 5;
@@ -26,14 +25,15 @@ const FEWEST_SAMPLED_HERDS = 10;
 
 /**
  * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them:
- * otherwise a residual is predicted by its own mirror image. The herds must have been sorted.
+ * otherwise a residual is predicted by its own mirror image. The herds must have been sorted;
+ * `informative` counts the records of each that tell of its variance.
  */
 export function compareModels(
   { source, method }: HerdJob,
   trait: number,
-  screened: readonly ScreenedSeries[],
+  informative: readonly number[],
 ): PredictiveScore[] {
-  const sizes = screened.map(informativeCount).map((size) => (size >= SHORTEST_SERIES ? size : 0));
+  const sizes = informative.map((size) => (size >= SHORTEST_SERIES ? size : 0));
   const stretches = sampleHerds(sizes, BUDGET);
   if (totalLength(stretches) < FEWEST_RECORDS) return [];
   const builder = new SeriesBuilder(source, { ...method, useGroups: true });

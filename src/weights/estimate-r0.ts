@@ -1,6 +1,6 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
-import { correlations, eigenpairs } from "../numeric/dense.js";
+import { bend } from "../numeric/bending.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { listed, quoted } from "../phrases.js";
 import type { Matrix } from "../settings/settings.js";
@@ -54,7 +54,7 @@ export function estimateResidualMatrix(records: Records, feedback: Feedback): Ma
     const message = `Too few records have both ${listed(apart)} to estimate a residual correlation; 0 is used.`;
     feedback.warn({ message, remedy });
   }
-  const bent = bend(matrix);
+  const bent = bend(matrix, LEAST_EIGENVALUE);
   if (bent !== undefined) {
     matrix = bent;
     const message =
@@ -110,17 +110,4 @@ function correlation(first: Float64Array, a: Moments, second: Float64Array, b: M
   const yy = sumYY.value - sumY.value ** 2 / count;
   if (count < FEWEST_PAIRS || xx <= ROUNDING * sumXX.value || yy <= ROUNDING * sumYY.value) return NaN;
   return (sumXY.value - (sumX.value * sumY.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
-}
-
-/** Undefined if the correlations need no bending. */
-function bend(matrix: Matrix): number[][] | undefined {
-  if (matrix.length < 2) return undefined;
-  const pairs = eigenpairs(matrix);
-  if (pairs[0].value >= LEAST_EIGENVALUE) return undefined;
-  const element = (j: number, k: number): number =>
-    pairs.reduce(
-      (sum, { value, vector }) => sum + Math.max(value, LEAST_EIGENVALUE) * vector[j] * vector[k],
-      0,
-    );
-  return correlations(matrix.map((row, j) => row.map((_, k) => element(j, k))));
 }

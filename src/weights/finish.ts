@@ -2,11 +2,10 @@ import type { Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
 import { qValues } from "../screening/false-discovery.js";
 import type { Analysis, Outlier, ScreenedSeries } from "./analysis.js";
-import { compareModels } from "./comparison.js";
 import type { RangeResult, SeriesResult } from "./herd-range.js";
 import type { HerdJob } from "./job.js";
 import { scaleTrait } from "./scaling.js";
-import { smoothTrait } from "./smooth-trait.js";
+import type { TraitResult } from "./trait-range.js";
 import * as warnings from "./warnings.js";
 
 /** `ranges` are in herd order, and cover every herd once. */
@@ -24,6 +23,7 @@ export function finishAnalysis(
   records: Records,
   job: HerdJob,
   ranges: readonly RangeResult[],
+  traitResults: readonly TraitResult[],
   feedback: Feedback,
 ): Analysis {
   const { source, method, columns } = job;
@@ -32,13 +32,10 @@ export function finishAnalysis(
   warnings.warnOfMissingResiduals(records, feedback);
   const traits = byTrait.map((own, trait) => {
     const series = own.map(({ screened }) => screened);
-    const meanVariances =
-      method.variance === "smooth"
-        ? smoothTrait(job, trait, series, columns[trait].variance)
-        : own.map(({ meanVariance }) => meanVariance);
+    const { comparison, meanVariances = own.map(({ meanVariance }) => meanVariance) } = traitResults[trait];
     const weights = scaleTrait(records, trait, series, meanVariances, columns[trait], method.scale);
     warnings.warnOfHeldWeights(records, trait, weights, feedback);
-    return { ...weights, comparison: compareModels(job, trait, series) };
+    return { ...weights, comparison };
   });
   const series = results.map(({ screened, status = "failed", fit }) =>
     Object.assign(screened, { status, fit }),

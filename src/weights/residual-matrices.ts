@@ -68,12 +68,11 @@ export class ResidualMatrices {
   private invertPattern(pattern: number): Float64Array {
     const observed = this.r0.map((_, j) => j).filter((j) => pattern & (1 << j));
     const block = ndarray(new Float64Array(this.traits ** 2), [this.traits, this.traits]);
-    if (observed.length > 0) {
-      const inverted = inverse(submatrix(this.r0, observed));
-      observed.forEach((j, a) => {
-        observed.forEach((k, b) => block.set(j, k, inverted[Math.min(a, b)][Math.max(a, b)]));
-      });
-    }
+    const inverted = inverse(submatrix(this.r0, observed));
+    if (inverted === undefined) throw new RangeError("R0 is not positive definite.");
+    observed.forEach((j, a) => {
+      observed.forEach((k, b) => block.set(j, k, inverted[Math.min(a, b)][Math.max(a, b)]));
+    });
     this.inverses.set(pattern, block.data);
     return block.data;
   }

@@ -1,11 +1,9 @@
 import { floatScratch } from "../numeric/scratch.js";
 import { SeriesBuilder } from "../series/series-builder.js";
-import type { ScreenedSeries } from "./analysis.js";
 import { sampleHerds, stretchOf } from "./herd-sample.js";
 import type { HerdJob } from "./job.js";
 import { KernelFitter } from "./kernel-fit.js";
 import { keep, Observer } from "./observer.js";
-import { informativeCount, pooledVariance } from "./scaling.js";
 
 /** More records than this add nothing to three parameters that each herd refits. */
 const COMMON_KERNEL_RECORDS = 200_000;
@@ -17,13 +15,13 @@ const COMMON_KERNEL_RECORDS = 200_000;
 export function smoothTrait(
   { source, method }: HerdJob,
   trait: number,
-  screened: readonly ScreenedSeries[],
+  sizes: readonly number[],
+  pooled: number,
   column: Float64Array,
 ): number[] {
   const builder = new SeriesBuilder(source, method);
-  const observer = new Observer(pooledVariance(screened));
+  const observer = new Observer(pooled);
   const fitter = new KernelFitter();
-  const sizes = screened.map(informativeCount);
   const common = fitter.common(
     sampleHerds(sizes, COMMON_KERNEL_RECORDS).map(({ herd, length }) =>
       keep(observer.observe(stretchOf(builder.build(herd, trait), length))),

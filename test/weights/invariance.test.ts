@@ -2,7 +2,11 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
-import { analyseHerds, analyseRange, finishAnalysis, prepareAnalysis } from "../../src/weights/analyse.js";
+import { analyseHerds } from "../../src/weights/analyse.js";
+import { finishAnalysis } from "../../src/weights/finish.js";
+import { analyseRange } from "../../src/weights/herd-range.js";
+import { prepareAnalysis } from "../../src/weights/job.js";
+import { analyseTraits, prepareTraits } from "../../src/weights/trait-range.js";
 import { estimateResidualMatrix } from "../../src/weights/estimate-r0.js";
 import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "./herds.js";
 
@@ -98,7 +102,10 @@ describe.each([
       [1, 1],
       [0, 1],
     ].map(([first, end]) => structuredClone(analyseRange(structuredClone(job), first, end)));
-    expect(finishAnalysis(records, job, backwards.reverse(), recordFeedback())).toEqual(whole);
+    const ranges = backwards.reverse();
+    const traitJob = structuredClone(prepareTraits(job, ranges));
+    const traits = records.traits.flatMap((_, j) => analyseTraits(traitJob, j, j + 1));
+    expect(finishAnalysis(records, job, ranges, traits, recordFeedback())).toEqual(whole);
   });
 });
 

@@ -1,5 +1,5 @@
 import { clamp, type Objective, type Point } from "../../numeric/bfgs.js";
-import { dot, sandwich, total } from "../../numeric/cholesky.js";
+import { dot, sandwich, total } from "../../numeric/dense.js";
 import type { Shape } from "../distributions/distribution.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { LEAST_OMEGA } from "../garch11/bounds.js";

@@ -1,5 +1,5 @@
 import { clamp, type Interval, type Point } from "../../numeric/bfgs.js";
-import { sandwich } from "../../numeric/cholesky.js";
+import { sandwich } from "../../numeric/dense.js";
 import type { Random } from "../../numeric/random.js";
 import { type Model, withoutLags } from "../model.js";
 import { climb, isSaddle } from "./climb.js";

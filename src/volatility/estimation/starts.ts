@@ -1,5 +1,5 @@
 import type { Point } from "../../numeric/bfgs.js";
-import { total } from "../../numeric/cholesky.js";
+import { total } from "../../numeric/dense.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { promisingStarts } from "../garch11/starts.js";
 import { meanSquare } from "../means/mean.js";

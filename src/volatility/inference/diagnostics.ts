@@ -1,4 +1,4 @@
-import { dot, total } from "../../numeric/cholesky.js";
+import { dot, total } from "../../numeric/dense.js";
 import { chiSquareUpperTail } from "../../numeric/probability.js";
 import { average, centred } from "../means/mean.js";
 

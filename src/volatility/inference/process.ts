@@ -1,4 +1,4 @@
-import { total } from "../../numeric/cholesky.js";
+import { total } from "../../numeric/dense.js";
 import { decayRate } from "../../numeric/lag-polynomial.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { MOST_PERSISTENCE } from "../garch11/bounds.js";

@@ -1,4 +1,4 @@
-import { dot, leastSquares } from "../../numeric/cholesky.js";
+import { dot, leastSquares } from "../../numeric/dense.js";
 import { numbered } from "../lags.js";
 import type { Layout, MeanModel } from "../model.js";
 import type { Path } from "../path.js";

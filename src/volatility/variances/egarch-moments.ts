@@ -1,4 +1,4 @@
-import { total } from "../../numeric/cholesky.js";
+import { total } from "../../numeric/dense.js";
 import { decayRate, impulseResponse } from "../../numeric/lag-polynomial.js";
 import type { Density } from "../distributions/distribution.js";
 import type { Order } from "../lags.js";

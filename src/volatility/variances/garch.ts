@@ -1,4 +1,4 @@
-import { dot, leastSquares, total } from "../../numeric/cholesky.js";
+import { dot, leastSquares, total } from "../../numeric/dense.js";
 import { fromPartials, toPartials } from "../../numeric/lag-polynomial.js";
 import { garchNames, lagSums, lagTerms, type Order } from "../lags.js";
 import { nelsonCao } from "../restrictions/nelson-cao.js";

@@ -1,6 +1,7 @@
 import type { Feedback } from "../feedback.js";
 import type { RangeResult } from "../weights/herd-range.js";
 import type { HerdJob } from "../weights/job.js";
+import type { TraitJob, TraitResult } from "../weights/trait-range.js";
 import type { Threads } from "./threads.js";
 
 /** Small enough that threads finish together, large enough that handing over costs nothing. */
@@ -27,4 +28,17 @@ export async function shareHerds(
   });
   feedback.progress(stage, 1);
   return ranges;
+}
+
+export async function shareTraits(
+  job: TraitJob,
+  threads: Threads,
+  feedback: Feedback,
+): Promise<TraitResult[]> {
+  const results: TraitResult[] = [];
+  await threads.share("analyseTraits", job, [...job.traits.keys(), job.traits.length], (result) => {
+    results.push(...result);
+    feedback.progress("Weighting", results.length / job.traits.length);
+  });
+  return results;
 }
