@@ -1,10 +1,6 @@
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { licenceNotices } from "./licence-notices.js";
-
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as {
-  dependencies: Record<string, string>;
-};
 
 rmSync("dist/chunks", { recursive: true, force: true });
 const common = { outdir: "dist", bundle: true, metafile: true, logLevel: "warning" } as const;
@@ -14,11 +10,17 @@ const bundles = await Promise.all([
     entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts", worker: "src/pipeline/worker.ts" },
     chunkNames: "chunks/[name]-[hash]",
     splitting: true,
+    minifyWhitespace: true,
+    minifySyntax: true,
     format: "esm",
     platform: "node",
     target: "node20",
-    // Packages of many small files load several times faster bundled: mathjs, and those among the devDependencies.
-    external: Object.keys(dependencies).filter((name) => name !== "mathjs"),
+    // Bundled packages load several times faster. These are large, and only unusual files need them.
+    external: ["iconv-lite", "read-excel-file", "fflate"],
+    // For the bundled CommonJS packages.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
   }),
   build({
     ...common,

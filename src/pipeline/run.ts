@@ -6,7 +6,6 @@ import { asConfiguration } from "../settings/configuration.js";
 import { checkCovariances } from "../settings/covariances.js";
 import type { Settings } from "../settings/settings.js";
 import { checkSeriesModel } from "../volatility/fit-series.js";
-import { estimateResidualMatrix } from "../weights/estimate-r0.js";
 import { finishAnalysis } from "../weights/finish.js";
 import { prepareAnalysis } from "../weights/job.js";
 import { prepareTraits } from "../weights/trait-range.js";
@@ -46,7 +45,8 @@ export async function run(
   const threads = new Threads(records.count * records.traits.length, settings.threads);
   try {
     const job = prepareAnalysis(records, settings);
-    const r0 = givenR0 ?? estimateResidualMatrix(records, feedback);
+    const r0 =
+      givenR0 ?? (await import("../weights/estimate-r0.js")).estimateResidualMatrix(records, feedback);
     performance.mark("prepare");
     const ranges = await shareHerds(job, threads, "Fitting herds", feedback);
     performance.mark("test and fit");

@@ -2,7 +2,6 @@ import { InputError } from "../input-error.js";
 import type { Method } from "../settings/settings.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { Search } from "./estimation/search.js";
-import { hasKernel } from "./estimation/kernel.js";
 import { fitGarch11 } from "./garch11/fit.js";
 import { meanSquare } from "./means/mean.js";
 import { layoutOf, type Model, ZERO_MEAN } from "./model.js";
@@ -36,8 +35,14 @@ export function seriesParameterNames(choice: SeriesModel): string[] {
  * That is mean(e²) throughout if the fit failed.
  */
 export function fitSeries(e: Float64Array, choice: SeriesModel, variance: Float64Array): SeriesFit {
-  const model = modelOf(choice);
-  if (hasKernel(model)) return fitGarch11(e, variance);
+  const [p, q] = choice.order;
+  const isGarch11 = choice.variance === "garch" && p === 1 && q === 1 && choice.dist === "normal";
+  return isGarch11 || choice.variance === "smooth"
+    ? fitGarch11(e, variance)
+    : fitInGeneral(e, modelOf(choice), variance);
+}
+
+function fitInGeneral(e: Float64Array, model: Model, variance: Float64Array): SeriesFit {
   const { names } = layoutOf(model);
   const level = meanSquare(e);
   if (e.length >= VALUES_PER_PARAMETER * names.length && level > 0 && level < Infinity) {

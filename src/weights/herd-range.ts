@@ -8,7 +8,7 @@ import type { Method } from "../settings/settings.js";
 import { fitSeries } from "../volatility/fit-series.js";
 import type { SeriesFit } from "../volatility/series-fit.js";
 import type { Outlier, ScreenedSeries, SeriesStatus } from "./analysis.js";
-import { seriesModel, type HerdJob } from "./job.js";
+import type { HerdJob } from "./job.js";
 
 export interface SeriesResult {
   readonly screened: ScreenedSeries;
@@ -79,7 +79,7 @@ export function analyseRange(job: HerdJob, first: number, end: number): RangeRes
 /** Whatever goes wrong in one series is that series' failure, and the run goes on. */
 export function tryToFit(e: Float64Array, method: Method, path: Float64Array): SeriesFit | undefined {
   try {
-    const fit = fitSeries(e, seriesModel(method), path);
+    const fit = fitSeries(e, method, path);
     return hasPath(fit) && !isPositive(path) ? undefined : fit;
   } catch {
     return undefined;

@@ -2,7 +2,7 @@ import type { Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import { seriesSource, type SeriesSource } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
-import { checkSeriesModel, type fitSeries } from "../volatility/fit-series.js";
+import { checkSeriesModel } from "../volatility/fit-series.js";
 import type { TraitWeights } from "./analysis.js";
 
 /** The work on every herd, as plain data on shared memory, which a worker thread can be sent. */
@@ -11,13 +11,6 @@ export interface HerdJob {
   readonly method: Method;
   /** For each trait, where results go. Absent when series are only tested. */
   readonly columns?: readonly Pick<TraitWeights, "detrended" | "variance">[];
-}
-
-/** The variance process that each series is fitted with. The smoother is not one, and leaves that to GARCH(1,1). */
-export function seriesModel({ variance, order, dist }: Method): Parameters<typeof fitSeries>[1] {
-  return variance === "smooth"
-    ? { variance: "garch", order: [1, 1], dist: "normal" }
-    : { variance, order, dist };
 }
 
 export function prepareScreen(records: Records, method: Method): HerdJob {
@@ -30,7 +23,7 @@ export function prepareScreen(records: Records, method: Method): HerdJob {
 }
 
 export function prepareAnalysis(records: Records, method: Method): HerdJob {
-  checkSeriesModel(seriesModel(method));
+  checkSeriesModel(method);
   return {
     ...prepareScreen(records, method),
     columns: records.traits.map(() => ({

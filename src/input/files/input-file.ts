@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { open, stat } from "node:fs/promises";
+import { open, stat, type FileReadResult } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { InputError } from "../../input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
@@ -93,14 +93,21 @@ export class BytePass implements AsyncIterable<Buffer> {
   }
 }
 
-/** Through one buffer, since fresh memory costs more than reading into it. */
+/** Through two buffers, since fresh memory costs more than reading into it: one is filled while the other is used. */
 async function* chunksOnDisk(path: string): AsyncGenerator<Buffer> {
   const handle = await open(path);
+  const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
+  const read = (turn: number): Promise<FileReadResult<Buffer>> => {
+    const reading = handle.read(buffers[turn % 2], 0, CHUNK_BYTES);
+    // Its failure is heard when it is awaited, if it ever is.
+    reading.catch(() => undefined);
+    return reading;
+  };
   try {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    for (;;) {
-      const { bytesRead } = await handle.read(buffer, 0, CHUNK_BYTES);
+    for (let turn = 1, reading = read(0); ; turn++) {
+      const { buffer, bytesRead } = await reading;
       if (bytesRead === 0) return;
+      reading = read(turn);
       yield buffer.subarray(0, bytesRead);
     }
   } finally {

@@ -1,7 +1,8 @@
+import { meanSquare as meanSquareOf } from "../means/mean.js";
 import type { SeriesFit } from "../series-fit.js";
 import { BETA, boundsReached, inverseWithin, OMEGA, PERSISTENCE } from "./bounds.js";
 import { climb } from "./climb.js";
-import { evaluate, type Evaluation } from "./likelihood.js";
+import { evaluate, type Evaluation, type Triple } from "./likelihood.js";
 import { promisingStarts } from "./starts.js";
 
 /** Log-likelihood left to gain: enough to tell rival maxima apart, and enough for ten digits. */
@@ -17,14 +18,12 @@ const NO_ERRORS = { omega: NaN, alpha1: NaN, beta1: NaN };
  */
 export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
   const n = e.length;
-  let sum = 0;
-  for (let t = 0; t < n; t++) sum += e[t] * e[t];
-  const meanSquare = sum / n;
+  const meanSquare = meanSquareOf(e);
   const constantLoglik = (-n / 2) * (Math.log(2 * Math.PI * meanSquare) + 1);
 
   // The output serves as the only working space.
   const squares = variance.subarray(0, n);
-  for (let t = 0; t < n; t++) squares[t] = (e[t] * e[t]) / meanSquare;
+  writeSquares(e, meanSquare, squares);
   const best = Number.isFinite(constantLoglik) ? bestMaximum(squares) : "failed";
 
   if (typeof best === "string") {
@@ -40,11 +39,7 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
   }
 
   const [omega, alpha, beta] = best.at;
-  for (let t = 0, h = omega + alpha + beta; t < n; t++) {
-    const square = squares[t];
-    variance[t] = h * meanSquare;
-    h = omega + alpha * square + beta * h;
-  }
+  toVariances(squares, best.at, meanSquare);
   const held = boundsReached(best.at);
   const covariance = inverseWithin(best.information, held);
   const error = (element: number, bounds: number): number =>
@@ -59,6 +54,20 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
       beta1: error(5, BETA | PERSISTENCE),
     },
   };
+}
+
+// Loops have functions of their own, or the compiler spends longer on the whole fit than a million records take.
+
+function writeSquares(e: Float64Array, meanSquare: number, squares: Float64Array): void {
+  for (let t = 0; t < e.length; t++) squares[t] = (e[t] * e[t]) / meanSquare;
+}
+
+function toVariances(squares: Float64Array, [omega, alpha, beta]: Triple, meanSquare: number): void {
+  for (let t = 0, h = omega + alpha + beta; t < squares.length; t++) {
+    const square = squares[t];
+    squares[t] = h * meanSquare;
+    h = omega + alpha * square + beta * h;
+  }
 }
 
 function bestMaximum(squares: Float64Array): Evaluation | "constant" | "failed" {

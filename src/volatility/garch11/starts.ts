@@ -20,9 +20,13 @@ export function promisingStarts(squares: Float64Array): Triple[] {
     .sort((i, j) => gains[j] - gains[i])
     .map((i) => profile[i]);
 
-  let largest = 0;
-  for (let t = 0; t < n; t++) if (squares[t] > largest) largest = squares[t];
-  return largest > Math.sqrt(n) ? [...peaks, ...STARTS_FOR_HEAVY_TAILS] : peaks;
+  return hasHeavyTails(squares) ? [...peaks, ...STARTS_FOR_HEAVY_TAILS] : peaks;
+}
+
+function hasHeavyTails(squares: Float64Array): boolean {
+  const huge = Math.sqrt(squares.length);
+  for (let t = 0; t < squares.length; t++) if (squares[t] > huge) return true;
+  return false;
 }
 
 /** With unit variance, h - 1 is alpha times a discounted sum of past e² - 1, so alpha is a regression slope. */
