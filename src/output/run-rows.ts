@@ -1,16 +1,16 @@
-import { formatDate } from "../columns/iso-date.js";
 import { plainFactor, type PlainFactor } from "../columns/labels.js";
-import type { Dates, Records } from "../columns/records.js";
+import type { Records } from "../columns/records.js";
 import type { Matrix } from "../settings/settings.js";
 import { ResidualMatrices } from "../weights/residual-matrices.js";
 import { writeCsvLabel } from "./csv.js";
+import { dateTexts, writeDate, type DateTexts } from "./date-texts.js";
 import { TextWriter } from "./text-writer.js";
 
 /** What the per-record tables are made from, in a form that a worker can be sent. */
 export interface RecordRows {
   readonly animal: PlainFactor;
   readonly herd: PlainFactor;
-  readonly date: Dates;
+  readonly date: DateTexts;
   readonly weights: readonly Float64Array[];
   readonly r0: Matrix;
 }
@@ -20,7 +20,7 @@ export function recordRows(
   weights: readonly Float64Array[],
   r0: Matrix,
 ): RecordRows {
-  return { animal: plainFactor(animal), herd: plainFactor(herd), date, weights, r0 };
+  return { animal: plainFactor(animal), herd: plainFactor(herd), date: dateTexts(date), weights, r0 };
 }
 
 export function weightColumns(traits: readonly string[]): string[] {
@@ -33,15 +33,11 @@ export function formatWeightRows(
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  const dates = new Map<number, Uint8Array>();
   return gathered(space, (out) => {
     for (let row = first; row < end; row++) {
-      const day = date.days[row];
-      let text = dates.get(day);
-      if (text === undefined) dates.set(day, (text = Buffer.from(formatDate(day, date.kind))));
       writeCsvLabel(out, animal.labels, animal.codes[row]);
       writeCsvLabel(out.comma(), herd.labels, herd.codes[row]);
-      out.comma().bytes(text);
+      writeDate(out.comma(), date, row);
       for (let j = 0; j < weights.length; j++) out.comma().number(weights[j][row]);
       out.newline();
     }
