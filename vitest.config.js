@@ -1,12 +1,22 @@
 import { defineConfig } from "vitest/config";
 
+/** These replace modules, so they cannot share them. */
+const MOCKING = ["test/output/results-folder.test.ts"];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     setupFiles: ["test/support/setup.ts"],
     maxWorkers: "100%",
     // Only a guard against hangs: speed is measured in bench/.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    projects: [
+      // Test files share loaded and compiled code, which is much quicker.
+      {
+        extends: true,
+        test: { name: "shared", include: ["test/**/*.test.ts"], exclude: MOCKING, isolate: false },
+      },
+      { extends: true, test: { name: "isolated", include: MOCKING } },
+    ],
   },
 });
