@@ -10,7 +10,7 @@ import { ancestralOrder } from "./ancestral-order.js";
 import { codeRows, type CodedRows } from "./coded-rows.js";
 import { computeInbreeding } from "./inbreeding.js";
 import { checkLinks, type Links } from "./links.js";
-import { addRecordedAnimals, checkParentCase } from "./recorded-animals.js";
+import { addRecordedAnimals, checkParentCodes, checkParentSpelling } from "./recorded-animals.js";
 
 /**
  * Animals are coded from 0 in the natural order of their IDs, except that parents come before their offspring.
@@ -62,7 +62,8 @@ export function checkPedigree(
 ): { coded: CodedRows; links: Links } {
   const coded = codeRows(rows, settings, feedback);
   checkGroupsAreUsed(coded, feedback);
-  checkParentCase(coded, feedback);
+  checkParentSpelling(coded, feedback);
+  checkParentCodes(coded, feedback);
   const caseFaults = records ? addRecordedAnimals(coded, records, settings, feedback) : [];
   const links = checkLinks(coded, feedback);
   reportFaults([...links.faults, caseFaults], settings.badLinks, feedback);

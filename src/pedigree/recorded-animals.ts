@@ -29,12 +29,12 @@ export function addRecordedAnimals(
   const describe = (id: number): string => `${quoted(ids.text(id))} (line ${line[absent[id - inPedigree]]})`;
   const otherCase = lookalikes(ids, inPedigree, lowerCase);
   if (otherCase.length < absent.length) {
-    const [padded] = lookalikes(ids, inPedigree, (id) => id.replace(/^0+/, ""));
+    const [rewritten] = lookalikes(ids, inPedigree, plainNumber);
     const examples = absent.slice(0, 3).map((_, k) => describe(inPedigree + k));
     feedback.warn({
       message: `${counted(absent.length, "recorded animal is", "recorded animals are")} not in the pedigree ${file}, and taken as ${absent.length === 1 ? "a founder:" : "founders, such as"} ${listed(examples)}.`,
-      remedy: padded
-        ? `The records have ${describe(padded[0])} where the pedigree has ${quoted(ids.text(padded[1]))}. IDs are text: write them with the same leading zeros.`
+      remedy: rewritten
+        ? `The records have ${describe(rewritten[0])} where the pedigree has ${quoted(ids.text(rewritten[1]))}. IDs are text: write them alike, with the same leading zeros and no decimals or exponent.`
         : "If their parents are known, add them to the pedigree.",
     });
   }
@@ -45,18 +45,49 @@ export function addRecordedAnimals(
   }));
 }
 
-/** Warns of parents that have no row under their ID, but one under the same ID in another letter case. */
-export function checkParentCase({ file, ids, firstWithoutRow }: CodedRows, feedback: Feedback): void {
-  const pairs = lookalikes(ids, firstWithoutRow, lowerCase);
+/** Warns of parents that have no row under their ID, but one under the same ID written in another way. */
+export function checkParentSpelling({ file, ids, firstWithoutRow }: CodedRows, feedback: Feedback): void {
+  const pairs = lookalikes(ids, firstWithoutRow, (id) => lowerCase(plainNumber(id)));
   if (pairs.length === 0) return;
-  const [parent, known] = pairs[0].map((id) => quoted(ids.text(id)));
+  const [parent, known] = pairs[0].map((id) => ids.text(id));
+  const difference = lowerCase(parent) === lowerCase(known) ? "letter case" : "how the number is written";
   feedback.warn({
-    message: `${file}: ${counted(pairs.length, "parent")} without a row, such as ${parent}, and another ID, ${known}, differ only in letter case. They are taken as different animals.`,
+    message: `${file}: ${counted(pairs.length, "parent")} without a row, such as ${quoted(parent)}, and another ID, ${quoted(known)}, differ only in ${difference}. They are taken as different animals.`,
     remedy: "If they are the same, write the ID in one way.",
   });
 }
 
+const CODE_FOR_UNKNOWN =
+  /^(-\d+|-+|9{4,}|none|unk|unknown|missing|desconocid[oa]|desconhecid[oa]|inconnue?|unbekannt)$/i;
+
+/** A code for an unknown parent that was not declared would make half-sibs of unrelated animals. */
+export function checkParentCodes(
+  { file, ids, firstWithoutRow, sire, dam }: CodedRows,
+  feedback: Feedback,
+): void {
+  const offspring = new Uint32Array(ids.size - firstWithoutRow);
+  for (const parents of [sire, dam])
+    for (const id of parents) if (id >= firstWithoutRow) offspring[id - firstWithoutRow]++;
+  const suspects: string[] = [];
+  offspring.forEach((count, k) => {
+    if (count > 1 && CODE_FOR_UNKNOWN.test(ids.text(firstWithoutRow + k)))
+      suspects.push(`${quoted(ids.text(firstWithoutRow + k))} (${count} offspring)`);
+  });
+  if (suspects.length === 0) return;
+  feedback.warn({
+    message: `${file}: ${counted(suspects.length, "parent without a row looks like a code, but is", "parents without a row look like codes, but each is")} taken as an animal: ${listed(suspects, 10)}.`,
+    remedy:
+      "List a code for an unknown parent under unknownParents, and that of a group under geneticGroups.",
+  });
+}
+
 const lowerCase = (id: string): string => id.toLowerCase();
+
+/** Undoes what programs do to a numeric ID: 007, pandas' 7.0, and R's 1e+05. */
+function plainNumber(id: string): string {
+  if (id[0] !== "0" && !id.includes(".") && !id.includes("+")) return id;
+  return /^\d+\.0+$|^\d(\.\d+)?e\+\d\d$/i.test(id) ? String(Number(id)) : id.replace(/^0+/, "");
+}
 
 /** Pairs of an ID from `first` on and an earlier one that `simplify` makes equal. */
 function lookalikes(ids: Labels, first: number, simplify: (id: string) => string): [number, number][] {
