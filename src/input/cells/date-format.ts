@@ -124,12 +124,14 @@ function detectNumbers(cells: readonly DateCell[], name: string): Detected | Dou
     return doubt(fractional, "a day number, a year or a spreadsheet's serial", "days, year or serial");
   if (long.length > 0) return doubt(long[0], "a day number or a code for no date", "days");
   if (share(1900, 2100) === 1 || cells.every(({ text }) => /^\d\d$/.test(text))) return { format: "year" };
+  // Codes for no date can be any share of the column.
+  const dated = 1 - share(-Infinity, 1) - share(9999, 10_000);
   for (const [low, high, format] of [
     [1900, 2100, "year"],
     [20_000, 60_000, "serial"],
   ] as const) {
     const stray = cells.find(({ number }) => number < low / 2 || number > 2 * high);
-    if (stray && share(low, high) > 0.9) {
+    if (stray && share(low, high) > Math.max(0, 0.9 * dated)) {
       return doubt(stray, `a day number, or a slip in a column of ${format}s`, `days or ${format}`);
     }
   }

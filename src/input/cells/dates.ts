@@ -93,7 +93,12 @@ export function readDates(
       remedy: "Use full birth dates if you have them. If these are day numbers, give --date-format days.",
     });
   }
-  const placeholder = all.find((_, code) => kind === "calendar" && PLACEHOLDERS.includes(dayOfCode[code]));
+  // Where no other day number is negative, -999 is hardly one.
+  const negative = known.filter(({ number }) => number < 0);
+  const placeholder =
+    kind === "day-number"
+      ? negative.find(({ text }) => negative.length === 1 && /^-9{2,}$/.test(text))
+      : all.find((_, code) => kind === "calendar" && PLACEHOLDERS.includes(dayOfCode[code]));
   if (placeholder) {
     warnings.push({
       message: `${place}: ${counted(placeholder.rows, "record")} dated ${quoted(placeholder.text)}, which often stands for no date.`,
