@@ -43,15 +43,13 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
   const named = (role: "animal" | "herd" | "date"): number | undefined => {
     const name = settings.columns[role];
     if (name === undefined) return undefined;
-    return role === "date" && !needs.dates ? table.find(name) : table.require(name, `--${role}`);
+    return role === "date" && !needs.dates
+      ? table.find(name)
+      : table.require(name, `--${role} or columns.${role}`);
   };
   let [animal, herd, date] = [named("animal"), named("herd"), named("date")];
   const traits = settings.traits.map((trait) =>
-    chooseForTrait(table, trait, needs.residuals && settings.residualFile === undefined, needs.model, [
-      animal,
-      herd,
-      date,
-    ]),
+    chooseForTrait(table, trait, needs, settings.residualFile !== undefined, [animal, herd, date]),
   );
   const measured = traits.flatMap(({ residual, phenotype }) => [residual, phenotype]);
 
@@ -88,22 +86,19 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
 function chooseForTrait(
   table: Table,
   trait: TraitSettings,
-  needsResidual: boolean,
-  needsPhenotype: boolean,
+  needs: Needs,
+  hasResidualFile: boolean,
   taken: readonly (number | undefined)[],
 ): TraitIndices {
   const { name } = trait;
   const key = `traits.${name}`;
-  let residual: number | undefined;
-  if (needsResidual) {
-    if (trait.residual === undefined) {
-      throw new InputError({
-        problem: `The trait ${quoted(name)} has no residual column.`,
-        remedy: `Name it with --residuals or ${key}.residual, or give --residual-file.`,
-      });
-    }
-    residual = table.require(trait.residual, trait.residual === name ? "--residuals" : `${key}.residual`);
-  }
+  const readsResiduals = needs.residuals && !hasResidualFile;
+  const residual =
+    readsResiduals && trait.residual !== undefined
+      ? table.require(trait.residual, trait.residual === name ? "--residuals" : `${key}.residual`)
+      : undefined;
+  // Without residuals, only its phenotypes tell which records have the trait.
+  const needsPhenotype = needs.model || (readsResiduals && residual === undefined);
 
   let phenotype: number | undefined;
   if (trait.phenotype !== undefined || needsPhenotype) {
@@ -112,7 +107,9 @@ function chooseForTrait(
     phenotype = table.find(name);
     if (taken.includes(phenotype)) phenotype = undefined;
   }
-  if (phenotype !== undefined && trait.residual !== undefined && phenotype === table.find(trait.residual)) {
+  const ownResidual =
+    hasResidualFile || trait.residual === undefined ? undefined : table.find(trait.residual);
+  if (phenotype !== undefined && phenotype === ownResidual) {
     if (needsPhenotype) {
       throw new InputError({
         file: table.path,

@@ -5,14 +5,13 @@ import type { TraitSettings } from "./settings.js";
 
 /** The configured traits under `--residuals` and `--group`; without any, a trait for each residual column. */
 export function chooseTraits(
-  { traits = [], residuals, group, residualFile }: Choices,
+  { traits = [], residuals, group, from }: Choices,
   options: Choices,
 ): TraitSettings[] {
   if (traits.length === 0 && !residuals?.length) {
     throw new InputError({
       problem: "No traits are given.",
-      remedy:
-        "Name the residual columns with --residuals A,B, or list the traits in a configuration and pass it with --config.",
+      remedy: `Name ${columnsToName(from)} with --residuals A,B, or list the traits in a configuration and pass it with --config.`,
     });
   }
   const given: NonNullable<Choices["traits"]> =
@@ -27,10 +26,20 @@ export function chooseTraits(
     group: options.group ?? trait.group ?? group,
   }));
   if (residuals !== undefined && traits.length > 0) checkResidualOrder(chosen, residuals);
+  // A table of residuals has named columns, as the records do; a solver's own file has none.
+  const named = from === undefined || from === "csv";
   return chosen.map((trait, j) => ({
     ...trait,
-    residual: residualFile === undefined ? (residuals?.[j] ?? trait.residual) : undefined,
+    residual: named ? (residuals?.[j] ?? trait.residual) : undefined,
   }));
+}
+
+/** Without a configuration, each trait is called after its column. */
+function columnsToName(from: string | undefined): string {
+  if (from === undefined) return "the residual columns";
+  return from === "csv"
+    ? "the columns of the residual file"
+    : "the traits' phenotype columns, in the solver's order,";
 }
 
 /** Swapped columns would give each trait the weights of another. */

@@ -6,24 +6,37 @@ import { InputError } from "../input-error.js";
 import { openTable } from "../input/open-table.js";
 import type { Table } from "../input/table.js";
 import { findByUsualName } from "../input/usual-names.js";
+import { checkForCodes } from "../input/value-checks.js";
 import { counted, listed, quoted } from "../phrases.js";
 import type { Reading } from "../settings/settings.js";
-import { findAnimals, rowsByAnimal, warnOfUnrelatedResiduals } from "./reading/by-animal.js";
+import {
+  checkDates,
+  findAnimals,
+  hasRepeatedRecords,
+  rowsByAnimal,
+  warnOfUnrelatedResiduals,
+} from "./reading/by-animal.js";
 import { applyProvedJoin } from "./reading/join.js";
 import type { ResidualRequest } from "./solver.js";
 
 /** A table with the animal and a column of residuals for each trait: herdvar's residuals.csv, or one saved from R. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
-  const { delimiter, decimal, encoding, missing = [] } = request.settings;
+  const { delimiter, decimal, encoding, dateFormat, missing = [] } = request.settings;
   // A residual of exactly 0 is ordinary, whatever 0 means among the phenotypes.
-  const detected = { missing: missing.filter((code) => Number(code) !== 0) };
+  const detected = { dateFormat, missing: missing.filter((code) => Number(code) !== 0) };
   // The options describe the records; they apply here only if the file cannot be read without them.
-  const { file, rows, residuals, how, heard } = await locate(request, detected).catch((error: unknown) => {
-    if (!(error instanceof InputError) || (delimiter ?? decimal ?? encoding) === undefined) throw error;
-    return locate(request, { ...detected, delimiter, decimal, encoding });
-  });
+  const { file, rows, residuals, columns, how, heard } = await locate(request, detected).catch(
+    (error: unknown) => {
+      if (!(error instanceof InputError) || (delimiter ?? decimal ?? encoding) === undefined) throw error;
+      return locate(request, { ...detected, delimiter, decimal, encoding });
+    },
+  );
   for (const text of heard.notices) request.feedback.notice(text, "reading");
   for (const warning of heard.warnings) request.feedback.warn(warning);
+
+  if (detected.missing.length < missing.length) dropZeroCodes(request.records, rows, residuals);
+  const measured = residuals.map((values, j) => ({ name: columns[j], values, kind: "residual" as const }));
+  checkForCodes(file.path, file.line, measured, request.feedback);
 
   const traits = residuals.map((values) => ({
     rows,
@@ -42,6 +55,7 @@ interface Located {
   readonly file: { path: string; line: Uint32Array; sha256: string };
   readonly rows: Int32Array;
   readonly residuals: Float64Array[];
+  readonly columns: readonly string[];
   readonly how: string;
   readonly heard: ReturnType<typeof recordFeedback>;
 }
@@ -53,18 +67,36 @@ async function locate(request: ResidualRequest, reading: Reading): Promise<Locat
   const table = await openTable(path, reading, heard, { names });
   const animal = animalColumn(table, request);
   const traits = traitColumns(table, request, animal);
-  const read = await table.read({ text: [animal], numbers: traits });
+  const date = hasRepeatedRecords(records) ? findNamed(table, columns.date) : undefined;
+  const read = await table.read({
+    text: [animal],
+    numbers: traits,
+    dates: date === undefined ? [] : [date],
+    datesOptional: true,
+  });
   const file = { path, line: read.line, sha256: read.sha256 };
   const ids = read.text(animal);
   const remedy = "Give the records that these residuals came from, and write the IDs as the records do.";
   const taken = traits.map((index, j) => `${records.traits[j].name} from column ${table.nameOf(index)}`);
+  const rows = rowsByAnimal(request, file, ids, findGuardedAnimals(ids, records), remedy);
+  if (date !== undefined) checkDates(request, file, rows, read.dates(date));
   return {
     file,
-    rows: rowsByAnimal(request, file, ids, findGuardedAnimals(ids, records), remedy),
+    rows,
+    columns: traits.map((index) => table.nameOf(index)),
     residuals: traits.map((index) => read.numbers(index)),
     how: `by animal, ${taken.join(", ")}`,
     heard,
   };
+}
+
+/** Where 0 is a declared code, it marks a gap unless a phenotype shows that the trait was recorded. */
+function dropZeroCodes({ traits }: Records, rows: Int32Array, residuals: readonly Float64Array[]): void {
+  traits.forEach(({ phenotype }, j) => {
+    rows.forEach((row, record) => {
+      if (residuals[j][row] === 0 && Number.isNaN(phenotype?.[record] ?? NaN)) residuals[j][row] = NaN;
+    });
+  });
 }
 
 /** A column's number in the records says nothing of this file. */

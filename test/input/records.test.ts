@@ -53,7 +53,11 @@ describe("traits", () => {
   test("with a residual file no residual column is needed", async () => {
     const { rows } = await read(text, { ...bw({ residual: undefined }), residualFile: "yhat_residual" });
     expect(rows[0][3]).toBeNaN();
-    expect(await refusal(read(text, bw({ residual: undefined })))).toContain("--residuals");
+  });
+
+  test("a trait without a residual column needs its phenotypes", async () => {
+    const traits = [trait("absent", { residual: undefined })];
+    expect(await refusal(read(text, { traits }))).toContain("traits.absent.phenotype");
   });
 
   test("one column cannot be a residual and something else", async () => {

@@ -1,5 +1,6 @@
+import { formatDate } from "../../columns/iso-date.js";
 import { MISSING, type Factor } from "../../columns/labels.js";
-import { isRecorded, type Records } from "../../columns/records.js";
+import { isRecorded, type Dates, type Records } from "../../columns/records.js";
 import { FaultList } from "../../input-error.js";
 import { indexByKey } from "../../numeric/sparse-rows.js";
 import { counted, quoted } from "../../phrases.js";
@@ -51,6 +52,28 @@ export function rowsByAnimal(
   }
   faults.throwIfAny();
   return rows;
+}
+
+/** An animal's rows go to its records in order. Dates, where the file has them, show whether that is right. */
+export function checkDates(
+  { records, table }: ResidualRequest,
+  file: JoinedFile,
+  rows: Int32Array,
+  { kind, days }: Dates,
+): void {
+  if (kind !== records.date.kind) return;
+  const faults = new FaultList();
+  rows.forEach((row, record) => {
+    const own = records.date.days[record];
+    if (row === MISSING || !(Math.abs(days[row] - own) >= 1)) return;
+    faults.add({
+      file: file.path,
+      line: file.line[row],
+      problem: `The row is dated ${formatDate(days[row], kind)}, but its record on line ${records.line[record]} of ${table.path} is dated ${formatDate(own, kind)}.`,
+      remedy: "Put each animal's rows in the order of its records.",
+    });
+  });
+  faults.throwIfAny();
 }
 
 export function hasRepeatedRecords({ animal, count }: Records): boolean {
