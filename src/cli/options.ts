@@ -5,11 +5,16 @@ import { RESIDUAL_SOURCES } from "../solvers/table.js";
 
 // Values stay text here: settings/ checks them by the same rules as a configuration file's.
 
+/** A list option given twice holds both, where commander would drop the first without a word. */
+export function joinLists(value: string, previous?: string): string {
+  return previous === undefined ? value : `${previous},${value}`;
+}
+
 export function addReadingOptions(command: Command): void {
   command
     .optionsGroup("Reading files (detected unless given):")
     .option("--date-format <format>", "such as DD/MM/YYYY, MM/DD/YYYY, YYYYMMDD, days, year or serial")
-    .option("--missing <A,B>", "codes for a missing value, besides empty, NA, NaN, ., ? and *")
+    .option("--missing <A,B>", "codes for a missing value, besides empty, NA, NaN, ., ? and *", joinLists)
     .option("--delimiter <text>", "a character, or tab or space")
     .option("--decimal <mark>", "the decimal mark: . or ,")
     .option("--encoding <name>", "such as utf-8, utf-16le or windows-1252");
@@ -26,7 +31,7 @@ export function addColumnOptions(command: Command): void {
 export function addResidualOptions(command: Command): void {
   command
     .optionsGroup("Residuals:")
-    .option("--residuals <A,B>", "residual columns; without a configuration each is a trait")
+    .option("--residuals <A,B>", "residual columns; without a configuration each is a trait", joinLists)
     .option("--group <column>", "contemporary group, for every trait")
     .option("--residual-file <file>", "residuals as a solver wrote them, for the configured traits in order")
     .option("--from <solver>", `who wrote that file: ${RESIDUAL_SOURCES.join(", ")}`);

@@ -8,6 +8,7 @@ import {
   addResidualOptions,
   addScreeningOptions,
   addWeightingOptions,
+  joinLists,
   requireOut,
 } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";
@@ -25,7 +26,7 @@ export function addRunCommand(program: Command, terminal: Terminal): void {
     .argument("[records]", "the records file (default: as in the configuration)")
     .option("--out <folder>", "for the results")
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
-    .option("--export <A,B>", `also write for: ${EXPORTS.join(", ")}`)
+    .option("--export <A,B>", `also write for: ${EXPORTS.join(", ")}`, joinLists)
     .option("--solve", "also solve with and without the weights, and compare")
     .option("--no-report", "write no report.html")
     .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")

@@ -11,8 +11,15 @@ const SYNTAX_REMEDY =
   "Mend the YAML or JSON there: indent with spaces, close brackets and quotes, give each key once, and quote text that starts with a symbol.";
 
 /** Reads YAML or JSON, or the settings stored in a `run.json`. Paths come back ready to open. */
-export async function readConfigFile(file: string): Promise<{ choices: Choices; source: Source }> {
-  const { text, sha256 } = await readText(file);
+export async function readConfigFile(
+  file: string,
+  encoding?: string,
+): Promise<{ choices: Choices; source: Source }> {
+  // `--encoding` describes the records; it applies here only if the file cannot be read without it.
+  const { text, sha256 } = await readText(file).catch((error: unknown) => {
+    if (!(error instanceof InputError) || encoding === undefined) throw error;
+    return readText(file, encoding);
+  });
   const lineCounter = new LineCounter();
   // The failsafe schema leaves every value as text.
   const document = parseDocument(text, { schema: "failsafe", merge: true, lineCounter, prettyErrors: false });

@@ -29,10 +29,16 @@ export async function readWeightsFile(
   const { records, source, columns: taken } = recordsFile;
   const names = records.traits.map(({ name }) => name + SUFFIX);
   const table = await openTable(path, { dateFormat: DATE_FORMATS[records.date.kind] }, feedback, {
-    names: ["animal", ...names],
+    names: ["animal", taken.animal, ...names],
     ownHeader: ["animal", "herd", "date"],
   });
-  const [animal, ...traits] = requireColumns(table, ["animal", ...names], feedback);
+  // The records with weights appended keep their own name for the animal.
+  const keepsName = table.find("animal") === undefined && table.header?.includes(taken.animal);
+  const [animal, ...traits] = requireColumns(
+    table,
+    [keepsName ? taken.animal : "animal", ...names],
+    feedback,
+  );
   const herd = taken.herd === undefined ? undefined : table.find("herd");
   const date = taken.date === undefined ? undefined : table.find("date");
   const columns = await table.read({

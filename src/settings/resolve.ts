@@ -32,7 +32,7 @@ export async function resolveSettings(
   );
   if (typeof given.config !== "string") return { settings: merge({}, options) };
   const { readConfigFile } = await import("../input/config-file.js");
-  const { choices, source } = await readConfigFile(given.config);
+  const { choices, source } = await readConfigFile(given.config, options.encoding);
   return { settings: merge(choices, options, given.config), source };
 }
 
