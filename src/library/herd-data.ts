@@ -2,6 +2,7 @@ import { factorOf } from "../columns/labels.js";
 import { parseIsoDate } from "../columns/iso-date.js";
 import type { Dates, Records } from "../columns/records.js";
 import { FaultList, InputError } from "../input-error.js";
+import { quoted } from "../phrases.js";
 import { MOST_TRAITS } from "../weights/residual-matrices.js";
 
 /** Null, undefined and the empty string are missing. */
@@ -25,8 +26,11 @@ export interface HerdData {
   readonly traits: readonly TraitData[];
 }
 
-export function toRecords({ animal, herd, date, traits }: HerdData): Records {
+export function toRecords(data: HerdData): Records {
+  checkKeys("data", data, ["animal", "date", "traits"], "herd");
+  const { animal, herd, date, traits } = data;
   const count = animal.length;
+  traits.forEach((trait, j) => checkKeys(`traits[${j}]`, trait, ["name", "residual"], "group"));
   checkShape(count, traits, { date, herd });
   const faults = new FaultList();
   const records: Records = {
@@ -46,7 +50,7 @@ export function toRecords({ animal, herd, date, traits }: HerdData): Records {
         });
         return NaN;
       }),
-      group: group && factorOf(group),
+      group: group ? factorOf(group) : undefined,
     })),
     classes: new Map(),
     covariates: new Map(),
@@ -56,6 +60,30 @@ export function toRecords({ animal, herd, date, traits }: HerdData): Records {
   });
   faults.throwIfAny();
   return records;
+}
+
+/** For callers without types. Other keys may come along, but a misspelt optional column must not pass for an absent one. */
+function checkKeys(what: string, given: unknown, required: readonly string[], optional: string): void {
+  const values = (given ?? {}) as Record<string, unknown>;
+  const known = [...required, optional];
+  for (const key of known) {
+    const value = values[key] ?? undefined;
+    if (key === "name" ? typeof value === "string" : isColumn(value)) continue;
+    const meant = Object.keys(values).find(
+      (other) => !known.includes(other) && other.toLowerCase().startsWith(key),
+    );
+    if (key === optional && value === undefined && meant === undefined) continue;
+    throw new InputError({
+      problem: `${what}.${key} is not ${value === undefined ? "given" : key === "name" ? "text" : "an array"}.`,
+      remedy: meant
+        ? `Did you mean ${key} for ${quoted(meant)}?`
+        : `Give ${required.join(", ")} and, optionally, ${optional}.`,
+    });
+  }
+}
+
+function isColumn(value: unknown): boolean {
+  return typeof value === "object" && value !== null && "length" in value;
 }
 
 function checkShape(
@@ -81,7 +109,7 @@ function checkShape(
     ]),
   );
   for (const [name, column] of named) {
-    if (column === undefined || column.length === count) continue;
+    if (!column || column.length === count) continue;
     const problem = `${name} has ${column.length} elements, but animal has ${count}.`;
     throw new InputError({ problem, remedy: "Give every column an element for each record." });
   }

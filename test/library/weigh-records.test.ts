@@ -74,6 +74,12 @@ describe("weighRecords", () => {
     [{ date: date.with(3, "6/12/2018") }, {}, /date\[3\] is not a date/],
     [{ animal: animal.with(2, "") }, {}, /animal\[2\] is missing/],
     [{ traits: [{ name: "bw", residual: animal }] }, {}, /residual of bw at index 0 is not a finite number/],
+    [{ date: undefined }, {}, /data\.date is not given/],
+    [{ herd: "A" }, {}, /data\.herd is not an array/],
+    [{ herd: undefined, herds: herd }, {}, /Did you mean herd for "herds"/],
+    [{ traits: [{ name: "bw", residuals: [] }] }, {}, /traits\[0\]\.residual is not given/],
+    [{ traits: [{ ...data.traits[0], groups: herd }] }, {}, /Did you mean group for "groups"/],
+    [{ traits: [{ residual: data.traits[0].residual }] }, {}, /traits\[0\]\.name is not given/],
     [{}, { levle: 0.1 }, /Did you mean level/],
     [{}, { residualMatrix: [[1]] }, /order: e_bw, e_ww/],
   ])("refuses bad input (%#)", (change, options, message) => {
