@@ -95,12 +95,12 @@ function squares({ diagnostics }: VolatilityFit): string {
 }
 
 function profile(fit: VolatilityFit): string {
-  if (fit.profile === undefined) return "";
-  const rows = Object.entries(fit.profile).map(([name, { lower, upper }]) => [
+  const rows = Object.entries(fit.profile ?? {}).map(([name, { lower, upper }]) => [
     name,
     size(lower),
     size(upper),
   ]);
+  if (rows.length === 0) return "";
   return textTable(columns("95% profile interval", "lower", "upper"), rows);
 }
 

@@ -132,7 +132,10 @@ export function fitInContext(
     ...(options.select && {
       selection: candidates.map(({ model, loglik, aic, bic }) => ({ order: model.order, loglik, aic, bic })),
     }),
-    warnings: [...fitWarnings(model, estimate, twins), ...profileWarnings(profile)],
+    warnings: [
+      ...fitWarnings(model, estimate, twins),
+      ...(profile ? profileWarnings(options.profile ?? [], profile) : []),
+    ],
     residuals,
     variances,
   };

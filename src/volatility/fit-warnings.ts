@@ -32,13 +32,23 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
   return warnings;
 }
 
-export function profileWarnings(intervals: Readonly<Record<string, Interval>> = {}): Warning[] {
-  return Object.entries(intervals)
+export function profileWarnings(
+  asked: readonly string[],
+  intervals: Readonly<Record<string, Interval>>,
+): Warning[] {
+  const dropped = asked
+    .filter((name) => !Object.hasOwn(intervals, name))
+    .map((name) => ({
+      message: `The selected model has no ${quoted(name)}, so there is no profile interval for it.`,
+      remedy: "To profile it, give --order without --select.",
+    }));
+  const unfinished = Object.entries(intervals)
     .filter(([, { lower, upper }]) => Number.isNaN(lower) || Number.isNaN(upper))
     .map(([name]) => ({
       message: `The profile of ${quoted(name)} could not be followed to both its ends, so an end is left empty.`,
       remedy: "The series says little about this model. Try a smaller one, or a tighter --restrict.",
     }));
+  return [...dropped, ...unfinished];
 }
 
 function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning {

@@ -154,6 +154,12 @@ describe("a dummy on one outlying value", () => {
 });
 
 describe("choosing and judging a fit", () => {
+  it("says so when selection drops a parameter that was to be profiled", () => {
+    const { profile, warnings } = fitVolatility(y, { select: "bic", order: [1, 2], profile: ["alpha2"] });
+    expect(profile).toEqual({});
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining('has no "alpha2"')]);
+  });
+
   it("selects the true order, and lists each order as it would be fitted alone", () => {
     const { series } = simulateVolatility(
       { order: [0, 2] },
