@@ -35,9 +35,3 @@ export function removeTrend(
 ): void {
   for (let i = 0; i < values.length; i++) values[i] = values[i] - mean - slope * (roots[i] - meanRoot);
 }
-
-export function sumOfSquares(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return sum;
-}

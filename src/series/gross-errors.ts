@@ -1,9 +1,13 @@
 import { median } from "../numeric/median.js";
+import type { GrossError } from "./series.js";
 
 /** A normal's standard deviation over its median absolute deviation. */
 const MAD_TO_SD = 1.482602218505602;
 /** The median absolute deviation of fewer records is too often far too small. */
 const FEWEST_FOR_OWN_SD = 20;
+/** A run is this many gross errors or more, each within `RUN_GAP` records of the last. Slips seldom fall so close. */
+const SHORTEST_RUN = 3;
+const RUN_GAP = 20;
 
 export interface RobustSpread {
   readonly centre: number;
@@ -34,4 +38,14 @@ export function robustSpread(values: Float64Array, overallSd: number): RobustSpr
   for (let i = 0; i < count; i++) if (values[i] > 8 * sd) values[far++] = values[i];
   const heaped = sd === 0 || far > count / 5;
   return { centre, sd: heaped ? MAD_TO_SD * median(values.subarray(0, far)) : sd };
+}
+
+/** How many of a series' gross errors lie in runs. */
+export function countInRuns(errors: readonly GrossError[]): number {
+  let count = 0;
+  for (let start = 0, end = 1; start < errors.length; start = end++) {
+    while (end < errors.length && errors[end].place - errors[end - 1].place <= RUN_GAP) end++;
+    if (end - start >= SHORTEST_RUN) count += end - start;
+  }
+  return count;
 }

@@ -1,6 +1,7 @@
+import { sumOfSquares } from "../numeric/dense.js";
 import { floatScratch, integerScratch } from "../numeric/scratch.js";
 import type { Method } from "../settings/settings.js";
-import { fitTrend, removeTrend, sumOfSquares } from "./detrend.js";
+import { fitTrend, removeTrend } from "./detrend.js";
 import { robustSpread } from "./gross-errors.js";
 import { SeriesGroups } from "./groups.js";
 import type { GrossError, Series } from "./series.js";

@@ -35,11 +35,12 @@ export function seriesParameterNames(choice: SeriesModel): string[] {
  * That is mean(e²) throughout if the fit failed.
  */
 export function fitSeries(e: Float64Array, choice: SeriesModel, variance: Float64Array): SeriesFit {
-  const [p, q] = choice.order;
-  const isGarch11 = choice.variance === "garch" && p === 1 && q === 1 && choice.dist === "normal";
-  return isGarch11 || choice.variance === "smooth"
-    ? fitGarch11(e, variance)
-    : fitInGeneral(e, modelOf(choice), variance);
+  return fitsGarch11(choice) ? fitGarch11(e, variance) : fitInGeneral(e, modelOf(choice), variance);
+}
+
+/** Whether series get the paper's model, Gaussian GARCH(1,1). */
+export function fitsGarch11({ variance, order: [p, q], dist }: SeriesModel): boolean {
+  return variance === "smooth" || (variance === "garch" && p === 1 && q === 1 && dist === "normal");
 }
 
 function fitInGeneral(e: Float64Array, model: Model, variance: Float64Array): SeriesFit {

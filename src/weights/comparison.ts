@@ -1,5 +1,5 @@
 import { MISSING } from "../columns/labels.js";
-import { sumOfSquares } from "../series/detrend.js";
+import { sumOfSquares } from "../numeric/dense.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { isInSmallGroup, type DatedResiduals } from "../series/series.js";
 import type { PredictiveScore } from "./analysis.js";

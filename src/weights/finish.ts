@@ -34,7 +34,7 @@ export function finishAnalysis(
     const series = own.map(({ screened }) => screened);
     const { comparison, meanVariances = own.map(({ meanVariance }) => meanVariance) } = traitResults[trait];
     const weights = scaleTrait(records, trait, series, meanVariances, columns[trait], method.scale);
-    warnings.warnOfHeldWeights(records, trait, weights, feedback);
+    warnings.warnOfHeldWeights(records, source.order.herds, trait, weights, feedback);
     return { ...weights, comparison };
   });
   const series = results.map(({ screened, status = "failed", fit }) =>
@@ -69,8 +69,11 @@ function pool(
     const q = qValues(own.map(({ screened }) => screened.p));
     own.forEach(({ screened }, place) => Object.assign(screened, { q: q[place] }));
     warnings.warnOfPhenotypes(records, trait, own, feedback);
+    warnings.warnOfTwoValues(records, trait, feedback);
+    warnings.warnOfLoneRecords(records, trait, own, feedback);
   });
   warnings.warnOfGrossErrors(records, outliers, method, feedback);
+  warnings.warnOfErrorsInRuns(records, results, feedback);
   warnings.warnOfUnfittedSeries(records, results, feedback);
   return { results, byTrait, outliers };
 }

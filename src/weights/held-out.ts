@@ -1,8 +1,8 @@
+import { sumOfSquares } from "../numeric/dense.js";
 import { floatScratch } from "../numeric/scratch.js";
 import { lmTest } from "../screening/lm-test.js";
 import { RobustTest } from "../screening/robust-test.js";
 import { isLongEnough } from "../screening/screener.js";
-import { sumOfSquares } from "../series/detrend.js";
 import { restoreVariance } from "../series/series-builder.js";
 import type { DatedResiduals, GroupedResiduals } from "../series/series.js";
 import { DEFAULT_METHOD, type Method } from "../settings/settings.js";

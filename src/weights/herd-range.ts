@@ -1,14 +1,21 @@
 import { floatScratch } from "../numeric/scratch.js";
 import { obstacle, Screener } from "../screening/screener.js";
+import { countInRuns } from "../series/gross-errors.js";
 import { HerdSorter } from "../series/herd-sorter.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import type { Series } from "../series/series.js";
 import { herdRows } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
-import { fitSeries } from "../volatility/fit-series.js";
+import { fitSeries, fitsGarch11 } from "../volatility/fit-series.js";
 import type { SeriesFit } from "../volatility/series-fit.js";
 import type { Outlier, ScreenedSeries, SeriesStatus } from "./analysis.js";
 import type { HerdJob } from "./job.js";
+
+/**
+ * A fit whose variances average more than this many times the series' mean square has run away: EGARCH can after one
+ * large residual, and t errors do as nu nears 2. Through the population's mean it would spoil every herd's weights.
+ */
+export const RUNAWAY_RATIO = 3;
 
 export interface SeriesResult {
   readonly screened: ScreenedSeries;
@@ -17,6 +24,8 @@ export interface SeriesResult {
   fit?: SeriesFit;
   /** The mean of the variances written for the series; NaN if it is to have a constant. */
   meanVariance: number;
+  /** Gross errors that have others close by. */
+  readonly errorsInRuns: number;
   /** Of the residuals as given, gross errors apart. */
   readonly rawCount: number;
   readonly rawSum: number;
@@ -56,6 +65,7 @@ export function analyseRange(job: HerdJob, first: number, end: number): RangeRes
         status: obstacle(series, method),
         fit: undefined,
         meanVariance: NaN,
+        errorsInRuns: countInRuns(series.grossErrors),
         rawCount: series.kept.length,
         rawSum: series.rawSum,
         rawSumOfSquares: series.rawSumOfSquares,
@@ -69,7 +79,9 @@ export function analyseRange(job: HerdJob, first: number, end: number): RangeRes
       result.fit = tryToFit(series.fitted, method, path);
       result.status = result.fit?.status ?? "failed";
       if (result.screened.flagged && hasPath(result.fit) && method.variance !== "smooth") {
-        result.meanVariance = writePath(series, path, columns[trait].variance);
+        const mean = writePath(series, path, columns[trait].variance);
+        if (!fitsGarch11(method) && mean > RUNAWAY_RATIO * result.screened.variance) result.status = "failed";
+        else result.meanVariance = mean;
       }
     }
   }

@@ -20,7 +20,7 @@ export function weightingVerdict(comparison: readonly PredictiveScore[]): string
     case "one-variance":
       return "No sign that weighting is worth it: nothing predicts squared residuals clearly better than one variance.";
     case "per-herd":
-      return "Weighting is worth it, because herds differ in variance (keep --scale population). Changes within herds add no clear gain.";
+      return "Weighting is worth it, because herds differ in variance (which --scale population allows for). Changes within herds add no clear gain.";
     case "garch":
       return `Weighting is worth it, and variance changes within herds. ${
         models.includes("smooth")

@@ -1,13 +1,27 @@
 import { MISSING } from "../columns/labels.js";
 import { isRecorded, type Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
-import { counted, listed, quoted } from "../phrases.js";
+import { total } from "../numeric/dense.js";
+import { counted, formatCount, listed, quoted } from "../phrases.js";
 import type { Method } from "../settings/settings.js";
-import type { Outlier, SeriesStatus, TraitWeights } from "./analysis.js";
-import type { SeriesResult } from "./herd-range.js";
+import type { Outlier, TraitWeights } from "./analysis.js";
+import { hasPath, RUNAWAY_RATIO, type SeriesResult } from "./herd-range.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "./scaling.js";
 
 const traitName = (records: Records, trait: number): string => quoted(records.traits[trait].name);
+const herdName = (records: Records, herd: number): string => quoted(records.herd.labels.text(herd));
+
+function seriesNames(
+  records: Records,
+  results: readonly SeriesResult[],
+  chosen: (result: SeriesResult) => boolean,
+): string[] {
+  return results
+    .filter(chosen)
+    .map(
+      ({ screened }) => `${traitName(records, screened.trait)} in herd ${herdName(records, screened.herd)}`,
+    );
+}
 
 export function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedback): void {
   if (placed === records.count) return;
@@ -81,6 +95,39 @@ export function warnOfPhenotypes(
   });
 }
 
+export function warnOfTwoValues(records: Records, trait: number, feedback: Feedback): void {
+  const values = new Set<number>();
+  let count = 0;
+  for (const value of records.traits[trait].phenotype ?? []) {
+    if (Number.isNaN(value)) continue;
+    if (values.add(value).size > 2) return;
+    count++;
+  }
+  // A handful of measurements can take two values by chance.
+  if (values.size < 2 || count < 20) return;
+  feedback.warn({
+    message: `The phenotypes of ${traitName(records, trait)} take only two values, ${[...values].sort((a, b) => a - b).join(" and ")}. The variance of a yes-or-no trait follows its incidence, so herds are often flagged wrongly, and rare cases pass for gross errors.`,
+    remedy:
+      "Do not rely on this trait's flags or weights: the method is for measured traits. Use a threshold model.",
+  });
+}
+
+/** `results` are one trait's. */
+export function warnOfLoneRecords(
+  records: Records,
+  trait: number,
+  results: readonly SeriesResult[],
+  feedback: Feedback,
+): void {
+  const count = total(results.map(({ rawCount }) => rawCount));
+  const lone = count - total(results.map(({ screened }) => screened.used));
+  if (lone <= count / 2) return;
+  feedback.warn({
+    message: `${formatCount(lone)} of ${counted(count, "record")} of ${traitName(records, trait)} are alone in their contemporary group, and say nothing of variance.`,
+    remedy: "Check that the group column is the one that the evaluation fitted.",
+  });
+}
+
 export function warnOfGrossErrors(
   records: Records,
   outliers: readonly Outlier[],
@@ -96,26 +143,42 @@ export function warnOfGrossErrors(
   });
 }
 
+export function warnOfErrorsInRuns(
+  records: Records,
+  results: readonly SeriesResult[],
+  feedback: Feedback,
+): void {
+  const names = seriesNames(records, results, ({ errorsInRuns }) => errorsInRuns > 0);
+  if (names.length === 0) return;
+  const count = total(results.map(({ errorsInRuns }) => errorsInRuns));
+  feedback.warn({
+    message: `${formatCount(count)} of those residuals come in runs of neighbours: ${listed(names, 4)}. If a run is a very volatile spell, leaving it out of the fit gives that spell too much weight.`,
+    remedy:
+      "If the records are right, raise --outlier-sd or set it to off. A run can also be a batch in other units, or one error that the evaluation spread over its group.",
+  });
+}
+
 export function warnOfUnfittedSeries(
   records: Records,
   results: readonly SeriesResult[],
   feedback: Feedback,
 ): void {
-  const named = (status: SeriesStatus): string[] =>
-    results
-      .filter((result) => result.status === status)
-      .map(
-        ({ screened }) =>
-          `${traitName(records, screened.trait)} in herd ${quoted(records.herd.labels.text(screened.herd))}`,
-      );
-  const failed = named("failed");
+  const failed = seriesNames(records, results, ({ status, fit }) => status === "failed" && !hasPath(fit));
   if (failed.length > 0) {
     feedback.warn({
-      message: `The fit failed for ${counted(failed.length, "series", "series")}: ${listed(failed, 4)}. Such a series gets no GARCH weights.`,
+      message: `The fit failed for ${counted(failed.length, "series", "series")}: ${listed(failed, 4)}. Such a series gets no weights from its fit.`,
       remedy: "Look for gross errors in these herds, or try a simpler model or --variance smooth.",
     });
   }
-  const flat = named("no-variation");
+  const runaway = seriesNames(records, results, ({ status, fit }) => status === "failed" && hasPath(fit));
+  if (runaway.length > 0) {
+    feedback.warn({
+      message: `The fitted variances average over ${RUNAWAY_RATIO} times the residuals' own in ${counted(runaway.length, "series", "series")}: ${listed(runaway, 4)}. Such a fit counts as failed, and its series gets one weight.`,
+      remedy:
+        "Look for gross errors in these herds, or use --variance garch with normal errors, or --variance smooth.",
+    });
+  }
+  const flat = seriesNames(records, results, ({ status }) => status === "no-variation");
   if (flat.length > 0) {
     feedback.warn({
       message: `The residuals do not vary in ${counted(flat.length, "series", "series")}: ${listed(flat, 4)}. Such a series gets the variance of the other herds.`,
@@ -124,10 +187,12 @@ export function warnOfUnfittedSeries(
   }
 }
 
+/** `order` has the herd codes in natural order. */
 export function warnOfHeldWeights(
   records: Records,
+  order: Int32Array,
   trait: number,
-  { heldLow, heldHigh }: Pick<TraitWeights, "heldLow" | "heldHigh">,
+  { weight, heldLow, heldHigh }: Pick<TraitWeights, "weight" | "heldLow" | "heldHigh">,
   feedback: Feedback,
 ): void {
   const held = [
@@ -135,9 +200,17 @@ export function warnOfHeldWeights(
     ...(heldHigh > 0 ? [`${counted(heldHigh, "record")} at weight ${1 / HIGHEST_RELATIVE_VARIANCE}`] : []),
   ];
   if (held.length === 0) return;
+  const counts = new Int32Array(records.herd.labels.size);
+  for (let row = 0; row < weight.length; row++) {
+    if (weight[row] === 1 / LOWEST_RELATIVE_VARIANCE || weight[row] === 1 / HIGHEST_RELATIVE_VARIANCE)
+      counts[records.herd.codes[row]]++;
+  }
+  const herds = order.filter((herd) => counts[herd] > 0).sort((a, b) => counts[b] - counts[a]);
+  const names = Array.from(herds, (herd) => herdName(records, herd));
   feedback.warn({
-    message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}.`,
-    remedy: "Check the herds with these weights for other units, filled-in values or gross errors.",
+    message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
+    remedy:
+      "Look there for other units, filled-in values or gross errors. A very volatile spell can also reach a limit, and needs no action.",
   });
 }
 

@@ -78,7 +78,7 @@ describe("weights", () => {
     expect([count(10), count(0.1)]).toEqual([2000, 60]);
     expect(traits[0]).toMatchObject({ heldLow: 2000, heldHigh: 60 });
     expect(warnings).toEqual([
-      expect.stringContaining("2,000 records at weight 10 and 60 records at weight 0.1"),
+      expect.stringContaining('2,000 records at weight 10 and 60 records at weight 0.1, in herds "A", "B".'),
     ]);
   });
 });
@@ -145,7 +145,39 @@ describe.each([
   });
 });
 
+it.each([
+  [2, 7, 8],
+  [19, 30, "off"],
+] as const)("an EGARCH fit that runs away spoils no weights (seed %d)", (seed, shock, outlierSd) => {
+  const rows = [...herdOf("A", 150, seed, { alpha: 0.25, beta: 0.6 }), ...herdOf("B", 200, 99)];
+  rows[75].e = [shock];
+  const { series, traits, warnings } = analyse(rows, { variance: "egarch", outlierSd });
+  expect(series[0]).toMatchObject({ flagged: true, status: "failed" });
+  const untested = analyse(rows, { minRecords: 1000, outlierSd });
+  expect(traits[0].weight).toEqual(untested.traits[0].weight);
+  expect(warnings).toEqual([expect.stringMatching(/average over 3 times .* "t1" in herd "A"/)]);
+});
+
 describe("warnings", () => {
+  it("name a yes-or-no trait, but not one with three classes", () => {
+    const scored = (classes: number) =>
+      herdOf("A", 100, 1).map((row, i) => ({ ...row, phenotype: i === 0 ? NaN : 1 + (i % classes) }));
+    expect(analyse(scored(2)).warnings).toEqual([expect.stringContaining("only two values, 1 and 2")]);
+    expect(analyse(scored(3)).warnings).toEqual([]);
+  });
+
+  it("say when most records are alone in their group", () => {
+    const rows = herdOf("A", 100, 1).map((row, i) => ({ ...row, group: i < 30 ? "shared" : row.animal }));
+    expect(analyse(rows).warnings).toEqual([expect.stringMatching(/^70 of 100 records of "t1" are alone/)]);
+  });
+
+  it("tell gross errors in runs from scattered ones", () => {
+    const warningsWith = (places: number[]) =>
+      analyse(herdOf("A", 300, 1).map((row, i) => (places.includes(i) ? { ...row, e: [20] } : row))).warnings;
+    expect(warningsWith([10, 11, 100, 200])).toHaveLength(1);
+    expect(warningsWith([10, 100, 101, 115, 130, 200])[1]).toMatch(/^4 of those .* runs .* "t1" in herd "A"/);
+  });
+
   it("are none for clean records, but for a notice when the robust test has no groups", () => {
     expect(analyse(herdOf("A", 200, 1, { largestGroup: 20 }))).toMatchObject({ warnings: [], notices: [] });
     expect(analyse(herdOf("A", 200, 1))).toMatchObject({

@@ -1,4 +1,4 @@
-import { dot, leastSquares } from "../../numeric/dense.js";
+import { leastSquares, sumOfSquares } from "../../numeric/dense.js";
 import { numbered } from "../lags.js";
 import type { Layout, MeanModel } from "../model.js";
 import type { Path } from "../path.js";
@@ -10,7 +10,7 @@ export function average(values: Float64Array): number {
 }
 
 export function meanSquare(values: Float64Array): number {
-  return dot(values, values) / values.length;
+  return sumOfSquares(values) / values.length;
 }
 
 export function centred(values: Float64Array): Float64Array {
