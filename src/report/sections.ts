@@ -73,7 +73,7 @@ export function tableSection({ settings }: RunResults): Html {
       Status: <i>converged</i> is an ordinary fit; <i>boundary</i> has a parameter on its bound, with no
       standard error; <i>constant</i> means that no fit beats constant variance; <i>too-few-records</i> (under
       ${formatCount(settings.minRecords)}) and <i>no-variation</i> were not tested; <i>failed</i> found no
-      maximum. fits.csv has every row in full.
+      usable maximum. fits.csv has every row in full.
     </p>
   </section>`;
 }

@@ -11,8 +11,8 @@ const HERDS_PER_STRIP = 15;
 const MOST_NAMED = 8;
 
 const GRADES = {
-  discovery: { mark: "●", meaning: "flagged, and stands out allowing for the number tested (q)" },
-  flagged: { mark: "○", meaning: "flagged" },
+  discovery: { mark: "◆", meaning: "flagged, and stands out allowing for the number tested (q)" },
+  flagged: { mark: "●", meaning: "flagged" },
   even: { mark: "", meaning: "not flagged" },
   untested: { mark: "–", meaning: "not tested" },
 };
