@@ -1,5 +1,6 @@
 import { InputError } from "../input-error.js";
 import { isPositiveDefinite } from "../numeric/dense.js";
+import { counted } from "../phrases.js";
 import type { GivenMatrix, Matrix } from "./settings.js";
 
 /**
@@ -22,7 +23,7 @@ export function checkCovariances(
   if (uneven >= 0 || matrix.length !== rows.length) {
     const shape =
       uneven >= 0
-        ? `is not square: it has ${matrix.length} rows, and row ${uneven + 1} has ${matrix[uneven].length} numbers`
+        ? `is not square: it has ${matrix.length} rows, and row ${uneven + 1} has ${counted(matrix[uneven].length, "number")}`
         : `is ${matrix.length} × ${matrix.length}`;
     throw new InputError({ ...place, problem: `${name} ${shape}.`, remedy: layout });
   }

@@ -103,5 +103,6 @@ function sortCovariances(
         nearest === undefined ? `Remove it, or add ${key} to a trait's random.` : `Did you mean ${nearest}?`,
     });
   }
-  return { residual, genetic, random };
+  // Without a prototype, an effect called "constructor" has no matrix until it is given one.
+  return { residual, genetic, random: Object.assign(Object.create(null) as object, random) };
 }

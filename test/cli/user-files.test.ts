@@ -107,6 +107,11 @@ it("solves with the weights that were appended to the records", async () => {
   expect(read("appended/solutions.csv")).toBe(read("plain/solutions.csv"));
 });
 
+it("asks for the matrix of a random effect, whatever its name", async () => {
+  const { stderr } = await folder(MODEL.replace("fixed: [sex]", "random: [constructor]")).solve("out");
+  expect(stderr).toMatch(/covariances.constructor is missing/);
+});
+
 it("reads a configuration in the code page that its message asks for", async () => {
   // "Ñòàäî è äàòà" is Russian for "herd and date" in Windows-1251.
   const { run } = folder(`# Ñòàäî è äàòà\n${BOTH}`);
