@@ -7,6 +7,7 @@ export default defineConfig({
   test: {
     setupFiles: ["test/support/setup.ts"],
     maxWorkers: "100%",
+    unstubEnvs: true,
     // Only a guard against hangs: speed is measured in bench/.
     testTimeout: 120_000,
     hookTimeout: 120_000,
