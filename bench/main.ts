@@ -1,12 +1,13 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { benchFits } from "./fits.js";
-import { benchAgainstR, benchScale, benchStartUp } from "./runs.js";
+import { benchAgainstR, benchReport, benchScale, benchStartUp } from "./runs.js";
 import { benchSolver } from "./solver.js";
 
-const PARTS: Record<string, () => void> = {
+const PARTS: Record<string, () => void | Promise<void>> = {
   million: benchAgainstR,
   fit: benchFits,
   "start-up": benchStartUp,
+  report: benchReport,
   scale: benchScale,
   solver: benchSolver,
 };
@@ -20,4 +21,4 @@ if (!chosen.every((name) => name in PARTS)) {
 console.log(
   `${cpus()[0].model}, ${availableParallelism()} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB, Node ${process.version}`,
 );
-for (const name of chosen) PARTS[name]();
+for (const name of chosen) await PARTS[name]();

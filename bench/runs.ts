@@ -1,5 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
 import { packageFile } from "../src/package-files.js";
 import { formatCount } from "../src/phrases.js";
 import {
@@ -14,12 +16,12 @@ import {
 
 const STAGES = ["read", "prepare", "test and fit", "weight", "write"];
 const OUT = join(SCRATCH, "results");
+const COLUMNS = ["--residuals", "e_bw,e_ww,e_fw", "--group", "cg"];
 const PAPER = ["--preset", "paper", "--no-report"];
 
 function runOn(records: number, herds: number, ...options: string[]): () => Measurement {
   const file = join(simulated(records, herds), "records.csv");
-  return () =>
-    measureHerdvar("run", file, "--residuals", "e_bw,e_ww,e_fw", "--group", "cg", "--out", OUT, ...options);
+  return () => measureHerdvar("run", file, ...COLUMNS, "--out", OUT, ...options);
 }
 
 /** A million records in 700 herds, by herdvar and by an R script. */
@@ -46,6 +48,26 @@ export function benchAgainstR(): void {
       ...STAGES.map((stage) => stages[stage].toFixed(2)),
     ]),
   );
+}
+
+/** How long a browser takes to show the million's report. */
+export async function benchReport(): Promise<void> {
+  runOn(1e6, 700)();
+  const file = join(OUT, "report.html");
+  const browser = await chromium.launch({ executablePath });
+  const times: number[] = [];
+  for (let round = 0; round < 5; round++) {
+    const page = await browser.newPage();
+    const start = performance.now();
+    await page.goto(pathToFileURL(file).href);
+    await page.waitForSelector("#series-plots svg", { state: "attached" });
+    await page.evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))");
+    times.push((performance.now() - start) / 1000);
+    await page.close();
+  }
+  await browser.close();
+  const figures = [(statSync(file).size / 1e6).toFixed(1), times.sort((a, b) => a - b)[2].toFixed(2)];
+  printTable("The million's report", ["MB", "Seconds to open in Chromium"], [figures]);
 }
 
 /** Default settings on other sizes and shapes. */
@@ -80,7 +102,14 @@ export function benchStartUp(): void {
   const sample = ["run", "--config", packageFile("pedigree-samples/beef/herdvar.yaml"), "--out", OUT];
   const commands = {
     "`herdvar --help`": ["--help"],
-    "`run` on the sample": sample,
+    "`run` on the sample's residual columns": [
+      "run",
+      packageFile("pedigree-samples/beef/records.csv"),
+      ...COLUMNS,
+      "--out",
+      OUT,
+    ],
+    "`run` on its configuration, which first solves for residuals": sample,
     "the same, `--solve`": [...sample, "--solve"],
   };
   const runs = inTurn(

@@ -1,16 +1,12 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium, type Browser, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { csvRow } from "../../src/output/csv.js";
+import { executablePath } from "../support/browser.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
 import { awkwardHerds, isoDate, reportOf } from "./support.js";
-
-const executablePath = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
-  .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
-  .find((path) => existsSync(path));
 
 describe.skipIf(executablePath === undefined)("the report in Chromium (skipped without one on PATH)", () => {
   let browser: Browser;
