@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { packageFile } from "../src/package-files.js";
 import { formatCount } from "../src/phrases.js";
+import { executablePath } from "../test/support/browser.js";
 import {
   inTurn,
   measureHerdvar,
