@@ -3,7 +3,7 @@ import { formatDate } from "../src/columns/iso-date.js";
 import { recordFeedback } from "../src/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD, type Method } from "../src/settings/settings.js";
 import { analyseHerds } from "../src/weights/analyse.js";
-import type { PredictiveScore, TraitWeights } from "../src/weights/analysis.js";
+import type { Analysis, PredictiveScore } from "../src/weights/analysis.js";
 import { shrunkenVariance } from "../src/weights/shrinkage.js";
 import type { Evaluation } from "./evaluation.js";
 
@@ -13,7 +13,8 @@ export function weightings({ records, truth, covariances }: Evaluation): {
   weights: Record<(typeof WEIGHTINGS)[number], Float64Array>;
   comparison: readonly PredictiveScore[];
 } {
-  const analyse = (method: Method): TraitWeights => analyseHerds(records, method, recordFeedback()).traits[0];
+  const analyse = (method: Method): Analysis["traits"][number] =>
+    analyseHerds(records, method, recordFeedback()).traits[0];
   const { weight, comparison } = analyse(DEFAULT_METHOD);
   return {
     weights: {

@@ -6,7 +6,9 @@ import { runJson } from "../output/run-json.js";
 import { inverseColumns, recordRows, weightColumns } from "../output/run-rows.js";
 import { writeFits, writeOutliers } from "../output/run-tables.js";
 import { quoted } from "../phrases.js";
+import type { Matrix, Settings } from "../settings/settings.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
+import type { Weighting } from "../weights/analysis.js";
 import type { Loaded } from "./load.js";
 import type { RunResults } from "./run-results.js";
 import type { Threads } from "./threads.js";
@@ -17,8 +19,11 @@ export interface Solutions {
 }
 
 interface RunState {
-  readonly results: RunResults;
+  readonly settings: Settings;
   readonly loaded: Loaded;
+  readonly r0: Matrix;
+  readonly weighting: Weighting;
+  readonly weights: readonly Float64Array[];
   readonly solutions: Solutions;
   readonly threads: Threads;
   readonly feedback: Feedback;
@@ -27,19 +32,21 @@ interface RunState {
 /** Few enough that their text fits the space that a thread is lent. */
 const CELLS_PER_RANGE = 60_000;
 
-export async function writeRunFiles(folder: ResultsFolder, state: RunState): Promise<void> {
-  const { results } = state;
-  const { settings, records, analysis } = results;
+export async function writeTables(folder: ResultsFolder, state: RunState): Promise<void> {
+  const { settings, weighting } = state;
+  const { records } = state.loaded.file;
   await folder.write("fits.csv", (out) =>
-    writeFits(out, records, analysis.series, seriesParameterNames(settings)),
+    writeFits(out, records, weighting.series, seriesParameterNames(settings)),
   );
   await writeRecordTables(folder, state);
-  await folder.write("outliers.csv", (out) => writeOutliers(out, records, analysis.outliers));
+  await folder.write("outliers.csv", (out) => writeOutliers(out, records, weighting.outliers));
   await writeSolved(folder, state);
   for (const name of settings.export) await writeExport(name, folder, state);
+}
 
-  // These come last because they list the warnings, to which an export can add.
-  if (settings.report) {
+/** The report and run.json come last because they list the warnings, to which an export can add. */
+export async function writeAccounts(folder: ResultsFolder, results: RunResults): Promise<void> {
+  if (results.settings.report) {
     const { writeReport } = await import("../report/report.js");
     await folder.write("report.html", (out) => writeReport(out, results));
   }
@@ -48,10 +55,10 @@ export async function writeRunFiles(folder: ResultsFolder, state: RunState): Pro
 
 async function writeRecordTables(
   folder: ResultsFolder,
-  { results, threads, feedback }: RunState,
+  { loaded, weights, r0, threads, feedback }: RunState,
 ): Promise<void> {
-  const { records, r0 } = results;
-  const rows = recordRows(records, weightsOf(results), r0);
+  const { records } = loaded.file;
+  const rows = recordRows(records, weights, r0);
   const traits = records.traits.map(({ name }) => name);
   for (const [name, columns, task] of [
     ["weights.csv", weightColumns(traits), "formatWeightRows"],
@@ -62,7 +69,11 @@ async function writeRecordTables(
     const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * step, records.count));
     await folder.write(name, async (out) => {
       out.text(csvRow(columns));
-      await threads.share(task, rows, cuts, (bytes, range) => {
+      await threads.begin(
+        task,
+        rows,
+        cuts,
+      )((bytes, range) => {
         out.bytes(bytes);
         feedback.progress(`Writing ${name}`, (range + 1) / ranges);
       });
@@ -81,13 +92,13 @@ async function writeSolved(folder: ResultsFolder, { loaded, solutions }: RunStat
 async function writeExport(
   name: string,
   folder: ResultsFolder,
-  { results, loaded, feedback }: RunState,
+  { settings, loaded, weights, r0, feedback }: RunState,
 ): Promise<void> {
-  const { settings, records, r0 } = results;
-  const job = { settings, records, weights: weightsOf(results), r0, model: loaded.model, feedback };
+  const { records } = loaded.file;
+  const job = { settings, records, weights, r0, model: loaded.model, feedback };
   if (name === "columns") {
     const { exportColumns } = await import("../output/appended-columns.js");
-    const numbers = await exportColumns(folder, loaded.file, job.weights);
+    const numbers = await exportColumns(folder, loaded.file, weights);
     const places = records.traits.map(({ name }, j) => `${numbers[j]} for ${quoted(name)}`);
     feedback.notice(`In columns/, the weights are in column ${places.join(", ")}.`);
   } else if (name === "matrix-market") {
@@ -97,8 +108,4 @@ async function writeExport(
     const { exportForSolver } = await import("../solvers/export.js");
     await exportForSolver(name, folder, job);
   }
-}
-
-function weightsOf({ analysis }: RunResults): Float64Array[] {
-  return analysis.traits.map(({ weight }) => weight);
 }

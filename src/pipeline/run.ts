@@ -1,3 +1,4 @@
+import { existsSync, statSync } from "node:fs";
 import type { RecordedFeedback } from "../feedback.js";
 import type { Source } from "../input/source.js";
 import { checkResultsFolder, writeResults } from "../output/results-folder.js";
@@ -6,14 +7,16 @@ import { asConfiguration } from "../settings/configuration.js";
 import { checkCovariances } from "../settings/covariances.js";
 import type { Settings } from "../settings/settings.js";
 import { checkSeriesModel } from "../volatility/fit-series.js";
-import { finishAnalysis } from "../weights/finish.js";
+import { finishWeighting, withComparisons } from "../weights/finish.js";
 import { prepareAnalysis } from "../weights/job.js";
 import { prepareTraits } from "../weights/trait-range.js";
 import { loadWithResiduals, type Loaded } from "./load.js";
-import { writeRunFiles, type Solutions } from "./run-files.js";
+import { writeAccounts, writeTables, type Solutions } from "./run-files.js";
 import type { RunResults } from "./run-results.js";
-import { shareHerds, shareTraits } from "./share-analysis.js";
+import { beginHerds, beginTraits } from "./share-analysis.js";
 import { Threads } from "./threads.js";
+
+const MOST_BYTES_PER_VALUE = 100;
 
 export interface FinishedRun {
   readonly results: RunResults;
@@ -27,61 +30,76 @@ export async function run(
   out: string,
   feedback: RecordedFeedback,
 ): Promise<FinishedRun> {
-  const givenR0 = settings.covariances.residual;
-  if (givenR0 !== undefined)
-    checkCovariances(
-      givenR0,
-      "residual",
-      settings.traits.map(({ name }) => name),
-      settings.config,
-    );
-  checkSeriesModel(settings);
-  checkResultsFolder(out);
-
-  const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback);
-  const { records } = loaded.file;
-  // Marks end the stages that the benchmark reports.
-  performance.mark("read");
-  const threads = new Threads(records.count * records.traits.length, settings.threads);
+  checkBeforeReading(settings, out);
+  const threads = new Threads(settings.threads);
   try {
+    threads.prepareFor(valuesExpected(settings.records));
+    const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback);
+    const { records } = loaded.file;
+    threads.prepareFor(records.count * records.traits.length);
+    // Marks end the stages that the benchmark reports.
+    performance.mark("read");
+
     const job = prepareAnalysis(records, settings);
+    const fitHerds = beginHerds(job, threads, "Fitting herds", feedback);
+    const givenR0 = settings.covariances.residual;
     const r0 =
       givenR0 ?? (await import("../weights/estimate-r0.js")).estimateResidualMatrix(records, feedback);
     performance.mark("prepare");
-    const ranges = await shareHerds(job, threads, "Fitting herds", feedback);
+    const ranges = await fitHerds();
     performance.mark("test and fit");
-    const traits = await shareTraits(prepareTraits(job, ranges), threads, feedback);
-    const analysis = finishAnalysis(records, job, ranges, traits, feedback);
+
+    const traitJob = prepareTraits(job, ranges);
+    const smoothed =
+      settings.variance === "smooth" ? await beginTraits("smoothTraits", traitJob, threads)() : undefined;
+    // No weight depends on the comparison, so workers make it while the tables are written.
+    const compare = beginTraits("compareTraits", traitJob, threads);
+    const weighting = finishWeighting(records, job, ranges, smoothed, feedback);
     performance.mark("weight");
-    const weights = analysis.traits.map(({ weight }) => weight);
-    const solutions = await solveBothWays(settings, loaded, weights, feedback);
-    const results: RunResults = {
-      version: packageVersion(),
-      settings,
-      configuration: asConfiguration(settings),
-      sources: config === undefined ? loaded.sources : [config, ...loaded.sources],
-      records,
-      residualsFrom: loaded.residualsFrom,
-      r0,
-      r0Estimated: givenR0 === undefined,
-      analysis,
-      rerankings: solutions.rerankings,
-      warnings: feedback.warnings,
-      notices: feedback.notices,
-    };
-    const destination = {
-      folder: out,
-      command: "run",
-      inputs: results.sources.map(({ path }) => path),
-    } as const;
-    const files = await writeResults(destination, (folder) =>
-      writeRunFiles(folder, { results, loaded, solutions, threads, feedback }),
+    const weights = weighting.traits.map(({ weight }) => weight);
+    const { rerankings, ...solutions } = await solveBothWays(settings, loaded, weights, feedback);
+
+    const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];
+    let results!: RunResults;
+    const files = await writeResults(
+      { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
+      async (folder) => {
+        await writeTables(folder, { settings, loaded, r0, weighting, weights, solutions, threads, feedback });
+        results = {
+          version: packageVersion(),
+          settings,
+          configuration: asConfiguration(settings),
+          sources,
+          records,
+          residualsFrom: loaded.residualsFrom,
+          r0,
+          r0Estimated: givenR0 === undefined,
+          analysis: withComparisons(weighting, await compare()),
+          rerankings,
+          warnings: feedback.warnings,
+          notices: feedback.notices,
+        };
+        await writeAccounts(folder, results);
+      },
     );
     performance.mark("write");
     return { results, files };
   } finally {
     await threads.close();
   }
+}
+
+function checkBeforeReading(settings: Settings, out: string): void {
+  const { covariances, traits, config } = settings;
+  const names = traits.map(({ name }) => name);
+  if (covariances.residual !== undefined) checkCovariances(covariances.residual, "residual", names, config);
+  checkSeriesModel(settings);
+  checkResultsFolder(out);
+}
+
+/** A low guess from the file's size, so that workers can start while it is read. */
+function valuesExpected(path: string): number {
+  return existsSync(path) ? statSync(path).size / MOST_BYTES_PER_VALUE : 0;
 }
 
 /** An export of equations or for a solver uses the animal model when the settings hold one. */

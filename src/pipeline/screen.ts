@@ -6,7 +6,7 @@ import type { ScreenedSeries } from "../weights/analysis.js";
 import { finishScreen } from "../weights/finish.js";
 import { prepareScreen } from "../weights/job.js";
 import { loadWithResiduals } from "./load.js";
-import { shareHerds } from "./share-analysis.js";
+import { beginHerds } from "./share-analysis.js";
 import { Threads } from "./threads.js";
 
 export interface Screening {
@@ -17,10 +17,11 @@ export interface Screening {
 
 export async function screen(settings: Settings, feedback: Feedback): Promise<Screening> {
   const { records } = (await loadWithResiduals({ ...settings, export: [] }, false, feedback)).file;
-  const threads = new Threads(records.count * records.traits.length, settings.threads);
+  const threads = new Threads(settings.threads);
   try {
+    threads.prepareFor(records.count * records.traits.length);
     const job = prepareScreen(records, settings);
-    const ranges = await shareHerds(job, threads, "Testing herds", feedback);
+    const ranges = await beginHerds(job, threads, "Testing herds", feedback)();
     return { records, series: worstFirst(finishScreen(records, job, ranges, feedback)) };
   } finally {
     await threads.close();

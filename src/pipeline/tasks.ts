@@ -1,12 +1,12 @@
 import { formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { analyseRange } from "../weights/herd-range.js";
-import { analyseTraits } from "../weights/trait-range.js";
+import { compareTraits, smoothTraits } from "../weights/trait-range.js";
 
 /**
  * Work that threads can share. Each takes plain data on shared memory and a range, from `first` up to `end`,
  * and gives the same result on any thread. It may put its result in the shared `space` that it is lent.
  */
-export const TASKS = { analyseRange, analyseTraits, formatWeightRows, formatInverseRows };
+export const TASKS = { analyseRange, smoothTraits, compareTraits, formatWeightRows, formatInverseRows };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskData<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
@@ -14,6 +14,8 @@ export type TaskResult<Name extends TaskName> = ReturnType<(typeof TASKS)[Name]>
 
 /** One task over consecutive ranges: range k runs from `cuts[k]` up to `cuts[k + 1]`. */
 export interface Assignment {
+  /** Tells its results from those of other assignments under way. */
+  readonly id: number;
   readonly task: TaskName;
   readonly data: unknown;
   readonly cuts: readonly number[];

@@ -17,29 +17,31 @@ import {
 const VALUES_PER_THREAD = 100_000;
 /** More are rarely faster, as reading is not shared. */
 const USUAL_THREADS = 8;
-/** Results waiting for an earlier one, for each thread; this bounds their memory. */
-const RANGES_AHEAD = 8;
+/** Results waiting for an earlier one, for each worker; this bounds their memory. */
+const RANGES_AHEAD = 12;
 /** Text is formatted into spaces that are used again, since fresh memory costs as much as formatting. */
 const SPACE_BYTES = 1 << 21;
+
+/** Joins in the work that is left, and gives `use` each range's result in order, whichever thread made it. */
+export type Finish<Result> = (use: (result: Result, range: number) => void) => Promise<void>;
 
 /** This thread, and as many workers as the job is worth. */
 export class Threads {
   private readonly workers: Worker[] = [];
-  private readonly arrived = new Map<number, unknown>();
-  private readonly spaces: Uint8Array[];
+  /** By assignment, then by range. */
+  private readonly arrived: Map<number, unknown>[] = [];
+  private readonly spaces = [sharedArray(Uint8Array, SPACE_BYTES)];
   private failure?: Error;
   private wake = (): void => undefined;
 
-  /** `values` is records × traits. */
-  constructor(values: number, wanted = Math.min(availableParallelism(), USUAL_THREADS)) {
-    const count = Math.max(1, Math.min(wanted, Math.floor(values / VALUES_PER_THREAD)));
-    this.spaces = Array.from({ length: count > 1 ? RANGES_AHEAD * count : 1 }, () =>
-      sharedArray(Uint8Array, SPACE_BYTES),
-    );
-    for (let started = 1; started < count; started++) {
+  constructor(private readonly most = Math.min(availableParallelism(), USUAL_THREADS)) {}
+
+  /** Starts workers, so that there are enough for this many records × traits. */
+  prepareFor(values: number): void {
+    while (this.workers.length + 1 < Math.min(this.most, Math.floor(values / VALUES_PER_THREAD))) {
       const worker = new Worker(packageFile("dist/worker.js"));
-      worker.on("message", ({ range, result }: { range: number; result: unknown }) => {
-        this.arrived.set(range, result);
+      worker.on("message", ({ id, range, result }: { id: number; range: number; result: unknown }) => {
+        this.arrived[id].set(range, result);
         this.wake();
       });
       worker.on("error", (error) => {
@@ -47,45 +49,48 @@ export class Threads {
         this.wake();
       });
       this.workers.push(worker);
+      for (let k = 0; k < RANGES_AHEAD; k++) this.spaces.push(sharedArray(Uint8Array, SPACE_BYTES));
     }
   }
 
   /**
-   * Does `task` for each range between `cuts`, and gives `use` the results in order, whichever thread made them.
-   * Bytes in a result hold only until `use` returns. One task at a time.
+   * Sets the workers to `task` for each range between `cuts`, once they have done earlier tasks. A task that writes
+   * to its space must be finished before the next such begins, and its bytes hold only until `use` returns.
    */
-  async share<Name extends TaskName>(
+  begin<Name extends TaskName>(
     task: Name,
     data: TaskData<Name>,
     cuts: readonly number[],
-    use: (result: TaskResult<Name>, range: number) => void,
-  ): Promise<void> {
-    const assignment: Assignment = {
-      task,
-      data,
-      cuts,
-      spaces: this.spaces,
-      counters: sharedArray(Int32Array, 2),
-    };
+  ): Finish<TaskResult<Name>> {
+    const { spaces } = this;
+    const arrived = new Map<number, unknown>();
+    const id = this.arrived.push(arrived) - 1;
+    const assignment: Assignment = { id, task, data, cuts, spaces, counters: sharedArray(Int32Array, 2) };
     const ranges = cuts.length - 1;
+    const allowFrom = (range: number): void => {
+      Atomics.store(assignment.counters, ALLOWED, Math.min(ranges, range + spaces.length));
+      Atomics.notify(assignment.counters, ALLOWED);
+    };
+    allowFrom(0);
     for (const worker of this.workers) worker.postMessage(assignment);
 
-    for (let next = 0; next < ranges;) {
-      if (this.failure !== undefined) throw this.failure;
-      if (this.arrived.has(next)) {
-        use(this.arrived.get(next) as TaskResult<Name>, next);
-        this.arrived.delete(next++);
-        continue;
+    return async (use) => {
+      for (let next = 0; next < ranges;) {
+        if (this.failure !== undefined) throw this.failure;
+        if (arrived.has(next)) {
+          use(arrived.get(next) as TaskResult<Name>, next);
+          arrived.delete(next++);
+          allowFrom(next);
+          continue;
+        }
+        const range = claimRange(assignment);
+        if (range === undefined) await new Promise<void>((resolve) => (this.wake = resolve));
+        else {
+          arrived.set(range, doRange(assignment, range));
+          await setImmediate();
+        }
       }
-      Atomics.store(assignment.counters, ALLOWED, Math.min(ranges, next + this.spaces.length));
-      Atomics.notify(assignment.counters, ALLOWED);
-      const range = claimRange(assignment);
-      if (range === undefined) await new Promise<void>((resolve) => (this.wake = resolve));
-      else {
-        this.arrived.set(range, doRange(assignment, range));
-        await setImmediate();
-      }
-    }
+    };
   }
 
   async close(): Promise<void> {

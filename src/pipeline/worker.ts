@@ -2,7 +2,7 @@ import { parentPort } from "node:worker_threads";
 import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment } from "./tasks.js";
 
 parentPort?.on("message", (assignment: Assignment) => {
-  const { counters, cuts } = assignment;
+  const { id, counters, cuts } = assignment;
   while (Atomics.load(counters, CLAIMED) < cuts.length - 1) {
     const allowed = Atomics.load(counters, ALLOWED);
     const range = claimRange(assignment);
@@ -10,6 +10,6 @@ parentPort?.on("message", (assignment: Assignment) => {
       if (allowed < cuts.length - 1) Atomics.wait(counters, ALLOWED, allowed);
       continue;
     }
-    parentPort?.postMessage({ range, result: doRange(assignment, range) });
+    parentPort?.postMessage({ id, range, result: doRange(assignment, range) });
   }
 });

@@ -2,10 +2,10 @@ import type { Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
 import type { Method } from "../settings/settings.js";
 import type { Analysis, ScreenedSeries } from "./analysis.js";
-import { finishAnalysis, finishScreen } from "./finish.js";
+import { finishScreen, finishWeighting, withComparisons } from "./finish.js";
 import { analyseRange } from "./herd-range.js";
 import { prepareAnalysis, prepareScreen } from "./job.js";
-import { analyseTraits, prepareTraits } from "./trait-range.js";
+import { compareTraits, prepareTraits, smoothTraits } from "./trait-range.js";
 
 // The steps in turn, on this thread. `pipeline/` takes the same steps, and shares the ranges among threads.
 
@@ -19,6 +19,11 @@ export function screenHerds(records: Records, method: Method, feedback: Feedback
 export function analyseHerds(records: Records, method: Method, feedback: Feedback): Analysis {
   const job = prepareAnalysis(records, method);
   const ranges = [analyseRange(job, 0, job.source.order.herds.length)];
-  const traits = analyseTraits(prepareTraits(job, ranges), 0, records.traits.length);
-  return finishAnalysis(records, job, ranges, traits, feedback);
+  const traitJob = prepareTraits(job, ranges);
+  const traits = records.traits.length;
+  const smoothed = method.variance === "smooth" ? smoothTraits(traitJob, 0, traits) : undefined;
+  return withComparisons(
+    finishWeighting(records, job, ranges, smoothed, feedback),
+    compareTraits(traitJob, 0, traits),
+  );
 }

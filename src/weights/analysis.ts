@@ -62,8 +62,6 @@ export interface TraitWeights {
   /** Records whose relative variance was held at the lower and at the upper limit. */
   readonly heldLow: number;
   readonly heldHigh: number;
-  /** Empty when there are too few records to compare. */
-  readonly comparison: readonly PredictiveScore[];
 }
 
 /** Records with a herd and a date, by herd in natural order, then by date, then by animal. */
@@ -75,11 +73,16 @@ export interface HerdOrder {
   readonly rows: Int32Array;
 }
 
-export interface Analysis {
+export interface Weighting {
   readonly order: HerdOrder;
   /** By herd in natural order, then by trait. */
   readonly series: readonly FittedSeries[];
   readonly traits: readonly TraitWeights[];
   /** In input order. */
   readonly outliers: readonly Outlier[];
+}
+
+export interface Analysis extends Weighting {
+  /** A comparison is empty when there are too few records for one. */
+  readonly traits: readonly (TraitWeights & { readonly comparison: readonly PredictiveScore[] })[];
 }

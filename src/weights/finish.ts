@@ -1,11 +1,10 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
 import { qValues } from "../screening/false-discovery.js";
-import type { Analysis, Outlier, ScreenedSeries } from "./analysis.js";
+import type { Analysis, Outlier, PredictiveScore, ScreenedSeries, Weighting } from "./analysis.js";
 import type { RangeResult, SeriesResult } from "./herd-range.js";
 import type { HerdJob } from "./job.js";
 import { scaleTrait } from "./scaling.js";
-import type { TraitResult } from "./trait-range.js";
 import * as warnings from "./warnings.js";
 
 /** `ranges` are in herd order, and cover every herd once. */
@@ -18,29 +17,39 @@ export function finishScreen(
   return pool(records, job, ranges, feedback).results.map(({ screened }) => screened);
 }
 
-/** `ranges` are in herd order, and cover every herd once. Sums run in that order, so any split gives the same. */
-export function finishAnalysis(
+/**
+ * `ranges` are in herd order, and cover every herd once. Sums run in that order, so any split gives the same.
+ * `smoothed` is what `smoothTraits` gave, if the method smooths.
+ */
+export function finishWeighting(
   records: Records,
   job: HerdJob,
   ranges: readonly RangeResult[],
-  traitResults: readonly TraitResult[],
+  smoothed: readonly (readonly number[])[] | undefined,
   feedback: Feedback,
-): Analysis {
+): Weighting {
   const { source, method, columns } = job;
   if (columns === undefined) throw new TypeError("The job was prepared for a screen.");
   const { results, byTrait, outliers } = pool(records, job, ranges, feedback);
   warnings.warnOfMissingResiduals(records, feedback);
   const traits = byTrait.map((own, trait) => {
     const series = own.map(({ screened }) => screened);
-    const { comparison, meanVariances = own.map(({ meanVariance }) => meanVariance) } = traitResults[trait];
+    const meanVariances = smoothed?.[trait] ?? own.map(({ meanVariance }) => meanVariance);
     const weights = scaleTrait(records, trait, series, meanVariances, columns[trait], method.scale);
     warnings.warnOfHeldWeights(records, source.order.herds, trait, weights, feedback);
-    return { ...weights, comparison };
+    return weights;
   });
   const series = results.map(({ screened, status = "failed", fit }) =>
     Object.assign(screened, { status, fit }),
   );
   return { order: source.order, series, traits, outliers };
+}
+
+export function withComparisons(weighting: Weighting, comparisons: readonly PredictiveScore[][]): Analysis {
+  return {
+    ...weighting,
+    traits: weighting.traits.map((trait, j) => ({ ...trait, comparison: comparisons[j] })),
+  };
 }
 
 /** Joins the ranges, fills in the q-values, and warns of what the series showed. */

@@ -36,7 +36,7 @@ export function scaleTrait(
   meanVariances: readonly number[],
   { detrended, variance }: Pick<TraitWeights, "detrended" | "variance">,
   scale: Method["scale"],
-): Omit<TraitWeights, "comparison"> {
+): TraitWeights {
   const { constants, units } = herdLevels(series, meanVariances, scale);
   const columns = records.traits[trait];
   const { residual } = columns;

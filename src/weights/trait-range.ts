@@ -13,12 +13,6 @@ export interface TraitJob {
   readonly traits: readonly { readonly sizes: Int32Array; readonly pooled: number }[];
 }
 
-export interface TraitResult {
-  readonly comparison: readonly PredictiveScore[];
-  /** With the smoother: each series' mean variance. */
-  readonly meanVariances?: readonly number[];
-}
-
 /** `ranges` are in herd order, and cover every herd once. */
 export function prepareTraits(herds: HerdJob, ranges: readonly RangeResult[]): TraitJob {
   const all = ranges.flatMap(({ series }) => series.map(({ screened }) => screened));
@@ -31,14 +25,18 @@ export function prepareTraits(herds: HerdJob, ranges: readonly RangeResult[]): T
   return { herds, traits };
 }
 
-/** For the traits from `first` up to `end`: compares the kinds of weighting, and smooths if that was chosen. */
-export function analyseTraits({ herds, traits }: TraitJob, first: number, end: number): TraitResult[] {
-  return traits.slice(first, end).map(({ sizes, pooled }, k) => {
-    const trait = first + k;
-    const column = herds.method.variance === "smooth" ? herds.columns?.[trait].variance : undefined;
-    return {
-      comparison: compareModels(herds, trait, [...sizes]),
-      meanVariances: column && smoothTrait(herds, trait, [...sizes], pooled, column),
-    };
-  });
+/** Compares the kinds of weighting, for the traits from `first` up to `end`. */
+export function compareTraits({ herds, traits }: TraitJob, first: number, end: number): PredictiveScore[][] {
+  return traits.slice(first, end).map(({ sizes }, k) => compareModels(herds, first + k, [...sizes]));
+}
+
+/** Writes the smoother's variances for those traits, and returns their mean in each series. */
+export function smoothTraits({ herds, traits }: TraitJob, first: number, end: number): number[][] {
+  const { columns } = herds;
+  if (columns === undefined) throw new TypeError("The job was prepared for a screen.");
+  return traits
+    .slice(first, end)
+    .map(({ sizes, pooled }, k) =>
+      smoothTrait(herds, first + k, [...sizes], pooled, columns[first + k].variance),
+    );
 }

@@ -3,10 +3,10 @@ import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { analyseHerds } from "../../src/weights/analyse.js";
-import { finishAnalysis } from "../../src/weights/finish.js";
+import { finishWeighting, withComparisons } from "../../src/weights/finish.js";
 import { analyseRange } from "../../src/weights/herd-range.js";
 import { prepareAnalysis } from "../../src/weights/job.js";
-import { analyseTraits, prepareTraits } from "../../src/weights/trait-range.js";
+import { compareTraits, prepareTraits, smoothTraits } from "../../src/weights/trait-range.js";
 import { estimateResidualMatrix } from "../../src/weights/estimate-r0.js";
 import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "./herds.js";
 
@@ -104,8 +104,14 @@ describe.each([
     ].map(([first, end]) => structuredClone(analyseRange(structuredClone(job), first, end)));
     const ranges = backwards.reverse();
     const traitJob = structuredClone(prepareTraits(job, ranges));
-    const traits = records.traits.flatMap((_, j) => analyseTraits(traitJob, j, j + 1));
-    expect(finishAnalysis(records, job, ranges, traits, recordFeedback())).toEqual(whole);
+    const smoothed =
+      method.variance === "smooth"
+        ? records.traits.flatMap((_, j) => smoothTraits(traitJob, j, j + 1))
+        : undefined;
+    const comparisons = records.traits.flatMap((_, j) => compareTraits(traitJob, j, j + 1));
+    expect(
+      withComparisons(finishWeighting(records, job, ranges, smoothed, recordFeedback()), comparisons),
+    ).toEqual(whole);
   });
 });
 
