@@ -17,12 +17,15 @@ import {
 
 const STAGES = ["read", "prepare", "test and fit", "weight", "write"];
 const OUT = join(SCRATCH, "results");
-const COLUMNS = ["--residuals", "e_bw,e_ww,e_fw", "--group", "cg"];
+const RESIDUALS = ["--residuals", "e_bw,e_ww,e_fw"];
+const GROUP = ["--group", "cg"];
 const PAPER = ["--preset", "paper", "--no-report"];
 
 function runOn(records: number, herds: number, ...options: string[]): () => Measurement {
   const file = join(simulated(records, herds), "records.csv");
-  return () => measureHerdvar("run", file, ...COLUMNS, "--out", OUT, ...options);
+  // The paper has no use for groups, and the R script does not read them.
+  const columns = options.includes("paper") ? RESIDUALS : [...RESIDUALS, ...GROUP];
+  return () => measureHerdvar("run", file, ...columns, "--out", OUT, ...options);
 }
 
 /** A million records in 700 herds, by herdvar and by an R script. */
@@ -106,7 +109,8 @@ export function benchStartUp(): void {
     "`run` on the sample's residual columns": [
       "run",
       packageFile("pedigree-samples/beef/records.csv"),
-      ...COLUMNS,
+      ...RESIDUALS,
+      ...GROUP,
       "--out",
       OUT,
     ],

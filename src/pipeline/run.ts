@@ -40,7 +40,7 @@ export async function run(
     // Marks end the stages that the benchmark reports.
     performance.mark("read");
 
-    const job = prepareAnalysis(records, settings);
+    const job = prepareAnalysis(records, settings, { plotted: settings.report });
     const fitHerds = beginHerds(job, threads, "Fitting herds", feedback);
     const givenR0 = settings.covariances.residual;
     const r0 =

@@ -75,7 +75,9 @@ class SeriesPlotter {
 
   plot({ series: { trait, n }, place }: ListedSeries, most: number): SeriesPlots {
     const { analysis, records } = this.results;
-    const columns = analysis.traits[trait];
+    const { weight, plotted } = analysis.traits[trait];
+    if (plotted === undefined) throw new TypeError("The analysis was not made for plotting.");
+    const columns = { ...plotted, weight };
     const kinds = this.kinds[trait];
     const rows = this.space.rows.take(n);
     const residual = this.space.residual.take(n);

@@ -16,8 +16,13 @@ export function screenHerds(records: Records, method: Method, feedback: Feedback
 }
 
 /** Tests and fits every series, and weights every record. */
-export function analyseHerds(records: Records, method: Method, feedback: Feedback): Analysis {
-  const job = prepareAnalysis(records, method);
+export function analyseHerds(
+  records: Records,
+  method: Method,
+  feedback: Feedback,
+  { plotted = false } = {},
+): Analysis {
+  const job = prepareAnalysis(records, method, { plotted });
   const ranges = [analyseRange(job, 0, job.source.order.herds.length)];
   const traitJob = prepareTraits(job, ranges);
   const traits = records.traits.length;

@@ -51,14 +51,20 @@ export interface PredictiveScore {
   readonly records: number;
 }
 
-/** The arrays have an element for each record, in input order. */
-export interface TraitWeights {
-  /** 1/v; NaN where the trait is not recorded. */
-  readonly weight: Float64Array;
+/** By record, in input order. */
+export interface PlottedColumns {
   /** The residual as it was tested and modelled; NaN outside any series. */
   readonly detrended: Float64Array;
   /** The variance h that the weight rests on, in the units of `detrended`; NaN outside any series. */
   readonly variance: Float64Array;
+}
+
+/** The arrays have an element for each record, in input order. */
+export interface TraitWeights {
+  /** 1/v; NaN where the trait is not recorded. */
+  readonly weight: Float64Array;
+  /** Absent when no report is wanted, which spares two thirds of the memory. */
+  readonly plotted?: PlottedColumns;
   /** Records whose relative variance was held at the lower and at the upper limit. */
   readonly heldLow: number;
   readonly heldHigh: number;

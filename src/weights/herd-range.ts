@@ -72,14 +72,15 @@ export function analyseRange(job: HerdJob, first: number, end: number): RangeRes
       };
       range.series.push(result);
       if (columns === undefined) continue;
-      writeDetrended(series, columns[trait].detrended);
+      const { detrended, variance } = columns[trait];
+      if (detrended !== undefined) writeDetrended(series, detrended);
       if (result.status !== undefined) continue;
 
       const path = pathSpace.take(series.fitted.length);
       result.fit = tryToFit(series.fitted, method, path);
       result.status = result.fit?.status ?? "failed";
       if (result.screened.flagged && hasPath(result.fit) && method.variance !== "smooth") {
-        const mean = writePath(series, path, columns[trait].variance);
+        const mean = writePath(series, path, variance);
         if (!fitsGarch11(method) && mean > RUNAWAY_RATIO * result.screened.variance) result.status = "failed";
         else result.meanVariance = mean;
       }

@@ -3,6 +3,7 @@ import { isRecorded, type Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
 import type { ScreenedSeries, TraitWeights } from "./analysis.js";
+import type { JobColumns } from "./job.js";
 import { shrunkenVariance } from "./shrinkage.js";
 
 export const LOWEST_RELATIVE_VARIANCE = 0.1;
@@ -34,7 +35,7 @@ export function scaleTrait(
   trait: number,
   series: readonly ScreenedSeries[],
   meanVariances: readonly number[],
-  { detrended, variance }: Pick<TraitWeights, "detrended" | "variance">,
+  { detrended, variance }: JobColumns,
   scale: Method["scale"],
 ): TraitWeights {
   const { constants, units } = herdLevels(series, meanVariances, scale);
@@ -42,14 +43,14 @@ export function scaleTrait(
   const { residual } = columns;
   const { codes } = records.herd;
   const { days } = records.date;
-  const weight = sharedArray(Float64Array, records.count);
+  const weight = detrended === undefined ? variance : sharedArray(Float64Array, records.count);
   let heldLow = 0;
   let heldHigh = 0;
   for (let row = 0; row < weight.length; row++) {
     const herd = codes[row];
     if (herd === MISSING || Number.isNaN(days[row]) || Number.isNaN(residual[row])) {
       weight[row] = isRecorded(columns, row) ? 1 : NaN;
-      detrended[row] = variance[row] = NaN;
+      if (detrended !== undefined) detrended[row] = variance[row] = NaN;
       continue;
     }
     if (!Number.isNaN(constants[herd])) variance[row] = constants[herd];
@@ -63,7 +64,7 @@ export function scaleTrait(
     }
     weight[row] = 1 / relative;
   }
-  return { weight, detrended, variance, heldLow, heldHigh };
+  return { weight, plotted: detrended && { detrended, variance }, heldLow, heldHigh };
 }
 
 /** By herd code: the variance of a constant series (else NaN), and the variance that has weight 1. */

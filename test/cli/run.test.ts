@@ -122,6 +122,18 @@ describe("herdvar run", () => {
     }
   });
 
+  it.each(["garch", "smooth"])("gives the same %s weights with and without a report", async (variance) => {
+    // The last records lose their dates, and so take another path.
+    const undated = sampleLines.map((line, i) => (i > 2990 ? line.replace(/\d{4}-\d\d-\d\d/, "") : line));
+    const path = scratch({ "records.csv": undated.join("\n") });
+    const args = [path("records.csv"), ...RESIDUALS, "--variance", variance];
+    const { out } = await run(...args);
+    await herdvar("run", ...args, "--out", path("reported"));
+    const weights = readCsv(out("weights.csv"));
+    expect(readCsv(path("reported/weights.csv"))).toEqual(weights);
+    expect(weights.at(-1)).toMatchObject({ date: "", e_ww_weight: "1" });
+  });
+
   it("solves for residuals when there are none, and gets the same weights from reading them back", async () => {
     const solved = await run("--config", `${SAMPLE}/herdvar.yaml`);
     const read = await run(

@@ -41,7 +41,7 @@ describe("weights", () => {
     const pooled = mean(squares.flat());
     const constant = (own: number[]) => own.map(() => (sum(own) + 20 * pooled) / (own.length + 20));
     const h = [...garchPath(series[0].fit!.parameters), ...constant(squares[1]), ...constant(squares[2])];
-    expect(worstRatio(traits[0].variance, h)).toBeLessThan(1e-10);
+    expect(worstRatio(traits[0].plotted!.variance, h)).toBeLessThan(1e-10);
     expect(
       worstRatio(
         traits[0].weight,
@@ -195,7 +195,7 @@ describe("warnings", () => {
     rows[4].e = [NaN];
     const { traits, warnings } = analyse(rows);
     expect([...traits[0].weight.slice(0, 5)]).toEqual([1, 1, 1, 1, NaN]);
-    expect([...traits[0].detrended.slice(0, 5), ...traits[0].variance.slice(0, 5)]).toEqual(
+    expect([...traits[0].plotted!.detrended.slice(0, 5), ...traits[0].plotted!.variance.slice(0, 5)]).toEqual(
       Array(10).fill(NaN),
     );
     expect(warnings).toEqual([

@@ -46,7 +46,9 @@ export function recordsOf(rows: Row[]): Records {
 
 export function analyse(rows: Row[], method: Partial<Method> = {}) {
   const feedback = recordFeedback();
-  const analysis = analyseHerds(recordsOf(rows), { ...DEFAULT_METHOD, ...method }, feedback);
+  const analysis = analyseHerds(recordsOf(rows), { ...DEFAULT_METHOD, ...method }, feedback, {
+    plotted: true,
+  });
   return {
     ...analysis,
     warnings: feedback.warnings.map(({ message }) => message),

@@ -47,8 +47,8 @@ describe.each([
         traits: traits.map((one) => ({
           ...one,
           weight: inOrder(one.weight),
-          detrended: inOrder(one.detrended),
-          variance: inOrder(one.variance),
+          detrended: inOrder(one.plotted!.detrended),
+          variance: inOrder(one.plotted!.variance),
         })),
         outliers: new Set(outliers.map((one) => ({ ...one, row: rows.indexOf(given[one.row]) }))),
         r0: estimateResidualMatrix(recordsOf(given), recordFeedback()),

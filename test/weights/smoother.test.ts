@@ -80,7 +80,7 @@ it("finds a common kernel that no point of a grid beats by more than 1 in log-li
 it("follows a changing variance more closely than GARCH does", () => {
   const rows = [1, 2, 3].flatMap((seed) => herdOf(`H${seed}`, 900, seed, { swing: 1.7 }));
   const error = (variance: "garch" | "smooth") => {
-    const h = analyse(rows, { variance }).traits[0].variance;
+    const h = analyse(rows, { variance }).traits[0].plotted!.variance;
     return mean(h.map((value, i) => Math.log(value / 1.7 ** (2 * Math.sin((2 * Math.PI * i) / 300))) ** 2));
   };
   expect(error("smooth")).toBeLessThan(0.7 * error("garch"));

@@ -45,11 +45,14 @@ export class TextColumn {
   }
 
   take({ cells, rows, count, offset, ascii }: Batch): void {
-    const { firstCell, start, end, form } = cells;
+    const { bytes, firstCell, start, end, form } = cells;
     if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, offset / 2)) {
       this.bulk = new BulkLabels(this.labels, this.codes.length);
     }
     const { codes, index } = this;
+    let lastStart = 0;
+    let lastLength = 0;
+    let lastCode = MISSING;
     for (let i = 0; i < count; i++) {
       const cell = firstCell[rows[i]] + index;
       const length = cell < firstCell[rows[i] + 1] ? end[cell] - start[cell] : 0;
@@ -58,7 +61,13 @@ export class TextColumn {
       } else if (form[cell] === UNUSUAL) {
         codes[offset + i] = this.codeOfText(cells.text(cell));
       } else {
-        codes[offset + i] = this.codeOfCell(cells, cell, ascii);
+        // Files are mostly sorted, so a herd, group or date is often that of the row before.
+        if (length !== lastLength || !areSame(bytes, start[cell], lastStart, length)) {
+          lastCode = this.codeOfCell(cells, cell, ascii);
+          lastStart = start[cell];
+          lastLength = length;
+        }
+        codes[offset + i] = lastCode;
       }
     }
   }
@@ -112,6 +121,12 @@ function endOfDay(bytes: Buffer, start: number, end: number): number {
 }
 
 const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
+
+/** From the end, where IDs in sequence differ. */
+function areSame(bytes: Uint8Array, a: number, b: number, length: number): boolean {
+  for (let i = length - 1; i >= 0; i--) if (bytes[a + i] !== bytes[b + i]) return false;
+  return true;
+}
 
 function isAscii(bytes: Uint8Array, start: number, end: number): boolean {
   let all = 0;
