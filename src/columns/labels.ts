@@ -37,12 +37,7 @@ export class Labels implements LabelBytes {
     const slot = this.slotOf(hash, source, start, end);
     if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
 
-    let at = this.offsets[this.size];
-    if (at + end - start > this.bytes.length) this.bytes = resized(this.bytes, 2 * at + end - start);
-    if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
-    const bytes = this.bytes;
-    for (let i = start; i < end; i++) bytes[at++] = source[i];
-    this.offsets[++this.size] = at;
+    this.store(source, start, end);
     this.slots[slot] = hash;
     this.slots[slot + 1] = this.size;
     if (this.size * 3 > this.slots.length) this.growSlots();
@@ -68,6 +63,16 @@ export class Labels implements LabelBytes {
   /** Empty for MISSING. */
   text(code: number): string {
     return labelText(this, code);
+  }
+
+  /** Puts a label after the others, outside the index. */
+  protected store(source: Uint8Array, start: number, end: number): void {
+    let at = this.offsets[this.size];
+    if (at + end - start > this.bytes.length) this.bytes = resized(this.bytes, 2 * at + end - start);
+    if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
+    const bytes = this.bytes;
+    for (let i = start; i < end; i++) bytes[at++] = source[i];
+    this.offsets[++this.size] = at;
   }
 
   private findBytes(source: Uint8Array, start: number, end: number): number {

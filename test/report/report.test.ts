@@ -136,7 +136,7 @@ it("stays under 10 MB with thousands of herds and long IDs, says what it left ou
     const id = `${Math.imul(i + 1, 0x9e3779b1) >>> 0}`.padEnd(48, "x");
     return [id, i < 150_000 ? `big${i % 500}` : `small${i % 6000}`, i % 997, Math.round(100 * Math.sin(i))];
   });
-  const options = { residuals: "e", dateFormat: "days", minRecords: "1000", report: false, threads: "1" };
+  const options = { residuals: "e", dateFormat: "days", minRecords: "1000", threads: "1" };
   const { settings } = await resolveSettings(
     recordsFile([["animal", "herd", "birth_date", "e"], ...rows]),
     options,

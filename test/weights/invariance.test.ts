@@ -47,8 +47,7 @@ describe.each([
         traits: traits.map((one) => ({
           ...one,
           weight: inOrder(one.weight),
-          detrended: inOrder(one.plotted!.detrended),
-          variance: inOrder(one.plotted!.variance),
+          plotted: { detrended: inOrder(one.plotted!.detrended), variance: inOrder(one.plotted!.variance) },
         })),
         outliers: new Set(outliers.map((one) => ({ ...one, row: rows.indexOf(given[one.row]) }))),
         r0: estimateResidualMatrix(recordsOf(given), recordFeedback()),

@@ -19,12 +19,7 @@ export class BulkLabels extends Labels {
 
   /** Returns a code that holds until `mergeRepeats`. */
   append(source: Uint8Array, start: number, end: number): number {
-    let at = this.offsets[this.size];
-    if (at + end - start > this.bytes.length) this.bytes = resized(this.bytes, 2 * at + end - start);
-    if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
-    const bytes = this.bytes;
-    for (let i = start; i < end; i++) bytes[at++] = source[i];
-    this.offsets[++this.size] = at;
+    this.store(source, start, end);
     return this.size - 1;
   }
 
