@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -29,6 +29,13 @@ export function measureHerdvar(...args: string[]): Measurement {
   return measure(process.execPath, ["--import", probe, packageFile("dist/herdvar.js"), ...args], 3);
 }
 
+/** Node alone, since loading the probe would be a tenth of so short a time. */
+export function timeNode(...args: string[]): { seconds: number } {
+  const start = performance.now();
+  execFileSync(process.execPath, args, { stdio: "ignore" });
+  return { seconds: (performance.now() - start) / 1000 };
+}
+
 /** The script prints its probe. */
 export function measureR(script: string, ...args: string[]): Measurement {
   return measure("Rscript", [packageFile(`bench/${script}`), ...args], 1);
@@ -48,7 +55,10 @@ function measure(command: string, args: readonly string[], probeStream: number):
 }
 
 /** Runs the contenders in turn, `rounds` times over, and keeps the run of median time of each. */
-export function inTurn(rounds: number, contenders: readonly (() => Measurement)[]): Measurement[] {
+export function inTurn<Run extends { seconds: number }>(
+  rounds: number,
+  contenders: readonly (() => Run)[],
+): Run[] {
   const all = Array.from({ length: rounds }, () => contenders.map((contender) => contender()));
   return contenders.map(
     (_, k) => all.map((round) => round[k]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1],

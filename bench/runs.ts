@@ -12,6 +12,7 @@ import {
   printTable,
   SCRATCH,
   simulated,
+  timeNode,
   type Measurement,
 } from "./measure.js";
 
@@ -103,23 +104,27 @@ export function benchScale(): void {
 }
 
 export function benchStartUp(): void {
-  const sample = ["run", "--config", packageFile("pedigree-samples/beef/herdvar.yaml"), "--out", OUT];
+  const herdvar = packageFile("dist/herdvar.js");
+  const sample = (name: string): string => packageFile(`pedigree-samples/beef/${name}`);
+  const configured = [herdvar, "run", "--config", sample("herdvar.yaml"), "--out", OUT];
   const commands = {
-    "`herdvar --help`": ["--help"],
+    "Node doing nothing": ["-e", "0"],
+    "`herdvar --help`": [herdvar, "--help"],
     "`run` on the sample's residual columns": [
+      herdvar,
       "run",
-      packageFile("pedigree-samples/beef/records.csv"),
+      sample("records.csv"),
       ...RESIDUALS,
       ...GROUP,
       "--out",
       OUT,
     ],
-    "`run` on its configuration, which first solves for residuals": sample,
-    "the same, `--solve`": [...sample, "--solve"],
+    "`run` on its configuration, which first solves for residuals": configured,
+    "the same, `--solve`": [...configured, "--solve"],
   };
   const runs = inTurn(
     9,
-    Object.values(commands).map((args) => () => measureHerdvar(...args)),
+    Object.values(commands).map((args) => () => timeNode(...args)),
   );
   printTable(
     "Start-up",

@@ -12,10 +12,8 @@ Examples:
   herdvar fit series.csv --column y --select bic --starts 20 --format json
   herdvar fit --config herdvar.yaml --for-herd 12 --trait ww --profile alpha1`;
 
-export function addFitCommand(program: Command, terminal: Terminal): void {
-  const command = program
-    .command("fit")
-    .description("fit any variance model to one series: a column, or one herd and trait")
+export function define(command: Command, terminal: Terminal): void {
+  command
     .argument("[file]", "a table with the series, or a records file (default: as in the configuration)")
     .option("--column <column>", "the series, in the order of the file")
     .addOption(new Option("--format <name>", "how to print").choices(["table", "json"]).default("table"))

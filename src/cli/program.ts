@@ -4,15 +4,31 @@ import { Failure } from "../failure.js";
 import { InputError } from "../input-error.js";
 
 import { packageVersion } from "../package-files.js";
-import { addFitCommand } from "./fit.js";
-import { addRunCommand } from "./run.js";
-import { addScreenCommand } from "./screen.js";
-import { addSimulateCommand } from "./simulate.js";
-import { addSolveCommand } from "./solve.js";
 import type { Terminal } from "./terminal.js";
 
-/** Each imports its job only when it runs, which keeps `--help` quick. */
-const COMMANDS = [addRunCommand, addScreenCommand, addSolveCommand, addFitCommand, addSimulateCommand];
+/** Only a command that is named gets loaded, and it imports its job only when it runs. That keeps start-up quick. */
+const COMMANDS = {
+  run: {
+    summary: "test and fit each herd, and write weights, residual matrices and a report",
+    load: () => import("./run.js"),
+  },
+  screen: {
+    summary: "test each herd and trait for changing variance, and list the worst first",
+    load: () => import("./screen.js"),
+  },
+  solve: {
+    summary: "solve an animal model for breeding values and residuals, with or without weights",
+    load: () => import("./solve.js"),
+  },
+  fit: {
+    summary: "fit any variance model to one series: a column, or one herd and trait",
+    load: () => import("./fit.js"),
+  },
+  simulate: {
+    summary: "make beef herds whose breeding values and residual variances are known",
+    load: () => import("./simulate.js"),
+  },
+};
 
 /** Returns the exit status: 0 on success, 2 for a fault in the input or options, 1 for anything else. */
 export async function runProgram(args: readonly string[], terminal: Terminal): Promise<number> {
@@ -24,8 +40,14 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
     .exitOverride()
     .configureOutput({ writeOut: (text) => terminal.out(text), writeErr: (text) => terminal.err(text) })
     .showHelpAfterError("  Add --help to see the options.")
-    .addHelpText("after", "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results");
-  for (const addCommand of COMMANDS) addCommand(program, terminal);
+    .addHelpText(
+      "after",
+      "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results\n\nEach command has its own --help.",
+    );
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (args.includes(name)) (await load()).define(command, terminal);
+  }
 
   try {
     await program.parseAsync(args, { from: "user" });

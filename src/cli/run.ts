@@ -19,10 +19,8 @@ Examples:
   herdvar run records.csv --residuals e_bw,e_ww --out results
   herdvar run --config herdvar.yaml --solve --export blupf90 --out results`;
 
-export function addRunCommand(program: Command, terminal: Terminal): void {
-  const command = program
-    .command("run")
-    .description("test and fit each herd, and write weights, residual matrices and a report")
+export function define(command: Command, terminal: Terminal): void {
+  command
     .argument("[records]", "the records file (default: as in the configuration)")
     .option("--out <folder>", "for the results")
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")

@@ -15,10 +15,8 @@ Examples:
   herdvar screen records.csv --residuals e_bw,e_ww --group cg
   herdvar screen --config herdvar.yaml --format csv > tests.csv`;
 
-export function addScreenCommand(program: Command, terminal: Terminal): void {
-  const command = program
-    .command("screen")
-    .description("test each herd and trait for changing variance, and list the worst first")
+export function define(command: Command, terminal: Terminal): void {
+  command
     .argument("[records]", "the records file (default: as in the configuration)")
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
     .addOption(

@@ -19,11 +19,9 @@ Example:
   herdvar simulate --herds 20 --records 10000 --process drift --out herds
   herdvar run --config herds/herdvar.yaml --solve --out results`;
 
-export function addSimulateCommand(program: Command, terminal: Terminal): void {
+export function define(command: Command, terminal: Terminal): void {
   const usual = (key: keyof HerdDesign): string => `(default: ${String(DEFAULT_DESIGN[key])})`;
-  program
-    .command("simulate")
-    .description("make beef herds whose breeding values and residual variances are known")
+  command
     .requiredOption("--out <folder>", "for the records, pedigree, true values and herdvar.yaml")
     .option("--seed <n>", `the same seed gives the same files ${usual("seed")}`, number)
     .option("--quiet", "show no progress")

@@ -9,10 +9,8 @@ Examples:
   herdvar solve --config herdvar.yaml --out unweighted
   herdvar solve --config herdvar.yaml --weights results/weights.csv --out weighted`;
 
-export function addSolveCommand(program: Command, terminal: Terminal): void {
-  const command = program
-    .command("solve")
-    .description("solve an animal model for breeding values and residuals, with or without weights")
+export function define(command: Command, terminal: Terminal): void {
+  command
     .argument("[records]", "the records file (default: as in the configuration)")
     .requiredOption(
       "--config <file>",

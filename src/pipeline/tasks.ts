@@ -6,7 +6,7 @@ import { compareTraits, smoothTraits } from "../weights/trait-range.js";
  * Work that threads can share. Each takes plain data on shared memory and a range, from `first` up to `end`,
  * and gives the same result on any thread. It may put its result in the shared `space` that it is lent.
  */
-export const TASKS = { analyseRange, smoothTraits, compareTraits, formatWeightRows, formatInverseRows };
+const TASKS = { analyseRange, smoothTraits, compareTraits, formatWeightRows, formatInverseRows };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskData<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
