@@ -12,6 +12,9 @@ export interface Dates {
   readonly days: Float64Array;
 }
 
+/** A record's pattern of observed traits is held as the bits of one integer. */
+export const MOST_TRAITS = 30;
+
 /** One trait's columns. NaN is missing. */
 export interface TraitColumns {
   readonly name: string;

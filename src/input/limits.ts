@@ -1,8 +1,10 @@
+import { MOST_TRAITS } from "../columns/records.js";
+
 /** Far above real use: past these, a file is more likely damaged than large. Listed in docs/input.md. */
 export const LIMITS = {
   rowBytes: 16 * 2 ** 20,
   columns: 100_000,
-  traits: 30,
+  traits: MOST_TRAITS,
   records: 100_000_000,
   distinctDates: 2_000_000,
   /** Of a gzip file, which is streamed. */

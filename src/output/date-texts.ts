@@ -1,6 +1,7 @@
 import { formatDate } from "../columns/iso-date.js";
 import type { Dates } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
+import { extentOf } from "../numeric/extent.js";
 import type { TextWriter } from "./text-writer.js";
 
 /** Dates with the text of every calendar day in their span made once, since that is far slower than copying it. */
@@ -12,22 +13,12 @@ export interface DateTexts extends Dates {
 }
 
 export function dateTexts({ kind, days }: Dates): DateTexts {
-  const [firstDay, lastDay] = spanOf(days);
+  const { least: firstDay, most: lastDay } = extentOf(days);
   const count = kind === "day-number" ? 0 : Math.max(0, lastDay - firstDay + 1);
   const all = Buffer.from(Array.from({ length: count }, (_, k) => formatDate(firstDay + k, kind)).join(""));
   const texts = sharedArray(Uint8Array, all.length);
   texts.set(all);
   return { kind, days, firstDay, width: count && all.length / count, texts };
-}
-
-function spanOf(days: Float64Array): [first: number, last: number] {
-  let first = Infinity;
-  let last = -Infinity;
-  for (let row = 0; row < days.length; row++) {
-    if (days[row] < first) first = days[row];
-    if (days[row] > last) last = days[row];
-  }
-  return [first, last];
 }
 
 export function writeDate(out: TextWriter, { days, firstDay, width, texts }: DateTexts, row: number): void {

@@ -1,4 +1,5 @@
 import type { RunResults } from "../pipeline/run-results.js";
+import { evidence } from "../screening/worst-first.js";
 import type { FittedSeries } from "../weights/analysis.js";
 import { rounded, visible } from "./display.js";
 import type { Figure, PageData, SeriesRow } from "./page-data.js";
@@ -10,8 +11,6 @@ export interface ListedSeries {
   /** Its herd's place in the natural order. */
   readonly place: number;
 }
-
-const evidence = ({ p }: FittedSeries): number => (Number.isNaN(p) ? 2 : p);
 
 /** The series that the report lists, strongest evidence first. Where not all fit, it keeps whole herds. */
 export function listSeries({ analysis, records }: RunResults): ListedSeries[] {

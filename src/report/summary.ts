@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { extentOf } from "../numeric/extent.js";
 import { counted, formatCount } from "../phrases.js";
 import type { RunResults } from "../pipeline/run-results.js";
 import type { FittedSeries } from "../weights/analysis.js";
@@ -52,12 +53,7 @@ function withOptions(text: string): (Html | string)[] {
 
 function whatWasRead({ records, settings }: RunResults): string {
   const { days, kind } = records.date;
-  let first = Infinity;
-  let last = -Infinity;
-  for (let row = 0; row < days.length; row++) {
-    if (days[row] < first) first = days[row];
-    if (days[row] > last) last = days[row];
-  }
+  const { least: first, most: last } = extentOf(days);
   const date = (day: number): string => dateText(day, kind);
   const dated =
     first > last ? "without dates" : `dated ${date(first)}${first < last ? ` to ${date(last)}` : ""}`;

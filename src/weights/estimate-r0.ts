@@ -1,6 +1,7 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../feedback.js";
 import { bend } from "../numeric/bending.js";
+import { extentOf } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { listed, quoted } from "../phrases.js";
 import type { Matrix } from "../settings/settings.js";
@@ -68,14 +69,7 @@ export function estimateResidualMatrix(records: Records, feedback: Feedback): Ma
 
 /** The variance is 0 if it cannot be estimated. */
 function momentsOf(values: Float64Array): Moments {
-  let count = 0;
-  let least = Infinity;
-  let most = -Infinity;
-  for (let row = 0; row < values.length; row++) {
-    if (!Number.isNaN(values[row])) count++;
-    if (values[row] < least) least = values[row];
-    if (values[row] > most) most = values[row];
-  }
+  const { count, least, most } = extentOf(values);
   if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
   const sum = new OrderFreeSum(count, Math.max(most, -least));
   for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) sum.add(values[row]);

@@ -2,9 +2,6 @@ import ndarray, { type NdArray } from "ndarray";
 import { inverse, submatrix } from "../numeric/dense.js";
 import type { Matrix } from "../settings/settings.js";
 
-/** A pattern of observed traits is a bit each of one integer. */
-export const MOST_TRAITS = 30;
-
 /**
  * Each record's R = S C S and its inverse. With R0 = the evaluation's residual matrix and w the record's weights,
  * R[j,k] = R0[j,k] / sqrt(w[j] w[k]). Rows and columns of missing traits are zero.
@@ -54,7 +51,7 @@ export class ResidualMatrices {
     return ndarray(data, [count, this.traits, this.traits]);
   }
 
-  /** Returns the pattern of observed traits. */
+  /** Returns the pattern of observed traits, a bit each; hence MOST_TRAITS. */
   private loadRoots(row: number): number {
     let pattern = 0;
     for (let j = 0; j < this.traits; j++) {

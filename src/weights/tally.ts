@@ -1,3 +1,4 @@
+import { extentOf } from "../numeric/extent.js";
 import { worstFirst } from "../screening/worst-first.js";
 import type { Analysis, FittedSeries } from "./analysis.js";
 
@@ -17,14 +18,7 @@ export interface TraitTally {
 
 export function tallyTraits({ traits, series, outliers }: Analysis): TraitTally[] {
   return traits.map(({ weight, heldLow, heldHigh }, j) => {
-    let weighted = 0;
-    let lowest = Infinity;
-    let highest = -Infinity;
-    for (let row = 0; row < weight.length; row++) {
-      if (weight[row] > 0) weighted++;
-      if (weight[row] < lowest) lowest = weight[row];
-      if (weight[row] > highest) highest = weight[row];
-    }
+    const { count: weighted, least: lowest, most: highest } = extentOf(weight);
     const own = series.filter(({ trait }) => trait === j);
     return {
       weighted,
