@@ -3,7 +3,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { packageFile } from "../src/package-files.js";
+import { packageFile } from "../src/output/package-files.js";
 
 export interface Measurement {
   /** From starting the process to its exit. */

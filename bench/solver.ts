@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { formatCount } from "../src/phrases.js";
+import { formatCount } from "../src/messages/phrases.js";
 import { measureHerdvar, printTable, simulated } from "./measure.js";
 
 /** Three traits, a maternal effect and a dam's permanent environment. */

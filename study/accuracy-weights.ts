@@ -1,10 +1,10 @@
 import type { Records } from "../src/columns/records.js";
 import { formatDate } from "../src/columns/iso-date.js";
-import { recordFeedback } from "../src/feedback.js";
+import { recordFeedback } from "../src/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD, type Method } from "../src/settings/settings.js";
-import { analyseHerds } from "../src/weights/analyse.js";
+import { analyseHerds } from "../src/evaluation/weigh-herds.js";
 import type { Analysis, PredictiveScore } from "../src/weights/analysis.js";
-import { shrunkenVariance } from "../src/weights/shrinkage.js";
+import { shrunkenVariance } from "../src/variance/herd-level.js";
 import type { Evaluation } from "./evaluation.js";
 
 export const WEIGHTINGS = ["paper", "default", "smooth", "herd-year", "true"] as const;

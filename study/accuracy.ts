@@ -1,7 +1,7 @@
 import { breedingValues, solveModel, type Solution } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/feedback.js";
+import { recordFeedback } from "../src/messages/feedback.js";
 import type { HerdDesign } from "../src/simulation/design.js";
-import { recommendedModel } from "../src/weights/verdict.js";
+import { recommendedModel } from "../src/variance/verdict.js";
 import { WEIGHTINGS, weightings } from "./accuracy-weights.js";
 import { evaluateHerds, type Evaluation } from "./evaluation.js";
 import { meanOf, percent, printTable, ratioOf } from "./tables.js";

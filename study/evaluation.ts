@@ -1,6 +1,6 @@
-import { buildModel, type AnimalModel } from "../src/equations/model.js";
+import { buildModel, type AnimalModel } from "../src/model/model.js";
 import { solveModel, type Solution } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/feedback.js";
+import { recordFeedback } from "../src/messages/feedback.js";
 import { buildPedigree } from "../src/pedigree/pedigree.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { simulateHerds, type SimulatedHerds } from "../src/simulation/herds.js";

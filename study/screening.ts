@@ -1,9 +1,9 @@
 import { factorOf, Labels, type Factor } from "../src/columns/labels.js";
 import type { Records } from "../src/columns/records.js";
-import { recordFeedback } from "../src/feedback.js";
+import { recordFeedback } from "../src/messages/feedback.js";
 import { seededRandom, type Random } from "../src/numeric/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../src/settings/settings.js";
-import { screenHerds } from "../src/weights/analyse.js";
+import { screenHerds } from "../src/evaluation/weigh-herds.js";
 import { evaluateHerds } from "./evaluation.js";
 import { meanOf, percent, printTable } from "./tables.js";
 

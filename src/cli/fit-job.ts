@@ -1,9 +1,9 @@
-import { Failure } from "../failure.js";
-import type { Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
-import { quoted } from "../phrases.js";
+import { Failure } from "../messages/failure.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { quoted } from "../messages/phrases.js";
 import { fitColumn, fitHerd, type FittedSource } from "../pipeline/fit.js";
-import { resolveSettings } from "../settings/resolve.js";
+import { resolveSettings } from "../configuration/resolve.js";
 import { checkOptions, FIT_RULES, type VolatilityOptions } from "../volatility/options.js";
 import { fitTable } from "./fit-table.js";
 import { terminalFeedback } from "./terminal-feedback.js";

@@ -1,5 +1,5 @@
 import { normalUpperTail } from "../numeric/probability.js";
-import { counted } from "../phrases.js";
+import { counted } from "../messages/phrases.js";
 import type { VolatilityFit } from "../volatility/fit-volatility.js";
 import type { ChiSquareTest } from "../volatility/inference/diagnostics.js";
 import { ERROR_KINDS } from "../volatility/inference/standard-errors.js";

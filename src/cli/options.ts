@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import { DISTRIBUTIONS, VARIANCES } from "../settings/settings.js";
 import { RESIDUAL_SOURCES } from "../solvers/table.js";
 

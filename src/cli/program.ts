@@ -1,9 +1,9 @@
 import { Command, CommanderError } from "commander";
 import picocolors from "picocolors";
-import { Failure } from "../failure.js";
-import { InputError } from "../input-error.js";
+import { Failure } from "../messages/failure.js";
+import { InputError } from "../messages/input-error.js";
 
-import { packageVersion } from "../package-files.js";
+import { packageVersion } from "../output/package-files.js";
 import type { Terminal } from "./terminal.js";
 
 /** Only a command that is named gets loaded, and it imports its job only when it runs. That keeps start-up quick. */

@@ -1,5 +1,5 @@
-import type { HerdShare, Reranking } from "../equations/reranking.js";
-import { counted, formatCount } from "../phrases.js";
+import type { HerdShare, Reranking } from "../evaluation/reranking.js";
+import { counted, formatCount } from "../messages/phrases.js";
 import { rounded, textTable } from "./text-table.js";
 
 const SHOWN = 3;

@@ -1,9 +1,9 @@
 import picocolors from "picocolors";
-import { counted, formatCount, listed } from "../phrases.js";
-import type { RunResults } from "../pipeline/run-results.js";
+import { counted, formatCount, listed } from "../messages/phrases.js";
+import type { RunResults } from "../output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
-import { tallyTraits } from "../weights/tally.js";
-import { weightingVerdict } from "../weights/verdict.js";
+import { tallyTraits } from "../evaluation/tally.js";
+import { weightingVerdict } from "../variance/verdict.js";
 import { rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
 import { printable, rounded, textTable } from "./text-table.js";

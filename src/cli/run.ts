@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { recordFeedback } from "../feedback.js";
-import { EXPORTS } from "../settings/formats.js";
+import { recordFeedback } from "../messages/feedback.js";
+import { EXPORTS } from "../solvers/table.js";
 import {
   addColumnOptions,
   addPedigreeOptions,
@@ -38,7 +38,7 @@ export function define(command: Command, terminal: Terminal): void {
   addReadingOptions(command);
 
   command.action(async (records: string | undefined, options: { report: boolean }) => {
-    const { resolveSettings } = await import("../settings/resolve.js");
+    const { resolveSettings } = await import("../configuration/resolve.js");
     // Without --no-report, the configuration decides.
     const { settings, source } = await resolveSettings(records, {
       ...options,

@@ -1,5 +1,5 @@
 import picocolors from "picocolors";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import type { Terminal } from "./terminal.js";
 
 const CLEAR_LINE = "\r\x1b[K";

@@ -1,8 +1,8 @@
 import { indexByKey, SparseRow } from "../numeric/sparse-rows.js";
 import { flatInverse, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { aInverseRows } from "../pedigree/a-inverse.js";
-import { forEachEquation, incidences } from "./incidence.js";
-import type { AnimalModel } from "./model.js";
+import { forEachEquation, incidences } from "../model/incidence.js";
+import type { AnimalModel } from "../model/model.js";
 
 /**
  * Visits each element of the lower triangle of the left-hand side once, by row and then by column. Only one row is

@@ -1,7 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import { inverseBlock, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { addEffects, addTotals, incidences, type Incidence } from "./incidence.js";
-import type { AnimalModel } from "./model.js";
+import { addEffects, addTotals, incidences, type Incidence } from "../model/incidence.js";
+import type { AnimalModel } from "../model/model.js";
 
 /** Henderson's equations as products, by iteration on the data: the left-hand side is never formed. */
 export class MixedModelEquations {

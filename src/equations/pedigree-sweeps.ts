@@ -1,6 +1,6 @@
 import { MISSING } from "../columns/labels.js";
 import { flatInverse, inverseBlock, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import type { AnimalModel } from "./model.js";
+import type { AnimalModel } from "../model/model.js";
 import type { Preconditioner } from "./preconditioner.js";
 
 /**

@@ -1,7 +1,7 @@
 import { flatInverse, SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { eliminationOrder, fixedBlocks, solveBlock } from "./fixed-blocks.js";
-import { geneticIncidences, randomIncidences, type Incidence } from "./incidence.js";
-import type { AnimalModel } from "./model.js";
+import { eliminationOrder, fixedBlocks, solveBlock } from "../model/fixed-blocks.js";
+import { geneticIncidences, randomIncidences, type Incidence } from "../model/incidence.js";
+import type { AnimalModel } from "../model/model.js";
 import { pedigreeSweeps } from "./pedigree-sweeps.js";
 
 /** Writes a rough solution for the right-hand side `right` into `solution`. */

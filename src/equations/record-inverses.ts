@@ -1,7 +1,7 @@
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { ResidualMatrices } from "../weights/residual-matrices.js";
-import type { AnimalModel } from "./model.js";
+import { ResidualMatrices } from "../model/residual-matrices.js";
+import type { AnimalModel } from "../model/model.js";
 
 /** The weights of the model's observations, 1 if none are given. NaN without a phenotype, whatever its weight. */
 export function observedWeights(model: AnimalModel, weights?: readonly Float64Array[]): Float64Array[] {

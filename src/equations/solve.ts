@@ -1,10 +1,10 @@
-import { Failure } from "../failure.js";
-import type { Feedback } from "../feedback.js";
+import { Failure } from "../messages/failure.js";
+import type { Feedback } from "../messages/feedback.js";
 import { conjugateGradients } from "../numeric/conjugate-gradients.js";
-import { counted } from "../phrases.js";
-import { eliminationOrder, standardise, type StandardEffect } from "./fixed-blocks.js";
+import { counted } from "../messages/phrases.js";
+import { eliminationOrder, standardise, type StandardEffect } from "../model/fixed-blocks.js";
 import { MixedModelEquations } from "./mixed-model-equations.js";
-import type { AnimalModel, GeneticComponent } from "./model.js";
+import type { AnimalModel, GeneticComponent } from "../model/model.js";
 import { buildPreconditioner } from "./preconditioner.js";
 import { recordInverses } from "./record-inverses.js";
 

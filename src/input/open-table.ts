@@ -1,7 +1,7 @@
-import type { Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
-import { nearestName } from "../nearest-name.js";
-import { counted, listed, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { nearestName } from "../messages/nearest-name.js";
+import { counted, listed, quoted } from "../messages/phrases.js";
 import type { ColumnName, Reading } from "../settings/settings.js";
 import { dateFormatNamed } from "./cells/date-text.js";
 import { markNamed } from "./cells/decimal-mark.js";

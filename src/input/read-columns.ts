@@ -1,8 +1,8 @@
 import type { Dates } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
-import type { Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
-import { counted, formatCount, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { counted, formatCount, quoted } from "../messages/phrases.js";
 import { DataRows, type Batch } from "./rows/data-rows.js";
 import { readDates } from "./cells/dates.js";
 import { describeMarks, settleDecimals } from "./cells/decimal-mark.js";

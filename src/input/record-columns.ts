@@ -1,6 +1,6 @@
-import { namesPedigreeDam } from "../equations/dam-column.js";
-import { InputError } from "../input-error.js";
-import { quoted } from "../phrases.js";
+import { namesPedigreeDam } from "../model/dam-column.js";
+import { InputError } from "../messages/input-error.js";
+import { quoted } from "../messages/phrases.js";
 import type { ColumnName, Settings, TraitSettings } from "../settings/settings.js";
 import type { Table } from "./table.js";
 import { findByUsualName, noColumnFor } from "./usual-names.js";

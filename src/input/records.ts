@@ -1,8 +1,8 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
-import type { Feedback } from "../feedback.js";
-import { FaultList, InputError } from "../input-error.js";
+import type { Feedback } from "../messages/feedback.js";
+import { FaultList, InputError } from "../messages/input-error.js";
 import type { Settings } from "../settings/settings.js";
 import { LIMITS } from "./limits.js";
 import { openTable } from "./open-table.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../input-error.js";
-import { listed, quoted } from "../phrases.js";
+import { InputError } from "../messages/input-error.js";
+import { listed, quoted } from "../messages/phrases.js";
 import type { Table } from "./table.js";
 
 export type Role = "animal" | "herd" | "date" | "sire" | "dam";

@@ -1,7 +1,7 @@
 import type { Factor } from "../columns/labels.js";
-import type { Feedback } from "../feedback.js";
-import { InputError, type Fault } from "../input-error.js";
-import { counted, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError, type Fault } from "../messages/input-error.js";
+import { counted, quoted } from "../messages/phrases.js";
 
 /** Codes for a missing value that are suspect wherever they occur, and those that are only far from the rest. */
 const SURE_CODES = [-999, -9999];

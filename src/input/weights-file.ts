@@ -1,9 +1,9 @@
 import { formatDate } from "../columns/iso-date.js";
 import { MISSING, type Factor } from "../columns/labels.js";
 import { isRecorded, type Dates } from "../columns/records.js";
-import type { Feedback } from "../feedback.js";
-import { FaultList, InputError } from "../input-error.js";
-import { counted, formatCount, listed, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import { FaultList, InputError } from "../messages/input-error.js";
+import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
 import { openTable } from "./open-table.js";
 import type { RecordsFile } from "./records.js";
 import type { Source } from "./source.js";

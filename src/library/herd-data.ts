@@ -1,8 +1,8 @@
 import { factorOf } from "../columns/labels.js";
 import { parseIsoDate } from "../columns/iso-date.js";
 import { MOST_TRAITS, type Dates, type Records } from "../columns/records.js";
-import { FaultList, InputError } from "../input-error.js";
-import { quoted } from "../phrases.js";
+import { FaultList, InputError } from "../messages/input-error.js";
+import { quoted } from "../messages/phrases.js";
 
 /** Null, undefined and the empty string are missing. */
 type Codes = ArrayLike<string | number | null | undefined>;

@@ -1,16 +1,16 @@
 import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../columns/records.js";
-import { recordFeedback, type Warning } from "../feedback.js";
+import { recordFeedback, type Warning } from "../messages/feedback.js";
 import { worstFirst } from "../screening/worst-first.js";
-import { checked } from "../settings/check.js";
+import { checked } from "../configuration/check.js";
 import { checkCovariances } from "../settings/covariances.js";
-import { chooseMethod } from "../settings/method.js";
-import { methodSchema } from "../settings/schema.js";
+import { chooseMethod } from "../configuration/method.js";
+import { methodSchema } from "../configuration/schema.js";
 import type { Matrix, Method } from "../settings/settings.js";
-import { analyseHerds, screenHerds } from "../weights/analyse.js";
+import { analyseHerds, screenHerds } from "../evaluation/weigh-herds.js";
 import type { PredictiveScore, ScreenedSeries, SeriesStatus } from "../weights/analysis.js";
-import { estimateResidualMatrix } from "../weights/estimate-r0.js";
-import { ResidualMatrices } from "../weights/residual-matrices.js";
+import { estimateResidualMatrix } from "../weights/residual-covariances.js";
+import { ResidualMatrices } from "../model/residual-matrices.js";
 import { toRecords, type HerdData } from "./herd-data.js";
 
 /** As the options of `herdvar run`, with the same defaults. */

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { guardFormula } from "../columns/formula-guard.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import { DataRows } from "../input/rows/data-rows.js";
 import { codePages, unitBytes, UTF8 } from "../input/files/encoding.js";
 import { BytePass } from "../input/files/input-file.js";
@@ -8,7 +8,7 @@ import type { RecordsFile } from "../input/records.js";
 import { BLANKS } from "../input/rows/row-splitter.js";
 import { CR, LF } from "../input/files/text-pass.js";
 import { nameKey } from "../input/usual-names.js";
-import { quoted } from "../phrases.js";
+import { quoted } from "../messages/phrases.js";
 import type { ResultsFolder } from "./results-folder.js";
 import { formatNumber, type TextWriter } from "./text-writer.js";
 

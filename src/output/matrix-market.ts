@@ -1,12 +1,12 @@
 import type { Records } from "../columns/records.js";
 import { forEachLeftHandElement } from "../equations/left-hand-side.js";
 import { MixedModelEquations } from "../equations/mixed-model-equations.js";
-import type { AnimalModel } from "../equations/model.js";
+import type { AnimalModel } from "../model/model.js";
 import { observedWeights, recordInverses } from "../equations/record-inverses.js";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import { forEachAInverseElement } from "../pedigree/a-inverse.js";
 import type { Matrix } from "../settings/settings.js";
-import { ResidualMatrices } from "../weights/residual-matrices.js";
+import { ResidualMatrices } from "../model/residual-matrices.js";
 import { csvCell, writeCsvLabel } from "./csv.js";
 import type { ResultsFolder } from "./results-folder.js";
 import { writeEquationRows } from "./solutions.js";

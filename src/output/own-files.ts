@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 
 export type Command = "run" | "solve" | "simulate";
 

@@ -10,8 +10,8 @@ import {
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { Failure } from "../failure.js";
-import { InputError } from "../input-error.js";
+import { Failure } from "../messages/failure.js";
+import { InputError } from "../messages/input-error.js";
 import { planReplacement, type Command } from "./own-files.js";
 import { Staging } from "./staging.js";
 import { TextWriter } from "./text-writer.js";

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import type { RunResults } from "../pipeline/run-results.js";
-import { FORMAT_VERSION } from "../settings/formats.js";
-import { tallyTraits } from "../weights/tally.js";
-import { recommendedModel } from "../weights/verdict.js";
+import type { RunResults } from "./run-results.js";
+import { FORMAT_VERSION } from "../settings/settings.js";
+import { tallyTraits } from "../evaluation/tally.js";
+import { recommendedModel } from "../variance/verdict.js";
 
 /** The contents of `run.json`. Keys may be added, but none renamed or removed. */
 export function runJson(results: RunResults): string {

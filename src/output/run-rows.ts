@@ -1,7 +1,7 @@
 import { plainFactor, type PlainFactor } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
 import type { Matrix } from "../settings/settings.js";
-import { ResidualMatrices } from "../weights/residual-matrices.js";
+import { ResidualMatrices } from "../model/residual-matrices.js";
 import { writeCsvLabel } from "./csv.js";
 import { dateTexts, writeDate, type DateTexts } from "./date-texts.js";
 import { TextWriter } from "./text-writer.js";

@@ -1,6 +1,6 @@
 import type { Records } from "../columns/records.js";
-import { forEachEquation } from "../equations/incidence.js";
-import type { AnimalModel } from "../equations/model.js";
+import { forEachEquation } from "../model/incidence.js";
+import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
 import { csvCell, csvRow, writeCsvLabel } from "./csv.js";
 import type { ResultsFolder } from "./results-folder.js";

@@ -1,8 +1,8 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import type { PedigreeRows } from "../columns/pedigree-rows.js";
-import type { Feedback } from "../feedback.js";
-import { FaultList } from "../input-error.js";
-import { counted, listed, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import { FaultList } from "../messages/input-error.js";
+import { counted, listed, quoted } from "../messages/phrases.js";
 import type { Settings } from "../settings/settings.js";
 
 export type ParentCodes = Pick<Settings, "unknownParents" | "geneticGroups">;

@@ -1,4 +1,4 @@
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 
 export interface Inbreeding {
   readonly inbreeding: Float64Array;

@@ -1,8 +1,8 @@
 import { MISSING } from "../columns/labels.js";
 import { compareLabels } from "../columns/natural-order.js";
-import type { Feedback } from "../feedback.js";
-import type { Fault } from "../input-error.js";
-import { counted, formatCount, listed, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import type { Fault } from "../messages/input-error.js";
+import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
 import { ancestralOrder, shortestLoop } from "./ancestral-order.js";
 import type { CodedRows } from "./coded-rows.js";
 

@@ -1,8 +1,8 @@
 import { MISSING, type Labels } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
-import type { Feedback } from "../feedback.js";
-import type { Fault } from "../input-error.js";
-import { counted, listed, quoted } from "../phrases.js";
+import type { Feedback } from "../messages/feedback.js";
+import type { Fault } from "../messages/input-error.js";
+import { counted, listed, quoted } from "../messages/phrases.js";
 import { unknownParentCodes, type CodedRows, type ParentCodes } from "./coded-rows.js";
 
 /**

@@ -1,11 +1,11 @@
 import type { Records } from "../columns/records.js";
-import type { Feedback } from "../feedback.js";
-import { FaultList, InputError } from "../input-error.js";
+import type { Feedback } from "../messages/feedback.js";
+import { FaultList, InputError } from "../messages/input-error.js";
 import { openTable } from "../input/open-table.js";
 import type { Columns, Table } from "../input/table.js";
 import { checkForCodes } from "../input/value-checks.js";
-import { nearestName } from "../nearest-name.js";
-import { listed, quoted } from "../phrases.js";
+import { nearestName } from "../messages/nearest-name.js";
+import { listed, quoted } from "../messages/phrases.js";
 import { herdSeries } from "../series/herd-series.js";
 import type { ColumnName, Reading, Settings } from "../settings/settings.js";
 import { fitInContext, type VolatilityFit } from "../volatility/fit-volatility.js";

@@ -1,13 +1,13 @@
-import type { AnimalModel } from "../equations/model.js";
+import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
-import type { Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
 import { readRecords, type RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
-import { listed, quoted } from "../phrases.js";
+import { listed, quoted } from "../messages/phrases.js";
 import type { Settings } from "../settings/settings.js";
 import { SOLVER_EXPORTS } from "../solvers/table.js";
-import type { RunResults } from "./run-results.js";
+import type { RunResults } from "../output/run-results.js";
 
 export interface Loaded {
   /** Its records have their residuals. */

@@ -1,16 +1,16 @@
 import type { Solution } from "../equations/solve.js";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import { csvRow } from "../output/csv.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
 import { inverseColumns, recordRows, weightColumns } from "../output/run-rows.js";
 import { writeFits, writeOutliers } from "../output/run-tables.js";
-import { quoted } from "../phrases.js";
+import { quoted } from "../messages/phrases.js";
 import type { Matrix, Settings } from "../settings/settings.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
 import type { Weighting } from "../weights/analysis.js";
 import type { Loaded } from "./load.js";
-import type { RunResults } from "./run-results.js";
+import type { RunResults } from "../output/run-results.js";
 import type { Threads } from "./threads.js";
 
 export interface Solutions {

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from "node:fs";
-import type { RecordedFeedback } from "../feedback.js";
+import type { RecordedFeedback } from "../messages/feedback.js";
 import type { Source } from "../input/source.js";
 import { checkResultsFolder, writeResults } from "../output/results-folder.js";
-import { packageVersion } from "../package-files.js";
-import { asConfiguration } from "../settings/configuration.js";
+import { packageVersion } from "../output/package-files.js";
+import { asConfiguration } from "../configuration/stored.js";
 import { checkCovariances } from "../settings/covariances.js";
 import type { Settings } from "../settings/settings.js";
 import { checkSeriesModel } from "../volatility/fit-series.js";
@@ -12,7 +12,7 @@ import { prepareAnalysis } from "../weights/job.js";
 import { prepareTraits } from "../weights/trait-range.js";
 import { loadWithResiduals, type Loaded } from "./load.js";
 import { writeAccounts, writeTables, type Solutions } from "./run-files.js";
-import type { RunResults } from "./run-results.js";
+import type { RunResults } from "../output/run-results.js";
 import { beginHerds, beginTraits } from "./share-analysis.js";
 import { Threads } from "./threads.js";
 
@@ -44,7 +44,8 @@ export async function run(
     const fitHerds = beginHerds(job, threads, "Fitting herds", feedback);
     const givenR0 = settings.covariances.residual;
     const r0 =
-      givenR0 ?? (await import("../weights/estimate-r0.js")).estimateResidualMatrix(records, feedback);
+      givenR0 ??
+      (await import("../weights/residual-covariances.js")).estimateResidualMatrix(records, feedback);
     performance.mark("prepare");
     const ranges = await fitHerds();
     performance.mark("test and fit");
@@ -116,7 +117,7 @@ async function solveBothWays(
 ): Promise<Solutions & Pick<RunResults, "rerankings">> {
   if (!solve || model === undefined) return { unweighted: solution };
   const { solveModel } = await import("../equations/solve.js");
-  const { compareRankings } = await import("../equations/reranking.js");
+  const { compareRankings } = await import("../evaluation/reranking.js");
   const unweighted = solution ?? solveModel(model, undefined, feedback, { maxIterations });
   const weighted = solveModel(model, weights, feedback, { start: unweighted, maxIterations });
   return { unweighted, weighted, rerankings: compareRankings(model, file.records, unweighted, weighted) };

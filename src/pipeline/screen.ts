@@ -1,5 +1,5 @@
 import type { Records } from "../columns/records.js";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import { worstFirst } from "../screening/worst-first.js";
 import type { Settings } from "../settings/settings.js";
 import type { ScreenedSeries } from "../weights/analysis.js";

@@ -1,5 +1,5 @@
-import type { Feedback } from "../feedback.js";
-import type { RangeResult } from "../weights/herd-range.js";
+import type { Feedback } from "../messages/feedback.js";
+import type { RangeResult } from "../variance/process-fits.js";
 import type { HerdJob } from "../weights/job.js";
 import type { TaskData, TaskResult } from "./tasks.js";
 import type { Threads } from "./threads.js";

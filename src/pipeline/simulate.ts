@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import { writeResults, type ResultsFolder } from "../output/results-folder.js";
 import { simulatedConfig } from "../output/simulated-config.js";
 import { SIMULATED_TABLES } from "../output/simulated-tables.js";

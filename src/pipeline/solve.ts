@@ -1,9 +1,9 @@
 import type { Records } from "../columns/records.js";
-import { checkModelSettings, checkRecords } from "../equations/check-model.js";
-import { buildModel, type AnimalModel } from "../equations/model.js";
+import { checkModelSettings, checkRecords } from "../model/check-model.js";
+import { buildModel, type AnimalModel } from "../model/model.js";
 import { solveModel, type Solution } from "../equations/solve.js";
-import { recordFeedback, type Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
+import { recordFeedback, type Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
 import { readPedigreeRows } from "../input/pedigree-rows.js";
 import type { Needs } from "../input/record-columns.js";
 import { readRecords, type RecordsFile } from "../input/records.js";

@@ -1,5 +1,5 @@
 import { formatInverseRows, formatWeightRows } from "../output/run-rows.js";
-import { analyseRange } from "../weights/herd-range.js";
+import { analyseRange } from "../variance/process-fits.js";
 import { compareTraits, smoothTraits } from "../weights/trait-range.js";
 
 /**

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { sharedArray } from "../columns/shared.js";
-import { packageFile } from "../package-files.js";
+import { packageFile } from "../output/package-files.js";
 import {
   ALLOWED,
   claimRange,

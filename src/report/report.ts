@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { Failure } from "../failure.js";
+import { Failure } from "../messages/failure.js";
 import type { TextWriter } from "../output/text-writer.js";
-import { packageFile } from "../package-files.js";
-import type { RunResults } from "../pipeline/run-results.js";
+import { packageFile } from "../output/package-files.js";
+import type { RunResults } from "../output/run-results.js";
 import { rounded, visible } from "./display.js";
 import { embeddedJson, Html, html } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";

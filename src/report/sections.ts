@@ -1,6 +1,6 @@
 import { Document, isMap, isSeq, visit } from "yaml";
-import { counted, formatCount } from "../phrases.js";
-import type { RunResults } from "../pipeline/run-results.js";
+import { counted, formatCount } from "../messages/phrases.js";
+import type { RunResults } from "../output/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
 import { figure } from "./display.js";
 import { html, table, type Html } from "./html.js";

@@ -1,7 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import type { TraitColumns } from "../columns/records.js";
 import { floatScratch, integerScratch } from "../numeric/scratch.js";
-import type { RunResults } from "../pipeline/run-results.js";
+import type { RunResults } from "../output/run-results.js";
 import { herdRows } from "../series/source.js";
 import { embeddedJson } from "./html.js";
 import { PAUSE_DAYS, type SeriesPlots } from "./page-data.js";

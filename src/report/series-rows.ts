@@ -1,4 +1,4 @@
-import type { RunResults } from "../pipeline/run-results.js";
+import type { RunResults } from "../output/run-results.js";
 import { evidence } from "../screening/worst-first.js";
 import type { FittedSeries } from "../weights/analysis.js";
 import { rounded, visible } from "./display.js";

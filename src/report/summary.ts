@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import { extentOf } from "../numeric/extent.js";
-import { counted, formatCount } from "../phrases.js";
-import type { RunResults } from "../pipeline/run-results.js";
+import { counted, formatCount } from "../messages/phrases.js";
+import type { RunResults } from "../output/run-results.js";
 import type { FittedSeries } from "../weights/analysis.js";
-import { weightingVerdict } from "../weights/verdict.js";
+import { weightingVerdict } from "../variance/verdict.js";
 import { dateText, rounded } from "./display.js";
 import { html, type Html } from "./html.js";
 import { rankingSentence } from "./rankings.js";

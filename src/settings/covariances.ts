@@ -1,6 +1,6 @@
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import { isPositiveDefinite } from "../numeric/dense.js";
-import { counted } from "../phrases.js";
+import { counted } from "../messages/phrases.js";
 import type { GivenMatrix, Matrix } from "./settings.js";
 
 /**

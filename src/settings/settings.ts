@@ -1,6 +1,9 @@
 import { DISTRIBUTION_NAMES } from "../volatility/distributions/table.js";
 import { FAMILY_NAMES } from "../volatility/variances/table.js";
 
+/** Of `run.json`. Raise it only with a migration in `configuration/config-file.ts`. */
+export const FORMAT_VERSION = 1;
+
 /** A column's name or, as digits, its number from 1. */
 export type ColumnName = string;
 

@@ -1,13 +1,13 @@
 import { unguardFormula } from "../columns/formula-guard.js";
 import { MISSING, type Factor } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
-import { recordFeedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
+import { recordFeedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
 import { openTable } from "../input/open-table.js";
 import type { Table } from "../input/table.js";
 import { findByUsualName } from "../input/usual-names.js";
 import { checkForCodes } from "../input/value-checks.js";
-import { counted, listed, quoted } from "../phrases.js";
+import { counted, listed, quoted } from "../messages/phrases.js";
 import type { Reading } from "../settings/settings.js";
 import {
   checkDates,

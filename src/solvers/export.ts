@@ -1,6 +1,6 @@
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import type { ResultsFolder } from "../output/results-folder.js";
-import { quoted } from "../phrases.js";
+import { quoted } from "../messages/phrases.js";
 import { SOLVER_EXPORTS, SOLVERS } from "./table.js";
 import { buildDataSet, type ExportRequest } from "./writing/data-set.js";
 import { writeKeys } from "./writing/keys.js";

@@ -1,5 +1,5 @@
 import { MISSING } from "../columns/labels.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { ANIMAL_KEY } from "./animal-key.js";
 import { fileBeside, readAnimalKey } from "./reading/beside.js";

@@ -1,5 +1,5 @@
-import type { Feedback } from "../feedback.js";
-import { InputError } from "../input-error.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
 import type { RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
 import type { Settings } from "../settings/settings.js";

@@ -1,4 +1,4 @@
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import type { RecordsFile } from "../input/records.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import type { Settings } from "../settings/settings.js";

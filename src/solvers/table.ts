@@ -24,3 +24,6 @@ export const RESIDUAL_SOURCES = Object.keys(SOLVERS);
 
 /** The values of `--export` that name a solver. */
 export const SOLVER_EXPORTS = RESIDUAL_SOURCES.filter((name) => SOLVERS[name].exports);
+
+/** The values of `--export`. */
+export const EXPORTS = ["matrix-market", "columns", ...SOLVER_EXPORTS];

@@ -1,4 +1,4 @@
-import { InputError } from "../input-error.js";
+import { InputError } from "../messages/input-error.js";
 import type { Method } from "../settings/settings.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { Search } from "./estimation/search.js";

@@ -1,11 +1,11 @@
 import type { Records } from "../columns/records.js";
-import type { Feedback } from "../feedback.js";
+import type { Feedback } from "../messages/feedback.js";
 import { qValues } from "../screening/false-discovery.js";
 import type { Analysis, Outlier, PredictiveScore, ScreenedSeries, Weighting } from "./analysis.js";
-import type { RangeResult, SeriesResult } from "./herd-range.js";
+import type { RangeResult, SeriesResult } from "../variance/process-fits.js";
 import type { HerdJob } from "./job.js";
 import { scaleTrait } from "./scaling.js";
-import * as warnings from "./warnings.js";
+import * as warnings from "../screening/warnings.js";
 
 /** `ranges` are in herd order, and cover every herd once. */
 export function finishScreen(

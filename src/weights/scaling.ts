@@ -4,7 +4,7 @@ import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
 import type { ScreenedSeries, TraitWeights } from "./analysis.js";
 import type { JobColumns } from "./job.js";
-import { shrunkenVariance } from "./shrinkage.js";
+import { shrunkenVariance } from "../variance/herd-level.js";
 
 export const LOWEST_RELATIVE_VARIANCE = 0.1;
 export const HIGHEST_RELATIVE_VARIANCE = 10;

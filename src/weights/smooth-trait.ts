@@ -1,9 +1,9 @@
 import { floatScratch } from "../numeric/scratch.js";
 import { SeriesBuilder } from "../series/series-builder.js";
-import { sampleHerds, stretchOf } from "./herd-sample.js";
+import { sampleHerds, stretchOf } from "../variance/herd-sample.js";
 import type { HerdJob } from "./job.js";
-import { KernelFitter } from "./kernel-fit.js";
-import { keep, Observer } from "./observer.js";
+import { KernelFitter } from "../variance/smoother/kernel-fit.js";
+import { keep, Observer } from "../variance/smoother/observations.js";
 
 /** More records than this add nothing to three parameters that each herd refits. */
 const COMMON_KERNEL_RECORDS = 200_000;

@@ -1,7 +1,7 @@
 import { sharedArray } from "../columns/shared.js";
 import type { PredictiveScore } from "./analysis.js";
-import { compareModels } from "./comparison.js";
-import type { RangeResult } from "./herd-range.js";
+import { compareModels } from "../variance/comparison.js";
+import type { RangeResult } from "../variance/process-fits.js";
 import type { HerdJob } from "./job.js";
 import { informativeCount, pooledVariance } from "./scaling.js";
 import { smoothTrait } from "./smooth-trait.js";

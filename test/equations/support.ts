@@ -1,7 +1,7 @@
 import { factorOf } from "../../src/columns/labels.js";
-import { forEachEquation } from "../../src/equations/incidence.js";
-import { buildModel } from "../../src/equations/model.js";
-import { recordFeedback } from "../../src/feedback.js";
+import { forEachEquation } from "../../src/model/incidence.js";
+import { buildModel } from "../../src/model/model.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { lines, pedigreeOf } from "../pedigree/support.js";
 
 /** A model from records as plain objects, and traits and covariances as in a configuration. */

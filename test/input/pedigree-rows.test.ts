@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { recordFeedback } from "../../src/feedback.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { readPedigreeRows } from "../../src/input/pedigree-rows.js";
 import { scratch } from "../support/files.js";
 import { refusal, said, settingsFor, texts, type Content } from "./support.js";

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
 import { formatDate } from "../../src/columns/iso-date.js";
 import type { Factor } from "../../src/columns/labels.js";
-import { recordFeedback } from "../../src/feedback.js";
-import { InputError } from "../../src/input-error.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
+import { InputError } from "../../src/messages/input-error.js";
 import { openTable } from "../../src/input/open-table.js";
 import { readRecords } from "../../src/input/records.js";
 import { DEFAULT_METHOD, type Settings } from "../../src/settings/settings.js";

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { Failure } from "../../src/failure.js";
-import { InputError } from "../../src/input-error.js";
+import { Failure } from "../../src/messages/failure.js";
+import { InputError } from "../../src/messages/input-error.js";
 import { writeResults } from "../../src/output/results-folder.js";
 import { scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";

@@ -1,4 +1,4 @@
-import { recordFeedback } from "../../src/feedback.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { factorOf } from "../../src/columns/labels.js";
 import { buildPedigree } from "../../src/pedigree/pedigree.js";
 

@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { recordFeedback } from "../../src/feedback.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { seededRandom, type Random } from "../../src/numeric/random.js";
 import { qValues } from "../../src/screening/false-discovery.js";
 import { lmTest, oneSidedP } from "../../src/screening/lm-test.js";
 import { RobustTest } from "../../src/screening/robust-test.js";
 import { tame } from "../../src/screening/tamed-residuals.js";
 import { DEFAULT_METHOD } from "../../src/settings/settings.js";
-import { screenHerds } from "../../src/weights/analyse.js";
-import { herdOf, mean, recordsOf, sum, worstRatio } from "../weights/herds.js";
+import { screenHerds } from "../../src/evaluation/weigh-herds.js";
+import { herdOf, mean, recordsOf, sum, worstRatio } from "../support/herds.js";
 
 const residuals = (...args: Parameters<typeof herdOf>) => Float64Array.from(herdOf(...args), ({ e }) => e[0]);
 

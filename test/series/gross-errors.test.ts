@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { PAPER_METHOD } from "../../src/settings/settings.js";
-import { analyse, centre, herdOf, worstRatio, type Row } from "../weights/herds.js";
+import { analyse, centre, herdOf, worstRatio, type Row } from "../support/herds.js";
 
 const withValue = (rows: Row[], at: number, value: number) =>
   rows.map((row, i) => (i === at ? { ...row, e: [value] } : { ...row, e: [...row.e] }));

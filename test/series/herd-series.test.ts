@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { herdSeries } from "../../src/series/herd-series.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { fitSeries } from "../../src/volatility/fit-series.js";
-import { analyse, herdOf, recordsOf, shuffled, type Row } from "../weights/herds.js";
+import { analyse, herdOf, recordsOf, shuffled, type Row } from "../support/herds.js";
 
 const rowsOf = (days: number[], values: number[], groups: string[] = []): Row[] =>
   days.map((day, i) => ({ animal: `A${i}`, herd: "H", day, e: [values[i], 0], group: groups[i] }));

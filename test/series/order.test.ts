@@ -4,7 +4,7 @@ import { compareLabels } from "../../src/columns/natural-order.js";
 import { HerdSorter } from "../../src/series/herd-sorter.js";
 import { herdRows, seriesSource } from "../../src/series/source.js";
 import { PAPER_METHOD } from "../../src/settings/settings.js";
-import { analyse, recordsOf } from "../weights/herds.js";
+import { analyse, recordsOf } from "../support/herds.js";
 
 it("goes by herd, date, animal with digits as numbers, and last by value", () => {
   const rows = [

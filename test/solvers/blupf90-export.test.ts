@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { solveModel } from "../../src/equations/solve.js";
-import { recordFeedback } from "../../src/feedback.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { hasReferenceData, readCsv, referenceFile, scratch } from "../support/files.js";
 import { runBlupf90 } from "./blupf90-emulator.js";
 import { beefHerd, exportTo, linesOf, numbersOf, readResiduals } from "./support.js";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../src/input-error.js";
+import { InputError } from "../../src/messages/input-error.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { readResidualFile } from "../../src/solvers/residual-file.js";
 import { scanDecimals } from "../../src/solvers/reading/scan-decimals.js";

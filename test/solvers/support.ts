@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { recordFeedback } from "../../src/feedback.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
 import { readRecords } from "../../src/input/records.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { writeResults } from "../../src/output/results-folder.js";
-import { resolveSettings } from "../../src/settings/resolve.js";
+import { resolveSettings } from "../../src/configuration/resolve.js";
 import { readResidualFile } from "../../src/solvers/residual-file.js";
 import { scratch } from "../support/files.js";
 

@@ -1,4 +1,4 @@
-import { quoted } from "../../phrases.js";
+import { quoted } from "../../messages/phrases.js";
 import { dayOf, splitCompactDate, type DateFormat, type DateParts, type Order } from "./date-text.js";
 import { nameKey } from "../usual-names.js";
 

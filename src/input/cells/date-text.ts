@@ -1,5 +1,5 @@
-import { InputError } from "../../input-error.js";
-import { quoted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { quoted } from "../../messages/phrases.js";
 import { plainLetters } from "../usual-names.js";
 
 export type Order = "dmy" | "mdy" | "ymd";

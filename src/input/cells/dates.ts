@@ -2,8 +2,8 @@ import { formatDate } from "../../columns/iso-date.js";
 import { MISSING, type Factor } from "../../columns/labels.js";
 import type { Dates } from "../../columns/records.js";
 import { sharedArray } from "../../columns/shared.js";
-import type { Warning } from "../../feedback.js";
-import { counted, formatCount, quoted } from "../../phrases.js";
+import type { Warning } from "../../messages/feedback.js";
+import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import { LIMITS } from "../limits.js";
 import { detectDateFormat, ORDER_NAMES, type DateCell, type Detected } from "./date-format.js";
 import {

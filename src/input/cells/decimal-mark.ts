@@ -1,6 +1,6 @@
-import type { Feedback } from "../../feedback.js";
-import { InputError } from "../../input-error.js";
-import { counted, quoted } from "../../phrases.js";
+import type { Feedback } from "../../messages/feedback.js";
+import { InputError } from "../../messages/input-error.js";
+import { counted, quoted } from "../../messages/phrases.js";
 import type { NumberColumn } from "./number-column.js";
 import { COMMA, NO_MARK, OR_THOUSANDS, POINT } from "../numbers.js";
 import type { RowFaults } from "../rows/row-faults.js";

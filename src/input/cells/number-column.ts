@@ -1,5 +1,5 @@
 import { resized, sharedArray } from "../../columns/shared.js";
-import { quoted } from "../../phrases.js";
+import { quoted } from "../../messages/phrases.js";
 import type { Batch } from "../rows/data-rows.js";
 import { cleanText, isSpreadsheetError, type MissingCodes } from "./missing-codes.js";
 import { scanNumber } from "./number-bytes.js";

@@ -1,5 +1,5 @@
-import { InputError } from "../../input-error.js";
-import { quoted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { quoted } from "../../messages/phrases.js";
 
 export const UTF8 = "UTF-8";
 export const WESTERN = "Windows-1252";

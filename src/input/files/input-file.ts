@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { open, stat, type FileReadResult } from "node:fs/promises";
 import { pipeline } from "node:stream";
-import { InputError } from "../../input-error.js";
+import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
 
 const CHUNK_BYTES = 1 << 19;

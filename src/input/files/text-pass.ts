@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { InputError } from "../../input-error.js";
-import { quoted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { quoted } from "../../messages/phrases.js";
 import { codePages, encodingOf, refuseBinary, unitBytes, UTF8, WESTERN } from "./encoding.js";
 import { BytePass, type InputFile } from "./input-file.js";
 import { formatBytes, LIMITS } from "../limits.js";

@@ -1,7 +1,7 @@
 import { unzipSync, zipSync, type Unzipped } from "fflate";
 import readXlsxFile from "read-excel-file/universal";
-import { InputError } from "../../input-error.js";
-import { listed, quoted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { listed, quoted } from "../../messages/phrases.js";
 import { BytePass, gather, tooLargeToHold, type InputFile } from "./input-file.js";
 import { LIMITS } from "../limits.js";
 

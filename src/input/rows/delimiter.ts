@@ -1,5 +1,5 @@
-import { InputError } from "../../input-error.js";
-import { quoted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { quoted } from "../../messages/phrases.js";
 import type { MissingCodes } from "../cells/missing-codes.js";
 import { parseWrittenNumber } from "../numbers.js";
 import { BLANKS } from "./row-splitter.js";

@@ -1,6 +1,6 @@
 import { unguardFormula } from "../../columns/formula-guard.js";
-import { InputError } from "../../input-error.js";
-import { formatCount } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { formatCount } from "../../messages/phrases.js";
 import { detectDelimiter, type Split } from "./delimiter.js";
 import { LIMITS } from "../limits.js";
 import type { MissingCodes } from "../cells/missing-codes.js";

@@ -1,4 +1,4 @@
-import { InputError, type Fault } from "../../input-error.js";
+import { InputError, type Fault } from "../../messages/input-error.js";
 
 const SHOWN = 10;
 

@@ -1,5 +1,5 @@
-import type { Feedback } from "../../feedback.js";
-import { counted, quoted } from "../../phrases.js";
+import type { Feedback } from "../../messages/feedback.js";
+import { counted, quoted } from "../../messages/phrases.js";
 import type { Batch } from "./data-rows.js";
 import type { Layout } from "./layout.js";
 import type { RowFaults } from "./row-faults.js";

@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import { InputError } from "../../input-error.js";
+import { InputError } from "../../messages/input-error.js";
 import { LIMITS } from "../limits.js";
 import { CR, LF, LINE_END } from "../files/text-pass.js";
 

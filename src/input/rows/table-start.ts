@@ -1,4 +1,4 @@
-import { InputError } from "../../input-error.js";
+import { InputError } from "../../messages/input-error.js";
 import type { Split } from "./delimiter.js";
 import { BLANKS } from "./row-splitter.js";
 import { commonest, type CellKind, type SampleRow } from "./sample.js";

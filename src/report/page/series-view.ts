@@ -1,4 +1,4 @@
-import { counted, formatCount } from "../../phrases.js";
+import { counted, formatCount } from "../../messages/phrases.js";
 import { dateText, figure, percent, probability } from "../display.js";
 import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";

@@ -1,5 +1,5 @@
 import { MISSING } from "../../columns/labels.js";
-import { quoted } from "../../phrases.js";
+import { quoted } from "../../messages/phrases.js";
 import {
   classColumns,
   covariateColumn,

@@ -1,4 +1,4 @@
-import type { AnimalModel } from "../../equations/model.js";
+import type { AnimalModel } from "../../model/model.js";
 import type { Matrix } from "../../settings/settings.js";
 import { DATA_FILE, position } from "../writing/data-file.js";
 import type { DataSet } from "../writing/data-set.js";

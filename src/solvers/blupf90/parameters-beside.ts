@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "../../input-error.js";
+import { InputError } from "../../messages/input-error.js";
 import { readText } from "../../input/text-file.js";
 
 /** What a BLUPF90 parameter file tells of its run. Columns count from 1. */

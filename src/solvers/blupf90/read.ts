@@ -1,5 +1,5 @@
-import { InputError } from "../../input-error.js";
-import { counted } from "../../phrases.js";
+import { InputError } from "../../messages/input-error.js";
+import { counted } from "../../messages/phrases.js";
 import { applyProvedJoin, requirePhenotypes, type Join, type TraitJoin } from "../reading/join.js";
 import { readNumberRows, wrongWidth, type NumberColumn, type NumberRows } from "../reading/number-rows.js";
 import { hasAnyTrait, inOrder, numberPlaces } from "../reading/row-order.js";

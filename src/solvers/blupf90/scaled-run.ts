@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { recordFeedback } from "../../feedback.js";
-import { InputError } from "../../input-error.js";
+import { recordFeedback } from "../../messages/feedback.js";
+import { InputError } from "../../messages/input-error.js";
 import { parseNumber } from "../../input/numbers.js";
 import { openTable } from "../../input/open-table.js";
 import { readLines } from "../../input/text-file.js";

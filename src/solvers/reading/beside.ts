@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { MISSING, type Factor } from "../../columns/labels.js";
-import { recordFeedback } from "../../feedback.js";
+import { recordFeedback } from "../../messages/feedback.js";
 import { openTable } from "../../input/open-table.js";
 import { ANIMAL_KEY, ANIMAL_KEY_HEADER } from "../animal-key.js";
 import type { ResidualRequest } from "../solver.js";

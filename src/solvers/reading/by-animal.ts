@@ -1,9 +1,9 @@
 import { formatDate } from "../../columns/iso-date.js";
 import { MISSING, type Factor } from "../../columns/labels.js";
 import { isRecorded, type Dates, type Records } from "../../columns/records.js";
-import { FaultList } from "../../input-error.js";
+import { FaultList } from "../../messages/input-error.js";
 import { indexByKey } from "../../numeric/sparse-rows.js";
-import { counted, quoted } from "../../phrases.js";
+import { counted, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 import type { JoinedFile } from "./join.js";
 

@@ -1,8 +1,8 @@
 import { MISSING } from "../../columns/labels.js";
 import type { Records } from "../../columns/records.js";
-import { FaultList, InputError, type Fault } from "../../input-error.js";
+import { FaultList, InputError, type Fault } from "../../messages/input-error.js";
 import { formatNumber } from "../../output/text-writer.js";
-import { counted, formatCount, quoted } from "../../phrases.js";
+import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 import type { NumberColumn, NumberRows } from "./number-rows.js";
 

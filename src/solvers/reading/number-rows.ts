@@ -1,9 +1,9 @@
 import { Labels, type Factor } from "../../columns/labels.js";
 import { resized } from "../../columns/shared.js";
-import { FaultList, InputError } from "../../input-error.js";
+import { FaultList, InputError } from "../../messages/input-error.js";
 import { parseNumber } from "../../input/numbers.js";
 import { readLines } from "../../input/text-file.js";
-import { counted, quoted } from "../../phrases.js";
+import { counted, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 import { scanDecimals } from "./scan-decimals.js";
 

@@ -1,5 +1,5 @@
 import { MISSING } from "../../columns/labels.js";
-import { FaultList } from "../../input-error.js";
+import { FaultList } from "../../messages/input-error.js";
 import type { NumberRows } from "./number-rows.js";
 
 /** 0, 1, 2 and so on. */

@@ -1,8 +1,8 @@
 import { sharedArray } from "../../columns/shared.js";
-import { FaultList, InputError } from "../../input-error.js";
+import { FaultList, InputError } from "../../messages/input-error.js";
 import { LIMITS } from "../../input/limits.js";
 import { namesIn } from "../../input/record-columns.js";
-import { counted } from "../../phrases.js";
+import { counted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 
 const SAME_COLUMN =

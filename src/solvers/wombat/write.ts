@@ -1,6 +1,6 @@
 import { codesInOrder } from "../../columns/natural-order.js";
 import type { ResultsFolder } from "../../output/results-folder.js";
-import { listed, quoted } from "../../phrases.js";
+import { listed, quoted } from "../../messages/phrases.js";
 import { hasRepeatedRecords } from "../reading/by-animal.js";
 import type { Notes, SolverWriter } from "../solver.js";
 import {

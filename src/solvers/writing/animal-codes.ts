@@ -1,6 +1,6 @@
 import { MISSING, type Labels } from "../../columns/labels.js";
 import type { Records } from "../../columns/records.js";
-import type { AnimalModel } from "../../equations/model.js";
+import type { AnimalModel } from "../../model/model.js";
 import type { Conventions } from "../solver.js";
 import { asCode, levelCodes } from "./level-codes.js";
 

@@ -1,7 +1,7 @@
 import { MISSING } from "../../columns/labels.js";
-import { InputError } from "../../input-error.js";
+import { InputError } from "../../messages/input-error.js";
 import type { TextWriter } from "../../output/text-writer.js";
-import { quoted } from "../../phrases.js";
+import { quoted } from "../../messages/phrases.js";
 import type { ClassEffect, Covariate, DataSet } from "./data-set.js";
 
 /** MiXBLUP overwrites a file called data.txt, and WOMBAT takes names of up to 30 characters. */

@@ -1,8 +1,8 @@
 import { Labels, MISSING, type Factor } from "../../columns/labels.js";
 import type { Records } from "../../columns/records.js";
-import { classNames } from "../../equations/check-model.js";
-import type { AnimalModel } from "../../equations/model.js";
-import type { Feedback } from "../../feedback.js";
+import { classNames } from "../../model/check-model.js";
+import type { AnimalModel } from "../../model/model.js";
+import type { Feedback } from "../../messages/feedback.js";
 import type { Matrix, Settings, TraitSettings } from "../../settings/settings.js";
 import type { Conventions } from "../solver.js";
 import { animalCodes, type AnimalCodes } from "./animal-codes.js";

@@ -1,7 +1,7 @@
-import type { Warning } from "../../feedback.js";
+import type { Warning } from "../../messages/feedback.js";
 import type { ResultsFolder } from "../../output/results-folder.js";
 import { formatNumber } from "../../output/text-writer.js";
-import { listed, quoted } from "../../phrases.js";
+import { listed, quoted } from "../../messages/phrases.js";
 import type { Matrix } from "../../settings/settings.js";
 import { ANIMAL_KEY } from "../animal-key.js";
 import type { Notes } from "../solver.js";

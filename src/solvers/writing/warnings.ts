@@ -1,5 +1,5 @@
-import type { Warning } from "../../feedback.js";
-import { counted, formatCount, quoted } from "../../phrases.js";
+import type { Warning } from "../../messages/feedback.js";
+import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import type { Conventions } from "../solver.js";
 import type { ClassEffect, DataSet } from "./data-set.js";
 import { groupCount } from "./pedigree-file.js";

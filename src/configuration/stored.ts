@@ -1,0 +1,23 @@
+import { resolve } from "node:path";
+import type { Settings } from "../settings/settings.js";
+
+/**
+ * The settings as a configuration that repeats the run from any folder. What cannot change a result is left out,
+ * so that the same run stores the same bytes.
+ */
+export function asConfiguration(settings: Settings): Record<string, unknown> {
+  const { useGroups, covariances, records, pedigree, residualFile, ...rest } = settings;
+  const configuration = {
+    records: resolve(records),
+    pedigree: pedigree && resolve(pedigree),
+    residualFile: residualFile && resolve(residualFile),
+    preset: useGroups ? undefined : "paper",
+    ...rest,
+    covariances: { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
+    config: undefined,
+    out: undefined,
+    threads: undefined,
+    quiet: undefined,
+  };
+  return JSON.parse(JSON.stringify(configuration)) as Record<string, unknown>;
+}

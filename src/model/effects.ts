@@ -1,0 +1,146 @@
+import { Labels, MISSING, type Factor } from "../columns/labels.js";
+import { compareLabels } from "../columns/natural-order.js";
+import type { Records } from "../columns/records.js";
+import type { Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { unknownParentCodes } from "../pedigree/coded-rows.js";
+import type { Pedigree } from "../pedigree/pedigree.js";
+import { quoted } from "../messages/phrases.js";
+import {
+  classNames,
+  describeLacking,
+  geneticComponents,
+  linesLacking,
+  traitsByRandomEffect,
+} from "./check-model.js";
+import { namesPedigreeDam } from "./dam-column.js";
+import type { FixedEffect, GeneticEffects, ModelSettings, ModelTrait, RandomEffect } from "./model.js";
+
+interface Context {
+  readonly records: Records;
+  readonly traits: readonly ModelTrait[];
+  readonly pedigree: Pedigree;
+  readonly settings: ModelSettings;
+  readonly feedback: Feedback;
+}
+
+export function fixedEffects({ records, traits, settings }: Context): FixedEffect[] {
+  const everyRecord = { codes: new Int32Array(records.count), labels: new Labels() };
+  everyRecord.labels.add("");
+  const effects: FixedEffect[] = [];
+  let first = 0;
+  settings.traits.forEach((wanted, trait) => {
+    const add = (kind: FixedEffect["kind"], name: string, factor: Factor, values?: Float64Array): void => {
+      const { levels, codes } = levelsInUse(factor, [traits[trait]]);
+      effects.push({ kind, name, trait, levels, codes, values, first });
+      first += levels.size;
+    };
+    const classes = classNames(wanted);
+    if (classes.length === 0) add("mean", "mean", everyRecord);
+    for (const name of classes) add("class", name, column(records.classes, name, settings));
+    for (const name of wanted.covariates)
+      add("covariate", name, everyRecord, column(records.covariates, name, settings));
+  });
+  return effects;
+}
+
+export function geneticEffects(context: Context, animal: Int32Array, first: number): GeneticEffects {
+  const { records, traits, pedigree, settings, feedback } = context;
+  const components = geneticComponents(settings.traits);
+  const dam = animal.map((code) => (code === MISSING ? MISSING : pedigree.dam[code]));
+  const maternal = components.filter(({ kind }) => kind === "maternal").map(({ trait }) => traits[trait]);
+  const lines = linesLacking(records, maternal, (row) => dam[row] === MISSING);
+  if (lines.length > 0) {
+    feedback.warn({
+      message: describeLacking(lines, maternal, "no dam in the pedigree, and so no maternal genetic effect"),
+      remedy:
+        "Add the dams that are known. A made-up ID for each unknown dam gives her an effect of her own.",
+    });
+  }
+  return { components, covariance: settings.covariances.genetic!, animal, dam, first };
+}
+
+export function randomEffects(context: Context, dam: Int32Array, start: number): RandomEffect[] {
+  const { records, traits, settings, feedback } = context;
+  let next = start;
+  return [...traitsByRandomEffect(settings.traits)].map(([name, indices]) => {
+    const having = indices.map((j) => traits[j]);
+    const dams = damColumn(context, name, dam);
+    const { levels, codes } = levelsInUse(dams ?? column(records.classes, name, settings), having);
+    const lines = linesLacking(records, having, (row) => codes[row] === MISSING);
+    if (lines.length > 0 && !dams) {
+      throw new InputError({
+        file: settings.records,
+        line: Number(lines[0]),
+        column: name,
+        problem: describeLacking(lines, having, "no level of this random effect"),
+        remedy:
+          "Fill it in, with a level of its own for a record that shares none, or leave the phenotype empty.",
+      });
+    }
+    if (lines.length > 0) {
+      feedback.warn({
+        message: describeLacking(lines, having, `an unknown dam, and so no random effect of ${quoted(name)}`),
+        remedy: "Add the dams that are known.",
+      });
+    }
+    const first = next;
+    next += levels.size * indices.length;
+    return { name, traits: indices, covariance: settings.covariances.random[name], levels, codes, first };
+  });
+}
+
+/** If the random effect `name` is the dam's, her IDs, with every code for an unknown dam made MISSING. */
+function damColumn(context: Context, name: string, dam: Int32Array): Factor | undefined {
+  const { records, pedigree, settings, feedback } = context;
+  const { ids, animals } = pedigree;
+  const named = namesPedigreeDam(name, settings.pedigreeColumns ?? {});
+  const given = records.classes.get(name);
+  if (!given) {
+    if (!named) return undefined;
+    feedback.notice(
+      `The records have no column ${quoted(name)}, so that random effect is the pedigree's dam.`,
+    );
+    return { labels: ids, codes: dam.map((code) => (code < animals ? code : MISSING)) };
+  }
+
+  const { labels, codes } = given;
+  const inPedigree = Int32Array.from({ length: labels.size }, (_, code) => ids.findFrom(labels, code));
+  // Under any other name, a column is the dam's when it mostly repeats the pedigree's dams; a few may be fostered.
+  let agreement = 0;
+  codes.forEach((code, row) => {
+    if (code !== MISSING && dam[row] !== MISSING) agreement += inPedigree[code] === dam[row] ? 1 : -1;
+  });
+  if (!named && agreement <= 0) return undefined;
+  const unknown = unknownParentCodes(labels, settings.unknownParents ?? []);
+  const isKnown = (code: number): boolean =>
+    code !== MISSING && !unknown.has(code) && inPedigree[code] < animals;
+  return { labels, codes: codes.map((code) => (isKnown(code) ? code : MISSING)) };
+}
+
+function column<T>(columns: ReadonlyMap<string, T>, name: string, settings: ModelSettings): T {
+  const found = columns.get(name);
+  if (found !== undefined) return found;
+  throw new InputError({
+    file: settings.records,
+    problem: `The model uses the column ${quoted(name)}, which the records do not have.`,
+    remedy: "Add the column, or take the effect out of the model.",
+  });
+}
+
+/** Keeps the levels that records of `traits` have, and codes them in natural order. */
+function levelsInUse(factor: Factor, traits: readonly ModelTrait[]): { levels: Labels; codes: Int32Array } {
+  const codes = new Int32Array(factor.codes.length).fill(MISSING);
+  for (const { phenotype } of traits)
+    for (let row = 0; row < codes.length; row++)
+      if (!Number.isNaN(phenotype[row])) codes[row] = factor.codes[row];
+
+  const level = new Int32Array(factor.labels.size).fill(MISSING);
+  const used: number[] = [];
+  for (const code of codes) if (code !== MISSING && level[code] === MISSING) level[code] = used.push(code);
+  const levels = new Labels();
+  for (const code of used.sort((a, b) => compareLabels(factor.labels, a, b)))
+    level[code] = levels.addFrom(factor.labels, code);
+  for (let row = 0; row < codes.length; row++) if (codes[row] !== MISSING) codes[row] = level[codes[row]];
+  return { levels, codes };
+}

@@ -1,0 +1,26 @@
+import type { Records } from "../columns/records.js";
+import type { Reranking } from "../evaluation/reranking.js";
+import type { Warning } from "../messages/feedback.js";
+import type { Source } from "../input/source.js";
+import type { Matrix, Settings } from "../settings/settings.js";
+import type { Analysis } from "../weights/analysis.js";
+
+/** What a run found, for its tables, its report and its summary. */
+export interface RunResults {
+  readonly version: string;
+  readonly settings: Settings;
+  /** The settings as a configuration file would hold them, which is what `run.json` stores and repeats the run. */
+  readonly configuration: Readonly<Record<string, unknown>>;
+  readonly sources: readonly Source[];
+  readonly records: Records;
+  /** `solved`: by the built-in solver, from the unweighted model. */
+  readonly residualsFrom: "records" | "residual-file" | "solved";
+  readonly r0: Matrix;
+  /** Whether `r0` is the residuals' own covariance matrix, for want of one in the configuration. */
+  readonly r0Estimated: boolean;
+  readonly analysis: Analysis;
+  /** After `--solve`: one for each trait with a direct genetic effect. */
+  readonly rerankings?: readonly Reranking[];
+  readonly warnings: readonly Warning[];
+  readonly notices: readonly string[];
+}

@@ -1,0 +1,116 @@
+import { MISSING } from "../columns/labels.js";
+import { sumOfSquares } from "../numeric/dense.js";
+import { SeriesBuilder } from "../series/series-builder.js";
+import { isInSmallGroup, type DatedResiduals } from "../series/series.js";
+import type { PredictiveScore } from "../weights/analysis.js";
+import { HeldOutPredictor } from "./held-out.js";
+import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
+import type { HerdJob } from "../weights/job.js";
+
+const MODELS = ["one-variance", "per-herd", "garch", "smooth"] as const;
+const FOLDS = 5;
+/** Records times folds. Small data sets get every fold; large ones get one, on a sample of their herds. */
+const BUDGET = 60_000;
+/** Detrending ties the residuals of a shorter series together, so that they would predict each other. */
+const SHORTEST_SERIES = 20;
+const FEWEST_RECORDS = 200;
+/**
+ * Small groups that were not named betray themselves: neighbours' residuals have a negative correlation, of about
+ * -1/size. Below this one, records are held out in runs, so that group-mates go together.
+ */
+const HIDDEN_GROUP_CORRELATION = -0.1;
+const RUN_FOR_HIDDEN_GROUPS = 8;
+/** With fewer, the spread among herds is too rough to serve as a standard error. */
+const FEWEST_SAMPLED_HERDS = 10;
+
+/**
+ * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them:
+ * otherwise a residual is predicted by its own mirror image. The herds must have been sorted;
+ * `informative` counts the records of each that tell of its variance.
+ */
+export function compareModels(
+  { source, method }: HerdJob,
+  trait: number,
+  informative: readonly number[],
+): PredictiveScore[] {
+  const sizes = informative.map((size) => (size >= SHORTEST_SERIES ? size : 0));
+  const stretches = sampleHerds(sizes, BUDGET);
+  if (totalLength(stretches) < FEWEST_RECORDS) return [];
+  const builder = new SeriesBuilder(source, { ...method, useGroups: true });
+  const sample = stretches.map(({ herd, length }) => stretchOf(builder.build(herd, trait), length));
+  const lots = drawLots(sample);
+  // If the herds are a sample, their luck belongs in the standard errors.
+  const byHerd =
+    sample.length >= FEWEST_SAMPLED_HERDS && sample.length < sizes.filter((size) => size > 0).length;
+
+  const folds = Math.max(1, Math.min(FOLDS, Math.floor(BUDGET / totalLength(stretches))));
+  const predictor = new HeldOutPredictor(method);
+  const clusters: number[] = [];
+  const gains = MODELS.map((): number[] => []);
+  for (let fold = 0; fold < folds; fold++) {
+    predictor.predict(
+      sample,
+      (series, place) => lots[series][place] % FOLDS === fold,
+      (series, place, square, variances) => {
+        clusters.push(byHerd ? series : lots[series][place]);
+        gains[0].push(0);
+        variances.forEach((h, j) => gains[j + 1].push((square - square / h - Math.log(h)) / 2));
+      },
+    );
+  }
+  return clusters.length * FOLDS < FEWEST_RECORDS ? [] : scores(gains, clusters);
+}
+
+/** Numbers the sets of records that are held out together, in series order: a small group, or else a run. */
+function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
+  const run = ungroupedCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
+  let count = 0;
+  return sample.map(({ share, group, groupCount }) => {
+    const lots = new Int32Array(share.length).fill(MISSING);
+    const ofGroup = new Int32Array(groupCount).fill(MISSING);
+    for (let i = 0, taken = 0, current = 0; i < share.length; i++) {
+      if (isInSmallGroup(share[i])) {
+        if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
+        lots[i] = ofGroup[group[i]];
+      } else if (share[i] > 0) {
+        if (taken++ % run === 0) current = count++;
+        lots[i] = current;
+      }
+    }
+    return lots;
+  });
+}
+
+/** Between neighbours, where no group is given. */
+function ungroupedCorrelation(sample: readonly DatedResiduals[]): number {
+  let products = 0;
+  let squares = 0;
+  for (const { detrended, share } of sample) {
+    for (let i = 1; i < share.length; i++) {
+      if (share[i] > 0) squares += detrended[i] ** 2;
+      if (share[i] === 1 && share[i - 1] === 1) products += detrended[i] * detrended[i - 1];
+    }
+  }
+  return products / squares;
+}
+
+/** Records of one cluster are not independent, so their gains are summed before they are squared. */
+function scores(gains: readonly number[][], clusters: readonly number[]): PredictiveScore[] {
+  const records = clusters.length;
+  const means = gains.map((values) => values.reduce((sum, value) => sum + value) / records);
+  const best = means.indexOf(Math.max(...means));
+  const totals = new Float64Array(clusters.reduce((a, b) => Math.max(a, b)) + 1);
+  const errorOfDifference = (j: number, k: number): number => {
+    totals.fill(0);
+    for (let i = 0; i < records; i++)
+      totals[clusters[i]] += gains[j][i] - gains[k][i] - (means[j] - means[k]);
+    return Math.sqrt(sumOfSquares(totals)) / records;
+  };
+  return MODELS.map((model, j) => ({
+    model,
+    gain: means[j],
+    standardError: errorOfDifference(j, 0),
+    standardErrorFromBest: errorOfDifference(j, best),
+    records,
+  }));
+}

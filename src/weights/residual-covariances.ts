@@ -1,0 +1,107 @@
+import type { Records } from "../columns/records.js";
+import type { Feedback } from "../messages/feedback.js";
+import { bend } from "../numeric/bending.js";
+import { extentOf } from "../numeric/extent.js";
+import { OrderFreeSum } from "../numeric/order-free-sum.js";
+import { listed, quoted } from "../messages/phrases.js";
+import type { Matrix } from "../settings/settings.js";
+
+/** Correlations with an eigenvalue below this are bent, by raising such eigenvalues to it. */
+const LEAST_EIGENVALUE = 1e-3;
+/** Two records always have a correlation of 1 or -1. */
+const FEWEST_PAIRS = 3;
+/** A variance that is this fraction of the mean square is rounding error. */
+const ROUNDING = 1e-13;
+
+interface Moments {
+  readonly count: number;
+  readonly mean: number;
+  readonly variance: number;
+  /** The farthest that a value lies from the mean. */
+  readonly reach: number;
+}
+
+/**
+ * A stand-in for the evaluation's residual matrix: each trait's variance, and correlations from the records that
+ * have both traits, bent to positive definite if need be. The order of the records changes no bit of it.
+ */
+export function estimateResidualMatrix(records: Records, feedback: Feedback): Matrix {
+  const { traits } = records;
+  const names = traits.map(({ name }) => quoted(name));
+  const moments = traits.map(({ residual }) => momentsOf(residual));
+  let matrix = traits.map((_, j) => traits.map((_, k) => Number(j === k)));
+  const apart: string[] = [];
+  for (let j = 0; j < traits.length; j++) {
+    for (let k = 0; k < j; k++) {
+      if (!(moments[j].variance > 0 && moments[k].variance > 0)) continue;
+      const r = correlation(traits[j].residual, moments[j], traits[k].residual, moments[k]);
+      if (Number.isNaN(r)) apart.push(`${names[k]} and ${names[j]}`);
+      else matrix[j][k] = matrix[k][j] = r;
+    }
+  }
+
+  feedback.notice(
+    "No residual matrix is configured, so the covariances of the residuals stand in for it. They understate it; the weights do not depend on it.",
+  );
+  const remedy = "Give the evaluation's residual matrix as covariances.residual in a configuration file.";
+  const flat = names.filter((_, j) => !(moments[j].variance > 0));
+  if (flat.length > 0) {
+    feedback.warn({
+      message: `No residual variance can be estimated for ${listed(flat)}; 1 is used.`,
+      remedy,
+    });
+  }
+  if (apart.length > 0) {
+    const message = `Too few records have both ${listed(apart)} to estimate a residual correlation; 0 is used.`;
+    feedback.warn({ message, remedy });
+  }
+  const bent = bend(matrix, LEAST_EIGENVALUE);
+  if (bent !== undefined) {
+    matrix = bent;
+    const message =
+      "The covariances of the residuals were singular or nearly so, and were bent to positive definite.";
+    feedback.warn({ message, remedy });
+  }
+  const variances = moments.map(({ variance }) => variance || 1);
+  const sd = variances.map(Math.sqrt);
+  return matrix.map((row, j) => row.map((r, k) => (j === k ? variances[j] : r * (sd[j] * sd[k]))));
+}
+
+/** The variance is 0 if it cannot be estimated. */
+function momentsOf(values: Float64Array): Moments {
+  const { count, least, most } = extentOf(values);
+  if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
+  const sum = new OrderFreeSum(count, Math.max(most, -least));
+  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) sum.add(values[row]);
+  const mean = sum.value / count;
+  const reach = Math.max(most - mean, mean - least);
+  const squares = new OrderFreeSum(count, reach * reach);
+  for (let row = 0; row < values.length; row++) {
+    const deviation = values[row] - mean;
+    if (!Number.isNaN(deviation)) squares.add(deviation * deviation);
+  }
+  return { count, mean, variance: squares.value / (count - 1) || 0, reach };
+}
+
+/** Over the records that have both; NaN if they are too few or do not vary. */
+function correlation(first: Float64Array, a: Moments, second: Float64Array, b: Moments): number {
+  const sum = (largest: number): OrderFreeSum => new OrderFreeSum(a.count, largest);
+  const [sumX, sumY] = [sum(a.reach), sum(b.reach)];
+  const [sumXX, sumYY, sumXY] = [sum(a.reach ** 2), sum(b.reach ** 2), sum(a.reach * b.reach)];
+  let count = 0;
+  for (let row = 0; row < first.length; row++) {
+    const x = first[row] - a.mean;
+    const y = second[row] - b.mean;
+    if (Number.isNaN(x + y)) continue;
+    count++;
+    sumX.add(x);
+    sumY.add(y);
+    sumXX.add(x * x);
+    sumYY.add(y * y);
+    sumXY.add(x * y);
+  }
+  const xx = sumXX.value - sumX.value ** 2 / count;
+  const yy = sumYY.value - sumY.value ** 2 / count;
+  if (count < FEWEST_PAIRS || xx <= ROUNDING * sumXX.value || yy <= ROUNDING * sumYY.value) return NaN;
+  return (sumXY.value - (sumX.value * sumY.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
+}

@@ -1,0 +1,129 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { recordFeedback } from "../../src/messages/feedback.js";
+import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
+import { analyseHerds } from "../../src/evaluation/weigh-herds.js";
+import { finishWeighting, withComparisons } from "../../src/weights/finish.js";
+import { analyseRange } from "../../src/variance/process-fits.js";
+import { prepareAnalysis } from "../../src/weights/job.js";
+import { compareTraits, prepareTraits, smoothTraits } from "../../src/weights/trait-range.js";
+import { estimateResidualMatrix } from "../../src/weights/residual-covariances.js";
+import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "../support/herds.js";
+
+/** Rounded, so that sizes tie; with gaps, a gross error, a constant herd and animals twice on one date. */
+function awkwardRows(seed: number): Row[] {
+  const rows = [
+    ...herdOf("H10", 300, seed, { alpha: 0.2, beta: 0.7, largestGroup: 6, traits: 2 }),
+    ...herdOf("H9", 200, seed + 1, { sd: 2, swing: 2, traits: 2 }).map((row) => ({
+      ...row,
+      day: row.day >> 6,
+    })),
+    ...herdOf("H09", 120, seed + 2, { largestGroup: 2, traits: 2 }).map((row) => ({ ...row, day: 1 })),
+    ...herdOf("tiny", 5, seed + 3, { traits: 2 }),
+    ...herdOf("flat", 60, seed + 4, { sd: 0, traits: 2 }).map((row) => ({ ...row, e: [0.3, 0.7] })),
+  ];
+  rows.forEach(
+    (row, i) => (row.e = row.e.map((e, j) => (j === 1 && i % 7 === 0 ? NaN : Math.round(e * 10) / 10))),
+  );
+  rows[50].e[0] = 70;
+  return [...rows, ...[3, 90, 350].map((i) => ({ ...rows[i], e: [0.55, -0.45] }))];
+}
+
+const seed = fc.nat(1e6);
+const runs = { numRuns: 5 };
+
+describe.each([
+  ["default", DEFAULT_METHOD],
+  ["paper", PAPER_METHOD],
+  ["smooth", { ...DEFAULT_METHOD, variance: "smooth" } as const],
+])("with the %s method", (_, method) => {
+  it("shuffling the rows changes no bit of any result", () => {
+    const results = (rows: Row[], given: Row[]) => {
+      const { series, traits, outliers } = analyse(given, method);
+      const inOrder = (column: Float64Array) => rows.map((row) => column[given.indexOf(row)]);
+      const { labels } = recordsOf(given).herd;
+      return {
+        series: series.map((one) => ({ ...one, herd: labels.text(one.herd) })),
+        traits: traits.map((one) => ({
+          ...one,
+          weight: inOrder(one.weight),
+          plotted: { detrended: inOrder(one.plotted!.detrended), variance: inOrder(one.plotted!.variance) },
+        })),
+        outliers: new Set(outliers.map((one) => ({ ...one, row: rows.indexOf(given[one.row]) }))),
+        r0: estimateResidualMatrix(recordsOf(given), recordFeedback()),
+      };
+    };
+    fc.assert(
+      fc.property(seed, (n) => {
+        const rows = awkwardRows(n);
+        expect(results(rows, shuffled(rows, n))).toEqual(results(rows, rows));
+      }),
+      runs,
+    );
+  });
+
+  it("rescaling the residuals by 1e-6 to 1e6 changes no weight, test or comparison", () => {
+    fc.assert(
+      fc.property(seed, (n) => {
+        const rows = awkwardRows(n);
+        const [plain, ...others] = [1, 1e-6, 0.37, 1e6].map((factor) => {
+          const { series, traits } = analyse(
+            rows.map((row) => ({ ...row, e: [row.e[0] * factor, row.e[1] / factor] })),
+            method,
+          );
+          return {
+            statuses: series.map(({ status }) => status),
+            numbers: [
+              ...series.flatMap(({ lmP, robustP }) => [lmP, robustP]),
+              ...traits.flatMap(({ weight, comparison }) => [
+                ...weight,
+                ...comparison.map(({ gain }) => 1 + gain),
+              ]),
+            ],
+          };
+        });
+        for (const scaled of others) {
+          expect(scaled.statuses).toEqual(plain.statuses);
+          expect(worstRatio(scaled.numbers, plain.numbers)).toBeLessThan(1e-8);
+        }
+      }),
+      runs,
+    );
+  });
+
+  it("any split of the herds, run in any order on clones of the job, gives the same analysis", () => {
+    const records = recordsOf(shuffled(awkwardRows(1), 1));
+    const whole = analyseHerds(records, method, recordFeedback());
+    const job = prepareAnalysis(records, method);
+    const backwards = [
+      [3, 5],
+      [1, 3],
+      [1, 1],
+      [0, 1],
+    ].map(([first, end]) => structuredClone(analyseRange(structuredClone(job), first, end)));
+    const ranges = backwards.reverse();
+    const traitJob = structuredClone(prepareTraits(job, ranges));
+    const smoothed =
+      method.variance === "smooth"
+        ? records.traits.flatMap((_, j) => smoothTraits(traitJob, j, j + 1))
+        : undefined;
+    const comparisons = records.traits.flatMap((_, j) => compareTraits(traitJob, j, j + 1));
+    expect(
+      withComparisons(finishWeighting(records, job, ranges, smoothed, recordFeedback()), comparisons),
+    ).toEqual(whole);
+  });
+});
+
+it("smooth weights do not depend on how same-day animals are numbered", () => {
+  fc.assert(
+    fc.property(seed, (n) => {
+      const rows = awkwardRows(n);
+      const ids = shuffled([...rows.keys()], n);
+      const [before, after] = [rows, rows.map((row, i) => ({ ...row, animal: `N${ids[i]}` }))].map((given) =>
+        analyse(given, { variance: "smooth" }).traits.flatMap(({ weight }) => [...weight]),
+      );
+      expect(worstRatio(after, before)).toBeLessThan(1e-9);
+    }),
+    runs,
+  );
+});
