@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "demo-results"] },
+  { ignores: ["dist", "demo-results", "coverage", "build"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

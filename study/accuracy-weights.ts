@@ -2,8 +2,10 @@ import type { Records } from "../src/columns/records.js";
 import { formatDate } from "../src/columns/iso-date.js";
 import { recordFeedback } from "../src/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD, type Method } from "../src/settings/settings.js";
-import { analyseHerds } from "../src/evaluation/weigh-herds.js";
-import type { Analysis, PredictiveScore } from "../src/weights/analysis.js";
+import { INLINE } from "../src/columns/workers.js";
+import { evaluate } from "../src/evaluation/evaluate.js";
+import type { WeighedTrait } from "../src/evaluation/weigh-herds.js";
+import type { PredictiveScore } from "../src/variance/comparison.js";
 import { shrunkenVariance } from "../src/variance/herd-level.js";
 import type { Evaluation } from "./evaluation.js";
 
@@ -13,8 +15,8 @@ export function weightings({ records, truth, covariances }: Evaluation): {
   weights: Record<(typeof WEIGHTINGS)[number], Float64Array>;
   comparison: readonly PredictiveScore[];
 } {
-  const analyse = (method: Method): Analysis["traits"][number] =>
-    analyseHerds(records, method, recordFeedback()).traits[0];
+  const analyse = (method: Method): WeighedTrait =>
+    evaluate({ records, method }, { workers: INLINE, feedback: recordFeedback() }).weighting.traits[0];
   const { weight, comparison } = analyse(DEFAULT_METHOD);
   return {
     weights: {

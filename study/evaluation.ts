@@ -1,4 +1,6 @@
-import { buildModel, type AnimalModel } from "../src/model/model.js";
+import { withResiduals } from "../src/columns/records.js";
+import { buildModel } from "../src/model/build-model.js";
+import type { AnimalModel } from "../src/model/model.js";
 import { solveModel, type Solution } from "../src/equations/solve.js";
 import { recordFeedback } from "../src/messages/feedback.js";
 import { buildPedigree } from "../src/pedigree/pedigree.js";
@@ -23,6 +25,5 @@ export function evaluateHerds(design: Partial<HerdDesign>): Evaluation {
     feedback,
   );
   const unweighted = solveModel(model, undefined, feedback);
-  herds.records.traits[0].residual.set(unweighted.residuals[0]);
-  return { ...herds, model, unweighted };
+  return { ...herds, records: withResiduals(herds.records, unweighted.residuals), model, unweighted };
 }

@@ -3,7 +3,8 @@ import type { Records } from "../src/columns/records.js";
 import { recordFeedback } from "../src/messages/feedback.js";
 import { seededRandom, type Random } from "../src/numeric/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../src/settings/settings.js";
-import { screenHerds } from "../src/evaluation/weigh-herds.js";
+import { INLINE } from "../src/columns/workers.js";
+import { screenHerds } from "../src/screening/screen-herds.js";
 import { evaluateHerds } from "./evaluation.js";
 import { meanOf, percent, printTable } from "./tables.js";
 
@@ -77,7 +78,7 @@ function flaggedShares(batches: Iterable<Records>): string[] {
   const flags = methods.map((): number[] => []);
   for (const records of batches) {
     methods.forEach((method, j) => {
-      for (const { p, flagged } of screenHerds(records, method, recordFeedback())) {
+      for (const { p, flagged } of screenHerds(records, method, INLINE, recordFeedback())) {
         if (!Number.isNaN(p)) flags[j].push(Number(flagged));
       }
     });

@@ -4,6 +4,7 @@ import { InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
 import { fitColumn, fitHerd, type FittedSource } from "../pipeline/fit.js";
 import { resolveSettings } from "../configuration/resolve.js";
+import { seriesModelOf } from "../variance/models.js";
 import { checkOptions, FIT_RULES, type VolatilityOptions } from "../volatility/options.js";
 import { fitTable } from "./fit-table.js";
 import { terminalFeedback } from "./terminal-feedback.js";
@@ -101,7 +102,7 @@ async function fitFromRecords(
   refuse(given, REGRESSOR_OPTIONS, "needs --column: a herd's series is already reordered and detrended");
   const { settings } = await resolveSettings(file, given);
   const configured: VolatilityOptions = {
-    variance: settings.variance === "smooth" ? "garch" : settings.variance,
+    variance: seriesModelOf(settings).variance,
     order: options.select ? undefined : settings.order,
     dist: settings.dist,
   };

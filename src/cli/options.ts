@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../messages/input-error.js";
-import { DISTRIBUTIONS, VARIANCES } from "../settings/settings.js";
+import { DISTRIBUTIONS } from "../settings/settings.js";
 import { RESIDUAL_SOURCES } from "../solvers/table.js";
+import { VARIANCE_NAMES } from "../variance/models.js";
 
 // Values stay text here: settings/ checks them by the same rules as a configuration file's.
 
@@ -60,7 +61,7 @@ export function addPedigreeOptions(command: Command): void {
 export function addWeightingOptions(command: Command): void {
   command
     .optionsGroup("Weights:")
-    .option("--variance <name>", `${VARIANCES.join(", ")} (default: garch)`)
+    .option("--variance <name>", `${VARIANCE_NAMES.join(", ")} (default: garch)`)
     .option("--order <P,Q>", "P betas and Q alphas (default: 1,1)")
     .option("--dist <name>", `${DISTRIBUTIONS.join(", ")} (default: normal)`)
     .option(

@@ -3,6 +3,7 @@ import { counted, formatCount, listed } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { tallyTraits } from "../evaluation/tally.js";
+import { COMPARED_NAMES } from "../variance/models.js";
 import { weightingVerdict } from "../variance/verdict.js";
 import { rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
@@ -43,9 +44,9 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
   return heading(`Read ${size}, with residuals ${RESIDUALS_FROM[residualsFrom]}`);
 }
 
-function flaggedHerds({ records, analysis, settings }: RunResults, heading: Heading): string {
+function flaggedHerds({ records, weighting, settings }: RunResults, heading: Heading): string {
   const { test, level, variance, scale } = settings;
-  const tallies = tallyTraits(analysis);
+  const tallies = tallyTraits(weighting);
   const table = textTable(
     [
       { heading: "trait", align: "left" },
@@ -81,15 +82,15 @@ function flaggedHerds({ records, analysis, settings }: RunResults, heading: Head
   );
 }
 
-function whetherWeightingPays({ records, analysis }: RunResults, heading: Heading): string {
-  const rivals = ["per-herd", "garch", "smooth"];
-  const rows = analysis.traits.flatMap(({ comparison }, j) => {
+function whetherWeightingPays({ records, weighting }: RunResults, heading: Heading): string {
+  const rivals = COMPARED_NAMES.slice(1);
+  const rows = weighting.traits.flatMap(({ comparison }, j) => {
     const scores = comparison.filter(({ model }) => rivals.includes(model));
     const cells = scores.map(({ gain, standardError }) => `${gain.toFixed(4)} (${standardError.toFixed(4)})`);
     return scores.length === 0 ? [] : [[records.traits[j].name, ...cells]];
   });
   const columns = [{ heading: "trait", align: "left" as const }, ...rivals.map((heading) => ({ heading }))];
-  const verdicts = analysis.traits.map(
+  const verdicts = weighting.traits.map(
     ({ comparison }, j) => `  ${printable(records.traits[j].name)}: ${weightingVerdict(comparison)}\n`,
   );
   return (

@@ -1,4 +1,5 @@
 import type { Factor } from "./labels.js";
+import { onSharedMemory } from "./shared.js";
 
 /**
  * `calendar`: days since 1970-01-01. `day-number`: the user's own count of days.
@@ -43,4 +44,12 @@ export interface Records {
 /** A record has a trait when it has its phenotype or its residual. */
 export function isRecorded({ residual, phenotype }: TraitColumns, row: number): boolean {
   return !Number.isNaN(residual[row]) || (phenotype !== undefined && !Number.isNaN(phenotype[row]));
+}
+
+/** The same records with other residuals, a column for each trait. */
+export function withResiduals(records: Records, residuals: readonly Float64Array[]): Records {
+  return {
+    ...records,
+    traits: records.traits.map((trait, j) => ({ ...trait, residual: onSharedMemory(residuals[j]) })),
+  };
 }

@@ -17,3 +17,8 @@ export function resized<T extends Uint8Array | Int32Array | Uint32Array | Float6
   copy.set(array.length > length ? array.subarray(0, length) : array);
   return copy;
 }
+
+/** The column itself if it is shared already, or else a shared copy. */
+export function onSharedMemory(column: Float64Array): Float64Array {
+  return column.buffer instanceof SharedArrayBuffer ? column : resized(column, column.length);
+}

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { EXPORTS, RESIDUAL_SOURCES } from "../solvers/table.js";
-import { DISTRIBUTIONS, SCALES, TESTS, VARIANCES } from "../settings/settings.js";
+import { DISTRIBUTIONS, SCALES, TESTS } from "../settings/settings.js";
+import { VARIANCE_NAMES } from "../variance/models.js";
 
 // Options and configuration files give every value as text, so that an ID such as 007 survives; the library
 // gives numbers. Each message finishes the sentence "... must be".
@@ -83,7 +84,7 @@ const methodKeys = {
   test: oneOf(TESTS),
   level: number("a number between 0 and 1, such as 0.05", (level) => level > 0 && level < 1),
   minRecords: number("a whole number of at least 10", isWholeFrom(10)),
-  variance: oneOf(VARIANCES),
+  variance: oneOf(VARIANCE_NAMES),
   order: z.preprocess(asList, z.tuple([number(order, isWholeFrom(0)), number(order, isWholeFrom(0))], order)),
   dist: oneOf(DISTRIBUTIONS),
   scale: oneOf(SCALES),

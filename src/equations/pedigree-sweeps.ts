@@ -1,7 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import { flatInverse, inverseBlock, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import type { AnimalModel } from "../model/model.js";
-import type { Preconditioner } from "./preconditioner.js";
+import type { Preconditioner } from "../numeric/conjugate-gradients.js";
 
 /**
  * An incomplete block Cholesky factor of the genetic equations. Offspring are absorbed into their parents, youngest

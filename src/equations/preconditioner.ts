@@ -1,11 +1,9 @@
+import type { Preconditioner } from "../numeric/conjugate-gradients.js";
 import { flatInverse, SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { eliminationOrder, fixedBlocks, solveBlock } from "../model/fixed-blocks.js";
 import { geneticIncidences, randomIncidences, type Incidence } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
 import { pedigreeSweeps } from "./pedigree-sweeps.js";
-
-/** Writes a rough solution for the right-hand side `right` into `solution`. */
-export type Preconditioner = (right: Float64Array, solution: Float64Array) => void;
 
 /**
  * Solves each trait's fixed effects, the genetic effects and each random effect as if the others were known.

@@ -1,6 +1,7 @@
 import { extentOf } from "../numeric/extent.js";
-import { worstFirst } from "../screening/worst-first.js";
-import type { Analysis, FittedSeries } from "../weights/analysis.js";
+import { worstFirst } from "../screening/screener.js";
+import type { Weighting } from "./weigh-herds.js";
+import type { FittedSeries } from "../variance/process-fits.js";
 
 export interface TraitTally {
   /** Records with a weight. */
@@ -16,7 +17,7 @@ export interface TraitTally {
   readonly flagged: readonly FittedSeries[];
 }
 
-export function tallyTraits({ traits, series, outliers }: Analysis): TraitTally[] {
+export function tallyTraits({ traits, series, outliers }: Weighting): TraitTally[] {
   return traits.map(({ weight, heldLow, heldHigh }, j) => {
     const { count: weighted, least: lowest, most: highest } = extentOf(weight);
     const own = series.filter(({ trait }) => trait === j);

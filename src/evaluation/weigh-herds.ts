@@ -1,34 +1,74 @@
 import type { Records } from "../columns/records.js";
+import { sharedArray } from "../columns/shared.js";
+import { oneByOne, type Workers } from "../columns/workers.js";
 import type { Feedback } from "../messages/feedback.js";
+import type { Outlier } from "../screening/findings.js";
+import { herdSource, inEveryHerd } from "../screening/screen-herds.js";
+import { warnOfScreening } from "../screening/warnings.js";
+import type { HerdOrder } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
-import type { Analysis, ScreenedSeries } from "../weights/analysis.js";
-import { finishScreen, finishWeighting, withComparisons } from "../weights/finish.js";
-import { analyseRange } from "../variance/process-fits.js";
-import { prepareAnalysis, prepareScreen } from "../weights/job.js";
-import { compareTraits, prepareTraits, smoothTraits } from "../weights/trait-range.js";
+import { compareTraitRange, type PredictiveScore } from "../variance/comparison.js";
+import { checkVarianceChoices } from "../variance/models.js";
+import { fitHerdRange, type FittedSeries } from "../variance/process-fits.js";
+import { estimateTraitRange, traitFindings } from "../variance/trait-variances.js";
+import { warnOfUnfittedSeries } from "../variance/warnings.js";
+import { scaleTrait, type TraitWeights } from "../weights/scaling.js";
+import { warnOfHeldWeights, warnOfMissingResiduals } from "../weights/warnings.js";
 
-// The steps in turn, on this thread. `pipeline/` takes the same steps, and shares the ranges among threads.
-
-/** Tests every series: by herd in natural order, then by trait. */
-export function screenHerds(records: Records, method: Method, feedback: Feedback): ScreenedSeries[] {
-  const job = prepareScreen(records, method);
-  return finishScreen(records, job, [analyseRange(job, 0, job.source.order.herds.length)], feedback);
+export interface WeighedTrait extends TraitWeights {
+  /** Empty when there are too few records for one. */
+  readonly comparison: readonly PredictiveScore[];
 }
 
-/** Tests and fits every series, and weights every record. */
-export function analyseHerds(
+export interface Weighting {
+  readonly order: HerdOrder;
+  /** By herd in natural order, then by trait. */
+  readonly series: readonly FittedSeries[];
+  readonly traits: readonly WeighedTrait[];
+  /** In input order. */
+  readonly outliers: readonly Outlier[];
+}
+
+export interface WeighingContext {
+  readonly workers: Workers;
+  readonly feedback: Feedback;
+  /** Whether to keep the columns that the report plots, which takes three times the memory. */
+  readonly plotted?: boolean;
+}
+
+/** Tests and fits every series, and weights every record. It changes nothing that it is given. */
+export function weighHerds(
   records: Records,
   method: Method,
-  feedback: Feedback,
-  { plotted = false } = {},
-): Analysis {
-  const job = prepareAnalysis(records, method, { plotted });
-  const ranges = [analyseRange(job, 0, job.source.order.herds.length)];
-  const traitJob = prepareTraits(job, ranges);
-  const traits = records.traits.length;
-  const smoothed = method.variance === "smooth" ? smoothTraits(traitJob, 0, traits) : undefined;
-  return withComparisons(
-    finishWeighting(records, job, ranges, smoothed, feedback),
-    compareTraits(traitJob, 0, traits),
+  { workers, feedback, plotted = false }: WeighingContext,
+): Weighting {
+  checkVarianceChoices(method);
+  const column = (): Float64Array => sharedArray(Float64Array, records.count);
+  const columns = records.traits.map(() => ({
+    variance: column(),
+    detrended: plotted ? column() : undefined,
+  }));
+  const herds = { ...herdSource(records, method), columns };
+  const screening = inEveryHerd(fitHerdRange, herds, workers, (fraction) =>
+    feedback.progress("Fitting herds", fraction),
   );
+  const { series, outliers } = screening;
+  warnOfScreening(records, herds, screening, feedback);
+  warnOfUnfittedSeries(records, series, feedback);
+  warnOfMissingResiduals(records, feedback);
+
+  const byTrait = records.traits.map((_, trait) => series.filter((one) => one.trait === trait));
+  const fitted = { ...herds, traits: byTrait.map(traitFindings) };
+  const eachTrait = oneByOne(byTrait.length);
+  const meanVariances = [...workers.share(estimateTraitRange, fitted, eachTrait)];
+  // No weight depends on the comparison, so workers make it while this thread scales.
+  const comparisons = workers.share(compareTraitRange, fitted, eachTrait);
+  const { order } = herds.source;
+  const scaled = byTrait.map((own, trait) => {
+    const weights = scaleTrait(records, trait, own, meanVariances[trait], columns[trait], method.scale);
+    warnOfHeldWeights(records, order.herds, trait, weights, feedback);
+    return weights;
+  });
+  const traits = Array.from(comparisons, (comparison, trait) => ({ ...scaled[trait], comparison }));
+  return { order, series, traits, outliers };
 }

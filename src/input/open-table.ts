@@ -12,7 +12,8 @@ import { detectLayout, type Layout } from "./rows/layout.js";
 import { MissingCodes } from "./cells/missing-codes.js";
 import { NO_MARK } from "./numbers.js";
 import { readColumns } from "./read-columns.js";
-import type { Dialect, Table, TableHints } from "./table.js";
+import type { Dialect, Table } from "./table.js";
+import type { TableHints } from "./table-hints.js";
 import { LINE_END, TextPass } from "./files/text-pass.js";
 import { isUsualName, nameKey } from "./usual-names.js";
 

@@ -3,22 +3,8 @@ import type { Dates } from "../columns/records.js";
 import type { ColumnName } from "../settings/settings.js";
 import type { DateFormat } from "./cells/date-text.js";
 import type { InputFile } from "./files/input-file.js";
-import type { Role } from "./usual-names.js";
 import type { Layout } from "./rows/layout.js";
 import type { MissingCodes } from "./cells/missing-codes.js";
-
-/** What the caller knows of a file. */
-export interface TableHints {
-  /** Names that its header may hold. They help to tell the header from a title or a record. */
-  readonly names?: readonly string[];
-  /** The columns that are wanted by their usual names. They tell a workbook's records from its pedigree. */
-  readonly roles?: readonly Role[];
-  /**
-   * The first names in the header of a table that herdvar wrote. Formula guards are then taken off its text,
-   * only an empty cell is missing, and a file that starts with these names is read without any detection.
-   */
-  readonly ownHeader?: readonly string[];
-}
 
 /** Columns to read, by index from 0. One column may be read in several ways. */
 export interface ColumnRequest {

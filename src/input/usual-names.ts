@@ -1,6 +1,13 @@
 import { InputError } from "../messages/input-error.js";
 import { listed, quoted } from "../messages/phrases.js";
-import type { Table } from "./table.js";
+
+/** The part of a table that its columns are guessed from. */
+interface Headed {
+  readonly path: string;
+  readonly header: readonly string[] | undefined;
+  readonly columnCount: number;
+  nameOf(index: number): string;
+}
 
 export type Role = "animal" | "herd" | "date" | "sire" | "dam";
 
@@ -74,7 +81,7 @@ function usualKey(name: string): string {
 
 /** The column with a usual name for `role`, other than those `taken`. `setting` is how the user would choose one. */
 export function findByUsualName(
-  table: Table,
+  table: Headed,
   role: Role,
   setting: string,
   taken: readonly (number | undefined)[],
@@ -96,7 +103,7 @@ export function findByUsualName(
 }
 
 /** For a role that must have a column, when none has a usual name. */
-export function noColumnFor(table: Table, what: string, setting: string): InputError {
+export function noColumnFor(table: Headed, what: string, setting: string): InputError {
   const { header, path: file } = table;
   return new InputError(
     header

@@ -1,20 +1,26 @@
 import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../columns/records.js";
 import { recordFeedback, type Warning } from "../messages/feedback.js";
-import { worstFirst } from "../screening/worst-first.js";
+import { worstFirst } from "../screening/screener.js";
 import { checked } from "../configuration/check.js";
 import { checkCovariances } from "../settings/covariances.js";
 import { chooseMethod } from "../configuration/method.js";
 import { methodSchema } from "../configuration/schema.js";
 import type { Matrix, Method } from "../settings/settings.js";
-import { analyseHerds, screenHerds } from "../evaluation/weigh-herds.js";
-import type { PredictiveScore, ScreenedSeries, SeriesStatus } from "../weights/analysis.js";
+import { INLINE } from "../columns/workers.js";
+import { evaluate } from "../evaluation/evaluate.js";
+import { screenHerds } from "../screening/screen-herds.js";
+import type { VarianceName } from "../variance/models.js";
+import type { PredictiveScore } from "../variance/comparison.js";
+import type { ScreenedSeries } from "../screening/screener.js";
+import type { SeriesStatus } from "../variance/process-fits.js";
 import { estimateResidualMatrix } from "../weights/residual-covariances.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { toRecords, type HerdData } from "./herd-data.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
-export interface WeighOptions extends Partial<Omit<Method, "useGroups">> {
+export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance">> {
+  readonly variance?: VarianceName;
   readonly preset?: "paper";
   /** R0, in the order of the traits. Without it, the residuals' own covariance matrix. */
   readonly residualMatrix?: Matrix;
@@ -70,7 +76,7 @@ export function screenRecords(
 ): { readonly tests: readonly HerdTest[]; readonly warnings: readonly Warning[] } {
   const records = toRecords(data);
   const feedback = recordFeedback();
-  const series = worstFirst(screenHerds(records, methodOf(options), feedback));
+  const series = worstFirst(screenHerds(records, methodOf(options), INLINE, feedback));
   return { tests: series.map((one) => herdTest(records, one)), warnings: feedback.warnings };
 }
 
@@ -82,7 +88,7 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
   const feedback = recordFeedback();
   if (options.residualMatrix !== undefined) checkCovariances(options.residualMatrix, "residual", names);
   const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback);
-  const { series, traits, outliers } = analyseHerds(records, method, feedback);
+  const { series, traits, outliers } = evaluate({ records, method }, { workers: INLINE, feedback }).weighting;
 
   const columns = traits.map(({ weight }) => weight);
   const weights = ndarray(new Float64Array(records.count * names.length), [records.count, names.length]);

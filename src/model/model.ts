@@ -1,11 +1,6 @@
-import { MISSING, type Labels } from "../columns/labels.js";
-import type { Records } from "../columns/records.js";
-import type { Feedback } from "../messages/feedback.js";
+import type { Labels } from "../columns/labels.js";
 import type { Pedigree } from "../pedigree/pedigree.js";
 import type { Matrix, Settings } from "../settings/settings.js";
-import { checkModelSettings, checkRecords } from "./check-model.js";
-import { findDependent } from "./dependencies.js";
-import { fixedEffects, geneticEffects, randomEffects } from "./effects.js";
 
 export interface ModelTrait {
   readonly name: string;
@@ -79,32 +74,3 @@ export interface AnimalModel {
 /** `records` and `config` only name files in messages. */
 export type ModelSettings = Pick<Settings, "traits" | "covariances"> &
   Partial<Pick<Settings, "records" | "config" | "unknownParents" | "pedigreeColumns">>;
-
-/** `settings.traits` are `records.traits`, in the same order, and `pedigree` was built with these records. */
-export function buildModel(
-  records: Records,
-  pedigree: Pedigree,
-  settings: ModelSettings,
-  feedback: Feedback,
-): AnimalModel {
-  const residual = checkModelSettings(settings);
-  const { codes, labels } = records.animal;
-  const inPedigree = Int32Array.from({ length: labels.size }, (_, code) => {
-    const found = pedigree.ids.findFrom(labels, code);
-    return found < pedigree.animals ? found : MISSING;
-  });
-  const animal = new Int32Array(records.count).map((_, row) =>
-    codes[row] === MISSING ? MISSING : inPedigree[codes[row]],
-  );
-  const traits = checkRecords(records, animal, settings);
-
-  const context = { records, traits, pedigree, settings, feedback };
-  const fixed = fixedEffects(context);
-  const fixedSize = fixed.reduce((sum, { levels }) => sum + levels.size, 0);
-  const genetic = geneticEffects(context, animal, fixedSize);
-  const geneticEnd = fixedSize + pedigree.ids.size * genetic.components.length;
-  const random = randomEffects(context, genetic.dam, geneticEnd);
-  const size = random.reduce((sum, effect) => sum + effect.levels.size * effect.traits.length, geneticEnd);
-  const model = { count: records.count, traits, pedigree, residual, fixed, genetic, random, size };
-  return { ...model, dependent: findDependent(model, feedback) };
-}

@@ -104,3 +104,6 @@ function dot(a: Float64Array, b: Float64Array): number {
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
 }
+
+/** Writes a rough solution for the right-hand side `right` into `solution`. */
+export type Preconditioner = (right: Float64Array, solution: Float64Array) => void;

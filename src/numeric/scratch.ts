@@ -1,5 +1,5 @@
 /** Working space that is reused from one series to the next, since a run may have 300,000 of them. */
-class Scratch<T extends Float64Array | Int32Array> {
+class Scratch<T extends Float64Array | Int32Array | Uint8Array> {
   private space: T;
 
   constructor(private readonly kind: new (length: number) => T) {
@@ -15,3 +15,4 @@ class Scratch<T extends Float64Array | Int32Array> {
 
 export const floatScratch = (): Scratch<Float64Array> => new Scratch<Float64Array>(Float64Array);
 export const integerScratch = (): Scratch<Int32Array> => new Scratch<Int32Array>(Int32Array);
+export const byteScratch = (): Scratch<Uint8Array> => new Scratch<Uint8Array>(Uint8Array);

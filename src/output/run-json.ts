@@ -6,8 +6,8 @@ import { recommendedModel } from "../variance/verdict.js";
 
 /** The contents of `run.json`. Keys may be added, but none renamed or removed. */
 export function runJson(results: RunResults): string {
-  const { records, analysis, rerankings } = results;
-  const tallies = tallyTraits(analysis);
+  const { records, weighting, rerankings } = results;
+  const tallies = tallyTraits(weighting);
   const total = (count: (tally: (typeof tallies)[number]) => number): number =>
     tallies.reduce((sum, tally) => sum + count(tally), 0);
   const run = {
@@ -19,19 +19,19 @@ export function runJson(results: RunResults): string {
       records: records.count,
       animals: records.animal.labels.size,
       herds: records.herd.labels.size,
-      withoutDateOrHerd: records.count - analysis.order.rows.length,
-      series: analysis.series.length,
+      withoutDateOrHerd: records.count - weighting.order.rows.length,
+      series: weighting.series.length,
       tested: total(({ tested }) => tested),
       flagged: total(({ flagged }) => flagged.length),
       failed: total(({ failed }) => failed),
-      outliers: analysis.outliers.length,
+      outliers: weighting.outliers.length,
       held: total(({ held }) => held),
     },
     residualsFrom: results.residualsFrom,
     residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
     traits: records.traits.map(({ name }, j) => {
       const { weighted, tested, flagged, failed, outliers } = tallies[j];
-      const { heldLow, heldHigh, comparison } = analysis.traits[j];
+      const { heldLow, heldHigh, comparison } = weighting.traits[j];
       const reranking = rerankings?.find(({ trait }) => trait === name);
       return {
         name,

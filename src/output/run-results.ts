@@ -3,7 +3,7 @@ import type { Reranking } from "../evaluation/reranking.js";
 import type { Warning } from "../messages/feedback.js";
 import type { Source } from "../input/source.js";
 import type { Matrix, Settings } from "../settings/settings.js";
-import type { Analysis } from "../weights/analysis.js";
+import type { Weighting } from "../evaluation/weigh-herds.js";
 
 /** What a run found, for its tables, its report and its summary. */
 export interface RunResults {
@@ -18,7 +18,7 @@ export interface RunResults {
   readonly r0: Matrix;
   /** Whether `r0` is the residuals' own covariance matrix, for want of one in the configuration. */
   readonly r0Estimated: boolean;
-  readonly analysis: Analysis;
+  readonly weighting: Weighting;
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];
   readonly warnings: readonly Warning[];

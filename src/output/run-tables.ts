@@ -1,5 +1,7 @@
 import type { Records } from "../columns/records.js";
-import type { FittedSeries, Outlier, ScreenedSeries } from "../weights/analysis.js";
+import type { FittedSeries } from "../variance/process-fits.js";
+import type { Outlier } from "../screening/findings.js";
+import type { ScreenedSeries } from "../screening/screener.js";
 import { csvRow, type Cell } from "./csv.js";
 import type { TextWriter } from "./text-writer.js";
 

@@ -1,3 +1,4 @@
+import { withResiduals } from "../columns/records.js";
 import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
 import type { Feedback } from "../messages/feedback.js";
@@ -52,8 +53,8 @@ export async function loadWithResiduals(
 
   const { solveModel } = await import("../equations/solve.js");
   const solution = solveModel(model, undefined, feedback, { maxIterations: settings.maxIterations });
-  file.records.traits.forEach(({ residual }, j) => residual.set(solution.residuals[j]));
-  return { file, residualsFrom, sources, model, solution };
+  const records = withResiduals(file.records, solution.residuals);
+  return { file: { ...file, records }, residualsFrom, sources, model, solution };
 }
 
 function findResiduals(

@@ -1,100 +1,97 @@
-import type { Solution } from "../equations/solve.js";
+import { setImmediate } from "node:timers/promises";
+import type { Workers } from "../columns/workers.js";
+import type { Evaluation } from "../evaluation/evaluate.js";
 import type { Feedback } from "../messages/feedback.js";
+import { quoted } from "../messages/phrases.js";
 import { csvRow } from "../output/csv.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
-import { inverseColumns, recordRows, weightColumns } from "../output/run-rows.js";
-import { writeFits, writeOutliers } from "../output/run-tables.js";
-import { quoted } from "../messages/phrases.js";
-import type { Matrix, Settings } from "../settings/settings.js";
-import { seriesParameterNames } from "../volatility/fit-series.js";
-import type { Weighting } from "../weights/analysis.js";
-import type { Loaded } from "./load.js";
 import type { RunResults } from "../output/run-results.js";
-import type { Threads } from "./threads.js";
+import {
+  formatInverseRows,
+  formatWeightRows,
+  inverseColumns,
+  recordRows,
+  weightColumns,
+} from "../output/run-rows.js";
+import { writeFits, writeOutliers } from "../output/run-tables.js";
+import { seriesModelOf } from "../variance/models.js";
+import { seriesParameterNames } from "../volatility/fit-series.js";
+import type { Loaded } from "./load.js";
 
-export interface Solutions {
-  readonly unweighted?: Solution;
-  readonly weighted?: Solution;
-}
-
-interface RunState {
-  readonly settings: Settings;
+interface FinishedJob {
+  readonly results: RunResults;
   readonly loaded: Loaded;
-  readonly r0: Matrix;
-  readonly weighting: Weighting;
-  readonly weights: readonly Float64Array[];
-  readonly solutions: Solutions;
-  readonly threads: Threads;
+  readonly evaluation: Evaluation;
+  readonly workers: Workers;
   readonly feedback: Feedback;
 }
 
 /** Few enough that their text fits the space that a thread is lent. */
 const CELLS_PER_RANGE = 60_000;
 
-export async function writeTables(folder: ResultsFolder, state: RunState): Promise<void> {
-  const { settings, weighting } = state;
-  const { records } = state.loaded.file;
-  await folder.write("fits.csv", (out) =>
-    writeFits(out, records, weighting.series, seriesParameterNames(settings)),
-  );
-  await writeRecordTables(folder, state);
+export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Promise<void> {
+  const { results } = job;
+  const { settings, records, weighting } = results;
+  const parameters = seriesParameterNames(seriesModelOf(settings));
+  await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
+  await writeRecordTables(folder, job);
   await folder.write("outliers.csv", (out) => writeOutliers(out, records, weighting.outliers));
-  await writeSolved(folder, state);
-  for (const name of settings.export) await writeExport(name, folder, state);
-}
+  await writeSolved(folder, job);
+  for (const name of settings.export) await writeExport(name, folder, job);
 
-/** The report and run.json come last because they list the warnings, to which an export can add. */
-export async function writeAccounts(folder: ResultsFolder, results: RunResults): Promise<void> {
-  if (results.settings.report) {
+  // These come last because they list the warnings, to which an export can add.
+  if (settings.report) {
     const { writeReport } = await import("../report/report.js");
     await folder.write("report.html", (out) => writeReport(out, results));
   }
   await folder.write("run.json", (out) => void out.text(runJson(results)));
 }
 
+const weightsOf = ({ weighting }: RunResults): Float64Array[] => weighting.traits.map(({ weight }) => weight);
+
 async function writeRecordTables(
   folder: ResultsFolder,
-  { loaded, weights, r0, threads, feedback }: RunState,
+  { results, workers, feedback }: FinishedJob,
 ): Promise<void> {
-  const { records } = loaded.file;
-  const rows = recordRows(records, weights, r0);
+  const { records, r0 } = results;
+  const rows = recordRows(records, weightsOf(results), r0);
   const traits = records.traits.map(({ name }) => name);
   for (const [name, columns, task] of [
-    ["weights.csv", weightColumns(traits), "formatWeightRows"],
-    ["r-inverse.csv", inverseColumns(traits), "formatInverseRows"],
+    ["weights.csv", weightColumns(traits), formatWeightRows],
+    ["r-inverse.csv", inverseColumns(traits), formatInverseRows],
   ] as const) {
     const step = Math.ceil(CELLS_PER_RANGE / columns.length);
     const ranges = Math.ceil(records.count / step);
     const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * step, records.count));
     await folder.write(name, async (out) => {
       out.text(csvRow(columns));
-      await threads.begin(
-        task,
-        rows,
-        cuts,
-      )((bytes, range) => {
+      let written = 0;
+      for (const bytes of workers.share(task, rows, cuts)) {
         out.bytes(bytes);
-        feedback.progress(`Writing ${name}`, (range + 1) / ranges);
-      });
+        feedback.progress(`Writing ${name}`, ++written / ranges);
+        // Lets Ctrl-C be heard.
+        await setImmediate();
+      }
     });
   }
 }
 
-async function writeSolved(folder: ResultsFolder, { loaded, solutions }: RunState): Promise<void> {
-  const { unweighted, weighted } = solutions;
+async function writeSolved(folder: ResultsFolder, { loaded, evaluation }: FinishedJob): Promise<void> {
+  const { records, unweighted, weighted } = evaluation;
   if (unweighted === undefined || loaded.model === undefined) return;
   const { writeResiduals, writeSolutions } = await import("../output/solutions.js");
-  await writeResiduals(folder, loaded.file.records, unweighted);
+  await writeResiduals(folder, records, unweighted);
   if (weighted !== undefined) await writeSolutions(folder, loaded.model, weighted, unweighted);
 }
 
 async function writeExport(
   name: string,
   folder: ResultsFolder,
-  { settings, loaded, weights, r0, feedback }: RunState,
+  { results, loaded, feedback }: FinishedJob,
 ): Promise<void> {
-  const { records } = loaded.file;
+  const { settings, records, r0 } = results;
+  const weights = weightsOf(results);
   const job = { settings, records, weights, r0, model: loaded.model, feedback };
   if (name === "columns") {
     const { exportColumns } = await import("../output/appended-columns.js");

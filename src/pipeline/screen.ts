@@ -1,12 +1,9 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
-import { worstFirst } from "../screening/worst-first.js";
+import { screenHerds } from "../screening/screen-herds.js";
+import { worstFirst, type ScreenedSeries } from "../screening/screener.js";
 import type { Settings } from "../settings/settings.js";
-import type { ScreenedSeries } from "../weights/analysis.js";
-import { finishScreen } from "../weights/finish.js";
-import { prepareScreen } from "../weights/job.js";
 import { loadWithResiduals } from "./load.js";
-import { beginHerds } from "./share-analysis.js";
 import { Threads } from "./threads.js";
 
 export interface Screening {
@@ -20,9 +17,7 @@ export async function screen(settings: Settings, feedback: Feedback): Promise<Sc
   const threads = new Threads(settings.threads);
   try {
     threads.prepareFor(records.count * records.traits.length);
-    const job = prepareScreen(records, settings);
-    const ranges = await beginHerds(job, threads, "Testing herds", feedback)();
-    return { records, series: worstFirst(finishScreen(records, job, ranges, feedback)) };
+    return { records, series: worstFirst(screenHerds(records, settings, threads, feedback)) };
   } finally {
     await threads.close();
   }

@@ -1,6 +1,7 @@
 import type { Records } from "../columns/records.js";
 import { checkModelSettings, checkRecords } from "../model/check-model.js";
-import { buildModel, type AnimalModel } from "../model/model.js";
+import { buildModel } from "../model/build-model.js";
+import type { AnimalModel } from "../model/model.js";
 import { solveModel, type Solution } from "../equations/solve.js";
 import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";

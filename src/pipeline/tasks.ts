@@ -1,28 +1,40 @@
+import type { Task } from "../columns/workers.js";
 import { formatInverseRows, formatWeightRows } from "../output/run-rows.js";
-import { analyseRange } from "../variance/process-fits.js";
-import { compareTraits, smoothTraits } from "../weights/trait-range.js";
+import { screenHerdRange } from "../screening/screen-herds.js";
+import { compareTraitRange } from "../variance/comparison.js";
+import { fitHerdRange } from "../variance/process-fits.js";
+import { estimateTraitRange } from "../variance/trait-variances.js";
 
-/**
- * Work that threads can share. Each takes plain data on shared memory and a range, from `first` up to `end`,
- * and gives the same result on any thread. It may put its result in the shared `space` that it is lent.
- */
-const TASKS = { analyseRange, smoothTraits, compareTraits, formatWeightRows, formatInverseRows };
-
-export type TaskName = keyof typeof TASKS;
-export type TaskData<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
-export type TaskResult<Name extends TaskName> = ReturnType<(typeof TASKS)[Name]>;
+/** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
+export const TASKS: readonly Task<never, unknown>[] = [
+  screenHerdRange,
+  fitHerdRange,
+  estimateTraitRange,
+  compareTraitRange,
+  formatWeightRows,
+  formatInverseRows,
+];
 
 /** One task over consecutive ranges: range k runs from `cuts[k]` up to `cuts[k + 1]`. */
 export interface Assignment {
   /** Tells its results from those of other assignments under way. */
   readonly id: number;
-  readonly task: TaskName;
+  /** A place in `TASKS`. */
+  readonly task: number;
   readonly data: unknown;
   readonly cuts: readonly number[];
   /** Shared: at CLAIMED the next range to take, at ALLOWED how many may be taken so far. */
   readonly counters: Int32Array;
   /** Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used. */
   readonly spaces: readonly Uint8Array[];
+}
+
+/** What a worker sends back for one range. */
+export interface Outcome {
+  readonly id: number;
+  readonly range: number;
+  readonly result?: unknown;
+  readonly error?: Error;
 }
 
 export const CLAIMED = 0;

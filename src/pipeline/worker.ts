@@ -1,5 +1,7 @@
-import { parentPort } from "node:worker_threads";
-import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment } from "./tasks.js";
+import { parentPort, workerData, type MessagePort } from "node:worker_threads";
+import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment, type Outcome } from "./tasks.js";
+
+const { port, sent } = workerData as { port: MessagePort; sent: Int32Array };
 
 parentPort?.on("message", (assignment: Assignment) => {
   const { id, counters, cuts } = assignment;
@@ -10,6 +12,13 @@ parentPort?.on("message", (assignment: Assignment) => {
       if (allowed < cuts.length - 1) Atomics.wait(counters, ALLOWED, allowed);
       continue;
     }
-    parentPort?.postMessage({ id, range, result: doRange(assignment, range) });
+    // The main thread waits without its event loop, so an uncaught error would never reach it.
+    try {
+      port.postMessage({ id, range, result: doRange(assignment, range) } satisfies Outcome);
+    } catch (error) {
+      port.postMessage({ id, range, error: error as Error } satisfies Outcome);
+    }
+    Atomics.add(sent, 0, 1);
+    Atomics.notify(sent, 0);
   }
 });

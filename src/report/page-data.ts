@@ -1,5 +1,5 @@
 import type { DateKind } from "../columns/records.js";
-import type { PredictiveScore, SeriesStatus } from "../weights/analysis.js";
+import type { SeriesStatus } from "../variance/process-fits.js";
 
 // What the writer hands to the page's script, as JSON. A number that could not be worked out is null.
 
@@ -85,13 +85,17 @@ export interface RankingPlots {
 export interface TraitData {
   readonly name: string;
   readonly weightBins: readonly WeightBin[];
-  readonly comparison: readonly Pick<PredictiveScore, "model" | "gain" | "standardError">[];
+  readonly comparison: readonly {
+    readonly label: string;
+    readonly gain: number;
+    readonly standardError: number;
+  }[];
 }
 
 export interface PageData {
   readonly dateKind: DateKind;
-  /** Whether weights come from the smoother, which no flag gates. */
-  readonly smooth: boolean;
+  /** Where the weights come from, as a sentence, under a model that pays no heed to flags. */
+  readonly ungatedWeights?: string;
   /** In natural order. */
   readonly herds: readonly string[];
   readonly traits: readonly TraitData[];

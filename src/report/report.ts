@@ -5,6 +5,7 @@ import { Failure } from "../messages/failure.js";
 import type { TextWriter } from "../output/text-writer.js";
 import { packageFile } from "../output/package-files.js";
 import type { RunResults } from "../output/run-results.js";
+import { varianceModel } from "../variance/models.js";
 import { rounded, visible } from "./display.js";
 import { embeddedJson, Html, html } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";
@@ -21,7 +22,7 @@ const MOST_BYTES = 8_000_000;
 /** Writes `report.html`: one page that needs no network. The same results give the same bytes. */
 export function writeReport(out: TextWriter, results: RunResults): void {
   const listed = listSeries(results);
-  const spreads = results.analysis.traits.map(({ weight }) => weightSpread(weight));
+  const spreads = results.weighting.traits.map(({ weight }) => weightSpread(weight));
   const data = pageData(results, listed, spreads);
   const script = builtFile("report-page.js");
   const dataElement = (id: string, json: string): string =>
@@ -50,15 +51,16 @@ function pageData(
   listed: readonly ListedSeries[],
   spreads: readonly WeightSpread[],
 ): PageData {
-  const { records, analysis, settings, rerankings = [] } = results;
+  const { records, weighting, settings, rerankings = [] } = results;
+  const model = varianceModel(settings.variance);
   return {
     dateKind: records.date.kind,
-    smooth: settings.variance === "smooth",
+    ungatedWeights: model.family ? undefined : model.describe(settings.order),
     traits: records.traits.map(({ name }, j) => ({
       name: visible(name),
       weightBins: spreads[j].bins,
-      comparison: analysis.traits[j].comparison.map(({ model, gain, standardError }) => ({
-        model,
+      comparison: weighting.traits[j].comparison.map(({ model, gain, standardError }) => ({
+        label: varianceModel(model).label,
         gain: rounded(gain, 4),
         standardError: rounded(standardError, 4),
       })),
@@ -83,8 +85,8 @@ function head({ settings }: RunResults, script: string): Html {
 }
 
 function body(results: RunResults, data: PageData, spreads: readonly WeightSpread[]): Html {
-  const { analysis, rerankings = [] } = results;
-  const dated = analysis.order.rows.length > 0;
+  const { weighting, rerankings = [] } = results;
+  const dated = weighting.order.rows.length > 0;
   const compared = data.traits.some(({ comparison }) => comparison.length > 0);
   const parts: [id: string, name: string, section: Html | false][] = [
     ["summary", "Summary", summarySection(results)],

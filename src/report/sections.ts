@@ -1,7 +1,7 @@
 import { Document, isMap, isSeq, visit } from "yaml";
 import { counted, formatCount } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
 import { figure } from "./display.js";
 import { html, table, type Html } from "./html.js";
 import type { WeightSpread } from "./weight-spread.js";
@@ -105,7 +105,7 @@ export function seriesSection(): Html {
   </section>`;
 }
 
-export function weightsSection({ records, analysis }: RunResults, spreads: readonly WeightSpread[]): Html {
+export function weightsSection({ records, weighting }: RunResults, spreads: readonly WeightSpread[]): Html {
   const [least, most] = [1 / HIGHEST_RELATIVE_VARIANCE, 1 / LOWEST_RELATIVE_VARIANCE];
   const headings = [
     "Trait",
@@ -123,8 +123,8 @@ export function weightsSection({ records, analysis }: RunResults, spreads: reado
     records.traits[j].name,
     formatCount(count),
     ...fiveFigures.map((weight) => (count > 0 ? weight.toFixed(2) : figure(null))),
-    formatCount(analysis.traits[j].heldHigh),
-    formatCount(analysis.traits[j].heldLow),
+    formatCount(weighting.traits[j].heldHigh),
+    formatCount(weighting.traits[j].heldLow),
   ]);
   return html`<section id="weights" class="together">
     <h2>Weights</h2>

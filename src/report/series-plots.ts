@@ -67,23 +67,23 @@ class SeriesPlotter {
   };
 
   constructor(private readonly results: RunResults) {
-    const { records, analysis, settings } = results;
+    const { records, weighting, settings } = results;
     this.kinds = records.traits.map(() => new Uint8Array(records.count));
-    for (const { row, trait } of analysis.outliers) this.kinds[trait][row] = GROSS_ERROR;
+    for (const { row, trait } of weighting.outliers) this.kinds[trait][row] = GROSS_ERROR;
     if (settings.useGroups) records.traits.forEach((trait, j) => markLoneRecords(trait, this.kinds[j]));
   }
 
   plot({ series: { trait, n }, place }: ListedSeries, most: number): SeriesPlots {
-    const { analysis, records } = this.results;
-    const { weight, plotted } = analysis.traits[trait];
-    if (plotted === undefined) throw new TypeError("The analysis was not made for plotting.");
+    const { weighting, records } = this.results;
+    const { weight, plotted } = weighting.traits[trait];
+    if (plotted === undefined) throw new TypeError("The weighting was not made for plotting.");
     const columns = { ...plotted, weight };
     const kinds = this.kinds[trait];
     const rows = this.space.rows.take(n);
     const residual = this.space.residual.take(n);
     const variance = this.space.variance.take(n);
     const grossErrors: number[] = [];
-    const all = herdRows(analysis.order, place);
+    const all = herdRows(weighting.order, place);
     const { detrended } = columns;
     for (let i = 0, at = 0; i < all.length; i++) {
       const row = all[i];

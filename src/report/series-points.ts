@@ -1,6 +1,6 @@
 import { MISSING, type LabelBytes } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
-import type { PlottedColumns, TraitWeights } from "../weights/analysis.js";
+import type { PlottedColumns, TraitWeights } from "../weights/scaling.js";
 import { shortened, visible } from "./display.js";
 import type { SeriesPoints } from "./page-data.js";
 

@@ -1,6 +1,6 @@
 import type { RunResults } from "../output/run-results.js";
-import { evidence } from "../screening/worst-first.js";
-import type { FittedSeries } from "../weights/analysis.js";
+import { evidence } from "../screening/screener.js";
+import type { FittedSeries } from "../variance/process-fits.js";
 import { rounded, visible } from "./display.js";
 import type { Figure, PageData, SeriesRow } from "./page-data.js";
 
@@ -13,10 +13,10 @@ export interface ListedSeries {
 }
 
 /** The series that the report lists, strongest evidence first. Where not all fit, it keeps whole herds. */
-export function listSeries({ analysis, records }: RunResults): ListedSeries[] {
-  const { herds, starts } = analysis.order;
+export function listSeries({ weighting, records }: RunResults): ListedSeries[] {
+  const { herds, starts } = weighting.order;
   const strongest = new Float64Array(herds.length).fill(2);
-  for (const series of analysis.series) {
+  for (const series of weighting.series) {
     // A failed fit needs the analyst's eye whatever its test said.
     strongest[series.herd] = Math.min(
       strongest[series.herd],
@@ -29,7 +29,7 @@ export function listSeries({ analysis, records }: RunResults): ListedSeries[] {
     .sort((a, b) => strongest[herds[a]] - strongest[herds[b]] || size(b) - size(a) || a - b)
     .slice(0, Math.ceil(MOST_ROWS / traits))
     .flatMap((place) =>
-      analysis.series.slice(place * traits, (place + 1) * traits).map((series) => ({ series, place })),
+      weighting.series.slice(place * traits, (place + 1) * traits).map((series) => ({ series, place })),
     )
     .sort((a, b) => evidence(a.series) - evidence(b.series) || b.series.n - a.series.n || a.place - b.place);
 }
@@ -37,7 +37,7 @@ export function listSeries({ analysis, records }: RunResults): ListedSeries[] {
 const brief = (value: number, digits = 6): Figure => (Number.isFinite(value) ? rounded(value, digits) : null);
 
 export function seriesTable(
-  { analysis, records, settings }: RunResults,
+  { weighting, records, settings }: RunResults,
   listed: readonly ListedSeries[],
 ): Pick<PageData, "herds" | "parameters" | "series"> {
   const places = [...new Set(listed.map(({ place }) => place))].sort((a, b) => a - b);
@@ -66,7 +66,7 @@ export function seriesTable(
     };
   };
   return {
-    herds: places.map((place) => visible(records.herd.labels.text(analysis.order.herds[place]))),
+    herds: places.map((place) => visible(records.herd.labels.text(weighting.order.herds[place]))),
     parameters,
     series: listed.map(row),
   };

@@ -2,22 +2,23 @@ import { basename } from "node:path";
 import { extentOf } from "../numeric/extent.js";
 import { counted, formatCount } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
-import type { FittedSeries } from "../weights/analysis.js";
+import type { FittedSeries } from "../variance/process-fits.js";
+import { varianceModel } from "../variance/models.js";
 import { weightingVerdict } from "../variance/verdict.js";
 import { dateText, rounded } from "./display.js";
 import { html, type Html } from "./html.js";
 import { rankingSentence } from "./rankings.js";
 
 export function summarySection(results: RunResults): Html {
-  const { records, analysis, rerankings, settings, warnings, notices } = results;
+  const { records, weighting, rerankings, settings, warnings, notices } = results;
   const findings = records.traits.map(({ name }, trait) => {
     const reranking = rerankings?.find((one) => one.trait === name);
-    const series = analysis.series.filter((one) => one.trait === trait);
+    const series = weighting.series.filter((one) => one.trait === trait);
     return html`<div>
       <dt>${name}</dt>
       <dd>
         <p>${flaggedSentence(series, settings.level)}</p>
-        <p>${withOptions(weightingVerdict(analysis.traits[trait].comparison))}</p>
+        <p>${withOptions(weightingVerdict(weighting.traits[trait].comparison))}</p>
         ${reranking !== undefined && html`<p>${rankingSentence(reranking)}</p>`}
       </dd>
     </div>`;
@@ -47,7 +48,7 @@ export function summarySection(results: RunResults): Html {
 /** Sets the command's options apart from the prose, and keeps a line from breaking inside one. */
 function withOptions(text: string): (Html | string)[] {
   return text
-    .split(/(?<=^|[\s(])(--variance (?:garch|smooth)|--scale (?:population|herd)|--[a-z][a-z-]*)/)
+    .split(/(?<=^|[\s(])(--variance [a-z-]+|--scale (?:population|herd)|--[a-z][a-z-]*)/)
     .map((part, k) => (k % 2 === 1 ? html`<code class="option">${part}</code>` : part));
 }
 
@@ -69,14 +70,10 @@ function whatWasDone({ settings, residualsFrom, r0Estimated }: RunResults): stri
     solved: "The residuals came from solving the animal model without weights.",
   }[residualsFrom];
   const test = settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "the robust test";
-  const [p, q] = settings.order;
-  const process = `${settings.variance.toUpperCase()}(${settings.variance === "arch" ? q : `${p},${q}`})`;
   return [
     residuals,
     `A herd is flagged when ${test} finds, at the ${rounded(100 * settings.level, 6)}% level, that its residual variance changes over time.`,
-    settings.variance === "smooth"
-      ? "In every herd, a record's weight comes from the residuals of those born around it."
-      : `Records of a flagged herd are weighted by its ${process} fit; any other herd has one weight.`,
+    varianceModel(settings.variance).describe(settings.order),
     settings.scale === "herd"
       ? "Weights are scaled within each herd, so they ignore differences between herds."
       : "Weights also allow for herds that are more or less variable than the rest.",

@@ -1,4 +1,4 @@
-import { HIGHEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
+import { HIGHEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
 import { rounded } from "./display.js";
 import type { WeightBin } from "./page-data.js";
 

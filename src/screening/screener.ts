@@ -1,8 +1,35 @@
 import type { Series } from "../series/series.js";
 import type { Method } from "../settings/settings.js";
-import type { ScreenedSeries } from "../weights/analysis.js";
 import { lmTest } from "./lm-test.js";
 import { RobustTest } from "./robust-test.js";
+
+/** One herd's records for one trait, tested. NaN marks what could not be worked out. */
+export interface ScreenedSeries {
+  /** A code of `records.herd`. */
+  readonly herd: number;
+  /** An index into `records.traits`. */
+  readonly trait: number;
+  /** Records with a date and a residual. */
+  readonly n: number;
+  /** Those that variances are estimated from: all but gross errors and records alone in their group. */
+  readonly used: number;
+  /** From the first date to the last, both counted. */
+  readonly days: number;
+  readonly variance: number;
+  readonly kurtosis: number;
+  readonly lm: number;
+  readonly lmP: number;
+  readonly robustP: number;
+  /** Of the chosen test. */
+  readonly p: number;
+  readonly q: number;
+  readonly flagged: boolean;
+  /** The share of records that have their date in common with another. */
+  readonly sameDayShare: number;
+}
+
+/** Why a series is neither tested nor fitted. `failed` is for residuals so large that their squares overflow. */
+export type Obstacle = "too-few-records" | "no-variation" | "failed";
 
 /** Whatever `minRecords` says: a line and three parameters leave nothing of fewer. */
 const FEWEST_RECORDS = 6;
@@ -11,11 +38,7 @@ export function isLongEnough(count: number, { minRecords }: Method): boolean {
   return count >= Math.max(minRecords, FEWEST_RECORDS);
 }
 
-/** Why a series is neither tested nor fitted, if it is not. */
-export function obstacle(
-  series: Series,
-  method: Method,
-): "too-few-records" | "no-variation" | "failed" | undefined {
+export function obstacle(series: Series, method: Method): Obstacle | undefined {
   if (!isLongEnough(series.fitted.length, method)) return "too-few-records";
   if (!Number.isFinite(series.rawSumOfSquares)) return "failed";
   return series.varies ? undefined : "no-variation";
@@ -54,6 +77,14 @@ export class Screener {
       sameDayShare: sameDayShare(days),
     };
   }
+}
+
+/** The p-value as a key to sort by: above any other for an untested series. */
+export const evidence = ({ p }: ScreenedSeries): number => (Number.isNaN(p) ? 2 : p);
+
+/** By p-value, with untested series last; ties keep their order. */
+export function worstFirst<Tested extends ScreenedSeries>(series: readonly Tested[]): Tested[] {
+  return series.toSorted((a, b) => evidence(a) - evidence(b));
 }
 
 function kurtosis(e: Float64Array, variance: number): number {

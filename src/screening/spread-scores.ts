@@ -1,6 +1,6 @@
 import { MISSING } from "../columns/labels.js";
 import { floatScratch, integerScratch } from "../numeric/scratch.js";
-import { isInSmallGroup, type GroupedResiduals } from "../series/series.js";
+import { isSmallGroup, retainedShare, type GroupedResiduals } from "../series/series.js";
 import { tame } from "./tamed-residuals.js";
 
 /**
@@ -21,7 +21,7 @@ export class SpreadScores {
   };
 
   /** Good until the next call. */
-  of({ fitted, share, group, groupCount }: GroupedResiduals): Float64Array {
+  of({ fitted, informative, groupSize, group, groupCount }: GroupedResiduals): Float64Array {
     const tamed = this.space.tamed.take(fitted.length);
     if (!tame(fitted, tamed)) return tamed.fill(0);
     const scores = this.space.scores.take(tamed.length);
@@ -29,8 +29,8 @@ export class SpreadScores {
     const sums = this.space.sums.take(groupCount).fill(0);
     const places = this.space.places.take(groupCount).fill(MISSING);
     let count = 0;
-    for (let i = 0, used = 0; i < share.length; i++) {
-      if (share[i] === 0) continue;
+    for (let i = 0, used = 0; i < group.length; i++) {
+      if (!informative[i]) continue;
       const z = tamed[used++];
       const g = group[i];
       if (g === MISSING) {
@@ -41,10 +41,10 @@ export class SpreadScores {
       const sum = sums[g];
       sums[g] += z;
       if (before === 0) continue;
-      const score = ((z - sum / before) ** 2 * share[i] * before) / (before + 1) - 1;
+      const score = ((z - sum / before) ** 2 * retainedShare(groupSize[i]) * before) / (before + 1) - 1;
       if (places[g] !== MISSING) scores[places[g]] += score;
       else {
-        if (isInSmallGroup(share[i])) places[g] = count;
+        if (isSmallGroup(groupSize[i])) places[g] = count;
         scores[count++] = score;
       }
     }

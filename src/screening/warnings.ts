@@ -1,29 +1,40 @@
 import { MISSING } from "../columns/labels.js";
-import { isRecorded, type Records } from "../columns/records.js";
+import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { total } from "../numeric/dense.js";
 import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
 import type { Method } from "../settings/settings.js";
-import type { Outlier, TraitWeights } from "../weights/analysis.js";
-import { hasPath, RUNAWAY_RATIO, type SeriesResult } from "../variance/process-fits.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
+import type { HerdSource, Outlier, Screening, SeriesFaults } from "./findings.js";
+import { isLongEnough, type ScreenedSeries } from "./screener.js";
 
-const traitName = (records: Records, trait: number): string => quoted(records.traits[trait].name);
-const herdName = (records: Records, herd: number): string => quoted(records.herd.labels.text(herd));
+export const traitName = (records: Records, trait: number): string => quoted(records.traits[trait].name);
+export const herdName = (records: Records, herd: number): string => quoted(records.herd.labels.text(herd));
+export const seriesName = (records: Records, { trait, herd }: ScreenedSeries): string =>
+  `${traitName(records, trait)} in herd ${herdName(records, herd)}`;
 
-function seriesNames(
+/** Warns of whatever in the records and their series may mislead the tests. */
+export function warnOfScreening(
   records: Records,
-  results: readonly SeriesResult[],
-  chosen: (result: SeriesResult) => boolean,
-): string[] {
-  return results
-    .filter(chosen)
-    .map(
-      ({ screened }) => `${traitName(records, screened.trait)} in herd ${herdName(records, screened.herd)}`,
-    );
+  { source, method }: HerdSource,
+  screening: Screening,
+  feedback: Feedback,
+): void {
+  noteMissingGroups(records, method, feedback);
+  warnOfUnplacedRecords(records, source.order.rows.length, feedback);
+  warnOfRepeats(records, screening.repeats, feedback);
+  records.traits.forEach((_, trait) => {
+    const series = screening.series.filter((one) => one.trait === trait);
+    const faults = screening.faults.filter((_, k) => screening.series[k].trait === trait);
+    warnOfPhenotypes(records, trait, faults, feedback);
+    warnOfTwoValues(records, trait, feedback);
+    warnOfLoneRecords(records, trait, { series, faults }, feedback);
+  });
+  warnOfGrossErrors(records, screening.outliers, method, feedback);
+  warnOfErrorsInRuns(records, screening, feedback);
+  warnOfFlatSeries(records, screening, method, feedback);
 }
 
-export function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedback): void {
+function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedback): void {
   if (placed === records.count) return;
   const faults = [
     { what: "herd", lacks: (row: number) => records.herd.codes[row] === MISSING },
@@ -39,27 +50,17 @@ export function warnOfUnplacedRecords(records: Records, placed: number, feedback
   }
 }
 
-export function warnOfMissingResiduals(records: Records, feedback: Feedback): void {
-  records.traits.forEach((columns, trait) => {
-    if (columns.phenotype === undefined) return;
-    const lacks = (row: number): boolean => Number.isNaN(columns.residual[row]) && isRecorded(columns, row);
-    const { count, first } = countRows(records, lacks);
-    if (count === 0) return;
-    feedback.warn({
-      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}), given weight 1.`,
-      remedy: "Check that the residuals come from an evaluation of these same records.",
-    });
-  });
-}
-
-function countRows(records: Records, counts: (row: number) => boolean): { count: number; first: number } {
+export function countRows(
+  records: Records,
+  counts: (row: number) => boolean,
+): { count: number; first: number } {
   let count = 0;
   let first = 0;
   for (let row = 0; row < records.count; row++) if (counts(row) && count++ === 0) first = records.line[row];
   return { count, first };
 }
 
-export function warnOfRepeats(records: Records, repeats: readonly number[], feedback: Feedback): void {
+function warnOfRepeats(records: Records, repeats: readonly number[], feedback: Feedback): void {
   if (repeats.length === 0) return;
   const animal = quoted(records.animal.labels.text(records.animal.codes[repeats[0]]));
   feedback.warn({
@@ -69,10 +70,10 @@ export function warnOfRepeats(records: Records, repeats: readonly number[], feed
 }
 
 /** `results` are one trait's. */
-export function warnOfPhenotypes(
+function warnOfPhenotypes(
   records: Records,
   trait: number,
-  results: readonly SeriesResult[],
+  results: readonly SeriesFaults[],
   feedback: Feedback,
 ): void {
   let count = 0;
@@ -95,7 +96,7 @@ export function warnOfPhenotypes(
   });
 }
 
-export function warnOfTwoValues(records: Records, trait: number, feedback: Feedback): void {
+function warnOfTwoValues(records: Records, trait: number, feedback: Feedback): void {
   const values = new Set<number>();
   let count = 0;
   for (const value of records.traits[trait].phenotype ?? []) {
@@ -112,15 +113,14 @@ export function warnOfTwoValues(records: Records, trait: number, feedback: Feedb
   });
 }
 
-/** `results` are one trait's. */
-export function warnOfLoneRecords(
+function warnOfLoneRecords(
   records: Records,
   trait: number,
-  results: readonly SeriesResult[],
+  { series, faults }: Pick<Screening, "series" | "faults">,
   feedback: Feedback,
 ): void {
-  const count = total(results.map(({ rawCount }) => rawCount));
-  const lone = count - total(results.map(({ screened }) => screened.used));
+  const count = total(faults.map(({ rawCount }) => rawCount));
+  const lone = count - total(series.map(({ used }) => used));
   if (lone <= count / 2) return;
   feedback.warn({
     message: `${formatCount(lone)} of ${counted(count, "record")} of ${traitName(records, trait)} are alone in their contemporary group, and say nothing of variance.`,
@@ -128,7 +128,7 @@ export function warnOfLoneRecords(
   });
 }
 
-export function warnOfGrossErrors(
+function warnOfGrossErrors(
   records: Records,
   outliers: readonly Outlier[],
   { outlierSd }: Method,
@@ -143,14 +143,10 @@ export function warnOfGrossErrors(
   });
 }
 
-export function warnOfErrorsInRuns(
-  records: Records,
-  results: readonly SeriesResult[],
-  feedback: Feedback,
-): void {
-  const names = seriesNames(records, results, ({ errorsInRuns }) => errorsInRuns > 0);
+function warnOfErrorsInRuns(records: Records, { series, faults }: Screening, feedback: Feedback): void {
+  const names = series.filter((_, k) => faults[k].errorsInRuns > 0).map((one) => seriesName(records, one));
   if (names.length === 0) return;
-  const count = total(results.map(({ errorsInRuns }) => errorsInRuns));
+  const count = total(faults.map(({ errorsInRuns }) => errorsInRuns));
   feedback.warn({
     message: `${formatCount(count)} of those residuals come in runs of neighbours: ${listed(names, 4)}. If a run is a very volatile spell, leaving it out of the fit gives that spell too much weight.`,
     remedy:
@@ -158,63 +154,26 @@ export function warnOfErrorsInRuns(
   });
 }
 
-export function warnOfUnfittedSeries(
+function warnOfFlatSeries(
   records: Records,
-  results: readonly SeriesResult[],
+  { series, faults }: Screening,
+  method: Method,
   feedback: Feedback,
 ): void {
-  const failed = seriesNames(records, results, ({ status, fit }) => status === "failed" && !hasPath(fit));
-  if (failed.length > 0) {
-    feedback.warn({
-      message: `The fit failed for ${counted(failed.length, "series", "series")}: ${listed(failed, 4)}. Such a series gets no weights from its fit.`,
-      remedy: "Look for gross errors in these herds, or try a simpler model or --variance smooth.",
-    });
-  }
-  const runaway = seriesNames(records, results, ({ status, fit }) => status === "failed" && hasPath(fit));
-  if (runaway.length > 0) {
-    feedback.warn({
-      message: `The fitted variances average over ${RUNAWAY_RATIO} times the residuals' own in ${counted(runaway.length, "series", "series")}: ${listed(runaway, 4)}. Such a fit counts as failed, and its series gets one weight.`,
-      remedy:
-        "Look for gross errors in these herds, or use --variance garch with normal errors, or --variance smooth.",
-    });
-  }
-  const flat = seriesNames(records, results, ({ status }) => status === "no-variation");
-  if (flat.length > 0) {
-    feedback.warn({
-      message: `The residuals do not vary in ${counted(flat.length, "series", "series")}: ${listed(flat, 4)}. Such a series gets the variance of the other herds.`,
-      remedy: "Check whether these are filled-in values, or a code for missing that --missing should name.",
-    });
-  }
-}
-
-/** `order` has the herd codes in natural order. */
-export function warnOfHeldWeights(
-  records: Records,
-  order: Int32Array,
-  trait: number,
-  { weight, heldLow, heldHigh }: Pick<TraitWeights, "weight" | "heldLow" | "heldHigh">,
-  feedback: Feedback,
-): void {
-  const held = [
-    ...(heldLow > 0 ? [`${counted(heldLow, "record")} at weight ${1 / LOWEST_RELATIVE_VARIANCE}`] : []),
-    ...(heldHigh > 0 ? [`${counted(heldHigh, "record")} at weight ${1 / HIGHEST_RELATIVE_VARIANCE}`] : []),
-  ];
-  if (held.length === 0) return;
-  const counts = new Int32Array(records.herd.labels.size);
-  for (let row = 0; row < weight.length; row++) {
-    if (weight[row] === 1 / LOWEST_RELATIVE_VARIANCE || weight[row] === 1 / HIGHEST_RELATIVE_VARIANCE)
-      counts[records.herd.codes[row]]++;
-  }
-  const herds = order.filter((herd) => counts[herd] > 0).sort((a, b) => counts[b] - counts[a]);
-  const names = Array.from(herds, (herd) => herdName(records, herd));
+  const flat = series
+    .filter(
+      ({ used, variance }, k) =>
+        variance === 0 && isLongEnough(used, method) && faults[k].rawSumOfSquares < Infinity,
+    )
+    .map((one) => seriesName(records, one));
+  if (flat.length === 0) return;
   feedback.warn({
-    message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
-    remedy:
-      "Look there for other units, filled-in values or gross errors. A very volatile spell can also reach a limit, and needs no action.",
+    message: `The residuals do not vary in ${counted(flat.length, "series", "series")}: ${listed(flat, 4)}. Such a series gets the variance of the other herds.`,
+    remedy: "Check whether these are filled-in values, or a code for missing that --missing should name.",
   });
 }
 
-export function noteMissingGroups(records: Records, method: Method, feedback: Feedback): void {
+function noteMissingGroups(records: Records, method: Method, feedback: Feedback): void {
   if (method.test !== "robust") return;
   const names = records.traits.filter(({ group }) => group === undefined).map(({ name }) => quoted(name));
   if (names.length === 0) return;

@@ -1,20 +1,27 @@
 import { MISSING } from "../columns/labels.js";
-import { floatScratch, integerScratch } from "../numeric/scratch.js";
+import { byteScratch, integerScratch } from "../numeric/scratch.js";
 import type { GrossError } from "./series.js";
 import type { GroupColumn } from "./source.js";
 
-/** The contemporary groups of one series at a time. `Series` says what `group` and `share` hold. */
+/** The contemporary groups of one series at a time. `Series` says what each array holds. */
 export class SeriesGroups {
   group: Int32Array = new Int32Array(0);
-  share: Float64Array = new Float64Array(0);
+  groupSize: Int32Array = new Int32Array(0);
+  informative: Uint8Array = new Uint8Array(0);
   count = 0;
   private sizes: Int32Array = new Int32Array(0);
-  private readonly space = { group: integerScratch(), share: floatScratch(), sizes: integerScratch() };
+  private readonly space = {
+    group: integerScratch(),
+    groupSize: integerScratch(),
+    informative: byteScratch(),
+    sizes: integerScratch(),
+  };
 
   load(rows: Int32Array, column: GroupColumn | undefined): void {
     const { space } = this;
     const group = (this.group = space.group.take(rows.length).fill(MISSING));
-    this.share = space.share.take(rows.length).fill(1);
+    this.groupSize = space.groupSize.take(rows.length).fill(0);
+    this.informative = space.informative.take(rows.length).fill(1);
     this.count = 0;
     if (column === undefined) return;
     const sizes = (this.sizes = space.sizes.take(rows.length));
@@ -30,7 +37,7 @@ export class SeriesGroups {
       }
       group[i] = number;
     }
-    this.setShares();
+    this.setSizes();
   }
 
   /**
@@ -46,10 +53,10 @@ export class SeriesGroups {
         sizes[group[place]]--;
       }
       group[place] = MISSING;
-      this.share[place] = 0;
+      this.groupSize[place] = this.informative[place] = 0;
     }
     if (errorSums.size === 0) return;
-    this.setShares();
+    this.setSizes();
 
     const shifts = new Float64Array(this.count);
     for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) shifts[group[i]] += values[i];
@@ -60,8 +67,12 @@ export class SeriesGroups {
     for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) values[i] -= shifts[group[i]];
   }
 
-  private setShares(): void {
-    const { group, share, sizes } = this;
-    for (let i = 0; i < group.length; i++) if (group[i] !== MISSING) share[i] = 1 - 1 / sizes[group[i]];
+  private setSizes(): void {
+    const { group, groupSize, informative, sizes } = this;
+    for (let i = 0; i < group.length; i++) {
+      if (group[i] === MISSING) continue;
+      groupSize[i] = sizes[group[i]];
+      informative[i] = groupSize[i] > 1 ? 1 : 0;
+    }
   }
 }

@@ -4,7 +4,7 @@ import type { Method } from "../settings/settings.js";
 import { fitTrend, removeTrend } from "./detrend.js";
 import { robustSpread } from "./gross-errors.js";
 import { SeriesGroups } from "./groups.js";
-import type { GrossError, Series } from "./series.js";
+import { retainedShare, type GrossError, type Series } from "./series.js";
 import { herdRows, type SeriesSource } from "./source.js";
 
 /** A sum of squares that detrending cuts to this fraction is rounding error, in any units. */
@@ -44,14 +44,14 @@ export class SeriesBuilder {
     removeTrend(trend, roots, values);
     if (kept !== values) removeTrend(trend, keptRoots, kept);
 
-    const fitted =
-      groups.count > 0 ? restoreVariance(values, groups.share, space.fitted.take(keptCount)) : kept;
+    const fitted = groups.count > 0 ? restoreVariance(values, groups, space.fitted.take(keptCount)) : kept;
     const fittedSquares = sumOfSquares(fitted);
     return {
       rows,
       days,
       detrended: values,
-      share: groups.share,
+      informative: groups.informative,
+      groupSize: groups.groupSize,
       group: groups.group,
       groupCount: groups.count,
       grossErrors,
@@ -64,28 +64,32 @@ export class SeriesBuilder {
     };
   }
 
+  /** The rows of a series, in order: those of the herd that have a residual. */
+  rows(herd: number, trait: number): Int32Array {
+    const { residual } = this.source.traits[trait];
+    const all = herdRows(this.source.order, herd);
+    const rows = this.space.rows.take(all.length);
+    let count = 0;
+    for (let i = 0; i < all.length; i++) if (!Number.isNaN(residual[all[i]])) rows[count++] = all[i];
+    return rows.subarray(0, count);
+  }
+
   private gather(
     herd: number,
     trait: number,
   ): { rows: Int32Array } & Record<"days" | "roots" | "values", Float64Array> {
     const { space, source } = this;
     const { residual } = source.traits[trait];
-    const all = herdRows(source.order, herd);
-    let count = 0;
-    for (let i = 0; i < all.length; i++) if (!Number.isNaN(residual[all[i]])) count++;
-    const rows = space.rows.take(count);
-    const days = space.days.take(count);
-    const roots = space.roots.take(count);
-    const values = space.values.take(count);
+    const rows = this.rows(herd, trait);
+    const days = space.days.take(rows.length);
+    const roots = space.roots.take(rows.length);
+    const values = space.values.take(rows.length);
     const dayOfRow = source.days;
-    const firstDay = count > 0 ? dayOfRow[all[0]] : 0;
-    for (let i = 0, at = 0; at < count; i++) {
-      const row = all[i];
-      if (Number.isNaN(residual[row])) continue;
-      rows[at] = row;
-      days[at] = dayOfRow[row];
-      roots[at] = Math.sqrt(dayOfRow[row] - firstDay + 1);
-      values[at++] = residual[row];
+    const firstDay = rows.length > 0 ? dayOfRow[herdRows(source.order, herd)[0]] : 0;
+    for (let i = 0; i < rows.length; i++) {
+      days[i] = dayOfRow[rows[i]];
+      roots[i] = Math.sqrt(days[i] - firstDay + 1);
+      values[i] = residual[rows[i]];
     }
     return { rows, days, roots, values };
   }
@@ -93,11 +97,11 @@ export class SeriesBuilder {
   private findGrossErrors(values: Float64Array, overallSd: number): GrossError[] {
     const { outlierSd } = this.method;
     if (outlierSd === "off") return [];
-    const { share } = this.groups;
+    const { informative } = this.groups;
     const copy = this.space.kept.take(values.length);
     let count = 0;
     for (let i = 0; i < values.length; i++) {
-      if (share[i] > 0) copy[count++] = values[i];
+      if (informative[i]) copy[count++] = values[i];
     }
     const { centre, sd } = robustSpread(copy.subarray(0, count), overallSd);
     const limit = outlierSd * sd;
@@ -120,8 +124,13 @@ function without(grossErrors: readonly GrossError[], values: Float64Array, into:
 }
 
 /** A series' `fitted`, written at the start of `into`. */
-export function restoreVariance(values: Float64Array, share: Float64Array, into: Float64Array): Float64Array {
+export function restoreVariance(
+  values: Float64Array,
+  { informative, groupSize }: Pick<Series, "informative" | "groupSize">,
+  into: Float64Array,
+): Float64Array {
   let count = 0;
-  for (let i = 0; i < values.length; i++) if (share[i] > 0) into[count++] = values[i] / Math.sqrt(share[i]);
+  for (let i = 0; i < values.length; i++)
+    if (informative[i]) into[count++] = values[i] / Math.sqrt(retainedShare(groupSize[i]));
   return into.subarray(0, count);
 }

@@ -6,15 +6,14 @@ export interface GrossError {
 
 /** One herd's records for one trait, in order. Its arrays are scratch space, good until the next series is built. */
 export interface Series {
-  /** These five have an element for each record. */
+  /** These six have an element for each record. */
   readonly rows: Int32Array;
   readonly days: Float64Array;
   readonly detrended: Float64Array;
-  /**
-   * The share of a record's variance that its residual keeps: 1 - 1/size in a contemporary group, otherwise 1.
-   * It is 0 for what says nothing of variance: a lone record or a gross error.
-   */
-  readonly share: Float64Array;
+  /** 1 if the residual tells of variance; 0 for a gross error, or a record alone in its group. */
+  readonly informative: Uint8Array;
+  /** The size of the record's contemporary group, gross errors apart; 0 where it has none. */
+  readonly groupSize: Int32Array;
   /** Numbered from 0 within the series; MISSING where groups are unknown or not used, and for a gross error. */
   readonly group: Int32Array;
   readonly groupCount: number;
@@ -22,7 +21,7 @@ export interface Series {
   readonly grossErrors: readonly GrossError[];
   /** `detrended` without the gross errors: what the paper's test sees. */
   readonly kept: Float64Array;
-  /** `detrended` over the root of `share`, where that is not 0: what variances are estimated from. */
+  /** The informative residuals over the root of their `retainedShare`: what variances are estimated from. */
   readonly fitted: Float64Array;
   /** Of `fitted`. */
   readonly sumOfSquares: number;
@@ -33,10 +32,20 @@ export interface Series {
   readonly rawSumOfSquares: number;
 }
 
-export type DatedResiduals = Pick<Series, "days" | "detrended" | "share" | "group" | "groupCount">;
-export type GroupedResiduals = Pick<Series, "fitted" | "share" | "group" | "groupCount">;
+export type DatedResiduals = Pick<
+  Series,
+  "days" | "detrended" | "informative" | "groupSize" | "group" | "groupCount"
+>;
+export type GroupedResiduals = Pick<Series, "fitted" | "informative" | "groupSize" | "group" | "groupCount">;
 
-/** In a group of 2 to 8, a residual's mates are so much its mirror image that they must be taken as one. */
-export function isInSmallGroup(share: number): boolean {
-  return share > 0 && share <= 1 - 1 / 8;
+/** Fitting a group's effect uses up 1/size of each member's variance. This is the share left in its residual. */
+export function retainedShare(groupSize: number): number {
+  return groupSize > 0 ? 1 - 1 / groupSize : 1;
+}
+
+const LARGEST_SMALL_GROUP = 8;
+
+/** The residuals of a group sum to zero. In a small one they mirror each other so closely that they count as one. */
+export function isSmallGroup(size: number): boolean {
+  return size >= 2 && size <= LARGEST_SMALL_GROUP;
 }

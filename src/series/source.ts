@@ -3,8 +3,16 @@ import { codesInOrder } from "../columns/natural-order.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
-import type { HerdOrder } from "../weights/analysis.js";
 import { overallRobustSd } from "./gross-errors.js";
+
+/** Records with a herd and a date, by herd in natural order, then by date, then by animal. */
+export interface HerdOrder {
+  /** Herd codes in natural order. */
+  readonly herds: Int32Array;
+  /** The records of `herds[k]` are `rows` from `starts[k]` up to `starts[k + 1]`. */
+  readonly starts: Int32Array;
+  readonly rows: Int32Array;
+}
 
 export interface GroupColumn extends PlainFactor {
   /** By code: the group's records that have a residual, in whatever herd. */

@@ -1,5 +1,4 @@
 import { DISTRIBUTION_NAMES } from "../volatility/distributions/table.js";
-import { FAMILY_NAMES } from "../volatility/variances/table.js";
 
 /** Of `run.json`. Raise it only with a migration in `configuration/config-file.ts`. */
 export const FORMAT_VERSION = 1;
@@ -10,7 +9,6 @@ export type ColumnName = string;
 export type Matrix = readonly (readonly number[])[];
 
 export const TESTS = ["robust", "lm"] as const;
-export const VARIANCES = [...FAMILY_NAMES, "smooth"] as const;
 export const DISTRIBUTIONS = DISTRIBUTION_NAMES;
 export const SCALES = ["population", "herd"] as const;
 
@@ -29,7 +27,8 @@ export interface Method {
   readonly test: (typeof TESTS)[number];
   readonly level: number;
   readonly minRecords: number;
-  readonly variance: (typeof VARIANCES)[number];
+  /** The name of a model in `variance/models.ts`. */
+  readonly variance: string;
   /** p betas, then q alphas. */
   readonly order: readonly [p: number, q: number];
   readonly dist: (typeof DISTRIBUTIONS)[number];
@@ -58,6 +57,12 @@ export const PAPER_METHOD: Method = {
   outlierSd: "off",
   useGroups: false,
 };
+
+/** Just the method of larger settings, which need not survive being sent to a worker thread. */
+export function methodOf(settings: Method): Method {
+  const keys = Object.keys(DEFAULT_METHOD) as (keyof Method)[];
+  return { ...DEFAULT_METHOD, ...Object.fromEntries(keys.map((key) => [key, settings[key]])) };
+}
 
 export interface TraitSettings {
   readonly name: string;

@@ -2,6 +2,7 @@ import type { Feedback } from "../messages/feedback.js";
 import type { RecordsFile } from "../input/records.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import type { Settings } from "../settings/settings.js";
+import type { Conventions } from "./writing/conventions.js";
 import type { DataColumn } from "./writing/data-file.js";
 import type { DataSet } from "./writing/data-set.js";
 
@@ -23,17 +24,6 @@ export interface SolverWriter {
   readonly conventions: Conventions;
   /** Writes the data, and the pedigree if there is one. The keys and README.txt are written for it. */
   readonly write: (folder: ResultsFolder, data: DataSet) => Promise<Notes>;
-}
-
-/** How a solver wants its animals and levels coded. */
-export interface Conventions {
-  /** Genetic groups as parents: numbered on from the animals, below zero, or as unknown. */
-  readonly groups: "last" | "negative" | "none";
-  /** Whether every record needs a dam and a level of each random effect, so that unknown ones must be made up. */
-  readonly placeholders: boolean;
-  /** Whether its residual file names animals by their codes, which must then not be mistaken for IDs. */
-  readonly returnsCodes?: boolean;
-  readonly singlePrecision?: boolean;
 }
 
 /** The solver's own part of README.txt. */

@@ -1,13 +1,24 @@
 import { MISSING } from "../columns/labels.js";
 import { sumOfSquares } from "../numeric/dense.js";
 import { SeriesBuilder } from "../series/series-builder.js";
-import { isInSmallGroup, type DatedResiduals } from "../series/series.js";
-import type { PredictiveScore } from "../weights/analysis.js";
+import { isSmallGroup, type DatedResiduals } from "../series/series.js";
 import { HeldOutPredictor } from "./held-out.js";
 import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
-import type { HerdJob } from "../weights/job.js";
+import { COMPARED_NAMES, varianceModel, type VarianceName } from "./models.js";
+import type { FittedHerds } from "./trait-variances.js";
 
-const MODELS = ["one-variance", "per-herd", "garch", "smooth"] as const;
+/** How well one kind of variance predicts squared residuals that it did not use. */
+export interface PredictiveScore {
+  readonly model: VarianceName;
+  /** Mean normal log-likelihood of a held-out record, less that of `one-variance`. Higher is better. */
+  readonly gain: number;
+  readonly standardError: number;
+  /** The standard error of the difference between this gain and the highest. */
+  readonly standardErrorFromBest: number;
+  /** How many held-out records were predicted. */
+  readonly records: number;
+}
+
 const FOLDS = 5;
 /** Records times folds. Small data sets get every fold; large ones get one, on a sample of their herds. */
 const BUDGET = 60_000;
@@ -25,15 +36,10 @@ const FEWEST_SAMPLED_HERDS = 10;
 
 /**
  * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them:
- * otherwise a residual is predicted by its own mirror image. The herds must have been sorted;
- * `informative` counts the records of each that tell of its variance.
+ * otherwise a residual is predicted by its own mirror image.
  */
-export function compareModels(
-  { source, method }: HerdJob,
-  trait: number,
-  informative: readonly number[],
-): PredictiveScore[] {
-  const sizes = informative.map((size) => (size >= SHORTEST_SERIES ? size : 0));
+export function compareTraitRange({ source, method, traits }: FittedHerds, trait: number): PredictiveScore[] {
+  const sizes = Array.from(traits[trait].sizes, (size) => (size >= SHORTEST_SERIES ? size : 0));
   const stretches = sampleHerds(sizes, BUDGET);
   if (totalLength(stretches) < FEWEST_RECORDS) return [];
   const builder = new SeriesBuilder(source, { ...method, useGroups: true });
@@ -44,17 +50,16 @@ export function compareModels(
     sample.length >= FEWEST_SAMPLED_HERDS && sample.length < sizes.filter((size) => size > 0).length;
 
   const folds = Math.max(1, Math.min(FOLDS, Math.floor(BUDGET / totalLength(stretches))));
-  const predictor = new HeldOutPredictor(method);
+  const predictor = new HeldOutPredictor(method, COMPARED_NAMES.map(varianceModel));
   const clusters: number[] = [];
-  const gains = MODELS.map((): number[] => []);
+  const gains = COMPARED_NAMES.map((): number[] => []);
   for (let fold = 0; fold < folds; fold++) {
     predictor.predict(
       sample,
       (series, place) => lots[series][place] % FOLDS === fold,
       (series, place, square, variances) => {
         clusters.push(byHerd ? series : lots[series][place]);
-        gains[0].push(0);
-        variances.forEach((h, j) => gains[j + 1].push((square - square / h - Math.log(h)) / 2));
+        variances.forEach((h, j) => gains[j].push((square - square / h - Math.log(h)) / 2));
       },
     );
   }
@@ -65,14 +70,14 @@ export function compareModels(
 function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
   const run = ungroupedCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
   let count = 0;
-  return sample.map(({ share, group, groupCount }) => {
-    const lots = new Int32Array(share.length).fill(MISSING);
+  return sample.map(({ informative, groupSize, group, groupCount }) => {
+    const lots = new Int32Array(groupSize.length).fill(MISSING);
     const ofGroup = new Int32Array(groupCount).fill(MISSING);
-    for (let i = 0, taken = 0, current = 0; i < share.length; i++) {
-      if (isInSmallGroup(share[i])) {
+    for (let i = 0, taken = 0, current = 0; i < groupSize.length; i++) {
+      if (isSmallGroup(groupSize[i])) {
         if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
         lots[i] = ofGroup[group[i]];
-      } else if (share[i] > 0) {
+      } else if (informative[i]) {
         if (taken++ % run === 0) current = count++;
         lots[i] = current;
       }
@@ -85,10 +90,11 @@ function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
 function ungroupedCorrelation(sample: readonly DatedResiduals[]): number {
   let products = 0;
   let squares = 0;
-  for (const { detrended, share } of sample) {
-    for (let i = 1; i < share.length; i++) {
-      if (share[i] > 0) squares += detrended[i] ** 2;
-      if (share[i] === 1 && share[i - 1] === 1) products += detrended[i] * detrended[i - 1];
+  for (const { detrended, informative, groupSize } of sample) {
+    for (let i = 1; i < groupSize.length; i++) {
+      if (informative[i]) squares += detrended[i] ** 2;
+      if (informative[i] && informative[i - 1] && groupSize[i] + groupSize[i - 1] === 0)
+        products += detrended[i] * detrended[i - 1];
     }
   }
   return products / squares;
@@ -106,7 +112,7 @@ function scores(gains: readonly number[][], clusters: readonly number[]): Predic
       totals[clusters[i]] += gains[j][i] - gains[k][i] - (means[j] - means[k]);
     return Math.sqrt(sumOfSquares(totals)) / records;
   };
-  return MODELS.map((model, j) => ({
+  return COMPARED_NAMES.map((model, j) => ({
     model,
     gain: means[j],
     standardError: errorOfDifference(j, 0),

@@ -1,84 +1,74 @@
 import { sumOfSquares } from "../numeric/dense.js";
-import { floatScratch } from "../numeric/scratch.js";
 import { lmTest } from "../screening/lm-test.js";
 import { RobustTest } from "../screening/robust-test.js";
 import { isLongEnough } from "../screening/screener.js";
 import { restoreVariance } from "../series/series-builder.js";
-import type { DatedResiduals, GroupedResiduals } from "../series/series.js";
-import { DEFAULT_METHOD, type Method } from "../settings/settings.js";
-import { hasPath, tryToFit } from "./process-fits.js";
-import { KernelFitter } from "./smoother/kernel-fit.js";
-import { keep, Observer } from "./smoother/observations.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weights/scaling.js";
-import { shrunkenVariance } from "./herd-level.js";
+import { retainedShare, type DatedResiduals, type GroupedResiduals } from "../series/series.js";
+import type { Method } from "../settings/settings.js";
+import { GARCH_11 } from "../volatility/fit-series.js";
+import type { FamilyName } from "../volatility/variances/table.js";
+import { shrunkenVariance, withinLimits } from "./herd-level.js";
+import { alongSeries, fitProcess, hasPath } from "./process-fits.js";
+import type { VarianceModel } from "./variance-model.js";
 
 export type IsHeldOut = (series: number, place: number) => boolean;
 
 /** A held-out record's squared residual, and each model's variance for it, all over the pooled variance. */
-export type OnPrediction = (
-  series: number,
-  place: number,
-  square: number,
-  variances: [perHerd: number, garch: number, smooth: number],
-) => void;
+export type OnPrediction = (series: number, place: number, square: number, variances: number[]) => void;
 
-/** Runs each kind of weighting without some records, and gives those the variance of their place. */
+/** Estimates variances by each model without some records, and predicts those records' variances from the rest. */
 export class HeldOutPredictor {
   private readonly robust = new RobustTest();
-  private readonly fitter = new KernelFitter();
-  private readonly space = { path: floatScratch(), smooth: floatScratch() };
 
-  constructor(private readonly method: Method) {}
+  constructor(
+    private readonly method: Method,
+    private readonly models: readonly VarianceModel[],
+  ) {}
 
   /** No held-out record has any part in a test, a parameter or a variance. */
   predict(all: readonly DatedResiduals[], isHeldOut: IsHeldOut, onPrediction: OnPrediction): void {
     const training = all.map((series, index) => {
-      const share = series.share.slice();
-      for (let i = 0; i < share.length; i++) if (isHeldOut(index, i)) share[i] = 0;
-      const fitted = restoreVariance(series.detrended, share, new Float64Array(share.length));
-      return { ...series, share, fitted, squares: sumOfSquares(fitted) };
+      const informative = series.informative.map((tells, place) => (isHeldOut(index, place) ? 0 : tells));
+      const rest = { ...series, informative };
+      const fitted = restoreVariance(series.detrended, rest, new Float64Array(informative.length));
+      return { ...rest, fitted, squares: sumOfSquares(fitted) };
     });
     const pooled =
       training.reduce((sum, { squares }) => sum + squares, 0) /
       training.reduce((sum, { fitted }) => sum + fitted.length, 0);
     if (!(pooled > 0)) return;
-    const observer = new Observer(pooled);
-    const observed = training.map((series) => {
-      const observations = observer.observe(series);
-      return { ...keep(observations), ofRecord: observations.ofRecord.slice() };
-    });
-    const common = this.fitter.common(observed);
+    const estimators = this.models.map((model) => model.prepare({ pooled, sample: () => training }));
 
     training.forEach((series, index) => {
-      const { detrended, share } = all[index];
-      const count = series.fitted.length;
-      const perHerd = shrunkenVariance(count, series.squares / pooled, 1);
-      const path = this.garchPath(series);
-      const { ofRecord, days } = observed[index];
-      const smooth = this.space.smooth.take(days.length);
-      this.fitter.smoothHerd(observed[index], common, smooth);
-      for (let i = 0, next = 0; i < share.length; i++) {
-        if (series.share[i] > 0) next++;
-        else if (share[i] > 0) {
-          const garch = path === undefined ? perHerd : path[Math.min(next, count - 1)] / pooled;
-          const square = detrended[i] ** 2 / share[i] / pooled;
-          onPrediction(index, i, square, [held(perHerd), held(garch), held(smooth[ofRecord[i]])]);
-        }
+      const { detrended, informative, groupSize } = all[index];
+      const level = shrunkenVariance(series.fitted.length, series.squares / pooled, 1);
+      const byModel = this.models.map(({ family }, m) =>
+        estimators[m]({
+          series: () => series,
+          processVariances: () => this.processVariances(series, family),
+        }),
+      );
+      for (let i = 0; i < informative.length; i++) {
+        if (informative[i] === series.informative[i]) continue;
+        const square = detrended[i] ** 2 / retainedShare(groupSize[i]) / pooled;
+        const relative = byModel.map((variances) => withinLimits(variances ? variances[i] / pooled : level));
+        onPrediction(index, i, square, relative);
       }
     });
   }
 
-  /** Of Gaussian GARCH(1,1), if the run's test flags the series. */
-  private garchPath(series: GroupedResiduals): Float64Array | undefined {
+  /** Of the family's Gaussian (1,1) model, if the run's test flags the series. */
+  private processVariances(
+    series: GroupedResiduals,
+    family: FamilyName = GARCH_11.variance,
+  ): Float64Array | undefined {
     const { method } = this;
-    const { fitted } = series;
+    const { fitted, informative } = series;
     if (!isLongEnough(fitted.length, method)) return undefined;
     const p = method.test === "lm" ? lmTest(fitted).p : this.robust.p(series);
-    const path = this.space.path.take(fitted.length);
-    return p < method.level && hasPath(tryToFit(fitted, DEFAULT_METHOD, path)) ? path : undefined;
+    if (!(p < method.level)) return undefined;
+    const path = new Float64Array(fitted.length);
+    const fit = fitProcess(fitted, { ...GARCH_11, variance: family }, path);
+    return hasPath(fit?.status) ? alongSeries(path, series, new Float64Array(informative.length)) : undefined;
   }
-}
-
-function held(relative: number): number {
-  return Math.min(Math.max(relative, LOWEST_RELATIVE_VARIANCE), HIGHEST_RELATIVE_VARIANCE);
 }

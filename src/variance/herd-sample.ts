@@ -28,18 +28,19 @@ export function totalLength(stretches: readonly Stretch[]): number {
 
 /** A copy of the middle of a series, with `length` records that count, or all if there are no more. */
 export function stretchOf(
-  { days, detrended, share, group, groupCount }: DatedResiduals,
+  { days, detrended, informative, groupSize, group, groupCount }: DatedResiduals,
   length: number,
 ): DatedResiduals {
   let spare = -length;
-  for (let i = 0; i < share.length; i++) if (share[i] > 0) spare++;
+  for (let i = 0; i < days.length; i++) spare += informative[i];
   let start = 0;
-  let end = share.length;
-  for (let cut = 0; cut < spare;) if (share[cut % 2 === 0 ? start++ : --end] > 0) cut++;
+  let end = days.length;
+  for (let cut = 0; cut < spare;) if (informative[cut % 2 === 0 ? start++ : --end]) cut++;
   return {
     days: days.slice(start, end),
     detrended: detrended.slice(start, end),
-    share: share.slice(start, end),
+    informative: informative.slice(start, end),
+    groupSize: groupSize.slice(start, end),
     group: group.slice(start, end),
     groupCount,
   };

@@ -1,15 +1,11 @@
 import { floatScratch } from "../numeric/scratch.js";
-import { obstacle, Screener } from "../screening/screener.js";
-import { countInRuns } from "../series/gross-errors.js";
-import { HerdSorter } from "../series/herd-sorter.js";
-import { SeriesBuilder } from "../series/series-builder.js";
+import type { HerdSource, Screening } from "../screening/findings.js";
+import { screenEachSeries } from "../screening/screen-herds.js";
+import { obstacle, type Obstacle, type ScreenedSeries } from "../screening/screener.js";
 import type { Series } from "../series/series.js";
-import { herdRows } from "../series/source.js";
-import type { Method } from "../settings/settings.js";
-import { fitSeries, fitsGarch11 } from "../volatility/fit-series.js";
-import type { SeriesFit } from "../volatility/series-fit.js";
-import type { Outlier, ScreenedSeries, SeriesStatus } from "../weights/analysis.js";
-import type { HerdJob } from "../weights/job.js";
+import { fitSeries, isGarch11, type SeriesModel } from "../volatility/fit-series.js";
+import type { FitStatus, SeriesFit } from "../volatility/series-fit.js";
+import { seriesModelOf } from "./models.js";
 
 /**
  * A fit whose variances average more than this many times the series' mean square has run away: EGARCH can after one
@@ -17,110 +13,84 @@ import type { HerdJob } from "../weights/job.js";
  */
 export const RUNAWAY_RATIO = 3;
 
-export interface SeriesResult {
-  readonly screened: ScreenedSeries;
-  /** Absent for a series that could be fitted, when the job is only to test. */
-  status?: SeriesStatus;
-  fit?: SeriesFit;
-  /** The mean of the variances written for the series; NaN if it is to have a constant. */
-  meanVariance: number;
-  /** Gross errors that have others close by. */
-  readonly errorsInRuns: number;
-  /** Of the residuals as given, gross errors apart. */
-  readonly rawCount: number;
-  readonly rawSum: number;
-  readonly rawSumOfSquares: number;
+export type SeriesStatus = FitStatus | Obstacle;
+
+export interface FittedSeries extends ScreenedSeries {
+  readonly status: SeriesStatus;
+  readonly fit?: SeriesFit;
 }
 
-export interface RangeResult {
-  /** By herd, then by trait. */
-  readonly series: SeriesResult[];
-  readonly outliers: Outlier[];
-  /** Rows that repeat another's animal and date. */
-  readonly repeats: number[];
+/** Where one trait's results go, by record. */
+export interface VarianceColumns {
+  readonly variance: Float64Array;
+  /** The residuals as they were modelled; only kept when they are to be plotted. */
+  readonly detrended?: Float64Array;
 }
 
-/**
- * Sorts, tests and fits the herds from `first` up to, not including, `end` in `job.source.order`. It writes only to
- * those herds' rows of the job, so ranges can run in any order or at once.
- */
-export function analyseRange(job: HerdJob, first: number, end: number): RangeResult {
-  const { source, method, columns } = job;
-  const sorter = new HerdSorter(source);
-  const builder = new SeriesBuilder(source, method);
-  const screener = new Screener(method);
-  const pathSpace = floatScratch();
-  const range: RangeResult = { series: [], outliers: [], repeats: [] };
-  for (let herd = first; herd < end; herd++) {
-    const rows = herdRows(source.order, herd);
-    sorter.sort(rows);
-    for (const row of sorter.repeats(rows)) range.repeats.push(row);
+export interface HerdFitting extends HerdSource {
+  readonly columns: readonly VarianceColumns[];
+}
 
-    for (let trait = 0; trait < source.traits.length; trait++) {
-      const series = builder.build(herd, trait);
-      for (const { place, sd } of series.grossErrors)
-        range.outliers.push({ row: series.rows[place], trait, sd });
-      const result: SeriesResult = {
-        screened: screener.screen(series, source.order.herds[herd], trait),
-        status: obstacle(series, method),
-        fit: undefined,
-        meanVariance: NaN,
-        errorsInRuns: countInRuns(series.grossErrors),
-        rawCount: series.kept.length,
-        rawSum: series.rawSum,
-        rawSumOfSquares: series.rawSumOfSquares,
-      };
-      range.series.push(result);
-      if (columns === undefined) continue;
-      const { detrended, variance } = columns[trait];
-      if (detrended !== undefined) writeDetrended(series, detrended);
-      if (result.status !== undefined) continue;
+/** Tests and fits a range of herds. Each series that `followsFit` gets its fitted variances written to its rows. */
+export function fitHerdRange(herds: HerdFitting, first: number, end: number): Screening<FittedSeries> {
+  const { method, columns } = herds;
+  const model = seriesModelOf(method);
+  const space = { path: floatScratch(), byRecord: floatScratch() };
+  return screenEachSeries(herds, first, end, (series, screened) => {
+    const { detrended, variance } = columns[screened.trait];
+    if (detrended !== undefined) writeDetrended(series, detrended);
+    const unfitted = obstacle(series, method);
+    if (unfitted !== undefined) return Object.assign(screened, { status: unfitted, fit: undefined });
 
-      const path = pathSpace.take(series.fitted.length);
-      result.fit = tryToFit(series.fitted, method, path);
-      result.status = result.fit?.status ?? "failed";
-      if (result.screened.flagged && hasPath(result.fit) && method.variance !== "smooth") {
-        const mean = writePath(series, path, variance);
-        if (!fitsGarch11(method) && mean > RUNAWAY_RATIO * result.screened.variance) result.status = "failed";
-        else result.meanVariance = mean;
-      }
+    const path = space.path.take(series.fitted.length);
+    const fit = fitProcess(series.fitted, model, path);
+    const result = Object.assign(screened, { status: fit?.status ?? "failed", fit });
+    if (followsFit(result)) {
+      const variances = alongSeries(path, series, space.byRecord.take(series.rows.length));
+      const mean = writeVariances(variances, series.rows, variance);
+      if (!isGarch11(model) && mean > RUNAWAY_RATIO * screened.variance) result.status = "failed";
     }
+    return result;
+  });
+}
+
+/** Whether a series was flagged, and has a fitted variance that moves. */
+export function followsFit({ flagged, status }: Pick<FittedSeries, "flagged" | "status">): boolean {
+  return flagged && hasPath(status);
+}
+
+export function hasPath(status: SeriesStatus | undefined): boolean {
+  return status === "converged" || status === "boundary";
+}
+
+/** Fills `path` with the variances. Undefined if they have overflowed or vanished. */
+export function fitProcess(e: Float64Array, model: SeriesModel, path: Float64Array): SeriesFit | undefined {
+  const fit = fitSeries(e, model, path);
+  if (hasPath(fit.status)) {
+    for (let t = 0; t < path.length; t++) if (!(path[t] > 0 && path[t] < Infinity)) return undefined;
   }
-  return range;
+  return fit;
 }
 
-/** Whatever goes wrong in one series is that series' failure, and the run goes on. */
-export function tryToFit(e: Float64Array, method: Method, path: Float64Array): SeriesFit | undefined {
-  try {
-    const fit = fitSeries(e, method, path);
-    return hasPath(fit) && !isPositive(path) ? undefined : fit;
-  } catch {
-    return undefined;
-  }
+/** Spreads a path over all the records of a series. One left out of the fit takes the variance of the next one in. */
+export function alongSeries(
+  path: Float64Array,
+  { informative }: Pick<Series, "informative">,
+  into: Float64Array,
+): Float64Array {
+  for (let i = 0, used = 0; i < into.length; used += informative[i++])
+    into[i] = path[Math.min(used, path.length - 1)];
+  return into;
 }
 
-export function hasPath(fit: SeriesFit | undefined): boolean {
-  return fit?.status === "converged" || fit?.status === "boundary";
-}
-
-function isPositive(path: Float64Array): boolean {
-  for (let t = 0; t < path.length; t++) if (!(path[t] > 0 && path[t] < Infinity)) return false;
-  return true;
-}
-
-function writeDetrended({ rows, detrended, share, fitted }: Series, column: Float64Array): void {
-  for (let i = 0, used = 0; i < rows.length; i++)
-    column[rows[i]] = share[i] > 0 ? fitted[used++] : detrended[i];
-}
-
-/** A record left out of the fit takes the variance of its place: that of the next one in. Returns the mean. */
-function writePath({ rows, share }: Series, path: Float64Array, column: Float64Array): number {
+/** Writes a series' variances to its rows of `column`, and returns their mean. */
+export function writeVariances(variances: Float64Array, rows: Int32Array, column: Float64Array): number {
   let sum = 0;
-  for (let i = 0, used = 0; i < rows.length; i++) {
-    const variance = path[Math.min(used, path.length - 1)];
-    if (share[i] > 0) used++;
-    column[rows[i]] = variance;
-    sum += variance;
-  }
+  for (let i = 0; i < rows.length; i++) sum += column[rows[i]] = variances[i];
   return sum / rows.length;
+}
+
+function writeDetrended({ rows, detrended, informative, fitted }: Series, column: Float64Array): void {
+  for (let i = 0, used = 0; i < rows.length; i++)
+    column[rows[i]] = informative[i] ? fitted[used++] : detrended[i];
 }

@@ -1,4 +1,4 @@
-import type { PredictiveScore } from "../weights/analysis.js";
+import type { PredictiveScore } from "./comparison.js";
 
 type Model = PredictiveScore["model"];
 
@@ -21,15 +21,9 @@ export function weightingVerdict(comparison: readonly PredictiveScore[]): string
       return "No sign that weighting is worth it: nothing predicts squared residuals clearly better than one variance.";
     case "per-herd":
       return "Weighting is worth it, because herds differ in variance (which --scale population allows for). Changes within herds add no clear gain.";
-    case "garch":
-      return `Weighting is worth it, and variance changes within herds. ${
-        models.includes("smooth")
-          ? "--variance garch and --variance smooth predict it about equally well."
-          : "--variance garch predicts it best."
-      }`;
-    case "smooth":
-      return "Weighting is worth it, and variance changes within herds. --variance smooth predicts it best.";
   }
+  const options = models.map((name) => `--variance ${name}`).join(" and ");
+  return `Weighting is worth it, and variance changes within herds. ${options} ${models.length > 1 ? "predict it about equally well" : "predicts it best"}.`;
 }
 
 /** The models that clearly beat one variance and that the best does not clearly beat, simplest first. */

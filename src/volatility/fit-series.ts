@@ -1,5 +1,5 @@
 import { InputError } from "../messages/input-error.js";
-import type { Method } from "../settings/settings.js";
+import type { DistributionName } from "./distributions/table.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { Search } from "./estimation/search.js";
 import { fitGarch11 } from "./garch11/fit.js";
@@ -7,8 +7,17 @@ import { meanSquare } from "./means/mean.js";
 import { layoutOf, type Model, ZERO_MEAN } from "./model.js";
 import type { SeriesFit } from "./series-fit.js";
 import { chooseVariance, VALUES_PER_PARAMETER } from "./variance-choice.js";
+import type { FamilyName } from "./variances/table.js";
 
-export type SeriesModel = Pick<Method, "variance" | "order" | "dist">;
+/** A model of a series whose mean is zero. */
+export interface SeriesModel {
+  readonly variance: FamilyName;
+  readonly order: readonly [p: number, q: number];
+  readonly dist: DistributionName;
+}
+
+/** The paper's model. */
+export const GARCH_11: SeriesModel = { variance: "garch", order: [1, 1], dist: "normal" };
 
 /** Throws an InputError if herd series cannot be fitted with these choices. */
 export function checkSeriesModel(choice: SeriesModel): void {
@@ -16,12 +25,6 @@ export function checkSeriesModel(choice: SeriesModel): void {
     throw new InputError({
       problem: "The order 0,0 leaves no variance process to take weights from.",
       remedy: "Give at least one alpha, as in --order 0,1.",
-    });
-  }
-  if (choice.variance === "smooth" && (choice.order.join() !== "1,1" || choice.dist !== "normal")) {
-    throw new InputError({
-      problem: "The variance smooth has no order and no distribution to choose.",
-      remedy: "Leave out --order and --dist, or choose another --variance.",
     });
   }
 }
@@ -35,12 +38,11 @@ export function seriesParameterNames(choice: SeriesModel): string[] {
  * That is mean(e²) throughout if the fit failed.
  */
 export function fitSeries(e: Float64Array, choice: SeriesModel, variance: Float64Array): SeriesFit {
-  return fitsGarch11(choice) ? fitGarch11(e, variance) : fitInGeneral(e, modelOf(choice), variance);
+  return isGarch11(choice) ? fitGarch11(e, variance) : fitInGeneral(e, modelOf(choice), variance);
 }
 
-/** Whether series get the paper's model, Gaussian GARCH(1,1). */
-export function fitsGarch11({ variance, order: [p, q], dist }: SeriesModel): boolean {
-  return variance === "smooth" || (variance === "garch" && p === 1 && q === 1 && dist === "normal");
+export function isGarch11({ variance, order: [p, q], dist }: SeriesModel): boolean {
+  return variance === "garch" && p === 1 && q === 1 && dist === "normal";
 }
 
 function fitInGeneral(e: Float64Array, model: Model, variance: Float64Array): SeriesFit {
@@ -64,8 +66,6 @@ function fitInGeneral(e: Float64Array, model: Model, variance: Float64Array): Se
   return { status: "failed", loglik: NaN, parameters: unknown, standardErrors: unknown };
 }
 
-/** The smoother needs no fit, but fits.csv still describes each series by GARCH(1,1). */
 function modelOf({ variance, order, dist }: SeriesModel): Model {
-  const chosen = variance === "smooth" ? chooseVariance("garch", [1, 1]) : chooseVariance(variance, order);
-  return { ...ZERO_MEAN, ...chosen, varianceRegressors: [], dist };
+  return { ...ZERO_MEAN, ...chooseVariance(variance, order), varianceRegressors: [], dist };
 }

@@ -2,28 +2,33 @@ import { MISSING } from "../columns/labels.js";
 import { isRecorded, type Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
-import type { ScreenedSeries, TraitWeights } from "./analysis.js";
-import type { JobColumns } from "./job.js";
-import { shrunkenVariance } from "../variance/herd-level.js";
+import type { ScreenedSeries } from "../screening/screener.js";
+import {
+  HIGHEST_RELATIVE_VARIANCE,
+  informativeCount,
+  LOWEST_RELATIVE_VARIANCE,
+  pooledVariance,
+  shrunkenVariance,
+} from "../variance/herd-level.js";
+import type { VarianceColumns } from "../variance/process-fits.js";
 
-export const LOWEST_RELATIVE_VARIANCE = 0.1;
-export const HIGHEST_RELATIVE_VARIANCE = 10;
-
-/** Residuals that do not vary come from a fault in the data, not from perfect records, and count for nothing. */
-export function informativeCount({ used, variance }: ScreenedSeries): number {
-  return variance > 0 && variance < Infinity ? used : 0;
+/** By record, in input order. */
+export interface PlottedColumns {
+  /** The residual as it was tested and modelled; NaN outside any series. */
+  readonly detrended: Float64Array;
+  /** The variance h that the weight rests on, in the units of `detrended`; NaN outside any series. */
+  readonly variance: Float64Array;
 }
 
-/** Over one trait's series; NaN if none varies. */
-export function pooledVariance(series: readonly ScreenedSeries[]): number {
-  let count = 0;
-  let sum = 0;
-  for (const one of series) {
-    if (informativeCount(one) === 0) continue;
-    count += one.used;
-    sum += one.used * one.variance;
-  }
-  return sum / count;
+/** The arrays have an element for each record, in input order. */
+export interface TraitWeights {
+  /** 1/v; NaN where the trait is not recorded. */
+  readonly weight: Float64Array;
+  /** Absent when no report is wanted, which spares two thirds of the memory. */
+  readonly plotted?: PlottedColumns;
+  /** Records whose relative variance was held at the lower and at the upper limit. */
+  readonly heldLow: number;
+  readonly heldHigh: number;
 }
 
 /**
@@ -35,7 +40,7 @@ export function scaleTrait(
   trait: number,
   series: readonly ScreenedSeries[],
   meanVariances: readonly number[],
-  { detrended, variance }: JobColumns,
+  { detrended, variance }: VarianceColumns,
   scale: Method["scale"],
 ): TraitWeights {
   const { constants, units } = herdLevels(series, meanVariances, scale);

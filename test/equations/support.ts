@@ -1,6 +1,6 @@
 import { factorOf } from "../../src/columns/labels.js";
 import { forEachEquation } from "../../src/model/incidence.js";
-import { buildModel } from "../../src/model/model.js";
+import { buildModel } from "../../src/model/build-model.js";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { lines, pedigreeOf } from "../pedigree/support.js";
 

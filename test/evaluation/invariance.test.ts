@@ -2,11 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
-import { analyseHerds } from "../../src/evaluation/weigh-herds.js";
-import { finishWeighting, withComparisons } from "../../src/weights/finish.js";
-import { analyseRange } from "../../src/variance/process-fits.js";
-import { prepareAnalysis } from "../../src/weights/job.js";
-import { compareTraits, prepareTraits, smoothTraits } from "../../src/weights/trait-range.js";
+import { INLINE, oneByOne, type Workers } from "../../src/columns/workers.js";
+import { weighHerds } from "../../src/evaluation/weigh-herds.js";
 import { estimateResidualMatrix } from "../../src/weights/residual-covariances.js";
 import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "../support/herds.js";
 
@@ -93,24 +90,21 @@ describe.each([
 
   it("any split of the herds, run in any order on clones of the job, gives the same analysis", () => {
     const records = recordsOf(shuffled(awkwardRows(1), 1));
-    const whole = analyseHerds(records, method, recordFeedback());
-    const job = prepareAnalysis(records, method);
-    const backwards = [
-      [3, 5],
-      [1, 3],
-      [1, 1],
-      [0, 1],
-    ].map(([first, end]) => structuredClone(analyseRange(structuredClone(job), first, end)));
-    const ranges = backwards.reverse();
-    const traitJob = structuredClone(prepareTraits(job, ranges));
-    const smoothed =
-      method.variance === "smooth"
-        ? records.traits.flatMap((_, j) => smoothTraits(traitJob, j, j + 1))
-        : undefined;
-    const comparisons = records.traits.flatMap((_, j) => compareTraits(traitJob, j, j + 1));
-    expect(
-      withComparisons(finishWeighting(records, job, ranges, smoothed, recordFeedback()), comparisons),
-    ).toEqual(whole);
+    const backwardsOnClones: Workers = {
+      share: (task, data, cuts) =>
+        oneByOne(cuts.at(-1)! - 1)
+          .reverse()
+          .map((item) => structuredClone(task(structuredClone(data), item, item + 1, new Uint8Array(0))))
+          .reverse(),
+    };
+    const weigh = (workers: Workers) => weighHerds(records, method, { workers, feedback: recordFeedback() });
+    expect(weigh(backwardsOnClones)).toEqual(weigh(INLINE));
+  });
+
+  it("weighing changes nothing that it is given", () => {
+    const [records, untouched] = [1, 1].map((n) => recordsOf(shuffled(awkwardRows(n), n)));
+    weighHerds(records, method, { workers: INLINE, feedback: recordFeedback() });
+    expect(records).toEqual(untouched);
   });
 });
 

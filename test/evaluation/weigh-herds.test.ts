@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { herdSeries } from "../../src/series/herd-series.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
-import { screenHerds } from "../../src/evaluation/weigh-herds.js";
+import { INLINE } from "../../src/columns/workers.js";
+import { screenHerds } from "../../src/screening/screen-herds.js";
 import { analyse, herdOf, mean, recordsOf, sum, worstRatio, type Row } from "../support/herds.js";
 
 describe("weights", () => {
@@ -68,7 +69,7 @@ describe("weights", () => {
   });
 
   it("rest on the same tests as a screen", () => {
-    const screened = screenHerds(recordsOf(rows), DEFAULT_METHOD, recordFeedback());
+    const screened = screenHerds(recordsOf(rows), DEFAULT_METHOD, INLINE, recordFeedback());
     expect(analyse(rows).series).toMatchObject(screened);
   });
 

@@ -142,7 +142,7 @@ it("stays under 10 MB with thousands of herds and long IDs, says what it left ou
     options,
   );
   const { results } = await run(settings, undefined, scratch()(), recordFeedback());
-  Object.assign(results.analysis.series.at(-1)!, { status: "failed" });
+  Object.assign(results.weighting.series.at(-1)!, { status: "failed" });
   const chunks: Buffer[] = [];
   const out = new TextWriter((bytes) => chunks.push(Buffer.from(bytes)));
   writeReport(out, results);

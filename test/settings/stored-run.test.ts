@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { FORMAT_VERSION } from "../../src/solvers/formats.js";
+import { FORMAT_VERSION } from "../../src/settings/settings.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, scratch } from "../support/files.js";
 

@@ -4,7 +4,8 @@ import { sharedArray } from "../../src/columns/shared.js";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { DEFAULT_METHOD, type Method } from "../../src/settings/settings.js";
-import { analyseHerds } from "../../src/evaluation/weigh-herds.js";
+import { INLINE } from "../../src/columns/workers.js";
+import { weighHerds } from "../../src/evaluation/weigh-herds.js";
 import { readCsv, referenceFile } from "./files.js";
 
 export interface Row {
@@ -46,9 +47,15 @@ export function recordsOf(rows: Row[]): Records {
 
 export function analyse(rows: Row[], method: Partial<Method> = {}) {
   const feedback = recordFeedback();
-  const analysis = analyseHerds(recordsOf(rows), { ...DEFAULT_METHOD, ...method }, feedback, {
-    plotted: true,
-  });
+  const analysis = weighHerds(
+    recordsOf(rows),
+    { ...DEFAULT_METHOD, ...method },
+    {
+      workers: INLINE,
+      feedback,
+      plotted: true,
+    },
+  );
   return {
     ...analysis,
     warnings: feedback.warnings.map(({ message }) => message),

@@ -1,9 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/numeric/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
-import type { PredictiveScore } from "../../src/weights/analysis.js";
+import type { PredictiveScore } from "../../src/variance/comparison.js";
 import { HeldOutPredictor } from "../../src/variance/held-out.js";
 import { sampleHerds, totalLength } from "../../src/variance/herd-sample.js";
+import { varianceModel } from "../../src/variance/models.js";
 import { recommendedModel, weightingVerdict } from "../../src/variance/verdict.js";
 import { analyse, herdOf, type Row } from "../support/herds.js";
 
@@ -20,14 +21,17 @@ it("predicts held-out records the same whatever their values", () => {
       return {
         days: Float64Array.from(rows, ({ day }) => day),
         detrended: Float64Array.from(rows, ({ e }, i) => (isHeldOut(seed, i) ? factor : 1) * e[0]),
-        share: new Float64Array(500).fill(1 - 1 / 20),
+        informative: new Uint8Array(500).fill(1),
+        groupSize: new Int32Array(500).fill(20),
         group: Int32Array.from(rows, (_, i) => i / 20),
         groupCount: 25,
       };
     });
     const seen: number[][] = [];
-    new HeldOutPredictor(DEFAULT_METHOD).predict(all, isHeldOut, (_series, _place, _square, variances) =>
-      seen.push(variances),
+    new HeldOutPredictor(DEFAULT_METHOD, ["per-herd", "garch", "smooth"].map(varianceModel)).predict(
+      all,
+      isHeldOut,
+      (_series, _place, _square, variances) => seen.push(variances),
     );
     return seen;
   };

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { checkSeriesModel, fitSeries, seriesParameterNames } from "../../src/volatility/fit-series.js";
+import { checkVarianceChoices, seriesModelOf } from "../../src/variance/models.js";
+import { fitSeries, seriesParameterNames } from "../../src/volatility/fit-series.js";
 import { fitVolatility } from "../../src/volatility/fit-volatility.js";
 import { fitGarch11 } from "../../src/volatility/garch11/fit.js";
 import { simulateVolatility } from "../../src/volatility/simulate-volatility.js";
@@ -125,7 +126,7 @@ it("reads the order for each family", () => {
     "beta1",
     "beta2",
   ]);
-  expect(seriesParameterNames(choice("smooth"))).toEqual(["omega", "alpha1", "beta1"]);
+  expect(seriesParameterNames(seriesModelOf(choice("smooth")))).toEqual(["omega", "alpha1", "beta1"]);
 });
 
 it.each([
@@ -137,5 +138,5 @@ it.each([
   [choice("bl-garch", "normal", [1, 2]), /1,1 alone/],
   [choice("smooth", "t"), /no distribution/],
 ])("refuses %j", (model, reason) => {
-  expect(() => checkSeriesModel(model)).toThrow(reason);
+  expect(() => checkVarianceChoices(model)).toThrow(reason);
 });

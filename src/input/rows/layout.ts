@@ -7,7 +7,7 @@ import type { MissingCodes } from "../cells/missing-codes.js";
 import { BLANKS, RowSplitter } from "./row-splitter.js";
 import { commonest, sampleRows, type SampleRow } from "./sample.js";
 import { findStart, withoutHash, type NameTest } from "./table-start.js";
-import type { TableHints } from "../table.js";
+import type { TableHints } from "../table-hints.js";
 import { isUsualName, nameKey } from "../usual-names.js";
 
 /** Where a table stands in its file. */

@@ -92,13 +92,13 @@ export class SeriesView {
   }
 }
 
-function finding(row: SeriesRow, { smooth }: PageData): string {
+function finding(row: SeriesRow, { ungatedWeights }: PageData): string {
   const records = counted(row.n, "record");
   if (row.n === 0) return "This herd has no record with a date and a residual for this trait.";
   if (row.status === "too-few-records") return `${records}: too few to test or fit.`;
   if (row.status === "no-variation") return `${records}, whose residuals do not vary: not tested or fitted.`;
   const test = `${records}. ${row.flagged ? "Flagged" : "Not flagged"}: p ${probability(row.p)}, q ${probability(row.q)}.`;
-  if (smooth) return `${test} Its weights come from the smoother, flagged or not.`;
+  if (ungatedWeights) return `${test} ${ungatedWeights}`;
   if (row.status === "failed") return `${test} The fit failed, so all its records have one weight.`;
   if (!row.flagged) return `${test} All its records have one weight.`;
   if (row.status === "constant")

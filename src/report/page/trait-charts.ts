@@ -7,16 +7,9 @@ import { note } from "./dom.js";
 
 type Score = TraitData["comparison"][number];
 
-const MODEL_NAMES: Record<Score["model"], string> = {
-  "one-variance": "One variance",
-  "per-herd": "One per herd",
-  garch: "GARCH",
-  smooth: "Smooth",
-};
-
 export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
   if (comparison.length === 0) return note(`${name}: too few records to compare.`);
-  const y = ({ model }: Score): string => MODEL_NAMES[model];
+  const y = ({ label }: Score): string => label;
   const reach = (side: number) => (score: Score) => score.gain + 2 * side * score.standardError;
   return chart(name, "how well each kind of variance predicts held-out residuals", {
     width: THIRD_WIDTH,

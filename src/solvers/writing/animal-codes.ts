@@ -1,7 +1,7 @@
 import { MISSING, type Labels } from "../../columns/labels.js";
 import type { Records } from "../../columns/records.js";
 import type { AnimalModel } from "../../model/model.js";
-import type { Conventions } from "../solver.js";
+import type { Conventions } from "./conventions.js";
 import { asCode, levelCodes } from "./level-codes.js";
 
 /** An unrelated animal that the pedigree lacks: a made-up dam, or the animal of a record without phenotypes. */

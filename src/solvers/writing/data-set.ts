@@ -4,7 +4,7 @@ import { classNames } from "../../model/check-model.js";
 import type { AnimalModel } from "../../model/model.js";
 import type { Feedback } from "../../messages/feedback.js";
 import type { Matrix, Settings, TraitSettings } from "../../settings/settings.js";
-import type { Conventions } from "../solver.js";
+import type { Conventions } from "./conventions.js";
 import { animalCodes, type AnimalCodes } from "./animal-codes.js";
 import { FieldNames } from "./field-names.js";
 import { levelCodes, type LevelCodes } from "./level-codes.js";

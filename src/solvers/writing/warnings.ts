@@ -1,6 +1,6 @@
 import type { Warning } from "../../messages/feedback.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
-import type { Conventions } from "../solver.js";
+import type { Conventions } from "./conventions.js";
 import type { ClassEffect, DataSet } from "./data-set.js";
 import { groupCount } from "./pedigree-file.js";
 

@@ -1,14 +1,16 @@
 import { MISSING } from "../../columns/labels.js";
 import { KeySorter } from "../../numeric/key-sorter.js";
 import { floatScratch, integerScratch } from "../../numeric/scratch.js";
-import { isInSmallGroup, type DatedResiduals } from "../../series/series.js";
+import { isSmallGroup, retainedShare, type DatedResiduals } from "../../series/series.js";
 import type { Observations } from "./smoother.js";
 
 /**
- * Makes a series into observations. The residuals of a small group mirror each other, so the group is one
- * observation, on its mean date: a record must not return to its own sum by way of its mates.
+ * Turns a series into what the smoother averages. Usually a record is one observation, with the square
+ * e² / (1 - 1/size). A small group is one observation in all, dated at its mean, with the sum of its e² and size - 1
+ * degrees of freedom. Its residuals sum to zero, so a large one makes the others large; if they were separate, it
+ * would raise its own variance through them, although the smoother leaves each record out of its own estimate.
  */
-export class Observer {
+export class ObservationBuilder {
   private readonly sorter = new KeySorter();
   private readonly space = {
     days: floatScratch(),
@@ -21,20 +23,21 @@ export class Observer {
     place: integerScratch(),
   };
 
-  constructor(readonly pooled: number) {}
+  constructor(private readonly pooled: number) {}
 
   /** `ofRecord` has each record's observation. Good until the next call. */
-  observe(series: DatedResiduals): Observations & { ofRecord: Int32Array } {
+  build(series: DatedResiduals): Observations & { ofRecord: Int32Array } {
     const { space } = this;
-    const { detrended, share } = series;
+    const { detrended, informative, groupSize } = series;
     const { days, ofRecord } = this.assign(series);
     const counts = space.counts.take(days.length).fill(0);
     const squares = space.squares.take(days.length).fill(0);
     for (let i = 0; i < ofRecord.length; i++) {
-      if (share[i] === 0) continue;
-      const count = isInSmallGroup(share[i]) ? share[i] : 1;
+      if (!informative[i]) continue;
+      const share = retainedShare(groupSize[i]);
+      const count = isSmallGroup(groupSize[i]) ? share : 1;
       counts[ofRecord[i]] += count;
-      squares[ofRecord[i]] += ((count / share[i]) * detrended[i] ** 2) / this.pooled;
+      squares[ofRecord[i]] += ((count / share) * detrended[i] ** 2) / this.pooled;
     }
     return { days, counts, squares, ofRecord };
   }
@@ -42,7 +45,7 @@ export class Observer {
   /** The observations' dates in order, and which observation each record belongs to. */
   private assign(series: DatedResiduals): { days: Float64Array; ofRecord: Int32Array } {
     const { space } = this;
-    const { group, share } = series;
+    const { group, informative, groupSize } = series;
     const n = group.length;
     const ofRecord = space.ofRecord.take(n);
     const ofGroup = space.ofGroup.take(series.groupCount).fill(MISSING);
@@ -50,7 +53,7 @@ export class Observer {
     const members = space.members.take(n).fill(0);
     let count = 0;
     for (let i = 0; i < n; i++) {
-      const merged = isInSmallGroup(share[i]);
+      const merged = informative[i] === 1 && isSmallGroup(groupSize[i]);
       if (merged && ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
       ofRecord[i] = merged ? ofGroup[group[i]] : count++;
       daySums[ofRecord[i]] += series.days[i];
@@ -73,6 +76,6 @@ export class Observer {
 }
 
 /** A copy that outlives the scratch space. */
-export function keep({ days, counts, squares }: Observations): Observations {
+export function copyOf({ days, counts, squares }: Observations): Observations {
   return { days: days.slice(), counts: counts.slice(), squares: squares.slice() };
 }

@@ -1,0 +1,28 @@
+/**
+ * Work on the items from `first` up to `end`, such as herds or rows. `data` is plain data, with its columns on
+ * shared memory, and the result is the same on any thread. A task may put its result in the `space` that it is lent.
+ */
+export type Task<Data, Result> = (data: Data, first: number, end: number, space: Uint8Array) => Result;
+
+/** How a job spreads its work: on the calling thread, or on several. */
+export interface Workers {
+  /**
+   * Sets `task` going for each range, from `cuts[k]` up to `cuts[k + 1]`. The results come in the order of the ranges,
+   * whichever thread made them, and reading them does what work is left.
+   */
+  share<Data, Result>(task: Task<Data, Result>, data: Data, cuts: readonly number[]): Iterable<Result>;
+}
+
+const NO_SPACE = new Uint8Array(0);
+
+/** Does all the work on the calling thread. For tasks that need no space. */
+export const INLINE: Workers = {
+  *share(task, data, cuts) {
+    for (let k = 0; k + 1 < cuts.length; k++) yield task(data, cuts[k], cuts[k + 1], NO_SPACE);
+  },
+};
+
+/** Cuts that make a range of each of `count` items. */
+export function oneByOne(count: number): number[] {
+  return Array.from({ length: count + 1 }, (_, k) => k);
+}

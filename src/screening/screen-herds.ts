@@ -1,0 +1,107 @@
+import type { Records } from "../columns/records.js";
+import type { Task, Workers } from "../columns/workers.js";
+import type { Feedback } from "../messages/feedback.js";
+import { countInRuns } from "../series/gross-errors.js";
+import { HerdSorter } from "../series/herd-sorter.js";
+import { SeriesBuilder } from "../series/series-builder.js";
+import type { Series } from "../series/series.js";
+import { herdRows, seriesSource } from "../series/source.js";
+import { methodOf, type Method } from "../settings/settings.js";
+import { qValues } from "./false-discovery.js";
+import type { HerdSource, Screening } from "./findings.js";
+import { Screener, type ScreenedSeries } from "./screener.js";
+import { warnOfScreening } from "./warnings.js";
+
+/** Small enough that threads finish together, large enough that handing over costs nothing. */
+const RECORDS_PER_RANGE = 10_000;
+
+export function herdSource(records: Records, method: Method): HerdSource {
+  return { source: seriesSource(records, method), method: methodOf(method) };
+}
+
+/** Tests every series: by herd in natural order, then by trait. */
+export function screenHerds(
+  records: Records,
+  method: Method,
+  workers: Workers,
+  feedback: Feedback,
+): ScreenedSeries[] {
+  const herds = herdSource(records, method);
+  const screening = inEveryHerd(screenHerdRange, herds, workers, (fraction) =>
+    feedback.progress("Testing herds", fraction),
+  );
+  warnOfScreening(records, herds, screening, feedback);
+  return screening.series;
+}
+
+export function screenHerdRange(herds: HerdSource, first: number, end: number): Screening {
+  return screenEachSeries(herds, first, end, (_, screened) => screened);
+}
+
+/**
+ * Sorts and tests the herds from `first` up to `end` in the natural order, and lets `extend` add to each result while
+ * its series is at hand. It writes only to those herds' part of the order, so ranges can run at once.
+ */
+export function screenEachSeries<Result extends ScreenedSeries>(
+  { source, method }: HerdSource,
+  first: number,
+  end: number,
+  extend: (series: Series, screened: ScreenedSeries) => Result,
+): Screening<Result> {
+  const sorter = new HerdSorter(source);
+  const builder = new SeriesBuilder(source, method);
+  const screener = new Screener(method);
+  const found: Screening<Result> = { series: [], faults: [], outliers: [], repeats: [] };
+  for (let herd = first; herd < end; herd++) {
+    const rows = herdRows(source.order, herd);
+    sorter.sort(rows);
+    for (const row of sorter.repeats(rows)) found.repeats.push(row);
+
+    for (let trait = 0; trait < source.traits.length; trait++) {
+      const series = builder.build(herd, trait);
+      const { grossErrors, kept, rawSum, rawSumOfSquares } = series;
+      for (const { place, sd } of grossErrors) found.outliers.push({ row: series.rows[place], trait, sd });
+      found.faults.push({
+        errorsInRuns: countInRuns(grossErrors),
+        rawCount: kept.length,
+        rawSum,
+        rawSumOfSquares,
+      });
+      found.series.push(extend(series, screener.screen(series, source.order.herds[herd], trait)));
+    }
+  }
+  return found;
+}
+
+/** Shares `task` out by ranges of herds, joins its findings in herd order, and fills in the q-values. */
+export function inEveryHerd<Herds extends HerdSource, Result extends ScreenedSeries>(
+  task: Task<Herds, Screening<Result>>,
+  herds: Herds,
+  workers: Workers,
+  progress: (fraction: number) => void,
+): Screening<Result> {
+  const { starts, rows } = herds.source.order;
+  const cuts = [0];
+  for (let herd = 1; herd < starts.length; herd++) {
+    if (herd === starts.length - 1 || starts[herd] - starts[cuts[cuts.length - 1]] >= RECORDS_PER_RANGE)
+      cuts.push(herd);
+  }
+  const ranges: Screening<Result>[] = [];
+  progress(0);
+  for (const range of workers.share(task, herds, cuts))
+    progress(starts[cuts[ranges.push(range)]] / (rows.length + 1));
+  progress(1);
+
+  const series = ranges.flatMap((range) => range.series);
+  herds.source.traits.forEach((_, trait) => {
+    const own = series.filter((one) => one.trait === trait);
+    const q = qValues(own.map(({ p }) => p));
+    own.forEach((one, place) => Object.assign(one, { q: q[place] }));
+  });
+  return {
+    series,
+    faults: ranges.flatMap(({ faults }) => faults),
+    outliers: ranges.flatMap(({ outliers }) => outliers).sort((a, b) => a.row - b.row || a.trait - b.trait),
+    repeats: ranges.flatMap(({ repeats }) => repeats),
+  };
+}

@@ -1,0 +1,46 @@
+import { isRecorded, type Records } from "../columns/records.js";
+import type { Feedback } from "../messages/feedback.js";
+import { counted, listed } from "../messages/phrases.js";
+import { countRows, herdName, traitName } from "../screening/warnings.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
+import type { TraitWeights } from "./scaling.js";
+
+export function warnOfMissingResiduals(records: Records, feedback: Feedback): void {
+  records.traits.forEach((columns, trait) => {
+    if (columns.phenotype === undefined) return;
+    const lacks = (row: number): boolean => Number.isNaN(columns.residual[row]) && isRecorded(columns, row);
+    const { count, first } = countRows(records, lacks);
+    if (count === 0) return;
+    feedback.warn({
+      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}), given weight 1.`,
+      remedy: "Check that the residuals come from an evaluation of these same records.",
+    });
+  });
+}
+
+/** `order` has the herd codes in natural order. */
+export function warnOfHeldWeights(
+  records: Records,
+  order: Int32Array,
+  trait: number,
+  { weight, heldLow, heldHigh }: Pick<TraitWeights, "weight" | "heldLow" | "heldHigh">,
+  feedback: Feedback,
+): void {
+  const held = [
+    ...(heldLow > 0 ? [`${counted(heldLow, "record")} at weight ${1 / LOWEST_RELATIVE_VARIANCE}`] : []),
+    ...(heldHigh > 0 ? [`${counted(heldHigh, "record")} at weight ${1 / HIGHEST_RELATIVE_VARIANCE}`] : []),
+  ];
+  if (held.length === 0) return;
+  const counts = new Int32Array(records.herd.labels.size);
+  for (let row = 0; row < weight.length; row++) {
+    if (weight[row] === 1 / LOWEST_RELATIVE_VARIANCE || weight[row] === 1 / HIGHEST_RELATIVE_VARIANCE)
+      counts[records.herd.codes[row]]++;
+  }
+  const herds = order.filter((herd) => counts[herd] > 0).sort((a, b) => counts[b] - counts[a]);
+  const names = Array.from(herds, (herd) => herdName(records, herd));
+  feedback.warn({
+    message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
+    remedy:
+      "Look there for other units, filled-in values or gross errors. A very volatile spell can also reach a limit, and needs no action.",
+  });
+}
