@@ -26,7 +26,15 @@ export function addColumnOptions(command: Command): void {
     .optionsGroup("Columns (by name, or by number from 1):")
     .option("--animal <column>", "animal ID (default: found by its usual names)")
     .option("--herd <column>", "herd (default: found by its usual names, else one herd)")
-    .option("--date <column>", "birth date (default: found by its usual names)");
+    .option(
+      "--date <column>",
+      "birth date, or its columns as YEAR,MONTH,DAY (default: found by its usual names)",
+    )
+    .option("--group-within-herd", "the codes of contemporary groups start afresh in each herd")
+    .option(
+      "--bad-records <action>",
+      "records that lack an ID, class or covariate: error, or skip to leave them out",
+    );
 }
 
 export function addResidualOptions(command: Command): void {
@@ -41,11 +49,17 @@ export function addResidualOptions(command: Command): void {
 export function addScreeningOptions(command: Command): void {
   command
     .optionsGroup("Screening:")
-    .option("--preset <name>", "paper: Cantet et al. (2007) as published")
+    .option("--preset <name>", "auto: choose each trait's method from its data; paper: Cantet et al. (2007)")
     .option("--test <name>", "robust or lm (default: robust)")
     .option("--level <p>", "flag a series when its p-value is below this (default: 0.05)")
     .option("--min-records <n>", "shorter series are not tested or fitted (default: 50)")
-    .option("--outlier-sd <n|off>", "robust standard deviations that mark a gross error (default: 8)");
+    .option("--outlier-sd <n|off>", "robust standard deviations that mark a gross error (default: 8)")
+    .option(
+      "--variance-by <A,B>",
+      "classes that residual variance depends on, such as sex or parity",
+      joinLists,
+    )
+    .option("--variance-covariates <A,B>", "numbers that it depends on smoothly, such as age", joinLists);
 }
 
 export function addPedigreeOptions(command: Command): void {
@@ -55,6 +69,8 @@ export function addPedigreeOptions(command: Command): void {
       "--bad-links <action>",
       "pedigree loops and conflicts: error, or unknown to go on without those links",
     )
+    .option("--id-case <rule>", "match IDs by exact letter case, or ignore it (default: exact)")
+    .option("--monoecious", "one ID may be a sire and a dam, as in plants")
     .option("--max-iterations <n>", "give up solving after this many");
 }
 
@@ -67,7 +83,16 @@ export function addWeightingOptions(command: Command): void {
     .option(
       "--scale <name>",
       "population keeps the differences between herds, herd removes them (default: population)",
-    );
+    )
+    .option(
+      "--tails <name>",
+      "normal, or heavy to lower the weight of records that are far out (default: normal)",
+    )
+    .option(
+      "--genetic-scale <x|estimate>",
+      "from 0 to 1: the power of the residual SD that the genetic SD follows (default: 0)",
+    )
+    .option("--rounds <n>", "times to fit the variances, solving again in between (default: 1)");
 }
 
 /** `--out` is not a required option, because a configuration may give it. */

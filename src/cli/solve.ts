@@ -18,6 +18,8 @@ export function define(command: Command, terminal: Terminal): void {
     )
     .option("--out <folder>", "for solutions.csv and residuals.csv")
     .option("--weights <file>", "the weights.csv that `run` wrote for these records")
+    .option("--reliabilities", "add the reliability of each breeding value")
+    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
   addPedigreeOptions(command);

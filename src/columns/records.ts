@@ -36,7 +36,7 @@ export interface Records {
   readonly herd: Factor;
   readonly date: Dates;
   readonly traits: readonly TraitColumns[];
-  /** The animal model's class columns (group, fixed, random), by the name that the settings give them. */
+  /** The animal model's class columns (group, fixed, random) and the causes of variance, by the name that the settings give them. */
   readonly classes: ReadonlyMap<string, Factor>;
   readonly covariates: ReadonlyMap<string, Float64Array>;
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { EXPORTS, RESIDUAL_SOURCES } from "../solvers/table.js";
-import { DISTRIBUTIONS, SCALES, TESTS } from "../settings/settings.js";
+import { DISTRIBUTIONS, SCALES, TAILS, TESTS } from "../settings/settings.js";
 import { VARIANCE_NAMES } from "../variance/models.js";
 
 // Options and configuration files give every value as text, so that an ID such as 007 survives; the library
@@ -62,6 +62,8 @@ function section<Shape extends z.ZodRawShape>(
 }
 
 const column = text("a column's name or number");
+/** `[year, month, day]` means the same as `year,month,day`. */
+const dateColumns = z.preprocess((value) => (Array.isArray(value) ? value.join(",") : value), column);
 const path = text("a path");
 const codes = list(z.string("a code"));
 const yesOrNo = z.union([z.boolean(), z.stringbool()], "true or false");
@@ -80,7 +82,7 @@ const matrix = z.preprocess(
 );
 
 const methodKeys = {
-  preset: oneOf(["paper"]),
+  preset: oneOf(["paper", "auto"]),
   test: oneOf(TESTS),
   level: number("a number between 0 and 1, such as 0.05", (level) => level > 0 && level < 1),
   minRecords: number("a whole number of at least 10", isWholeFrom(10)),
@@ -95,6 +97,17 @@ const methodKeys = {
       "a number of at least 2, or off",
     ),
   ),
+  varianceBy: distinct(column),
+  varianceCovariates: distinct(column),
+  tails: oneOf(TAILS),
+  geneticScale: z.preprocess(
+    asNumber,
+    z.custom<number | "estimate">(
+      (power) => power === "estimate" || (typeof power === "number" && power >= 0 && power <= 1),
+      "a number from 0 to 1, or estimate",
+    ),
+  ),
+  rounds: number("a whole number from 1 to 50", (rounds) => isWholeFrom(1)(rounds) && rounds <= 50),
 };
 
 const trait = section({
@@ -106,20 +119,26 @@ const trait = section({
   covariates: distinct(column),
   genetic: distinct(oneOf(["direct", "maternal"])),
   random: distinct(column),
+  varianceBy: methodKeys.varianceBy,
+  varianceCovariates: methodKeys.varianceCovariates,
 }).refine(({ name }) => name !== undefined, "given a name");
 
 const keys = {
   records: path,
   pedigree: path,
   out: path,
-  columns: section({ animal: column, herd: column, date: column }),
+  columns: section({ animal: column, herd: column, date: dateColumns }),
   animal: column,
   herd: column,
-  date: column,
-  pedigreeColumns: section({ animal: column, sire: column, dam: column }),
+  date: dateColumns,
+  pedigreeColumns: section({ animal: column, sire: column, dam: column, date: dateColumns }),
   unknownParents: codes,
   geneticGroups: distinct(text("a group's code")),
   badLinks: oneOf(["error", "unknown"]),
+  badRecords: oneOf(["error", "skip"]),
+  idCase: oneOf(["exact", "ignore"]),
+  monoecious: yesOrNo,
+  groupWithinHerd: yesOrNo,
   traits: z
     .array(trait, "a mapping from each trait's name to its settings")
     .refine(
@@ -144,6 +163,7 @@ const keys = {
   maxIterations: number("a whole number of at least 1", isWholeFrom(1)),
   export: list(oneOf(EXPORTS)),
   solve: yesOrNo,
+  reliabilities: yesOrNo,
   report: yesOrNo,
   threads: number("a whole number from 1 to 64", (threads) => isWholeFrom(1)(threads) && threads <= 64),
   quiet: yesOrNo,

@@ -6,13 +6,16 @@ import type { Settings } from "../settings/settings.js";
  * so that the same run stores the same bytes.
  */
 export function asConfiguration(settings: Settings): Record<string, unknown> {
-  const { useGroups, covariances, records, pedigree, residualFile, ...rest } = settings;
+  const { useGroups, automatic, covariances, records, pedigree, residualFile, ...rest } = settings;
   const configuration = {
     records: resolve(records),
     pedigree: pedigree && resolve(pedigree),
     residualFile: residualFile && resolve(residualFile),
-    preset: useGroups ? undefined : "paper",
+    preset: automatic.length > 0 ? "auto" : useGroups ? undefined : "paper",
     ...rest,
+    // Beside the preset, a value would fix what was left to the data.
+    ...Object.fromEntries(automatic.map((key) => [key, undefined])),
+    ...(automatic.includes("variance") && { order: undefined, dist: undefined }),
     covariances: { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
     config: undefined,
     out: undefined,

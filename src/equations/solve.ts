@@ -20,6 +20,29 @@ export interface SolveOptions {
   /** A solution of the same model under other weights. */
   readonly start?: Solution;
   readonly maxIterations?: number;
+  /** In standard errors of the solutions. A round that only feeds an estimate of variance can use a loose one. */
+  readonly tolerance?: number;
+  /** In place of the model's own, a column for each trait, missing in the same records. */
+  readonly phenotypes?: readonly Float64Array[];
+  /** What to call the work in a display of progress. */
+  readonly stage?: string;
+}
+
+/** Solves one model many times, under new weights or phenotypes. */
+export class ModelSolver {
+  constructor(readonly model: AnimalModel) {}
+
+  solve(
+    weights: readonly Float64Array[] | undefined,
+    feedback: Feedback,
+    options: SolveOptions = {},
+  ): Solution {
+    const traits = this.model.traits.map((trait, j) => ({
+      ...trait,
+      phenotype: options.phenotypes?.[j] ?? trait.phenotype,
+    }));
+    return solveOnce({ ...this.model, traits }, weights, feedback, options);
+  }
 }
 
 /**
@@ -34,7 +57,21 @@ export function solveModel(
   model: AnimalModel,
   weights: readonly Float64Array[] | undefined,
   feedback: Feedback,
-  { start, maxIterations = MAX_ITERATIONS }: SolveOptions = {},
+  options?: SolveOptions,
+): Solution {
+  return new ModelSolver(model).solve(weights, feedback, options);
+}
+
+function solveOnce(
+  model: AnimalModel,
+  weights: readonly Float64Array[] | undefined,
+  feedback: Feedback,
+  {
+    start,
+    maxIterations = MAX_ITERATIONS,
+    tolerance = TOLERANCE,
+    stage = weights ? "Solving with weights" : "Solving",
+  }: SolveOptions = {},
 ): Solution {
   const centred = centreModel(model);
   const inverses = recordInverses(model, weights);
@@ -42,7 +79,6 @@ export function solveModel(
   const values = start ? start.values.slice() : new Float64Array(model.size);
   if (start) toCentred(centred, values);
 
-  const stage = weights ? "Solving with weights" : "Solving";
   const { converged, iterations, error } = conjugateGradients(
     {
       right: equations.rightHandSide(),
@@ -50,7 +86,7 @@ export function solveModel(
       precondition: buildPreconditioner(centred, inverses),
     },
     values,
-    { tolerance: TOLERANCE, maxIterations, progress: (fraction) => feedback.progress(stage, fraction) },
+    { tolerance, maxIterations, progress: (fraction) => feedback.progress(stage, fraction) },
   );
   feedback.progress(stage, 1);
   if (!converged) {

@@ -11,6 +11,8 @@ export interface Needs {
   readonly residuals: boolean;
   /** Phenotypes, classes and covariates. */
   readonly model: boolean;
+  /** The columns that variance depends on, or that `--preset auto` may find it to. */
+  readonly causes?: boolean;
 }
 
 interface TraitIndices {
@@ -31,11 +33,14 @@ export interface RecordColumns {
 }
 
 /** Every column of the records that the settings name. */
-export function namesIn({ columns, traits }: Settings): ColumnName[] {
+export function namesIn({ columns, traits, varianceBy, varianceCovariates }: Settings): ColumnName[] {
   return [
     ...Object.values(columns),
     ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.group]),
     ...traits.flatMap((trait) => [...trait.fixed, ...trait.covariates, ...trait.random]),
+    ...traits.flatMap((trait) => [...(trait.varianceBy ?? []), ...(trait.varianceCovariates ?? [])]),
+    ...varianceBy,
+    ...varianceCovariates,
   ].filter((name) => name !== undefined);
 }
 
@@ -79,8 +84,31 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
     );
     add(covariates, "covariates", trait.covariates);
   }
+  if (needs.causes) addCausesOfVariance(table, settings, { classes, covariates });
   refuseSharedResiduals(table, traits, [animal, herd, date]);
   return { animal, herd, date, traits, classes, covariates };
+}
+
+/** A cause that is named must be there. The model's own effects are read where they are, since a run may not need them. */
+function addCausesOfVariance(
+  table: Table,
+  settings: Settings,
+  { classes, covariates }: Record<"classes" | "covariates", Map<ColumnName, number>>,
+): void {
+  const usesEffects = settings.automatic.includes("causes") || settings.geneticScale !== 0;
+  for (const trait of settings.traits) {
+    for (const [to, key, option, effects] of [
+      [classes, "varianceBy", "--variance-by", [trait.group ?? [], trait.fixed].flat()],
+      [covariates, "varianceCovariates", "--variance-covariates", trait.covariates],
+    ] as const) {
+      for (const name of settings[key]) to.set(name, table.require(name, option));
+      for (const name of trait[key] ?? []) to.set(name, table.require(name, `traits.${trait.name}.${key}`));
+      for (const name of usesEffects ? effects : []) {
+        const index = table.find(name);
+        if (index !== undefined) to.set(name, index);
+      }
+    }
+  }
 }
 
 function chooseForTrait(

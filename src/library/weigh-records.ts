@@ -19,9 +19,9 @@ import { ResidualMatrices } from "../model/residual-matrices.js";
 import { toRecords, type HerdData } from "./herd-data.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
-export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance">> {
+export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance" | "automatic">> {
   readonly variance?: VarianceName;
-  readonly preset?: "paper";
+  readonly preset?: "paper" | "auto";
   /** R0, in the order of the traits. Without it, the residuals' own covariance matrix. */
   readonly residualMatrix?: Matrix;
 }

@@ -32,6 +32,7 @@ export async function loadWithResiduals(
 
   const needs = {
     dates: true,
+    causes: true,
     residuals: residualsFrom === "records",
     model: solver !== undefined || exportsEffects(settings),
   };

@@ -10,6 +10,8 @@ export type Matrix = readonly (readonly number[])[];
 
 export const TESTS = ["robust", "lm"] as const;
 export const DISTRIBUTIONS = DISTRIBUTION_NAMES;
+export const TAILS = ["normal", "heavy"] as const;
+export const AUTOMATIC_CHOICES = ["causes", "variance", "tails", "geneticScale", "rounds"] as const;
 export const SCALES = ["population", "herd"] as const;
 
 /** What cannot always be told from a file. Whatever is left out is detected. */
@@ -36,6 +38,17 @@ export interface Method {
   readonly outlierSd: number | "off";
   /** Whether tests and fits allow for contemporary groups. The paper's do not. */
   readonly useGroups: boolean;
+  /** Known causes of variance, for every trait: classes, and numbers that it follows smoothly. */
+  readonly varianceBy: readonly ColumnName[];
+  readonly varianceCovariates: readonly ColumnName[];
+  /** `heavy` also lowers the weight of a record that is itself far out. */
+  readonly tails: (typeof TAILS)[number];
+  /** The power of the residual standard deviation that the genetic one follows. */
+  readonly geneticScale: number | "estimate";
+  /** Times to fit the variances, solving again in between. */
+  readonly rounds: number;
+  /** What is chosen for each trait from its data, in place of the value above. Empty but for `--preset auto`. */
+  readonly automatic: readonly (typeof AUTOMATIC_CHOICES)[number][];
 }
 
 export const DEFAULT_METHOD: Method = {
@@ -48,7 +61,15 @@ export const DEFAULT_METHOD: Method = {
   scale: "population",
   outlierSd: 8,
   useGroups: true,
+  varianceBy: [],
+  varianceCovariates: [],
+  tails: "normal",
+  geneticScale: 0,
+  rounds: 1,
+  automatic: [],
 };
+
+export const AUTO_METHOD: Method = { ...DEFAULT_METHOD, automatic: AUTOMATIC_CHOICES };
 
 export const PAPER_METHOD: Method = {
   ...DEFAULT_METHOD,
@@ -75,6 +96,9 @@ export interface TraitSettings {
   readonly covariates: readonly ColumnName[];
   readonly genetic: readonly ("direct" | "maternal")[];
   readonly random: readonly ColumnName[];
+  /** Classes and numbers that this trait's residual variance depends on, besides those named for every trait. */
+  readonly varianceBy?: readonly ColumnName[];
+  readonly varianceCovariates?: readonly ColumnName[];
 }
 
 /** A matrix from a configuration file remembers where it stood, for messages. */
@@ -93,6 +117,7 @@ export interface Settings extends Reading, Method {
   readonly config?: string;
   readonly records: string;
   readonly out?: string;
+  /** `date` is one column, or those of the year, month and day joined by commas. */
   readonly columns: { readonly animal?: ColumnName; readonly herd?: ColumnName; readonly date?: ColumnName };
   readonly traits: readonly TraitSettings[];
   readonly covariances: Covariances;
@@ -103,11 +128,20 @@ export interface Settings extends Reading, Method {
     readonly animal?: ColumnName;
     readonly sire?: ColumnName;
     readonly dam?: ColumnName;
+    readonly date?: ColumnName;
   };
   readonly unknownParents: readonly string[];
   readonly geneticGroups: readonly string[];
   /** `unknown` goes on past loops and conflicts, with the links at fault taken as unknown. */
   readonly badLinks: "error" | "unknown";
+  /** `skip` leaves out records that lack an ID, a class or a covariate. */
+  readonly badRecords: "error" | "skip";
+  readonly idCase: "exact" | "ignore";
+  /** Whether one ID may be a sire and a dam. */
+  readonly monoecious: boolean;
+  /** Whether the codes of contemporary groups start afresh in each herd. */
+  readonly groupWithinHerd: boolean;
+  readonly reliabilities: boolean;
   readonly maxIterations?: number;
   readonly export: readonly string[];
   readonly solve: boolean;
