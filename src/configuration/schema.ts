@@ -121,6 +121,14 @@ const trait = section({
   random: distinct(column),
   varianceBy: methodKeys.varianceBy,
   varianceCovariates: methodKeys.varianceCovariates,
+  choice: section({
+    variance: methodKeys.variance,
+    varianceBy: methodKeys.varianceBy,
+    varianceCovariates: methodKeys.varianceCovariates,
+    tails: methodKeys.tails,
+    geneticScale: methodKeys.geneticScale,
+    rounds: methodKeys.rounds,
+  }),
 }).refine(({ name }) => name !== undefined, "given a name");
 
 const keys = {

@@ -8,6 +8,8 @@ import { findByUsualName, noColumnFor } from "./usual-names.js";
 /** What a command cannot do without. */
 export interface Needs {
   readonly dates: boolean;
+  /** The pedigree may have the dates, so the records can do without a column for them. */
+  readonly datesElsewhere?: boolean;
   readonly residuals: boolean;
   /** Phenotypes, classes and covariates. */
   readonly model: boolean;
@@ -66,7 +68,8 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
   } catch (error) {
     if (needs.dates) throw error;
   }
-  if (date === undefined && needs.dates) throw noColumnFor(table, "the birth date", "--date");
+  if (date === undefined && needs.dates && !needs.datesElsewhere)
+    throw noColumnFor(table, "the birth date", "--date");
 
   const classes = new Map<ColumnName, number>();
   const covariates = new Map<ColumnName, number>();

@@ -1,4 +1,5 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
+import { withGroupsWithinHerd } from "../columns/nested-groups.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Feedback } from "../messages/feedback.js";
@@ -55,8 +56,10 @@ export async function readRecords(
   checkAnimals(table, columns, animal);
   warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
   checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
+  const records = assemble(columns, chosen);
+  const groups = settings.traits.map(({ group }) => group);
   return {
-    records: assemble(columns, chosen),
+    records: settings.groupWithinHerd ? withGroupsWithinHerd(records, groups) : records,
     source: { role: "records", path: table.path, sha256: columns.sha256 },
     table,
     decimal: columns.decimal,

@@ -27,7 +27,7 @@ export async function loadWithResiduals(
   feedback: Feedback,
 ): Promise<Loaded> {
   const residualsFrom = findResiduals(settings, feedback);
-  const solver = wantsModel || residualsFrom === "solved" ? await import("./solve.js") : undefined;
+  const solver = wantsModel || residualsFrom === "solved" ? await import("./load-model.js") : undefined;
   solver?.checkSolvable(settings);
 
   const needs = {

@@ -51,6 +51,12 @@ export interface Method {
   readonly automatic: readonly (typeof AUTOMATIC_CHOICES)[number][];
 }
 
+/** The choices that may differ between traits. */
+export type TraitMethod = Pick<
+  Method,
+  "variance" | "varianceBy" | "varianceCovariates" | "tails" | "geneticScale" | "rounds"
+>;
+
 export const DEFAULT_METHOD: Method = {
   test: "robust",
   level: 0.05,
@@ -99,6 +105,8 @@ export interface TraitSettings {
   /** Classes and numbers that this trait's residual variance depends on, besides those named for every trait. */
   readonly varianceBy?: readonly ColumnName[];
   readonly varianceCovariates?: readonly ColumnName[];
+  /** What `--preset auto` chose in an earlier run, and is not to choose again. */
+  readonly choice?: Partial<TraitMethod>;
 }
 
 /** A matrix from a configuration file remembers where it stood, for messages. */

@@ -1,0 +1,79 @@
+import type { Records } from "../columns/records.js";
+import { checkModelSettings, checkRecords } from "../model/check-model.js";
+import { buildModel } from "../model/build-model.js";
+import type { AnimalModel } from "../model/model.js";
+import { recordFeedback, type Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { readPedigreeRows } from "../input/pedigree-rows.js";
+import type { Needs } from "../input/record-columns.js";
+import { readRecords, type RecordsFile } from "../input/records.js";
+import type { Source } from "../input/source.js";
+import { buildPedigree, checkPedigree, type Pedigree } from "../pedigree/pedigree.js";
+import type { Settings } from "../settings/settings.js";
+
+export interface LoadedModel {
+  readonly model: AnimalModel;
+  /** The pedigree file. */
+  readonly source: Source;
+}
+
+/** Refuses settings that describe no whole animal model. It reads nothing, so call it before long work. */
+export function checkSolvable(settings: Settings): void {
+  if (settings.pedigree === undefined) {
+    throw new InputError({
+      file: settings.config,
+      problem: "The animal model needs a pedigree, and none is given.",
+      remedy: "Name its file in the configuration, as in `pedigree: pedigree.csv`.",
+    });
+  }
+  checkModelSettings(settings);
+}
+
+/** Reads the pedigree and builds the animal model of records that were read with their model columns. */
+export async function loadModel(
+  settings: Settings,
+  records: Records,
+  feedback: Feedback,
+): Promise<LoadedModel> {
+  checkSolvable(settings);
+  const { rows, source } = await readPedigreeRows(settings, feedback);
+  let pedigree: Pedigree;
+  try {
+    pedigree = buildPedigree(rows, records, settings, feedback);
+  } catch (error) {
+    throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
+  }
+  return { model: buildModel(records, pedigree, settings, feedback), source };
+}
+
+/** `readRecords` for an animal model: if the records are refused, the pedigree's faults are listed with theirs. */
+export async function readModelRecords(
+  settings: Settings,
+  needs: Needs,
+  feedback: Feedback,
+): Promise<RecordsFile> {
+  try {
+    return await readRecords(settings, needs, feedback);
+  } catch (error) {
+    const unheard = recordFeedback();
+    const pedigree = await readPedigreeRows(settings, unheard).catch(() => undefined);
+    throw pedigree
+      ? withFaultsOf(() => checkPedigree(pedigree.rows, undefined, settings, unheard), error)
+      : error;
+  }
+}
+
+/** Adds what the check of the other file finds, so that both are mended in one go. */
+function withFaultsOf(check: () => unknown, error: unknown): unknown {
+  if (!(error instanceof InputError)) return error;
+  try {
+    check();
+    return error;
+  } catch (more) {
+    if (!(more instanceof InputError)) throw more;
+    const both = new InputError([...error.faults, ...more.faults]);
+    // Each message ends with its own count of the faults not shown.
+    both.message = `${error.message}\n${more.message}`;
+    return both;
+  }
+}
