@@ -12,7 +12,9 @@ export function simulatedConfig(design: HerdDesign, { traits, covariances }: Bee
     traits: Object.fromEntries(
       traits.map(({ name, ...terms }) => [
         name,
-        Object.fromEntries(Object.entries(terms).filter(([, columns]) => columns.length > 0)),
+        Object.fromEntries(
+          Object.entries(terms).filter(([, columns]) => !Array.isArray(columns) || columns.length > 0),
+        ),
       ]),
     ),
     covariances: { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
