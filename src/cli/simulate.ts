@@ -27,10 +27,17 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--quiet", "show no progress")
     .optionsGroup("Herds:")
     .option("--herds <n>", `number of herds ${usual("herds")}`, number)
-    .option("--records <n|A,B>", `records in all, or in each herd ${usual("records")}`, recordCounts)
+    .option("--records <n|A,B>", `recorded animals in all, or in each herd ${usual("records")}`, recordCounts)
     .option("--size-spread <sd>", `SD of log herd size; 0 for equal herds ${usual("sizeSpread")}`, number)
     .option("--years <n>", `calving seasons; small herds have fewer ${usual("years")}`, number)
     .option("--group-size <least,most>", `animals in a contemporary group ${usual("groupSize")}`, range)
+    .option("--selection", "breed from the best young bulls and heifers, not from a random sample")
+    .option("--repeats <n>", `times that each animal is weighed ${usual("repeats")}`, number)
+    .option(
+      "--permanent-environment <x>",
+      "its variance over the residual one, for --repeats (default: 0)",
+      number,
+    )
     .optionsGroup("Traits and their variance:")
     .option("--traits <A,B>", `birth, weaning and 18-month weight ${usual("traits")}`, items)
     .option("--no-maternal", "no maternal effect or dam environment on ww")
@@ -38,6 +45,18 @@ export function define(command: Command, terminal: Terminal): void {
     .option(
       "--variance-spread <sd>",
       `SD of the log of herds' variance levels ${usual("varianceSpread")}`,
+      number,
+    )
+    .option("--sex-variance <x>", `residual variance of males over females' ${usual("sexVariance")}`, number)
+    .option(
+      "--genetic-scale <x>",
+      `power of the residual SD that the genetic SD follows ${usual("geneticScale")}`,
+      number,
+    )
+    .option("--tail-df <n>", "t errors with these degrees of freedom (default: normal errors)", number)
+    .option(
+      "--gross-errors <share>",
+      `share of errors with 50 times the variance ${usual("grossErrors")}`,
       number,
     )
     .addHelpText("after", HELP)

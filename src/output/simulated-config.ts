@@ -1,6 +1,6 @@
 import { Document, visit } from "yaml";
 import type { BeefModel } from "../simulation/beef-traits.js";
-import type { HerdDesign } from "../simulation/design.js";
+import { NO_EXTRAS, type HerdDesign } from "../simulation/design.js";
 
 /** The `herdvar.yaml` of a simulation. It names no residual columns, so that `run` solves for them. */
 export function simulatedConfig(design: HerdDesign, { traits, covariances }: BeefModel): string {
@@ -25,9 +25,19 @@ export function simulatedConfig(design: HerdDesign, { traits, covariances }: Bee
 }
 
 function commandFor(design: HerdDesign): string {
-  const { maternal, ...valued } = design;
-  const options = Object.entries(valued).map(
-    ([key, value]) => `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)} ${String(value)}`,
-  );
-  return ["herdvar simulate", ...options, ...(maternal ? [] : ["--no-maternal"]), "--out DIR"].join(" ");
+  const { maternal, selection, ...valued } = design;
+  const unasked: Record<string, unknown> = NO_EXTRAS;
+  const options = Object.entries(valued)
+    .filter(([key, value]) => value !== unasked[key])
+    .map(
+      ([key, value]) =>
+        `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)} ${String(value)}`,
+    );
+  return [
+    "herdvar simulate",
+    ...options,
+    ...(maternal ? [] : ["--no-maternal"]),
+    ...(selection ? ["--selection"] : []),
+    "--out DIR",
+  ].join(" ");
 }

@@ -17,7 +17,7 @@ const toFourDecimals = (value: number): number => Math.round(value * 1e4) / 1e4;
 
 const records: SimulatedTable = {
   name: "records.csv",
-  header({ model }) {
+  header({ model, design }) {
     const names = model.traits.map(({ name }) => name);
     const { dam, sex, damAge, age, group } = COLUMNS;
     return csvRow([
@@ -31,22 +31,26 @@ const records: SimulatedTable = {
       group,
       ...names,
       ...names.map((name) => `e_${name}`),
+      ...(design.repeats > 1 ? ["weighing_date"] : []),
     ]);
   },
   writeHerd(out, population, herd) {
-    const { calves, stock, weighings } = population;
+    const { calves, stock, weighings, design } = population;
     let date = "";
     for (let i = 0; i < calves.count; i++) {
       if (i === 0 || calves.day[i] !== calves.day[i - 1]) date = formatDate(calves.day[i], "calendar");
       const id = population.animalId(herd, calves.animal[i]);
       const dam = population.animalId(herd, stock.dam[calves.animal[i]]);
       const ages = `${weighings.damAge[i]},${weighings.weaningAge[i]}`;
-      out.text(
-        `${id},${herd},${date},${dam},${SEX_CODES[calves.male[i]]},${ages},${population.groupId(herd, i)}`,
-      );
-      for (const { phenotype } of weighings.traits) writeCell(out, toHundredths(phenotype[i]));
-      for (const { residual } of weighings.traits) writeCell(out, toFourDecimals(residual[i]));
-      out.newline();
+      for (let k = 0, record = i * design.repeats; k < design.repeats; k++, record++) {
+        out.text(
+          `${id},${herd},${date},${dam},${SEX_CODES[calves.male[i]]},${ages},${population.groupId(herd, i, k)}`,
+        );
+        for (const { phenotype } of weighings.traits) writeCell(out, toHundredths(phenotype[record]));
+        for (const { residual } of weighings.traits) writeCell(out, toFourDecimals(residual[record]));
+        if (design.repeats > 1) out.text(`,${formatDate(population.weighingDay(i, k), "calendar")}`);
+        out.newline();
+      }
     }
   },
 };
@@ -84,10 +88,10 @@ const variances: SimulatedTable = {
   name: "true-variances.csv",
   header: ({ model }) => csvRow(["animal", ...model.traits.map(({ name }) => `${name}_variance`)]),
   writeHerd(out, population, herd) {
-    const { calves, weighings } = population;
-    for (let i = 0; i < calves.count; i++) {
-      out.text(population.animalId(herd, calves.animal[i]));
-      for (const { variance } of weighings.traits) writeCell(out, toFourDecimals(variance[i]));
+    const { calves, weighings, design } = population;
+    for (let record = 0; record < calves.count * design.repeats; record++) {
+      out.text(population.animalId(herd, calves.animal[Math.floor(record / design.repeats)]));
+      for (const { variance } of weighings.traits) writeCell(out, toFourDecimals(variance[record]));
       out.newline();
     }
   },

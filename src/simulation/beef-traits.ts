@@ -39,7 +39,14 @@ const MATERNAL = 3;
 const DAM_ENVIRONMENT = 60;
 
 /** The columns of the simulated records that the model names. */
-export const COLUMNS = { group: "cg", sex: "sex", damAge: "dam_age", dam: "dam", age: "age" } as const;
+export const COLUMNS = {
+  group: "cg",
+  sex: "sex",
+  damAge: "dam_age",
+  dam: "dam",
+  age: "age",
+  animal: "animal",
+} as const;
 
 /** The model that the records are drawn from, which is also the one to solve them with. */
 export interface BeefModel {
@@ -51,9 +58,12 @@ export interface BeefModel {
   readonly damEnvironmentSd: number;
 }
 
-export function beefModel({ traits, maternal }: HerdDesign): BeefModel {
+export function beefModel({ traits, maternal, permanentEnvironment }: HerdDesign): BeefModel {
   const chosen = traits.map((name) => BEEF_TRAITS.indexOf(name));
   const maternalTrait = maternal ? traits.indexOf("ww") : -1;
+  const residual = submatrix(RESIDUAL, chosen);
+  const permanent =
+    permanentEnvironment > 0 && residual.map((row) => row.map((value) => value * permanentEnvironment));
   return {
     effects: traits.map((name) => ({ name, ...EFFECTS[name] })),
     traits: traits.map((name, j) => ({
@@ -62,12 +72,15 @@ export function beefModel({ traits, maternal }: HerdDesign): BeefModel {
       fixed: name === "ww" ? [COLUMNS.sex, COLUMNS.damAge] : [COLUMNS.sex],
       covariates: name === "ww" ? [COLUMNS.age] : [],
       genetic: j === maternalTrait ? ["direct", "maternal"] : ["direct"],
-      random: j === maternalTrait ? [COLUMNS.dam] : [],
+      random: [...(j === maternalTrait ? [COLUMNS.dam] : []), ...(permanent ? [COLUMNS.animal] : [])],
     })),
     covariances: {
-      residual: submatrix(RESIDUAL, chosen),
+      residual,
       genetic: submatrix(GENETIC, maternalTrait < 0 ? chosen : [...chosen, MATERNAL]),
-      random: maternalTrait < 0 ? {} : { [COLUMNS.dam]: [[DAM_ENVIRONMENT]] },
+      random: {
+        ...(maternalTrait >= 0 && { [COLUMNS.dam]: [[DAM_ENVIRONMENT]] }),
+        ...(permanent && { [COLUMNS.animal]: permanent }),
+      },
     },
     maternalTrait,
     damEnvironmentSd: Math.sqrt(DAM_ENVIRONMENT),

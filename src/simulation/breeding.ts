@@ -1,5 +1,5 @@
 import type { Random } from "../numeric/random.js";
-import { recordCount, type HerdDesign } from "./design.js";
+import { calfCount, type HerdDesign } from "./design.js";
 import type { Stock } from "./stock.js";
 
 const LAST_YEAR = 2020;
@@ -12,6 +12,7 @@ const OLDEST_COW = 11;
 const CULLED = 0.18;
 const HOME_BRED_SHARE = 0.5;
 const CALVES_PER_BULL = 25;
+const SELECTION_ACCURACY = 0.6;
 
 /** One herd's calves in order of birth, which is also the order of their IDs. */
 export class Calves {
@@ -34,11 +35,11 @@ export class Calves {
 
 /** A new team of AI bulls starts every year and serves for two, so none meets his own daughters. */
 export function aiBullCount(design: HerdDesign): number {
-  const team = Math.max(2, Math.round(Math.sqrt(recordCount(design) / design.years) / 3));
+  const team = Math.max(2, Math.round(Math.sqrt(calfCount(design) / design.years) / 3));
   return team * (design.years + 1);
 }
 
-/** Breeds herds under random selection, with overlapping generations and one calving season a year. */
+/** Breeds herds with overlapping generations and one calving season a year. */
 export class Breeder {
   constructor(
     private readonly design: HerdDesign,
@@ -76,7 +77,18 @@ export class Breeder {
   private bySex(from: number, to: number): [heifers: number[], bulls: number[]] {
     const sexes: [number[], number[]] = [[], []];
     for (let i = from; i < to; i++) sexes[this.calves.male[i]].push(this.calves.animal[i]);
-    return [this.shuffled(sexes[0]), this.shuffled(sexes[1])];
+    return [this.inOrderOfChoice(sexes[0]), this.inOrderOfChoice(sexes[1])];
+  }
+
+  /** Under selection, the best first, as judged by a breeder who sees the first trait's breeding value with an error. */
+  private inOrderOfChoice(animals: number[]): number[] {
+    if (!this.design.selection) return this.shuffled(animals);
+    const { stock, random } = this;
+    const errorSd = stock.geneticSd * Math.sqrt(1 / SELECTION_ACCURACY ** 2 - 1);
+    return animals
+      .map((animal) => ({ animal, merit: stock.breedingValues[0][animal] + errorSd * random.normal() }))
+      .sort((a, b) => b.merit - a.merit)
+      .map(({ animal }) => animal);
   }
 
   /** Culled cows give way to the herd's own heifers or, failing those, to bought cows of unknown parents. */

@@ -26,7 +26,34 @@ export interface HerdDesign {
   readonly process: VarianceProcess;
   /** Standard deviation of the log of a herd's level of residual variance; 0 gives all herds one level. */
   readonly varianceSpread: number;
+  /** The residual variance of males over that of females. */
+  readonly sexVariance: number;
+  /** The power of the residual standard deviation that genetic and other random effects are scaled by. */
+  readonly geneticScale: number;
+  /** The degrees of freedom of t errors; Infinity for normal ones. */
+  readonly tailDf: number;
+  /** The share of errors that have `GROSS_ERROR_VARIANCE` times their variance. */
+  readonly grossErrors: number;
+  /** How many times each animal is weighed for each of its traits. */
+  readonly repeats: number;
+  /** The variance of an effect that all of an animal's records share, over the residual variance. */
+  readonly permanentEnvironment: number;
+  /** Whether the best young bulls and heifers become parents, and not a random sample. */
+  readonly selection: boolean;
 }
+
+export const GROSS_ERROR_VARIANCE = 50;
+
+/** The parts of a design that are off unless they are asked for. */
+export const NO_EXTRAS = {
+  sexVariance: 1,
+  geneticScale: 0,
+  tailDf: Infinity,
+  grossErrors: 0,
+  repeats: 1,
+  permanentEnvironment: 0,
+  selection: false,
+} satisfies Partial<HerdDesign>;
 
 export const DEFAULT_DESIGN: HerdDesign = {
   seed: 1,
@@ -39,6 +66,7 @@ export const DEFAULT_DESIGN: HerdDesign = {
   maternal: true,
   process: "garch",
   varianceSpread: 0.5,
+  ...NO_EXTRAS,
 };
 
 const MOST_RECORDS = 100_000_000;
@@ -58,8 +86,12 @@ export function completeDesign(given: Partial<HerdDesign>): HerdDesign {
   return { ...design, traits: BEEF_TRAITS.filter((trait) => design.traits.includes(trait)) };
 }
 
-export function recordCount({ records }: HerdDesign): number {
+export function calfCount({ records }: HerdDesign): number {
   return [records].flat().reduce((sum, size) => sum + size, 0);
+}
+
+export function recordCount(design: HerdDesign): number {
+  return calfCount(design) * design.repeats;
 }
 
 function checkRanges(design: HerdDesign, faults: FaultList): void {
@@ -71,6 +103,12 @@ function checkRanges(design: HerdDesign, faults: FaultList): void {
     ["--years", [design.years], 1, 60, "whole number"],
     ["--group-size", design.groupSize, 1, MOST_RECORDS, "whole number"],
     ["--variance-spread", [design.varianceSpread], 0, 2, "number"],
+    ["--sex-variance", [design.sexVariance], 0.01, 100, "number"],
+    ["--genetic-scale", [design.geneticScale], 0, 1, "number"],
+    ["--tail-df", design.tailDf === Infinity ? [] : [design.tailDf], 2.5, 1000, "number"],
+    ["--gross-errors", [design.grossErrors], 0, 1, "number"],
+    ["--repeats", [design.repeats], 1, 100, "whole number"],
+    ["--permanent-environment", [design.permanentEnvironment], 0, 10, "number"],
   ] as const;
   for (const [option, values, least, most, kind] of ranges) {
     for (const value of new Set(values)) {
@@ -103,15 +141,21 @@ function checkAgreement(design: HerdDesign, faults: FaultList): void {
       problem: `--records lists ${records.length} herd sizes, but --herds is ${herds}.`,
       remedy: "Leave out --herds, or give --records one number without thousands separators.",
     });
-  } else if (recordCount(design) < herds) {
+  } else if (calfCount(design) < herds) {
     faults.add({
-      problem: `--records ${recordCount(design)} is too few for ${formatCount(herds)} herds.`,
+      problem: `--records ${calfCount(design)} is too few for ${formatCount(herds)} herds.`,
       remedy: "Raise --records or lower --herds: each herd needs a record.",
     });
   } else if (recordCount(design) > MOST_RECORDS) {
     faults.add({
       problem: `--records adds up to ${formatCount(recordCount(design))}.`,
       remedy: `Ask for at most ${formatCount(MOST_RECORDS)}.`,
+    });
+  }
+  if (design.process === "proportional" && design.geneticScale !== 0 && design.geneticScale !== 1) {
+    faults.add({
+      problem: `--process proportional has a genetic scale of 1, not ${design.geneticScale}.`,
+      remedy: "Use --process herd-year with --genetic-scale.",
     });
   }
   if (groupSize[0] > groupSize[1]) {

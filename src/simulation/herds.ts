@@ -105,15 +105,17 @@ class RecordCollector {
   addHerd(herd: string): void {
     const { population, factors } = this;
     const { calves, stock, weighings } = population;
+    const { repeats } = population.design;
     weighings.traits.forEach((trait, j) => {
       for (const column of ["phenotype", "residual", "variance"] as const)
-        this.weighed[j][column].set(trait[column].subarray(0, calves.count), this.filled);
+        this.weighed[j][column].set(trait[column].subarray(0, calves.count * repeats), this.filled);
     });
-    for (let i = 0; i < calves.count; i++) {
+    for (let record = 0; record < calves.count * repeats; record++) {
+      const i = Math.floor(record / repeats);
       const row = this.filled++;
       setLabel(factors.animal, row, population.animalId(herd, calves.animal[i]));
       setLabel(factors.herd, row, herd);
-      setLabel(factors.group, row, population.groupId(herd, i));
+      setLabel(factors.group, row, population.groupId(herd, i, record % repeats));
       setLabel(factors.sex, row, SEX_CODES[calves.male[i]]);
       setLabel(factors.damAge, row, String(weighings.damAge[i]));
       setLabel(factors.dam, row, population.animalId(herd, stock.dam[calves.animal[i]]));
@@ -137,7 +139,7 @@ class RecordCollector {
         group: factors.group,
       })),
       classes: new Map(
-        (["group", "sex", "damAge", "dam"] as const).map((key) => [COLUMNS[key], factors[key]]),
+        (["group", "sex", "damAge", "dam", "animal"] as const).map((key) => [COLUMNS[key], factors[key]]),
       ),
       covariates: new Map([[COLUMNS.age, this.age]]),
     };

@@ -6,6 +6,7 @@ import { Stock } from "./stock.js";
 import { Weighings } from "./weighings.js";
 
 export const SEX_CODES = ["F", "M"] as const;
+const DAYS_BETWEEN_WEIGHINGS = 30;
 
 /** Simulates herd after herd. `stock`, `calves` and `weighings` hold the herd that `herds` yielded last. */
 export class Population {
@@ -16,7 +17,7 @@ export class Population {
   private readonly sizes: readonly number[];
   private readonly breeder: Breeder;
 
-  constructor(design: HerdDesign) {
+  constructor(readonly design: HerdDesign) {
     const random = seededRandom(design.seed);
     this.model = beefModel(design);
     this.sizes = herdSizes(design, random);
@@ -41,8 +42,13 @@ export class Population {
     return animal < aiBulls ? `AI-${animal + 1}` : `${herd}-${animal - aiBulls + 1}`;
   }
 
-  groupId(herd: string, calf: number): string {
-    return `${herd}-g${this.calves.group[calf]}`;
+  /** Calves that are weighed several times form a new group at each weighing, counted from 0. */
+  groupId(herd: string, calf: number, weighing: number): string {
+    return `${herd}-g${this.calves.group[calf]}${this.design.repeats > 1 ? `-${weighing + 1}` : ""}`;
+  }
+
+  weighingDay(calf: number, weighing: number): number {
+    return this.calves.day[calf] + this.weighings.weaningAge[calf] + DAYS_BETWEEN_WEIGHINGS * weighing;
   }
 }
 

@@ -35,6 +35,11 @@ export class Stock {
     while (this.count < aiBulls) this.addFounder(0);
   }
 
+  /** Of the first trait. */
+  get geneticSd(): number {
+    return Math.sqrt(this.model.covariances.genetic[0][0]);
+  }
+
   startHerd(): void {
     this.count = this.aiBulls;
   }

@@ -1,0 +1,158 @@
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { MISSING, type Factor } from "../src/columns/labels.js";
+import type { Records } from "../src/columns/records.js";
+import { onSharedMemory } from "../src/columns/shared.js";
+import { resolveSettings } from "../src/configuration/resolve.js";
+import type { Solution } from "../src/equations/solve.js";
+import { readPedigreeRows } from "../src/input/pedigree-rows.js";
+import { readRecords } from "../src/input/records.js";
+import { recordFeedback } from "../src/messages/feedback.js";
+import { buildModel } from "../src/model/build-model.js";
+import type { AnimalModel } from "../src/model/model.js";
+import { buildPedigree } from "../src/pedigree/pedigree.js";
+import type { Settings } from "../src/settings/settings.js";
+
+const CONFIGURATION = fileURLToPath(new URL("../../shared/data/test-days/herdvar.yaml", import.meta.url));
+export const hasTestDays = existsSync(CONFIGURATION);
+
+/** Plausible variances, not estimates. */
+const VARIANCES = {
+  milk: { genetic: 5, cow: 2, lactation: 6, residual: 9 },
+  fat: { genetic: 0.12, cow: 0.04, lactation: 0.03, residual: 0.2 },
+  prot: { genetic: 0.025, cow: 0.008, lactation: 0.012, residual: 0.03 },
+  scs: { genetic: 0.3, cow: 0.4, lactation: 0.9, residual: 1.5 },
+};
+export const TEST_DAY_TRAITS = Object.keys(VARIANCES) as (keyof typeof VARIANCES)[];
+
+export const SPLITS = 8;
+const FEWEST_RECORDS_FOR_TRUTH = 8;
+const LEAST_SQUARES_SWEEPS = 30;
+
+/** An evaluation of every eighth test day, and each cow's performance on the other days. */
+export interface TestDaySplit {
+  readonly records: Records;
+  readonly settings: Settings;
+  readonly model: AnimalModel;
+  /** By the code of `records.animal`; NaN for a cow with too few other records. */
+  readonly truth: Float64Array;
+}
+
+/** Reads one trait. The function returned gives the split whose first test day in each herd is `first`, from 0. */
+export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(first: number) => TestDaySplit> {
+  const feedback = recordFeedback();
+  const configured = (await resolveSettings(undefined, { config: CONFIGURATION })).settings;
+  const { genetic, cow, lactation, residual } = VARIANCES[trait];
+  const settings: Settings = {
+    ...configured,
+    traits: [{ ...configured.traits[0], name: trait }],
+    covariances: {
+      residual: [[residual]],
+      genetic: [[genetic]],
+      random: { cow: [[cow]], lactation: [[lactation]] },
+    },
+  };
+  const { records: all } = await readRecords(
+    settings,
+    { dates: true, residuals: false, model: true },
+    feedback,
+  );
+  const pedigree = buildPedigree((await readPedigreeRows(settings, feedback)).rows, all, settings, feedback);
+  const testDay = numberTestDays(all);
+  const phenotype = all.traits[0].phenotype as Float64Array;
+
+  return (first) => {
+    const rows = [...phenotype.keys()].filter((row) => !Number.isNaN(phenotype[row]));
+    const records = rowsOf(
+      all,
+      rows.filter((row) => testDay[row] % SPLITS === first),
+    );
+    const truth = cowMeans(
+      all,
+      rows.filter((row) => testDay[row] % SPLITS !== first),
+    );
+    return { records, settings, model: buildModel(records, pedigree, settings, feedback), truth };
+  };
+}
+
+function rowsOf(records: Records, rows: readonly number[]): Records {
+  const numbers = (column: Float64Array): Float64Array =>
+    onSharedMemory(Float64Array.from(rows, (row) => column[row]));
+  const factor = ({ codes, labels }: Factor): Factor => ({
+    codes: Int32Array.from(rows, (row) => codes[row]),
+    labels,
+  });
+  const [{ name, residual, phenotype, group }] = records.traits;
+  return {
+    count: rows.length,
+    line: Uint32Array.from(rows, (row) => records.line[row]),
+    animal: factor(records.animal),
+    herd: factor(records.herd),
+    date: { ...records.date, days: numbers(records.date.days) },
+    traits: [
+      {
+        name,
+        residual: numbers(residual),
+        phenotype: phenotype && numbers(phenotype),
+        group: group && factor(group),
+      },
+    ],
+    classes: new Map([...records.classes].map(([key, column]) => [key, factor(column)])),
+    covariates: new Map([...records.covariates].map(([key, column]) => [key, numbers(column)])),
+  };
+}
+
+/** Each record's test day, numbered from 0 within its herd. */
+function numberTestDays({ herd, date: { days } }: Records): Int32Array {
+  const dates = Array.from({ length: herd.labels.size }, () => new Set<number>());
+  days.forEach((day, row) => dates[herd.codes[row]].add(day));
+  const sorted = dates.map((own) => [...own].sort((a, b) => a - b));
+  return Int32Array.from(days, (day, row) => sorted[herd.codes[row]].indexOf(day));
+}
+
+/** Each cow's mean over these rows, less the least-squares effects of herd test day and stage of lactation. */
+function cowMeans({ animal, classes, traits }: Records, rows: readonly number[]): Float64Array {
+  const left = Float64Array.from(rows, (row) => traits[0].phenotype?.[row] ?? NaN);
+  const meansBy = ({ codes, labels }: Factor, fewest = 1): Float64Array => {
+    const [sums, counts] = [new Float64Array(labels.size), new Float64Array(labels.size)];
+    rows.forEach((row, i) => {
+      sums[codes[row]] += left[i];
+      counts[codes[row]]++;
+    });
+    return sums.map((sum, level) => (counts[level] >= fewest ? sum / counts[level] : NaN));
+  };
+  for (let sweep = 0; sweep < LEAST_SQUARES_SWEEPS; sweep++) {
+    for (const effect of [classes.get("htd"), classes.get("stage")] as Factor[]) {
+      const means = meansBy(effect);
+      rows.forEach((row, i) => (left[i] -= means[effect.codes[row]]));
+    }
+  }
+  return meansBy(animal, FEWEST_RECORDS_FOR_TRUTH);
+}
+
+/** By herd code: the predictions and truths of its cows. */
+export function predictedAndTrue(
+  { records, model, truth }: TestDaySplit,
+  { values }: Solution,
+): { predicted: number[]; actual: number[] }[] {
+  const [cow, lactation] = model.random;
+  const cows = new Map<number, { row: number; lactations: Set<number> }>();
+  records.animal.codes.forEach((code, row) => {
+    if (code === MISSING || Number.isNaN(truth[code])) return;
+    if (!cows.has(code)) cows.set(code, { row, lactations: new Set() });
+    cows.get(code)?.lactations.add(lactation.codes[row]);
+  });
+  const herds = Array.from({ length: records.herd.labels.size }, () => ({
+    predicted: [] as number[],
+    actual: [] as number[],
+  }));
+  for (const [code, { row, lactations }] of cows) {
+    const ofLactations = [...lactations].reduce((sum, level) => sum + values[lactation.first + level], 0);
+    const lasting =
+      values[model.genetic.first + model.genetic.animal[row]] + values[cow.first + cow.codes[row]];
+    // Half, because her other records come partly from these lactations and partly from others.
+    herds[records.herd.codes[row]].predicted.push(lasting + ofLactations / lactations.size / 2);
+    herds[records.herd.codes[row]].actual.push(truth[code]);
+  }
+  return herds;
+}
