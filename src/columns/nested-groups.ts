@@ -4,11 +4,16 @@ import { sharedArray } from "./shared.js";
 
 /**
  * The same records with each contemporary group taken within its herd, for codes that start afresh in every herd.
- * `names` are the groups' columns among the model's classes.
+ * `names` are the groups' columns among the model's classes. `applies` picks some of the group columns.
  */
-export function withGroupsWithinHerd(records: Records, names: readonly (string | undefined)[]): Records {
+export function withGroupsWithinHerd(
+  records: Records,
+  names: readonly (string | undefined)[],
+  applies: (group: Factor) => boolean = () => true,
+): Records {
   const nested = new Map<Int32Array, Factor>();
   const nest = (group: Factor): Factor => {
+    if (!applies(group)) return group;
     if (!nested.has(group.codes)) nested.set(group.codes, withinHerd(records.herd, group));
     return nested.get(group.codes) as Factor;
   };
@@ -21,8 +26,21 @@ export function withGroupsWithinHerd(records: Records, names: readonly (string |
   };
 }
 
+/** The codes of the groups that have records in more than one herd. */
+export function groupsAcrossHerds(herd: Factor, { codes, labels }: Factor): Set<number> {
+  const firstHerd = new Int32Array(labels.size).fill(MISSING);
+  const shared = new Set<number>();
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row];
+    if (code === MISSING || herd.codes[row] === MISSING) continue;
+    if (firstHerd[code] === MISSING) firstHerd[code] = herd.codes[row];
+    else if (firstHerd[code] !== herd.codes[row]) shared.add(code);
+  }
+  return shared;
+}
+
 /** A level for each pair of herd and group, called "herd:group". A colon in the herd's name is escaped, so none clash. */
-function withinHerd(herd: Factor, group: Factor): Factor {
+export function withinHerd(herd: Factor, group: Factor): Factor {
   const labels = new Labels();
   const codes = sharedArray(Int32Array, group.codes.length).fill(MISSING);
   const ofPair = new Map<number, number>();

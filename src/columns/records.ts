@@ -41,7 +41,10 @@ export interface Records {
   readonly covariates: ReadonlyMap<string, Float64Array>;
 }
 
-/** A record has a trait when it has its phenotype or its residual. */
+/**
+ * A record has a trait when it has its phenotype or, if the trait has no phenotype column, its residual.
+ * Either is asked for here, since `reconcileRecords` has removed any residual that lacks its phenotype.
+ */
 export function isRecorded({ residual, phenotype }: TraitColumns, row: number): boolean {
   return !Number.isNaN(residual[row]) || (phenotype !== undefined && !Number.isNaN(phenotype[row]));
 }

@@ -1,10 +1,11 @@
-import { factorOf } from "../columns/labels.js";
+import { factorOf, type Factor } from "../columns/labels.js";
 import { parseIsoDate } from "../columns/iso-date.js";
 import { MOST_TRAITS, type Dates, type Records } from "../columns/records.js";
 import { FaultList, InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
+import { isColumn, shown } from "../volatility/options.js";
 
-/** Null, undefined and the empty string are missing. */
+/** Null, undefined, NaN and the empty string are missing. */
 type Codes = ArrayLike<string | number | null | undefined>;
 
 export interface TraitData {
@@ -27,16 +28,22 @@ export interface HerdData {
 
 export function toRecords(data: HerdData): Records {
   checkKeys("data", data, ["animal", "date", "traits"], "herd");
-  const { animal, herd, date, traits } = data;
+  const { animal, herd, date } = data;
+  const traits = Array.from(data.traits);
   const count = animal.length;
   traits.forEach((trait, j) => checkKeys(`traits[${j}]`, trait, ["name", "residual"], "group"));
   checkShape(count, traits, { date, herd });
   const faults = new FaultList();
+  // Traits that are given one group column share its factor, as they do when read from a file.
+  const groups = new Map<Codes | undefined, Factor>();
+  traits.forEach(({ group }, j) => {
+    if (group && !groups.has(group)) groups.set(group, toFactor(`traits[${j}].group`, group, faults));
+  });
   const records: Records = {
     count,
     line: Uint32Array.from({ length: count }, (_, row) => row + 1),
-    animal: factorOf(animal),
-    herd: factorOf(herd ?? new Array<string>(count).fill("all")),
+    animal: toFactor("animal", animal, faults),
+    herd: toFactor("herd", herd ?? new Array<string>(count).fill("all"), faults),
     date: toDates(date, faults),
     traits: traits.map(({ name, residual, group }) => ({
       name,
@@ -49,7 +56,7 @@ export function toRecords(data: HerdData): Records {
         });
         return NaN;
       }),
-      group: group ? factorOf(group) : undefined,
+      group: groups.get(group),
     })),
     classes: new Map(),
     covariates: new Map(),
@@ -81,8 +88,20 @@ function checkKeys(what: string, given: unknown, required: readonly string[], op
   }
 }
 
-function isColumn(value: unknown): boolean {
-  return typeof value === "object" && value !== null && "length" in value;
+/** Anything but text and numbers would be turned into text such as "[object Object]", and pass for one level. */
+function toFactor(what: string, codes: Codes, faults: FaultList): Factor {
+  return factorOf(
+    Array.from(codes, (code, row) => {
+      if (Number.isNaN(code)) return undefined;
+      if (code === null || !["object", "function", "symbol"].includes(typeof code)) return code;
+      if ((code as unknown) instanceof Date) return code;
+      faults.add({
+        problem: `${what}[${row}] is neither text nor a number.`,
+        remedy: "Give one of those, or null.",
+      });
+      return "?";
+    }),
+  );
 }
 
 function checkShape(
@@ -121,9 +140,8 @@ function toDates(dates: HerdData["date"], faults: FaultList): Dates {
     const date = dates[row] ?? "";
     if (date === "" || Number.isNaN(date)) return NaN;
     kinds.add(typeof date === "number" ? "day-number" : "calendar");
-    const day = typeof date === "number" ? date : parseIsoDate(date);
-    if (!Number.isFinite(day))
-      faults.add({ problem: `date[${row}] is not a date: ${String(date)}.`, remedy });
+    const day = typeof date === "number" ? date : typeof date === "string" ? parseIsoDate(date) : NaN;
+    if (!Number.isFinite(day)) faults.add({ problem: `date[${row}] is not a date: ${shown(date)}.`, remedy });
     return day;
   });
   if (kinds.size > 1) faults.add({ problem: "The dates mix text and numbers.", remedy });

@@ -1,6 +1,6 @@
 import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../columns/records.js";
-import { recordFeedback, type Warning } from "../messages/feedback.js";
+import { recordFeedback, type Feedback, type Warning } from "../messages/feedback.js";
 import { worstFirst } from "../screening/screener.js";
 import { checked } from "../configuration/check.js";
 import { checkCovariances } from "../settings/covariances.js";
@@ -16,6 +16,9 @@ import type { ScreenedSeries } from "../screening/screener.js";
 import type { SeriesStatus } from "../variance/process-fits.js";
 import { estimateResidualMatrix } from "../weights/residual-covariances.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
+import { withGroupsWithinHerd } from "../columns/nested-groups.js";
+import { reconcileRecords } from "../evaluation/reconcile-records.js";
+import { checkIsOptions, checkOptions, FLAG_RULE } from "../volatility/options.js";
 import { toRecords, type HerdData } from "./herd-data.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
@@ -24,6 +27,8 @@ export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "varian
   readonly preset?: "paper" | "auto";
   /** R0, in the order of the traits. Without it, the residuals' own covariance matrix. */
   readonly residualMatrix?: Matrix;
+  /** Whether the codes of contemporary groups start afresh in each herd. */
+  readonly groupWithinHerd?: boolean;
 }
 
 /** A row of `herdvar screen`. NaN marks what could not be worked out. */
@@ -67,26 +72,34 @@ export interface WeighedRecords {
     Record<string, readonly Pick<PredictiveScore, "model" | "gain" | "standardError">[]>
   >;
   readonly warnings: readonly Warning[];
+  /** Choices that were made for the caller. */
+  readonly notices: readonly string[];
 }
 
 /** `herdvar screen` on arrays: tests each herd and trait, and lists the worst first. */
 export function screenRecords(
   data: HerdData,
   options: WeighOptions = {},
-): { readonly tests: readonly HerdTest[]; readonly warnings: readonly Warning[] } {
-  const records = toRecords(data);
+): {
+  readonly tests: readonly HerdTest[];
+  readonly warnings: readonly Warning[];
+  readonly notices: readonly string[];
+} {
   const feedback = recordFeedback();
-  const series = worstFirst(screenHerds(records, methodOf(options), INLINE, feedback));
-  return { tests: series.map((one) => herdTest(records, one)), warnings: feedback.warnings };
+  const { records, method } = prepare(data, options, feedback);
+  const series = worstFirst(screenHerds(records, method, INLINE, feedback));
+  return {
+    tests: series.map((one) => herdTest(records, one)),
+    warnings: feedback.warnings,
+    notices: feedback.notices,
+  };
 }
 
 /** `herdvar run` on arrays: tests and fits each herd and trait, and weights each record. */
 export function weighRecords(data: HerdData, options: WeighOptions = {}): WeighedRecords {
-  const records = toRecords(data);
-  const method = methodOf(options);
-  const names = records.traits.map(({ name }) => name);
   const feedback = recordFeedback();
-  if (options.residualMatrix !== undefined) checkCovariances(options.residualMatrix, "residual", names);
+  const { records, method } = prepare(data, options, feedback);
+  const names = records.traits.map(({ name }) => name);
   const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback);
   const { series, traits, outliers } = evaluate({ records, method }, { workers: INLINE, feedback }).weighting;
 
@@ -115,12 +128,25 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
       ]),
     ),
     warnings: feedback.warnings,
+    notices: feedback.notices,
   };
 }
 
-function methodOf(options: WeighOptions): Method {
-  const choices = Object.fromEntries(Object.entries(options).filter(([key]) => key !== "residualMatrix"));
-  return chooseMethod(checked(methodSchema, choices, ([key]) => ({ name: String(key) })));
+/** Checks all that the caller gave, who may have no types to rely on. */
+function prepare(
+  data: HerdData,
+  options: WeighOptions,
+  feedback: Feedback,
+): { records: Records; method: Method } {
+  const given = toRecords(data);
+  checkIsOptions(options);
+  const { residualMatrix, groupWithinHerd, ...choices } = options;
+  checkOptions({ groupWithinHerd }, { groupWithinHerd: FLAG_RULE });
+  const method = chooseMethod(checked(methodSchema, choices, ([key]) => ({ name: String(key) })));
+  const names = given.traits.map(({ name }) => name);
+  if (residualMatrix !== undefined) checkCovariances(residualMatrix, "residual", names);
+  const records = groupWithinHerd ? withGroupsWithinHerd(given, []) : given;
+  return { records: reconcileRecords(records, { traits: [] }, feedback), method };
 }
 
 function herdTest({ herd, traits }: Records, series: ScreenedSeries): HerdTest {

@@ -19,6 +19,11 @@ export function checkCovariances(
   if (matrix === undefined)
     throw new InputError({ ...place, problem: `${name} is missing.`, remedy: layout });
 
+  if (!isTableOfNumbers(matrix)) {
+    const problem = `${name} is not a list of rows of finite numbers, such as [[450]].`;
+    throw new InputError({ ...place, problem, remedy: layout });
+  }
+
   const uneven = matrix.findIndex((row) => row.length !== matrix.length);
   if (uneven >= 0 || matrix.length !== rows.length) {
     const shape =
@@ -45,6 +50,12 @@ export function checkCovariances(
       remedy: `Check it for a slip, or bend it. Its rows are read as ${rows.join(", ")}.`,
     });
   }
+}
+
+/** The library's callers may pass anything. Spreading turns the holes of a sparse array into `undefined`. */
+function isTableOfNumbers(matrix: unknown): boolean {
+  const isRow = (row: unknown): boolean => Array.isArray(row) && [...row].every(Number.isFinite);
+  return Array.isArray(matrix) && [...matrix].every(isRow);
 }
 
 function likelyCause(matrix: Matrix, rows: readonly string[]): string {

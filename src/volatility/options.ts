@@ -62,7 +62,7 @@ const pair: Rule = {
   accepts: (value) =>
     Array.isArray(value) && value.length === 2 && value.every((lags) => whole(0, MOST_LAGS).accepts(lags)),
 };
-const flag: Rule = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
+export const FLAG_RULE: Rule = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
 const columns: Rule = { expected: "an object that holds an array for each name", accepts: isRecord };
 
 export const MODEL_RULES: Record<keyof VolatilityModel, Rule> = {
@@ -73,8 +73,8 @@ export const MODEL_RULES: Record<keyof VolatilityModel, Rule> = {
   arma: pair,
   regressors: columns,
   varianceRegressors: columns,
-  fractional: flag,
-  inMean: flag,
+  fractional: FLAG_RULE,
+  inMean: FLAG_RULE,
 };
 
 export const SIMULATION_RULES = { length: whole(1, 100_000_000), seed: whole(0, 2 ** 32 - 1) };
@@ -96,15 +96,31 @@ export function isRecord(value: unknown): boolean {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
 }
 
+export function checkIsOptions(options: unknown): void {
+  if (isRecord(options)) return;
+  throw new InputError({ problem: "The options are not an object.", remedy: 'Give, say, { dist: "t" }.' });
+}
+
+/** Any value as text for a message. `String` alone throws for an object without a prototype. */
+export function shown(value: unknown): string {
+  if (Array.isArray(value))
+    return value.map((item) => (Array.isArray(item) ? "a list" : shown(item))).join(",");
+  return isRecord(value) && !(value instanceof Date) ? "an object" : String(value);
+}
+
+/** An array, a typed array, or the like. */
+export function isColumn(value: unknown): value is ArrayLike<unknown> {
+  const length = typeof value === "object" ? (value as ArrayLike<unknown> | null)?.length : undefined;
+  return Number.isInteger(length) && Number(length) >= 0;
+}
+
 /** `nameOf` gives an option's name in messages. */
 export function checkOptions(
   options: object,
   rules: Record<string, Rule>,
   nameOf = (key: string): string => key,
 ): void {
-  if (!isRecord(options)) {
-    throw new InputError({ problem: "The options are not an object.", remedy: 'Give, say, { dist: "t" }.' });
-  }
+  checkIsOptions(options);
   const faults = new FaultList();
   for (const [key, value] of Object.entries(options)) {
     if (!Object.hasOwn(rules, key)) {
@@ -114,7 +130,7 @@ export function checkOptions(
       });
     } else if (value !== undefined && !rules[key].accepts(value)) {
       faults.add({
-        problem: `${nameOf(key)} cannot be ${quoted(String(value))}.`,
+        problem: `${nameOf(key)} cannot be ${quoted(shown(value))}.`,
         remedy: `It must be ${rules[key].expected}.`,
       });
     }
@@ -129,7 +145,7 @@ export function suggestion(name: string, known: readonly string[]): string {
 
 /** A copy, checked for gaps. `what` names the array at the start of a sentence. */
 export function finiteValues(values: ArrayLike<number>, what: string, length?: number): Float64Array {
-  if (typeof values !== "object" || !Number.isInteger(values?.length)) {
+  if (!isColumn(values)) {
     throw new InputError({ problem: `${what} is not an array.`, remedy: "Give an array of numbers." });
   }
   if (length !== undefined && values.length !== length) {
@@ -141,7 +157,7 @@ export function finiteValues(values: ArrayLike<number>, what: string, length?: n
     if (Number.isFinite(values[t])) continue;
     const remedy =
       "Every value must be a finite number; leave gaps out yourself if the rest still form a series.";
-    faults.add({ problem: `${what} has ${quoted(String(values[t]))} at index ${t}.`, remedy });
+    faults.add({ problem: `${what} has ${quoted(shown(values[t]))} at index ${t}.`, remedy });
   }
   faults.throwIfAny();
   return Float64Array.from(values);

@@ -76,12 +76,13 @@ function checkedParameters(model: Model, given: Readonly<Record<string, number>>
     });
   }
   const { shape, title } = DISTRIBUTION_TABLE[model.dist];
-  if (shape && values.get("nu")! <= shape.least) {
+  if (shape && Number.isFinite(values.get("nu")) && values.get("nu")! <= shape.least) {
     faults.add({
       problem: `A ${title} of unit variance cannot have nu = ${values.get("nu")}.`,
       remedy: `It must exceed ${shape.least}.`,
     });
   }
+  faults.throwIfAny();
   const persistence = total(
     names.filter((name) => /^(alpha|beta)\d+$/.test(name)).map((name) => values.get(name)!),
   );
