@@ -23,6 +23,14 @@ interface RowEnds {
   readonly encoding: string;
 }
 
+const WORKBOOK_ENDING = /\.xls[xm](\.gz)?$/i;
+
+/** The copy's name within the results. Before the records are read, their ending says whether they are a workbook. */
+export function appendedFileName(records: string, isWorkbook = WORKBOOK_ENDING.test(records)): string {
+  const name = basename(records);
+  return `columns/${isWorkbook ? `${name.replace(WORKBOOK_ENDING, "")}.csv` : name.replace(/(?<=.)\.gz$/i, "")}`;
+}
+
 /** Refuses records that already have a column of a weight's name. Call it before long work. */
 export function checkAppendedNames({ table, records }: RecordsFile): void {
   const keys = records.traits.map(({ name }) => nameKey(`${name}_weight`));
@@ -49,10 +57,7 @@ export async function exportColumns(
   checkAppendedNames(recordsFile);
   const { file } = recordsFile.table;
   const ends = await findRowEnds(recordsFile);
-  const name = file.workbook
-    ? `${basename(file.path).replace(/\.xls[xm](\.gz)?$/i, "")}.csv`
-    : basename(file.path).replace(/(?<=.)\.gz$/i, "");
-  await folder.write(`columns/${name}`, async (out) => {
+  await folder.write(appendedFileName(file.path, Boolean(file.workbook)), async (out) => {
     const pass = new BytePass(file);
     await copyLines(pass, ends.encoding, out, await appender(recordsFile, weights, ends, out));
     if (pass.sha256() !== recordsFile.source.sha256) throw changed(recordsFile);

@@ -32,6 +32,14 @@ interface MatrixFile {
   readonly elements: Elements;
 }
 
+/** What `exportMatrixMarket` will write. */
+export function matrixMarketFiles(hasModel: boolean): string[] {
+  const equations = ["equations.csv", "animals.csv", "a-inverse.mtx", "lhs.mtx", "rhs.mtx"];
+  return ["observations.csv", "r.mtx", "r-inverse.mtx", ...(hasModel ? equations : [])].map(
+    (name) => `mme/${name}`,
+  );
+}
+
 /** Writes mme/. Without a model, that is R, its inverse and their key. */
 export async function exportMatrixMarket(folder: ResultsFolder, job: MatrixMarketExport): Promise<void> {
   const { records, r0, model, feedback } = job;

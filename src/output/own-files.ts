@@ -1,84 +1,70 @@
-import { existsSync, lstatSync, readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../messages/input-error.js";
+import { entryAt, obstacleTo, sha256Of } from "./disk.js";
 
-export type Command = "run" | "solve" | "simulate";
-
-/** Lists, a line each, the command and the name of every file in the folder that herdvar wrote. */
+/**
+ * Lists every file in the folder that herdvar wrote, a line each: `COMMAND NAME`. A simulated file also has a line
+ * `# SHA256 NAME`, which release 0.1 neither writes nor reads.
+ */
 export const OWN_FILES = ".herdvar-files";
 
-/** Whose files a command makes stale. A `solve` builds on a `run`, and both on what was simulated. */
-const OUTDATES: Record<Command, readonly string[]> = {
-  run: ["run", "solve"],
-  solve: ["solve"],
-  simulate: ["simulate", "run", "solve"],
-};
-
-export interface Replacement {
-  readonly outgoing: readonly string[];
-  readonly incoming: readonly string[];
-  /** The next contents of OWN_FILES. */
-  readonly ownFiles: string;
+export interface OwnFile {
+  /** The command that wrote it. */
+  readonly writer: string;
+  /** Of its contents as written, for a file that `isForEditing`. */
+  readonly sha256?: string;
 }
 
-/** Decides which files make way for `incoming`, and refuses to replace an input or somebody else's file. */
-export function planReplacement(
-  folder: string,
-  command: Command,
-  incoming: readonly string[],
-  inputs: readonly string[],
-): Replacement {
-  const writers = readOwnFiles(folder);
-  const inputIdentities = new Set(inputs.filter((path) => existsSync(path)).map(identity));
-  const isInput = (name: string): boolean =>
-    existsSync(join(folder, name)) && inputIdentities.has(identity(join(folder, name)));
-
-  for (const name of incoming) {
-    const file = join(folder, name);
-    const remedy = "Give --out another folder, or move this file.";
-    if (isInput(name))
-      throw new InputError({ file, problem: "The results would overwrite this input.", remedy });
-    if (!writers.has(name) && lstatSync(file, { throwIfNoEntry: false })) {
-      throw new InputError({
-        file,
-        problem: "The results would overwrite this file, which herdvar did not write.",
-        remedy,
-      });
-    }
-  }
-
-  const outgoing = [...writers]
-    .filter(
-      ([name, writer]) => incoming.includes(name) || (OUTDATES[command].includes(writer) && !isInput(name)),
-    )
-    .map(([name]) => name);
-  for (const name of outgoing) writers.delete(name);
-  for (const name of incoming) writers.set(name, command);
-  return {
-    outgoing,
-    incoming,
-    ownFiles: [...writers].map(([name, writer]) => `${writer} ${name}\n`).join(""),
-  };
+export interface OwnFiles {
+  /** Those that are still there, by their names within the folder. */
+  readonly files: Map<string, OwnFile>;
+  /** Subfolders that have since become symbolic links. What lies behind them is no longer herdvar's. */
+  readonly links: Set<string>;
 }
 
-/** A name that cannot lead out of its folder. */
+/** Simulated files are the inputs of other commands, so a user may well have put work into them. */
+export function isForEditing(writer: string): boolean {
+  return writer === "simulate";
+}
+
+/** A name that cannot lead out of its folder, on Linux or on Windows. */
 export function staysInside(name: string): boolean {
-  return !name.split(/[/\\]/).includes("..");
+  const separators = process.platform === "win32" ? /[\\:]/ : /\0/;
+  return !separators.test(name) && name.split("/").every((part) => !["", ".", ".."].includes(part));
 }
 
-function readOwnFiles(folder: string): Map<string, string> {
-  const list = join(folder, OWN_FILES);
-  const writers = new Map<string, string>();
-  if (!existsSync(list)) return writers;
-  for (const [, writer, name] of readFileSync(list, "utf8").matchAll(/^(\w+) (.+)$/gm)) {
-    if (staysInside(name) && lstatSync(join(folder, name), { throwIfNoEntry: false })?.isFile())
-      writers.set(name, writer);
+export function readOwnFiles(folder: string): OwnFiles {
+  const own: OwnFiles = { files: new Map(), links: new Set() };
+  const path = join(folder, OWN_FILES);
+  const list = entryAt(path);
+  if (list === undefined) return own;
+  if (!list.isFile()) {
+    throw new InputError({
+      file: path,
+      problem: "herdvar keeps the list of its files under this name, but this is not an ordinary file.",
+      remedy: "Give --out another folder, or move this away.",
+    });
   }
-  return writers;
+  const text = readFileSync(path, "utf8");
+  const lines = [...text.matchAll(/^(\w+) (.+)$/gm)].filter(([, , name]) => staysInside(name));
+  const checksums = new Map([...text.matchAll(/^# (\w{64}) (.+)$/gm)].map(([, sum, name]) => [name, sum]));
+  // Without checksums, a list that `simulate` wrote last still shows which files have not changed since.
+  const isDated = checksums.size === 0 && lines.every(([, writer]) => isForEditing(writer));
+
+  for (const [, writer, name] of lines) {
+    const obstacle = obstacleTo(folder, name);
+    if (obstacle !== undefined && entryAt(obstacle)?.isSymbolicLink()) own.links.add(obstacle);
+    const file = obstacle === undefined ? entryAt(join(folder, name)) : undefined;
+    if (!file?.isFile()) continue;
+    const isAsWritten = isDated && file.mtimeMs <= list.mtimeMs;
+    own.files.set(name, { writer, sha256: isAsWritten ? sha256Of(join(folder, name)) : checksums.get(name) });
+  }
+  return own;
 }
 
-/** The same for every path to one file, through links or another letter case. */
-function identity(path: string): string {
-  const { dev, ino } = statSync(path, { bigint: true });
-  return `${dev}:${ino}`;
+export function formatOwnFiles(files: ReadonlyMap<string, OwnFile>): string {
+  return [...files]
+    .map(([name, { writer, sha256 }]) => `${writer} ${name}\n${sha256 ? `# ${sha256} ${name}\n` : ""}`)
+    .join("");
 }

@@ -1,44 +1,73 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  openSync,
-  statSync,
-  writeSync,
-} from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { setImmediate } from "node:timers/promises";
+import { createHash, type Hash } from "node:crypto";
+import { closeSync, existsSync, openSync, rmdirSync, writeSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { Failure } from "../messages/failure.js";
+import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
-import { planReplacement, type Command } from "./own-files.js";
+import { flushAndClose, ifPossible, isInUse, isSystemError, makeFolder } from "./disk.js";
+import { folderInUse, FolderLock, holderOf } from "./folder-lock.js";
+import { checkResultsFolder } from "./folder-path.js";
+import { onInterruption } from "./interruption.js";
+import { formatOwnFiles, isForEditing, type OwnFile } from "./own-files.js";
+import { planReplacement, type Destination, type Replacement } from "./replacement.js";
 import { Staging } from "./staging.js";
 import { TextWriter } from "./text-writer.js";
 
+export { checkResultsFolder, type Destination };
+
+type Fill = (out: TextWriter) => void | Promise<void>;
+
 export interface ResultsFolder {
   /** Writes one file. `name` is relative to the folder, with forward slashes. */
-  write(name: string, fill: (out: TextWriter) => void | Promise<void>): Promise<void>;
+  write(name: string, fill: Fill): Promise<void>;
 }
 
-export interface Destination {
-  readonly folder: string;
-  readonly command: Command;
-  /** Paths of the files that were read; these are never replaced or removed. */
-  readonly inputs: readonly string[];
-}
+/** How long finished work waits for another command to finish writing, rather than be thrown away. */
+const PATIENCE_MS = 30_000;
 
-/** Refuses a folder that cannot take results. Call it before long work. */
-export function checkResultsFolder(folder: string): void {
-  let existing = resolve(folder);
-  while (!existsSync(existing)) existing = dirname(existing);
-  const remedy = "Give --out a folder that you can write to.";
-  if (!statSync(existing).isDirectory())
-    throw new InputError({ problem: `${existing} is not a folder.`, remedy });
+/** Refuses now what `writeResults` would refuse after the work. `names` are all the files that may be written. */
+export function checkDestination(
+  destination: Destination,
+  names: readonly string[],
+  feedback: Feedback,
+): void {
+  const { folder } = destination;
+  checkResultsFolder(folder);
+  if (!existsSync(folder)) return;
   try {
-    accessSync(existing, constants.W_OK);
-  } catch {
-    throw new InputError({ problem: `The folder ${existing} cannot be written to.`, remedy });
+    const holder = holderOf(folder);
+    if (holder) throw folderInUse(folder, holder);
+    const { warnings } = planAtRest(destination, names) ?? planUnderLock(destination, names);
+    for (const warning of warnings) feedback.warn(warning);
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+    throw new Failure(`The folder ${folder} cannot be used for results (${error.message}).`, {
+      cause: error,
+    });
+  }
+}
+
+/** The usual case, which changes nothing in the folder. A refusal may come of another command's moves, so is not final. */
+function planAtRest(destination: Destination, names: readonly string[]): Replacement | undefined {
+  if (Staging.allIn(destination.folder).some((staging) => staging.isMidway())) return undefined;
+  try {
+    return planReplacement(destination, names);
+  } catch (error) {
+    if (error instanceof InputError || isSystemError(error)) return undefined;
+    throw error;
+  }
+}
+
+function planUnderLock(destination: Destination, names: readonly string[]): Replacement {
+  const lock = new FolderLock(destination.folder);
+  try {
+    const holder = lock.tryToTake();
+    if (holder) throw folderInUse(destination.folder, holder);
+    Staging.recover(destination.folder);
+    return planReplacement(destination, names);
+  } finally {
+    lock.release();
   }
 }
 
@@ -50,41 +79,104 @@ export async function writeResults(
   destination: Destination,
   produce: (folder: ResultsFolder) => Promise<void>,
 ): Promise<string[]> {
-  const { folder, command, inputs } = destination;
+  const { folder, command } = destination;
   checkResultsFolder(folder);
-  const names: string[] = [];
-  const staging = new Staging(folder);
+  const lock = new FolderLock(folder);
+  const staging = new Staging(folder, lock.owner);
+  const madeFolders: string[] = [];
+  const cleanUp = (): void => {
+    try {
+      staging.discard();
+    } finally {
+      lock.release();
+      // This fails, as it should, for a folder that has received results.
+      for (const path of madeFolders) ifPossible(() => rmdirSync(path));
+    }
+  };
+  const stopListening = onInterruption(cleanUp);
   try {
+    await waitFor(lock, folder, madeFolders);
+    Staging.recover(folder);
     staging.open();
+    const written = await writeStaged(staging.incoming, command, produce);
+    const names = [...written.keys()];
+    if (!lock.isHeld())
+      throw new Failure(
+        `The results were not put in ${folder}, because this command's lock there was deleted.`,
+      );
+    const { outgoing, kept } = planReplacement(destination, names);
+    staging.commit(outgoing, names, formatOwnFiles(new Map([...kept, ...written])));
+    return names;
+  } catch (error) {
+    throw isSystemError(error) ? notWritten(folder, error) : error;
+  } finally {
+    stopListening();
+    // If earlier results cannot be put back, this throws, and its error replaces the one that calls them intact.
+    cleanUp();
+  }
+}
+
+async function waitFor(lock: FolderLock, folder: string, madeFolders: string[]): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; ;) {
+    madeFolders.push(...makeFolder(folder));
+    const holder = lock.tryToTake();
+    if (holder === undefined) return;
+    if (Date.now() > deadline) throw folderInUse(folder, holder);
+    // Of random length, so that two commands that stepped back for each other do not meet again.
+    await setTimeout(20 + 100 * Math.random());
+  }
+}
+
+async function writeStaged(
+  incoming: string,
+  writer: string,
+  produce: (folder: ResultsFolder) => Promise<void>,
+): Promise<Map<string, OwnFile>> {
+  const written = new Map<string, OwnFile>();
+  // A file is flushed in the background while the next is written.
+  const flushes: Promise<unknown>[] = [];
+  try {
     await produce({
       async write(name, fill) {
-        names.push(name);
-        await writeFile(join(staging.incoming, name), fill);
+        written.set(name, { writer });
+        const hash = isForEditing(writer) ? createHash("sha256") : undefined;
+        const flush = flushAndClose(await writeFile(join(incoming, name), fill, hash));
+        flushes.push(flush);
+        // Its failure is thrown below, and must not count as unhandled until then.
+        flush.catch(() => undefined);
+        written.set(name, { writer, sha256: hash?.digest("hex") });
         // Lets a waiting Ctrl-C be heard.
         await setImmediate();
       },
     });
-    staging.commit(planReplacement(folder, command, names, inputs));
-    return names;
-  } catch (error) {
-    if (!(error instanceof Error && "syscall" in error)) throw error;
-    const message = `The results could not be written to ${folder} (${error.message}). Earlier results there are intact.`;
-    throw new Failure(message, { cause: error });
   } finally {
-    staging.close();
+    await Promise.allSettled(flushes);
   }
+  await Promise.all(flushes);
+  return written;
 }
 
-async function writeFile(path: string, fill: (out: TextWriter) => void | Promise<void>): Promise<void> {
-  mkdirSync(dirname(path), { recursive: true });
+/** Returns the file, still open. */
+async function writeFile(path: string, fill: Fill, hash?: Hash): Promise<number> {
+  makeFolder(dirname(path));
   const file = openSync(path, "wx");
   try {
     const out = new TextWriter((bytes) => {
+      hash?.update(bytes);
       for (let written = 0; written < bytes.length;) written += writeSync(file, bytes, written);
     });
     await fill(out);
     out.flush();
-  } finally {
+    return file;
+  } catch (error) {
     closeSync(file);
+    throw error;
   }
+}
+
+function notWritten(folder: string, error: NodeJS.ErrnoException): Failure {
+  const what = isInUse(error)
+    ? `${error.path} could not be moved (${error.code}). If it is open in another program, such as Excel, close it and run again; otherwise check that you may change it.`
+    : `The results could not be written to ${folder} (${error.message}).`;
+  return new Failure(`${what} Earlier results there are intact.`, { cause: error });
 }

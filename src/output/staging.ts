@@ -1,109 +1,171 @@
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync } from "node:fs";
+import { hostname } from "node:os";
 import { dirname, join } from "node:path";
-import { OWN_FILES, staysInside, type Replacement } from "./own-files.js";
+import { Failure } from "../messages/failure.js";
+import { InputError } from "../messages/input-error.js";
+import {
+  entryAt,
+  flushFolder,
+  ifPossible,
+  isSystemError,
+  moveFile,
+  obstacleTo,
+  writeFlushed,
+} from "./disk.js";
+import { folderInUse, isRunning } from "./folder-lock.js";
+import { OWN_FILES, staysInside } from "./own-files.js";
 
 const PREFIX = ".herdvar-unfinished-";
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** The moves of one commit, by the files' names within the results folder. */
+interface Journal {
+  readonly leaving: readonly string[];
+  readonly arriving: readonly string[];
+}
 
 /**
  * A hidden folder inside the results folder. New files are written to its `incoming`; `commit` moves the old
  * ones to its `outgoing` and the new ones into place, under a journal from which the moves can be undone.
+ * Whoever changes it must hold the results folder's lock.
  */
 export class Staging {
   readonly incoming: string;
+  private readonly outgoing: string;
+  private readonly journal: string;
   private readonly path: string;
-  private madeFolder = false;
 
-  constructor(private readonly folder: string) {
-    this.path = join(folder, PREFIX + process.pid);
+  constructor(
+    private readonly folder: string,
+    private readonly owner: string,
+  ) {
+    this.path = join(folder, PREFIX + owner);
     this.incoming = join(this.path, "incoming");
+    this.outgoing = join(this.path, "outgoing");
+    this.journal = join(this.path, "journal");
+  }
+
+  static allIn(folder: string): Staging[] {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => entry.name.startsWith(PREFIX) && entry.isDirectory())
+      .map(({ name }) => new Staging(folder, name.slice(PREFIX.length)));
+  }
+
+  /** Clears away what killed commands left behind. With the lock held, no other staging folder is in use. */
+  static recover(folder: string): void {
+    for (const staging of Staging.allIn(folder)) {
+      // Release 0.1 takes no lock, and names its staging folder by the process ID alone.
+      const pid = /^[1-9]\d*$/.test(staging.owner) ? Number(staging.owner) : undefined;
+      if (pid === undefined || pid === process.pid || !isRunning(pid)) staging.discard();
+      else if (staging.isMidway()) throw folderInUse(folder, { path: staging.path, host: hostname(), pid });
+    }
   }
 
   open(): void {
-    for (const signal of SIGNALS) process.on(signal, this.interrupt);
-    this.madeFolder = mkdirSync(this.folder, { recursive: true }) !== undefined;
-    for (const name of readdirSync(this.folder)) {
-      if (name.startsWith(PREFIX) && isAbandoned(Number(name.slice(PREFIX.length)))) {
-        discard(this.folder, join(this.folder, name));
-      }
-    }
-    mkdirSync(this.incoming, { recursive: true });
+    mkdirSync(this.path);
+    mkdirSync(this.incoming);
+  }
+
+  /** Whether a commit has begun, and has been neither finished nor undone. */
+  isMidway(): boolean {
+    return entryAt(this.journal) !== undefined;
   }
 
   /** Synchronous, so that no signal is handled half-way. Old files leave first, so old and new never mix. */
-  commit({ outgoing, incoming, ownFiles }: Replacement): void {
+  commit(outgoing: readonly string[], incoming: readonly string[], ownFiles: string): void {
     const { folder, path } = this;
-    writeFileSync(join(this.incoming, OWN_FILES), ownFiles);
+    writeFlushed(join(this.incoming, OWN_FILES), ownFiles);
     const leaving = existsSync(join(folder, OWN_FILES)) ? [...outgoing, OWN_FILES] : outgoing;
     const arriving = [...incoming, OWN_FILES];
-    writeFileSync(join(path, "plan"), JSON.stringify({ leaving, arriving }));
-    renameSync(join(path, "plan"), join(path, "journal"));
-    // run.json is written last, so it is the first to leave and the last to arrive.
-    for (const name of leaving.toReversed()) move(name, folder, join(path, "outgoing"));
-    for (const name of arriving) move(name, this.incoming, folder);
-    rmSync(join(path, "journal"));
-    removeEmptyParents(folder, outgoing);
+    writeFlushed(join(path, "plan"), JSON.stringify({ leaving, arriving } satisfies Journal));
+    flushParents(this.incoming, arriving);
+    moveFile(join(path, "plan"), this.journal);
+    flushFolder(path);
+    flushFolder(folder);
+    // run.json is written last, so it is the first result to leave and the last to arrive.
+    for (const name of leaving.toReversed()) moveFile(join(folder, name), join(this.outgoing, name));
+    for (const name of arriving) moveFile(join(this.incoming, name), join(folder, name));
+    this.finishMoves(arriving, leaving);
   }
 
-  close(): void {
-    for (const signal of SIGNALS) process.off(signal, this.interrupt);
-    discard(this.folder, this.path);
-    if (this.madeFolder && readdirSync(this.folder).length === 0) rmdirSync(this.folder);
-  }
-
-  private readonly interrupt = (signal: NodeJS.Signals): void => {
-    this.close();
-    process.kill(process.pid, signal);
-  };
-}
-
-/** Removes a staging folder, first undoing a commit that was cut short. */
-function discard(folder: string, staging: string): void {
-  const journal = join(staging, "journal");
-  if (existsSync(journal)) {
-    const { leaving, arriving } = JSON.parse(readFileSync(journal, "utf8")) as Record<string, string[]>;
-    const incoming = join(staging, "incoming");
-    const outgoing = join(staging, "outgoing");
-    for (const name of arriving.filter(staysInside)) {
-      if (!existsSync(join(incoming, name)) && existsSync(join(folder, name))) move(name, folder, incoming);
+  /** Removes the staging folder, first undoing a commit that was cut short. If that fails, it all stays. */
+  discard(): void {
+    try {
+      if (this.isMidway()) this.undo(this.readJournal());
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      throw new Failure(
+        `The results in ${this.folder} were left half replaced, and the earlier ones could not be put back (${error.message}). ` +
+          `Those that are missing are in ${this.outgoing}. The next command that writes to this folder will try again.`,
+        { cause: error },
+      );
     }
-    for (const name of leaving.filter(staysInside))
-      if (existsSync(join(outgoing, name))) move(name, outgoing, folder);
-    rmSync(journal);
-    removeEmptyParents(folder, arriving.filter(staysInside));
+    ifPossible(() => rmSync(this.path, { recursive: true, force: true }));
   }
-  rmSync(staging, { recursive: true, force: true });
-}
 
-function move(name: string, from: string, to: string): void {
-  mkdirSync(dirname(join(to, name)), { recursive: true });
-  renameSync(join(from, name), join(to, name));
-}
+  private undo({ leaving, arriving }: Journal): void {
+    const { folder, incoming, outgoing } = this;
+    const isIn = (place: string, name: string): boolean => entryAt(join(place, name)) !== undefined;
+    const arrived = arriving.filter((name) => !isIn(incoming, name) && isIn(folder, name));
+    const left = leaving.filter((name) => isIn(outgoing, name));
+    // The user may have changed the folder since the commit was cut short.
+    for (const name of [...arrived, ...left]) {
+      const isTaken = arrived.includes(name) ? !entryAt(join(folder, name))?.isFile() : isIn(folder, name);
+      const file =
+        obstacleTo(folder, name) ??
+        obstacleTo(this.path, `incoming/${name}`) ??
+        obstacleTo(this.path, `outgoing/${name}`) ??
+        (isTaken ? join(folder, name) : undefined);
+      if (file === undefined) continue;
+      throw new InputError({
+        file,
+        problem: `This stands in the way of earlier results that an interrupted command left in ${outgoing}.`,
+        remedy: "Move it away, and the next command will put them back; or give --out another folder.",
+      });
+    }
+    for (const name of arrived.toReversed()) moveFile(join(folder, name), join(incoming, name));
+    for (const name of left) moveFile(join(outgoing, name), join(folder, name));
+    this.finishMoves(left, arriving);
+  }
 
-function removeEmptyParents(folder: string, names: readonly string[]): void {
-  for (const parent of new Set(names.map((name) => dirname(name)))) {
-    const path = join(folder, parent);
-    if (parent !== "." && existsSync(path) && readdirSync(path).length === 0) rmdirSync(path);
+  /** The journal goes only once the moves are on the disk, and is gone for good before any file is deleted. */
+  private finishMoves(movedIn: readonly string[], movedOut: readonly string[]): void {
+    flushParents(this.folder, movedIn);
+    rmSync(this.journal);
+    flushFolder(this.path);
+    for (const parent of parentsOf(movedOut)) {
+      const path = join(this.folder, parent);
+      // This fails, as it should, unless the subfolder is empty.
+      if (parent !== "." && obstacleTo(this.folder, `${parent}/`) === undefined)
+        ifPossible(() => rmdirSync(path));
+    }
+  }
+
+  private readJournal(): Journal {
+    const text = entryAt(this.journal)?.isFile() ? readFileSync(this.journal, "utf8") : "";
+    const journal = parseJournal(text);
+    // Without `incoming`, there is no telling which of the files in place are the new ones.
+    if (journal && entryAt(this.incoming)?.isDirectory()) return journal;
+    throw new InputError({
+      file: this.journal,
+      problem: `A command was interrupted while it replaced the results in ${this.folder}, and this journal of its moves is damaged. The results there may be incomplete.`,
+      remedy: `Give --out another folder. Or, to restore the earlier results, move any files in ${this.outgoing} (hidden ones too) back to ${this.folder}, and then delete ${this.path}.`,
+    });
   }
 }
 
-function isAbandoned(pid: number): boolean {
-  if (!Number.isInteger(pid) || pid <= 0) return false;
-  if (pid === process.pid) return true;
+function parseJournal(text: string): Journal | undefined {
+  const areNames = (list: unknown): list is string[] =>
+    Array.isArray(list) && list.every((name) => typeof name === "string" && staysInside(name));
   try {
-    // Signal 0 only asks whether the process exists.
-    process.kill(pid, 0);
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ESRCH";
+    const { leaving, arriving } = (JSON.parse(text) ?? {}) as Record<string, unknown>;
+    return areNames(leaving) && areNames(arriving) ? { leaving, arriving } : undefined;
+  } catch {
+    return undefined;
   }
+}
+
+const parentsOf = (names: readonly string[]): Set<string> => new Set(names.map((name) => dirname(name)));
+
+function flushParents(folder: string, names: readonly string[]): void {
+  for (const parent of parentsOf(names)) flushFolder(join(folder, parent));
 }

@@ -5,12 +5,13 @@ import { compareRankings } from "../evaluation/reranking.js";
 import type { Source } from "../input/source.js";
 import type { RecordedFeedback } from "../messages/feedback.js";
 import { packageVersion } from "../output/package-files.js";
-import { checkResultsFolder, writeResults } from "../output/results-folder.js";
+import { writeResults } from "../output/results-folder.js";
 import type { RunResults } from "../output/run-results.js";
 import { checkCovariances } from "../settings/covariances.js";
 import type { Settings } from "../settings/settings.js";
 import { checkVarianceChoices } from "../variance/models.js";
 import { loadWithResiduals } from "./load.js";
+import { checkRunDestination } from "./run-destination.js";
 import { writeRunFiles } from "./run-files.js";
 import { Threads } from "./threads.js";
 
@@ -28,7 +29,8 @@ export async function run(
   out: string,
   feedback: RecordedFeedback,
 ): Promise<FinishedRun> {
-  checkBeforeReading(settings, out);
+  checkBeforeReading(settings);
+  await checkRunDestination(settings, out, wantsModel(settings), feedback);
   const threads = new Threads(settings.threads);
   try {
     threads.prepareFor(valuesExpected(settings.records));
@@ -78,12 +80,11 @@ export async function run(
   }
 }
 
-function checkBeforeReading(settings: Settings, out: string): void {
+function checkBeforeReading(settings: Settings): void {
   const { covariances, traits, config } = settings;
   const names = traits.map(({ name }) => name);
   if (covariances.residual !== undefined) checkCovariances(covariances.residual, "residual", names, config);
   checkVarianceChoices(settings);
-  checkResultsFolder(out);
 }
 
 /** A low guess from the file's size, so that workers can start while it is read. */

@@ -1,12 +1,18 @@
 import { setImmediate } from "node:timers/promises";
 import type { Feedback } from "../messages/feedback.js";
-import { writeResults, type ResultsFolder } from "../output/results-folder.js";
+import {
+  checkDestination,
+  writeResults,
+  type Destination,
+  type ResultsFolder,
+} from "../output/results-folder.js";
 import { simulatedConfig } from "../output/simulated-config.js";
 import { SIMULATED_TABLES } from "../output/simulated-tables.js";
 import type { TextWriter } from "../output/text-writer.js";
 import { completeDesign, recordCount, type HerdDesign } from "../simulation/design.js";
 import { Population } from "../simulation/population.js";
 
+const CONFIG_FILE = "herdvar.yaml";
 const RECORDS_BETWEEN_PAUSES = 20_000;
 
 export interface Simulation {
@@ -23,16 +29,18 @@ export async function simulate(
   feedback: Feedback,
 ): Promise<Simulation> {
   const design = completeDesign(given);
+  const destination: Destination = { folder, command: "simulate", inputs: [] };
+  checkDestination(destination, [...SIMULATED_TABLES.map(({ name }) => name), CONFIG_FILE], feedback);
   const population = new Population(design);
   const records = recordCount(design);
   let animals = 0;
-  const files = await writeResults({ folder, command: "simulate", inputs: [] }, async (results) => {
+  const files = await writeResults(destination, async (results) => {
     await writeTogether(results, [], async (writers) => {
       animals = await writeHerds(writers, population, (done) =>
         feedback.progress("simulating herds", done / records),
       );
     });
-    await results.write("herdvar.yaml", (out) => void out.text(simulatedConfig(design, population.model)));
+    await results.write(CONFIG_FILE, (out) => void out.text(simulatedConfig(design, population.model)));
   });
   return { design, records, animals, files };
 }

@@ -43,9 +43,13 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
   return file.sha256;
 }
 
-export const writer: SolverWriter = { conventions: { groups: "last", placeholders: true }, write };
-
 const DATA_FILE = "records.csv";
+
+export const writer: SolverWriter = {
+  conventions: { groups: "last", placeholders: true },
+  dataFile: DATA_FILE,
+  write,
+};
 
 async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   const { traits, model } = data;
@@ -62,7 +66,6 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   const groups = groupCount(data);
   const isMultiple = traits.length > 1;
   return {
-    dataFile: DATA_FILE,
     columns,
     direction:
       "A weight w is the inverse of the record's relative residual variance: larger means more precise. ASReml multiplies the inverse residual matrix on both sides by the roots of the weights, which gives R0[j,k] / sqrt(w[j] w[k]).",

@@ -55,6 +55,7 @@ function isMark(value: number): boolean {
 
 export const writer: SolverWriter = {
   conventions: { groups: "negative", placeholders: true, singlePrecision: true },
+  dataFile: DATA_FILE,
   write,
 };
 
@@ -70,7 +71,6 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
 
   const hasGroups = groupCount(data) > 0;
   return {
-    dataFile: DATA_FILE,
     columns,
     direction:
       "A weight w is the inverse of the record's relative residual variance: larger means more precise. The record's matrix is meant to be R0[j,k] / sqrt(w[j] w[k]).",

@@ -1,10 +1,13 @@
 import { InputError } from "../messages/input-error.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { quoted } from "../messages/phrases.js";
+import { ANIMAL_KEY } from "./animal-key.js";
+import type { SolverWriter } from "./solver.js";
 import { SOLVER_EXPORTS, SOLVERS } from "./table.js";
 import { buildDataSet, type ExportRequest } from "./writing/data-set.js";
-import { writeKeys } from "./writing/keys.js";
-import { writeReadme } from "./writing/readme.js";
+import { LEVEL_KEY, writeKeys } from "./writing/keys.js";
+import { PEDIGREE_FILE } from "./writing/pedigree-file.js";
+import { README, writeReadme } from "./writing/readme.js";
 import { warningsFor } from "./writing/warnings.js";
 
 /** Writes the solver's files into the subfolder `name` of the results. */
@@ -13,13 +16,7 @@ export async function exportForSolver(
   results: ResultsFolder,
   request: ExportRequest,
 ): Promise<void> {
-  const writer = SOLVER_EXPORTS.includes(name) ? (await SOLVERS[name].load()).writer : undefined;
-  if (writer === undefined) {
-    throw new InputError({
-      problem: `There is no export for a solver called ${quoted(name)}.`,
-      remedy: `Choose from ${SOLVER_EXPORTS.join(", ")}.`,
-    });
-  }
+  const writer = await writerFor(name);
   const { title } = SOLVERS[name];
   const folder: ResultsFolder = { write: (file, fill) => results.write(`${name}/${file}`, fill) };
   const data = buildDataSet(request, writer.conventions);
@@ -28,5 +25,29 @@ export async function exportForSolver(
 
   const notes = await writer.write(folder, data);
   await writeKeys(folder, data);
-  await writeReadme(folder, { name, title, data, notes, warnings });
+  await writeReadme(folder, { name, title, dataFile: writer.dataFile, data, notes, warnings });
+}
+
+/** What `exportForSolver` will write. */
+export async function solverFiles(name: string, hasModel: boolean): Promise<string[]> {
+  const { dataFile, modelFiles = [] } = await writerFor(name);
+  const files = [
+    dataFile,
+    ANIMAL_KEY,
+    LEVEL_KEY,
+    README,
+    ...(hasModel ? [PEDIGREE_FILE, ...modelFiles] : []),
+  ];
+  return files.map((file) => `${name}/${file}`);
+}
+
+async function writerFor(name: string): Promise<SolverWriter> {
+  const writer = SOLVER_EXPORTS.includes(name) ? (await SOLVERS[name].load()).writer : undefined;
+  if (writer === undefined) {
+    throw new InputError({
+      problem: `There is no export for a solver called ${quoted(name)}.`,
+      remedy: `Choose from ${SOLVER_EXPORTS.join(", ")}.`,
+    });
+  }
+  return writer;
 }

@@ -110,6 +110,7 @@ function checkOrderOfRepeats({ path, feedback }: ResidualRequest, rows: Int32Arr
 
 export const writer: SolverWriter = {
   conventions: { groups: "negative", placeholders: true, returnsCodes: true },
+  dataFile: DATA_FILE,
   write,
 };
 
@@ -138,7 +139,6 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
     return `  ${field} !WEIGHT ${weightField} ~ ${terms.join(" ")}`;
   });
   return {
-    dataFile: DATA_FILE,
     columns,
     direction:
       "A weight w is the inverse of the record's relative residual variance: larger means more precise. The record's matrix is meant to be R0[j,k] / sqrt(w[j] w[k]).",

@@ -22,13 +22,15 @@ export interface Solver {
 
 export interface SolverWriter {
   readonly conventions: Conventions;
+  readonly dataFile: string;
+  /** What else it writes when there is a whole model, besides the pedigree. */
+  readonly modelFiles?: readonly string[];
   /** Writes the data, and the pedigree if there is one. The keys and README.txt are written for it. */
   readonly write: (folder: ResultsFolder, data: DataSet) => Promise<Notes>;
 }
 
 /** The solver's own part of README.txt. */
 export interface Notes {
-  readonly dataFile: string;
   readonly columns: readonly DataColumn[];
   /** Which way the weights point. */
   readonly direction: string;

@@ -13,6 +13,8 @@ const EXACT_CODES = 2 ** 24;
 
 export const writer: SolverWriter = {
   conventions: { groups: "last", placeholders: false, singlePrecision: true },
+  dataFile: DATA_FILE,
+  modelFiles: [PARAMETER_FILE, A_INVERSE_FILE],
   write,
 };
 
@@ -43,7 +45,6 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
 
   const isScaled = data.traits.length > 1;
   return {
-    dataFile: DATA_FILE,
     columns: layout.columns,
     direction: isScaled
       ? "A weight w is the inverse of the record's relative residual variance: larger means more precise. BLUPF90 takes only one weight for all traits, so these are scaled rows: each trait's phenotype and effects are multiplied by q, the root of its weight. That gives each record the matrix R0[j,k] / (q[j] q[k]), and solutions on the traits' own scale. Leave WEIGHT(S) empty, or the weights count twice."

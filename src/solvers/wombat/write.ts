@@ -16,7 +16,11 @@ import type { DataSet } from "../writing/data-set.js";
 import { writePedigree } from "../writing/pedigree-file.js";
 import { forEachSortedRow } from "./row-order.js";
 
-export const writer: SolverWriter = { conventions: { groups: "none", placeholders: true }, write };
+export const writer: SolverWriter = {
+  conventions: { groups: "none", placeholders: true },
+  dataFile: DATA_FILE,
+  write,
+};
 
 async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   const { traits, names, records } = data;
@@ -55,7 +59,6 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   await writePedigree(folder, data);
 
   return {
-    dataFile: DATA_FILE,
     columns,
     direction: `WOMBAT wants the variance, where other solvers want its inverse. ${variance.field} is v = 1/w: larger means LESS precise. It multiplies the residual variance, and a covariance by the geometric mean of the two traits' values.`,
     instruction: `List the columns below in the DATA block of your parameter file, and add:`,

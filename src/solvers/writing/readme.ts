@@ -9,12 +9,14 @@ import type { DataSet } from "./data-set.js";
 import { LEVEL_KEY } from "./keys.js";
 import { PEDIGREE_FILE } from "./pedigree-file.js";
 
+export const README = "README.txt";
 const WIDTH = 100;
 
 interface Contents {
   /** As `--from` takes it. */
   readonly name: string;
   readonly title: string;
+  readonly dataFile: string;
   readonly data: DataSet;
   readonly notes: Notes;
   readonly warnings: readonly Warning[];
@@ -26,7 +28,7 @@ export function matrixLines(matrix: Matrix): string[] {
 
 export async function writeReadme(
   folder: ResultsFolder,
-  { name, title, data, notes, warnings }: Contents,
+  { name, title, dataFile, data, notes, warnings }: Contents,
 ): Promise<void> {
   const indented = (lines: readonly string[]): string[] => lines.map((line) => line && `    ${line}`);
   const bullets = (items: readonly string[]): string[] => items.flatMap((item) => wrap(item, "- "));
@@ -45,7 +47,7 @@ export async function writeReadme(
     ["WHAT TO DO", ...wrap(notes.instruction), "", ...indented(notes.lines)],
     ...(gaps.length > 0 ? [["WHAT IS MISSING OR DIFFERENT", ...bullets(gaps)]] : []),
     ["WHAT IS CONFIRMED, AND WHAT TO WATCH", ...bullets(notes.cautions)],
-    [`COLUMNS OF ${notes.dataFile}`, ...indented(columns)],
+    [`COLUMNS OF ${dataFile}`, ...indented(columns)],
     [
       "OTHER FILES",
       ...bullets([
@@ -57,10 +59,7 @@ export async function writeReadme(
       ]),
     ],
   ];
-  await folder.write(
-    "README.txt",
-    (out) => void out.line(sections.map((lines) => lines.join("\n")).join("\n\n")),
-  );
+  await folder.write(README, (out) => void out.line(sections.map((lines) => lines.join("\n")).join("\n\n")));
 }
 
 function whatIsMissing(data: DataSet): string[] {

@@ -1,0 +1,54 @@
+import type { Feedback } from "../messages/feedback.js";
+import { checkDestination } from "../output/results-folder.js";
+import type { Settings } from "../settings/settings.js";
+
+/** Refuses, before any file is read, a results folder that the run could not write to without loss. */
+export async function checkRunDestination(
+  settings: Settings,
+  folder: string,
+  wantsModel: boolean,
+  feedback: Feedback,
+): Promise<void> {
+  const { config, records, pedigree, residualFile } = settings;
+  const inputs = [config, records, pedigree, residualFile].filter((path) => path !== undefined);
+  checkDestination(
+    { folder, command: "run", inputs },
+    await possibleRunFiles(settings, wantsModel),
+    feedback,
+  );
+}
+
+/** Every file that a run with these settings writes or, where its data decide, may write. */
+export async function possibleRunFiles(settings: Settings, wantsModel: boolean): Promise<string[]> {
+  const { traits, automatic, pedigree, solve } = settings;
+  const solvesForResiduals =
+    pedigree !== undefined &&
+    settings.residualFile === undefined &&
+    traits.every(({ residual }) => residual === undefined);
+  const choices = [settings, ...traits, ...traits.map(({ choice }) => choice ?? {})];
+  const hasCauses =
+    automatic.includes("causes") ||
+    choices.some(
+      ({ varianceBy = [], varianceCovariates = [] }) => varianceBy.length + varianceCovariates.length > 0,
+    );
+  const hasGeneticScale =
+    automatic.includes("geneticScale") ||
+    [settings, ...traits.map(({ choice }) => choice)].some((method) => (method?.geneticScale ?? 0) !== 0);
+
+  const names = ["fits.csv", "weights.csv", "r-inverse.csv", "outliers.csv", "run.json"];
+  if (settings.report) names.push("report.html");
+  if (solve || solvesForResiduals) names.push("residuals.csv");
+  if (solve) names.push("solutions.csv");
+  if (hasCauses) names.push("variance-effects.csv");
+  if (hasGeneticScale) names.push("adjusted.csv");
+  for (const name of settings.export)
+    names.push(...(await exportedFiles(name, settings.records, wantsModel || solvesForResiduals)));
+  return names;
+}
+
+async function exportedFiles(name: string, records: string, hasModel: boolean): Promise<string[]> {
+  if (name === "columns") return [(await import("../output/appended-columns.js")).appendedFileName(records)];
+  if (name === "matrix-market")
+    return (await import("../output/matrix-market.js")).matrixMarketFiles(hasModel);
+  return (await import("../solvers/export.js")).solverFiles(name, hasModel);
+}
