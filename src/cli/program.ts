@@ -8,6 +8,10 @@ import type { Terminal } from "./terminal.js";
 
 /** Only a command that is named gets loaded, and it imports its job only when it runs. That keeps start-up quick. */
 const COMMANDS = {
+  init: {
+    summary: "write a configuration from a table of records or a renumf90 parameter file",
+    load: () => import("./init.js"),
+  },
   run: {
     summary: "test and fit each herd, and write weights, residual matrices and a report",
     load: () => import("./run.js"),
@@ -58,8 +62,18 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
     terminal.err(
       `${clearProgress}${picocolors.createColors(terminal.colour).red("error:")} ${describeError(error)}\n`,
     );
-    return error instanceof InputError ? 2 : 1;
+    if (!(error instanceof InputError)) return 1;
+    await pointToMarkedLines(program, terminal);
+    return 2;
   }
+}
+
+/** A configuration from `herdvar init` may be refused for a line that the user has yet to fill in. */
+async function pointToMarkedLines(program: Command, terminal: Terminal): Promise<void> {
+  const config = program.commands.map((command) => command.opts<{ config?: string }>().config).find(Boolean);
+  if (config === undefined) return;
+  const { unfinishedHint } = await import("../configuration/marked-lines.js");
+  terminal.err(await unfinishedHint(config));
 }
 
 function describeError(error: unknown): string {

@@ -17,19 +17,21 @@ const locateOption: Locate = ([key]) => ({
   name: `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
 });
 
-/** Merges a command's options over its `--config` file. Options that are no settings, such as `--format`, are passed over. */
+/** The settings among a command's options. Other options, such as `--format`, are passed over. */
+export function checkOptions(given: object): Choices {
+  const settings = Object.entries(given).filter(
+    ([key, value]) => value !== undefined && SETTING_NAMES.includes(key),
+  );
+  return checked(choicesSchema, Object.fromEntries(settings), locateOption);
+}
+
+/** Merges a command's options over its `--config` file. */
 export async function resolveSettings(
   records: string | undefined,
   commandOptions: object,
 ): Promise<ResolvedSettings> {
   const given: Record<string, unknown> = { ...commandOptions, records };
-  const options = checked(
-    choicesSchema,
-    Object.fromEntries(
-      Object.entries(given).filter(([key, value]) => value !== undefined && SETTING_NAMES.includes(key)),
-    ),
-    locateOption,
-  );
+  const options = checkOptions(given);
   if (typeof given.config !== "string") return { settings: merge({}, options) };
   const { readConfigFile } = await import("./config-file.js");
   const { choices, source } = await readConfigFile(given.config, options.encoding);

@@ -1,0 +1,81 @@
+import { MISSING, type Labels } from "../columns/labels.js";
+import { openTable } from "../input/open-table.js";
+import type { Table } from "../input/table.js";
+import { counted, listed, quoted } from "../messages/phrases.js";
+import { unknownParentCodes } from "../pedigree/coded-rows.js";
+import { withUsualName } from "./column-roles.js";
+import { likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
+import type { Drafting, Entry } from "./draft.js";
+
+const ROLES = ["animal", "sire", "dam"] as const;
+
+/** The keys that describe a pedigree, and its animals. `records` is given when the records are their own pedigree. */
+export async function draftPedigree(
+  file: string,
+  { reading, pathTo, feedback }: Drafting,
+  records?: { readonly table: Table; readonly columns: readonly SurveyedColumn[] },
+): Promise<{ entries: Entry[]; ids?: Labels }> {
+  const table = records?.table ?? (await openTable(file, reading, feedback, { roles: ROLES }));
+  const columns = records?.columns ?? (await surveyColumns(table, feedback));
+  const found: (SurveyedColumn | undefined)[] = [];
+  const free = (): SurveyedColumn[] => columns.filter((column) => !found.includes(column));
+  for (const [k, role] of ROLES.entries()) {
+    const candidates = table.header ? withUsualName(table, role, free()) : columns.slice(k, k + 1);
+    found.push(candidates.length === 1 ? candidates[0] : undefined);
+  }
+  const ids = free().filter(({ kind }) => kind === "text" || kind === "whole numbers");
+  const [animal, sire, dam] = found;
+
+  const entries: Entry[] = [
+    {
+      key: "pedigree",
+      comments: [
+        records
+          ? "The records name each animal's sire and dam, so they serve as the pedigree."
+          : "The pedigree is read only when herdvar solves the animal model.",
+      ],
+      value: pathTo(file),
+    },
+    {
+      key: "pedigreeColumns",
+      entries: ROLES.map((key, k) => ({
+        key,
+        value: found[k]?.name,
+        todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
+      })),
+    },
+  ];
+  const both = sire && dam ? sireAndDam(sire, dam) : [];
+  if (both.length > 0) {
+    const message = `In the pedigree, ${counted(both.length, "ID is", "IDs are")} both a sire and a dam: ${listed(both, 5)}.`;
+    const remedy =
+      "herdvar will not solve with such a pedigree. List a code that means an unknown parent under unknownParents, or set badLinks: unknown to drop these links.";
+    feedback.warn({ message, remedy });
+    entries.push({
+      key: "unknownParents",
+      comments: [`${message} ${remedy}`],
+      todo: `any codes for an unknown parent, in brackets. Likely: ${both[0]}.`,
+    });
+  }
+  return { entries, ids: animal?.cells.labels };
+}
+
+/** The IDs in both columns, described, with the most prolific first. */
+function sireAndDam(sire: SurveyedColumn, dam: SurveyedColumn): string[] {
+  const offspring = ({ cells: { codes }, levels }: SurveyedColumn): Uint32Array => {
+    const counts = new Uint32Array(levels);
+    for (const code of codes) if (code !== MISSING) counts[code]++;
+    return counts;
+  };
+  const [asSire, asDam] = [offspring(sire), offspring(dam)];
+  const { labels } = sire.cells;
+  const unknown = unknownParentCodes(labels, []);
+  return Array.from(asSire, (sired, code) => ({
+    code,
+    sired,
+    borne: asDam[dam.cells.labels.findFrom(labels, code)] ?? 0,
+  }))
+    .filter(({ code, borne }) => borne > 0 && !unknown.has(code))
+    .sort((a, b) => b.sired + b.borne - a.sired - a.borne)
+    .map(({ code, sired, borne }) => `${quoted(labels.text(code))} (sire of ${sired}, dam of ${borne})`);
+}
