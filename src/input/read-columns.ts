@@ -4,6 +4,7 @@ import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { counted, formatCount, quoted } from "../messages/phrases.js";
 import { DataRows, type Batch } from "./rows/data-rows.js";
+import { joinDateParts } from "./cells/date-parts.js";
 import { readDates } from "./cells/dates.js";
 import { describeMarks, settleDecimals } from "./cells/decimal-mark.js";
 import { describeDelimiter } from "./rows/delimiter.js";
@@ -32,7 +33,7 @@ export async function readColumns(
   const texts = each(request.text, (index) => new TextColumn(index, dialect.guarded ? undefined : missing));
   // A code such as "1900-01-01 00:00" has to be matched whole.
   const dropsTimes = ![...missing.words].some((word) => word.includes(":"));
-  const dateTexts = each(request.dates, (index) => new TextColumn(index, missing, dropsTimes));
+  const dateTexts = each(request.dates?.flat(), (index) => new TextColumn(index, missing, dropsTimes));
   const numbers = each(request.numbers, numberColumn);
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];
@@ -62,32 +63,33 @@ export async function readColumns(
     );
 
   const facts = [...describeFile(table, rows, repeats), ...describeMarks(marks)];
-  const dates = new Map<number, Dates>();
-  for (const [index, column] of dateTexts) {
+  const dates = new Map<string, Dates>();
+  const dateNotes: string[] = [];
+  for (const index of request.dates ?? []) {
     const dateFaults = request.datesOptional ? new RowFaults(file.path) : faults;
-    const name = table.nameOf(index);
-    const read = readDates(
-      { name, texts: column.factor(count), line },
-      dialect.dateFormat,
-      missing,
-      dateFaults,
-    );
+    const parts = [index]
+      .flat()
+      .map((part) => ({ name: table.nameOf(part), texts: requested(dateTexts, part).factor(count) }));
+    const name = parts.map((part) => part.name).join(",");
+    const [texts, format] =
+      parts.length === 1
+        ? [parts[0].texts, dialect.dateFormat]
+        : [joinDateParts(parts, line, missing, dateFaults), "ymd" as const];
+    const read = readDates({ name, texts, line }, format, missing, dateFaults);
     if (dateFaults.total > 0) read.dates.days.fill(NaN);
     facts.push(dateFaults.total > 0 ? "dates unreadable and not needed" : read.description);
-    if (!request.datesOptional && faults.total === 0)
+    if (!request.datesOptional && faults.total === 0) {
       read.warnings.forEach((warning) => feedback.warn(warning));
-    dates.set(index, read.dates);
+      dateNotes.push(...read.notes);
+    }
+    dates.set(String(index), read.dates);
   }
   shapes.finish(feedback);
   faults.throwIfAny();
   feedback.notice(`${file.path}: ${facts.join(", ")}.`, "reading");
+  for (const note of dateNotes) feedback.notice(note);
   for (const column of allNumbers) warnOfErrorCells(file.path, column, feedback);
 
-  const requested = <T>(columns: Map<number, T>, index: number): T => {
-    const column = columns.get(index);
-    if (column === undefined) throw new Error(`Column ${index} was not requested in this way.`);
-    return column;
-  };
   return {
     count,
     line,
@@ -99,8 +101,14 @@ export async function readColumns(
     text: (index) => requested(texts, index).factor(count),
     numbers: (index) => requested(numbers, index).values.subarray(0, count),
     covariates: (index) => requested(covariates, index).values.subarray(0, count),
-    dates: (index) => requested(dates, index),
+    dates: (index) => requested(dates, String(index)),
   };
+}
+
+function requested<Key extends number | string, T>(columns: Map<Key, T>, index: Key): T {
+  const column = columns.get(index);
+  if (column === undefined) throw new Error(`Column ${index} was not requested in this way.`);
+  return column;
 }
 
 /** Returns each record's line, and how often the header came again. */

@@ -2,6 +2,8 @@ import { namesPedigreeDam } from "../model/dam-column.js";
 import { InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
 import type { ColumnName, Settings, TraitSettings } from "../settings/settings.js";
+import { dateColumnNames, findDateColumns, type DateSearch } from "./date-columns.js";
+import { wholeDatesIn } from "./date-guess.js";
 import type { Table } from "./table.js";
 import { findByUsualName, noColumnFor } from "./usual-names.js";
 
@@ -28,7 +30,9 @@ interface TraitIndices {
 export interface RecordColumns {
   readonly animal: number;
   readonly herd?: number;
-  readonly date?: number;
+  /** One column, or those of the date's parts. */
+  readonly date?: readonly number[];
+  readonly dateSearch: DateSearch;
   readonly traits: readonly TraitIndices[];
   readonly classes: ReadonlyMap<ColumnName, number>;
   readonly covariates: ReadonlyMap<ColumnName, number>;
@@ -38,6 +42,7 @@ export interface RecordColumns {
 export function namesIn({ columns, traits, varianceBy, varianceCovariates }: Settings): ColumnName[] {
   return [
     ...Object.values(columns),
+    ...dateColumnNames(columns.date),
     ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.group]),
     ...traits.flatMap((trait) => [...trait.fixed, ...trait.covariates, ...trait.random]),
     ...traits.flatMap((trait) => [...(trait.varianceBy ?? []), ...(trait.varianceCovariates ?? [])]),
@@ -47,29 +52,31 @@ export function namesIn({ columns, traits, varianceBy, varianceCovariates }: Set
 }
 
 export function chooseColumns(table: Table, settings: Settings, needs: Needs): RecordColumns {
-  const named = (role: "animal" | "herd" | "date"): number | undefined => {
+  const named = (role: "animal" | "herd"): number | undefined => {
     const name = settings.columns[role];
-    if (name === undefined) return undefined;
-    return role === "date" && !needs.dates
-      ? table.find(name)
-      : table.require(name, `--${role} or columns.${role}`);
+    return name === undefined ? undefined : table.require(name, `--${role} or columns.${role}`);
   };
-  let [animal, herd, date] = [named("animal"), named("herd"), named("date")];
+  let [animal, herd] = [named("animal"), named("herd")];
+  const search = { setting: settings.columns.date, option: "--date", optional: !needs.dates, taken: [] };
+  const namedDate = (search.setting === undefined ? undefined : findDateColumns(table, search)) ?? [];
   const traits = settings.traits.map((trait) =>
-    chooseForTrait(table, trait, needs, settings.residualFile !== undefined, [animal, herd, date]),
+    chooseForTrait(table, trait, needs, settings.residualFile !== undefined, [animal, herd, ...namedDate]),
   );
   const measured = traits.flatMap(({ residual, phenotype }) => [residual, phenotype]);
 
-  animal ??= findByUsualName(table, "animal", "--animal", [herd, date, ...measured]);
+  animal ??= findByUsualName(table, "animal", "--animal", [herd, ...namedDate, ...measured]);
   if (animal === undefined) throw noColumnFor(table, "the animal", "--animal");
-  herd ??= findByUsualName(table, "herd", "--herd", [animal, date, ...measured]);
-  try {
-    date ??= findByUsualName(table, "date", "--date", [animal, herd, ...measured]);
-  } catch (error) {
-    if (needs.dates) throw error;
+  herd ??= findByUsualName(table, "herd", "--herd", [animal, ...namedDate, ...measured]);
+  const dateSearch = { ...search, taken: [animal, herd, ...measured] };
+  const date = findDateColumns(table, dateSearch);
+  if (date === undefined && needs.dates && !needs.datesElsewhere) {
+    const found = wholeDatesIn(table, dateSearch.taken).at(0);
+    throw noColumnFor(
+      table,
+      "the birth date",
+      found === undefined ? "--date" : `--date, as in --date ${found}`,
+    );
   }
-  if (date === undefined && needs.dates && !needs.datesElsewhere)
-    throw noColumnFor(table, "the birth date", "--date");
 
   const classes = new Map<ColumnName, number>();
   const covariates = new Map<ColumnName, number>();
@@ -88,8 +95,8 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
     add(covariates, "covariates", trait.covariates);
   }
   if (needs.causes) addCausesOfVariance(table, settings, { classes, covariates });
-  refuseSharedResiduals(table, traits, [animal, herd, date]);
-  return { animal, herd, date, traits, classes, covariates };
+  refuseSharedResiduals(table, traits, [animal, herd, ...(date ?? [])]);
+  return { animal, herd, date, dateSearch, traits, classes, covariates };
 }
 
 /** A cause that is named must be there. The model's own effects are read where they are, since a run may not need them. */
@@ -166,7 +173,7 @@ function refuseSharedResiduals(
     const twin = traits.slice(0, j).find((other) => other.residual === residual);
     const other = twin
       ? `that of ${quoted(twin.name)}`
-      : ["the animal", "the herd", "the date"][roles.indexOf(residual)];
+      : ["the animal", "the herd", "the date"][Math.min(2, roles.indexOf(residual))];
     if (other === undefined) return;
     throw new InputError({
       file: table.path,

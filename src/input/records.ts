@@ -1,10 +1,11 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import { withGroupsWithinHerd } from "../columns/nested-groups.js";
-import type { Records, TraitColumns } from "../columns/records.js";
+import type { Dates, Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Feedback } from "../messages/feedback.js";
 import { FaultList, InputError } from "../messages/input-error.js";
 import type { Settings } from "../settings/settings.js";
+import { nameOfColumns, readWithDates } from "./date-columns.js";
 import { LIMITS } from "./limits.js";
 import { openTable } from "./open-table.js";
 import { chooseColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
@@ -37,26 +38,27 @@ export async function readRecords(
     roles: ["animal", "herd", "date"],
   });
   const chosen = chooseColumns(table, settings, needs);
-  const { animal, herd, date, traits, classes, covariates } = chosen;
-  const nameOf = (index?: number): string | undefined =>
-    index === undefined ? undefined : table.nameOf(index);
-  const names = { animal: table.nameOf(animal), herd: nameOf(herd), date: nameOf(date) };
+  const { animal, herd, traits, classes, covariates } = chosen;
   feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`, "reading");
   if (herd === undefined && needs.dates) {
     feedback.notice(`${table.path} has no herd column, so all records are one herd. --herd names one.`);
   }
 
-  const columns = await table.read({
+  const request = {
     text: present([animal, herd, ...traits.map(({ group }) => group), ...classes.values()]),
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
     covariates: [...covariates.values()],
-    dates: present([date]),
-    datesOptional: !needs.dates,
-  });
+  };
+  const { columns, date } = await readWithDates(table, request, chosen.dateSearch, feedback);
+  const names = {
+    animal: table.nameOf(animal),
+    herd: herd === undefined ? undefined : table.nameOf(herd),
+    date: date?.name,
+  };
   checkAnimals(table, columns, animal);
   warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
   checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
-  const records = assemble(columns, chosen);
+  const records = assemble(columns, chosen, date?.dates);
   const groups = settings.traits.map(({ group }) => group);
   return {
     records: settings.groupWithinHerd ? withGroupsWithinHerd(records, groups) : records,
@@ -76,7 +78,9 @@ function describeChoice(table: Table, { animal, herd, date }: RecordColumns): st
   return [
     `animal from ${column(animal)}`,
     ...(herd === undefined ? [] : [`herd from ${column(herd)}`]),
-    ...(date === undefined ? [] : [`date from ${column(date)}`]),
+    ...(date === undefined
+      ? []
+      : [`date from column${date.length > 1 ? "s" : ""} ${nameOfColumns(table, date)}`]),
   ].join(", ");
 }
 
@@ -123,7 +127,7 @@ function measured(table: Table, columns: Columns, { traits, covariates }: Record
   ];
 }
 
-function assemble(columns: Columns, chosen: RecordColumns): Records {
+function assemble(columns: Columns, chosen: RecordColumns, dates: Dates | undefined): Records {
   const { count, line } = columns;
   const unknown = (): Float64Array => sharedArray(Float64Array, count).fill(NaN);
   const traits = chosen.traits.map(({ name, residual, phenotype, group }): TraitColumns => ({
@@ -137,7 +141,7 @@ function assemble(columns: Columns, chosen: RecordColumns): Records {
     line,
     animal: columns.text(chosen.animal),
     herd: chosen.herd === undefined ? oneHerd(count) : columns.text(chosen.herd),
-    date: chosen.date === undefined ? { kind: "calendar", days: unknown() } : columns.dates(chosen.date),
+    date: dates ?? { kind: "calendar", days: unknown() },
     traits,
     classes: new Map([...chosen.classes].map(([name, index]) => [name, columns.text(index)])),
     covariates: new Map([...chosen.covariates].map(([name, index]) => [name, columns.covariates(index)])),

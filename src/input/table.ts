@@ -6,13 +6,16 @@ import type { InputFile } from "./files/input-file.js";
 import type { Layout } from "./rows/layout.js";
 import type { MissingCodes } from "./cells/missing-codes.js";
 
+/** The column of a date, or the columns of its year and month, year and day of the year, or year, month and day. */
+export type DateIndex = number | readonly number[];
+
 /** Columns to read, by index from 0. One column may be read in several ways. */
 export interface ColumnRequest {
   readonly text?: readonly number[];
   readonly numbers?: readonly number[];
   /** As `numbers`, but 0 is a value even when it is given as a missing-value code. */
   readonly covariates?: readonly number[];
-  readonly dates?: readonly number[];
+  readonly dates?: readonly DateIndex[];
   /** Dates that cannot be read are then left out, all of them, and are no fault. */
   readonly datesOptional?: boolean;
 }
@@ -30,7 +33,7 @@ export interface Columns {
   /** NaN is missing. */
   numbers(index: number): Float64Array;
   covariates(index: number): Float64Array;
-  dates(index: number): Dates;
+  dates(index: DateIndex): Dates;
 }
 
 /** The reading options, checked, as they apply to one file. */

@@ -24,16 +24,16 @@ export function nameKey(name: string): string {
   return plainLetters(name).replace(/[\s_.#°'’-]/g, "");
 }
 
-const either = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
-const OF = "(?:of|de|del|da|do|du|dela|d)?";
+export const either = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
+export const OF = "(?:of|de|del|da|do|du|dela|d)?";
 const CODE = either("id code cod codigo no nr n num number numero nummer nro key ident tag");
 const coded = (words: string): RegExp => new RegExp(`^(?:${CODE}${OF})?${either(words)}(?:s?${CODE})?$`);
-const BIRTH = either(
+export const BIRTH = either(
   "birth born nac nacim nacimiento nasc nascimento nais naiss naissance geb geburt geburts",
 );
 const ofBirth = (unit: string): string => `${either(unit)}${OF}${BIRTH} ${BIRTH}${either(unit)}`;
 const exactly = (words: string): RegExp => new RegExp(`^${either(words)}$`);
-const YEAR = "year yr ano anio annee an jahr";
+export const YEAR = "year yr ano anio annee an jahr";
 
 /**
  * In English, Spanish, Portuguese, French and German. The second pattern of each role holds names that often
@@ -74,8 +74,13 @@ export function isUsualName(name: string, roles = Object.keys(USUAL) as readonly
   return roles.some((role) => USUAL[role].some((pattern) => pattern.test(key)));
 }
 
+/** Whether a name is one of those that rarely mean anything else. */
+export function hasSureName(name: string, role: Role): boolean {
+  return USUAL[role][0].test(usualKey(name));
+}
+
 /** A note such as "(dd/mm/yyyy)" is no part of a usual name. */
-function usualKey(name: string): string {
+export function usualKey(name: string): string {
   return nameKey(name.replace(/\([^()]*\)$/, ""));
 }
 

@@ -1,5 +1,13 @@
 import { quoted } from "../../messages/phrases.js";
-import { dayOf, splitCompactDate, type DateFormat, type DateParts, type Order } from "./date-text.js";
+import {
+  anyCentury,
+  dayOf,
+  isWholeDate,
+  splitCompactDate,
+  type DateFormat,
+  type DateParts,
+  type Order,
+} from "./date-text.js";
 import { nameKey } from "../usual-names.js";
 
 /** One distinct text of a date column. */
@@ -28,12 +36,13 @@ interface Doubt {
 export const ORDER_NAMES: Record<Order, string> = { dmy: "DD/MM/YYYY", mdy: "MM/DD/YYYY", ymd: "YYYY/MM/DD" };
 const ORDERS = Object.keys(ORDER_NAMES) as Order[];
 
-/** Any century serves to tell whether a day exists, so long as 00 is a leap year. */
-const anyCentury = (year: number): number => 2000 + year;
+/** Among dates, this is a date of which only the year is known. */
+export const isBareYear = ({ text }: DateCell): boolean => /^(19|20)\d\d(\.0+)?$/.test(text);
 
 /** Decides from the whole column, and from its name where plain numbers leave a doubt. */
 export function detectDateFormat(cells: readonly DateCell[], columnName: string): Detected | Doubt {
-  const numbers = cells.filter(({ number }) => !Number.isNaN(number));
+  const hasDays = cells.some((cell) => cell.date !== undefined || isWholeDate(cell.text));
+  const numbers = cells.filter((cell) => !Number.isNaN(cell.number) && !(hasDays && isBareYear(cell)));
   const dates = cells.filter(({ date }) => date);
   if (numbers.length === 0 || rowsOf(dates) >= rowsOf(numbers))
     return detectOrder(dates, (cell) => cell.date);
@@ -103,6 +112,11 @@ function detectNumbers(cells: readonly DateCell[], name: string): Detected | Dou
     return "format" in found ? { ...found, compact: true } : found;
   }
 
+  // 201802 is no day in any order, but 201002 is one in two.
+  const isMonth = ({ text }: DateCell): boolean => /^(19|20)\d\d(0\d|1[0-2])$/.test(text);
+  if (cells.every(isMonth) && cells.some((cell) => !ORDERS.some((order) => isDate(cell, order))))
+    return { format: "ym" };
+
   const namedYear = /year|^yr|yr$|^b?yob$|jahr|^(ano|anio|annee|an)(de|d)?(n|$)/.test(name);
   const namedDay = !namedYear && /^(days?|dias?|jours?|tage?)(no|nr|num|number)?$/.test(name);
   const fractional = cells.find(({ number }) => !Number.isInteger(number));
@@ -114,7 +128,7 @@ function detectNumbers(cells: readonly DateCell[], name: string): Detected | Dou
     return doubt(
       long[0] ?? cells[0],
       "a date without separators or a day number",
-      "YYMMDD, DDMMYY, MMDDYY, days or serial",
+      "YYMMDD, DDMMYY, MMDDYY, YYYYMM, days or serial",
     );
   }
   if (namedYear && share(0, 100) + share(1900, 2100) > 0.5) return { format: "year" };

@@ -5,24 +5,14 @@ import { sharedArray } from "../../columns/shared.js";
 import type { Warning } from "../../messages/feedback.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import { LIMITS } from "../limits.js";
-import { detectDateFormat, ORDER_NAMES, type DateCell, type Detected } from "./date-format.js";
-import {
-  centuryRule,
-  dayOf,
-  FIRST_YEAR,
-  LAST_YEAR,
-  splitCompactDate,
-  splitDate,
-  type DateFormat,
-  type DateParts,
-  type Order,
-} from "./date-text.js";
+import { detectDateFormat, ORDER_NAMES, type DateCell } from "./date-format.js";
+import { splitDate, type DateFormat } from "./date-text.js";
+import { converterFor } from "./day-of-cell.js";
+import { splitPartialDate } from "./partial-dates.js";
 import type { MissingCodes } from "./missing-codes.js";
 import { parseWrittenNumber } from "../numbers.js";
 import type { RowFaults } from "../rows/row-faults.js";
 
-/** A spreadsheet's serial number for 1970-01-01. */
-const SERIAL_OF_EPOCH = 25_569;
 /** What databases and spreadsheets show for an empty date. */
 const PLACEHOLDERS = ["1899-12-30", "1899-12-31", "1900-01-01"].map((iso) => Date.parse(iso) / 86_400_000);
 const MISSING_REMEDY = "Mend it or, if it stands for no date, name it with --missing.";
@@ -38,6 +28,7 @@ interface ReadDates {
   /** How they were taken, for the notice. */
   readonly description: string;
   readonly warnings: readonly Warning[];
+  readonly notes: readonly string[];
 }
 
 /** Turns a column's texts into days, each distinct text once. */
@@ -51,7 +42,7 @@ export function readDates(
   const days = sharedArray(Float64Array, line.length);
   const refuse = (row: number, problem: string, remedy: string): ReadDates => {
     faults.add(line[row], () => ({ column: name, problem, remedy }));
-    return { dates: { kind: "calendar", days: days.fill(NaN) }, description: "", warnings: [] };
+    return { dates: { kind: "calendar", days: days.fill(NaN) }, description: "", warnings: [], notes: [] };
   };
   if (texts.labels.size > LIMITS.distinctDates) {
     const problem = `There are more different dates than the limit of ${formatCount(LIMITS.distinctDates)}.`;
@@ -69,10 +60,10 @@ export function readDates(
   }
 
   const { format } = found;
-  const convert = converter(known, found);
+  const convert = converterFor(known, found);
   // Day 0 is a day like any other, even where 0 is the code for a missing trait.
   const isMissing = all.map((cell) => isCode(cell) && !(format === "days" && cell.number === 0));
-  const dayOfCode = Float64Array.from(all, (cell, code) => (isMissing[code] ? NaN : convert(cell)));
+  const dayOfCode = Float64Array.from(all, (cell, code) => (isMissing[code] ? NaN : convert.day(cell)));
   spread(dayOfCode, texts.codes, days);
   const isBad = isMissing.map((missed, code) => !missed && Number.isNaN(dayOfCode[code]));
   if (isBad.includes(true)) {
@@ -106,13 +97,24 @@ export function readDates(
     });
   }
   const description = first <= last ? `dates as ${FORMAT_NAMES[format]} (${range})` : "no dates";
-  return { dates: { kind, days }, description, warnings };
+  const partial = known.filter((cell) => convert.isPartial(cell));
+  const count = partial.reduce((sum, { rows }) => sum + rows, 0);
+  const notes = partial
+    .slice(0, 1)
+    .map(
+      ({ text }) =>
+        `${place}: ${counted(count, "date lacks", "dates lack")} the day or the month, such as ${quoted(text)}. ` +
+        "Such a date is taken as the 15th of its month, or as 1 July of its year.",
+    );
+  return { dates: { kind, days }, description, warnings, notes };
 }
 
 const FORMAT_NAMES: Record<DateFormat, string> = {
   dmy: "day-month-year",
   mdy: "month-day-year",
   ymd: "year-month-day",
+  ym: "year-month",
+  my: "month-year",
   days: "day numbers",
   year: "years",
   serial: "spreadsheet serials",
@@ -128,7 +130,7 @@ function distinctCells({ codes, labels }: Factor): DateCell[] {
   for (let row = 0; row < codes.length; row++) if (codes[row] !== MISSING) rows[codes[row]]++;
   return Array.from(rows, (count, code) => {
     const text = labels.text(code);
-    const date = splitDate(text);
+    const date = splitDate(text) ?? splitPartialDate(text);
     // 2.003 may be 2003, and no date needs three decimals.
     const isPlain = !date && !/^[1-9]\d{0,2}[.,]\d{3}$/.test(text);
     return {
@@ -138,44 +140,6 @@ function distinctCells({ codes, labels }: Factor): DateCell[] {
       number: (isPlain ? parseWrittenNumber(text)?.value : undefined) ?? NaN,
     };
   });
-}
-
-/** The function from a cell to its day, or to NaN. */
-function converter(cells: readonly DateCell[], { format, compact }: Detected): (cell: DateCell) => number {
-  if (format === "days") return ({ number }) => (Math.abs(number) < 1e9 ? number : NaN);
-  if (format === "year") {
-    const isShort = (year: number): boolean => Number.isInteger(year) && year >= 0 && year < 100;
-    const fullYear = centuryRule(cells.map(({ number }) => number).filter(isShort));
-    // Among four-digit years, 0 and 99 are codes or slips.
-    const allowsShort = cells.every(({ number }) => !(number >= FIRST_YEAR && number <= LAST_YEAR));
-    return ({ number }) => {
-      const year = allowsShort && isShort(number) ? fullYear(number) : number;
-      return dayOf({ parts: [String(year).padStart(3), "1", "1"], orders: [] }, "ymd", fullYear);
-    };
-  }
-
-  const order = format === "serial" ? undefined : format;
-  const read = (cell: DateCell): { date: DateParts; order: Order } | undefined => {
-    const eightDigits = /^\d{8}/.test(cell.text);
-    const date =
-      cell.date ?? (order && (compact || eightDigits) ? splitCompactDate(cell.text, order) : undefined);
-    // A form that has only one reading needs no format, so one --date-format serves files that differ.
-    const own = date?.orders.length === 1 ? date.orders[0] : date?.orders.find((other) => other === order);
-    return date && own && { date, order: own };
-  };
-  const shortYears = cells.flatMap((cell) => {
-    const found = read(cell);
-    const year = found?.date.parts[found.order.indexOf("y")];
-    return year?.length === 2 ? [Number(year)] : [];
-  });
-  const fullYear = centuryRule(shortYears);
-  return (cell) => {
-    const found = read(cell);
-    if (found) return dayOf(found.date, found.order, fullYear);
-    // Before March 1900 spreadsheets disagree with the calendar; 110,000 is in 2201.
-    const isSerial = format === "serial" && cell.number > 60 && cell.number < 110_000;
-    return isSerial ? Math.floor(cell.number) - SERIAL_OF_EPOCH : NaN;
-  };
 }
 
 function whyNoDate(

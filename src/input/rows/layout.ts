@@ -27,6 +27,8 @@ export interface Layout {
   /** The table is just as herdvar writes them, so every row is a record. */
   readonly exact: boolean;
   readonly hasDecimalCommas: boolean;
+  /** The cells of the first records, against which a guess of a column can be checked. */
+  readonly sample: readonly (readonly string[])[];
 }
 
 /** Tells the layout from `head`, the first lines of a file. `given` is the delimiter, if one is. */
@@ -95,6 +97,7 @@ export function detectLayout(
     titles: rows.slice(0, at).map(({ cells }) => cells.join(" ").trim()),
     exact: false,
     hasDecimalCommas: body.some(({ cells }) => cells.some((cell) => /^-?\d+,(\d\d?|\d{4,})$/.test(cell))),
+    sample: body.map(({ cells }) => cells),
   };
 }
 
@@ -110,6 +113,7 @@ function ownLayout(head: Buffer, start: readonly string[], missing: MissingCodes
     titles: [],
     exact: true,
     hasDecimalCommas: false,
+    sample: [],
   };
 }
 
