@@ -1,99 +1,155 @@
-import { MISSING } from "../columns/labels.js";
-import { inverseBlock, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { addEffects, addTotals, incidences, type Incidence } from "../model/incidence.js";
-import type { AnimalModel } from "../model/model.js";
+import { packedInverse, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
+import { dotOf, elements, Kernel, sumOf, upTo, type Term } from "../numeric/unrolled.js";
+import {
+  addEffects,
+  addTotals,
+  geneticIncidences,
+  incidences,
+  randomIncidences,
+} from "../model/incidence.js";
+import type { AnimalModel, RandomEffect } from "../model/model.js";
 
-/** Henderson's equations as products, by iteration on the data: the left-hand side is never formed. */
+/** Puts one part of the left-hand side times `x` into `product`, and returns that part of x' C x. */
+type Product = (x: Float64Array, product: Float64Array) => number;
+
+/** Henderson's equations as products, by iteration on the data: the left-hand side C is never formed. */
 export class MixedModelEquations {
-  private readonly incidences: readonly Incidence[];
-  private readonly byRecord: Float64Array;
-  private readonly geneticInverse: SymmetricBlocks;
-  private readonly randomInverses: readonly SymmetricBlocks[];
+  private readonly parts: readonly Product[];
 
-  /** `inverses` are the records' R⁻¹. */
+  /** `inverses` are the records' R⁻¹. The equations follow any later change to them. */
   constructor(
     private readonly model: AnimalModel,
     private readonly inverses: SymmetricBlocks,
   ) {
-    this.incidences = incidences(model);
-    this.byRecord = new Float64Array(model.count * model.traits.length);
-    this.geneticInverse = inverseBlock(model.genetic.covariance);
-    this.randomInverses = model.random.map(({ covariance }) => inverseBlock(covariance));
+    this.parts = [pedigreeProduct(model), ...model.random.map(priorProduct), recordsProduct(model, inverses)];
   }
 
-  rightHandSide(): Float64Array {
-    const { traits, size } = this.model;
-    traits.forEach(({ phenotype }, trait) => {
-      phenotype.forEach((value, row) => (this.byRecord[row * traits.length + trait] = value || 0));
+  /** [X Z]' R⁻¹ y, with a column of `phenotypes` for each trait. */
+  rightHandSide(
+    phenotypes: readonly Float64Array[] = this.model.traits.map(({ phenotype }) => phenotype),
+  ): Float64Array {
+    const { model, inverses } = this;
+    const width = inverses.size;
+    const weighted = new Float64Array(model.count * width);
+    const kernel = new Kernel();
+    kernel.block(`for (let row = 0; row < ${model.count}; row++)`, () => {
+      const y = kernel.values(phenotypes.map((column) => `${kernel.array(column)}[row] || 0`));
+      kernel.assign(
+        elements("weighted", `row * ${width}`, width),
+        "=",
+        kernel.times(inverses.data, "row", y),
+      );
     });
-    const totals = new Float64Array(size);
-    this.addWeightedTotals(totals);
+    kernel.compile<(weighted: Float64Array) => void>("weighted")(weighted);
+    const totals = new Float64Array(model.size);
+    for (const incidence of incidences(model)) addTotals(incidence, weighted, width, totals);
     return totals;
   }
 
-  /** Writes the left-hand side times `x` into `product`. */
-  multiply(x: Float64Array, product: Float64Array): void {
-    this.model.random.forEach(({ first, levels, traits }, effect) => {
-      const end = first + levels.size * traits.length;
-      for (let at = first; at < end; at += traits.length)
-        this.randomInverses[effect].multiply(0, x, at, product, at);
-    });
+  /** Writes C x into `product`, and returns x' C x. */
+  multiply(x: Float64Array, product: Float64Array): number {
     const { genetic, pedigree } = this.model;
-    product.fill(0, 0, genetic.first + pedigree.ids.size * genetic.components.length);
-    this.addPedigree(x, product);
-    this.fit(x);
-    this.addWeightedTotals(product);
+    const startOf = (code: number): number => genetic.first + code * genetic.components.length;
+    // Fixed effects and genetic groups have no prior of their own to overwrite what was there.
+    product.fill(0, 0, genetic.first).fill(0, startOf(pedigree.animals), startOf(pedigree.ids.size));
+    return this.parts.reduce((sum, part) => sum + part(x, product), 0);
   }
 
-  /** Phenotypes less all their effects, a column for each trait. */
-  residuals(x: Float64Array): Float64Array[] {
-    const { traits } = this.model;
-    this.fit(x);
-    return traits.map(({ phenotype }, trait) =>
-      phenotype.map((value, row) => value - this.byRecord[row * traits.length + trait]),
+  /** `phenotypes` less all their effects. */
+  residuals(x: Float64Array, phenotypes: readonly Float64Array[]): Float64Array[] {
+    const { count } = this.model;
+    const width = phenotypes.length;
+    const fitted = new Float64Array(count * width);
+    for (const incidence of incidences(this.model)) addEffects(incidence, x, fitted, width);
+    return phenotypes.map((phenotype, trait) => {
+      const residuals = new Float64Array(count);
+      for (let row = 0; row < count; row++) residuals[row] = phenotype[row] - fitted[row * width + trait];
+      return residuals;
+    });
+  }
+}
+
+/** Writes (A⁻¹ ⊗ G⁻¹) x, one Mendelian sampling term at a time. Parents come first, so their rows are begun. */
+function pedigreeProduct({ pedigree, genetic }: AnimalModel): Product {
+  const width = genetic.components.length;
+  const kernel = new Kernel();
+  const effectsOf = (vector: Term, code: Term): Term[] =>
+    elements(vector, kernel.value(`${genetic.first} + ${code} * ${width}`), width);
+  kernel.line("let sum = 0;");
+  kernel.block(`for (let animal = 0; animal < ${pedigree.animals}; animal++)`, () => {
+    const parents = kernel.values([pedigree.sire, pedigree.dam].map((of) => `${kernel.array(of)}[animal]`));
+    const sampling = kernel.variables(effectsOf("x", "animal"));
+    const halved = (terms: Term[]): Term[] => terms.map((term) => `0.5 * ${term}`);
+    for (const parent of parents)
+      kernel.block(`if (${parent} >= 0)`, () =>
+        kernel.assign(sampling, "-=", halved(effectsOf("x", parent))),
+      );
+    const precision = kernel.value(`1 / ${kernel.array(pedigree.mendelianVariance)}[animal]`);
+    const scaled = kernel.values(sampling.map((term) => `${precision} * ${term}`));
+    const pull = kernel.times(packedInverse(genetic.covariance), "0", scaled);
+    kernel.line(`sum += ${dotOf(sampling, pull)};`);
+    kernel.assign(effectsOf("product", "animal"), "=", pull);
+    for (const parent of parents)
+      kernel.block(`if (${parent} >= 0)`, () =>
+        kernel.assign(effectsOf("product", parent), "-=", halved(pull)),
+      );
+  });
+  kernel.line("return sum;");
+  return kernel.compile("x", "product");
+}
+
+/** Writes (I ⊗ Σ⁻¹) x for a random effect. */
+function priorProduct({ first, levels, traits, covariance }: RandomEffect): Product {
+  const width = traits.length;
+  const kernel = new Kernel();
+  kernel.line("let sum = 0;");
+  kernel.block(`for (let at = ${first}; at < ${first + levels.size * width}; at += ${width})`, () => {
+    const effects = kernel.values(elements("x", "at", width));
+    const pull = kernel.times(packedInverse(covariance), "0", effects);
+    kernel.line(`sum += ${dotOf(effects, pull)};`);
+    kernel.assign(elements("product", "at", width), "=", pull);
+  });
+  kernel.line("return sum;");
+  return kernel.compile("x", "product");
+}
+
+/** Adds [X Z]' R⁻¹ [X Z] x, in one pass over the records. */
+function recordsProduct(model: AnimalModel, inverses: SymmetricBlocks): Product {
+  const kernel = new Kernel();
+  kernel.line("let sum = 0;");
+  kernel.block(`for (let row = 0; row < ${model.count}; row++)`, () => {
+    // A trait that is not recorded has zeros in R⁻¹, so the first level can stand in for its missing code of -1.
+    const fixed = model.fixed.map(({ kind, trait, first, codes, values }) => {
+      const code = kind === "class" ? kernel.value(`${kernel.array(codes)}[row]`) : "0";
+      const equation = kernel.value(`${first} + ${code} - (${code} >> 31)`);
+      return { trait, equation, factor: values ? `${kernel.value(`${kernel.array(values)}[row]`)} * ` : "" };
+    });
+    const fitted = kernel.variables(
+      upTo(inverses.size).map((j) =>
+        sumOf(
+          fixed.filter(({ trait }) => trait === j).map(({ equation, factor }) => `${factor}x[${equation}]`),
+        ),
+      ),
     );
-  }
+    const random = [...geneticIncidences(model), ...randomIncidences(model)].map((effect) => {
+      const code = kernel.value(`${kernel.array(effect.codes)}[row]`);
+      const start = kernel.value(`${effect.first} + ${code} * ${effect.stride}`);
+      return {
+        ifPresent: `if (${code} >= 0)`,
+        of: (vector: Term) => elements(vector, start, effect.traits.length),
+        among: (byTrait: readonly Term[]) => effect.traits.map((trait) => byTrait[trait]),
+      };
+    });
+    for (const { ifPresent, of, among } of random)
+      kernel.block(ifPresent, () => kernel.assign(among(fitted), "+=", of("x")));
 
-  private fit(x: Float64Array): void {
-    this.byRecord.fill(0);
-    for (const incidence of this.incidences) addEffects(incidence, x, this.byRecord, this.inverses.size);
-  }
-
-  private addWeightedTotals(totals: Float64Array): void {
-    const { byRecord, inverses } = this;
-    const width = inverses.size;
-    const record = new Float64Array(width);
-    for (let row = 0; row < this.model.count; row++) {
-      for (let j = 0; j < width; j++) record[j] = byRecord[row * width + j];
-      inverses.multiply(row, record, 0, byRecord, row * width);
-    }
-    for (const incidence of this.incidences) addTotals(incidence, byRecord, width, totals);
-  }
-
-  /** Adds (A⁻¹ ⊗ G⁻¹) x, one Mendelian sampling term at a time. */
-  private addPedigree(x: Float64Array, product: Float64Array): void {
-    const { animals, sire, dam, mendelianVariance } = this.model.pedigree;
-    const { first } = this.model.genetic;
-    const { geneticInverse } = this;
-    const width = geneticInverse.size;
-    const sampling = new Float64Array(width);
-    const pull = new Float64Array(width);
-    for (let animal = 0; animal < animals; animal++) {
-      const own = first + animal * width;
-      // An unknown parent points at the animal itself, with a share of nothing.
-      const his = sire[animal] === MISSING ? own : first + sire[animal] * width;
-      const hers = dam[animal] === MISSING ? own : first + dam[animal] * width;
-      const hisShare = his === own ? 0 : 0.5;
-      const herShare = hers === own ? 0 : 0.5;
-      const precision = 1 / mendelianVariance[animal];
-      for (let c = 0; c < width; c++)
-        sampling[c] = precision * (x[own + c] - hisShare * x[his + c] - herShare * x[hers + c]);
-      geneticInverse.multiply(0, sampling, 0, pull, 0);
-      for (let c = 0; c < width; c++) {
-        product[own + c] += pull[c];
-        product[his + c] -= hisShare * pull[c];
-        product[hers + c] -= herShare * pull[c];
-      }
-    }
-  }
+    const weighted = kernel.times(inverses.data, "row", fitted);
+    kernel.line(`sum += ${dotOf(fitted, weighted)};`);
+    for (const { trait, equation, factor } of fixed)
+      kernel.line(`product[${equation}] += ${factor}${weighted[trait]};`);
+    for (const { ifPresent, of, among } of random)
+      kernel.block(ifPresent, () => kernel.assign(of("product"), "+=", among(weighted)));
+  });
+  kernel.line("return sum;");
+  return kernel.compile("x", "product");
 }

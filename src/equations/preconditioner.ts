@@ -1,69 +1,110 @@
-import type { Preconditioner } from "../numeric/conjugate-gradients.js";
-import { flatInverse, SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { eliminationOrder, fixedBlocks, solveBlock } from "../model/fixed-blocks.js";
-import { geneticIncidences, randomIncidences, type Incidence } from "../model/incidence.js";
+import { MISSING } from "../columns/labels.js";
+import type { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
+import { packedAt, upTo } from "../numeric/unrolled.js";
+import { eliminationOrder, fixedBlocks, solveBlock, type FixedBlock } from "../model/fixed-blocks.js";
+import { geneticIncidences, randomIncidences, type NamedIncidence } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
-import { pedigreeSweeps } from "./pedigree-sweeps.js";
+import { enclosingLevels, NestedEffect } from "./nested-effects.js";
+import { PedigreeSweeps } from "./pedigree-sweeps.js";
+
+/** Random effects from the finest to the coarsest, each nested in those after it and in `genetic`, if there is one. */
+interface Nest {
+  readonly genetic?: NamedIncidence;
+  readonly effects: NestedEffect[];
+}
 
 /**
- * Solves each trait's fixed effects, the genetic effects and each random effect as if the others were known.
- * Dependent equations get zero, which is how they stay out of the iteration.
+ * A rough solver of the equations. It solves each trait's fixed effects, and each nest of genetic and random effects,
+ * as if the others were known. Dependent equations get zero, which is how they stay out of the iteration.
  */
-export function buildPreconditioner(model: AnimalModel, inverses: SymmetricBlocks): Preconditioner {
-  const { genetic, pedigree } = model;
-  const geneticInformation = new SymmetricBlocks(pedigree.ids.size, genetic.components.length);
-  for (const incidence of geneticIncidences(model))
-    addInformation(incidence, inverses, geneticInformation, incidence.first - genetic.first);
+export class Preconditioner {
+  private readonly sweeps: PedigreeSweeps;
+  private readonly nests: readonly Nest[];
+  private fixed: readonly FixedBlock[] = [];
 
-  const parts = [
-    ...model.traits.map((_, trait) => fixedPart(model, trait, inverses)),
-    pedigreeSweeps(model, geneticInformation),
-    ...randomIncidences(model).map((incidence, effect): Preconditioner => {
-      const { first, stride, levels } = incidence;
-      const blocks = new SymmetricBlocks(levels.size, stride);
-      const prior = flatInverse(model.random[effect].covariance);
-      addInformation(incidence, inverses, blocks, 0);
-      for (let level = 0; level < levels.size; level++) {
-        blocks.addMatrix(level, prior, 1);
-        blocks.invert(level);
-      }
-      return (right, solution) => {
-        for (let level = 0, at = first; level < levels.size; level++, at += stride)
-          blocks.multiply(level, right, at, solution, at);
-      };
-    }),
-  ];
-  return (right, solution) => parts.forEach((part) => part(right, solution));
-}
-
-function fixedPart(model: AnimalModel, trait: number, inverses: SymmetricBlocks): Preconditioner {
-  const inverse = new Float64Array(inverses.size ** 2);
-  const weights = new Float64Array(model.count).map((_, row) => {
-    inverses.read(row, inverse);
-    return inverse[trait * inverses.size + trait];
-  });
-  const dependent = new Set(model.dependent);
-  const least = 1e-15 * weights.reduce((sum, weight) => sum + weight, 0);
-  const blocks = fixedBlocks(eliminationOrder(model.fixed, trait), weights, (equation, remainder) =>
-    dependent.has(equation) ? 0 : Math.max(remainder, least),
-  );
-  return (right, solution) => blocks.forEach((block) => solveBlock(block, right, solution));
-}
-
-/** Adds each record's R⁻¹, for the effect's traits, to its level's block from row and column `offset` on. */
-function addInformation(
-  { codes, traits }: Incidence,
-  inverses: SymmetricBlocks,
-  blocks: SymmetricBlocks,
-  offset: number,
-): void {
-  const inverse = new Float64Array(inverses.size ** 2);
-  for (let row = 0; row < codes.length; row++) {
-    if (codes[row] < 0) continue;
-    inverses.read(row, inverse);
-    for (let j = 0; j < traits.length; j++) {
-      for (let k = 0; k <= j; k++)
-        blocks.add(codes[row], offset + j, offset + k, inverse[traits[j] * inverses.size + traits[k]]);
-    }
+  constructor(private readonly model: AnimalModel) {
+    this.sweeps = new PedigreeSweeps(model);
+    this.nests = findNests(model);
   }
+
+  /** Prepares for records whose R⁻¹ are `inverses`. */
+  factorise(inverses: SymmetricBlocks): void {
+    const { model, sweeps } = this;
+    this.fixed = model.traits.flatMap((_, trait) => factoriseFixed(model, trait, inverses));
+    sweeps.blocks.data.fill(0);
+    for (const nest of this.nests) this.factoriseNest(nest, inverses);
+    sweeps.factorise();
+  }
+
+  /** Replaces a right-hand side by its rough solution. */
+  solve(x: Float64Array): void {
+    const nested = this.nests.flatMap(({ effects }) => effects);
+    for (const block of this.fixed) solveBlock(block, x, x);
+    for (const effect of nested) if (effect.hosts.length > 0) effect.absorb(x);
+    this.sweeps.up(x);
+    this.sweeps.down(x);
+    for (const effect of nested.reverse()) effect.solve(x);
+  }
+
+  /** A record, or a level once it is absorbed, gives its information to the finest effect left that it has. */
+  private factoriseNest({ genetic, effects }: Nest, inverses: SymmetricBlocks): void {
+    const give = (source: SymmetricBlocks, from: number, codes: readonly Int32Array[]): void => {
+      codes.forEach((own, k) => {
+        const targets = k > 0 ? own.slice() : own;
+        for (const finer of codes.slice(0, k))
+          for (let at = 0; at < targets.length; at++) if (finer[at] !== MISSING) targets[at] = MISSING;
+        const effect = effects.at(from + k);
+        if (effect) effect.information.gather(source, targets, upTo(source.size));
+        else
+          this.sweeps.blocks.gather(
+            source,
+            targets,
+            genetic!.traits,
+            genetic!.first - this.model.genetic.first,
+          );
+      });
+    };
+    for (const { information } of effects) information.data.fill(0);
+    give(
+      inverses,
+      0,
+      members({ genetic, effects }).map(({ codes }) => codes),
+    );
+    effects.forEach((effect, k) =>
+      give(
+        effect.factorise(),
+        k + 1,
+        effect.hosts.map(({ codes }) => codes),
+      ),
+    );
+  }
+}
+
+function members({ genetic, effects }: Nest): NamedIncidence[] {
+  return [...effects.map(({ effect }) => effect), ...(genetic ? [genetic] : [])];
+}
+
+function findNests(model: AnimalModel): Nest[] {
+  const nests: Nest[] = geneticIncidences(model).map((genetic) => ({ genetic, effects: [] }));
+  const coarsestFirst = randomIncidences(model)
+    .map((effect, k) => ({ effect, covariance: model.random[k].covariance }))
+    .sort((a, b) => a.effect.levels.size - b.effect.levels.size);
+  for (const { effect, covariance } of coarsestFirst) {
+    let nest = nests.find((other) => members(other).every(({ codes }) => enclosingLevels(effect, codes)));
+    if (!nest) nests.push((nest = { effects: [] }));
+    const hosts = members(nest).map((host) => ({ ...host, codes: enclosingLevels(effect, host.codes)! }));
+    nest.effects.unshift(new NestedEffect(effect, covariance, hosts, model.traits.length));
+  }
+  return nests;
+}
+
+function factoriseFixed(model: AnimalModel, trait: number, { data, length }: SymmetricBlocks): FixedBlock[] {
+  const weights = new Float64Array(model.count);
+  let total = 0;
+  for (let row = 0, at = packedAt(trait, trait); row < model.count; row++, at += length)
+    total += weights[row] = data[at];
+  const dependent = new Set(model.dependent);
+  return fixedBlocks(eliminationOrder(model.fixed, trait), weights, (equation, remainder) =>
+    dependent.has(equation) ? 0 : Math.max(remainder, 1e-15 * total),
+  );
 }

@@ -2,10 +2,12 @@ import { Failure } from "../messages/failure.js";
 import type { Feedback } from "../messages/feedback.js";
 import { conjugateGradients } from "../numeric/conjugate-gradients.js";
 import { counted } from "../messages/phrases.js";
-import { eliminationOrder, standardise, type StandardEffect } from "../model/fixed-blocks.js";
+import { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
+import { Centring } from "./centring.js";
+import { standardise, type StandardEffect } from "../model/fixed-blocks.js";
 import { MixedModelEquations } from "./mixed-model-equations.js";
 import type { AnimalModel, GeneticComponent } from "../model/model.js";
-import { buildPreconditioner } from "./preconditioner.js";
+import { Preconditioner } from "./preconditioner.js";
 import { recordInverses } from "./record-inverses.js";
 
 export interface Solution {
@@ -17,42 +19,90 @@ export interface Solution {
 }
 
 export interface SolveOptions {
-  /** A solution of the same model under other weights. */
+  /** A solution of the same model under other weights or phenotypes. */
   readonly start?: Solution;
   readonly maxIterations?: number;
-  /** In standard errors of the solutions. A round that only feeds an estimate of variance can use a loose one. */
+  /**
+   * A bound on sqrt(e' C e), for the error e of the solutions and the left-hand side C. No solution, and no contrast
+   * of solutions, is then out by more than this many of its own standard errors, in any units.
+   */
   readonly tolerance?: number;
+  /**
+   * In place of `tolerance`, a bound on sqrt(e' C e / equations): the root-mean-square error per equation, in standard
+   * errors. It asks the same of a model of any size, so it suits a round that only feeds an estimate of variance.
+   */
+  readonly rmsTolerance?: number;
   /** In place of the model's own, a column for each trait, missing in the same records. */
   readonly phenotypes?: readonly Float64Array[];
   /** What to call the work in a display of progress. */
   readonly stage?: string;
 }
 
-/** Solves one model many times, under new weights or phenotypes. */
-export class ModelSolver {
-  constructor(readonly model: AnimalModel) {}
+/** A breeding value's standard error is about the genetic standard deviation at most. */
+const TOLERANCE = 1e-6;
+const MAX_ITERATIONS = 10_000;
 
+/**
+ * Solves one model many times, under new weights or phenotypes. All that depends on the design alone is set up once.
+ * A solution depends only on the arguments of its own call.
+ */
+export class ModelSolver {
+  private readonly fixed: readonly StandardEffect[];
+  private readonly inverses: SymmetricBlocks;
+  private readonly equations: MixedModelEquations;
+  private readonly preconditioner: Preconditioner;
+
+  constructor(readonly model: AnimalModel) {
+    this.fixed = model.fixed.map(standardise);
+    const standard = { ...model, fixed: this.fixed };
+    this.inverses = new SymmetricBlocks(model.count, model.traits.length);
+    this.equations = new MixedModelEquations(standard, this.inverses);
+    this.preconditioner = new Preconditioner(standard);
+  }
+
+  /** BLUP. `weights` has a column for each trait; without it, every record has R0. */
   solve(
     weights: readonly Float64Array[] | undefined,
     feedback: Feedback,
     options: SolveOptions = {},
   ): Solution {
-    const traits = this.model.traits.map((trait, j) => ({
-      ...trait,
-      phenotype: options.phenotypes?.[j] ?? trait.phenotype,
-    }));
-    return solveOnce({ ...this.model, traits }, weights, feedback, options);
+    const { model, equations, preconditioner } = this;
+    const {
+      start,
+      maxIterations = MAX_ITERATIONS,
+      rmsTolerance,
+      tolerance = rmsTolerance === undefined ? TOLERANCE : rmsTolerance * Math.sqrt(model.size),
+      phenotypes = model.traits.map(({ phenotype }) => phenotype),
+      stage = weights ? "Solving with weights" : "Solving",
+    } = options;
+    preconditioner.factorise(recordInverses(model, weights, this.inverses));
+    const centring = new Centring(this.fixed, phenotypes);
+    const values = start ? start.values.slice() : new Float64Array(model.size);
+    if (start) centring.toCentred(values);
+
+    const { converged, iterations, error } = conjugateGradients(
+      {
+        right: equations.rightHandSide(centring.phenotypes),
+        multiply: (x, product) => equations.multiply(x, product),
+        precondition: (vector) => preconditioner.solve(vector),
+      },
+      values,
+      { tolerance, maxIterations, progress: (fraction) => feedback.progress(stage, fraction) },
+    );
+    feedback.progress(stage, 1);
+    if (!converged) {
+      const remedy = iterations < maxIterations ? "Look for" : "Raise --max-iterations, or look for";
+      throw new Failure(
+        `The equations did not converge in ${counted(iterations, "iteration")}: solutions may still be ${error.toPrecision(2)} standard errors out.\n  ${remedy} a nearly singular covariance matrix, or fixed effects or genetic groups that are nearly confounded.`,
+      );
+    }
+    const residuals = equations.residuals(values, centring.phenotypes);
+    centring.fromCentred(values);
+    return { values, residuals, iterations };
   }
 }
 
-/**
- * With C the left-hand side, an error e moves no solution by more than sqrt(e' C e) of its own standard error, and
- * a breeding value's is of the order of the genetic standard deviation at most. So this holds in any units.
- */
-const TOLERANCE = 1e-6;
-const MAX_ITERATIONS = 10_000;
-
-/** BLUP. `weights` has a column for each trait; without it, every record has R0. */
+/** `ModelSolver.solve`, for a model that is solved once. */
 export function solveModel(
   model: AnimalModel,
   weights: readonly Float64Array[] | undefined,
@@ -60,44 +110,6 @@ export function solveModel(
   options?: SolveOptions,
 ): Solution {
   return new ModelSolver(model).solve(weights, feedback, options);
-}
-
-function solveOnce(
-  model: AnimalModel,
-  weights: readonly Float64Array[] | undefined,
-  feedback: Feedback,
-  {
-    start,
-    maxIterations = MAX_ITERATIONS,
-    tolerance = TOLERANCE,
-    stage = weights ? "Solving with weights" : "Solving",
-  }: SolveOptions = {},
-): Solution {
-  const centred = centreModel(model);
-  const inverses = recordInverses(model, weights);
-  const equations = new MixedModelEquations(centred, inverses);
-  const values = start ? start.values.slice() : new Float64Array(model.size);
-  if (start) toCentred(centred, values);
-
-  const { converged, iterations, error } = conjugateGradients(
-    {
-      right: equations.rightHandSide(),
-      multiply: (x, product) => equations.multiply(x, product),
-      precondition: buildPreconditioner(centred, inverses),
-    },
-    values,
-    { tolerance, maxIterations, progress: (fraction) => feedback.progress(stage, fraction) },
-  );
-  feedback.progress(stage, 1);
-  if (!converged) {
-    const remedy = iterations < maxIterations ? "Look for" : "Raise --max-iterations, or look for";
-    throw new Failure(
-      `The equations did not converge in ${counted(iterations, "iteration")}: solutions may still be ${error.toPrecision(2)} standard errors out.\n  ${remedy} a nearly singular covariance matrix, or fixed effects or genetic groups that are nearly confounded.`,
-    );
-  }
-  const residuals = equations.residuals(values);
-  fromCentred(centred, values);
-  return { values, residuals, iterations };
 }
 
 /** A genetic effect on `trait` for each animal of the pedigree, by its code; undefined if the trait has none. */
@@ -113,44 +125,4 @@ export function breedingValues(
   return new Float64Array(pedigree.animals).map(
     (_, animal) => values[first + animal * components.length + component],
   );
-}
-
-/** The same model with phenotypes and covariates near zero, so that rounding does not eat their differences. */
-interface CentredModel extends AnimalModel {
-  readonly fixed: readonly StandardEffect[];
-  readonly means: readonly number[];
-}
-
-function centreModel(model: AnimalModel): CentredModel {
-  const means = model.traits.map(({ phenotype }) => {
-    const recorded = phenotype.filter((value) => !Number.isNaN(value));
-    return recorded.reduce((sum, value) => sum + value, 0) / recorded.length;
-  });
-  const traits = model.traits.map(({ name, phenotype }, j) => ({
-    name,
-    phenotype: phenotype.map((y) => y - means[j]),
-  }));
-  return { ...model, traits, fixed: model.fixed.map(standardise), means };
-}
-
-function toCentred(model: CentredModel, values: Float64Array): void {
-  shiftBase(model, values, -1);
-  for (const { kind, first, scale } of model.fixed) if (kind === "covariate") values[first] *= scale;
-}
-
-function fromCentred(model: CentredModel, values: Float64Array): void {
-  for (const { kind, first, scale } of model.fixed) if (kind === "covariate") values[first] /= scale;
-  shiftBase(model, values, 1);
-}
-
-/** What centring takes away belongs to each trait's largest class, none of whose levels is ever dependent. */
-function shiftBase({ fixed, means }: CentredModel, values: Float64Array, sign: number): void {
-  means.forEach((mean, trait) => {
-    const shift = fixed.reduce(
-      (sum, effect) => (effect.trait === trait ? sum - effect.centre * values[effect.first] : sum),
-      mean,
-    );
-    const [{ first, levels }] = eliminationOrder(fixed, trait);
-    for (let level = 0; level < levels.size; level++) values[first + level] += sign * shift;
-  });
 }

@@ -1,8 +1,10 @@
 /** C x = b, for a symmetric positive definite C. */
 export interface LinearSystem {
   readonly right: Float64Array;
-  multiply(x: Float64Array, product: Float64Array): void;
-  precondition(residual: Float64Array, solution: Float64Array): void;
+  /** Writes C x into `product`, and returns x' C x. */
+  multiply(x: Float64Array, product: Float64Array): number;
+  /** Replaces a right-hand side r by M⁻¹ r, for some M that is near C. */
+  precondition(vector: Float64Array): void;
 }
 
 export interface Stopping {
@@ -39,8 +41,10 @@ export function conjugateGradients(system: LinearSystem, x: Float64Array, stoppi
 
   for (;;) {
     system.multiply(x, work);
-    for (let i = 0; i < size; i++) residual[i] = system.right[i] - work[i];
-    system.precondition(residual, direction);
+    residual.set(system.right);
+    reduceResidual(residual, 1, work);
+    system.precondition(work);
+    direction.set(work);
     let norm = dot(residual, direction);
     let moved = 0;
     const steps: Step[] = [];
@@ -57,17 +61,13 @@ export function conjugateGradients(system: LinearSystem, x: Float64Array, stoppi
       stopping.progress(done);
 
       iterations++;
-      system.multiply(direction, work);
-      const length = norm / dot(direction, work);
+      const length = norm / system.multiply(direction, work);
       if (!(length > 0)) return { converged: false, iterations, error: Math.sqrt(error) };
-      for (let i = 0; i < size; i++) residual[i] -= length * work[i];
-      system.precondition(residual, work);
+      reduceResidual(residual, length, work);
+      system.precondition(work);
       const nextNorm = dot(residual, work);
       const ratio = nextNorm / norm;
-      for (let i = 0; i < size; i++) {
-        x[i] += length * direction[i];
-        direction[i] = work[i] + ratio * direction[i];
-      }
+      advance(x, direction, work, { length, ratio });
       steps.push({ length, ratio });
       moved += length * norm;
       norm = nextNorm;
@@ -99,11 +99,23 @@ function leastRitzValue(steps: readonly Step[], ceiling: number): number {
   return value;
 }
 
+/** Takes `length` times `product` from the residual, and leaves a copy of the result in `product`. */
+function reduceResidual(residual: Float64Array, length: number, product: Float64Array): void {
+  for (let i = 0; i < residual.length; i++) product[i] = residual[i] -= length * product[i];
+}
+
+/** Moves `x` along the direction, and turns the direction towards the preconditioned residual. */
+function advance(x: Float64Array, direction: Float64Array, towards: Float64Array, step: Step): void {
+  const { length, ratio } = step;
+  for (let i = 0; i < x.length; i++) {
+    const old = direction[i];
+    x[i] += length * old;
+    direction[i] = towards[i] + ratio * old;
+  }
+}
+
 function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
 }
-
-/** Writes a rough solution for the right-hand side `right` into `solution`. */
-export type Preconditioner = (right: Float64Array, solution: Float64Array) => void;
