@@ -1,5 +1,6 @@
 import { Document, Scalar, visit } from "yaml";
 import type { Feedback } from "../messages/feedback.js";
+import type { TextWriter } from "../output/text-writer.js";
 import type { Reading } from "../settings/settings.js";
 import { MARK } from "./marked-lines.js";
 
@@ -11,6 +12,8 @@ export interface Entry {
   /** Paragraphs of comment above it. */
   readonly comments?: readonly string[];
   readonly value?: Value;
+  /** An empty list is left out with its key, unless that would bring in another default. */
+  readonly keepEmpty?: boolean;
   readonly entries?: readonly Entry[];
   /** What the user is to fill in, when there is no value. */
   readonly todo?: string;
@@ -24,7 +27,12 @@ export interface Draft {
   readonly heading: readonly string[];
   readonly entries: readonly Entry[];
   /** Tables that the configuration names and that have to be written with it. */
-  readonly copies?: readonly { readonly path: string; readonly lines: () => Iterable<string> }[];
+  readonly copies?: readonly NewFile[];
+}
+
+export interface NewFile {
+  readonly path: string;
+  readonly write: (out: TextWriter) => void | Promise<void>;
 }
 
 /** What drafting needs besides the files. */
@@ -32,6 +40,8 @@ export interface Drafting {
   readonly reading: Reading;
   /** A path as the configuration is to give it. */
   readonly pathTo: (file: string) => string;
+  /** Where a copy of the records or the pedigree goes, if one is needed. */
+  readonly copyPath: (role: "records" | "pedigree") => string;
   readonly feedback: Feedback;
 }
 
@@ -44,8 +54,8 @@ export function draftText({ heading, entries }: Draft, schema: string): string {
 }
 
 function entryLines(entries: readonly Entry[], indent: string): string[] {
-  return entries.flatMap(({ key, comments = [], value, entries: inner, todo }, k) => {
-    const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0);
+  return entries.flatMap(({ key, comments = [], value, keepEmpty, entries: inner, todo }, k) => {
+    const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0 && !keepEmpty);
     const below = entryLines(inner ?? [], `${indent}  `);
     if (isEmpty && inner === undefined && todo === undefined) return [];
     const after = !isEmpty ? ` ${yamlOf(value)}` : todo === undefined ? "" : ` ${MARK} ${oneLine(todo)}`;

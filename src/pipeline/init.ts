@@ -1,15 +1,15 @@
-import { lstatSync, mkdirSync, rmSync } from "node:fs";
-import { open } from "node:fs/promises";
-import { dirname, relative, sep } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { draftText, type Draft, type Drafting } from "../configuration/draft.js";
-import { markedLines } from "../configuration/marked-lines.js";
+import { closeSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, parse, relative, sep } from "node:path";
+import { draftText, type Draft, type Drafting, type NewFile } from "../configuration/draft.js";
+import { isFile, markedLines } from "../configuration/marked-lines.js";
 import { checkOptions } from "../configuration/resolve.js";
 import { Failure } from "../messages/failure.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { packageFile } from "../output/package-files.js";
 import { checkResultsFolder } from "../output/results-folder.js";
+import { TextWriter } from "../output/text-writer.js";
+import { isParameterFile } from "../solvers/renumf90/blocks.js";
 
 /** The command's options. The others say how to read the files. */
 export interface InitOptions {
@@ -24,22 +24,49 @@ export async function init(
   { out, from, pedigree, ...options }: InitOptions,
   feedback: Feedback,
 ): Promise<{ summary: string; marked: string[] }> {
-  checkResultsFolder(dirname(out));
+  const folder = dirname(out);
+  checkResultsFolder(folder);
   refuseExisting(out);
-  const drafting = {
+  for (const path of [file, pedigree ?? file]) refuseUnlessFile(path);
+  const drafting: Drafting = {
     reading: checkOptions(options),
-    pathTo: (path: string) => pathFrom(dirname(out), path),
+    // Every system reads forward slashes.
+    pathTo: (path) => relative(folder, path).split(sep).join("/"),
+    copyPath: (role) => join(folder, `${parse(out).name}-${role}.txt`),
     feedback,
   };
   const draft = await draftFor(file, { out, from, pedigree }, drafting);
   const text = draftText(draft, encodeURI(drafting.pathTo(packageFile("docs/herdvar.schema.json"))));
-  await writeNewFiles([...(draft.copies ?? []), { path: out, lines: () => [text] }]);
+  await writeNewFiles([...(draft.copies ?? []), { path: out, write: (writer) => void writer.text(text) }]);
   return { summary: draft.summary, marked: markedLines(text) };
 }
 
-async function draftFor(file: string, { pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {
-  const { draftFromTable } = await import("../configuration/table-draft.js");
-  return draftFromTable(file, pedigree, drafting);
+async function draftFor(file: string, { from, pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {
+  from ??= (await isParameterFile(file, drafting.reading.encoding)) ? "renumf90" : "table";
+  if (from === "table") {
+    const { draftFromTable } = await import("../configuration/table-draft.js");
+    return draftFromTable(file, pedigree, drafting);
+  }
+  const { delimiter, decimal } = drafting.reading;
+  for (const [option, value] of Object.entries({ pedigree, delimiter, decimal })) {
+    if (value === undefined) continue;
+    const remedy =
+      "Leave it out: the parameter file names the pedigree, and renumf90's files have blanks and decimal points.";
+    throw new InputError({
+      file,
+      problem: `--${option} does not go with a parameter file of renumf90.`,
+      remedy,
+    });
+  }
+  const { draftFromRenumf90 } = await import("../configuration/renumf90-draft.js");
+  return draftFromRenumf90(file, drafting);
+}
+
+/** A configuration cannot name a pipe. */
+function refuseUnlessFile(file: string): void {
+  if (isFile(file)) return;
+  const problem = existsSync(file) ? "This is not a file on disk." : "There is no such file.";
+  throw new InputError({ file, problem, remedy: "Check the path." });
 }
 
 function refuseExisting(file: string): void {
@@ -47,25 +74,26 @@ function refuseExisting(file: string): void {
   throw new InputError({
     file,
     problem: "This exists already, and init never overwrites anything.",
-    remedy: "Give --out the name of a new file, such as new/herdvar.yaml, or remove this one.",
+    remedy: "Remove it, or give --out the name of a new file, such as new/herdvar.yaml.",
   });
 }
 
-/** With forward slashes, which every system reads. */
-function pathFrom(folder: string, path: string): string {
-  return relative(folder, path).split(sep).join("/");
-}
-
 /** All of them or, if one cannot be written, none. */
-async function writeNewFiles(files: NonNullable<Draft["copies"]>): Promise<void> {
+async function writeNewFiles(files: readonly NewFile[]): Promise<void> {
   files.forEach(({ path }) => refuseExisting(path));
   const made: string[] = [];
-  for (const { path, lines } of files) {
+  for (const { path, write } of files) {
     try {
       mkdirSync(dirname(path), { recursive: true });
-      const handle = await open(path, "wx");
+      const descriptor = openSync(path, "wx");
       made.push(path);
-      await pipeline(lines(), handle.createWriteStream());
+      try {
+        const out = new TextWriter((bytes) => writeFileSync(descriptor, bytes));
+        await write(out);
+        out.flush();
+      } finally {
+        closeSync(descriptor);
+      }
     } catch (error) {
       made.forEach((written) => rmSync(written, { force: true }));
       const { syscall, message } = error as NodeJS.ErrnoException;
