@@ -1,16 +1,8 @@
 import { packedInverse, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
-import { dotOf, elements, Kernel, sumOf, upTo, type Term } from "../numeric/unrolled.js";
-import {
-  addEffects,
-  addTotals,
-  geneticIncidences,
-  incidences,
-  randomIncidences,
-} from "../model/incidence.js";
+import { dotOf, elements, Kernel, type Term } from "../numeric/unrolled.js";
+import { addEffects, addTotals, incidences } from "../model/incidence.js";
 import type { AnimalModel, RandomEffect } from "../model/model.js";
-
-/** Puts one part of the left-hand side times `x` into `product`, and returns that part of x' C x. */
-type Product = (x: Float64Array, product: Float64Array) => number;
+import { recordsProduct, type Product } from "./records-product.js";
 
 /** Henderson's equations as products, by iteration on the data: the left-hand side C is never formed. */
 export class MixedModelEquations {
@@ -21,7 +13,11 @@ export class MixedModelEquations {
     private readonly model: AnimalModel,
     private readonly inverses: SymmetricBlocks,
   ) {
-    this.parts = [pedigreeProduct(model), ...model.random.map(priorProduct), recordsProduct(model, inverses)];
+    this.parts = [
+      pedigreeProduct(model),
+      ...model.random.map(priorProduct),
+      recordsProduct(inverses, incidences(model), incidences(model)),
+    ];
   }
 
   /** [X Z]' R⁻¹ y, with a column of `phenotypes` for each trait. */
@@ -108,47 +104,6 @@ function priorProduct({ first, levels, traits, covariance }: RandomEffect): Prod
     const pull = kernel.times(packedInverse(covariance), "0", effects);
     kernel.line(`sum += ${dotOf(effects, pull)};`);
     kernel.assign(elements("product", "at", width), "=", pull);
-  });
-  kernel.line("return sum;");
-  return kernel.compile("x", "product");
-}
-
-/** Adds [X Z]' R⁻¹ [X Z] x, in one pass over the records. */
-function recordsProduct(model: AnimalModel, inverses: SymmetricBlocks): Product {
-  const kernel = new Kernel();
-  kernel.line("let sum = 0;");
-  kernel.block(`for (let row = 0; row < ${model.count}; row++)`, () => {
-    // A trait that is not recorded has zeros in R⁻¹, so the first level can stand in for its missing code of -1.
-    const fixed = model.fixed.map(({ kind, trait, first, codes, values }) => {
-      const code = kind === "class" ? kernel.value(`${kernel.array(codes)}[row]`) : "0";
-      const equation = kernel.value(`${first} + ${code} - (${code} >> 31)`);
-      return { trait, equation, factor: values ? `${kernel.value(`${kernel.array(values)}[row]`)} * ` : "" };
-    });
-    const fitted = kernel.variables(
-      upTo(inverses.size).map((j) =>
-        sumOf(
-          fixed.filter(({ trait }) => trait === j).map(({ equation, factor }) => `${factor}x[${equation}]`),
-        ),
-      ),
-    );
-    const random = [...geneticIncidences(model), ...randomIncidences(model)].map((effect) => {
-      const code = kernel.value(`${kernel.array(effect.codes)}[row]`);
-      const start = kernel.value(`${effect.first} + ${code} * ${effect.stride}`);
-      return {
-        ifPresent: `if (${code} >= 0)`,
-        of: (vector: Term) => elements(vector, start, effect.traits.length),
-        among: (byTrait: readonly Term[]) => effect.traits.map((trait) => byTrait[trait]),
-      };
-    });
-    for (const { ifPresent, of, among } of random)
-      kernel.block(ifPresent, () => kernel.assign(among(fitted), "+=", of("x")));
-
-    const weighted = kernel.times(inverses.data, "row", fitted);
-    kernel.line(`sum += ${dotOf(fitted, weighted)};`);
-    for (const { trait, equation, factor } of fixed)
-      kernel.line(`product[${equation}] += ${factor}${weighted[trait]};`);
-    for (const { ifPresent, of, among } of random)
-      kernel.block(ifPresent, () => kernel.assign(of("product"), "+=", among(weighted)));
   });
   kernel.line("return sum;");
   return kernel.compile("x", "product");

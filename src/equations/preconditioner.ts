@@ -2,10 +2,16 @@ import { MISSING } from "../columns/labels.js";
 import type { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { packedAt, upTo } from "../numeric/unrolled.js";
 import { eliminationOrder, fixedBlocks, solveBlock, type FixedBlock } from "../model/fixed-blocks.js";
-import { geneticIncidences, randomIncidences, type NamedIncidence } from "../model/incidence.js";
+import {
+  fixedIncidence,
+  geneticIncidences,
+  randomIncidences,
+  type NamedIncidence,
+} from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
 import { enclosingLevels, NestedEffect } from "./nested-effects.js";
 import { PedigreeSweeps } from "./pedigree-sweeps.js";
+import { recordsProduct, type Product } from "./records-product.js";
 
 /** Random effects from the finest to the coarsest, each nested in those after it and in `genetic`, if there is one. */
 interface Nest {
@@ -14,40 +20,57 @@ interface Nest {
 }
 
 /**
- * A rough solver of the equations. It solves each trait's fixed effects, and each nest of genetic and random effects,
- * as if the others were known. Dependent equations get zero, which is how they stay out of the iteration.
+ * A rough solver of the equations, by one round of symmetric block Gauss-Seidel: it solves the fixed effects, then the
+ * genetic and random effects, then the fixed effects again. Within those steps each trait's fixed effects, and each
+ * nest, are solved as if the others were known. Dependent equations get zero, and so stay out of the iteration.
  */
 export class Preconditioner {
   private readonly sweeps: PedigreeSweeps;
   private readonly nests: readonly Nest[];
   private fixed: readonly FixedBlock[] = [];
+  private readonly fixedSolutions: Float64Array;
+  private readonly correctForFixed: Product;
+  private readonly correctForRandom: Product;
 
-  constructor(private readonly model: AnimalModel) {
+  /** `inverses` are the records' R⁻¹. Call `factorise` whenever they have changed. */
+  constructor(
+    private readonly model: AnimalModel,
+    private readonly inverses: SymmetricBlocks,
+  ) {
     this.sweeps = new PedigreeSweeps(model);
     this.nests = findNests(model);
+    this.fixedSolutions = new Float64Array(model.genetic.first);
+    const fixed = model.fixed.map(fixedIncidence);
+    const random = [...geneticIncidences(model), ...randomIncidences(model)];
+    this.correctForFixed = recordsProduct(inverses, random, fixed, "-=");
+    this.correctForRandom = recordsProduct(inverses, fixed, random, "-=");
   }
 
-  /** Prepares for records whose R⁻¹ are `inverses`. */
-  factorise(inverses: SymmetricBlocks): void {
-    const { model, sweeps } = this;
+  factorise(): void {
+    const { model, sweeps, inverses } = this;
     this.fixed = model.traits.flatMap((_, trait) => factoriseFixed(model, trait, inverses));
     sweeps.blocks.data.fill(0);
-    for (const nest of this.nests) this.factoriseNest(nest, inverses);
+    for (const nest of this.nests) this.factoriseNest(nest);
     sweeps.factorise();
   }
 
   /** Replaces a right-hand side by its rough solution. */
   solve(x: Float64Array): void {
+    for (const block of this.fixed) solveBlock(block, x, this.fixedSolutions);
+    this.correctForFixed(this.fixedSolutions, x);
+
     const nested = this.nests.flatMap(({ effects }) => effects);
-    for (const block of this.fixed) solveBlock(block, x, x);
     for (const effect of nested) if (effect.hosts.length > 0) effect.absorb(x);
     this.sweeps.up(x);
     this.sweeps.down(x);
     for (const effect of nested.reverse()) effect.solve(x);
+
+    this.correctForRandom(x, x);
+    for (const block of this.fixed) solveBlock(block, x, x);
   }
 
   /** A record, or a level once it is absorbed, gives its information to the finest effect left that it has. */
-  private factoriseNest({ genetic, effects }: Nest, inverses: SymmetricBlocks): void {
+  private factoriseNest({ genetic, effects }: Nest): void {
     const give = (source: SymmetricBlocks, from: number, codes: readonly Int32Array[]): void => {
       codes.forEach((own, k) => {
         const targets = k > 0 ? own.slice() : own;
@@ -66,7 +89,7 @@ export class Preconditioner {
     };
     for (const { information } of effects) information.data.fill(0);
     give(
-      inverses,
+      this.inverses,
       0,
       members({ genetic, effects }).map(({ codes }) => codes),
     );

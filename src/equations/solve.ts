@@ -57,7 +57,7 @@ export class ModelSolver {
     const standard = { ...model, fixed: this.fixed };
     this.inverses = new SymmetricBlocks(model.count, model.traits.length);
     this.equations = new MixedModelEquations(standard, this.inverses);
-    this.preconditioner = new Preconditioner(standard);
+    this.preconditioner = new Preconditioner(standard, this.inverses);
   }
 
   /** BLUP. `weights` has a column for each trait; without it, every record has R0. */
@@ -75,7 +75,8 @@ export class ModelSolver {
       phenotypes = model.traits.map(({ phenotype }) => phenotype),
       stage = weights ? "Solving with weights" : "Solving",
     } = options;
-    preconditioner.factorise(recordInverses(model, weights, this.inverses));
+    recordInverses(model, weights, this.inverses);
+    preconditioner.factorise();
     const centring = new Centring(this.fixed, phenotypes);
     const values = start ? start.values.slice() : new Float64Array(model.size);
     if (start) centring.toCentred(values);

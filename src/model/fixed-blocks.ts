@@ -1,6 +1,6 @@
 import { MISSING } from "../columns/labels.js";
 import { SparseLdl, type LowerTriangle } from "../numeric/sparse-ldl.js";
-import { indexByKey, SparseRow } from "../numeric/sparse-rows.js";
+import { indexByKey, SparseRow, type KeyIndex } from "../numeric/sparse-rows.js";
 import type { FixedEffect } from "./model.js";
 
 /** Fixed effects of one trait, with their X'WX factorised. */
@@ -9,6 +9,8 @@ export interface FixedBlock {
   /** The equation of each row of the factor. */
   readonly equations: Int32Array;
   readonly factor: SparseLdl;
+  /** Space for one right-hand side. */
+  readonly work: Float64Array;
 }
 
 export interface StandardEffect extends FixedEffect {
@@ -21,10 +23,24 @@ export interface StandardEffect extends FixedEffect {
 export function standardise(effect: FixedEffect): StandardEffect {
   const { codes, values } = effect;
   if (!values) return { ...effect, centre: 0, scale: 1 };
-  const used = values.filter((_, row) => codes[row] !== MISSING);
-  const centre = used[0] + used.reduce((sum, value) => sum + (value - used[0]), 0) / used.length;
-  const scale = Math.sqrt(used.reduce((sum, value) => sum + (value - centre) ** 2, 0) / used.length) || 1;
-  const standard = values.map((value, row) => (codes[row] === MISSING ? 0 : (value - centre) / scale));
+  const sumAbout = (origin: number): { count: number; sum: number; squares: number } => {
+    let [count, sum, squares] = [0, 0, 0];
+    for (let row = 0; row < codes.length; row++) {
+      if (codes[row] === MISSING) continue;
+      count++;
+      sum += values[row] - origin;
+      squares += (values[row] - origin) ** 2;
+    }
+    return { count, sum, squares };
+  };
+  // Summing about one of the values makes the mean of a constant exact.
+  const origin = values[codes.findIndex((code) => code !== MISSING)];
+  const { count, sum } = sumAbout(origin);
+  const centre = origin + sum / count;
+  const scale = Math.sqrt(sumAbout(centre).squares / count) || 1;
+  const standard = new Float64Array(values.length);
+  for (let row = 0; row < codes.length; row++)
+    if (codes[row] !== MISSING) standard[row] = (values[row] - centre) / scale;
   return { ...effect, values: standard, centre, scale };
 }
 
@@ -56,7 +72,7 @@ export function fixedBlocks(
     };
     const matrix = normalEquations(some, weights, equations.length);
     const factor = SparseLdl.of(matrix, limits, (row, remainder) => pivotOf(equations[row], remainder));
-    return factor && { effects: some, equations, factor };
+    return factor && { effects: some, equations, factor, work: new Float64Array(equations.length) };
   };
   for (let apart = 0; ; apart++) {
     const main = factorise([effects[0], ...effects.slice(1 + apart)]);
@@ -66,14 +82,22 @@ export function fixedBlocks(
 
 /** Solves the block's equations for `right`, into `solution`. Both are indexed by equation, and may be the same. */
 export function solveBlock(
-  { equations, factor }: FixedBlock,
+  { equations, factor, work }: FixedBlock,
   right: Float64Array,
   solution: Float64Array,
 ): void {
-  const work = new Float64Array(equations.length);
-  for (let row = 0; row < work.length; row++) work[row] = right[equations[row]];
+  gather(right, equations, work);
   factor.solve(work);
-  for (let row = 0; row < work.length; row++) solution[equations[row]] = work[row];
+  scatter(work, equations, solution);
+}
+
+// Node 20 optimises a function during its first long loop, and then falls back at every call on reaching a second.
+function gather(source: Float64Array, places: Int32Array, target: Float64Array): void {
+  for (let k = 0; k < places.length; k++) target[k] = source[places[k]];
+}
+
+function scatter(source: Float64Array, places: Int32Array, target: Float64Array): void {
+  for (let k = 0; k < places.length; k++) target[places[k]] = source[k];
 }
 
 function normalEquations(
@@ -87,15 +111,11 @@ function normalEquations(
   effects.forEach((effect, index) => {
     lastRows.push(starts.length + effect.levels.size - 2);
     const byLevel = indexByKey(effect.codes, effect.levels.size);
+    const covariate = effect.values;
+    const weighted = covariate ? weights.map((weight, row) => weight * covariate[row]) : weights;
     for (let level = effect.levels.size - 1; level >= 0; level--) {
-      for (let other = 0; other <= index; other++) {
-        const { codes, values: covariate } = effects[other];
-        for (let at = byLevel.starts[level]; at < byLevel.starts[level + 1]; at++) {
-          const record = byLevel.items[at];
-          const product = (effect.values?.[record] ?? 1) * (covariate?.[record] ?? 1);
-          sums.add(lastRows[other] - codes[record], weights[record] * product);
-        }
-      }
+      for (let other = 0; other <= index; other++)
+        addProducts(sums, lastRows[other], byLevel, level, weighted, effects[other]);
       // Zeros are kept, so that the pattern is the same under any weights.
       for (let k = 0; k < sums.count; k++) {
         columns.push(sums.columns[k]);
@@ -106,4 +126,19 @@ function normalEquations(
     }
   });
   return { starts, columns, values };
+}
+
+/** Adds the `weighted` values of one level's records to the columns of `other`, whose first level is at `last`. */
+function addProducts(
+  sums: SparseRow,
+  last: number,
+  { starts, items }: KeyIndex,
+  level: number,
+  weighted: Float64Array,
+  { codes, values }: FixedEffect,
+): void {
+  for (let at = starts[level], end = starts[level + 1]; at < end; at++) {
+    const record = items[at];
+    sums.add(last - codes[record], values ? weighted[record] * values[record] : weighted[record]);
+  }
 }

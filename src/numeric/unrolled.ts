@@ -21,9 +21,9 @@ export const sumOf = (terms: readonly Term[]): Term => terms.join(" + ") || "0";
 export const dotOf = (left: readonly Term[], right: readonly Term[]): Term =>
   sumOf(left.map((term, k) => `${term} * ${right[k]}`));
 
-/** The `count` elements of an array from `start` on. */
+/** The `count` elements of an array from `start` on. `| 0` spares the compiler a check for overflow. */
 export const elements = (array: Term, start: Term, count: number): Term[] =>
-  upTo(count).map((k) => `${array}[${start} + ${k}]`);
+  upTo(count).map((k) => `${array}[(${start} + ${k}) | 0]`);
 
 export class Kernel {
   private readonly lines: string[] = [];

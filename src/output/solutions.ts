@@ -1,10 +1,13 @@
 import type { Records } from "../columns/records.js";
-import { forEachEquation } from "../model/incidence.js";
+import { forEachEquation, incidences } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
 import { csvCell, csvRow, writeCsvLabel } from "./csv.js";
 import type { ResultsFolder } from "./results-folder.js";
-import { formatNumber, type TextWriter } from "./text-writer.js";
+import type { TextWriter } from "./text-writer.js";
+
+/** Reliabilities are written to six decimals. */
+const RELIABILITY_STEPS = 1e6;
 
 /** Writes a row for each equation: what `before` adds, the cells effect, trait and level, and what `after` adds. */
 export function writeEquationRows(
@@ -12,13 +15,15 @@ export function writeEquationRows(
   model: AnimalModel,
   cells: { before?: (equation: number) => void; after: (equation: number) => void },
 ): void {
-  const prefixes = new Map<number, Buffer[]>();
-  forEachEquation(model, (equation, { name, first, traits, levels }, level, k) => {
-    if (!prefixes.has(first)) {
-      const prefix = (trait: number): Buffer =>
-        Buffer.from(`${csvCell(name)},${csvCell(model.traits[trait].name)},`);
-      prefixes.set(first, traits.map(prefix));
-    }
+  const prefixes = new Map<number, Uint8Array[]>();
+  for (const { name, first, traits } of incidences(model)) {
+    const texts = traits.map((trait) => `${csvCell(name)},${csvCell(model.traits[trait].name)},`);
+    prefixes.set(
+      first,
+      texts.map((text) => new TextEncoder().encode(text)),
+    );
+  }
+  forEachEquation(model, (equation, { first, levels }, level, k) => {
     cells.before?.(equation);
     writeCsvLabel(out.bytes(prefixes.get(first)![k]), levels, level);
     cells.after(equation);
@@ -26,18 +31,29 @@ export function writeEquationRows(
   });
 }
 
-/** solutions.csv, in the order of the equations. */
+/** solutions.csv, in the order of the equations. `reliabilities` are those of `solution` and of `unweighted`. */
 export function writeSolutions(
   folder: ResultsFolder,
   model: AnimalModel,
   solution: Solution,
   unweighted?: Solution,
+  reliabilities: { readonly weighted?: Float64Array; readonly unweighted?: Float64Array } = {},
 ): Promise<void> {
-  const columns = unweighted ? [solution, unweighted] : [solution];
+  const rounded = (values?: Float64Array): Float64Array | undefined =>
+    values?.map((value) => Math.round(value * RELIABILITY_STEPS) / RELIABILITY_STEPS);
+  const given = Object.entries({
+    solution: solution.values,
+    unweighted: unweighted?.values,
+    reliability: rounded(reliabilities.weighted),
+    unweighted_reliability: rounded(reliabilities.unweighted),
+  }).filter(([, values]) => values);
+  const columns = given.map(([, values]) => values!);
   return folder.write("solutions.csv", (out) => {
-    out.line(`effect,trait,level,solution${unweighted ? ",unweighted" : ""}`);
+    out.text(csvRow(["effect", "trait", "level", ...given.map(([name]) => name)]));
     writeEquationRows(out, model, {
-      after: (equation) => columns.forEach(({ values }) => out.comma().text(formatNumber(values[equation]))),
+      after(equation) {
+        for (const values of columns) out.comma().estimate(values[equation]);
+      },
     });
   });
 }

@@ -89,31 +89,34 @@ export class TextWriter {
       decimals--;
     }
 
-    this.reserve(24);
-    const { buffer, words } = this;
-    let start = this.used;
-    if (value < 0) buffer[start++] = MINUS;
-    const whole = DIGITS - decimals;
-    let at = start + 1;
-    if (whole <= 0) {
-      buffer[start] = ZERO;
-      buffer[at++] = POINT;
-      for (let zeros = -whole; zeros > 0; zeros--) buffer[at++] = ZERO;
-    }
+    const at = this.beginDecimal(value, DIGITS - decimals);
     const upper = (digits / 10_000) | 0;
     const first = (upper / 10_000) | 0;
-    buffer[at] = ZERO + first;
-    words.setInt32(at + 1, FOUR_DIGITS[upper - first * 10_000], true);
-    words.setInt32(at + 5, FOUR_DIGITS[digits - upper * 10_000], true);
-    if (whole > 0) {
-      for (let k = start; k < start + whole; k++) buffer[k] = buffer[k + 1];
-      buffer[start + whole] = POINT;
-    }
+    this.buffer[at] = ZERO + first;
+    this.words.setInt32(at + 1, FOUR_DIGITS[upper - first * 10_000], true);
+    this.words.setInt32(at + 5, FOUR_DIGITS[digits - upper * 10_000], true);
+    return this.endDecimal(at, DIGITS, DIGITS - decimals);
+  }
 
-    let last = at + DIGITS - 1;
-    while (buffer[last] === ZERO) last--;
-    this.used = buffer[last] === POINT ? last : last + 1;
-    return this;
+  /** To twelve significant digits, as `formatNumber` but several times faster. For long tables of solutions. */
+  estimate(value: number): this {
+    if (Number.isNaN(value)) return this;
+    const size = Math.abs(value);
+    if (!(size >= 1e-6 && size < 1e11)) return this.text(formatNumber(value));
+    let decimals = size < 1 ? 12 : size < 100 ? 10 : 0;
+    while (size * POWERS_OF_TEN[decimals] < 1e11) decimals++;
+    const scaled = size * POWERS_OF_TEN[decimals];
+    const digits = Math.floor(scaled + 0.5);
+    // The product is itself rounded, so it cannot decide a near tie.
+    if (digits === 1e12 || Math.abs(scaled - digits) > 0.499) return this.text(formatNumber(value));
+
+    const at = this.beginDecimal(value, 12 - decimals);
+    const upper = (digits / 10_000) | 0;
+    const first = (upper / 10_000) | 0;
+    this.words.setInt32(at, FOUR_DIGITS[first], true);
+    this.words.setInt32(at + 4, FOUR_DIGITS[upper - first * 10_000], true);
+    this.words.setInt32(at + 8, FOUR_DIGITS[(digits - upper * 10_000) | 0], true);
+    return this.endDecimal(at, 12, 12 - decimals);
   }
 
   /** With all the digits needed to read the same number back. For equations. */
@@ -129,6 +132,32 @@ export class TextWriter {
   /** What `sink` has not yet been given, where it lies. */
   unflushed(): Uint8Array {
     return this.buffer.subarray(0, this.used);
+  }
+
+  /** Writes the sign and any leading "0.00" of a number with `whole` digits before its point. Returns where its digits go. */
+  private beginDecimal(value: number, whole: number): number {
+    this.reserve(24);
+    const { buffer } = this;
+    let at = this.used;
+    if (value < 0) buffer[at++] = MINUS;
+    buffer[at++] = ZERO;
+    if (whole > 0) return at;
+    buffer[at++] = POINT;
+    for (let zeros = -whole; zeros > 0; zeros--) buffer[at++] = ZERO;
+    return at;
+  }
+
+  /** Moves the `whole` digits back a place to make room for the point, and drops trailing zeros. */
+  private endDecimal(at: number, digits: number, whole: number): this {
+    const { buffer } = this;
+    if (whole > 0) {
+      for (let k = at; k < at + whole; k++) buffer[k - 1] = buffer[k];
+      buffer[at + whole - 1] = POINT;
+    }
+    let last = at + digits - 1;
+    while (buffer[last] === ZERO) last--;
+    this.used = buffer[last] === POINT ? last : last + 1;
+    return this;
   }
 
   private reserve(length: number): void {
