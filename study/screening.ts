@@ -6,6 +6,14 @@ import { DEFAULT_METHOD, PAPER_METHOD } from "../src/settings/settings.js";
 import { INLINE } from "../src/columns/workers.js";
 import { screenHerds } from "../src/screening/screen-herds.js";
 import { evaluateHerds } from "./evaluation.js";
+import {
+  byDateOfRecording,
+  drawRepeatedHerds,
+  solveRepeatedHerds,
+  type DrawnDesign,
+  type RepeatedHerds,
+  type SolvedDesign,
+} from "./repeated-records.js";
 import { meanOf, percent, printTable } from "./tables.js";
 
 /** The herds of one case, a batch at a time. */
@@ -38,6 +46,30 @@ const FALSE_ALARMS: [string, Batches][] = [
   ]),
 ];
 
+const REPEATED_RECORDS: [string, (seed: number) => RepeatedHerds[]][] = [
+  ["5 to 10 records, independent", drawnRepeats({ repeats: [5, 10] })],
+  ["5 to 10, permanent environment unfitted", drawnRepeats({ repeats: [5, 10], permanent: 1 })],
+  ["the same, t(4) errors", drawnRepeats({ repeats: [5, 10], permanent: 1, draw: t4 })],
+  ["1 to 10, permanent environment fitted", drawnRepeats({ repeats: [1, 10], permanent: 1, lambda: 1 })],
+  [
+    "the same, t(4) errors and groups",
+    drawnRepeats({ repeats: [1, 10], permanent: 1, lambda: 1, draw: t4, groups: true }),
+  ],
+  ["2 to 5 that sum to zero", drawnRepeats({ repeats: [2, 5], lambda: 0 })],
+  ["the same, with groups", drawnRepeats({ repeats: [2, 5], lambda: 0, groups: true })],
+  ...(
+    [
+      [10, 40],
+      [1, 8],
+    ] as const
+  ).flatMap((groupSize) =>
+    (["none", "unfitted", "fitted"] as const).map((permanent): (typeof REPEATED_RECORDS)[number] => [
+      `animal model, groups of ${groupSize.join(" to ")}, permanent environment: ${permanent}`,
+      solvedRepeats({ groupSize, permanent }),
+    ]),
+  ),
+];
+
 /** Sizes and estimates from Cantet et al. (2007), Tables 1 to 6. */
 const HERD_B_WEANING = { n: 11_350, alpha: 0.0133, beta: 0.9498 };
 const HERD_C_BIRTH = { n: 739, alpha: 0.1719, beta: 0.0788 };
@@ -67,6 +99,22 @@ export function runScreeningStudy(seed = 2007): void {
     rows(FALSE_ALARMS, 0),
   );
   printTable(
+    "False alarms with repeated records: % flagged at the 5% level",
+    [
+      "Constant variance",
+      "series",
+      "paper, by birth",
+      "default, by birth",
+      "paper, by recording",
+      "default, by recording",
+    ],
+    REPEATED_RECORDS.map(([name, batches], i) => {
+      const herds = batches(seed + 1000 * (FALSE_ALARMS.length + POWER.length + i));
+      const byBirth = flaggedShares(herds.map(({ records }) => records));
+      return [name, ...byBirth, ...flaggedShares(herds.map(byDateOfRecording)).slice(1)];
+    }),
+  );
+  printTable(
     "Power: % flagged at the 5% level",
     ["GARCH(1,1) as in", ...header],
     rows(POWER, FALSE_ALARMS.length),
@@ -84,6 +132,15 @@ function flaggedShares(batches: Iterable<Records>): string[] {
     });
   }
   return [String(flags[1].length), ...flags.map((values) => percent(meanOf(values), 1))];
+}
+
+function drawnRepeats(design: Omit<DrawnDesign, "herds">): (seed: number) => RepeatedHerds[] {
+  return (seed) =>
+    Array.from({ length: 30 }, (_, batch) => drawRepeatedHerds({ ...design, herds: 100 }, seed + batch));
+}
+
+function solvedRepeats(design: SolvedDesign): (seed: number) => RepeatedHerds[] {
+  return (seed) => Array.from({ length: 60 }, (_, batch) => solveRepeatedHerds(design, seed + batch));
 }
 
 function evaluatedHerds(replicates: number, named: boolean): Batches {

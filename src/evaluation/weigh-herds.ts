@@ -5,6 +5,7 @@ import type { Feedback } from "../messages/feedback.js";
 import type { Outlier } from "../screening/findings.js";
 import { herdSource, inEveryHerd } from "../screening/screen-herds.js";
 import { warnOfScreening } from "../screening/warnings.js";
+import { copyToDuplicates } from "../series/duplicates.js";
 import type { HerdOrder } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
 import { compareTraitRange, type PredictiveScore } from "../variance/comparison.js";
@@ -63,8 +64,10 @@ export function weighHerds(
   const meanVariances = [...workers.share(estimateTraitRange, fitted, eachTrait)];
   // No weight depends on the comparison, so workers make it while this thread scales.
   const comparisons = workers.share(compareTraitRange, fitted, eachTrait);
-  const { order } = herds.source;
+  const { order, duplicates } = herds.source;
   const scaled = byTrait.map((own, trait) => {
+    for (const column of [columns[trait].variance, columns[trait].detrended])
+      if (column) copyToDuplicates(column, duplicates);
     const weights = scaleTrait(records, trait, own, meanVariances[trait], columns[trait], method.scale);
     warnOfHeldWeights(records, order.herds, trait, weights, feedback);
     return weights;

@@ -100,8 +100,8 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
   const feedback = recordFeedback();
   const { records, method } = prepare(data, options, feedback);
   const names = records.traits.map(({ name }) => name);
-  const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback);
   const { series, traits, outliers } = evaluate({ records, method }, { workers: INLINE, feedback }).weighting;
+  const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback, series);
 
   const columns = traits.map(({ weight }) => weight);
   const weights = ndarray(new Float64Array(records.count * names.length), [records.count, names.length]);

@@ -23,6 +23,8 @@ export interface SeriesFaults {
   readonly rawCount: number;
   readonly rawSum: number;
   readonly rawSumOfSquares: number;
+  /** Of the informative records that have one. */
+  readonly phenotypes: { readonly count: number; readonly mean: number; readonly variance: number };
 }
 
 /** The findings in some herds, or in all. */
@@ -32,6 +34,6 @@ export interface Screening<Result extends ScreenedSeries = ScreenedSeries> {
   /** In step with `series`. */
   readonly faults: SeriesFaults[];
   readonly outliers: Outlier[];
-  /** Rows that repeat another's animal and date. */
+  /** Rows that repeat another's animal and date, duplicates apart. */
   readonly repeats: number[];
 }

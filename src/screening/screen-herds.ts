@@ -8,7 +8,8 @@ import type { Series } from "../series/series.js";
 import { herdRows, seriesSource } from "../series/source.js";
 import { methodOf, type Method } from "../settings/settings.js";
 import { qValues } from "./false-discovery.js";
-import type { HerdSource, Screening } from "./findings.js";
+import { findFarHerds, type FarHerd } from "./far-herds.js";
+import type { HerdSource, Screening, SeriesFaults } from "./findings.js";
 import { Screener, type ScreenedSeries } from "./screener.js";
 import { warnOfScreening } from "./warnings.js";
 
@@ -66,6 +67,7 @@ export function screenEachSeries<Result extends ScreenedSeries>(
         rawCount: kept.length,
         rawSum,
         rawSumOfSquares,
+        phenotypes: describePhenotypes(series, source.traits[trait].phenotype),
       });
       found.series.push(extend(series, screener.screen(series, source.order.herds[herd], trait)));
     }
@@ -73,13 +75,30 @@ export function screenEachSeries<Result extends ScreenedSeries>(
   return found;
 }
 
-/** Shares `task` out by ranges of herds, joins its findings in herd order, and fills in the q-values. */
+function describePhenotypes(
+  { rows, informative }: Series,
+  phenotype?: Float64Array,
+): SeriesFaults["phenotypes"] {
+  let count = 0;
+  let sum = 0;
+  let squares = 0;
+  for (let i = 0; phenotype !== undefined && i < rows.length; i++) {
+    const value = phenotype[rows[i]];
+    if (!informative[i] || Number.isNaN(value)) continue;
+    count++;
+    sum += value;
+    squares += value * value;
+  }
+  return { count, mean: sum / count, variance: (squares - sum ** 2 / count) / (count - 1) };
+}
+
+/** Shares `task` out by ranges of herds, joins its findings in herd order, and adds those that need every herd. */
 export function inEveryHerd<Herds extends HerdSource, Result extends ScreenedSeries>(
   task: Task<Herds, Screening<Result>>,
   herds: Herds,
   workers: Workers,
   progress: (fraction: number) => void,
-): Screening<Result> {
+): Screening<Result> & { readonly farHerds: readonly FarHerd[] } {
   const { starts, rows } = herds.source.order;
   const cuts = [0];
   for (let herd = 1; herd < starts.length; herd++) {
@@ -93,14 +112,21 @@ export function inEveryHerd<Herds extends HerdSource, Result extends ScreenedSer
   progress(1);
 
   const series = ranges.flatMap((range) => range.series);
-  herds.source.traits.forEach((_, trait) => {
+  const faults = ranges.flatMap((range) => range.faults);
+  const farHerds = herds.source.traits.flatMap((_, trait) => {
     const own = series.filter((one) => one.trait === trait);
     const q = qValues(own.map(({ p }) => p));
     own.forEach((one, place) => Object.assign(one, { q: q[place] }));
+    return findFarHerds(
+      own,
+      faults.filter((_, k) => series[k].trait === trait),
+    );
   });
+  for (const far of farHerds) Object.assign(far.series, { setAside: far.setAside });
   return {
     series,
-    faults: ranges.flatMap(({ faults }) => faults),
+    faults,
+    farHerds,
     outliers: ranges.flatMap(({ outliers }) => outliers).sort((a, b) => a.row - b.row || a.trait - b.trait),
     repeats: ranges.flatMap(({ repeats }) => repeats),
   };

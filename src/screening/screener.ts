@@ -26,6 +26,8 @@ export interface ScreenedSeries {
   readonly flagged: boolean;
   /** The share of records that have their date in common with another. */
   readonly sameDayShare: number;
+  /** Whether it lies so far from the other herds that it has no part in what they share. See `findFarHerds`. */
+  readonly setAside: boolean;
 }
 
 /** Why a series is neither tested nor fitted. `failed` is for residuals so large that their squares overflow. */
@@ -50,7 +52,7 @@ export class Screener {
 
   constructor(private readonly method: Method) {}
 
-  /** `q` is left NaN, since it needs every herd. */
+  /** `q` and `setAside` are left for later, since they need every herd. */
   screen(series: Series, herd: number, trait: number): ScreenedSeries {
     const { method } = this;
     const { days, fitted, varies } = series;
@@ -75,6 +77,7 @@ export class Screener {
       q: NaN,
       flagged: p < method.level,
       sameDayShare: sameDayShare(days),
+      setAside: false,
     };
   }
 }

@@ -3,7 +3,9 @@ import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { total } from "../numeric/dense.js";
 import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
+import type { Duplicates } from "../series/duplicates.js";
 import type { Method } from "../settings/settings.js";
+import type { FarHerd } from "./far-herds.js";
 import type { HerdSource, Outlier, Screening, SeriesFaults } from "./findings.js";
 import { isLongEnough, type ScreenedSeries } from "./screener.js";
 
@@ -12,20 +14,33 @@ export const herdName = (records: Records, herd: number): string => quoted(recor
 export const seriesName = (records: Records, { trait, herd }: ScreenedSeries): string =>
   `${traitName(records, trait)} in herd ${herdName(records, herd)}`;
 
+const short = (value: number): number => Number(value.toPrecision(3));
+
 /** Warns of whatever in the records and their series may mislead the tests. */
 export function warnOfScreening(
   records: Records,
   { source, method }: HerdSource,
-  screening: Screening,
+  screening: Screening & { readonly farHerds: readonly FarHerd[] },
   feedback: Feedback,
 ): void {
   noteMissingGroups(records, method, feedback);
   warnOfUnplacedRecords(records, source.order.rows.length, feedback);
+  warnOfDuplicates(records, source.duplicates, feedback);
   warnOfRepeats(records, screening.repeats, feedback);
   records.traits.forEach((_, trait) => {
     const series = screening.series.filter((one) => one.trait === trait);
     const faults = screening.faults.filter((_, k) => screening.series[k].trait === trait);
-    warnOfPhenotypes(records, trait, faults, feedback);
+    warnOfFarHerds(
+      records,
+      screening.farHerds.filter((far) => far.series.trait === trait),
+      feedback,
+    );
+    warnOfPhenotypes(
+      records,
+      trait,
+      faults.filter((_, k) => !series[k].setAside),
+      feedback,
+    );
     warnOfTwoValues(records, trait, feedback);
     warnOfLoneRecords(records, trait, { series, faults }, feedback);
   });
@@ -60,13 +75,44 @@ export function countRows(
   return { count, first };
 }
 
+function warnOfDuplicates({ line }: Records, { rows, originals }: Duplicates, feedback: Feedback): void {
+  if (rows.length === 0) return;
+  const first = rows.indexOf(rows.reduce((a, b) => Math.min(a, b)));
+  feedback.warn({
+    message: `${counted(rows.length, "record repeats", "records repeat")} an earlier one in every column that is read (first on line ${line[rows[first]]}, which repeats line ${line[originals[first]]}). Such a record is left out of the tests and fits, and gets the weight of the earlier one.`,
+    remedy:
+      "Remove duplicated rows, or an evaluation will count them twice. If they are different records, give each its own date of recording.",
+  });
+}
+
 function warnOfRepeats(records: Records, repeats: readonly number[], feedback: Feedback): void {
   if (repeats.length === 0) return;
   const animal = quoted(records.animal.labels.text(records.animal.codes[repeats[0]]));
   feedback.warn({
-    message: `An animal appears twice on one date: ${counted(repeats.length, "extra record")}, such as ${animal} on line ${records.line[repeats[0]]}. All are used.`,
-    remedy: "Remove any that are duplicates, and check that the animal column tells animals apart.",
+    message: `An animal appears twice on one date: ${counted(repeats.length, "extra record")}, such as ${animal} on line ${records.line[repeats[0]]}. All are used, as repeated records of that animal.`,
+    remedy:
+      "If they were taken on different days, name the date of recording with --date. If they are not repeated records, check that the animal column tells animals apart.",
   });
+}
+
+/** `herds` are one trait's. */
+function warnOfFarHerds(records: Records, herds: readonly FarHerd[], feedback: Feedback): void {
+  for (const aside of [true, false]) {
+    const some = herds.filter(({ setAside }) => setAside === aside);
+    if (some.length === 0) continue;
+    const findings = some.map(
+      ({ series, measure, value, typical }) =>
+        `${herdName(records, series.herd)} (${measure} ${short(value)}, against ${short(typical)} in a typical herd)`,
+    );
+    const action = aside
+      ? " Such a herd is left out of the pooled variance that the other herds' weights rest on."
+      : "";
+    feedback.warn({
+      message: `In ${traitName(records, some[0].series.trait)}, ${counted(some.length, "herd lies", "herds lie")} far from the rest: ${listed(findings, 4)}.${action}`,
+      remedy:
+        "Check the units, such as grams or pounds for kilograms. If they are wrong, convert them and repeat the evaluation, which carries the error to relatives in other herds.",
+    });
+  }
 }
 
 /** `results` are one trait's. */
@@ -88,7 +134,6 @@ function warnOfPhenotypes(
   const sd = Math.sqrt(Math.max(0, squares / count - mean * mean));
   // Large, and beyond chance too.
   if (count < 5 || !(Math.abs(mean) > sd * Math.max(0.5, 5 / Math.sqrt(count)))) return;
-  const short = (value: number): number => Number(value.toPrecision(3));
   feedback.warn({
     message: `The residuals of ${traitName(records, trait)} have a mean far from zero: ${short(mean)}, with standard deviation ${short(sd)}. They look like phenotypes.`,
     remedy:

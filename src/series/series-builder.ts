@@ -1,9 +1,10 @@
 import { sumOfSquares } from "../numeric/dense.js";
-import { floatScratch, integerScratch } from "../numeric/scratch.js";
+import { byteScratch, floatScratch, integerScratch } from "../numeric/scratch.js";
 import type { Method } from "../settings/settings.js";
 import { fitTrend, removeTrend } from "./detrend.js";
 import { robustSpread } from "./gross-errors.js";
 import { SeriesGroups } from "./groups.js";
+import { markSameAnimal, untieAnimals } from "./repeated-records.js";
 import { retainedShare, type GrossError, type Series } from "./series.js";
 import { herdRows, type SeriesSource } from "./source.js";
 
@@ -15,6 +16,8 @@ export class SeriesBuilder {
   private readonly groups = new SeriesGroups();
   private readonly space = {
     rows: integerScratch(),
+    animals: integerScratch(),
+    sameAnimal: byteScratch(),
     days: floatScratch(),
     roots: floatScratch(),
     values: floatScratch(),
@@ -35,10 +38,12 @@ export class SeriesBuilder {
     groups.load(rows, this.method.useGroups ? this.source.traits[trait].group : undefined);
     const grossErrors = this.findGrossErrors(values, this.source.traits[trait].robustSd);
     groups.leaveOut(grossErrors, values);
+    const { usedUp, animal, sameAnimal } = this.untie(rows, days, values);
 
-    const keptCount = rows.length - grossErrors.length;
-    const kept = grossErrors.length > 0 ? without(grossErrors, values, space.kept.take(keptCount)) : values;
-    const keptRoots = kept === values ? roots : without(grossErrors, roots, space.keptRoots.take(keptCount));
+    const leftOut = [...grossErrors.map(({ place }) => place), ...usedUp].sort((a, b) => a - b);
+    const keptCount = rows.length - leftOut.length;
+    const kept = leftOut.length > 0 ? without(leftOut, values, space.kept.take(keptCount)) : values;
+    const keptRoots = kept === values ? roots : without(leftOut, roots, space.keptRoots.take(keptCount));
     const rawSumOfSquares = sumOfSquares(kept);
     const trend = fitTrend(keptRoots, kept);
     removeTrend(trend, roots, values);
@@ -54,6 +59,8 @@ export class SeriesBuilder {
       groupSize: groups.groupSize,
       group: groups.group,
       groupCount: groups.count,
+      animal,
+      sameAnimal,
       grossErrors,
       kept,
       fitted,
@@ -94,6 +101,26 @@ export class SeriesBuilder {
     return { rows, days, roots, values };
   }
 
+  /** Allows for repeated records. A series with one record an animal is left exactly as it is. */
+  private untie(
+    rows: Int32Array,
+    days: Float64Array,
+    values: Float64Array,
+  ): { usedUp: number[] } & Pick<Series, "animal" | "sameAnimal"> {
+    const { space, source } = this;
+    if (!source.repeated) return { usedUp: [] };
+    const { informative } = this.groups;
+    const animals = space.animals.take(rows.length);
+    for (let i = 0; i < rows.length; i++) animals[i] = source.animal.codes[rows[i]];
+    const usedUp = untieAnimals(values, animals, informative);
+    for (const place of usedUp) informative[place] = 0;
+    return {
+      usedUp,
+      animal: animals,
+      sameAnimal: markSameAnimal(animals, days, space.sameAnimal.take(rows.length)),
+    };
+  }
+
   private findGrossErrors(values: Float64Array, overallSd: number): GrossError[] {
     const { outlierSd } = this.method;
     if (outlierSd === "off") return [];
@@ -113,13 +140,14 @@ export class SeriesBuilder {
   }
 }
 
-function without(grossErrors: readonly GrossError[], values: Float64Array, into: Float64Array): Float64Array {
+/** `places` ascend. */
+function without(places: readonly number[], values: Float64Array, into: Float64Array): Float64Array {
   let from = 0;
-  grossErrors.forEach(({ place }, before) => {
+  places.forEach((place, before) => {
     into.set(values.subarray(from, place), from - before);
     from = place + 1;
   });
-  into.set(values.subarray(from), from - grossErrors.length);
+  into.set(values.subarray(from), from - places.length);
   return into;
 }
 

@@ -9,17 +9,22 @@ export interface Series {
   /** These six have an element for each record. */
   readonly rows: Int32Array;
   readonly days: Float64Array;
+  /** The residuals less their trend and, if animals have repeated records, after `untieAnimals`. */
   readonly detrended: Float64Array;
-  /** 1 if the residual tells of variance; 0 for a gross error, or a record alone in its group. */
+  /** 1 if the residual tells of variance; 0 for a gross error, a record alone in its group, or one used up in untying. */
   readonly informative: Uint8Array;
   /** The size of the record's contemporary group, gross errors apart; 0 where it has none. */
   readonly groupSize: Int32Array;
   /** Numbered from 0 within the series; MISSING where groups are unknown or not used, and for a gross error. */
   readonly group: Int32Array;
   readonly groupCount: number;
+  /** Each record's animal, as a code. Absent if no animal has repeated records. */
+  readonly animal?: Int32Array;
+  /** 1 where a record has the animal and date of the one before it. Absent if none has. */
+  readonly sameAnimal?: Uint8Array;
 
   readonly grossErrors: readonly GrossError[];
-  /** `detrended` without the gross errors: what the paper's test sees. */
+  /** `detrended` without gross errors and records used up in untying: what the paper's test sees. */
   readonly kept: Float64Array;
   /** The informative residuals over the root of their `retainedShare`: what variances are estimated from. */
   readonly fitted: Float64Array;
@@ -34,9 +39,12 @@ export interface Series {
 
 export type DatedResiduals = Pick<
   Series,
-  "days" | "detrended" | "informative" | "groupSize" | "group" | "groupCount"
+  "days" | "detrended" | "informative" | "groupSize" | "group" | "groupCount" | "animal" | "sameAnimal"
 >;
-export type GroupedResiduals = Pick<Series, "fitted" | "informative" | "groupSize" | "group" | "groupCount">;
+export type GroupedResiduals = Pick<
+  Series,
+  "fitted" | "informative" | "groupSize" | "group" | "groupCount" | "animal" | "sameAnimal"
+>;
 
 /** Fitting a group's effect uses up 1/size of each member's variance. This is the share left in its residual. */
 export function retainedShare(groupSize: number): number {

@@ -3,6 +3,13 @@ import { codesInOrder } from "../columns/natural-order.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
+import {
+  findDuplicates,
+  hasRepeatedAnimals,
+  NO_DUPLICATES,
+  withoutDuplicates,
+  type Duplicates,
+} from "./duplicates.js";
 import { overallRobustSd } from "./gross-errors.js";
 
 /** Records with a herd and a date, by herd in natural order, then by date, then by animal. */
@@ -20,6 +27,7 @@ export interface GroupColumn extends PlainFactor {
 }
 
 export interface TraitSource {
+  /** NaN for a duplicated row too. */
   readonly residual: Float64Array;
   readonly phenotype?: Float64Array;
   readonly group?: GroupColumn;
@@ -33,16 +41,27 @@ export interface SeriesSource {
   readonly order: HerdOrder;
   readonly days: Float64Array;
   readonly animal: PlainFactor;
+  /** Whether any animal has more than one record. */
+  readonly repeated: boolean;
+  readonly duplicates: Duplicates;
   readonly traits: readonly TraitSource[];
 }
 
 export function seriesSource(records: Records, { outlierSd }: Method): SeriesSource {
   const space = new Float64Array(outlierSd === "off" ? 0 : records.count);
+  const repeated = hasRepeatedAnimals(records);
+  const duplicates = repeated ? findDuplicates(records) : NO_DUPLICATES;
+  const traits = records.traits.map((trait) => ({
+    ...trait,
+    residual: withoutDuplicates(trait.residual, duplicates),
+  }));
   return {
     order: gatherHerds(records),
     days: records.date.days,
     animal: plainFactor(records.animal),
-    traits: records.traits.map((trait) => ({
+    repeated,
+    duplicates,
+    traits: traits.map((trait) => ({
       residual: trait.residual,
       phenotype: trait.phenotype,
       group: groupColumn(trait),

@@ -39,7 +39,7 @@ const FEWEST_SAMPLED_HERDS = 10;
  * otherwise a residual is predicted by its own mirror image.
  */
 export function compareTraitRange({ source, method, traits }: FittedHerds, trait: number): PredictiveScore[] {
-  const sizes = Array.from(traits[trait].sizes, (size) => (size >= SHORTEST_SERIES ? size : 0));
+  const sizes = Array.from(traits[trait].commonSizes, (size) => (size >= SHORTEST_SERIES ? size : 0));
   const stretches = sampleHerds(sizes, BUDGET);
   if (totalLength(stretches) < FEWEST_RECORDS) return [];
   const builder = new SeriesBuilder(source, { ...method, useGroups: true });
@@ -66,19 +66,24 @@ export function compareTraitRange({ source, method, traits }: FittedHerds, trait
   return clusters.length * FOLDS < FEWEST_RECORDS ? [] : scores(gains, clusters);
 }
 
-/** Numbers the sets of records that are held out together, in series order: a small group, or else a run. */
+/**
+ * Numbers the sets of records that are held out together, in series order: a small group, or else a run, which is
+ * usually one record. A run never ends between the records that one animal has on one date.
+ */
 function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
   const run = ungroupedCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
   let count = 0;
-  return sample.map(({ informative, groupSize, group, groupCount }) => {
+  return sample.map(({ informative, groupSize, group, groupCount, sameAnimal }) => {
     const lots = new Int32Array(groupSize.length).fill(MISSING);
     const ofGroup = new Int32Array(groupCount).fill(MISSING);
-    for (let i = 0, taken = 0, current = 0; i < groupSize.length; i++) {
+    for (let i = 0, taken = 0, current = 0, inRun = false; i < groupSize.length; i++) {
+      inRun &&= sameAnimal?.[i] === 1;
       if (isSmallGroup(groupSize[i])) {
         if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
         lots[i] = ofGroup[group[i]];
       } else if (informative[i]) {
-        if (taken++ % run === 0) current = count++;
+        if (!inRun && taken++ % run === 0) current = count++;
+        inRun = true;
         lots[i] = current;
       }
     }

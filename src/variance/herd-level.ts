@@ -21,12 +21,12 @@ export function informativeCount({ used, variance }: ScreenedSeries): number {
   return variance > 0 && variance < Infinity ? used : 0;
 }
 
-/** Over one trait's series; NaN if none varies. */
+/** Over one trait's series, but for those set aside; NaN if none varies. */
 export function pooledVariance(series: readonly ScreenedSeries[]): number {
   let count = 0;
   let sum = 0;
   for (const one of series) {
-    if (informativeCount(one) === 0) continue;
+    if (informativeCount(one) === 0 || one.setAside) continue;
     count += one.used;
     sum += one.used * one.variance;
   }

@@ -28,7 +28,7 @@ export function totalLength(stretches: readonly Stretch[]): number {
 
 /** A copy of the middle of a series, with `length` records that count, or all if there are no more. */
 export function stretchOf(
-  { days, detrended, informative, groupSize, group, groupCount }: DatedResiduals,
+  { days, detrended, informative, groupSize, group, groupCount, animal, sameAnimal }: DatedResiduals,
   length: number,
 ): DatedResiduals {
   let spare = -length;
@@ -43,5 +43,7 @@ export function stretchOf(
     groupSize: groupSize.slice(start, end),
     group: group.slice(start, end),
     groupCount,
+    animal: animal?.slice(start, end),
+    sameAnimal: sameAnimal?.slice(start, end),
   };
 }

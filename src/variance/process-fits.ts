@@ -72,14 +72,17 @@ export function fitProcess(e: Float64Array, model: SeriesModel, path: Float64Arr
   return fit;
 }
 
-/** Spreads a path over all the records of a series. One left out of the fit takes the variance of the next one in. */
+/**
+ * Spreads a path over all the records of a series. One left out of the fit takes the variance of the next one in.
+ * An animal's records on one date have no order in time, so all take the variance of the first, which none has moved.
+ */
 export function alongSeries(
   path: Float64Array,
-  { informative }: Pick<Series, "informative">,
+  { informative, sameAnimal }: Pick<Series, "informative" | "sameAnimal">,
   into: Float64Array,
 ): Float64Array {
   for (let i = 0, used = 0; i < into.length; used += informative[i++])
-    into[i] = path[Math.min(used, path.length - 1)];
+    into[i] = sameAnimal?.[i] ? into[i - 1] : path[Math.min(used, path.length - 1)];
   return into;
 }
 

@@ -13,6 +13,8 @@ export interface TraitFindings {
   readonly pooled: number;
   /** The records that tell of variance. */
   readonly sizes: Int32Array;
+  /** The same, but 0 for a herd that is set aside: the records that all herds may learn from. */
+  readonly commonSizes: Int32Array;
   /** 1 where the series follows its fit. */
   readonly following: Uint8Array;
 }
@@ -27,6 +29,7 @@ export function traitFindings(series: readonly FittedSeries[]): TraitFindings {
   return {
     pooled: pooledVariance(series),
     sizes: Int32Array.from(series, informativeCount),
+    commonSizes: Int32Array.from(series, (one) => (one.setAside ? 0 : informativeCount(one))),
     following: Uint8Array.from(series, (one) => Number(followsFit(one))),
   };
 }
@@ -39,14 +42,14 @@ export function estimateTraitRange(
   { source, method, columns, traits }: FittedHerds,
   trait: number,
 ): number[] {
-  const { pooled, sizes, following } = traits[trait];
+  const { pooled, sizes, commonSizes, following } = traits[trait];
   const column = columns[trait].variance;
   const builder = new SeriesBuilder(source, method);
   const space = floatScratch();
   const variancesOf = varianceModel(method.variance).prepare({
     pooled,
     sample: () =>
-      sampleHerds([...sizes], SAMPLE_RECORDS).map(({ herd, length }) =>
+      sampleHerds([...commonSizes], SAMPLE_RECORDS).map(({ herd, length }) =>
         stretchOf(builder.build(herd, trait), length),
       ),
   });

@@ -1,9 +1,16 @@
-import type { Records } from "../columns/records.js";
+import type { Records, TraitColumns } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { bend } from "../numeric/bending.js";
 import { extentOf } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { listed, quoted } from "../messages/phrases.js";
+import type { ScreenedSeries } from "../screening/screener.js";
+import {
+  findDuplicates,
+  hasRepeatedAnimals,
+  NO_DUPLICATES,
+  withoutDuplicates,
+} from "../series/duplicates.js";
 import type { Matrix } from "../settings/settings.js";
 
 /** Correlations with an eigenvalue below this are bent, by raising such eigenvalues to it. */
@@ -24,9 +31,14 @@ interface Moments {
 /**
  * A stand-in for the evaluation's residual matrix: each trait's variance, and correlations from the records that
  * have both traits, bent to positive definite if need be. The order of the records changes no bit of it.
+ * Duplicated rows have no part in it, and nor have those of `series` that are set aside.
  */
-export function estimateResidualMatrix(records: Records, feedback: Feedback): Matrix {
-  const { traits } = records;
+export function estimateResidualMatrix(
+  records: Records,
+  feedback: Feedback,
+  series: readonly ScreenedSeries[] = [],
+): Matrix {
+  const traits = soundResiduals(records, series);
   const names = traits.map(({ name }) => quoted(name));
   const moments = traits.map(({ residual }) => momentsOf(residual));
   let matrix = traits.map((_, j) => traits.map((_, k) => Number(j === k)));
@@ -65,6 +77,19 @@ export function estimateResidualMatrix(records: Records, feedback: Feedback): Ma
   const variances = moments.map(({ variance }) => variance || 1);
   const sd = variances.map(Math.sqrt);
   return matrix.map((row, j) => row.map((r, k) => (j === k ? variances[j] : r * (sd[j] * sd[k]))));
+}
+
+function soundResiduals(records: Records, series: readonly ScreenedSeries[]): TraitColumns[] {
+  const duplicates = hasRepeatedAnimals(records) ? findDuplicates(records) : NO_DUPLICATES;
+  return records.traits.map((columns, j) => {
+    const aside = new Set(
+      series.filter(({ trait, setAside }) => trait === j && setAside).map(({ herd }) => herd),
+    );
+    const distinct = withoutDuplicates(columns.residual, duplicates);
+    const residual =
+      aside.size === 0 ? distinct : distinct.map((e, row) => (aside.has(records.herd.codes[row]) ? NaN : e));
+    return { ...columns, residual };
+  });
 }
 
 /** The variance is 0 if it cannot be estimated. */

@@ -72,7 +72,10 @@ export function scaleTrait(
   return { weight, plotted: detrended && { detrended, variance }, heldLow, heldHigh };
 }
 
-/** By herd code: the variance of a constant series (else NaN), and the variance that has weight 1. */
+/**
+ * By herd code: the variance of a constant series (else NaN), and the variance that has weight 1.
+ * Over the population, that is the mean variance of all records but those of herds that are set aside.
+ */
 function herdLevels(
   series: readonly ScreenedSeries[],
   meanVariances: readonly number[],
@@ -93,6 +96,7 @@ function herdLevels(
         ? one.variance
         : shrunkenVariance(used, sumOfSquares, pooled);
     }
+    if (one.setAside) return;
     count += one.n;
     sum += one.n * units[one.herd];
   });

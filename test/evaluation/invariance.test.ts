@@ -113,9 +113,13 @@ it("smooth weights do not depend on how same-day animals are numbered", () => {
     fc.property(seed, (n) => {
       const rows = awkwardRows(n);
       const ids = shuffled([...rows.keys()], n);
-      const [before, after] = [rows, rows.map((row, i) => ({ ...row, animal: `N${ids[i]}` }))].map((given) =>
-        analyse(given, { variance: "smooth" }).traits.flatMap(({ weight }) => [...weight]),
-      );
+      const [before, after] = [
+        rows,
+        rows.map((row) => ({
+          ...row,
+          animal: `N${ids[rows.findIndex(({ animal }) => animal === row.animal)]}`,
+        })),
+      ].map((given) => analyse(given, { variance: "smooth" }).traits.flatMap(({ weight }) => [...weight]));
       expect(worstRatio(after, before)).toBeLessThan(1e-9);
     }),
     runs,

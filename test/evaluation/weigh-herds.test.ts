@@ -74,13 +74,16 @@ describe("weights", () => {
   });
 
   it("are held within 0.1 and 10, and counted", () => {
-    const { traits, warnings } = analyse([...herdOf("A", 2000, 1), ...herdOf("B", 60, 2, { sd: 30 })]);
+    const { traits, warnings } = analyse(
+      [...herdOf("A", 2000, 1), ...herdOf("B", 60, 2, { sd: 30 }), ...herdOf("C", 1000, 3, { sd: 0.03 })],
+      { minRecords: 5000 },
+    );
     const count = (limit: number) => traits[0].weight.filter((weight) => weight === limit).length;
-    expect([count(10), count(0.1)]).toEqual([2000, 60]);
-    expect(traits[0]).toMatchObject({ heldLow: 2000, heldHigh: 60 });
-    expect(warnings).toEqual([
-      expect.stringContaining('2,000 records at weight 10 and 60 records at weight 0.1, in herds "A", "B".'),
-    ]);
+    expect([count(10), count(0.1)]).toEqual([1000, 60]);
+    expect(traits[0]).toMatchObject({ heldLow: 1000, heldHigh: 60 });
+    expect(warnings).toContainEqual(
+      expect.stringContaining('1,000 records at weight 10 and 60 records at weight 0.1, in herds "C", "B".'),
+    );
   });
 });
 
@@ -209,7 +212,7 @@ describe("warnings", () => {
   it("name an animal that is twice on one date, but not one on two dates", () => {
     const rows = herdOf("A", 100, 1);
     expect(analyse([...rows, { ...rows[5], day: 9999 }]).warnings).toEqual([]);
-    expect(analyse([...rows, rows[5]]).warnings).toEqual([
+    expect(analyse([...rows, { ...rows[5], e: [0.5] }]).warnings).toEqual([
       expect.stringContaining('such as "A-5" on line 102'),
     ]);
   });

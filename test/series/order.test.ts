@@ -6,11 +6,11 @@ import { herdRows, seriesSource } from "../../src/series/source.js";
 import { PAPER_METHOD } from "../../src/settings/settings.js";
 import { analyse, recordsOf } from "../support/herds.js";
 
-it("goes by herd, date, animal with digits as numbers, and last by value", () => {
+it("goes by herd, date, and animal with digits as numbers", () => {
   const rows = [
     { herd: "H10", day: 1, animal: "A1", e: [0] },
     { herd: "H9", day: 2, animal: "A1", e: [0] },
-    { herd: "H9", day: 1, animal: "A10", e: [5] },
+    { herd: "H9", day: 1, animal: "A11", e: [5] },
     { herd: "H9", day: 1, animal: "A10", e: [-5] },
     { herd: "H9", day: 1, animal: "A9", e: [9] },
     { herd: "H9", day: NaN, animal: "A2", e: [1] },
@@ -49,13 +49,26 @@ it("sorts crowded days as a comparator would, whatever the IDs", () => {
         const source = seriesSource(records, PAPER_METHOD);
         new HerdSorter(source).sort(herdRows(source.order, 0));
         const expected = [...rows.keys()].sort(
-          (a, b) =>
-            rows[a].day - rows[b].day ||
-            compareLabels(labels, codes[a], codes[b]) ||
-            rows[a].e[0] - rows[b].e[0],
+          (a, b) => rows[a].day - rows[b].day || compareLabels(labels, codes[a], codes[b]),
         );
-        expect([...source.order.rows]).toEqual(expected);
+        const keyOf = (at: number) => [rows[at].day, rows[at].animal];
+        expect([...source.order.rows].map(keyOf)).toEqual(expected.map(keyOf));
+        expect(new Set(source.order.rows).size).toBe(rows.length);
       },
     ),
   );
+});
+
+it("puts an animal's records of one date in each order equally often, whatever their sizes", () => {
+  const rows = Array.from({ length: 1800 }, (_, i) => ({
+    animal: `A${Math.floor(i / 3)}`,
+    herd: "H",
+    day: 1,
+    e: [[1, -2, 3][i % 3]],
+  }));
+  const sorted = [...analyse(rows).order.rows].map((row) => row % 3).join("");
+  const orders = sorted.match(/.../g)!;
+  // 600 animals and 6 orders: 100 each, with a standard deviation of 9.
+  for (const order of ["012", "021", "102", "120", "201", "210"])
+    expect(Math.abs(orders.filter((one) => one === order).length - 100)).toBeLessThan(30);
 });

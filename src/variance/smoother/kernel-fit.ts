@@ -1,29 +1,39 @@
 import { emptyKernelFit, Smoother, type Kernel, type KernelFit, type Observations } from "./smoother.js";
 
+/** The kernel that falls to 1/e over so many records, or over so many days. */
 const kernelOf = (records: number, days: number, k: number): Kernel => [
   -Math.log(records),
   -Math.log(days),
   Math.log(k),
 ];
 
-/** A memory of some hundred records or a year; then a short one, and one of the calendar alone. */
+/** The search begins at the best of these: a memory of about a year, one of a few records, and one by date alone. */
 const STARTS = [kernelOf(100, 400, 10), kernelOf(8, 2000, 4), kernelOf(2000, 150, 10)];
-/** On the log scale. The first is so loose that it only keeps the common kernel finite where the data are silent. */
+/** Variances of the normal priors on the log scale. The first is loose: it only keeps the common kernel finite. */
 const COMMON_PENALTY_VARIANCE = 16;
 const HERD_PENALTY_VARIANCE = 2;
-/** Log-likelihood left to gain in a series: a third of a standard error. */
+/** A climb stops with this much log-likelihood left to gain, which is a third of a standard error from the top. */
 const TOLERANCE = 0.05;
 const MOST_STEPS = 50;
 const MOST_HALVINGS = 6;
+/** On the log scale. */
 const LONGEST_STEP = 1.5;
 /** Fewer records hardly move a herd's kernel from the common one. */
 const FEWEST_TO_REFIT = 50;
 
+/** Where the upper triangle of the information has its diagonal. */
+const DIAGONAL = [0, 3, 5];
+
+/** A kernel, with its penalised log-likelihood and the derivatives of that. */
 interface Point extends KernelFit {
   readonly kernel: Kernel;
 }
 
-/** Chooses the smoother's kernel by how well each squared residual is predicted from the others. */
+/**
+ * Chooses the smoother's kernel by leave-one-out likelihood: how well each squared residual is predicted from the
+ * others. One herd says little about three parameters, so a kernel common to all herds is fitted first. Each herd
+ * then fits its own, with the common one as the mean of its prior.
+ */
 export class KernelFitter {
   private readonly smoother = new Smoother();
 
@@ -43,6 +53,7 @@ export class KernelFitter {
     this.smoother.smooth(series, kernel, emptyKernelFit(), variance);
   }
 
+  /** The log-likelihood of `all`, less the penalty |kernel - centre|² / (2 penaltyVariance). */
   private evaluate(
     all: readonly Observations[],
     kernel: Kernel,
@@ -51,7 +62,7 @@ export class KernelFitter {
   ): Point {
     const fit = emptyKernelFit();
     for (const series of all) this.smoother.smooth(series, kernel, fit);
-    [0, 3, 5].forEach((diagonal, j) => {
+    DIAGONAL.forEach((diagonal, j) => {
       const distance = kernel[j] - centre[j];
       fit.loglik -= distance ** 2 / (2 * penaltyVariance);
       fit.score[j] -= distance / penaltyVariance;
@@ -61,13 +72,17 @@ export class KernelFitter {
   }
 }
 
-/** Scoring with average information, and step halving. */
+/**
+ * Newton's method with the average information I in place of the Hessian, as in AI-REML. The step I⁻¹ score is halved
+ * until the log-likelihood rises. Were that quadratic, the whole step would gain step'score / 2.
+ */
 function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): Kernel {
   let top = start;
   for (let steps = 0; steps < MOST_STEPS; steps++) {
     const { kernel, score } = top;
     const step = solve(top.information, score);
-    if (!((step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2 > tolerance)) break;
+    const expectedGain = (step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2;
+    if (!(expectedGain > tolerance)) break;
     let share = Math.min(1, LONGEST_STEP / Math.max(...step.map(Math.abs)));
     let next: Point;
     let halvings = 0;
@@ -81,7 +96,10 @@ function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): 
   return top.kernel;
 }
 
-/** By cofactors, which the penalty makes safe: a general routine would cost more than a pass over a herd. */
+/**
+ * I⁻¹ score by Cramer's rule, from the upper triangle of I; `cAB` is the cofactor of `ab`. The penalty keeps I positive
+ * definite, so no pivoting is needed, and a general routine would cost more than a pass over a herd.
+ */
 function solve([aa, ab, ak, bb, bk, kk]: readonly number[], [a, b, k]: readonly number[]): number[] {
   const [cAA, cAB, cAK] = [bb * kk - bk * bk, ak * bk - ab * kk, ab * bk - ak * bb];
   const [cBB, cBK, cKK] = [aa * kk - ak * ak, ab * ak - aa * bk, aa * bb - ab * ab];

@@ -5,10 +5,18 @@ import { isSmallGroup, retainedShare, type DatedResiduals } from "../../series/s
 import type { Observations } from "./smoother.js";
 
 /**
- * Turns a series into what the smoother averages. Usually a record is one observation, with the square
- * e² / (1 - 1/size). A small group is one observation in all, dated at its mean, with the sum of its e² and size - 1
- * degrees of freedom. Its residuals sum to zero, so a large one makes the others large; if they were separate, it
- * would raise its own variance through them, although the smoother leaves each record out of its own estimate.
+ * Turns a series into the observations that the smoother averages. Each has a date, a sum of squares, and a count,
+ * such that the sum is expected to be the count times the variance.
+ *
+ * The smoother leaves each observation out of its own variance, so that an outstanding animal is not marked down for
+ * being outstanding. Records whose sizes go together must therefore be left out together, as one observation:
+ *
+ * - Usually a record is an observation, with the count 1 and the square e² / (1 - 1/n), for a group of n.
+ * - The residuals of a small group sum to zero, so one large one makes the others large. The group is one
+ *   observation on its mean date, with the sum of its e², and its n - 1 degrees of freedom as the count.
+ * - Outside small groups, the records of one animal on one date are added up into one observation.
+ *
+ * A record that is not informative adds nothing to any sum or count, but has an observation so that it gets a variance.
  */
 export class ObservationBuilder {
   private readonly sorter = new KeySorter();
@@ -35,6 +43,7 @@ export class ObservationBuilder {
     for (let i = 0; i < ofRecord.length; i++) {
       if (!informative[i]) continue;
       const share = retainedShare(groupSize[i]);
+      // The n members of a small group count for 1 - 1/n each, and so for n - 1 in all.
       const count = isSmallGroup(groupSize[i]) ? share : 1;
       counts[ofRecord[i]] += count;
       squares[ofRecord[i]] += ((count / share) * detrended[i] ** 2) / this.pooled;
@@ -45,23 +54,29 @@ export class ObservationBuilder {
   /** The observations' dates in order, and which observation each record belongs to. */
   private assign(series: DatedResiduals): { days: Float64Array; ofRecord: Int32Array } {
     const { space } = this;
-    const { group, informative, groupSize } = series;
+    const { group, informative, groupSize, sameAnimal } = series;
     const n = group.length;
     const ofRecord = space.ofRecord.take(n);
     const ofGroup = space.ofGroup.take(series.groupCount).fill(MISSING);
     const daySums = space.days.take(n).fill(0);
     const members = space.members.take(n).fill(0);
     let count = 0;
-    for (let i = 0; i < n; i++) {
-      const merged = informative[i] === 1 && isSmallGroup(groupSize[i]);
-      if (merged && ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
-      ofRecord[i] = merged ? ofGroup[group[i]] : count++;
+    for (let i = 0, ofAnimal = MISSING; i < n; i++) {
+      if (!sameAnimal?.[i]) ofAnimal = MISSING;
+      if (informative[i] === 1 && isSmallGroup(groupSize[i])) {
+        if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
+        ofRecord[i] = ofGroup[group[i]];
+      } else {
+        if (ofAnimal === MISSING) ofAnimal = count++;
+        ofRecord[i] = ofAnimal;
+      }
       daySums[ofRecord[i]] += series.days[i];
       members[ofRecord[i]]++;
     }
     const days = daySums.subarray(0, count);
     if (count === n) return { days, ofRecord };
 
+    // A group's mean date may lie after the dates of later observations, so sort them again.
     const byDate = space.byDate.take(count);
     for (let j = 0; j < count; j++) {
       days[j] /= members[j];

@@ -29,21 +29,34 @@ export const emptyKernelFit = (): KernelFit => ({
   information: [0, 0, 0, 0, 0, 0],
 });
 
-// Slots in a day's row of `Smoother.table`.
+// `Smoother.table` has a row for each date. It is one flat array, since this is the smoother's innermost loop.
+/** The place after the date's last observation. */
 const END = 0;
+/** The date's own totals. */
 const COUNT = 1;
 const SQUARES = 2;
+/** K between this date and the one before is DECAY = exp(-RECORD_STEP - DAY_STEP): a × records, and b × days. */
 const DECAY = 3;
 const RECORD_STEP = 4;
 const DAY_STEP = 5;
-/** Six kernel sums over other days: counts and squares, then their derivatives in log a, then in log b. */
-const AROUND = 6;
+/** The sums over all other dates of K × COUNT and K × SQUARES. */
+const NEAR_COUNT = 6;
+const NEAR_SQUARES = 7;
+/** Their derivatives in log a, and in log b. */
+const NEAR_COUNT_A = 8;
+const NEAR_SQUARES_A = 9;
+const NEAR_COUNT_B = 10;
+const NEAR_SQUARES_B = 11;
 const WIDTH = 12;
 
 /**
- * h(i) = (k m + sum of K(i,j) e²(j)) / (k + sum of K(i,j)) over j other than i, where
- * K = exp(-a × records between - b × days between). K is a product of steps from day to day, so a pass in each
- * direction gives every sum. Observation i is left out of the herd's level m too.
+ * Gives observation i the variance
+ *
+ *     h(i) = (k m + sum of K(i,j) squares(j)) / (k + sum of K(i,j) count(j)),  over j other than i
+ *     K(i,j) = exp(-a × records between them - b × days between them)
+ *
+ * where m is the herd's level, also without i. K is a product of the steps from one date to the next, so one pass
+ * forwards and one backwards give the sums for every i, in time proportional to the number of dates.
  */
 export class Smoother {
   private readonly table = floatScratch();
@@ -84,11 +97,23 @@ export class Smoother {
   }
 }
 
-/** Adds to each row the kernel sums over the rows passed on the way to it from `first`. */
+/**
+ * Adds to each row the kernel sums over the rows passed on the way to it from `first`. A step multiplies every K so
+ * far by its decay d = exp(-recordStep - dayStep), so a sum S of the rows' values v obeys
+ *
+ *     S(to) = d (S(from) + v(from))
+ *
+ * recordStep is proportional to a, so the derivative of d in log a is -recordStep d. That of S, called SA, obeys
+ *
+ *     SA(to) = d SA(from) - recordStep S(to)
+ *
+ * and likewise SB, with dayStep. `count` is S for the counts, and `sum` is S for the squares.
+ */
 function accumulate(table: Float64Array, first: number, stride: number): void {
   // prettier-ignore
   let count = 0, sum = 0, countA = 0, sumA = 0, countB = 0, sumB = 0;
   for (let from = first, to = first + stride; to >= 0 && to < table.length; from = to, to += stride) {
+    // A step is stored with the later of its two dates.
     const later = stride > 0 ? to : from;
     const decay = table[later + DECAY];
     const recordStep = table[later + RECORD_STEP];
@@ -99,15 +124,22 @@ function accumulate(table: Float64Array, first: number, stride: number): void {
     sumA = decay * sumA - recordStep * sum;
     countB = decay * countB - dayStep * count;
     sumB = decay * sumB - dayStep * sum;
-    table[to + AROUND] += count;
-    table[to + AROUND + 1] += sum;
-    table[to + AROUND + 2] += countA;
-    table[to + AROUND + 3] += sumA;
-    table[to + AROUND + 4] += countB;
-    table[to + AROUND + 5] += sumB;
+    table[to + NEAR_COUNT] += count;
+    table[to + NEAR_SQUARES] += sum;
+    table[to + NEAR_COUNT_A] += countA;
+    table[to + NEAR_SQUARES_A] += sumA;
+    table[to + NEAR_COUNT_B] += countB;
+    table[to + NEAR_SQUARES_B] += sumB;
   }
 }
 
+/**
+ * Works out each h, and adds to `fit`. With s an observation's squares, c its count and g the gradient of ln h:
+ *
+ *     loglik = -(c ln h + s/h) / 2      score = (s/h - c) g / 2      information = (s/h) g g' / 2
+ *
+ * `sA`, `sB` and `sK` gather the score for log a, log b and log k, and `iAA` to `iKK` the information.
+ */
 function predict(
   { counts, squares }: Observations,
   table: Float64Array,
@@ -124,8 +156,8 @@ function predict(
   // prettier-ignore
   let deviance = 0, product = 1, sA = 0, sB = 0, sK = 0, iAA = 0, iAB = 0, iAK = 0, iBB = 0, iBK = 0, iKK = 0;
   for (let row = 0, i = 0; row < table.length; row += WIDTH) {
-    const nearCount = table[row + COUNT] + table[row + AROUND];
-    const nearSum = table[row + SQUARES] + table[row + AROUND + 1];
+    const nearCount = table[row + COUNT] + table[row + NEAR_COUNT];
+    const nearSum = table[row + SQUARES] + table[row + NEAR_SQUARES];
     for (const end = table[row + END]; i < end; i++) {
       const count = counts[i];
       const square = squares[i];
@@ -144,10 +176,10 @@ function predict(
       }
       const ratio = square / h;
       deviance += ratio;
-      // The derivatives of ln h.
+      // h = above / below, so the derivative of ln h is (that of above - h × that of below) / above.
       const unit = 1 / above;
-      const dA = (table[row + AROUND + 3] - h * table[row + AROUND + 2]) * unit;
-      const dB = (table[row + AROUND + 5] - h * table[row + AROUND + 4]) * unit;
+      const dA = (table[row + NEAR_SQUARES_A] - h * table[row + NEAR_COUNT_A]) * unit;
+      const dB = (table[row + NEAR_SQUARES_B] - h * table[row + NEAR_COUNT_B]) * unit;
       const dK = (k - LEAST_K) * (level - h) * unit;
       const surprise = ratio - count;
       sA += surprise * dA;
