@@ -17,17 +17,56 @@ function asNumber(value: unknown): unknown {
   return DECIMAL.test(plain) ? Number(plain) : value;
 }
 
-const isWholeFrom =
-  (least: number) =>
-  (value: number): boolean =>
-    Number.isInteger(value) && value >= least;
-
-function number(expected: string, isValid: (value: number) => boolean = () => true): z.ZodType<number> {
-  return z.preprocess(asNumber, z.number(expected).refine(isValid, expected));
+/** In the words of JSON Schema. */
+export interface Range {
+  readonly type?: "integer";
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly exclusiveMinimum?: number;
+  readonly exclusiveMaximum?: number;
 }
 
+/** The ways to write a value that are wider than its parsed type. `json-schema.ts` spells them out for editors. */
+export type Form =
+  | { readonly kind: "number"; readonly range: Range; readonly word?: string }
+  | { readonly kind: "text" | "list" | "date" | "yes-or-no" | "matrix" | "order" | "traits" };
+
+export const FORMS = z.registry<Form>();
+
+function written<Output>(form: Form, schema: z.ZodType<Output>): z.ZodType<Output> {
+  FORMS.add(schema, form);
+  return schema;
+}
+
+function isWithin(value: unknown, range: Range): boolean {
+  const {
+    minimum = -Infinity,
+    maximum = Infinity,
+    exclusiveMinimum = -Infinity,
+    exclusiveMaximum = Infinity,
+  } = range;
+  if (typeof value !== "number" || (range.type === "integer" && !Number.isInteger(value))) return false;
+  return value >= minimum && value <= maximum && value > exclusiveMinimum && value < exclusiveMaximum;
+}
+
+/** A number in `range`, or else `word`. */
+function number<const Word extends string = never>(
+  expected: string,
+  range: Range = {},
+  word?: Word,
+): z.ZodType<number | NoInfer<Word>> {
+  const isValid = (value: unknown): boolean =>
+    (word !== undefined && value === word) || isWithin(value, range);
+  return written(
+    { kind: "number", range, word },
+    z.preprocess(asNumber, z.custom<number | Word>(isValid, expected)),
+  );
+}
+
+const wholeFrom = (minimum: number, maximum?: number): Range => ({ type: "integer", minimum, maximum });
+
 function text(expected: string): z.ZodType<string> {
-  return z.string(expected).min(1, expected);
+  return written({ kind: "text" }, z.string(expected).min(1, expected));
 }
 
 function oneOf<const Name extends string>(names: readonly Name[]): z.ZodType<Name> {
@@ -40,16 +79,15 @@ const asList = (value: unknown): unknown =>
   typeof value === "string" ? value.split(",").map((item) => item.trim()) : value;
 
 /** `[a, b]`, or `a,b` as on the command line. */
-function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
-  return z.preprocess(asList, z.array(item, "a list, such as [a, b]"));
+function list<Item>(item: z.ZodType<Item>, isDistinct = false): z.ZodType<Item[]> {
+  const items = z.array(item, "a list, such as [a, b]");
+  const distinctItems = items
+    .refine((all) => new Set(all).size === all.length, "a list that names nothing twice")
+    .meta({ uniqueItems: true });
+  return written({ kind: "list" }, z.preprocess(asList, isDistinct ? distinctItems : items));
 }
 
-function distinct<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
-  return list(item).refine(
-    (items) => new Set(items).size === items.length,
-    "a list that names nothing twice",
-  );
-}
+const distinct = <Item>(item: z.ZodType<Item>): z.ZodType<Item[]> => list(item, true);
 
 function section<Shape extends z.ZodRawShape>(
   shape: Shape,
@@ -63,51 +101,48 @@ function section<Shape extends z.ZodRawShape>(
 
 const column = text("a column's name or number");
 /** `[year, month, day]` means the same as `year,month,day`. */
-const dateColumns = z.preprocess((value) => (Array.isArray(value) ? value.join(",") : value), column);
+const dateColumns = written(
+  { kind: "date" },
+  z.preprocess((value) => (Array.isArray(value) ? value.join(",") : value), column),
+);
 const path = text("a path");
-const codes = list(z.string("a code"));
-const yesOrNo = z.union([z.boolean(), z.stringbool()], "true or false");
+const codes = list(written({ kind: "text" }, z.string("a code")));
+const yesOrNo = written({ kind: "yes-or-no" }, z.union([z.boolean(), z.stringbool()], "true or false"));
 const order = "two whole numbers, such as 1,1";
 const element = number("a number, with a point for its decimal mark");
 const rows = "a matrix given by its rows, such as [[9, 12], [12, 400]]";
 /** For one trait, 40 and [40] mean [[40]]. */
-const matrix = z.preprocess(
-  (value) =>
-    typeof value === "string"
-      ? [[value]]
-      : Array.isArray(value) && value.length === 1 && !Array.isArray(value[0])
-        ? [value]
-        : value,
-  z.array(z.array(element, rows), rows),
+const matrix = written(
+  { kind: "matrix" },
+  z.preprocess(
+    (value) =>
+      typeof value === "string"
+        ? [[value]]
+        : Array.isArray(value) && value.length === 1 && !Array.isArray(value[0])
+          ? [value]
+          : value,
+    z.array(z.array(element, rows), rows),
+  ),
 );
 
 const methodKeys = {
   preset: oneOf(["paper", "auto"]),
   test: oneOf(TESTS),
-  level: number("a number between 0 and 1, such as 0.05", (level) => level > 0 && level < 1),
-  minRecords: number("a whole number of at least 10", isWholeFrom(10)),
+  level: number("a number between 0 and 1, such as 0.05", { exclusiveMinimum: 0, exclusiveMaximum: 1 }),
+  minRecords: number("a whole number of at least 10", wholeFrom(10)),
   variance: oneOf(VARIANCE_NAMES),
-  order: z.preprocess(asList, z.tuple([number(order, isWholeFrom(0)), number(order, isWholeFrom(0))], order)),
+  order: written(
+    { kind: "order" },
+    z.preprocess(asList, z.tuple([number(order, wholeFrom(0)), number(order, wholeFrom(0))], order)),
+  ),
   dist: oneOf(DISTRIBUTIONS),
   scale: oneOf(SCALES),
-  outlierSd: z.preprocess(
-    asNumber,
-    z.custom<number | "off">(
-      (sd) => sd === "off" || (Number.isFinite(sd) && Number(sd) >= 2),
-      "a number of at least 2, or off",
-    ),
-  ),
+  outlierSd: number("a number of at least 2, or off", { minimum: 2 }, "off"),
   varianceBy: distinct(column),
   varianceCovariates: distinct(column),
   tails: oneOf(TAILS),
-  geneticScale: z.preprocess(
-    asNumber,
-    z.custom<number | "estimate">(
-      (power) => power === "estimate" || (typeof power === "number" && power >= 0 && power <= 1),
-      "a number from 0 to 1, or estimate",
-    ),
-  ),
-  rounds: number("a whole number from 1 to 50", (rounds) => isWholeFrom(1)(rounds) && rounds <= 50),
+  geneticScale: number("a number from 0 to 1, or estimate", { minimum: 0, maximum: 1 }, "estimate"),
+  rounds: number("a whole number from 1 to 50", wholeFrom(1, 50)),
 };
 
 const trait = section({
@@ -147,12 +182,15 @@ const keys = {
   idCase: oneOf(["exact", "ignore"]),
   monoecious: yesOrNo,
   groupWithinHerd: yesOrNo,
-  traits: z
-    .array(trait, "a mapping from each trait's name to its settings")
-    .refine(
-      (traits) => new Set(traits.map(({ name }) => name)).size === traits.length,
-      "traits with different names",
-    ),
+  traits: written(
+    { kind: "traits" },
+    z
+      .array(trait, "a mapping from each trait's name to its settings")
+      .refine(
+        (traits) => new Set(traits.map(({ name }) => name)).size === traits.length,
+        "traits with different names",
+      ),
+  ),
   covariances: z.record(
     z.string(),
     matrix,
@@ -168,13 +206,14 @@ const keys = {
   decimal: text('"." or ","'),
   encoding: text("an encoding, such as windows-1252"),
   ...methodKeys,
-  maxIterations: number("a whole number of at least 1", isWholeFrom(1)),
+  maxIterations: number("a whole number of at least 1", wholeFrom(1)),
   export: list(oneOf(EXPORTS)),
   solve: yesOrNo,
   reliabilities: yesOrNo,
   report: yesOrNo,
-  threads: number("a whole number from 1 to 64", (threads) => isWholeFrom(1)(threads) && threads <= 64),
+  threads: number("a whole number from 1 to 64", wholeFrom(1, 64)),
   quiet: yesOrNo,
+  $schema: path,
 };
 
 export const SETTING_NAMES = Object.keys(keys);
