@@ -140,7 +140,7 @@ function drawnRepeats(design: Omit<DrawnDesign, "herds">): (seed: number) => Rep
 }
 
 function solvedRepeats(design: SolvedDesign): (seed: number) => RepeatedHerds[] {
-  return (seed) => Array.from({ length: 60 }, (_, batch) => solveRepeatedHerds(design, seed + batch));
+  return (seed) => Array.from({ length: 50 }, (_, batch) => solveRepeatedHerds(design, seed + batch));
 }
 
 function evaluatedHerds(replicates: number, named: boolean): Batches {

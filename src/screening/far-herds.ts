@@ -22,6 +22,8 @@ const PRIOR_HERDS = 2;
 const USUAL_SPREAD = { variance: 0.5, mean: 0.1 };
 /** However alike the others are, smaller ratios are ordinary. Pounds for kilograms give 4.9 and 2.2. */
 const LEAST_RATIO = { variance: 4, mean: 1.7 };
+/** Real herds fall much farther below the typical yield than they rise above it, so a low mean must also be under half. */
+const LOW_MEAN = 0.5;
 /** Other units would show in the mean phenotype too. Where that is known to be ordinary, the limit is wider. */
 const LEAST_VARIANCE_RATIO_ALONE = 10;
 /** A small herd's figure must also be beyond chance, at this level or by this many standard errors. */
@@ -72,7 +74,7 @@ function farMeans(all: readonly Herd[], residualVariance: number): FarHerd[] | u
   const distance = (herd: Herd): number => Math.abs(Math.log(Math.max(meanOf(herd), 0) / typical));
   const limit = farLimit(herds.map(distance), USUAL_SPREAD.mean, LEAST_RATIO.mean);
   return herds
-    .filter((herd) => distance(herd) > limit)
+    .filter((herd) => distance(herd) > limit && (meanOf(herd) > typical || meanOf(herd) < LOW_MEAN * typical))
     .filter(
       (herd) =>
         Math.abs(meanOf(herd) - typical) > (CHANCE.standardErrors * sd) / Math.sqrt(herd.phenotypes.count),
@@ -142,8 +144,9 @@ function typicalOf(herds: readonly Herd[], valueOf: (herd: Herd) => number): num
 function farLimit(distances: readonly number[], usualSpread: number, leastRatio: number): number {
   // Neither the typical herd, at distance 0, nor the farthest, which may be the one in question, tells of the spread.
   const others = Float64Array.from(distances).sort().subarray(1, -1);
-  const spread = others.length > 0 ? MAD_TO_SD * median(others) : 0;
-  const variance =
-    (others.length * spread ** 2 + PRIOR_HERDS * usualSpread ** 2) / (others.length + PRIOR_HERDS);
+  // A median alone is too often far too small. It only serves to drop other herds that are far.
+  const cap = FAR * MAD_TO_SD * median(others.slice());
+  const squares = total([...others].filter((distance) => distance < cap).map((distance) => distance ** 2));
+  const variance = (squares + PRIOR_HERDS * usualSpread ** 2) / (others.length + PRIOR_HERDS);
   return Math.max(FAR * Math.sqrt(variance), Math.log(leastRatio));
 }
