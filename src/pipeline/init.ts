@@ -1,6 +1,6 @@
 import { closeSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, parse, relative, sep } from "node:path";
-import { draftText, type Draft, type Drafting, type NewFile } from "../configuration/draft.js";
+import { draftText, type Draft, type Drafting, type NewFile } from "../configuration/drafts/draft.js";
 import { isFile, markedLines } from "../configuration/marked-lines.js";
 import { checkOptions } from "../configuration/resolve.js";
 import { Failure } from "../messages/failure.js";
@@ -44,7 +44,7 @@ export async function init(
 async function draftFor(file: string, { from, pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {
   from ??= (await isParameterFile(file, drafting.reading.encoding)) ? "renumf90" : "table";
   if (from === "table") {
-    const { draftFromTable } = await import("../configuration/table-draft.js");
+    const { draftFromTable } = await import("../configuration/drafts/table-draft.js");
     return draftFromTable(file, pedigree, drafting);
   }
   const { delimiter, decimal } = drafting.reading;
@@ -58,7 +58,7 @@ async function draftFor(file: string, { from, pedigree }: InitOptions, drafting:
       remedy,
     });
   }
-  const { draftFromRenumf90 } = await import("../configuration/renumf90-draft.js");
+  const { draftFromRenumf90 } = await import("../configuration/drafts/renumf90-draft.js");
   return draftFromRenumf90(file, drafting);
 }
 

@@ -1,8 +1,8 @@
 import { parseNumber } from "../../input/numbers.js";
 import { counted, quoted } from "../../messages/phrases.js";
 import type { Model, Term } from "./model.js";
-import type { Parameters } from "./parameter-file.js";
-import { fieldReader, missingCodes, type RawRecords, type TermContents } from "./records.js";
+import { missingCodes, type Parameters } from "./parameter-file.js";
+import { fieldReader, type RawRecords, type TermContents } from "./records.js";
 import { USE_OWN_RESIDUALS, type Remark } from "./remarks.js";
 
 /** A covariate nested in more classes than this would make too wide a table. */

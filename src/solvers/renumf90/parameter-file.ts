@@ -1,3 +1,4 @@
+import { MissingCodes } from "../../input/cells/missing-codes.js";
 import { LIMITS } from "../../input/limits.js";
 import { parseNumber } from "../../input/numbers.js";
 import { InputError } from "../../messages/input-error.js";
@@ -105,7 +106,7 @@ export async function readParameters(file: string, encoding?: string): Promise<P
       "Analyse the traits in smaller sets.",
     );
   const effects = ofEffects.map((section) => effectOf(section, traits.length));
-  return { head, traits, combined, effects, options, missing: missingCode(options), unknown, outOfOrder };
+  return { head, traits, combined, effects, options, missing: missingOption(options), unknown, outOfOrder };
 }
 
 function effectOf(section: Section, traits: number): Effect {
@@ -211,7 +212,10 @@ export function matrixOf(block: Block, size: number): Matrix {
   return Array.from({ length: size }, (_, row) => numbers.slice(row * size, (row + 1) * size));
 }
 
-function missingCode(options: readonly Block[]): number {
+/** All that herdvar will take as missing under this parameter file. */
+export const missingCodes = ({ missing }: Parameters): MissingCodes => new MissingCodes([String(missing)]);
+
+function missingOption(options: readonly Block[]): number {
   const codes = options.flatMap((block) => {
     onlyLine(block);
     const [name, text = ""] = wordsOf(block);

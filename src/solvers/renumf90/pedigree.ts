@@ -1,10 +1,10 @@
-import { MissingCodes } from "../../input/cells/missing-codes.js";
 import type { Table } from "../../input/table.js";
+import { isUsualName } from "../../input/usual-names.js";
 import { counted, listed, quoted } from "../../messages/phrases.js";
 import type { TextWriter } from "../../output/text-writer.js";
 import { faultAt } from "./blocks.js";
 import type { Genetics } from "./model.js";
-import { wholeNumbers, type Section } from "./parameter-file.js";
+import { missingCodes, wholeNumbers, type Parameters, type Section } from "./parameter-file.js";
 import { asTable, forEachRow, type RawFile } from "./raw-file.js";
 import { hasGroupsInPedigree, notCarriedOver, type Remark } from "./remarks.js";
 
@@ -33,6 +33,9 @@ export function pedigreeColumns(section: Section): PedigreeColumns {
   return { animal, sire, dam, alternateDam, birthYear };
 }
 
+export const isHeaderOfPedigree = (fields: readonly string[]): boolean =>
+  (["sire", "dam"] as const).every((role) => fields.some((field) => isUsualName(field, [role])));
+
 export interface RawPedigree {
   readonly file: RawFile;
   readonly columns: PedigreeColumns;
@@ -47,18 +50,19 @@ export interface RawPedigree {
 
 export async function readPedigree(
   file: RawFile,
+  parameters: Parameters,
   { effect, maternal, ofDam }: Genetics,
 ): Promise<RawPedigree> {
   const { section } = effect;
   const columns = pedigreeColumns(section);
   const { animal, sire, dam, alternateDam } = columns;
-  const missing = new MissingCodes();
+  const missing = missingCodes(parameters);
   const notQuiteZero = new Set<string>();
   const groups = new Set<string>();
   const hasGroups = hasGroupsInPedigree(section);
   const parent = (id = "0"): string => {
     if (hasGroups && /^-[1-9]\d*$/.test(id)) groups.add(id);
-    if (id === "0" || !(missing.hasName(id) || /^0+([.,]0+)?$/.test(id))) return id;
+    if (id === "0" || groups.has(id) || !(missing.hasName(id) || /^0+([.,]0+)?$/.test(id))) return id;
     notQuiteZero.add(id);
     return "0";
   };
@@ -82,13 +86,18 @@ export async function readPedigree(
       notCarriedOver(section.get("FILE_POS")!, `The alternate dam in column ${alternateDam}`, consequence),
     );
   }
+  const byAnimal = new Map(rows.map((row) => [row[0], row]));
+  // Without a row of its own, herdvar would take the parent 999 for unknown under OPTION missing 999.
+  const code = String(parameters.missing);
+  const needsRow = parameters.missing > 0 && !byAnimal.has(code) && rows.some((row) => row.includes(code));
+  if (needsRow) rows.push([code, "0", "0"]);
   return {
     file,
     columns,
     rows,
-    byAnimal: new Map(rows.map((row) => [row[0], row])),
+    byAnimal,
     groups: [...groups].sort((a, b) => Number(b) - Number(a)),
-    table: await asTable(file, shape, { roles: ["animal", "sire", "dam"] }),
+    table: needsRow ? undefined : await asTable(file, shape, { roles: ["animal", "sire", "dam"] }),
     remarks,
   };
 }

@@ -10,11 +10,13 @@ import { counted } from "../../messages/phrases.js";
 import type { Reading } from "../../settings/settings.js";
 import { onlyLine, wholeNumbers, type Section } from "./parameter-file.js";
 
-/** A file of records or a pedigree, as renumf90 reads it: fields apart by blanks, and no header but for SKIP_HEADER. */
+/** A file of records or a pedigree, as renumf90 reads it: fields apart by blanks, under SKIP_HEADER lines. */
 export interface RawFile {
   readonly path: string;
   readonly exists: boolean;
   readonly skipped: number;
+  /** Tells a header that SKIP_HEADER does not mention, and that would spoil the first row. */
+  readonly isHeader: (fields: readonly string[]) => boolean;
   readonly reading: Reading;
 }
 
@@ -26,7 +28,12 @@ export interface Shape {
 }
 
 /** renumf90 is nearly always run in the folder of its parameter file, so that is tried before the current one. */
-export function rawFile(section: Section, keyword: string, reading: Reading): RawFile {
+export function rawFile(
+  section: Section,
+  keyword: string,
+  reading: Reading,
+  isHeader: RawFile["isHeader"],
+): RawFile {
   const block = section.get(keyword)!;
   const written = onlyLine(block).replace(/^(["'])(.*)\1$/, "$2");
   const names = [written, written.replaceAll("\\", "/"), written.split(/\s/)[0]];
@@ -36,12 +43,12 @@ export function rawFile(section: Section, keyword: string, reading: Reading): Ra
   ];
   const found = paths.find((path) => existsSync(path));
   const [skipped = 0] = wholeNumbers(section.get("SKIP_HEADER"), 0);
-  return { path: found ?? paths[0], exists: found !== undefined, skipped, reading };
+  return { path: found ?? paths[0], exists: found !== undefined, skipped, isHeader, reading };
 }
 
 /** `needed` is the last column that the parameter file names. */
 export async function forEachRow(
-  { path, skipped, reading }: RawFile,
+  { path, skipped, isHeader, reading }: RawFile,
   needed: number,
   onRow: (fields: string[]) => void,
 ): Promise<Shape> {
@@ -50,6 +57,7 @@ export async function forEachRow(
     const text = written.split("#", 1)[0].trim();
     if (line <= skipped || text === "") return;
     const fields = text.split(/\s+/);
+    if (count === 0 && isHeader(fields)) return;
     if (fields.length < needed) {
       throw new InputError({
         file: path,

@@ -1,12 +1,14 @@
-import { MissingCodes } from "../../input/cells/missing-codes.js";
 import { parseNumber } from "../../input/numbers.js";
 import type { Table } from "../../input/table.js";
 import { counted, quoted } from "../../messages/phrases.js";
+import { wordsOf } from "./blocks.js";
 import type { Model, Term } from "./model.js";
-import type { Parameters } from "./parameter-file.js";
+import { missingCodes, type Parameters } from "./parameter-file.js";
 import type { RawPedigree } from "./pedigree.js";
 import { asTable, forEachRow, type RawFile } from "./raw-file.js";
 import type { Remark } from "./remarks.js";
+
+const USUAL_ALPHA_SIZE = 20;
 
 /** A column of a row, counted from 1, which may be one that COMBINE makes. */
 export type FieldReader = (fields: readonly string[], column: number) => string;
@@ -37,6 +39,14 @@ export interface RawRecords {
   /** Absent if herdvar would find other rows in the file than renumf90. */
   readonly table?: Table;
   readonly remarks: readonly Remark[];
+}
+
+/** Words stand where all the phenotypes belong. */
+export function isHeaderOfRecords(fields: readonly string[], parameters: Parameters): boolean {
+  const missing = missingCodes(parameters);
+  return parameters.traits.every(
+    (column) => /^"?\p{L}/u.test(fields[column - 1] ?? "") && !missing.hasWord(fields[column - 1]),
+  );
 }
 
 /** The last column of the file that the model uses. */
@@ -82,13 +92,33 @@ export async function readRecords(
       if (term.kind === "random" && text === pedigree?.byAnimal.get(animal ?? "")?.[2]) found.dams++;
     }
   });
-  const remarks = [...codedCovariates].map(({ column, line }) => ({
+  const remarks: Remark[] = [...codedCovariates].map(({ column, line }) => ({
     line,
     text: `The covariate in column ${column} is ${missing} on rows that have a phenotype. BLUPF90 takes that as a real value, and herdvar as a missing one.`,
     remedy: "Fill those values in, or set badRecords: skip to leave the records out.",
   }));
+  remarks.push(
+    ...overlongRemarks(parameters, [recorded, ...[...contents.values()].map(({ levels }) => levels)]),
+  );
   const table = await asTable(file, shape, { roles: ["animal", "herd", "date"] });
   return { file, width: shape.width, contents, recorded, table, remarks: [...remarks, ...joins.remarks()] };
+}
+
+/** renumf90 keeps only the start of a long ID or level, which matters if others start in the same way. */
+function overlongRemarks({ options }: Parameters, classes: readonly ReadonlySet<string>[]): Remark[] {
+  const size = Number(options.map(wordsOf).find(([name]) => name === "alpha_size")?.[1] ?? USUAL_ALPHA_SIZE);
+  return classes.flatMap((levels) => {
+    const starts = [...levels]
+      .filter((level) => level.length >= size)
+      .map((level) => level.slice(0, size))
+      .sort();
+    const shared = starts.find((start, k) => start === starts[k + 1]);
+    if (shared === undefined) return [];
+    return {
+      text: `Several IDs or levels start with ${quoted(shared)}. herdvar keeps them apart, but renumf90 reads only ${size} characters.`,
+      remedy: "Raise OPTION alpha_size in your own evaluation.",
+    };
+  });
 }
 
 /** COMBINE puts nothing between the parts, so herd 1 in month 11 and herd 11 in month 1 are one level. */
@@ -116,6 +146,3 @@ class JoinedLevels {
     }));
   }
 }
-
-/** The codes that herdvar will take as missing under this parameter file. */
-export const missingCodes = ({ missing }: Parameters): MissingCodes => new MissingCodes([String(missing)]);

@@ -1,8 +1,9 @@
-import { MISSING, type Labels } from "../columns/labels.js";
-import { isUsualName, findByUsualName, nameKey, plainLetters, type Role } from "../input/usual-names.js";
-import type { Table } from "../input/table.js";
-import { InputError } from "../messages/input-error.js";
-import { datesAmong, isClassLike, type SurveyedColumn } from "./column-survey.js";
+import { MISSING, type Labels } from "../../columns/labels.js";
+import { isUsualName, findByUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
+import { datePartNamed } from "../../input/date-names.js";
+import type { Table } from "../../input/table.js";
+import { InputError } from "../../messages/input-error.js";
+import { isClassLike, type SurveyedColumn } from "./column-survey.js";
 
 export interface GuessedTrait {
   readonly name: string;
@@ -22,7 +23,8 @@ export interface Candidates {
 export interface Roles {
   readonly animal: Candidates;
   readonly herd: Candidates;
-  readonly date: Candidates;
+  /** The columns that could still be the date or its parts. */
+  readonly undated: readonly SurveyedColumn[];
   readonly group?: SurveyedColumn;
   readonly traits: readonly GuessedTrait[];
   readonly hasParents: boolean;
@@ -49,7 +51,9 @@ const MOST_CODES = 20;
 export function guessRoles(table: Table, columns: readonly SurveyedColumn[], pedigreeIds?: Labels): Roles {
   const taken = new Set<SurveyedColumn | undefined>();
   const free = (): SurveyedColumn[] => columns.filter((column) => !taken.has(column) && column.filled > 0);
-  const residuals = free().filter(isResidual);
+  const residuals = free().filter(
+    (column) => residualName(column, columns) !== undefined && isCentred(column),
+  );
   residuals.forEach((column) => taken.add(column));
   const paired = residuals.map((residual) => pair(residual, columns));
   paired.forEach(({ phenotype }) => taken.add(phenotype));
@@ -64,10 +68,14 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
   const animal = choose("animal", () => idsAmong(free(), pedigreeIds));
   const parents = [named("sire"), named("dam")];
   parents.flat().forEach((column) => taken.add(column));
-  const date = choose("date", () => datesAmong(free()));
   const group = free().find((column) => GROUP_NAME.test(nameKey(column.title)) && column.levels > 1);
   taken.add(group);
-  const herd = choose("herd", () => free().filter(isClassLike));
+  const herd = choose("herd", () =>
+    free().filter(
+      (column) => isClassLike(column) && !isOfTime(column) && !CLASS_NAME.test(nameKey(column.title)),
+    ),
+  );
+  const undated = free();
 
   const effects = free().filter(({ title }) => title !== "" && !isUsualName(title));
   const classes = effects.filter(isFixedClass);
@@ -95,7 +103,7 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
   for (const { phenotype, fixed, covariates } of traits)
     for (const column of [phenotype, ...fixed, ...covariates]) taken.add(column);
   const hasParents = parents.every((candidates) => candidates.length > 0);
-  return { animal, herd, date, group, traits, hasParents, unused: free() };
+  return { animal, herd, undated, group, traits, hasParents, unused: free() };
 }
 
 /** The column that a run would take for `role` or, where a run would ask, all that it would offer. */
@@ -144,24 +152,22 @@ export function isCentred(column: SurveyedColumn): boolean {
   return isNumeric(column) && [-1, 1].every((sign) => share(sign) > 0.02 && isSpread(sign));
 }
 
-function isResidual(column: SurveyedColumn): boolean {
-  return residualName(column) !== undefined && isCentred(column);
-}
-
 /** The part of a residual column's title that names its trait, which may be empty. */
-function residualName({ title }: SurveyedColumn): string | undefined {
+function residualName({ title }: SurveyedColumn, columns: readonly SurveyedColumn[]): string | undefined {
   for (const pattern of RESIDUAL_NAMES) {
     const match = pattern.exec(title) ?? pattern.exec(plainLetters(title));
     if (match) return match[1] ?? match[2] ?? "";
   }
-  return undefined;
+  // Without a separator, as in `ebw`, the rest must be the name of another column.
+  const start = (other: string): string => (title.endsWith(other) ? title.slice(0, -other.length) : "");
+  return columns.find((other) => new RegExp(`^(?:${RESIDUAL})$`, "i").test(start(other.title)))?.title;
 }
 
 function pair(
   residual: SurveyedColumn,
   columns: readonly SurveyedColumn[],
 ): Pick<GuessedTrait, "name" | "phenotype" | "residual"> {
-  const stem = residualName(residual) ?? "";
+  const stem = residualName(residual, columns) ?? "";
   const namesakes = columns.filter(({ title }) => nameKey(title) === nameKey(stem));
   // A trait's name is also where its phenotype is looked for, so it must not find some other column.
   if (!/\p{L}/u.test(stem) || namesakes.length > 1 || !namesakes.every(isNumeric))
@@ -184,7 +190,14 @@ function isCovariate(column: SurveyedColumn): boolean {
   );
 }
 
-function isMeasurement({ kind, levels, title }: SurveyedColumn): boolean {
-  if (/^(year|yr)|(^|[\s_.-])(id|no|code|year)$/i.test(title)) return false;
+function isOfTime({ kind, title }: SurveyedColumn): boolean {
+  return (
+    kind === "years" || (kind !== "decimals" && (datePartNamed(title) !== undefined || /^year/i.test(title)))
+  );
+}
+
+function isMeasurement(column: SurveyedColumn): boolean {
+  const { kind, levels, title } = column;
+  if (isOfTime(column) || /(^|[\s_.-])(id|no|code)$/i.test(title)) return false;
   return kind === "decimals" || (kind === "whole numbers" && levels > MOST_CODES);
 }

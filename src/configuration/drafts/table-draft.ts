@@ -1,13 +1,29 @@
-import { MISSING } from "../columns/labels.js";
-import { LIMITS } from "../input/limits.js";
-import { openTable } from "../input/open-table.js";
-import type { Table } from "../input/table.js";
-import { recordFeedback, type Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { counted, listed, quoted } from "../messages/phrases.js";
+import { MISSING } from "../../columns/labels.js";
+import { LIMITS } from "../../input/limits.js";
+import { openTable } from "../../input/open-table.js";
+import { recordFeedback, type Feedback } from "../../messages/feedback.js";
+import { InputError } from "../../messages/input-error.js";
+import { counted, listed, quoted } from "../../messages/phrases.js";
 import { guessRoles, isCentred, type Candidates, type GuessedTrait, type Roles } from "./column-roles.js";
-import { described, isClassLike, likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
-import { AUTO_PRESET, matrixToFill, readingEntries, type Draft, type Drafting, type Entry } from "./draft.js";
+import {
+  dayNumbersAmong,
+  described,
+  isClassLike,
+  likely,
+  surveyColumns,
+  type SurveyedColumn,
+} from "./column-survey.js";
+import { draftDate } from "./date-draft.js";
+import {
+  AUTO_PRESET,
+  DATE_TO_FILL,
+  HERD_TO_FILL,
+  matrixToFill,
+  readingEntries,
+  type Draft,
+  type Drafting,
+  type Entry,
+} from "./draft.js";
 import { draftPedigree } from "./pedigree-draft.js";
 
 /** The codes that a run refuses to take as measurements. */
@@ -20,7 +36,9 @@ export async function draftFromTable(
   drafting: Drafting,
 ): Promise<Draft> {
   const { reading, pathTo, feedback } = drafting;
-  const table = await openTable(file, reading, feedback, { roles: ["animal", "herd", "date"] });
+  const table = await openTable(file, reading, withoutNotices(feedback), {
+    roles: ["animal", "herd", "date"],
+  });
   const columns = await surveyColumns(table, feedback);
   if (columns.every(({ filled }) => filled === 0))
     throw new InputError({
@@ -32,13 +50,15 @@ export async function draftFromTable(
   const roles = guessRoles(table, columns, pedigree?.ids);
   if (roles.hasParents) pedigree ??= await draftPedigree(file, drafting, { table, columns });
 
-  const { animal, herd, date } = roles;
+  const { animal, herd } = roles;
+  const date = await draftDate(table, roles.undated, feedback);
+  const pedigreeDate = date ? undefined : pedigree?.date;
   const traits = roles.traits.slice(0, LIMITS.traits);
   const names = traits.map(({ name }) => name);
   const hasResiduals = traits.some(({ residual }) => residual);
   const codes = missingCodes(traits);
   const unused = [
-    ...roles.unused,
+    ...roles.unused.filter(({ index }) => !date?.indices.includes(index)),
     ...roles.traits.slice(LIMITS.traits).map((trait) => trait.residual ?? trait.phenotype!),
   ];
   const chosen = (key: string, what: string, candidates: Candidates): Entry => {
@@ -66,21 +86,30 @@ export async function draftFromTable(
         key: "columns",
         entries: [
           chosen("animal", "the column of the animal's ID.", animal),
-          chosen("herd", "the column of the herd; without one, all records are one herd.", herd),
-          chosen("date", "the column of the date that puts a herd's records in order.", date),
+          chosen("herd", HERD_TO_FILL, herd),
+          date?.entry ??
+            (pedigreeDate
+              ? { key: "date" }
+              : { key: "date", todo: `${DATE_TO_FILL} ${likely(dayNumbersAmong(roles.undated))}` }),
         ],
       },
       ...readingEntries(reading).filter(({ key }) => key !== "missing" || codes.length === 0),
       ...(codes.length > 0 ? [missingEntry(codes, drafting)] : []),
-      ...(await dateFormatEntry(table, date.columns.at(0), drafting)),
+      ...(date?.format && reading.dateFormat === undefined ? [date.format] : []),
       ...recordsWithoutId(animal.columns.at(0), feedback),
-      ...(pedigree?.entries ?? (hasResiduals ? [] : [NO_PEDIGREE])),
+      ...(pedigree?.entries(pedigreeDate) ?? (hasResiduals ? [] : [NO_PEDIGREE])),
       traitsEntry({ ...roles, traits, unused }, hasResiduals),
       ...(hasResiduals || traits.length === 0 ? [] : [covariancesEntry(names)]),
       AUTO_PRESET,
     ],
   };
 }
+
+/** The table is read more than once, and the run will give its own account of it. */
+const withoutNotices = (feedback: Feedback): Feedback => ({
+  ...recordFeedback(),
+  progress: (stage, fraction) => feedback.progress(stage, fraction),
+});
 
 const NO_PEDIGREE: Entry = {
   key: "pedigree",
@@ -107,29 +136,6 @@ function missingEntry(codes: readonly string[], { reading, feedback }: Drafting)
   return { key: "missing", comments: [reason], value: [...new Set([...(reading.missing ?? []), ...codes])] };
 }
 
-/** A marked line if the dates cannot be read as they are, as when day and month could be either way round. */
-async function dateFormatEntry(
-  table: Table,
-  date: SurveyedColumn | undefined,
-  { reading }: Drafting,
-): Promise<Entry[]> {
-  if (date === undefined || reading.dateFormat !== undefined) return [];
-  try {
-    const unheard = await openTable(table.path, reading, recordFeedback(), {
-      roles: ["animal", "herd", "date"],
-    });
-    await unheard.read({ dates: [date.index] });
-    return [];
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const [{ problem, remedy }] = error.faults;
-    const comments = [
-      `The dates in column ${quoted(date.name)} cannot be read as they are. ${problem} ${remedy}`,
-    ];
-    return [{ key: "dateFormat", comments, todo: "how the dates are written, such as DD/MM/YYYY" }];
-  }
-}
-
 function recordsWithoutId(animal: SurveyedColumn | undefined, feedback: Feedback): Entry[] {
   const lacking = animal ? animal.cells.codes.length - animal.filled : 0;
   if (lacking === 0) return [];
@@ -152,7 +158,8 @@ function traitsEntry({ traits, group, unused }: Roles, hasResiduals: boolean): E
     comments.push(
       `Give each trait its contemporary group as \`group\`. ${likely(unused.filter(isClassLike).sort((a, b) => b.levels - a.levels))}`,
     );
-  if (unused.length > 0) comments.push(`Columns not used: ${described(unused, 30)}.`);
+  if (unused.length > 0)
+    comments.push(`Columns not used, among them any class or covariate with gaps: ${described(unused, 30)}.`);
   if (traits.length === 0)
     return {
       key: "traits",

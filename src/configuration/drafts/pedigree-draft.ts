@@ -1,20 +1,28 @@
-import { MISSING, type Labels } from "../columns/labels.js";
-import { openTable } from "../input/open-table.js";
-import type { Table } from "../input/table.js";
-import { counted, listed, quoted } from "../messages/phrases.js";
-import { unknownParentCodes } from "../pedigree/coded-rows.js";
+import { MISSING, type Labels } from "../../columns/labels.js";
+import { openTable } from "../../input/open-table.js";
+import type { Table } from "../../input/table.js";
+import { counted, listed, quoted } from "../../messages/phrases.js";
+import { unknownParentCodes } from "../../pedigree/coded-rows.js";
 import { withUsualName } from "./column-roles.js";
-import { likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
+import { datesAmong, likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
 import type { Drafting, Entry } from "./draft.js";
 
 const ROLES = ["animal", "sire", "dam"] as const;
 
-/** The keys that describe a pedigree, and its animals. `records` is given when the records are their own pedigree. */
+export interface DraftedPedigree {
+  /** Its keys, with `date` among its columns if that is given. */
+  readonly entries: (date?: string) => Entry[];
+  readonly ids?: Labels;
+  /** Its column of birth dates. */
+  readonly date?: string;
+}
+
+/** `records` is given when the records are their own pedigree. */
 export async function draftPedigree(
   file: string,
   { reading, pathTo, feedback }: Drafting,
   records?: { readonly table: Table; readonly columns: readonly SurveyedColumn[] },
-): Promise<{ entries: Entry[]; ids?: Labels }> {
+): Promise<DraftedPedigree> {
   const table = records?.table ?? (await openTable(file, reading, feedback, { roles: ROLES }));
   const columns = records?.columns ?? (await surveyColumns(table, feedback));
   const found: (SurveyedColumn | undefined)[] = [];
@@ -26,7 +34,8 @@ export async function draftPedigree(
   const ids = free().filter(({ kind }) => kind === "text" || kind === "whole numbers");
   const [animal, sire, dam] = found;
 
-  const entries: Entry[] = [
+  const faults: Entry[] = [];
+  const entries = (date?: string): Entry[] => [
     {
       key: "pedigree",
       comments: [
@@ -38,12 +47,16 @@ export async function draftPedigree(
     },
     {
       key: "pedigreeColumns",
-      entries: ROLES.map((key, k) => ({
-        key,
-        value: found[k]?.name,
-        todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
-      })),
+      entries: [
+        ...ROLES.map((key, k) => ({
+          key,
+          value: found[k]?.name,
+          todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
+        })),
+        { key: "date", value: date },
+      ],
     },
+    ...faults,
   ];
   const both = sire && dam ? sireAndDam(sire, dam) : [];
   if (both.length > 0) {
@@ -51,13 +64,17 @@ export async function draftPedigree(
     const remedy =
       "herdvar will not solve with such a pedigree. List a code that means an unknown parent under unknownParents, or set badLinks: unknown to drop these links.";
     feedback.warn({ message, remedy });
-    entries.push({
+    faults.push({
       key: "unknownParents",
       comments: [`${message} ${remedy}`],
       todo: `any codes for an unknown parent, in brackets. Likely: ${both[0]}.`,
     });
   }
-  return { entries, ids: animal?.cells.labels };
+  return {
+    entries,
+    ids: animal?.cells.labels,
+    date: withUsualName(table, "date", datesAmong(free())).at(0)?.name,
+  };
 }
 
 /** The IDs in both columns, described, with the most prolific first. */

@@ -1,11 +1,11 @@
-import { MISSING, type Factor } from "../columns/labels.js";
-import { splitDate } from "../input/cells/date-text.js";
-import { parseWrittenNumber } from "../input/numbers.js";
-import type { Table } from "../input/table.js";
-import type { Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { counted, listed, quoted } from "../messages/phrases.js";
-import type { ColumnName } from "../settings/settings.js";
+import { MISSING, type Factor } from "../../columns/labels.js";
+import { splitDate } from "../../input/cells/date-text.js";
+import { parseWrittenNumber } from "../../input/numbers.js";
+import type { Table } from "../../input/table.js";
+import type { Feedback } from "../../messages/feedback.js";
+import { InputError } from "../../messages/input-error.js";
+import { counted, listed, quoted } from "../../messages/phrases.js";
+import type { ColumnName } from "../../settings/settings.js";
 
 /** What a column of a table holds, from which `herdvar init` guesses its purpose. */
 export interface SurveyedColumn {
@@ -89,6 +89,11 @@ export function isClassLike({ kind, levels, filled }: SurveyedColumn): boolean {
 /** Whole dates first, then years. */
 export function datesAmong(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
   return ["dates", "years"].flatMap((wanted) => columns.filter(({ kind }) => kind === wanted));
+}
+
+/** Whole numbers with enough different values to be a count of days. */
+export function dayNumbersAmong(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
+  return columns.filter(({ kind, levels }) => kind === "whole numbers" && levels > 31);
 }
 
 /** For a marked line: `Likely: 3 (12 values, such as "H1").` */

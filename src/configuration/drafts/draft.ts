@@ -1,8 +1,8 @@
 import { Document, Scalar, visit } from "yaml";
-import type { Feedback } from "../messages/feedback.js";
-import type { TextWriter } from "../output/text-writer.js";
-import type { Reading } from "../settings/settings.js";
-import { MARK } from "./marked-lines.js";
+import type { Feedback } from "../../messages/feedback.js";
+import type { TextWriter } from "../../output/text-writer.js";
+import type { Reading } from "../../settings/settings.js";
+import { MARK } from "../marked-lines.js";
 
 type Value = string | number | boolean | readonly Value[];
 
@@ -116,6 +116,9 @@ export function readingEntries(reading: Reading): Entry[] {
   const keys = ["delimiter", "decimal", "encoding", "dateFormat", "missing"] as const;
   return keys.map((key) => ({ key, value: reading[key] }));
 }
+
+export const HERD_TO_FILL = "the column of the herd; without one, all records are one herd.";
+export const DATE_TO_FILL = "the column of the date that puts a herd's records in order.";
 
 export const AUTO_PRESET: Entry = {
   key: "preset",

@@ -1,15 +1,31 @@
-import { isUsualName, type Role } from "../input/usual-names.js";
-import { recordFeedback } from "../messages/feedback.js";
-import { counted } from "../messages/phrases.js";
-import { placesOf, type Places } from "../solvers/renumf90/added-columns.js";
-import { modelOf, type Model, type Term } from "../solvers/renumf90/model.js";
-import { readParameters, type Parameters } from "../solvers/renumf90/parameter-file.js";
-import { depthRemarks, readPedigree } from "../solvers/renumf90/pedigree.js";
-import { rawFile, type RawFile } from "../solvers/renumf90/raw-file.js";
-import { readRecords, type RawRecords } from "../solvers/renumf90/records.js";
-import type { Remark } from "../solvers/renumf90/remarks.js";
-import { datesAmong, isClassLike, likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
-import { AUTO_PRESET, matrixToFill, readingEntries, type Draft, type Drafting, type Entry } from "./draft.js";
+import { isUsualName, type Role } from "../../input/usual-names.js";
+import { recordFeedback } from "../../messages/feedback.js";
+import { counted } from "../../messages/phrases.js";
+import { placesOf, type Places } from "../../solvers/renumf90/added-columns.js";
+import { modelOf, type Model, type Term } from "../../solvers/renumf90/model.js";
+import { readParameters, type Parameters } from "../../solvers/renumf90/parameter-file.js";
+import { depthRemarks, isHeaderOfPedigree, readPedigree } from "../../solvers/renumf90/pedigree.js";
+import { rawFile, type RawFile } from "../../solvers/renumf90/raw-file.js";
+import { isHeaderOfRecords, readRecords, type RawRecords } from "../../solvers/renumf90/records.js";
+import type { Remark } from "../../solvers/renumf90/remarks.js";
+import {
+  datesAmong,
+  dayNumbersAmong,
+  isClassLike,
+  likely,
+  surveyColumns,
+  type SurveyedColumn,
+} from "./column-survey.js";
+import {
+  AUTO_PRESET,
+  DATE_TO_FILL,
+  HERD_TO_FILL,
+  matrixToFill,
+  readingEntries,
+  type Draft,
+  type Drafting,
+  type Entry,
+} from "./draft.js";
 import { pedigreeFor, recordsFor, type RecordsInDraft } from "./renumf90-files.js";
 
 /** A class with fewer levels, such as the sex or a mean, is not taken for the contemporary group. */
@@ -23,9 +39,12 @@ export async function draftFromRenumf90(file: string, drafting: Drafting): Promi
   const reading = { ...drafting.reading, delimiter: "space", decimal: ".", missing };
   const model = modelOf(parameters);
   const { genetics } = model;
-  const recordsFile = rawFile(parameters.head, "DATAFILE", reading);
-  const pedigreeFile = genetics && rawFile(genetics.effect.section, "FILE", reading);
-  const pedigree = genetics && pedigreeFile?.exists ? await readPedigree(pedigreeFile, genetics) : undefined;
+  const recordsFile = rawFile(parameters.head, "DATAFILE", reading, (fields) =>
+    isHeaderOfRecords(fields, parameters),
+  );
+  const pedigreeFile = genetics && rawFile(genetics.effect.section, "FILE", reading, isHeaderOfPedigree);
+  const pedigree =
+    genetics && pedigreeFile?.exists ? await readPedigree(pedigreeFile, parameters, genetics) : undefined;
   const records = recordsFile.exists
     ? await readRecords(recordsFile, parameters, model, pedigree)
     : undefined;
@@ -108,13 +127,14 @@ function columnsEntry(
   // Analysts often say what an effect is, as in "2 cross alpha # herd".
   const isCalled = (role: Role, { index, title }: SurveyedColumn): boolean =>
     effects
-      .filter(({ columns }) => columns.includes(index + 1))
+      .filter(({ columns }) => Math.max(...columns) === index + 1 && new Set([0, ...columns]).size === 2)
       .flatMap(({ block }) => block.comments.join(" ").split(/[^\p{L}_]+/u))
       .concat(title)
       .some((word) => isUsualName(word, [role]));
   const entry = (key: Role, what: string, byContent: readonly SurveyedColumn[]): Entry => {
     const named = free.filter(({ title }) => isUsualName(title, [key]));
-    if (named.length === 1) return { key, value: named[0].name };
+    if (named.length === 1 && (key !== "date" || datesAmong(free)[0] === named[0]))
+      return { key, value: named[0].name };
     const candidates = new Set([...free.filter((column) => isCalled(key, column)), ...byContent]);
     return { key, todo: surveyed.length === 0 ? what : `${what} ${likely([...candidates])}` };
   };
@@ -131,12 +151,8 @@ function columnsEntry(
             free.filter(({ kind }) => kind !== "decimals"),
           )
         : { key: "animal", value: nameOf(animal) },
-      entry(
-        "herd",
-        "the column of the herd; without one, all records are one herd.",
-        free.filter(isClassLike),
-      ),
-      entry("date", "the column of the date that puts a herd's records in order.", datesAmong(free)),
+      entry("herd", HERD_TO_FILL, free.filter(isClassLike)),
+      entry("date", DATE_TO_FILL, [...datesAmong(free), ...dayNumbersAmong(free)]),
     ],
   };
 }

@@ -1,19 +1,19 @@
-import { nameKey } from "../input/usual-names.js";
-import { counted } from "../messages/phrases.js";
-import type { TextWriter } from "../output/text-writer.js";
-import type { ColumnName } from "../settings/settings.js";
-import type { Place, Places } from "../solvers/renumf90/added-columns.js";
-import type { Genetics, Model } from "../solvers/renumf90/model.js";
-import type { Parameters } from "../solvers/renumf90/parameter-file.js";
+import { nameKey } from "../../input/usual-names.js";
+import { counted } from "../../messages/phrases.js";
+import type { TextWriter } from "../../output/text-writer.js";
+import type { ColumnName } from "../../settings/settings.js";
+import type { Place, Places } from "../../solvers/renumf90/added-columns.js";
+import type { Genetics, Model } from "../../solvers/renumf90/model.js";
+import { missingCodes, type Parameters } from "../../solvers/renumf90/parameter-file.js";
 import {
   madeUpDams,
   pedigreeColumns,
   writePedigree,
   type RawPedigree,
-} from "../solvers/renumf90/pedigree.js";
-import { forEachRow, type RawFile } from "../solvers/renumf90/raw-file.js";
-import { lastColumn, missingCodes, type RawRecords } from "../solvers/renumf90/records.js";
-import type { Remark } from "../solvers/renumf90/remarks.js";
+} from "../../solvers/renumf90/pedigree.js";
+import { forEachRow, type RawFile } from "../../solvers/renumf90/raw-file.js";
+import { lastColumn, type RawRecords } from "../../solvers/renumf90/records.js";
+import type { Remark } from "../../solvers/renumf90/remarks.js";
 import { nameInConfiguration } from "./column-survey.js";
 import type { Drafting, Entry, NewFile } from "./draft.js";
 
@@ -81,15 +81,17 @@ export function pedigreeFor(
   { parameters, genetics, records }: { parameters: Parameters; genetics: Genetics; records?: RawRecords },
   drafting: Drafting,
 ): { entries: Entry[]; copy?: NewFile; remarks: Remark[] } {
+  const { animal, sire, dam, birthYear } = pedigreeColumns(genetics.effect.section);
+  const years = `Column ${birthYear} of the pedigree has years of birth. If the records have no dates, add date: ${birthYear} here.`;
   const entries = (path: string, columns: readonly number[], groups: readonly string[] = []): Entry[] => [
     { key: "pedigree", value: drafting.pathTo(path) },
     {
       key: "pedigreeColumns",
+      comments: birthYear > 0 && path === file.path ? [years] : [],
       entries: ["animal", "sire", "dam"].map((key, k) => ({ key, value: columns[k] || undefined })),
     },
     { key: "geneticGroups", value: groups },
   ];
-  const { animal, sire, dam } = pedigreeColumns(genetics.effect.section);
   if (!pedigree) return { entries: entries(file.path, [animal, sire, dam]), remarks: [] };
 
   const hasMaternal = genetics.maternal.length > 0 || genetics.ofDam !== undefined;
