@@ -5,7 +5,8 @@ import { hasAnyTrait, inOrder, numberPlaces, rowsAt, rowsByNumber } from "./read
 import type { Notes, ResidualRequest, SolverWriter } from "./solver.js";
 import { classColumns, measuredColumns, passengerColumns, writeRecords } from "./writing/data-file.js";
 import type { DataSet } from "./writing/data-set.js";
-import { groupCount, PEDIGREE_FILE, writePedigree } from "./writing/pedigree-file.js";
+import { writtenGroups } from "./writing/group-codes.js";
+import { PEDIGREE_FILE, writePedigree } from "./writing/pedigree-file.js";
 
 /** `.yht` has a header, then record number, fitted, residual and hat, with the traits of a record on successive rows. */
 export async function readResiduals(request: ResidualRequest): Promise<string> {
@@ -46,7 +47,7 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
 const DATA_FILE = "records.csv";
 
 export const writer: SolverWriter = {
-  conventions: { groups: "last", placeholders: true },
+  conventions: { groups: "for-every-founder", placeholders: true },
   dataFile: DATA_FILE,
   write,
 };
@@ -63,7 +64,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   await writePedigree(folder, data, { groupRows: true });
 
   const levels = new Map([...data.fixed, ...data.random].map(({ field, levels }) => [field, levels]));
-  const groups = groupCount(data);
+  const groups = writtenGroups(data.animals.groups).length;
   const isMultiple = traits.length > 1;
   return {
     columns,
@@ -90,9 +91,25 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
           ]
         : []),
       "ASReml estimates the covariances afresh unless you fix them. A missing value is NA.",
-      ...(groups > 0 ? [`The first rows of ${PEDIGREE_FILE} are the genetic groups.`] : []),
+      ...(groups > 0 ? groupCautions(data) : []),
     ],
   };
+}
+
+function groupCautions({ animals }: DataSet): string[] {
+  const { codes, extra } = animals.groups;
+  const notes = [`The first rows of ${PEDIGREE_FILE} are the genetic groups.`];
+  if (extra !== undefined) {
+    notes.push(
+      `With !GROUPS, ASReml needs a group for every unknown parent, so those that had none share a further group, with the code ${extra}. That can shift all breeding values by a constant, but changes no difference between animals.`,
+    );
+  }
+  if (codes.includes(0)) {
+    notes.push(
+      "Genetic groups without members are left out, because ASReml would take each as a constraint that the groups before it sum to zero.",
+    );
+  }
+  return notes;
 }
 
 /** A comma at its end carries the model on to the next line. */

@@ -78,13 +78,15 @@ async function locate(request: ResidualRequest, reading: Reading): Promise<Locat
   const ids = read.text(animal);
   const remedy = "Give the records that these residuals came from, and write the IDs as the records do.";
   const taken = traits.map((index, j) => `${records.traits[j].name} from column ${table.nameOf(index)}`);
-  const rows = rowsByAnimal(request, file, ids, findGuardedAnimals(ids, records), remedy);
+  const residuals = traits.map((index) => read.numbers(index));
+  const isBlank = (row: number): boolean => residuals.every((values) => Number.isNaN(values[row]));
+  const rows = rowsByAnimal(request, file, ids, findGuardedAnimals(ids, records), isBlank, remedy);
   if (date !== undefined) checkDates(request, file, rows, read.dates(date));
   return {
     file,
     rows,
     columns: traits.map((index) => table.nameOf(index)),
-    residuals: traits.map((index) => read.numbers(index)),
+    residuals,
     how: `by animal, ${taken.join(", ")}`,
     heard,
   };

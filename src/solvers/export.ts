@@ -20,7 +20,7 @@ export async function exportForSolver(
   const { title } = SOLVERS[name];
   const folder: ResultsFolder = { write: (file, fill) => results.write(`${name}/${file}`, fill) };
   const data = buildDataSet(request, writer.conventions);
-  const warnings = warningsFor(title, data, writer.conventions);
+  const warnings = warningsFor(title, data, writer);
   for (const warning of warnings) request.feedback.warn(warning);
 
   const notes = await writer.write(folder, data);

@@ -37,7 +37,8 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
 
   const { animals, how } = await identify(request, file);
   const remedy = `Give the records that MiXBLUP read. For a run on herdvar's export, which has codes in place of IDs, keep the file in one folder with ${ANIMAL_KEY}.`;
-  const rows = rowsByAnimal(request, file, file.ids, animals, remedy);
+  const isBlank = (row: number): boolean => file.columns.every(({ values }) => values[row] === NO_RESIDUAL);
+  const rows = rowsByAnimal(request, file, file.ids, animals, isBlank, remedy);
   const fitted = await readFitted(request, file);
   if (!fitted && hasRepeatedRecords(records)) checkOrderOfRepeats(request, rows);
 
@@ -94,7 +95,7 @@ async function readFitted(request: ResidualRequest, file: NumberRows): Promise<N
 /** MiXBLUP may sort its data, and what it then does with one animal's records is not documented. */
 function checkOrderOfRepeats({ path, feedback }: ResidualRequest, rows: Int32Array): void {
   const remedy = `Add !YHAT under SOLVING, keep ${FITTED_FILE} beside this file, and give every trait a phenotype column: herdvar can then check each record.`;
-  if (rows.filter((row) => row !== MISSING).some((row, place) => row !== place)) {
+  if (rows.filter((row) => row !== MISSING).some((row, k, all) => row < all[k - 1])) {
     throw new InputError({
       file: path,
       problem:

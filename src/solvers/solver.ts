@@ -1,4 +1,4 @@
-import type { Feedback } from "../messages/feedback.js";
+import type { Feedback, Warning } from "../messages/feedback.js";
 import type { RecordsFile } from "../input/records.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import type { Settings } from "../settings/settings.js";
@@ -25,6 +25,8 @@ export interface SolverWriter {
   readonly dataFile: string;
   /** What else it writes when there is a whole model, besides the pedigree. */
   readonly modelFiles?: readonly string[];
+  /** Rules of its own that the data break. */
+  readonly warnings?: (data: DataSet) => Warning[];
   /** Writes the data, and the pedigree if there is one. The keys and README.txt are written for it. */
   readonly write: (folder: ResultsFolder, data: DataSet) => Promise<Notes>;
 }

@@ -55,7 +55,10 @@ const UNDERSTAND: Record<string, (exported: Exported) => Understood[]> = {
   },
   wombat({ lines, path, readme }) {
     const at = (field: string) => Number(new RegExp(`COLUMNS.*? (\\d+) ${field} `).exec(readme)![1]) - 1;
-    const [, variance] = /^SPECIAL\s+WEIGHT (\w+) RESID\s+END$/.exec(lines.join("\n"))!;
+    const [, variance] =
+      /^SPECIAL\s+WEIGHT (\w+) RESID\s+RPTCOV TSELECT record\s+COVZER age_days FIT\s+END$/.exec(
+        lines.join("\n"),
+      )!;
     const rows = numbersOf(path("records.dat"));
     expect(rows).toEqual(rows.toSorted((a, b) => a[at("animal")] - b[at("animal")] || a[0] - b[0]));
     const records: Understood[] = [];

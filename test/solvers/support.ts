@@ -42,11 +42,17 @@ export async function readResiduals(config: object, residualFile: string, from: 
 }
 
 /** Exports with the given weights, and with the model if `config` has a pedigree. */
-export async function exportTo(solver: string, config: object, weights: number[][], r0?: number[][]) {
+export async function exportTo(
+  solver: string,
+  config: object,
+  weights: number[][],
+  r0?: number[][],
+  withEffects = "pedigree" in config,
+) {
   // The readers' tests need not wait for these to load.
   const { loadModel } = await import("../../src/pipeline/load-model.js");
   const { exportForSolver } = await import("../../src/solvers/export.js");
-  const { settings, records, feedback } = await load(config, "pedigree" in config);
+  const { settings, records, feedback } = await load(config, withEffects);
   const model = settings.pedigree ? (await loadModel(settings, records, feedback)).model : undefined;
   const out = scratch();
   const request = {

@@ -46,7 +46,7 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
   const { export: exports } = request.settings;
   if (width === 2 * traits && traits > 1 && exports.includes("columns") && !exports.includes("blupf90")) {
     request.feedback.notice(
-      "--export columns appends a weight for each trait, but BLUPF90 takes one for all; --export blupf90 gets round that.",
+      "--export columns appends a weight for each trait, which current releases of BLUPF90 take under WEIGHT(S). Older ones take only one weight and then write no solutions; for those, use --export blupf90.",
     );
   }
   return file.sha256;

@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { relative } from "node:path";
 import { recordFeedback } from "../../messages/feedback.js";
 import { InputError } from "../../messages/input-error.js";
 import { parseNumber } from "../../input/numbers.js";
@@ -39,7 +39,8 @@ export async function findScaledRuns(
     }
     runs.push(run);
   }
-  const isPlain = all.some((run) => run.hasClassEffect && run.dataFile === resolve(table.path));
+  // On Windows, `relative` ignores letter case.
+  const isPlain = all.some((run) => run.hasClassEffect && relative(run.dataFile, table.path) === "");
   if (!isPlain && table.header === undefined) await refuseRootColumns(request);
   return { runs, certain: false };
 }

@@ -8,11 +8,13 @@ import { layOut } from "./layout.js";
 import { A_INVERSE_FILE, modelLines, randomLines } from "./parameter-file.js";
 
 const PARAMETER_FILE = "blupf90.par";
+/** blupf90+ iterates until |b - Cx|² / |b|² is below this. Its own 1e-12 stops short of the breeding values. */
+const CONVERGENCE = "1e-18";
 /** Single precision holds whole numbers exactly up to here. */
 const EXACT_CODES = 2 ** 24;
 
 export const writer: SolverWriter = {
-  conventions: { groups: "last", placeholders: false, singlePrecision: true },
+  conventions: { groups: "last", placeholders: false, takesAInverse: true, singlePrecision: true },
   dataFile: DATA_FILE,
   modelFiles: [PARAMETER_FILE, A_INVERSE_FILE],
   write,
@@ -29,6 +31,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
     ...(model ? randomLines(data, model, layout) : ["<your RANDOM_GROUP sections>"]),
     `OPTION missing ${missing}`,
     "OPTION residual",
+    `OPTION conv_crit ${CONVERGENCE}`,
   ];
   if (model) {
     await folder.write(PARAMETER_FILE, (out) => void out.line(lines.join("\n")));
@@ -47,7 +50,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   return {
     columns: layout.columns,
     direction: isScaled
-      ? "A weight w is the inverse of the record's relative residual variance: larger means more precise. BLUPF90 takes only one weight for all traits, so these are scaled rows: each trait's phenotype and effects are multiplied by q, the root of its weight. That gives each record the matrix R0[j,k] / (q[j] q[k]), and solutions on the traits' own scale. Leave WEIGHT(S) empty, or the weights count twice."
+      ? "A weight w is the inverse of the record's relative residual variance: larger means more precise. Older releases of BLUPF90 take only one weight for all traits, so these are scaled rows, which need none: each trait's phenotype and effects are multiplied by q, the root of its weight. That gives each record the matrix R0[j,k] / (q[j] q[k]), and solutions on the traits' own scale. Leave WEIGHT(S) empty, or the weights count twice."
       : "The weight w is the inverse of the record's relative residual variance: larger means more precise. BLUPF90 divides the residual variance by it.",
     instruction: model
       ? `Run \`blupf90+ ${PARAMETER_FILE}\` in this folder, without renumf90. The file is complete, and holds:`
@@ -60,12 +63,14 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
 function cautions(data: DataSet, missing: number): string[] {
   const { traits, model, animals } = data;
   const notes = [
-    "Weights, scaled rows and user_file were confirmed by runs of AIREMLF90 1.110 on files of this form. blupf90+ was not run, and is taken to read them alike.",
+    "herdvar's export has been run in AIREMLF90 1.110 for 14 models, and gave herdvar's own breeding values. blupf90+ was not run, and is taken to read the files alike.",
+    `Keep OPTION conv_crit ${CONVERGENCE}: the default of blupf90+ can leave breeding values 0.03 genetic standard deviations out. Take it out only to estimate variances, where it would apply to REML.`,
     `A missing trait is ${missing}. Keep OPTION missing, or it is taken as data. Add no header and no NA: BLUPF90 stops reading there without complaint.`,
   ];
   if (traits.length > 1) {
     notes.push(
       `yhat_residual comes back multiplied by q. herdvar undoes that when ${PARAMETER_FILE} and ${DATA_FILE} lie beside it; for any other use, divide by q yourself.`,
+      "Current releases take a weight for each trait. With one of those you can keep your own files instead: use --export columns, and list the new columns under WEIGHT(S) for renumf90. How those releases weight the residual covariances is not confirmed.",
     );
   }
   if (model) {

@@ -14,25 +14,29 @@ export function findAnimals({ labels }: Factor, records: Pick<Records, "animal">
 
 /**
  * Each record's row of a file with IDs. An animal's rows go to its records in order, passing over records
- * without any trait when the file has left those out.
+ * without any trait when the file has left those out. Records without an ID were skipped, and so are as many rows
+ * that have no ID, or are of no known animal and hold no residual (`isBlank`).
  */
 export function rowsByAnimal(
   { records, table }: ResidualRequest,
   file: JoinedFile,
   ids: Factor,
   animals: Int32Array,
+  isBlank: (row: number) => boolean,
   remedy: string,
 ): Int32Array {
   const faults = new FaultList();
   const add = (row: number, problem: string): void =>
     faults.add({ file: file.path, line: file.line[row], problem, remedy });
   const animalOf = ids.codes.map((id) => (id === MISSING ? MISSING : animals[id]));
+  const { codes, labels } = records.animal;
+  let nameless = codes.reduce((count, code) => count + Number(code === MISSING), 0);
   for (let row = animalOf.indexOf(MISSING); row >= 0; row = animalOf.indexOf(MISSING, row + 1)) {
+    if ((ids.codes[row] === MISSING || isBlank(row)) && nameless-- > 0) continue;
     const id = ids.labels.text(ids.codes[row]);
     add(row, id === "" ? "The row has no animal ID." : `The animal ${quoted(id)} is not in ${table.path}.`);
   }
 
-  const { codes, labels } = records.animal;
   const [inFile, inRecords] = [animalOf, codes].map((keys) => indexByKey(keys, labels.size));
   const rows = new Int32Array(records.count).fill(MISSING);
   const hasTrait = (record: number): boolean => records.traits.some((trait) => isRecorded(trait, record));
@@ -76,8 +80,13 @@ export function checkDates(
   faults.throwIfAny();
 }
 
-export function hasRepeatedRecords({ animal, count }: Records): boolean {
-  return animal.labels.size < count;
+/** Whether any animal has two or more of the records that `counts`. */
+export function hasRepeatedRecords(
+  { animal }: Records,
+  counts: (record: number) => boolean = () => true,
+): boolean {
+  const seen = new Uint8Array(animal.labels.size);
+  return animal.codes.some((code, record) => code !== MISSING && counts(record) && seen[code]++ > 0);
 }
 
 /**

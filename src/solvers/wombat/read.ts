@@ -31,7 +31,7 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
     const ranks = new Int32Array(records.animal.labels.size).fill(animals.length);
     animals.forEach((animal, rank) => animal !== MISSING && (ranks[animal] = rank));
     const rows = phenotypes.map(() => new Int32Array(records.count).fill(MISSING));
-    const rank = records.animal.codes.map((animal) => ranks[animal]);
+    const rank = records.animal.codes.map((animal) => (animal === MISSING ? animals.length : ranks[animal]));
     let next = 0;
     forEachSortedRow(rank, animals.length + 1, phenotypes.length, (record, trait) => {
       if (isRecorded(record, trait)) rows[trait][record] = next++;

@@ -1,7 +1,7 @@
+import { MISSING } from "../../columns/labels.js";
 import { codesInOrder } from "../../columns/natural-order.js";
 import type { ResultsFolder } from "../../output/results-folder.js";
 import { listed, quoted } from "../../messages/phrases.js";
-import { hasRepeatedRecords } from "../reading/by-animal.js";
 import type { Notes, SolverWriter } from "../solver.js";
 import {
   classColumns,
@@ -15,9 +15,11 @@ import {
 import type { DataSet } from "../writing/data-set.js";
 import { writePedigree } from "../writing/pedigree-file.js";
 import { forEachSortedRow } from "./row-order.js";
+import { specialLines, traitOrderWarnings } from "./special.js";
 
 export const writer: SolverWriter = {
-  conventions: { groups: "none", placeholders: true },
+  conventions: { groups: "none", placeholders: true, damsInPedigree: true },
+  warnings: traitOrderWarnings,
   dataFile: DATA_FILE,
   write,
 };
@@ -36,17 +38,18 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
     value: (record, j) => 1 / traits[j].weight(record),
   };
   const others = [...data.covariates.map((x) => covariateColumn(data, x)), ...passengerColumns(data)];
+  const place: DataColumn = {
+    field: names.make("record"),
+    about: "the record's place in the input, from 1",
+    value: (record) => record + 1,
+  };
   const columns: DataColumn[] = [
     { field: names.make("traitno"), about: `the trait: ${listed(numbered, 30)}`, value: (_, j) => j + 1 },
     ...classColumns(data),
     ...(traits.every(({ phenotype }) => phenotype) ? [observed] : []),
     variance,
     ...others,
-    {
-      field: names.make("record"),
-      about: "the record's place in the input, from 1",
-      value: (record) => record + 1,
-    },
+    place,
   ];
   const missing = missingCode(others, records.count);
   await folder.write(DATA_FILE, (out) => {
@@ -58,12 +61,13 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   });
   await writePedigree(folder, data);
 
+  const special = specialLines(data, place.field);
   return {
     columns,
     direction: `WOMBAT wants the variance, where other solvers want its inverse. ${variance.field} is v = 1/w: larger means LESS precise. It multiplies the residual variance, and a covariance by the geometric mean of the two traits' values.`,
     instruction: `List the columns below in the DATA block of your parameter file, and add:`,
-    lines: ["SPECIAL", `  WEIGHT ${variance.field} RESID`, "END"],
-    cautions: cautions(data, missing),
+    lines: ["SPECIAL", `  WEIGHT ${variance.field} RESID`, ...special.map(({ line }) => `  ${line}`), "END"],
+    cautions: [...cautions(data, missing), ...special.map(({ why }) => why)],
   };
 }
 
@@ -73,19 +77,19 @@ function rankAnimals({ animals, records }: DataSet): { rank: Int32Array; ranks: 
   if (levels <= 2 * ids.size + records.count) return { rank: codes, ranks: levels + 1 };
   const rankOf = new Int32Array(ids.size);
   codesInOrder(ids).forEach((id, rank) => (rankOf[id] = rank));
-  return { rank: records.animal.codes.map((id) => rankOf[id]), ranks: ids.size };
+  return { rank: records.animal.codes.map((id) => (id === MISSING ? 0 : rankOf[id])), ranks: ids.size };
 }
 
-function cautions({ traits, records, r0 }: DataSet, missing: number): string[] {
+function cautions({ animals, r0 }: DataSet, missing: number): string[] {
   const notes = [
     "Checked against WOMBAT's manual only; the program was not run. The direction rests on the manual's wording, and if your release divides where the manual multiplies, every weight is reversed. To test it, give one record a value of 1000: its animal's solution should move towards the one it has without that record.",
     "Never omit RESID. The default multiplies the phenotype itself, and DESIGN rescales the effects.",
     `There is a row for each recorded trait, sorted by animal code and then by trait; a missing trait has no row. An unknown herd or date is ${missing}.`,
     "Residuals.dat is not written when the equations are solved by iteration.",
   ];
-  if (traits.length > 1 && hasRepeatedRecords(records)) {
+  if (animals.madeUpDams > 0) {
     notes.push(
-      "Some animals have several records. The last column tells which rows share a record, and so a residual covariance; see WOMBAT's manual on repeated records for how to declare that.",
+      "With a maternal effect, WOMBAT needs every recorded animal's dam in the pedigree. The made-up dams are its first rows.",
     );
   }
   if (r0.some((row, j) => row[j] < 1e-5 || row[j] > 1e5))

@@ -7,7 +7,7 @@ export const LEVEL_KEY = "levels.csv";
 
 /** The user's own names appear in these tables and in README.txt alone, so no name can upset a solver. */
 export async function writeKeys(folder: ResultsFolder, data: DataSet): Promise<void> {
-  const { ids, codeOf, added } = data.animals;
+  const { ids, codeOf, added, groups } = data.animals;
   await folder.write(ANIMAL_KEY, (out) => {
     out.text(csvRow(ANIMAL_KEY_HEADER));
     const writeIds = (list: Iterable<number>): void => {
@@ -20,12 +20,18 @@ export async function writeKeys(folder: ResultsFolder, data: DataSet): Promise<v
     const all = codeOf.map((_, id) => id);
     const animals = data.model?.pedigree.animals ?? ids.size;
     if (!data.model) all.sort((a, b) => codeOf[a] - codeOf[b]);
+    const writeAdded = (list: typeof added): void => {
+      for (const { code, label } of list) {
+        writeCsvLabel(out.integer(code).comma(), data.records.animal.labels, label);
+        out.newline();
+      }
+    };
+    // In the order of the codes, from which WOMBAT's residuals are matched to the records.
+    writeAdded(added.filter(({ offspring }) => offspring !== undefined));
     writeIds(all.subarray(0, animals));
-    for (const { code, label } of added) {
-      writeCsvLabel(out.integer(code).comma(), data.records.animal.labels, label);
-      out.newline();
-    }
+    writeAdded(added.filter(({ offspring }) => offspring === undefined));
     writeIds(all.subarray(animals));
+    if (groups.extra !== undefined) out.integer(groups.extra).comma().newline();
   });
 
   await folder.write(LEVEL_KEY, (out) => {

@@ -1,6 +1,7 @@
 import { MISSING } from "../../columns/labels.js";
 import type { ResultsFolder } from "../../output/results-folder.js";
 import type { DataSet } from "./data-set.js";
+import { writtenGroups } from "./group-codes.js";
 
 export const PEDIGREE_FILE = "pedigree.dat";
 
@@ -22,17 +23,23 @@ export async function writePedigree(
   style: PedigreeStyle = {},
 ): Promise<void> {
   if (!data.model) return;
-  const { ids, animals, sire, dam } = data.model.pedigree;
-  const { codeOf, added } = data.animals;
-  const parent = (id: number): number => (id === MISSING ? 0 : codeOf[id]);
+  const { animals, sire, dam } = data.model.pedigree;
+  const { codeOf, added, groups } = data.animals;
+  const parent = (id: number): number => (id === MISSING ? groups.unknownParent : codeOf[id]);
+  const madeUpDams = new Map(
+    added.flatMap(({ offspring, code }) => (offspring === undefined ? [] : [[offspring, code]])),
+  );
   await folder.write(PEDIGREE_FILE, (out) => {
     const writeRow = (animal: number, sire: number, dam: number): void => {
       out.integer(animal).space().integer(sire).space().integer(dam);
       if (style.sortKey) out.space().integer(animal);
       out.newline();
     };
-    if (style.groupRows) for (let id = animals; id < ids.size; id++) writeRow(codeOf[id], 0, 0);
-    for (let id = 0; id < animals; id++) writeRow(codeOf[id], parent(sire[id]), parent(dam[id]));
-    for (const { code, parents } of added) writeRow(code, parents, parents);
+    if (style.groupRows) for (const code of writtenGroups(groups)) writeRow(code, 0, 0);
+    for (const code of madeUpDams.values()) writeRow(code, 0, 0);
+    for (let id = 0; id < animals; id++)
+      writeRow(codeOf[id], parent(sire[id]), madeUpDams.get(id) ?? parent(dam[id]));
+    for (const { code, parents, offspring } of added)
+      if (offspring === undefined) writeRow(code, parents, parents);
   });
 }

@@ -1,6 +1,8 @@
+import { MISSING } from "../../columns/labels.js";
 import type { Warning } from "../../messages/feedback.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
-import type { Conventions } from "./conventions.js";
+import type { Pedigree } from "../../pedigree/pedigree.js";
+import type { SolverWriter } from "../solver.js";
 import type { ClassEffect, DataSet } from "./data-set.js";
 import { groupCount } from "./pedigree-file.js";
 
@@ -8,7 +10,8 @@ import { groupCount } from "./pedigree-file.js";
 const ROUNDING = 2 ** -24;
 
 /** Where the solver's model will not be quite the configured one. */
-export function warningsFor(title: string, data: DataSet, conventions: Conventions): Warning[] {
+export function warningsFor(title: string, data: DataSet, writer: SolverWriter): Warning[] {
+  const { conventions } = writer;
   const warnings: Warning[] = [];
   const warn = (message: string, remedy: string): void =>
     void warnings.push({ message: `Export for ${title}: ${message}`, remedy });
@@ -19,6 +22,13 @@ export function warningsFor(title: string, data: DataSet, conventions: Conventio
     warn(
       "its pedigree file has no place for genetic groups, so they are written as unknown parents.",
       "Fit the groups there as fixed effects, or as covariates of each animal's share in them.",
+    );
+  }
+  const inBothRoles = data.model && !conventions.takesAInverse ? countInBothRoles(data.model.pedigree) : 0;
+  if (inBothRoles > 0) {
+    warn(
+      `${counted(inBothRoles, "parent is", "parents are")} both a sire and a dam. The pedigree file says so, but it is not confirmed that ${title} accepts this or allows for selfing.`,
+      `Compare its inbreeding coefficients with mme/animals.csv from --export matrix-market. If they differ, give it mme/a-inverse.mtx, recoded, as a relationship matrix of your own, or use --export blupf90.`,
     );
   }
   const addKnown = `${title} needs one for every record. That adds the effect's variance to these records, which herdvar solve does not. Add the dams that are known.`;
@@ -52,5 +62,15 @@ export function warningsFor(title: string, data: DataSet, conventions: Conventio
       "Subtract a constant from the trait.",
     );
   }
+  for (const { message, remedy } of writer.warnings?.(data) ?? []) warn(message, remedy);
   return warnings;
+}
+
+function countInBothRoles({ animals, sire, dam }: Pedigree): number {
+  const [isSire, isDam] = [sire, dam].map((parents) => {
+    const isParent = new Uint8Array(animals);
+    for (const id of parents) if (id !== MISSING && id < animals) isParent[id] = 1;
+    return isParent;
+  });
+  return isSire.reduce((count, flag, id) => count + (flag & isDam[id]), 0);
 }
