@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { runProgram } from "./program.js";
 
-// A reader that has seen enough, such as `head`, is no error.
+// A reader that has seen enough, such as `head`, is no error. Windows may report it as EOF.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code === "EPIPE") return;
+    if (error.code === "EPIPE" || error.code === "EOF") return;
     process.exitCode = 1;
     if (stream === process.stdout)
       process.stderr.write(`error: The output could not be written (${error.message}).\n`);

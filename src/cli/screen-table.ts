@@ -1,6 +1,7 @@
 import { csvRow, type Cell } from "../output/csv.js";
 import { SCREEN_COLUMNS, screenCells } from "../output/run-tables.js";
 import type { Screening } from "../pipeline/screen.js";
+import { printableJson, printableLines } from "./printable.js";
 import { rounded, textTable } from "./text-table.js";
 
 export type ScreenFormat = "table" | "csv" | "json";
@@ -10,12 +11,13 @@ const COUNT_COLUMNS = ["n", "days"];
 
 export function formatScreening({ records, series }: Screening, format: ScreenFormat): string {
   const rows = series.map((one) => screenCells(records, one));
-  if (format === "csv") return [SCREEN_COLUMNS, ...rows].map(csvRow).join("");
+  // Also in a pipe, which often ends at a terminal.
+  if (format === "csv") return printableLines([SCREEN_COLUMNS, ...rows].map(csvRow).join(""));
   if (format === "json") {
     const objects = rows.map((cells) =>
       Object.fromEntries(SCREEN_COLUMNS.map((name, j) => [name, cells[j]])),
     );
-    return `${JSON.stringify(objects, null, 2)}\n`;
+    return `${printableJson(JSON.stringify(objects, null, 2))}\n`;
   }
   return textTable(
     SCREEN_COLUMNS.map((heading) => ({ heading, align: TEXT_COLUMNS.includes(heading) ? "left" : "right" })),

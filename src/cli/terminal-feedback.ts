@@ -1,5 +1,6 @@
 import picocolors from "picocolors";
 import type { Feedback } from "../messages/feedback.js";
+import { printableLines } from "./printable.js";
 import type { Terminal } from "./terminal.js";
 
 const CLEAR_LINE = "\r\x1b[K";
@@ -20,9 +21,10 @@ export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
   };
 
   return {
-    warn: ({ message, remedy }) => print(`${yellow("warning:")} ${message}\n  ${remedy}\n`),
+    warn: ({ message, remedy }) =>
+      print(`${yellow("warning:")} ${printableLines(`${message}\n  ${remedy}`)}\n`),
     notice(text) {
-      if (!quiet) print(`${dim("note:")} ${text}\n`);
+      if (!quiet) print(`${dim("note:")} ${printableLines(text)}\n`);
     },
     progress(stage, fraction) {
       if (fraction >= 1 && barShown) print("");

@@ -1,4 +1,5 @@
 import stringWidth from "string-width";
+import { printable } from "./printable.js";
 
 export interface TextColumn {
   readonly heading: string;
@@ -6,10 +7,7 @@ export interface TextColumn {
   readonly align?: "left" | "right";
 }
 
-/** A user's text with the characters that would steer a terminal made visible. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
-}
+export { printable };
 
 /** A number for people to read: `digits` significant digits, and "-" for NaN. */
 export function rounded(value: number, digits = 4): string {
