@@ -1,7 +1,7 @@
-import { dirname, isAbsolute, join } from "node:path";
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from "yaml";
 import { InputError, type Fault } from "../messages/input-error.js";
 import { checked, type KeyPath, type Locate } from "./check.js";
+import { configuredPath } from "./configured-path.js";
 import { FORMAT_VERSION } from "../settings/settings.js";
 import { choicesSchema, type Choices } from "./schema.js";
 import type { Source } from "../input/source.js";
@@ -9,6 +9,8 @@ import { readText } from "../input/text-file.js";
 
 const SYNTAX_REMEDY =
   "Mend the YAML or JSON there: indent with spaces, close brackets and quotes, give each key once, and quote text that starts with a symbol.";
+const BACKSLASH_REMEDY =
+  "Between double quotes a backslash starts an escape. Write the path with forward slashes, as in C:/data/records.csv, or double each backslash.";
 
 /** Reads YAML or JSON, or the settings stored in a `run.json`. Paths come back ready to open. */
 export async function readConfigFile(
@@ -28,8 +30,9 @@ export async function readConfigFile(
     return { file, line, column: String(col) };
   };
   if (document.errors.length > 0) {
-    const [{ pos, message }] = document.errors;
-    throw new InputError({ ...placeAt(pos[0]), problem: `${message}.`, remedy: SYNTAX_REMEDY });
+    const [{ pos, message, code }] = document.errors;
+    const remedy = code === "BAD_DQ_ESCAPE" ? BACKSLASH_REMEDY : SYNTAX_REMEDY;
+    throw new InputError({ ...placeAt(pos[0]), problem: `${message}.`, remedy });
   }
 
   const whole = contentsOf(document, file);
@@ -46,7 +49,13 @@ export async function readConfigFile(
   const choices = checked(choicesSchema, contents, locate);
   for (const key of ["records", "pedigree", "residualFile", "out"] as const) {
     const path = choices[key];
-    if (path !== undefined && !isAbsolute(path)) choices[key] = join(dirname(file), path);
+    if (path === undefined) continue;
+    if (/[\p{Cc}\u2028\u2029]/u.test(path)) {
+      const { name, ...place } = locate([key]);
+      const problem = `The path in ${name} holds a control character, as when \\t or \\r is written between double quotes.`;
+      throw new InputError({ ...place, problem, remedy: BACKSLASH_REMEDY });
+    }
+    choices[key] = configuredPath(file, path);
   }
   for (const [key, matrix] of Object.entries(choices.covariances ?? {})) {
     const { line, column } = locate(["covariances", key]);
