@@ -94,9 +94,12 @@ export async function writeResults(
     }
   };
   const stopListening = onInterruption(cleanUp);
+  // Before recovery, an interrupted command may have left the earlier results half replaced.
+  let isRecovered = false;
   try {
     await waitFor(lock, folder, madeFolders);
     Staging.recover(folder);
+    isRecovered = true;
     staging.open();
     const written = await writeStaged(staging.incoming, command, produce);
     const names = [...written.keys()];
@@ -108,7 +111,7 @@ export async function writeResults(
     staging.commit(outgoing, names, formatOwnFiles(new Map([...kept, ...written])));
     return names;
   } catch (error) {
-    throw isSystemError(error) ? notWritten(folder, error) : error;
+    throw isSystemError(error) ? notWritten(folder, error, isRecovered) : error;
   } finally {
     stopListening();
     // If earlier results cannot be put back, this throws, and its error replaces the one that calls them intact.
@@ -174,9 +177,9 @@ async function writeFile(path: string, fill: Fill, hash?: Hash): Promise<number>
   }
 }
 
-function notWritten(folder: string, error: NodeJS.ErrnoException): Failure {
+function notWritten(folder: string, error: NodeJS.ErrnoException, isIntact: boolean): Failure {
   const what = isInUse(error)
     ? `${error.path} could not be moved (${error.code}). If it is open in another program, such as Excel, close it and run again; otherwise check that you may change it.`
     : `The results could not be written to ${folder} (${error.message}).`;
-  return new Failure(`${what} Earlier results there are intact.`, { cause: error });
+  return new Failure(isIntact ? `${what} Earlier results there are intact.` : what, { cause: error });
 }

@@ -130,7 +130,8 @@ export class Staging {
   /** The journal goes only once the moves are on the disk, and is gone for good before any file is deleted. */
   private finishMoves(movedIn: readonly string[], movedOut: readonly string[]): void {
     flushParents(this.folder, movedIn);
-    rmSync(this.journal);
+    // Node retries only with `recursive`; a virus scanner may have the new file open.
+    rmSync(this.journal, { recursive: true, maxRetries: 5 });
     flushFolder(this.path);
     for (const parent of parentsOf(movedOut)) {
       const path = join(this.folder, parent);

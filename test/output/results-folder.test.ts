@@ -1,24 +1,31 @@
 import * as fs from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { Failure } from "../../src/messages/failure.js";
 import { InputError } from "../../src/messages/input-error.js";
-import { writeResults } from "../../src/output/results-folder.js";
+import { onInterruption } from "../../src/output/interruption.js";
+import { checkResultsFolder } from "../../src/output/results-folder.js";
 import { scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";
+import { check, write } from "./support.js";
 
 vi.mock("node:fs", async (original) => {
   const real = await original<typeof fs>();
-  return { ...real, renameSync: vi.fn(real.renameSync), writeSync: vi.fn(real.writeSync) };
+  const { renameSync, writeSync, fsync, fsyncSync, statSync } = real;
+  const mocked = Object.entries({ renameSync, writeSync, fsync, fsyncSync, statSync });
+  return { ...real, ...Object.fromEntries(mocked.map(([name, call]) => [name, vi.fn(call)])) };
 });
 const realFs = await vi.importActual<typeof fs>("node:fs");
-afterEach(() => vi.resetAllMocks());
+const { platform } = process;
+afterEach(() => {
+  vi.resetAllMocks();
+  vi.restoreAllMocks();
+  Object.defineProperty(process, "platform", { value: platform });
+});
 
-const write = (folder: string, files: Record<string, string>, command = "run", inputs: string[] = []) =>
-  writeResults({ folder, command: command as "run", inputs }, async (results) => {
-    for (const [name, text] of Object.entries(files)) await results.write(name, (out) => void out.text(text));
-  });
-
-const diskFull = () => Object.assign(new Error("ENOSPC: no space left on device"), { syscall: "write" });
+const refusal = (code: string, syscall: string, path?: unknown) =>
+  Object.assign(new Error(code), { code, syscall, path });
+const diskFull = () => refusal("ENOSPC", "write");
 const first = { "weights.csv": "old", "mme/r.mtx": "old", "run.json": "old" };
 const second = { "weights.csv": "new", "dmu/data": "new", "run.json": "new" };
 
@@ -118,11 +125,118 @@ describe("when writing fails", () => {
       const path = scratch();
       await write(path(), first);
       failMoves((move) => move >= last);
-      await expect(write(path(), second)).rejects.toThrow();
+      const error = await write(path(), second).catch((error) => error);
+      const isIntact =
+        isDeepStrictEqual(visibleContentsOf(path()), first) && fs.existsSync(path(".herdvar-files"));
+      expect(error.message).toMatch(
+        isIntact ? /are intact/ : /^(?!.*intact).*could not be put back.*outgoing/,
+      );
       expect(new Set(Object.values(visibleContentsOf(path()))).size).toBeLessThanOrEqual(1);
       failMoves(() => false);
-      await write(path(), {}, "solve");
+      // Files that had arrived are not on the list yet, and must not be taken for the user's.
+      if (last % 2) check(path(), Object.keys(second));
+      else await write(path(), {}, "solve");
       expect(visibleContentsOf(path())).toEqual(first);
+      expect(fs.readdirSync(path()).filter((name) => name.startsWith("."))).toEqual([".herdvar-files"]);
     },
   );
+});
+
+describe("flushing", () => {
+  it("puts every new file and the journal on the disk before an old file moves", async () => {
+    const path = scratch();
+    await write(path(), first);
+    const flushed = new Set<number>();
+    const note = (file: number) => void flushed.add(fs.fstatSync(file).ino);
+    vi.mocked(fs.fsyncSync).mockImplementation(note);
+    vi.mocked(fs.fsync).mockImplementation(
+      (file, done) => void setTimeout(() => (note(file), done(null)), 20),
+    );
+    const moved: number[] = [];
+    let flushedInTime: number[] | undefined;
+    vi.mocked(fs.renameSync).mockImplementation((from, to) => {
+      if (String(to).includes("outgoing")) flushedInTime ??= [...flushed];
+      else moved.push(fs.lstatSync(from).ino);
+      realFs.renameSync(from, to);
+    });
+    await write(path(), second);
+    expect(moved).toHaveLength(5);
+    expect(flushedInTime).toEqual(expect.arrayContaining(moved));
+    expect(flushed).toContain(fs.lstatSync(path("dmu")).ino);
+  });
+
+  it("keeps the earlier results if it fails, but goes on where there is no flushing", async () => {
+    const path = scratch();
+    await write(path(), first);
+    vi.mocked(fs.fsync).mockImplementationOnce((_, done) => done(refusal("EDQUOT", "fsync")));
+    await expect(write(path(), second)).rejects.toThrow(/EDQUOT.*intact/);
+    expect(visibleContentsOf(path())).toEqual(first);
+
+    vi.mocked(fs.fsync).mockImplementation((_, done) => done(refusal("EINVAL", "fsync")));
+    vi.mocked(fs.fsyncSync).mockImplementation(() => {
+      throw refusal("EINVAL", "fsync");
+    });
+    await write(path(), second);
+    expect(visibleContentsOf(path())).toEqual(second);
+  });
+});
+
+describe("as on Windows", () => {
+  const holdOpen = (file: string, code: string, attempts: number) => {
+    vi.spyOn(Atomics, "wait").mockReturnValue("timed-out");
+    vi.mocked(fs.renameSync).mockImplementation((from, to) => {
+      if (from === file && attempts-- > 0) throw refusal(code, "rename", from);
+      realFs.renameSync(from, to);
+    });
+  };
+
+  it.each(["EBUSY", "EPERM", "EACCES"])("a file that gives %s for a moment is tried again", async (code) => {
+    const path = scratch();
+    await write(path(), first);
+    holdOpen(path("weights.csv"), code, 5);
+    await write(path(), second);
+    expect(visibleContentsOf(path())).toEqual(second);
+  });
+
+  it("a file that stays open is named, and the earlier results are whole", async () => {
+    const path = scratch();
+    await write(path(), first);
+    const before = contentsOf(path());
+    holdOpen(path("weights.csv"), "EBUSY", Infinity);
+    await expect(write(path(), second)).rejects.toThrow(/weights\.csv could not be moved.*close it.*intact/);
+    expect(contentsOf(path())).toEqual(before);
+  });
+
+  it("a drive that numbers every file 0 does not make every file an input", async () => {
+    const path = scratch({ "records.csv": "mine" });
+    await write(path(), first);
+    vi.mocked(fs.statSync).mockImplementation(((file: string, options: object) =>
+      Object.assign(realFs.statSync(file, options), { ino: 0n })) as never);
+    await write(path(), second, "run", [path("records.csv")]);
+    await expect(write(path(), first, "run", [path("weights.csv")])).rejects.toThrow(/this input/);
+  });
+
+  it.skipIf(platform === "win32").each([
+    ["win32", "Q:\\results\\2024", "The drive or network share Q:\\ does not exist."],
+    ["win32", "\\\\server\\share\\results", "share \\\\server\\share\\ does not exist."],
+    ["win32", 'C:\\results"', 'does not allow a folder called results".'],
+    ["win32", "C:\\aux\\results", "does not allow a folder called aux."],
+    ["linux", "Q:\\results", "is a path on Windows"],
+  ])("on %s, --out %s is refused at once", (value, folder, problem) => {
+    Object.defineProperty(process, "platform", { value });
+    expect(() => checkResultsFolder(folder)).toThrow(problem);
+  });
+
+  it("a signal that cannot be raised again still ends the process, after the tidying", () => {
+    const steps: unknown[] = [];
+    vi.spyOn(process, "kill").mockImplementation(() => {
+      throw refusal("ENOSYS", "kill");
+    });
+    vi.spyOn(process, "exit").mockImplementation((status) => steps.push(status) as never);
+    const listeners = process.listenerCount("SIGHUP");
+    onInterruption(() => steps.push("tidied"));
+    process.emit("SIGHUP", "SIGHUP");
+    expect(steps).toEqual(["tidied", 129]);
+    expect(process.listenerCount("SIGHUP")).toBe(listeners);
+  });
 });

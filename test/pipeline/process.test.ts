@@ -1,5 +1,5 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { on, once } from "node:events";
 import { mkdtempSync, readdirSync, rmSync, watch } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -66,6 +66,21 @@ describe.skipIf(process.platform === "win32")("earlier results stay whole", () =
     // Only a kill leaves its hidden folder behind, and the next run clears that.
     if (signal === "SIGKILL") node(runArgs(SAMPLE, out));
     expect(readdirSync(out)).toEqual(names);
+  });
+
+  it("and so does a live run's unfinished work, when a second run is started", async () => {
+    const out = scratch()();
+    const watcher = watch(out);
+    const child = spawn(process.execPath, runArgs(join(large, "records.csv"), out), { stdio: "ignore" });
+    const exit = once(child, "exit");
+    for await (const [, name] of on(watcher, "change")) if (name.startsWith(".herdvar-unfinished")) break;
+    child.kill("SIGSTOP");
+    watcher.close();
+    const second = spawnSync(process.execPath, runArgs(SAMPLE, out), { encoding: "utf8" });
+    child.kill("SIGCONT");
+    expect([second.status, await exit]).toEqual([2, [0, null]]);
+    expect(second.stderr).toContain(`in use: another herdvar (process ${child.pid} on `);
+    expect(JSON.parse(contentsOf(out)["run.json"]).counts.records).toBe(110000);
   });
 
   it("when the system refuses to write more", () => {
