@@ -122,3 +122,22 @@ it.each([
   }));
   expect(weightingVerdict(comparison)).toMatch(words);
 });
+
+it("restores what its group took from a held-out square", () => {
+  // In pairs, a residual keeps half its variance. So all squares of 1 stand for 2, the pooled variance too.
+  const series = {
+    days: new Float64Array(40),
+    detrended: Float64Array.from({ length: 40 }, (_, i) => (i % 2 ? 1 : -1)),
+    informative: new Uint8Array(40).fill(1),
+    groupSize: new Int32Array(40).fill(2),
+    group: Int32Array.from({ length: 40 }, (_, i) => i >> 1),
+    groupCount: 20,
+  };
+  const squares: number[] = [];
+  new HeldOutPredictor(DEFAULT_METHOD, [varianceModel("one-variance")]).predict(
+    [series],
+    (_series, place) => place < 4,
+    (_series, _place, square) => squares.push(square),
+  );
+  expect(squares).toEqual(Array(4).fill(expect.closeTo(1, 12)));
+});

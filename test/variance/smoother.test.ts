@@ -126,3 +126,28 @@ it("lets a herd too small to test borrow the others' kernel", () => {
   expect(series.map(({ status }) => status)).toEqual(["converged", "too-few-records"]);
   expect(traits[0].weight[0] / traits[0].weight[39]).toBeGreaterThan(2);
 });
+
+it("gives an even herd a flatter kernel of its own than the one that suits its uneven neighbours", () => {
+  const fitter = new KernelFitter();
+  const common = fitter.common([1, 2, 3].map((seed) => observations(600, seed, 3)));
+  const even = observations(2000, 4, 1);
+  const [own, borrowed] = [new Float64Array(2000), new Float64Array(2000)];
+  fitter.smoothHerd(even, common, own);
+  new Smoother().smooth(even, common, emptyKernelFit(), borrowed);
+  const error = (h: Float64Array) => mean(h.map((value) => Math.log(value) ** 2));
+  expect(error(own)).toBeLessThan(error(borrowed) / 2);
+});
+
+it.each([
+  [2, 1],
+  [8, 1],
+  [9, 9],
+])("gives a group of %d, born on different days, %d distinct weights", (size, distinct) => {
+  const rows = herdOf("H", 600, 1, { swing: 2 }).map((row, i) => ({
+    ...row,
+    day: i,
+    group: `g${Math.floor(i / size)}`,
+  }));
+  const { weight } = analyse(rows, { variance: "smooth" }).traits[0];
+  expect(new Set(weight.slice(10 * size, 11 * size)).size).toBe(distinct);
+});
