@@ -15,8 +15,8 @@ const bundles = await Promise.all([
     format: "esm",
     platform: "node",
     target: "node20",
-    // Bundled packages load several times faster. These are large, and only unusual files need them.
-    external: ["iconv-lite", "read-excel-file", "fflate"],
+    // Bundled packages load several times faster. This one is large, and only unusual files need it.
+    external: ["iconv-lite"],
     // For the bundled CommonJS packages.
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',

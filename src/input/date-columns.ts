@@ -3,7 +3,7 @@ import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
 import type { ColumnName } from "../settings/settings.js";
-import { checkGuess, guessDateColumns, type Taken } from "./date-guess.js";
+import { checkGuess, guessDateColumns, nameOfColumns, type Taken } from "./date-guess.js";
 import { datePartNamed } from "./date-names.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
 
@@ -16,6 +16,8 @@ export interface DateSearch {
   readonly taken: Taken;
   /** Dates that are doubtful or unreadable are then left out, all of them, and are no fault. */
   readonly optional: boolean;
+  /** Another file is known to have the dates, so a doubtful guess is left out too, but unreadable dates are a fault. */
+  readonly givenElsewhere?: boolean;
 }
 
 export interface DatedColumns {
@@ -37,7 +39,8 @@ export function findDateColumns(table: Table, search: DateSearch): number[] | un
       ? guessDateColumns(table, option, taken)
       : namedColumns(table, setting, option);
   } catch (error) {
-    if (optional && error instanceof InputError) return undefined;
+    const isDispensable = optional || (search.givenElsewhere && setting === undefined);
+    if (isDispensable && error instanceof InputError) return undefined;
     throw error;
   }
 }
@@ -58,7 +61,7 @@ export async function readWithDates(
     if (setting === undefined)
       checkGuess(table, { indices, dates, option, taken }, optional, optional ? recordFeedback() : feedback);
   } catch (error) {
-    if (!optional || !(error instanceof InputError)) throw error;
+    if (!(optional || search.givenElsewhere) || !(error instanceof InputError)) throw error;
     feedback.notice(
       `${table.path}: column ${nameOfColumns(table, indices)} is not used, as it may hold no dates.`,
       "reading",
@@ -66,10 +69,6 @@ export async function readWithDates(
     return { columns };
   }
   return { columns, date: { name: nameOfColumns(table, indices), dates } };
-}
-
-export function nameOfColumns(table: Table, indices: readonly number[]): string {
-  return indices.map((index) => table.nameOf(index)).join(",");
 }
 
 function namedColumns(table: Table, setting: ColumnName, option: string): number[] {

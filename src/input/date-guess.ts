@@ -70,16 +70,23 @@ function findParts(table: Table, taken: Taken, accepts: (event: string) => boole
   return undefined;
 }
 
-/** What the option could be given, for each column or set of columns that holds whole dates. */
-export function wholeDatesIn(table: Table, taken: Taken): string[] {
+/** Each column, or set of three, whose first rows hold whole dates. */
+export function columnsOfWholeDates(table: Table, taken: Taken): number[][] {
   const single = freeColumns(table, taken).filter((index) => {
     const cells = sampleOf(table, index);
     return cells.length > 0 && mostly(cells, isWholeDate);
   });
   const parts = findParts(table, taken, () => true);
-  return [...single.map((index) => [index]), ...(parts?.length === 3 ? [parts] : [])].map((indices) =>
-    indices.map((index) => table.nameOf(index)).join(","),
-  );
+  return [...single.map((index) => [index]), ...(parts?.length === 3 ? [parts] : [])];
+}
+
+/** The same, as the option would name them. */
+export function wholeDatesIn(table: Table, taken: Taken): string[] {
+  return columnsOfWholeDates(table, taken).map((indices) => nameOfColumns(table, indices));
+}
+
+export function nameOfColumns(table: Table, indices: readonly number[]): string {
+  return indices.map((index) => table.nameOf(index)).join(",");
 }
 
 interface Guess {
@@ -116,6 +123,8 @@ export function checkGuess(table: Table, guess: Guess, anyYears: boolean, feedba
   if (rivals.length > 0 && !(anyYears && areYears))
     refuse(`while there are whole dates in ${listed(rivals.map(quoted))}`);
   if (areYears || least < 0 || most > 366 || count < ENOUGH_RECORDS) return;
+  // A column called `day` that starts at 0 counts days.
+  if (least === 0 && dates.kind === "day-number" && datePartNamed(name)?.event === "") return;
   if (most <= 31 && count > most + 1) refuse("like a count, a score or the day of the month");
   if (dates.kind === "year" || least === 0) return;
 

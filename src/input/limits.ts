@@ -9,8 +9,10 @@ export const LIMITS = {
   distinctDates: 2_000_000,
   /** Of a gzip file, which is streamed. */
   unpackedBytes: 32 * 2 ** 30,
-  /** Of what is held in memory whole: a workbook, a pipe, a configuration. */
+  /** Of what is held in memory whole: a workbook, its sheet as text, a pipe, a configuration. */
   wholeBytes: 400 * 2 ** 20,
+  /** Of a sheet's XML, which is streamed. */
+  sheetBytes: 4 * 2 ** 30,
   workbookCells: 50_000_000,
 };
 

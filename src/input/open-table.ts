@@ -21,7 +21,7 @@ import { isUsualName, nameKey } from "./usual-names.js";
 const HEAD_LINES = 120;
 const HEAD_BYTES = 1 << 20;
 
-/** Opens delimited text, packed or not, or an xlsx workbook, and finds its header. */
+/** Opens delimited text, packed or not, or an xlsx or ods workbook, and finds its header. */
 export async function openTable(
   path: string,
   reading: Reading,
@@ -40,7 +40,7 @@ export async function openTable(
   };
   let file = await openInput(path);
   if (await isWorkbook(file)) {
-    const { openWorkbook } = await import("./files/workbook.js");
+    const { openWorkbook } = await import("./workbooks/workbook.js");
     const names = new Set([...(hints.names ?? []), ...(hints.ownHeader ?? [])].map(nameKey));
 
     file = await openWorkbook(file, (text) => names.has(nameKey(text)) || isUsualName(text, hints.roles));

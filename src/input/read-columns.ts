@@ -1,6 +1,6 @@
 import type { Dates } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
-import type { Feedback } from "../messages/feedback.js";
+import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { counted, formatCount, quoted } from "../messages/phrases.js";
 import { DataRows, type Batch } from "./rows/data-rows.js";
@@ -39,7 +39,11 @@ export async function readColumns(
   const allNumbers = [...numbers.values(), ...covariates.values()];
 
   const rows = new DataRows(file, dialect.encoding, layout);
-  const shapes = new RowShapes(layout, faults);
+  const shapes = new RowShapes(
+    layout,
+    faults,
+    1 + Math.max(0, ...[texts, dateTexts, numbers, covariates].flatMap((read) => [...read.keys()])),
+  );
   const { line, repeats } = await fill(
     rows,
     shapes,
@@ -63,6 +67,7 @@ export async function readColumns(
     );
 
   const facts = [...describeFile(table, rows, repeats), ...describeMarks(marks)];
+  if (shapes.uneven > 0) facts.push("fixed width, with blanks or empty fields in columns that are not used");
   const dates = new Map<string, Dates>();
   const dateNotes: string[] = [];
   for (const index of request.dates ?? []) {
@@ -103,6 +108,16 @@ export async function readColumns(
     covariates: (index) => requested(covariates, index).values.subarray(0, count),
     dates: (index) => requested(dates, String(index)),
   };
+}
+
+/** For columns that serve only a check. Nothing is said of them, and a fault in them is no reason to stop. */
+export async function readQuietly(table: Table, request: ColumnRequest): Promise<Columns | undefined> {
+  try {
+    return await readColumns(table, request, recordFeedback());
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 function requested<Key extends number | string, T>(columns: Map<Key, T>, index: Key): T {

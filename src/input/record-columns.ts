@@ -39,16 +39,28 @@ export interface RecordColumns {
 }
 
 /** Every column of the records that the settings name. */
-export function namesIn({ columns, traits, varianceBy, varianceCovariates }: Settings): ColumnName[] {
+export function namesIn(settings: Settings): ColumnName[] {
+  const { columns, traits } = settings;
   return [
     ...Object.values(columns),
     ...dateColumnNames(columns.date),
     ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.group]),
+    ...effectNames(settings),
+  ].filter((name) => name !== undefined);
+}
+
+/** The columns of the model's effects and the causes of variance, whether or not this command reads them. */
+export function effectColumns(table: Table, settings: Settings): (number | undefined)[] {
+  return effectNames(settings).map((name) => table.find(name));
+}
+
+function effectNames({ traits, varianceBy, varianceCovariates }: Settings): ColumnName[] {
+  return [
     ...traits.flatMap((trait) => [...trait.fixed, ...trait.covariates, ...trait.random]),
     ...traits.flatMap((trait) => [...(trait.varianceBy ?? []), ...(trait.varianceCovariates ?? [])]),
     ...varianceBy,
     ...varianceCovariates,
-  ].filter((name) => name !== undefined);
+  ];
 }
 
 export function chooseColumns(table: Table, settings: Settings, needs: Needs): RecordColumns {
@@ -57,7 +69,13 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
     return name === undefined ? undefined : table.require(name, `--${role} or columns.${role}`);
   };
   let [animal, herd] = [named("animal"), named("herd")];
-  const search = { setting: settings.columns.date, option: "--date", optional: !needs.dates, taken: [] };
+  const search = {
+    setting: settings.columns.date,
+    option: "--date",
+    optional: !needs.dates,
+    givenElsewhere: needs.datesElsewhere && settings.pedigreeColumns.date !== undefined,
+    taken: [],
+  };
   const namedDate = (search.setting === undefined ? undefined : findDateColumns(table, search)) ?? [];
   const traits = settings.traits.map((trait) =>
     chooseForTrait(table, trait, needs, settings.residualFile !== undefined, [animal, herd, ...namedDate]),
@@ -94,6 +112,11 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
     );
     add(covariates, "covariates", trait.covariates);
   }
+  // The same records are left out whether or not this command solves the model.
+  for (const trait of settings.badRecords === "skip" ? settings.traits : []) {
+    addIfPresent(table, classes, trait.fixed);
+    addIfPresent(table, covariates, trait.covariates);
+  }
   if (needs.causes) addCausesOfVariance(table, settings, { classes, covariates });
   refuseSharedResiduals(table, traits, [animal, herd, ...(date ?? [])]);
   return { animal, herd, date, dateSearch, traits, classes, covariates };
@@ -113,11 +136,15 @@ function addCausesOfVariance(
     ] as const) {
       for (const name of settings[key]) to.set(name, table.require(name, option));
       for (const name of trait[key] ?? []) to.set(name, table.require(name, `traits.${trait.name}.${key}`));
-      for (const name of usesEffects ? effects : []) {
-        const index = table.find(name);
-        if (index !== undefined) to.set(name, index);
-      }
+      if (usesEffects) addIfPresent(table, to, effects);
     }
+  }
+}
+
+function addIfPresent(table: Table, to: Map<ColumnName, number>, names: readonly ColumnName[]): void {
+  for (const name of names) {
+    const index = table.find(name);
+    if (index !== undefined) to.set(name, index);
   }
 }
 

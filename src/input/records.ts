@@ -1,14 +1,18 @@
-import { Labels, MISSING, type Factor } from "../columns/labels.js";
+import { Labels, type Factor } from "../columns/labels.js";
 import { withGroupsWithinHerd } from "../columns/nested-groups.js";
 import type { Dates, Records, TraitColumns } from "../columns/records.js";
-import { sharedArray } from "../columns/shared.js";
+import { resized, sharedArray } from "../columns/shared.js";
+import { spellingWarning } from "../columns/spellings.js";
 import type { Feedback } from "../messages/feedback.js";
-import { FaultList, InputError } from "../messages/input-error.js";
+import { InputError } from "../messages/input-error.js";
 import type { Settings } from "../settings/settings.js";
-import { nameOfColumns, readWithDates } from "./date-columns.js";
+import { settleBadRecords } from "./bad-records.js";
+import { readWithDates } from "./date-columns.js";
+import { nameOfColumns } from "./date-guess.js";
 import { LIMITS } from "./limits.js";
+import { checkNotLong } from "./long-format.js";
 import { openTable } from "./open-table.js";
-import { chooseColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
+import { chooseColumns, effectColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
 import type { Source } from "./source.js";
 import type { Columns, Table } from "./table.js";
 import { checkForCodes, warnOfRoundedIds, type Measured } from "./value-checks.js";
@@ -38,14 +42,14 @@ export async function readRecords(
     roles: ["animal", "herd", "date"],
   });
   const chosen = chooseColumns(table, settings, needs);
-  const { animal, herd, traits, classes, covariates } = chosen;
+  const { animal, herd, traits, covariates } = chosen;
   feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`, "reading");
   if (herd === undefined && needs.dates) {
     feedback.notice(`${table.path} has no herd column, so all records are one herd. --herd names one.`);
   }
 
   const request = {
-    text: present([animal, herd, ...traits.map(({ group }) => group), ...classes.values()]),
+    text: [animal, ...classesOf(chosen)],
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
     covariates: [...covariates.values()],
   };
@@ -55,10 +59,28 @@ export async function readRecords(
     herd: herd === undefined ? undefined : table.nameOf(herd),
     date: date?.name,
   };
-  checkAnimals(table, columns, animal);
+  if (columns.count === 0) {
+    throw new InputError({
+      file: table.path,
+      problem: "There is a header, but no records.",
+      remedy: "Check that the file was saved whole.",
+    });
+  }
+  const records = assemble(columns, chosen, date?.dates);
+  settleBadRecords(records, settings, { file: table.path, animal: names.animal }, feedback);
   warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
   checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
-  const records = assemble(columns, chosen, date?.dates);
+  warnOfSpellings(table, columns, chosen, feedback);
+  // WOMBAT's own data file is in long format, and its reader takes the traits apart.
+  if (settings.from !== "wombat") {
+    const used = [
+      ...request.text,
+      ...request.numbers,
+      ...(chosen.date ?? []),
+      ...effectColumns(table, settings),
+    ];
+    await checkNotLong(table, records, used, feedback);
+  }
   const groups = settings.traits.map(({ group }) => group);
   return {
     records: settings.groupWithinHerd ? withGroupsWithinHerd(records, groups) : records,
@@ -84,27 +106,17 @@ function describeChoice(table: Table, { animal, herd, date }: RecordColumns): st
   ].join(", ");
 }
 
-function checkAnimals(table: Table, columns: Columns, animal: number): void {
-  const file = table.path;
-  if (columns.count === 0) {
-    throw new InputError({
-      file,
-      problem: "There is a header, but no records.",
-      remedy: "Check that the file was saved whole.",
-    });
+/** Herds, groups and classes. The animal's own column may be a class too, but how IDs match is `--id-case`'s matter. */
+function warnOfSpellings(table: Table, columns: Columns, chosen: RecordColumns, feedback: Feedback): void {
+  for (const index of classesOf(chosen).filter((index) => index !== chosen.animal)) {
+    const place = `${table.path}, column ${table.nameOf(index)}`;
+    const warning = spellingWarning(columns.text(index), place, (row) => `on line ${columns.line[row]}`);
+    if (warning) feedback.warn(warning);
   }
-  const faults = new FaultList();
-  const { codes } = columns.text(animal);
-  for (let row = codes.indexOf(MISSING); row >= 0; row = codes.indexOf(MISSING, row + 1)) {
-    faults.add({
-      file,
-      line: columns.line[row],
-      column: table.nameOf(animal),
-      problem: "The record has no animal ID.",
-      remedy: "Give each record an ID, or delete its row.",
-    });
-  }
-  faults.throwIfAny();
+}
+
+function classesOf({ herd, traits, classes }: RecordColumns): number[] {
+  return present([herd, ...traits.map(({ group }) => group), ...classes.values()]);
 }
 
 function measured(table: Table, columns: Columns, { traits, covariates }: RecordColumns): Measured[] {
@@ -130,10 +142,18 @@ function measured(table: Table, columns: Columns, { traits, covariates }: Record
 function assemble(columns: Columns, chosen: RecordColumns, dates: Dates | undefined): Records {
   const { count, line } = columns;
   const unknown = (): Float64Array => sharedArray(Float64Array, count).fill(NaN);
+  // Two traits may read one column, and a record may be left out of one of them alone.
+  const seen = new Set<number>();
+  const own = (index: number): Float64Array => {
+    const values = columns.numbers(index);
+    if (seen.has(index)) return resized(values, count);
+    seen.add(index);
+    return values;
+  };
   const traits = chosen.traits.map(({ name, residual, phenotype, group }): TraitColumns => ({
     name,
-    residual: residual === undefined ? unknown() : columns.numbers(residual),
-    ...(phenotype !== undefined && { phenotype: columns.numbers(phenotype) }),
+    residual: residual === undefined ? unknown() : own(residual),
+    ...(phenotype !== undefined && { phenotype: own(phenotype) }),
     ...(group !== undefined && { group: columns.text(group) }),
   }));
   return {

@@ -1,9 +1,8 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
-import { FaultList, InputError } from "../messages/input-error.js";
+import { InputError } from "../messages/input-error.js";
 import { openTable } from "../input/open-table.js";
-import type { Columns, Table } from "../input/table.js";
-import { checkForCodes } from "../input/value-checks.js";
+import { readSeries } from "../input/series-file.js";
 import { nearestName } from "../messages/nearest-name.js";
 import { listed, quoted } from "../messages/phrases.js";
 import { herdSeries } from "../series/herd-series.js";
@@ -46,57 +45,24 @@ export async function fitColumn(
     const name = i >= regressors.length && regressors.includes(term) ? `variance:${term}` : term;
     return { name, lagged, index: table.require(lagged ? names[i + 1] : term, setting) };
   });
-  const columns = await readWhole(table, index, [...new Set(located.map(({ index }) => index))], feedback);
+  const { series, regressor } = await readSeries(
+    table,
+    index,
+    [...new Set(located.map(({ index }) => index))],
+    feedback,
+  );
 
-  const entries = located.map(({ name, lagged, index }): [string, Float64Array] => {
-    const values = columns.covariates(index);
-    return [name, lagged ? values.map((_, t) => values[t - 1] ?? 0) : values];
-  });
+  const entries = located.map(({ name, lagged, index }): [string, Float64Array] => [
+    name,
+    regressor(index, lagged),
+  ]);
   const model = {
     ...options,
     regressors: Object.fromEntries(entries.slice(0, regressors.length)),
     varianceRegressors: Object.fromEntries(entries.slice(regressors.length)),
   };
   const source = `${table.path}, column ${table.nameOf(index)}`;
-  return { source, fit: placed(source, () => fitInContext(columns.numbers(index), model, { feedback })) };
-}
-
-/** Leaving out a missing value would make neighbours of values that are not, so that is left to the user. */
-async function readWhole(
-  table: Table,
-  series: number,
-  regressors: number[],
-  feedback: Feedback,
-): Promise<Columns> {
-  const columns = await table.read({ numbers: [series], covariates: regressors });
-  const read = [
-    { name: table.nameOf(series), values: columns.numbers(series), kind: "residual" as const },
-    ...regressors.map((index) => ({
-      name: table.nameOf(index),
-      values: columns.covariates(index),
-      kind: "covariate" as const,
-    })),
-  ];
-  const faults = new FaultList();
-  const remedy =
-    "A series cannot have gaps. Fill them in, or delete those rows if the rest still form a series.";
-  columns.line.forEach((line, row) => {
-    for (const { name, values } of read) {
-      if (!Number.isNaN(values[row])) continue;
-      faults.add({ file: table.path, line, column: name, problem: "The value is missing.", remedy });
-    }
-  });
-  faults.throwIfAny();
-  checkForCodes(table.path, columns.line, read, feedback);
-
-  const afterGap = columns.line.findIndex((line, row, lines) => line > lines[row - 1] + 1);
-  if (table.columnCount === 1 && afterGap > 0) {
-    feedback.warn({
-      message: `${table.path}: empty lines, the first at line ${columns.line[afterGap - 1] + 1}, were passed over.`,
-      remedy: "If they stand for missing values, the values on either side have been taken as neighbours.",
-    });
-  }
-  return columns;
+  return { source, fit: placed(source, () => fitInContext(series, model, { feedback })) };
 }
 
 /** Fits one herd and trait, ordered, detrended and cleared of gross errors as in a run. Either may be left out if there is only one. */

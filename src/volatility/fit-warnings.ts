@@ -23,7 +23,17 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
   }
   const { residuals } = estimate;
   const offset = Math.abs(average(residuals)) / Math.sqrt(meanSquare(centred(residuals)));
-  if (!model.constant && offset > 0.5 && offset * Math.sqrt(residuals.length) > 4) {
+  const memory = firstAutocorrelation(residuals);
+  // A random walk of n values shows about 1 - 5 / n, and unrelated shocks 0 with a standard error of 1 / sqrt(n).
+  if (memory > 0.6 && memory * Math.sqrt(residuals.length) > 3.5) {
+    warnings.push({
+      message:
+        `Each residual is close to the one before it (autocorrelation ${memory.toFixed(2)}). The series looks like ` +
+        "levels, such as prices or body weights, but the model takes it for unrelated shocks.",
+      remedy:
+        "Fit its differences or returns, or model the mean with --mean constant and --arma, such as 1,0.",
+    });
+  } else if (!model.constant && offset > 0.5 && offset * Math.sqrt(residuals.length) > 4) {
     warnings.push({
       message: `The residuals have the mean ${short(average(residuals))}, which the model takes for variance.`,
       remedy: "Add --mean constant.",
@@ -49,6 +59,11 @@ export function profileWarnings(
       remedy: "The series says little about this model. Try a smaller one, or a tighter --restrict.",
     }));
   return [...dropped, ...unfinished];
+}
+
+function firstAutocorrelation(values: Float64Array): number {
+  const x = centred(values);
+  return average(x.map((value, t) => (t > 0 ? value * x[t - 1] : 0))) / meanSquare(x);
 }
 
 function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning {

@@ -12,6 +12,47 @@ const table = ["y,crash,age", ...[...y].map((value, t) => `${value},${crash[t]},
 const fit = (args: string, lines = table) =>
   herdvar("fit", scratch({ "s.csv": lines.join("\n") })("s.csv"), "--quiet", ...args.split(" "));
 
+describe("a downloaded series", () => {
+  const dated = (values: ArrayLike<number | string>, step = 1) => [
+    "when,y",
+    ...Array.from(
+      values,
+      (value, t) => `${new Date(Date.UTC(2020, 0, 1 + step * t)).toISOString()},${value}`,
+    ),
+  ];
+  const json = async (args: string, lines: string[]) =>
+    JSON.parse((await fit(`${args} --format json`, lines)).stdout);
+
+  it("gets a warning if its dates fall or jump back, and none if they rise", async () => {
+    expect((await fit("--column y", dated([...y], -1))).stderr).toMatch(
+      /column when: the dates fall.*line 3.*backwards/,
+    );
+    expect((await fit("--column y", dated([...y]).with(9, "2019-05-05,0.1"))).stderr).toMatch(
+      /go back 1 time.*line 10/,
+    );
+    expect((await fit("--column y", dated([...y]))).stderr).toBe("");
+  });
+
+  it("gets a warning if it holds levels, unless the mean allows for them", async () => {
+    let level = 100;
+    const prices = dated(y.map((shock) => (level += shock)));
+    expect((await fit("--column y --mean constant", prices)).stderr).toContain("looks like levels");
+    expect((await fit("--column y --mean constant --arma 1,0", prices)).stderr).not.toContain("levels");
+  });
+
+  it("loses missing values at either end, and keeps its regressors in step", async () => {
+    const args = "--column y --regressors age";
+    const padded = [table[0], "NA,0,3", "1,0,", ...table.slice(1), ",0,1"];
+    expect(await json(args, padded)).toEqual(await json(args, table));
+    const { stderr } = await herdvar(
+      "fit",
+      scratch({ "s.csv": padded.join("\n") })("s.csv"),
+      ...args.split(" "),
+    );
+    expect(stderr).toContain("2 rows at the start and 1 row at the end");
+  });
+});
+
 describe("one column", () => {
   it("prints the library's fit as JSON, at full precision", async () => {
     const { status, stdout } = await fit(

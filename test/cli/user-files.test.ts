@@ -160,3 +160,28 @@ describe("a code for no date", () => {
     expect((await dated(-100, -999, 300)).stderr).not.toMatch(/stands for no date/);
   });
 });
+
+describe("records that lack something", () => {
+  const PARTIAL = RECORDS.replace("6,A,132,F", "6,A,132,").replace(
+    "7,B,160",
+    ",B,150,M,4.1,6.1,0,0\n7,B,160",
+  );
+
+  it("give the results of a file without them under --bad-records skip, and keep their rows", async () => {
+    const lacking = folder(MODEL, { "r.csv": PARTIAL });
+    const without = folder(MODEL, { "r.csv": RECORDS.replace(/^6,.*\n/m, "") });
+    expect((await lacking.run("run", "--solve")).status).toBe(2);
+    const { stderr } = await lacking.run("run", "--solve", "--bad-records", "skip");
+    expect(stderr).toMatch(/column id: 1 record.*line 5[^]*column sex: 1 record.*line 4/);
+    await without.run("run", "--solve");
+    expect(lacking.read("run/solutions.csv")).toBe(without.read("run/solutions.csv"));
+    const weights = readCsv(lacking.path("run/weights.csv"));
+    expect(weights.map((row) => row.ww_weight !== "")).toEqual([true, true, false, false, true, true]);
+
+    await lacking.solve("again", "--bad-records", "skip", "--weights", lacking.path("run/weights.csv"));
+    const values = (name: string) => readCsv(lacking.path(name)).map(({ solution }) => Number(solution));
+    expect(values("again/solutions.csv")).toEqual(
+      values("run/solutions.csv").map((value) => expect.closeTo(value, 6)),
+    );
+  });
+});

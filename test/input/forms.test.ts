@@ -217,6 +217,11 @@ describe("refused, with the cause", () => {
       join(eachCell((cell) => `"${cell}"`)).replace('"NA"', '"NA'),
       /line 4: A quot/,
     ],
+    [
+      "an over-long quoted cell",
+      gzipSync(`${CLEAN}"${`${"x".repeat(999)}\n`.repeat(18_000)}",H,,1\n`),
+      /line 6: A cell in quotation marks.*limit of 16 MB/,
+    ],
     ["a totals row", CLEAN + "Total,,,-1233.735\n", /line 6: .*summary/],
     [
       "a row of units",
@@ -224,7 +229,11 @@ describe("refused, with the cause", () => {
       /line 2, column e: "kg" is not a number/,
     ],
     ["records above the header", join([CELLS[0], ...TABLE]), /line 1: This looks like a record/],
-    ["no animal", CLEAN.replace("4/06", "NA").replace("68E1234", ""), /line 2, column animal.*\n.*line 4/],
+    [
+      "no animal",
+      CLEAN.replace("02003", "NA").replace("68E1234", ""),
+      /line 2, column animal.*\n.*line 3.*\n.*--bad-records skip/,
+    ],
     ["infinity", CLEAN.replace("NA", "Inf"), /line 4, column e: "Inf" is not a number/],
     ["a dash, which may be zero", CLEAN.replace("NA", "-"), /"-" is not a number.\n.*--missing/],
     ["Cyrillic", iconv.encode("id,herd,date,e\n1,Заря,5,1\n", "cp1251"), /line 2: .*\n.*--encoding/],

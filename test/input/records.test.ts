@@ -133,9 +133,11 @@ describe.skipIf(!hasReferenceData)("real files", () => {
   });
 
   test("the merino rows without an ID are all counted", async () => {
-    const message = await refusal(
-      read("", { records: referenceFile("merino/merino.csv"), traits: [trait("Birwt")] }),
-    );
-    expect(message.match(/no animal ID/g)).toHaveLength(9);
+    const { notices, rows } = await read("", {
+      records: referenceFile("merino/merino.csv"),
+      traits: [trait("Birwt")],
+    });
+    expect(notices).toContain("9 rows with neither an animal ID nor a value");
+    expect([rows.length, rows[0][2]]).toEqual([4449, "1950"]);
   });
 });

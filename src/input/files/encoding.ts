@@ -52,31 +52,6 @@ export function isZip(head: Buffer): boolean {
   return startsWith(head, [0x50, 0x4b, 3, 4]);
 }
 
-const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
-  [/^d0cf11e0/, "an old Excel workbook (.xls), or one with a password"],
-  [/^504b0304/, "a zip archive or a workbook"],
-  [/^(425a683.314159|fd377a58|28b52ffd|377abcaf|526172211a)/, "packed in a way other than gzip"],
-  [/^255044462d/, "a PDF document"],
-  [/^(580a0000|5244583.0a)/, "saved in R's own format"],
-];
-
-export function refuseBinary(file: string, head: Buffer): void {
-  const magic = head.toString("hex", 0, 8);
-  const start = head.subarray(0, 1024);
-  // NUL pads fixed-width fields, so it counts only when there is little else.
-  const controls = start.filter((byte) => byte > 0 && byte < 0x20 && (byte < 9 || byte > 13)).length;
-  const zeros = start.filter((byte) => byte === 0).length;
-  const kind =
-    NOT_TEXT.find(([pattern]) => pattern.test(magic))?.[1] ??
-    (controls > 4 + start.length / 20 || zeros > 0.9 * start.length ? "not text" : undefined);
-  if (kind === undefined) return;
-  throw new InputError({
-    file,
-    problem: `The file is ${kind}.`,
-    remedy: "Save it as plain text, such as CSV.",
-  });
-}
-
 function startsWith(bytes: Buffer, mark: readonly number[]): boolean {
   return mark.every((byte, at) => bytes[at] === byte);
 }

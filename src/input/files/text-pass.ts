@@ -1,8 +1,9 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../messages/input-error.js";
 import { quoted } from "../../messages/phrases.js";
-import { codePages, encodingOf, refuseBinary, unitBytes, UTF8, WESTERN } from "./encoding.js";
+import { codePages, encodingOf, unitBytes, UTF8, WESTERN } from "./encoding.js";
 import { BytePass, type InputFile } from "./input-file.js";
+import { refuseBinary, refuseOtherFormats } from "./other-formats.js";
 import { formatBytes, LIMITS } from "../limits.js";
 
 export const LF = 0x0a;
@@ -49,6 +50,7 @@ export class TextPass implements AsyncIterable<Buffer> {
     for await (const chunk of this.bytes) {
       if (first) {
         first = false;
+        refuseOtherFormats(this.bytes.file.path, chunk);
         const encoding = (this.encoding = encodingOf(chunk, this.given));
         if (unitBytes(encoding ?? UTF8) === 1) refuseBinary(this.bytes.file.path, chunk);
         if (encoding !== undefined && encoding !== UTF8) decoder = (await codePages()).getDecoder(encoding);

@@ -1,6 +1,7 @@
 import type { Feedback } from "../../messages/feedback.js";
 import { counted, quoted } from "../../messages/phrases.js";
 import type { Batch } from "./data-rows.js";
+import { FixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import type { RowFaults } from "./row-faults.js";
 import { BLANKS } from "./row-splitter.js";
@@ -14,19 +15,29 @@ export class RowShapes {
   private readonly short = { count: 0, line: 0 };
   private readonly merged = { count: 0, line: 0 };
   private last = { text: "", line: 0 };
+  private fixedWidth: FixedWidth | undefined;
+  /** In a file of fixed width: the rows with more or fewer cells on the right, and those with cells out of place. */
+  uneven = 0;
+  private readonly shifted = { count: 0, line: 0 };
 
+  /** No column past the first `used` is read. */
   constructor(
     private readonly layout: Layout,
     private readonly faults: RowFaults,
+    private readonly used: number,
   ) {}
 
   take(batch: Batch): void {
     const { cells, rows, count } = batch;
     const { firstCell, line } = cells;
-    const { columnCount } = this.layout;
+    const { columnCount, delimiter } = this.layout;
+    if (batch.offset === 0 && delimiter === BLANKS && this.used < columnCount)
+      this.fixedWidth = FixedWidth.of(batch, this.used);
+    const { fixedWidth, shifted } = this;
     for (let i = 0; i < count; i++) {
       const row = rows[i];
       if (firstCell[row + 1] - firstCell[row] !== columnCount) this.takeRagged(batch, row);
+      else if (fixedWidth && !fixedWidth.holds(batch, row) && shifted.count++ === 0) shifted.line = line[row];
       if (line[row + 1] > line[row] + 1) this.takeTall(batch, row);
     }
     if (count === 0) return;
@@ -40,6 +51,13 @@ export class RowShapes {
       faults.add(last.line, () => ({
         problem: `The last row starts with ${quoted(last.text)}, so it is a summary and no record.`,
         remedy: "Delete the row.",
+      }));
+    }
+    // An empty field on the left and a blank in a name on the right leave the count of cells as it should be.
+    if (this.uneven > 0 && this.shifted.count > 0) {
+      faults.add(this.shifted.line, () => ({
+        problem: `The file has columns of fixed width, but the cells of ${counted(this.shifted.count, "row")} are out of place, first on this line.`,
+        remedy: "Write NA in any empty field, and line the cells up with those of the other rows.",
       }));
     }
     if (faults.total > 0) return;
@@ -61,12 +79,20 @@ export class RowShapes {
     }
   }
 
-  private takeRagged({ cells }: Batch, row: number): void {
+  private takeRagged(batch: Batch, row: number): void {
+    const { cells } = batch;
     const { columnCount, delimiter, header } = this.layout;
     const count = cells.cellCount(row);
     const line = cells.line[row];
     if (count < columnCount && delimiter !== BLANKS) {
       if (this.short.count++ === 0) this.short.line = line;
+      return;
+    }
+    if (
+      this.fixedWidth?.holds(batch, row) &&
+      (count > columnCount || this.fixedWidth.showsEmptyField(batch, row))
+    ) {
+      this.uneven++;
       return;
     }
     let cell = cells.firstCell[row] + columnCount;

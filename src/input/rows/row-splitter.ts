@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { InputError } from "../../messages/input-error.js";
-import { LIMITS } from "../limits.js";
+import { formatBytes, LIMITS } from "../limits.js";
 import { CR, LF, LINE_END } from "../files/text-pass.js";
 
 /** As a delimiter, any run of spaces and tabs. */
@@ -63,7 +63,14 @@ export class RowSplitter {
     }
     this.open = Buffer.from(this.bytes.subarray(this.scan()));
     this.openLine = this.line[this.count];
-    if (this.open.length > LIMITS.rowBytes) this.finish();
+    if (this.open.length > LIMITS.rowBytes) {
+      throw new StrayQuote({
+        file: this.file,
+        line: this.openLine,
+        problem: `A cell in quotation marks runs on for more than the limit of ${formatBytes(LIMITS.rowBytes)} for one row.`,
+        remedy: "Shorten the cell or leave its column out. If its opening mark is a stray one, delete that.",
+      });
+    }
   }
 
   /** Call after the last block. */
