@@ -1,7 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
-import type { Pedigree } from "../pedigree/pedigree.js";
+import { findInPedigree, type Pedigree } from "../pedigree/pedigree.js";
 import { checkModelSettings, checkRecords } from "./check-model.js";
 import { findDependent } from "./dependencies.js";
 import { fixedEffects, geneticEffects, randomEffects } from "./effects.js";
@@ -15,14 +15,8 @@ export function buildModel(
   feedback: Feedback,
 ): AnimalModel {
   const residual = checkModelSettings(settings);
-  const { codes, labels } = records.animal;
-  const inPedigree = Int32Array.from({ length: labels.size }, (_, code) => {
-    const found = pedigree.ids.findFrom(labels, code);
-    return found < pedigree.animals ? found : MISSING;
-  });
-  const animal = new Int32Array(records.count).map((_, row) =>
-    codes[row] === MISSING ? MISSING : inPedigree[codes[row]],
-  );
+  const animal = findInPedigree(pedigree, records.animal);
+  for (let row = 0; row < animal.length; row++) if (animal[row] >= pedigree.animals) animal[row] = MISSING;
   const traits = checkRecords(records, animal, settings);
 
   const context = { records, traits, pedigree, settings, feedback };

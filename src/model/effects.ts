@@ -1,10 +1,13 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import { compareLabels } from "../columns/natural-order.js";
+import { pickLabels } from "../columns/picked-labels.js";
+import { recode } from "../columns/recode.js";
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { unknownParentCodes } from "../pedigree/coded-rows.js";
-import type { Pedigree } from "../pedigree/pedigree.js";
+import { caseUnifier } from "../pedigree/id-spelling.js";
+import { findInPedigree, type Pedigree } from "../pedigree/pedigree.js";
 import { quoted } from "../messages/phrases.js";
 import {
   classNames,
@@ -47,7 +50,7 @@ export function fixedEffects({ records, traits, settings }: Context): FixedEffec
 export function geneticEffects(context: Context, animal: Int32Array, first: number): GeneticEffects {
   const { records, traits, pedigree, settings, feedback } = context;
   const components = geneticComponents(settings.traits);
-  const dam = animal.map((code) => (code === MISSING ? MISSING : pedigree.dam[code]));
+  const dam = recode(animal, pedigree.dam);
   const maternal = components.filter(({ kind }) => kind === "maternal").map(({ trait }) => traits[trait]);
   const lines = linesLacking(records, maternal, (row) => dam[row] === MISSING);
   if (lines.length > 0) {
@@ -66,7 +69,7 @@ export function randomEffects(context: Context, dam: Int32Array, start: number):
   return [...traitsByRandomEffect(settings.traits)].map(([name, indices]) => {
     const having = indices.map((j) => traits[j]);
     const dams = damColumn(context, name, dam);
-    const { levels, codes } = levelsInUse(dams ?? column(records.classes, name, settings), having);
+    const { levels, codes } = levelsInUse(dams ?? randomColumn(context, name), having);
     const lines = linesLacking(records, having, (row) => codes[row] === MISSING);
     if (lines.length > 0 && !dams) {
       throw new InputError({
@@ -90,6 +93,12 @@ export function randomEffects(context: Context, dam: Int32Array, start: number):
   });
 }
 
+/** Where IDs are matched in any letter case, so are the levels of an animal's permanent environment. */
+function randomColumn({ records, pedigree, settings }: Context, name: string): Factor {
+  const given = column(records.classes, name, settings);
+  return pedigree.ignoresCase && given.labels === records.animal.labels ? caseUnifier()(given) : given;
+}
+
 /** If the random effect `name` is the dam's, her IDs, with every code for an unknown dam made MISSING. */
 function damColumn(context: Context, name: string, dam: Int32Array): Factor | undefined {
   const { records, pedigree, settings, feedback } = context;
@@ -104,18 +113,23 @@ function damColumn(context: Context, name: string, dam: Int32Array): Factor | un
     return { labels: ids, codes: dam.map((code) => (code < animals ? code : MISSING)) };
   }
 
-  const { labels, codes } = given;
-  const inPedigree = Int32Array.from({ length: labels.size }, (_, code) => ids.findFrom(labels, code));
+  const inPedigree = findInPedigree(pedigree, given);
   // Under any other name, a column is the dam's when it mostly repeats the pedigree's dams; a few may be fostered.
   let agreement = 0;
-  codes.forEach((code, row) => {
-    if (code !== MISSING && dam[row] !== MISSING) agreement += inPedigree[code] === dam[row] ? 1 : -1;
-  });
+  for (let row = 0; row < dam.length; row++)
+    if (given.codes[row] !== MISSING && dam[row] !== MISSING)
+      agreement += inPedigree[row] === dam[row] ? 1 : -1;
   if (!named && agreement <= 0) return undefined;
-  const unknown = unknownParentCodes(labels, settings.unknownParents ?? []);
-  const isKnown = (code: number): boolean =>
-    code !== MISSING && !unknown.has(code) && inPedigree[code] < animals;
-  return { labels, codes: codes.map((code) => (isKnown(code) ? code : MISSING)) };
+
+  const unknownParents = settings.unknownParents ?? [];
+  const { labels, codes } = pedigree.ignoresCase ? caseUnifier(unknownParents)(given) : given;
+  const isUnknown = new Uint8Array(labels.size);
+  for (const code of unknownParentCodes(labels, unknownParents)) isUnknown[code] = 1;
+  const known = new Int32Array(codes.length).fill(MISSING);
+  for (let row = 0; row < codes.length; row++)
+    if (codes[row] !== MISSING && !isUnknown[codes[row]] && inPedigree[row] < animals)
+      known[row] = codes[row];
+  return { labels, codes: known };
 }
 
 function column<T>(columns: ReadonlyMap<string, T>, name: string, settings: ModelSettings): T {
@@ -130,17 +144,20 @@ function column<T>(columns: ReadonlyMap<string, T>, name: string, settings: Mode
 
 /** Keeps the levels that records of `traits` have, and codes them in natural order. */
 function levelsInUse(factor: Factor, traits: readonly ModelTrait[]): { levels: Labels; codes: Int32Array } {
-  const codes = new Int32Array(factor.codes.length).fill(MISSING);
-  for (const { phenotype } of traits)
-    for (let row = 0; row < codes.length; row++)
-      if (!Number.isNaN(phenotype[row])) codes[row] = factor.codes[row];
-
-  const level = new Int32Array(factor.labels.size).fill(MISSING);
+  const given = factor.codes;
+  const codes = new Int32Array(given.length).fill(MISSING);
+  const isUsed = new Uint8Array(factor.labels.size);
+  for (const { phenotype } of traits) {
+    for (let row = 0; row < given.length; row++) {
+      if (given[row] === MISSING || Number.isNaN(phenotype[row])) continue;
+      codes[row] = given[row];
+      isUsed[given[row]] = 1;
+    }
+  }
   const used: number[] = [];
-  for (const code of codes) if (code !== MISSING && level[code] === MISSING) level[code] = used.push(code);
-  const levels = new Labels();
-  for (const code of used.sort((a, b) => compareLabels(factor.labels, a, b)))
-    level[code] = levels.addFrom(factor.labels, code);
-  for (let row = 0; row < codes.length; row++) if (codes[row] !== MISSING) codes[row] = level[codes[row]];
-  return { levels, codes };
+  for (let code = 0; code < isUsed.length; code++) if (isUsed[code]) used.push(code);
+  used.sort((a, b) => compareLabels(factor.labels, a, b));
+  const level = new Int32Array(isUsed.length);
+  used.forEach((code, k) => (level[code] = k));
+  return { levels: pickLabels(factor.labels, Int32Array.from(used)), codes: recode(codes, level, codes) };
 }

@@ -7,6 +7,14 @@ import type { Settings } from "../settings/settings.js";
 
 export type ParentCodes = Pick<Settings, "unknownParents" | "geneticGroups">;
 
+export const ROLES = ["sire", "dam"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** Each ID's sire and dam, or MISSING. */
+export type Parents = Record<Role, Int32Array>;
+
+const NOT_YET_ADDED = -2;
+
 /** A pedigree's rows with their three columns in one set of IDs. */
 export interface CodedRows {
   readonly file: string;
@@ -40,21 +48,12 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
   for (const group of settings.geneticGroups) ids.add(group);
   const groups = ids.size;
 
-  const recode = ({ codes, labels }: Factor, wanted: (row: number) => boolean): Int32Array => {
-    const unknown = unknownParentCodes(labels, settings.unknownParents);
-    const known = new Int32Array(labels.size).fill(MISSING);
-    for (let group = 0; group < groups; group++) unknown.delete(labels.findFrom(ids, group));
-    return Int32Array.from({ length: count }, (_, row) => {
-      const code = codes[row];
-      if (code === MISSING || !wanted(row) || unknown.has(code)) return MISSING;
-      if (known[code] === MISSING) known[code] = ids.addFrom(labels, code);
-      return known[code];
-    });
-  };
-  const animal = recode(rows.animal, () => true);
+  const add = (column: Factor, animals?: Int32Array): Int32Array =>
+    addIds(ids, column, unknownCodes(column.labels, ids, groups, settings), animals);
+  const animal = add(rows.animal);
   const firstWithoutRow = ids.size;
-  const sire = recode(rows.sire, (row) => animal[row] !== MISSING);
-  const dam = recode(rows.dam, (row) => animal[row] !== MISSING);
+  const sire = add(rows.sire, animal);
+  const dam = add(rows.dam, animal);
 
   const faults = new FaultList();
   const nameless: string[] = [];
@@ -80,4 +79,49 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
     });
   }
   return { file, line, ids, groups, firstWithoutRow, animal, sire, dam };
+}
+
+/** A code that is listed as a genetic group is that group, even if it is 0. */
+function unknownCodes(labels: Labels, ids: Labels, groups: number, settings: ParentCodes): Set<number> {
+  const unknown = unknownParentCodes(labels, settings.unknownParents);
+  for (const code of unknown) {
+    const id = ids.findFrom(labels, code);
+    if (id !== MISSING && id < groups) unknown.delete(code);
+  }
+  return unknown;
+}
+
+/** Adds a column's labels to `ids`, and returns each row's code there. Rows without one of `animals` are passed over. */
+function addIds(
+  ids: Labels,
+  { codes, labels }: Factor,
+  unknown: Set<number>,
+  animals?: Int32Array,
+): Int32Array {
+  const idOf = new Int32Array(labels.size).fill(NOT_YET_ADDED);
+  for (const code of unknown) idOf[code] = MISSING;
+  const column = new Int32Array(codes.length).fill(MISSING);
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row];
+    if (code === MISSING || animals?.[row] === MISSING) continue;
+    if (idOf[code] === NOT_YET_ADDED) idOf[code] = ids.addFrom(labels, code);
+    column[row] = idOf[code];
+  }
+  return column;
+}
+
+/** The rows on which `column` holds each ID that is `wanted`. */
+export function rowsById(column: Int32Array, wanted: (id: number) => boolean): Map<number, number[]> {
+  const found = new Map<number, number[]>();
+  column.forEach((id, row) => {
+    if (id === MISSING || !wanted(id)) return;
+    if (found.has(id)) found.get(id)!.push(row);
+    else found.set(id, [row]);
+  });
+  return found;
+}
+
+export function describeLines({ line }: Pick<CodedRows, "line">, rows: readonly number[]): string {
+  const lines = rows.map((row) => String(line[row]));
+  return `${lines.length === 1 ? "line" : "lines"} ${listed(lines, 5)}`;
 }

@@ -1,17 +1,18 @@
 import type { Feedback } from "../messages/feedback.js";
+import { indexByKey } from "../numeric/sparse-rows.js";
+import { BATCH, ParentPedigree, UNKNOWN } from "./parent-pedigree.js";
 
 export interface Inbreeding {
   readonly inbreeding: Float64Array;
   readonly mendelianVariance: Float64Array;
 }
 
-/** Sires traced at once. In a deep pedigree they share most ancestors, so one walk serves them all. */
-const BATCH = 16;
-
 /**
- * Parents come before their offspring; any other code is an unknown parent. Each sire's relationships with his
- * mates are a column of A = T D T', found by one pass up the pedigree and one down (Colleau 2002), over just the
- * ancestors involved (Sargolzaei, Iwaisaki and Colleau 2005).
+ * An animal's inbreeding F is half the relationship between its parents, and its Mendelian sampling variance is
+ * d = 1 − ¼(1 + F of its sire) − ¼(1 + F of its dam), where an unknown parent's term is left out. Both hold under
+ * selfing too, since a parent's relationship with itself is 1 + F.
+ *
+ * Parents come before their offspring; any other code is an unknown parent.
  */
 export function computeInbreeding(sire: Int32Array, dam: Int32Array, feedback: Feedback): Inbreeding {
   const count = sire.length;
@@ -23,140 +24,50 @@ export function computeInbreeding(sire: Int32Array, dam: Int32Array, feedback: F
     Math.max(1e-12, 1 - explained(sire[animal]) - explained(dam[animal]));
 
   const parents = new ParentPedigree(sire, dam);
-  const offspring = possiblyInbred(parents, sire, dam);
-  for (let start = 0, end = 0; start < offspring.length; start = end) {
-    feedback.progress("Working out inbreeding", start / offspring.length);
-    // Sires of one generation need only the inbreeding of animals with earlier sires.
-    const generation = parents.generation[parents.slot[sire[offspring[start]]]];
-    const sires: number[] = [];
-    for (; end < offspring.length; end++) {
-      const slot = parents.slot[sire[offspring[end]]];
-      if (slot === sires.at(-1)) continue;
-      if (sires.length === BATCH || parents.generation[slot] !== generation) break;
-      sires.push(slot);
-    }
-    const batch = offspring.subarray(start, end);
-    const mates = batch.map((animal) => parents.slot[dam[animal]]);
-    const columns = batch.map((animal) => sires.indexOf(parents.slot[sire[animal]]));
-    const relationships = parents.relationships(sires, mates, columns, variance);
-    batch.forEach((animal, k) => (inbreeding[animal] = relationships[k] / 2));
+  const { starts, items: offspring } = indexByKey(siresOfPossiblyInbred(parents, sire, dam), parents.size);
+  let done = 0;
+  for (const sires of batchesOfSires(parents, starts)) {
+    feedback.progress("Working out inbreeding", done / offspring.length);
+    const families = sires.map((slot) => offspring.subarray(starts[slot], starts[slot + 1]));
+    const mates = families.map((family) => family.map((animal) => parents.slotOf(dam[animal])));
+    parents.relationships(sires, mates, variance, (column, k, relationship) => {
+      inbreeding[families[column][k]] = relationship / 2;
+      done++;
+    });
   }
   feedback.progress("Working out inbreeding", 1);
-  return { inbreeding, mendelianVariance: inbreeding.map((_, animal) => variance(animal)) };
+  const mendelianVariance = new Float64Array(count);
+  for (let animal = 0; animal < count; animal++) mendelianVariance[animal] = variance(animal);
+  return { inbreeding, mendelianVariance };
 }
 
-/** The animals whose parents may be related, by their sire's generation and then by sire. */
-function possiblyInbred({ slot, generation }: ParentPedigree, sire: Int32Array, dam: Int32Array): Int32Array {
-  const hasKin = new Uint8Array(generation.length);
-  const found: number[] = [];
+/** For each animal, its sire's slot if its parents may be related, and otherwise -1. */
+function siresOfPossiblyInbred(parents: ParentPedigree, sire: Int32Array, dam: Int32Array): Int32Array {
+  // A founder has no relatives until its first offspring, but is related to itself.
+  const hasKin = parents.generation.map((generation) => Number(generation > 1));
+  const sires = new Int32Array(sire.length).fill(-1);
   for (let animal = 0; animal < sire.length; animal++) {
-    const [his, hers] = [slot[sire[animal]] ?? 0, slot[dam[animal]] ?? 0];
-    // A founder is related to no animal that comes before its first offspring.
-    if ((hasKin[his] || generation[his] > 1) && (hasKin[hers] || generation[hers] > 1)) found.push(animal);
+    const his = parents.slotOf(sire[animal]);
+    const hers = parents.slotOf(dam[animal]);
+    if (his !== UNKNOWN && hers !== UNKNOWN && (his === hers || (hasKin[his] && hasKin[hers])))
+      sires[animal] = his;
     hasKin[his] = hasKin[hers] = 1;
-    hasKin[0] = 0;
   }
-  return Int32Array.from(
-    found.sort((a, b) => generation[slot[sire[a]]] - generation[slot[sire[b]]] || sire[a] - sire[b]),
-  );
+  return sires;
 }
 
-/** The animals that have offspring, in slots from 1. Slot 0 is the unknown parent. */
-class ParentPedigree {
-  readonly slot: Int32Array;
-  /** By slot; 1 for a founder. */
-  readonly generation: Int32Array;
-  private readonly animal: Int32Array;
-  private readonly sire: Int32Array;
-  private readonly dam: Int32Array;
-  /** Slots × BATCH, all zero between calls. */
-  private readonly columns: Float64Array;
-  /** A bit for each slot, all clear between calls. */
-  private readonly marks: Int32Array;
-  private readonly lists: readonly [Int32Array, Int32Array];
-
-  constructor(sire: Int32Array, dam: Int32Array) {
-    const slot = (this.slot = new Int32Array(sire.length));
-    for (const parents of [sire, dam])
-      for (const id of parents) if (id >= 0 && id < slot.length) slot[id] = 1;
-    const animals = [-1];
-    for (let id = 0; id < slot.length; id++) if (slot[id]) slot[id] = animals.push(id) - 1;
-    const size = animals.length;
-    this.animal = Int32Array.from(animals);
-    this.sire = this.animal.map((id) => slot[sire[id]] ?? 0);
-    this.dam = this.animal.map((id) => slot[dam[id]] ?? 0);
-    this.generation = new Int32Array(size);
-    for (let at = 1; at < size; at++)
-      this.generation[at] = 1 + Math.max(this.generation[this.sire[at]], this.generation[this.dam[at]]);
-    this.columns = new Float64Array(size * BATCH);
-    this.marks = new Int32Array((size >> 5) + 1);
-    this.lists = [new Int32Array(size), new Int32Array(size)];
+/**
+ * The slots of the sires that have offspring in `starts`, oldest generation first. A batch keeps to one generation,
+ * because a sire's relationships need the inbreeding of his ancestors, whose own sires are of earlier ones.
+ */
+function batchesOfSires({ generation }: ParentPedigree, starts: Int32Array): number[][] {
+  const sires: number[] = [];
+  for (let slot = 1; slot < generation.length; slot++) if (starts[slot + 1] > starts[slot]) sires.push(slot);
+  const batches: number[][] = [];
+  for (const slot of sires.sort((a, b) => generation[a] - generation[b] || a - b)) {
+    const batch = batches.at(-1);
+    if (batch && batch.length < BATCH && generation[batch[0]] === generation[slot]) batch.push(slot);
+    else batches.push([slot]);
   }
-
-  /** The relationship of each `mates[k]` with `sires[columnOf[k]]`. */
-  relationships(
-    sires: readonly number[],
-    mates: Int32Array,
-    columnOf: Int32Array,
-    mendelianVariance: (animal: number) => number,
-  ): Float64Array {
-    const { columns, sire, dam, animal } = this;
-    const width = sires.length;
-    const upward = this.ancestors(sires, this.lists[0]);
-    const downward = this.ancestors(mates, this.lists[1]);
-
-    sires.forEach((slot, column) => (columns[slot * BATCH + column] = 1));
-    for (let k = 0; k < upward.length; k++) {
-      const slot = upward[k];
-      const variance = mendelianVariance(animal[slot]);
-      let his = sire[slot] * BATCH;
-      let hers = dam[slot] * BATCH;
-      for (let own = slot * BATCH, end = own + width; own < end; own++) {
-        const share = columns[own];
-        columns[his++] += 0.5 * share;
-        columns[hers++] += 0.5 * share;
-        columns[own] = share * variance;
-      }
-    }
-    columns.fill(0, 0, BATCH);
-    for (let k = downward.length - 1; k >= 0; k--) {
-      const slot = downward[k];
-      let his = sire[slot] * BATCH;
-      let hers = dam[slot] * BATCH;
-      for (let own = slot * BATCH, end = own + width; own < end; own++)
-        columns[own] += 0.5 * (columns[his++] + columns[hers++]);
-    }
-
-    const found = Float64Array.from(mates, (slot, k) => columns[slot * BATCH + columnOf[k]]);
-    this.clear(upward, width);
-    this.clear(downward, width);
-    return found;
-  }
-
-  private clear(slots: Int32Array, width: number): void {
-    const { columns } = this;
-    for (let k = 0; k < slots.length; k++)
-      for (let at = slots[k] * BATCH, end = at + width; at < end; at++) columns[at] = 0;
-  }
-
-  /** `slots` and all their ancestors, youngest first. */
-  private ancestors(slots: Iterable<number>, list: Int32Array): Int32Array {
-    const { marks, sire, dam } = this;
-    let youngest = 0;
-    for (const slot of slots) {
-      marks[slot >> 5] |= 1 << slot;
-      youngest = Math.max(youngest, slot);
-    }
-    let count = 0;
-    for (let word = youngest >> 5; word >= 0; word--) {
-      while (marks[word] !== 0) {
-        const slot = (word << 5) + 31 - Math.clz32(marks[word]);
-        marks[sire[slot] >> 5] |= 1 << sire[slot];
-        marks[dam[slot] >> 5] |= 1 << dam[slot];
-        marks[word] &= ~(1 << slot);
-        if (slot > 0) list[count++] = slot;
-      }
-    }
-    return list.subarray(0, count);
-  }
+  return batches;
 }

@@ -2,19 +2,29 @@ import type { Records } from "../columns/records.js";
 import { checkModelSettings, checkRecords } from "../model/check-model.js";
 import { buildModel } from "../model/build-model.js";
 import type { AnimalModel } from "../model/model.js";
+import { checkRepeatedIds } from "../model/repeated-ids.js";
 import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
-import { readPedigreeRows } from "../input/pedigree-rows.js";
+import { dateMeaning } from "../input/date-meaning.js";
+import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
 import type { Needs } from "../input/record-columns.js";
 import { readRecords, type RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
-import { buildPedigree, checkPedigree, type Pedigree } from "../pedigree/pedigree.js";
+import { checkPedigree } from "../pedigree/check-pedigree.js";
+import { buildPedigree, type Pedigree } from "../pedigree/pedigree.js";
 import type { Settings } from "../settings/settings.js";
 
 export interface LoadedModel {
   readonly model: AnimalModel;
   /** The pedigree file. */
   readonly source: Source;
+}
+
+/** What the caller of `loadModel` may know already. */
+export interface AlreadyRead {
+  /** The name of the records' date column, which may say whether they are birth dates. */
+  readonly dateColumn?: string;
+  readonly pedigree?: PedigreeFile;
 }
 
 /** Refuses settings that describe no whole animal model. It reads nothing, so call it before long work. */
@@ -34,16 +44,20 @@ export async function loadModel(
   settings: Settings,
   records: Records,
   feedback: Feedback,
+  known: AlreadyRead = {},
 ): Promise<LoadedModel> {
   checkSolvable(settings);
-  const { rows, source } = await readPedigreeRows(settings, feedback);
+  const { rows, source } = known.pedigree ?? (await readPedigreeRows(settings, feedback, { records }));
+  const meaning = dateMeaning(known.dateColumn ?? settings.columns.date);
   let pedigree: Pedigree;
   try {
-    pedigree = buildPedigree(rows, records, settings, feedback);
+    pedigree = buildPedigree(rows, { ...records, dateMeaning: meaning }, settings, feedback);
   } catch (error) {
     throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
   }
-  return { model: buildModel(records, pedigree, settings, feedback), source };
+  const model = buildModel(records, pedigree, settings, feedback);
+  checkRepeatedIds(model, records, { file: settings.records, hasBirthDates: meaning === "birth" }, feedback);
+  return { model, source };
 }
 
 /** `readRecords` for an animal model: if the records are refused, the pedigree's faults are listed with theirs. */

@@ -1,4 +1,5 @@
 import { withResiduals } from "../columns/records.js";
+import { reconcileRecords } from "../evaluation/reconcile-records.js";
 import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
 import type { Feedback } from "../messages/feedback.js";
@@ -9,6 +10,7 @@ import { listed, quoted } from "../messages/phrases.js";
 import type { Settings } from "../settings/settings.js";
 import { SOLVER_EXPORTS } from "../solvers/table.js";
 import type { RunResults } from "../output/run-results.js";
+import type { DatedRecords } from "./birth-dates.js";
 
 export interface Loaded {
   /** Its records have their residuals. */
@@ -32,23 +34,32 @@ export async function loadWithResiduals(
 
   const needs = {
     dates: true,
+    datesElsewhere: settings.pedigree !== undefined,
     causes: true,
     residuals: residualsFrom === "records",
     model: solver !== undefined || exportsEffects(settings),
   };
-  const file = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
+  const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
   if (settings.export.includes("columns")) {
     const { checkAppendedNames } = await import("../output/appended-columns.js");
-    checkAppendedNames(file);
+    checkAppendedNames(read);
   }
-  const sources = [file.source];
+  const sources = [read.source];
   if (residualsFrom === "residual-file") {
     const { readResidualFile } = await import("../solvers/residual-file.js");
-    sources.push(await readResidualFile(settings, file, feedback));
+    sources.push(await readResidualFile(settings, read, feedback));
   }
-  if (solver === undefined) return { file, residualsFrom, sources };
+  const { file: dated, pedigree }: DatedRecords = needs.datesElsewhere
+    ? await (await import("./birth-dates.js")).withBirthDates(read, settings, solver !== undefined, feedback)
+    : { file: read };
+  const file = { ...dated, records: reconcileRecords(dated.records, settings, feedback) };
+  if (solver === undefined)
+    return { file, residualsFrom, sources: pedigree ? [...sources, pedigree.source] : sources };
 
-  const { model, source } = await solver.loadModel(settings, file.records, feedback);
+  const { model, source } = await solver.loadModel(settings, file.records, feedback, {
+    dateColumn: file.columns.date,
+    pedigree,
+  });
   sources.push(source);
   if (residualsFrom !== "solved") return { file, residualsFrom, sources, model };
 

@@ -1,0 +1,35 @@
+import type { Feedback } from "../messages/feedback.js";
+import type { Settings } from "../settings/settings.js";
+import { dateColumnNames } from "./date-columns.js";
+import { openTable } from "./open-table.js";
+import type { Table } from "./table.js";
+import { isUsualName } from "./usual-names.js";
+
+/** Opens a pedigree. Names such as Parent1 look like IDs, so a first row that passed for an animal gets a second look. */
+export async function openPedigree(
+  file: string,
+  given: Settings["pedigreeColumns"],
+  settings: Settings,
+  feedback: Feedback,
+): Promise<Table> {
+  const named = [given.animal, given.sire, given.dam].filter((name) => name !== undefined);
+  const open = (names: readonly string[]): Promise<Table> =>
+    openTable(file, settings, feedback, { names, roles: ["animal", "sire", "dam"] });
+  const table = await open([...named, ...dateColumnNames(given.date)]);
+  const { sample } = table.layout;
+  return !table.header && startsWithHeader(sample, named.length > 0) ? open(sample[0]) : table;
+}
+
+/** "K101" and "K7" have one shape. */
+const shapeOf = (cell: string): string => cell.replace(/\d+/g, "#");
+
+/** A header's cells are words with a digit at most, and have shapes that no cell below them has. */
+function startsWithHeader(sample: readonly (readonly string[])[], areColumnsGiven: boolean): boolean {
+  const [first = [], ...rest] = sample;
+  const cells = first.filter((cell) => cell !== "").slice(0, 4);
+  const shapes = new Set(rest.flat().map(shapeOf));
+  const isName = (cell: string): boolean => /^\p{L}\D*\d?\D*$/u.test(cell) && !shapes.has(shapeOf(cell));
+  if (cells.length < 2 || rest.length === 0 || !cells.every(isName)) return false;
+  if (first.some((cell) => isUsualName(cell))) return true;
+  return !areColumnsGiven && rest.length >= 5 && rest.every(([id]) => /\d/.test(id));
+}

@@ -1,0 +1,113 @@
+import { MISSING } from "../columns/labels.js";
+import { recode } from "../columns/recode.js";
+import type { Dates, Records } from "../columns/records.js";
+import { resized, sharedArray } from "../columns/shared.js";
+import { dateMeaning } from "../input/date-meaning.js";
+import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
+import type { RecordsFile } from "../input/records.js";
+import { noColumnFor } from "../input/usual-names.js";
+import { recordFeedback, type Feedback } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
+import { counted, quoted } from "../messages/phrases.js";
+import { datesById, mostlyAgree } from "../pedigree/births.js";
+import { caseUnifier, matchIds } from "../pedigree/id-spelling.js";
+import type { Settings } from "../settings/settings.js";
+
+export interface DatedRecords {
+  readonly file: RecordsFile;
+  /** If it was read. */
+  readonly pedigree?: PedigreeFile;
+}
+
+/**
+ * Gives the records that have no date their animal's birth date from the pedigree. Gaps in a column of the records
+ * are filled only if that column holds birth dates too. Without `hasModel`, the pedigree is read for nothing else.
+ */
+export async function withBirthDates(
+  file: RecordsFile,
+  settings: Settings,
+  hasModel: boolean,
+  feedback: Feedback,
+): Promise<DatedRecords> {
+  const { records, columns } = file;
+  if (columns.date === undefined) return withAllDates(file, settings, feedback);
+  const meaning = dateMeaning(columns.date);
+  if (meaning === "recording" || !records.date.days.some(Number.isNaN)) return { file };
+
+  const pedigree =
+    hasModel || settings.pedigreeColumns.date !== undefined
+      ? await readPedigreeRows(settings, feedback, { records })
+      : await readIfPossible(settings, records, feedback);
+  const births = pedigree && birthsOfRecords(records, pedigree, settings);
+  const { kind, days: own } = records.date;
+  const unused = { file, pedigree: hasModel ? pedigree : undefined };
+  if (!pedigree || births?.kind !== kind || !(meaning === "birth" || mostlyAgree(own, births.days)))
+    return unused;
+
+  const days = resized(own, own.length);
+  const gaps = [...own.keys()].filter((row) => Number.isNaN(own[row]) && !Number.isNaN(births.days[row]));
+  if (gaps.length === 0) return unused;
+  for (const row of gaps) days[row] = births.days[row];
+  feedback.notice(
+    `The birth dates in ${pedigree.rows.file} are used for ${counted(gaps.length, "record")} without a date.`,
+  );
+  return { file: { ...file, records: { ...records, date: { kind, days } } }, pedigree };
+}
+
+async function withAllDates(
+  file: RecordsFile,
+  settings: Settings,
+  feedback: Feedback,
+): Promise<DatedRecords> {
+  const { records, table } = file;
+  const pedigree = await readPedigreeRows(settings, feedback, { records, dates: true });
+  const date = birthsOfRecords(records, pedigree, settings);
+  if (!date)
+    throw noColumnFor(table, "the birth date", "--date or, if it is in the pedigree, pedigreeColumns.date");
+
+  const { codes, labels } = records.animal;
+  const undated = [...codes.keys()].filter((row) => codes[row] !== MISSING && Number.isNaN(date.days[row]));
+  if (undated.length > 0) {
+    const [first] = undated;
+    const problem = `The records have no dates, and the pedigree has none for ${counted(undated.length, "record")}, such as that of ${quoted(labels.text(codes[first]))} on line ${records.line[first]} of ${table.path}.`;
+    const remedy =
+      "Give each recorded animal a row and a birth date there. If the files write IDs in different letter case, add --id-case ignore.";
+    if (date.days.every(Number.isNaN)) throw new InputError({ file: pedigree.rows.file, problem, remedy });
+    feedback.warn({ message: `${pedigree.rows.file}: ${problem}`, remedy });
+  }
+  feedback.notice(
+    `${table.path} has no date column, so each record has its animal's birth date from ${pedigree.rows.file}.`,
+  );
+  return { file: { ...file, records: { ...records, date } }, pedigree };
+}
+
+/** A run from given residuals can do without its pedigree, so a fault there does not stop it. */
+async function readIfPossible(
+  settings: Settings,
+  records: Records,
+  feedback: Feedback,
+): Promise<PedigreeFile | undefined> {
+  try {
+    return await readPedigreeRows(settings, recordFeedback(), { records });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    feedback.notice(`No birth dates are taken from the pedigree. ${error.faults[0].problem}`);
+    return undefined;
+  }
+}
+
+/** By record. An ID whose rows disagree has no date. */
+function birthsOfRecords(
+  { animal }: Records,
+  { rows }: PedigreeFile,
+  { idCase }: Settings,
+): Dates | undefined {
+  if (!rows.birth) return undefined;
+  const ignoresCase = idCase === "ignore";
+  const { codes, labels } = ignoresCase ? caseUnifier()(rows.animal) : rows.animal;
+  const byId = datesById({ animal: codes, date: rows.birth }, labels.size).days;
+  const ids = recode(animal.codes, matchIds(animal.labels, labels, ignoresCase));
+  const days = sharedArray(Float64Array, ids.length);
+  for (let row = 0; row < ids.length; row++) days[row] = ids[row] === MISSING ? NaN : byId[ids[row]];
+  return { kind: rows.birth.kind, days };
+}
