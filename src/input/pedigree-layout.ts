@@ -134,7 +134,11 @@ function findParents(
       objection: each.column.objection(records),
     }));
   const usual = later.slice(0, 2);
-  const possible = later.filter(({ column, objection }) => column.distinct > 0 && !objection);
+  // Further to the right, words without a digit are more likely remarks or breeds than the names of parents.
+  const possible = later.filter(
+    ({ column, objection, isLinked }, k) =>
+      !objection && column.ids.some((id) => k < 2 || isLinked || /\d/.test(id)),
+  );
   const rivals = possible.filter((each) => !usual.includes(each));
   const linked = possible.filter(({ isLinked }) => isLinked);
   const names = (some: typeof later): string => listed(some.map(({ index }) => table.nameOf(index)));

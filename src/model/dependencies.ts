@@ -1,40 +1,67 @@
-import { MISSING } from "../columns/labels.js";
 import type { Feedback } from "../messages/feedback.js";
-import { SparseLdl } from "../numeric/sparse-ldl.js";
 import { counted, listed, quoted } from "../messages/phrases.js";
-import { eliminationOrder, fixedBlocks, solveBlock, standardise, type FixedBlock } from "./fixed-blocks.js";
-import { addEffects, addTotals, fixedIncidence } from "./incidence.js";
+import { factoriseGroups } from "./few-groups.js";
+import { eliminationOrder, fixedBlocks, standardise, type FixedBlock } from "./fixed-blocks.js";
+import { eliminateGroups } from "./many-groups.js";
 import type { AnimalModel, FixedEffect } from "./model.js";
 
 type Model = Omit<AnimalModel, "dependent">;
 
-/** A column whose own sum of squares is below this, per record of the trait, is taken to have none. */
+/** A sum of squares below this, per record of the trait, is taken to be rounding error. */
 const NEGLIGIBLE = 1e-11;
 
+/** With no more genetic groups than this, it is quickest to factorise their equations. */
+const FEW_GROUPS = 100;
+
 /**
- * The equations to set to zero so that the others have one solution. The choice rests on the design alone, so
- * solutions under different weights can be compared.
+ * The equations whose solutions are set to zero, so that the others have just one.
+ *
+ * The mixed model equations are singular when the columns of the fixed effects, X, and of the genetic groups, ZQ, are
+ * linearly dependent. As `lm` does in R, the columns are taken in a fixed order, and one is dropped if those before it
+ * explain it fully. No weights are involved, so solutions under different weights can be compared.
  */
 export function findDependent(model: Model, feedback: Feedback): Int32Array {
-  const dependent = model.traits.flatMap(({ name, phenotype }, trait) => {
-    const recorded = new Float64Array(model.count).map((_, row) => Number(!Number.isNaN(phenotype[row])));
-    const negligible = NEGLIGIBLE * recorded.reduce((sum, one) => sum + one, 0);
-    const effects = eliminationOrder(model.fixed, trait).map(standardise);
-    const [main, ...apart] = fixedBlocks(effects, recorded, (_, left) => (left > negligible ? left : 0));
-    const fixed = [...main.equations.filter((_, row) => main.factor.pivots[row] === 0)];
-    for (const effect of apart.flatMap((block) => block.effects)) {
-      fixed.push(effect.first);
-      feedback.notice(
-        `${name}: ${quoted(effect.name)} has too many levels to check against the other fixed effects. If they are confounded with it, only their sums have a meaning.`,
-      );
-    }
-    describeFixed(name, effects, fixed, feedback);
-    return [...fixed, ...dependentGroups(model, trait, main, negligible, feedback)];
+  const dependent = model.traits.flatMap(({ phenotype }, trait) => {
+    const recorded = new Float64Array(model.count);
+    let records = 0;
+    for (let row = 0; row < recorded.length; row++)
+      records += recorded[row] = Number.isNaN(phenotype[row]) ? 0 : 1;
+    const negligible = NEGLIGIBLE * records;
+    const { equations, block } = dependentFixed(model, trait, recorded, negligible, feedback);
+    return [...equations, ...dependentGroups(model, trait, block, negligible, feedback)];
   });
   return Int32Array.from(dependent).sort();
 }
 
-/** One level of each further class is the usual thing, and goes without saying. */
+/**
+ * In X'X = L D L', the pivot of a column in D is its residual sum of squares after regression on the columns before
+ * it, so the dependent columns are those with a negligible pivot. `block` holds the factor.
+ */
+function dependentFixed(
+  model: Model,
+  trait: number,
+  recorded: Float64Array,
+  negligible: number,
+  feedback: Feedback,
+): { equations: number[]; block: FixedBlock } {
+  const { name } = model.traits[trait];
+  const effects = eliminationOrder(model.fixed, trait).map(standardise);
+  const [block, ...unchecked] = fixedBlocks(effects, recorded, (_, pivot) =>
+    pivot > negligible ? pivot : 0,
+  );
+  const equations = [...block.equations.filter((_, row) => block.factor.pivots[row] === 0)];
+  // The columns of any class sum to the same as those of the first, so one of its levels is sure to be dependent.
+  for (const effect of unchecked.flatMap((other) => other.effects)) {
+    equations.push(effect.first);
+    feedback.notice(
+      `${name}: ${quoted(effect.name)} has too many levels to check against the other fixed effects. If they are confounded with it, only their sums have a meaning.`,
+    );
+  }
+  describeFixed(name, effects, equations, feedback);
+  return { equations, block };
+}
+
+/** Tells the user what was set to zero, except for the one level that every class after the first must lose. */
 function describeFixed(
   trait: string,
   effects: readonly FixedEffect[],
@@ -56,7 +83,10 @@ function describeFixed(
   }
 }
 
-/** Of the trait's group effects, those whose columns of ZQ add nothing to the fixed effects and the later groups. */
+/**
+ * The trait's group effects that the fixed effects and the other groups explain fully. Where there is a choice, a
+ * maternal effect is dropped before a direct one, and a group before those that are listed after it.
+ */
 function dependentGroups(
   model: Model,
   trait: number,
@@ -64,66 +94,31 @@ function dependentGroups(
   negligible: number,
   feedback: Feedback,
 ): number[] {
-  const { pedigree, genetic } = model;
-  const { animals, ids, sire, dam } = pedigree;
-  const { name, phenotype } = model.traits[trait];
-  const groups = Array.from({ length: ids.size - animals }, (_, k) => ids.size - 1 - k);
-  if (groups.length === 0) return [];
-  const components = genetic.components.flatMap(({ kind, trait: own }, component) => {
-    if (own !== trait) return [];
-    const carriers = kind === "direct" ? genetic.animal : genetic.dam;
-    const codes = carriers.map((code, row) => (Number.isNaN(phenotype[row]) ? MISSING : code));
-    return [{ kind, component, incidence: { codes, first: 0, stride: 1, traits: [0] } }];
-  });
-  const candidates = components.flatMap((component) => groups.map((group) => ({ ...component, group })));
-  const fixed = block.effects.map((effect) => ({ ...fixedIncidence(effect), traits: [0] }));
+  const { animals, ids } = model.pedigree;
+  const { components, first } = model.genetic;
+  const { name } = model.traits[trait];
+  const groups = ids.size - animals;
+  const own = [...components.keys()].filter((c) => components[c].trait === trait).reverse();
+  if (groups === 0 || own.length === 0) return [];
 
-  const byAnimal = new Float64Array(ids.size);
-  const byRecord = new Float64Array(model.count);
-  const byLevel = new Float64Array(genetic.first);
-  const [starts, columns, values]: number[][] = [[0], [], []];
-  candidates.forEach(({ incidence, group }, row) => {
-    feedback.progress(`Checking the genetic groups of ${name}`, row / candidates.length);
-    byAnimal.fill(0)[group] = 1;
-    for (let animal = 0; animal < animals; animal++) {
-      if (sire[animal] !== MISSING) byAnimal[animal] += byAnimal[sire[animal]] / 2;
-      if (dam[animal] !== MISSING) byAnimal[animal] += byAnimal[dam[animal]] / 2;
-    }
-    addEffects(incidence, byAnimal, byRecord.fill(0), 1);
+  const design = { model, trait, kinds: own.map((c) => components[c].kind), block };
+  const progress = (fraction: number): void =>
+    feedback.progress(`Checking the genetic groups of ${name}`, fraction);
+  const columns =
+    groups <= FEW_GROUPS ? factoriseGroups(design, negligible, progress) : eliminateGroups(design, progress);
+  progress(1);
 
-    // What the fixed effects leave of this column, multiplied into the columns before it.
-    byLevel.fill(0);
-    for (const effect of fixed) addTotals(effect, byRecord, 1, byLevel);
-    solveBlock(block, byLevel, byLevel);
-    for (const equation of block.equations) byLevel[equation] *= -1;
-    for (const effect of fixed) addEffects(effect, byLevel, byRecord, 1);
-    components.forEach((other, k) => {
-      addTotals(other.incidence, byRecord, 1, byAnimal.fill(0));
-      for (let animal = animals - 1; animal >= 0; animal--) {
-        if (sire[animal] !== MISSING) byAnimal[sire[animal]] += byAnimal[animal] / 2;
-        if (dam[animal] !== MISSING) byAnimal[dam[animal]] += byAnimal[animal] / 2;
-      }
-      for (let column = k * groups.length; column <= Math.min(row, (k + 1) * groups.length - 1); column++) {
-        columns.push(column);
-        values.push(byAnimal[candidates[column].group]);
-      }
-    });
-    starts.push(columns.length);
-  });
-  feedback.progress(`Checking the genetic groups of ${name}`, 1);
-
-  const limits = { elements: Infinity, multiplications: Infinity };
-  const { pivots } = SparseLdl.of({ starts, columns, values }, limits, (_, left) =>
-    left > negligible ? left : 0,
-  )!;
-  const dependent = candidates.filter((_, row) => pivots[row] === 0).reverse();
+  const dependent = columns.map((column) => ({
+    group: animals + (column % groups),
+    component: own[Math.floor(column / groups)],
+  }));
   if (dependent.length > 0) {
-    const names = dependent.map(({ kind, group }) => `${quoted(ids.text(group))} ${kind}`);
+    const names = dependent.map(
+      ({ group, component }) => `${quoted(ids.text(group))} ${components[component].kind}`,
+    );
     feedback.notice(
       `${name}: the solutions are relative to these genetic groups, set to 0: ${listed(names)}.`,
     );
   }
-  return dependent.map(
-    ({ group, component }) => genetic.first + group * genetic.components.length + component,
-  );
+  return dependent.map(({ group, component }) => first + group * components.length + component);
 }

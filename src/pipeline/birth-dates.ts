@@ -39,10 +39,12 @@ export async function withBirthDates(
       ? await readPedigreeRows(settings, feedback, { records })
       : await readIfPossible(settings, records, feedback);
   const births = pedigree && birthsOfRecords(records, pedigree, settings);
-  const { kind, days: own } = records.date;
+  const own = records.date.days;
   const unused = { file, pedigree: hasModel ? pedigree : undefined };
-  if (!pedigree || births?.kind !== kind || !(meaning === "birth" || mostlyAgree(own, births.days)))
-    return unused;
+  if (!pedigree || !births) return unused;
+  const { kind } = births;
+  const areAlike = kind === records.date.kind && (meaning === "birth" || mostlyAgree(own, births.days));
+  if (!areAlike && !own.every(Number.isNaN)) return unused;
 
   const days = resized(own, own.length);
   const gaps = [...own.keys()].filter((row) => Number.isNaN(own[row]) && !Number.isNaN(births.days[row]));
