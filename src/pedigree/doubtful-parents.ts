@@ -46,7 +46,7 @@ export function checkDoubtfulParents(
       .sort((a, b) => b.count - a.count)
       .map(({ id, count }) => `${quoted(ids.text(id))} (${formatCount(count)} offspring)`);
     feedback.warn({
-      message: `${file}: ${counted(shown.length, "parent looks like a code for an unknown one, but is", "parents look like codes for an unknown one, but each is")} taken as an animal: ${listed(shown, 10)}.`,
+      message: `${file}: ${counted(shown.length, "parent looks like a code, but is", "parents look like codes, but each is")} taken as an animal: ${listed(shown, 10)}.`,
       remedy: REMEDY,
     });
   }
