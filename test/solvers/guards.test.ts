@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { scratch } from "../support/files.js";
+import { exportTo, numbersOf, readResiduals } from "./support.js";
+
+const recordsOf = (text: string) => scratch({ "records.csv": text })("records.csv");
+
+test("a table of residuals with an animal's dates in another order is refused", async () => {
+  const config = { records: recordsOf("animal,date,a\nA,2020-01-01,5\nA,2021-01-01,9\n"), traits: { a: {} } };
+  const rows = ["A,2020-01-01,-2", "A,2021-01-01,2"];
+  const read = (lines: string[]) =>
+    readResiduals(config, scratch({ "e.csv": `animal,date,a\n${lines.join("\n")}\n` })("e.csv"), "csv");
+  expect((await read(rows)).residuals).toEqual([[-2, 2]]);
+  await expect(read(rows.toReversed())).rejects.toThrow(/dated 2021-01-01, but its record .* 2020-01-01/);
+});
+
+test("WOMBAT's rows, one for each trait, are not exported as whole records", async () => {
+  const path = scratch({ "data.txt": "1 7 10\n2 7 200\n", "Residuals.dat": "1 9 10\n-3 203 200\n" });
+  const traits = { a: { phenotype: 3 }, b: { phenotype: 3 } };
+  const config = { records: path("data.txt"), columns: { animal: 2 }, traits, export: ["dmu"] };
+  await expect(readResiduals(config, path("Residuals.dat"), "wombat")).rejects.toThrow(/for WOMBAT alone/);
+});
+
+test("records without a group share a code of their own, with a warning", async () => {
+  const config = { records: recordsOf("animal,cg,a\n1,x,5\n2,,6\n3,,7\n"), traits: { a: { group: "cg" } } };
+  const { path, warnings } = await exportTo("dmu", config, [[1, 1, 1]], [[1]]);
+  expect(numbersOf(path("records.dat")).map((row) => row[1])).toEqual([1, 2, 2]);
+  expect(warnings).toEqual([expect.stringContaining('2 records without a level of "cg" share the code 2')]);
+});
+
+test("a value below every missing code is refused, not exported as missing", async () => {
+  const config = { records: recordsOf("animal,a\n1,-2000000000\n"), traits: { a: {} } };
+  await expect(exportTo("dmu", config, [[1]], [[1]])).rejects.toThrow(/No missing code lies below/);
+});
