@@ -4,7 +4,8 @@ import { solveModel } from "../src/equations/solve.js";
 import { recordFeedback } from "../src/messages/feedback.js";
 import { buildModel } from "../src/model/build-model.js";
 import { seededRandom, type Random } from "../src/numeric/random.js";
-import { evaluateHerds } from "./evaluation.js";
+import { buildPedigree } from "../src/pedigree/pedigree.js";
+import { simulateHerds } from "../src/simulation/herds.js";
 
 /** Herds of constant variance whose animals have repeated records. */
 export interface RepeatedHerds {
@@ -82,8 +83,10 @@ const MOST_WEIGHINGS = 8;
 
 /** Residuals of an animal model, for 30 herds of 150 calves that are each weighed 1 to 8 times. */
 export function solveRepeatedHerds({ groupSize, permanent }: SolvedDesign, seed: number): RepeatedHerds {
-  const herds = evaluateHerds({
+  const herds = simulateHerds({
     seed,
+    traits: ["ww"],
+    maternal: false,
     records: 4500,
     sizeSpread: 0,
     years: 5,
@@ -101,12 +104,9 @@ export function solveRepeatedHerds({ groupSize, permanent }: SolvedDesign, seed:
   const records = { ...herds.records, traits: [{ ...trait, phenotype }] };
   const traits = herds.traits.map((one) => (permanent === "fitted" ? one : { ...one, random: [] }));
   const feedback = recordFeedback();
-  const model = buildModel(
-    records,
-    herds.model.pedigree,
-    { traits, covariances: herds.covariances },
-    feedback,
-  );
+  const settings = { unknownParents: [], geneticGroups: [], badLinks: "error" } as const;
+  const pedigree = buildPedigree(herds.pedigree, records, settings, feedback);
+  const model = buildModel(records, pedigree, { traits, covariances: herds.covariances }, feedback);
   return {
     records: withResiduals(records, solveModel(model, undefined, feedback).residuals),
     recordingDays: records.date.days.map((born, row) => born + DAYS_BETWEEN_RECORDS * (row % MOST_WEIGHINGS)),

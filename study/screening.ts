@@ -99,19 +99,15 @@ export function runScreeningStudy(seed = 2007): void {
     rows(FALSE_ALARMS, 0),
   );
   printTable(
-    "False alarms with repeated records: % flagged at the 5% level",
-    [
-      "Constant variance",
-      "series",
-      "paper, by birth",
-      "default, by birth",
-      "paper, by recording",
-      "default, by recording",
-    ],
+    "False alarms with repeated records: % flagged by the default test at the 5% level",
+    ["Constant variance", "series", "by birth date", "by date of recording"],
     REPEATED_RECORDS.map(([name, batches], i) => {
       const herds = batches(seed + 1000 * (FALSE_ALARMS.length + POWER.length + i));
-      const byBirth = flaggedShares(herds.map(({ records }) => records));
-      return [name, ...byBirth, ...flaggedShares(herds.map(byDateOfRecording)).slice(1)];
+      const byBirth = flaggedShares(
+        herds.map(({ records }) => records),
+        [DEFAULT_METHOD],
+      );
+      return [name, ...byBirth, ...flaggedShares(herds.map(byDateOfRecording), [DEFAULT_METHOD]).slice(1)];
     }),
   );
   printTable(
@@ -121,8 +117,7 @@ export function runScreeningStudy(seed = 2007): void {
   );
 }
 
-function flaggedShares(batches: Iterable<Records>): string[] {
-  const methods = [PAPER_METHOD, DEFAULT_METHOD];
+function flaggedShares(batches: Iterable<Records>, methods = [PAPER_METHOD, DEFAULT_METHOD]): string[] {
   const flags = methods.map((): number[] => []);
   for (const records of batches) {
     methods.forEach((method, j) => {
@@ -131,16 +126,16 @@ function flaggedShares(batches: Iterable<Records>): string[] {
       }
     });
   }
-  return [String(flags[1].length), ...flags.map((values) => percent(meanOf(values), 1))];
+  return [String(flags[flags.length - 1].length), ...flags.map((values) => percent(meanOf(values), 1))];
 }
 
 function drawnRepeats(design: Omit<DrawnDesign, "herds">): (seed: number) => RepeatedHerds[] {
   return (seed) =>
-    Array.from({ length: 30 }, (_, batch) => drawRepeatedHerds({ ...design, herds: 100 }, seed + batch));
+    Array.from({ length: 20 }, (_, batch) => drawRepeatedHerds({ ...design, herds: 100 }, seed + batch));
 }
 
 function solvedRepeats(design: SolvedDesign): (seed: number) => RepeatedHerds[] {
-  return (seed) => Array.from({ length: 50 }, (_, batch) => solveRepeatedHerds(design, seed + batch));
+  return (seed) => Array.from({ length: 40 }, (_, batch) => solveRepeatedHerds(design, seed + batch));
 }
 
 function evaluatedHerds(replicates: number, named: boolean): Batches {
