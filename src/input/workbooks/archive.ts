@@ -1,8 +1,11 @@
 import { StringDecoder } from "node:string_decoder";
+import { createInflateRaw } from "node:zlib";
 import { Parser } from "saxen";
 import { fromBufferPromise, type Entry, type ZipFile } from "yauzl";
 import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
+
+const DEFLATE = 8;
 
 /** An attribute of the element that has just opened, by its whole name, or by "*:id" whatever its prefix. */
 export type Attribute = (name: string) => string | undefined;
@@ -20,6 +23,7 @@ export interface XmlReader {
 export class Archive {
   private constructor(
     readonly path: string,
+    private readonly bytes: Buffer,
     private readonly zip: ZipFile,
     private readonly entries: ReadonlyMap<string, Entry>,
   ) {}
@@ -28,7 +32,7 @@ export class Archive {
     const zip = await fromBufferPromise(bytes, { lazyEntries: true, validateEntrySizes: false });
     const entries = new Map<string, Entry>();
     for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-    return new Archive(path, zip, entries);
+    return new Archive(path, bytes, zip, entries);
   }
 
   has(part: string): boolean {
@@ -50,7 +54,7 @@ export class Archive {
     const parser = parserFor(reader, () => (sinceTag = 0));
     const decoder = new StringDecoder("utf8");
     let size = 0;
-    for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+    for await (const chunk of await this.unpacked(entry)) {
       size += chunk.length;
       sinceTag += chunk.length;
       if (size > entry.uncompressedSize) break;
@@ -62,26 +66,38 @@ export class Archive {
     if (size !== entry.uncompressedSize) throw new Error(`${part} has the wrong size`);
     parser.end();
   }
+
+  /** In larger chunks than yauzl's own streams give. */
+  private async unpacked(entry: Entry): Promise<AsyncIterable<Buffer>> {
+    if (entry.compressionMethod !== DEFLATE || entry.isEncrypted())
+      return this.zip.openReadStreamPromise(entry);
+    const { fileDataStart } = await this.zip.readLocalFileHeaderPromise(entry, { minimal: true });
+    return createInflateRaw({ chunkSize: 1 << 18 }).end(
+      this.bytes.subarray(fileDataStart, fileDataStart + entry.compressedSize),
+    );
+  }
 }
 
 function parserFor(reader: XmlReader, onTag: () => void): Parser {
   const local = (name: string): string => name.slice(name.indexOf(":") + 1);
+  // One function serves every element, since a full sheet has ten million.
+  let attributes: () => Partial<Record<string, string>>;
+  let decodeValue: (text: string) => string;
+  const attribute: Attribute = (key) => {
+    const all = attributes();
+    const value =
+      all[key[0] === "*" ? (Object.keys(all).find((other) => other.endsWith(key.slice(1))) ?? key) : key];
+    return value?.includes("&") ? decodeValue(withWideCharacters(value)) : value;
+  };
   return new Parser()
     .on("error", (error) => {
       throw error;
     })
-    .on("openTag", (name, attributes, decode) => {
+    .on("openTag", (name, getAttributes, decode) => {
       onTag();
-      reader.open(local(name), (key) => {
-        const all: Partial<Record<string, string>> = attributes();
-        const value =
-          all[
-            key.startsWith("*")
-              ? (Object.keys(all).find((other) => other.endsWith(key.slice(1))) ?? key)
-              : key
-          ];
-        return value && decode(withWideCharacters(value));
-      });
+      attributes = getAttributes;
+      decodeValue = decode;
+      reader.open(local(name), attribute);
     })
     .on("closeTag", (name) => reader.close?.(local(name)))
     .on("text", (text, decode) => reader.text?.(decode(withWideCharacters(text))))

@@ -78,9 +78,12 @@ function csvCell(cell = ""): string {
   return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** Whole numbers, and decimals of too few digits to hold a rounding error. */
+const SHORTEST = /^-?(?:[1-9]\d*|(?=.{3,16}$)(?:0|[1-9]\d*)\.\d*[1-9])$/;
+
 /** A stored number in its shortest form, so that the ID stored as 1.0E3 is 1000. */
 export function numberText(stored: string): string {
-  if (/^[1-9]\d*$/.test(stored)) return stored;
+  if (SHORTEST.test(stored)) return stored;
   const value = Number(stored);
   return Number.isNaN(value) || stored.trim() === "" ? stored : String(value).toUpperCase();
 }

@@ -138,6 +138,8 @@ class CellReader implements XmlReader {
   private cells: (string | undefined)[] = [];
   private type: string | undefined;
   private style = 0;
+  /** By serial number, since a date is slow to write and most days come many times. */
+  private readonly dayTexts = new Map<number, string>();
 
   constructor(
     private readonly sheet: SheetText,
@@ -189,9 +191,15 @@ class CellReader implements XmlReader {
       return text;
     }
     if (!shared.isDate[this.style]) return numberText(value);
-    // Half a second makes up for a midnight that was stored a hair too early.
-    const date = new Date((Number(value) - shared.epoch) * 86_400_000 + 500);
-    return Number.isNaN(date.getTime()) ? "#NUM!" : dateText(date.toISOString());
+    const serial = Number(value);
+    let text = this.dayTexts.get(serial);
+    if (text === undefined) {
+      // Half a second makes up for a midnight that was stored a hair too early.
+      const date = new Date((serial - shared.epoch) * 86_400_000 + 500);
+      text = Number.isNaN(date.getTime()) ? "#NUM!" : dateText(date.toISOString());
+      if (Number.isInteger(serial)) this.dayTexts.set(serial, text);
+    }
+    return text;
   }
 }
 
