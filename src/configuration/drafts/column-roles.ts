@@ -27,6 +27,8 @@ export interface Roles {
   readonly undated: readonly SurveyedColumn[];
   readonly group?: SurveyedColumn;
   readonly traits: readonly GuessedTrait[];
+  /** Named like residuals, but not numbers on both sides of zero. */
+  readonly notResiduals: readonly SurveyedColumn[];
   readonly hasParents: boolean;
   readonly unused: readonly SurveyedColumn[];
 }
@@ -51,9 +53,9 @@ const MOST_CODES = 20;
 export function guessRoles(table: Table, columns: readonly SurveyedColumn[], pedigreeIds?: Labels): Roles {
   const taken = new Set<SurveyedColumn | undefined>();
   const free = (): SurveyedColumn[] => columns.filter((column) => !taken.has(column) && column.filled > 0);
-  const residuals = free().filter(
-    (column) => residualName(column, columns) !== undefined && isCentred(column),
-  );
+  const namedResiduals = free().filter((column) => residualName(column, columns) !== undefined);
+  const residuals = namedResiduals.filter(isCentred);
+  const notResiduals = namedResiduals.filter((column) => !residuals.includes(column));
   residuals.forEach((column) => taken.add(column));
   const paired = residuals.map((residual) => pair(residual, columns));
   paired.forEach(({ phenotype }) => taken.add(phenotype));
@@ -103,7 +105,7 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
   for (const { phenotype, fixed, covariates } of traits)
     for (const column of [phenotype, ...fixed, ...covariates]) taken.add(column);
   const hasParents = parents.every((candidates) => candidates.length > 0);
-  return { animal, herd, undated, group, traits, hasParents, unused: free() };
+  return { animal, herd, undated, group, traits, notResiduals, hasParents, unused: free() };
 }
 
 /** The column that a run would take for `role` or, where a run would ask, all that it would offer. */

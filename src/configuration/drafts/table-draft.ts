@@ -56,6 +56,11 @@ export async function draftFromTable(
   const traits = roles.traits.slice(0, LIMITS.traits);
   const names = traits.map(({ name }) => name);
   const hasResiduals = traits.some(({ residual }) => residual);
+  if (roles.notResiduals.length > 0) {
+    feedback.notice(
+      `These are named like residuals, but are not taken for them, as they are not numbers on both sides of zero: ${described(roles.notResiduals, 5)}.`,
+    );
+  }
   const codes = missingCodes(traits);
   const unused = [
     ...roles.unused.filter(({ index }) => !date?.indices.includes(index)),
@@ -150,7 +155,7 @@ function traitsEntry({ traits, group, unused }: Roles, hasResiduals: boolean): E
   const comments = [
     hasResiduals
       ? "Each trait has the residuals of your evaluation. Its fixed classes and covariates are guesses: make them those of that evaluation, since herdvar tries them as causes of unequal variance."
-      : "No column is named like a residual (e_milk, milk_resid). If there is one, give it as `residual` under its trait. Otherwise herdvar solves the model below for residuals, so delete the traits that you do not want, and correct the effects, which are guesses. A trait may also have `random: [column]` and `genetic: [direct, maternal]`.",
+      : "No column of residuals, such as e_milk or milk_resid, was found. If there is one, give it as `residual` under its trait. Otherwise herdvar solves the model below for residuals, so delete the traits that you do not want, and correct the effects, which are guesses. A trait may also have `random: [column]` and `genetic: [direct, maternal]`.",
   ];
   if (!hasResiduals && centred.length > 0)
     comments.push(`These columns lie around zero, as residuals do: ${described(centred, 10)}.`);
