@@ -125,6 +125,8 @@ describe("solve gives the breeding values of renumf90's model", () => {
         "3 0 3 cross numer",
         "EFFECT",
         "0 4 0 cov",
+        "NESTED",
+        "",
         "EFFECT",
         "5 0 5 cross alpha",
         "RANDOM",

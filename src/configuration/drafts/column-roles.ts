@@ -3,7 +3,7 @@ import { isUsualName, findByUsualName, nameKey, plainLetters, type Role } from "
 import { datePartNamed } from "../../input/date-names.js";
 import type { Table } from "../../input/table.js";
 import { InputError } from "../../messages/input-error.js";
-import { isClassLike, type SurveyedColumn } from "./column-survey.js";
+import { herdsAmong, isClassLike, type SurveyedColumn } from "./column-survey.js";
 
 export interface GuessedTrait {
   readonly name: string;
@@ -73,9 +73,7 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
   const group = free().find((column) => GROUP_NAME.test(nameKey(column.title)) && column.levels > 1);
   taken.add(group);
   const herd = choose("herd", () =>
-    free().filter(
-      (column) => isClassLike(column) && !isOfTime(column) && !CLASS_NAME.test(nameKey(column.title)),
-    ),
+    herdsAmong(free()).filter((column) => !isOfTime(column) && !CLASS_NAME.test(nameKey(column.title))),
   );
   const undated = free();
 

@@ -37,24 +37,30 @@ export async function surveyColumns(table: Table, feedback: Feedback): Promise<S
     feedback.notice(`${table.path}: only the first ${COLUMNS_SURVEYED} columns were looked at.`);
   return indices.map((index) => {
     const cells = columns.text(index);
-    const codes = cells.codes.filter((code) => code !== MISSING);
-    const step = Math.ceil(codes.length / ROWS_SAMPLED);
-    const sample = Array.from(
-      codes.filter((_, row) => row % step === 0),
-      (code) => cells.labels.text(code),
-    );
+    const { filled, sample } = sampleOf(cells);
     const numbers = sample.flatMap((text) => parseWrittenNumber(text)?.value ?? []);
     return {
       index,
       title: table.header?.[index] ?? "",
       name: nameInConfiguration(table, index),
       cells,
-      filled: codes.length,
+      filled,
       levels: cells.labels.size,
       kind: kindOf(sample, numbers),
       numbers,
     };
   });
+}
+
+/** Evenly spaced among the cells that are not missing. */
+function sampleOf({ codes, labels }: Factor): { filled: number; sample: string[] } {
+  let filled = 0;
+  for (let row = 0; row < codes.length; row++) if (codes[row] !== MISSING) filled++;
+  const step = Math.ceil(filled / ROWS_SAMPLED);
+  const sample: string[] = [];
+  for (let row = 0, seen = 0; row < codes.length; row++)
+    if (codes[row] !== MISSING && seen++ % step === 0) sample.push(labels.text(codes[row]));
+  return { filled, sample };
 }
 
 function kindOf(sample: readonly string[], numbers: readonly number[]): SurveyedColumn["kind"] {
@@ -84,6 +90,13 @@ export function nameInConfiguration(table: Table, index: number): ColumnName {
 /** Could be a class, such as the herd: its values repeat, and are no measurements. */
 export function isClassLike({ kind, levels, filled }: SurveyedColumn): boolean {
   return kind !== "decimals" && kind !== "dates" && levels > 1 && 2 * levels <= filled;
+}
+
+/** The classes, with those last that are more like the sex (two levels) or the dam (few records a level). */
+export function herdsAmong(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
+  const isUnlikely = ({ levels, filled }: SurveyedColumn): number =>
+    Number(levels === 2 || filled < 10 * levels);
+  return columns.filter(isClassLike).sort((a, b) => isUnlikely(a) - isUnlikely(b));
 }
 
 /** Whole dates first, then years. */

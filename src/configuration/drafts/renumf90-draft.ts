@@ -11,7 +11,7 @@ import type { Remark } from "../../solvers/renumf90/remarks.js";
 import {
   datesAmong,
   dayNumbersAmong,
-  isClassLike,
+  herdsAmong,
   likely,
   surveyColumns,
   type SurveyedColumn,
@@ -151,7 +151,7 @@ function columnsEntry(
             free.filter(({ kind }) => kind !== "decimals"),
           )
         : { key: "animal", value: nameOf(animal) },
-      entry("herd", HERD_TO_FILL, free.filter(isClassLike)),
+      entry("herd", HERD_TO_FILL, herdsAmong(free)),
       entry("date", DATE_TO_FILL, [...datesAmong(free), ...dayNumbersAmong(free)]),
     ],
   };

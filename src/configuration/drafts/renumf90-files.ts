@@ -57,7 +57,8 @@ export function recordsFor(
     typeof place === "number" ? (titles[place - 1] ?? String(place)) : addedTitles.get(place)!;
 
   const reasons = new Set(added.map(({ reason }) => reason));
-  if (!table) reasons.add(READ_DIFFERENTLY);
+  // A column called 2 would be found in place of the second one.
+  if (!table || table.header?.some((title) => /^\d+$/.test(title))) reasons.add(READ_DIFFERENTLY);
   if (model.genetics?.ofDam && table?.header?.some((title) => nameKey(title) === "dam"))
     reasons.add("mpe takes the dam from the pedigree, where herdvar would take the column of that name");
   if (!records || reasons.size === 0) return { path: file.path, nameOf, remarks: [] };

@@ -109,8 +109,10 @@ export async function readParameters(file: string, encoding?: string): Promise<P
   return { head, traits, combined, effects, options, missing: missingOption(options), unknown, outOfOrder };
 }
 
-function effectOf(section: Section, traits: number): Effect {
-  const block = section.get("EFFECT")!;
+function effectOf(written: Section, traits: number): Effect {
+  const block = written.get("EFFECT")!;
+  // A keyword with a blank value says nothing.
+  const section = new Map([...written].filter(([, { values }]) => values.length > 0));
   const { columns, words } = columnsAndWords(block, traits);
   const isCovariate = oneOf(block, words[0], ["cross", "cov"]) === "cov";
   const nested = section.get("NESTED");

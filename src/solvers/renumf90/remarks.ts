@@ -77,9 +77,7 @@ export function generalRemarks({ head, options, unknown, outOfOrder }: Parameter
 /** What herdvar cannot express among the keywords of the animal effect, whatever the pedigree holds. */
 export function relationshipRemarks(section: Section): Remark[] {
   const remarks: Remark[] = [];
-  const given = (keyword: string): Block | undefined =>
-    section.get(keyword)?.values.length ? section.get(keyword) : undefined;
-  const snps = given("SNP_FILE");
+  const snps = section.get("SNP_FILE");
   if (snps)
     remarks.push(
       notCarriedOver(
@@ -88,7 +86,7 @@ export function relationshipRemarks(section: Section): Remark[] {
         "herdvar has no genomic relationships, and uses the pedigree alone",
       ),
     );
-  const groups = given("UPG_TYPE");
+  const groups = section.get("UPG_TYPE");
   if (groups && !hasGroupsInPedigree(section)) {
     remarks.push({
       line: groups.line,
@@ -97,7 +95,7 @@ export function relationshipRemarks(section: Section): Remark[] {
         "Write each group's code in the pedigree in place of the unknown parent, and list the codes under geneticGroups.",
     });
   }
-  const inbreeding = given("INBREEDING");
+  const inbreeding = section.get("INBREEDING");
   if (!inbreeding)
     remarks.push({
       text: "herdvar always allows for inbreeding. Older releases of renumf90 ignore it unless INBREEDING is given.",
@@ -110,7 +108,7 @@ export function relationshipRemarks(section: Section): Remark[] {
         "herdvar always computes inbreeding from the pedigree",
       ),
     );
-  for (const block of [given("GEN_INT"), given("REC_SEX")]) {
+  for (const block of [section.get("GEN_INT"), section.get("REC_SEX")]) {
     if (block)
       remarks.push({
         line: block.line,
