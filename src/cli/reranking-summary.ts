@@ -1,3 +1,4 @@
+import type { Reliabilities } from "../equations/reliabilities.js";
 import type { HerdShare, Reranking } from "../evaluation/reranking.js";
 import { counted, formatCount } from "../messages/phrases.js";
 import { rounded, textTable } from "./text-table.js";
@@ -62,22 +63,35 @@ function herdShares(rerankings: readonly Reranking[]): string {
 }
 
 function movers(rerankings: readonly Reranking[]): string {
-  const rows = rerankings.flatMap(({ trait, movers }) =>
-    movers
-      .slice(0, SHOWN)
-      .map(({ animal, herd, unweighted, weighted, unweightedRank, weightedRank }) => [
-        trait,
-        animal,
-        herd || "-",
-        rounded(unweighted, 3),
-        rounded(weighted, 3),
-        `${formatCount(unweightedRank)} to ${formatCount(weightedRank)}`,
-      ]),
+  const shown = rerankings.flatMap(({ trait, movers }) =>
+    movers.slice(0, SHOWN).map((mover) => ({ trait, ...mover })),
   );
-  if (rows.length === 0) return "No breeding value changed.\n";
+  if (shown.length === 0) return "No breeding value changed.\n";
+  const reliable = shown[0].weightedReliability !== undefined;
+  const rows = shown.map((mover) => [
+    mover.trait,
+    mover.animal,
+    mover.herd || "-",
+    rounded(mover.unweighted, 3),
+    rounded(mover.weighted, 3),
+    `${formatCount(mover.unweightedRank)} to ${formatCount(mover.weightedRank)}`,
+    ...(reliable
+      ? [
+          [mover.unweightedReliability, mover.weightedReliability]
+            .map((value) => value?.toFixed(2) ?? "-")
+            .join(" to "),
+        ]
+      : []),
+  ]);
   const columns = [
     ...["trait", "animal", "herd"].map(left),
-    ...["without", "with", "rank"].map((heading) => ({ heading })),
+    ...["without", "with", "rank", ...(reliable ? ["reliability"] : [])].map((heading) => ({ heading })),
   ];
   return `Animals whose breeding value changed most:\n${textTable(columns, rows, INDENT)}`;
+}
+
+export function reliabilityMethod({ exact }: Reliabilities): string {
+  return exact
+    ? "The reliabilities are exact."
+    : "The reliabilities are approximate, because the equations are too large to invert.";
 }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { counted } from "../messages/phrases.js";
 import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
+import { reliabilityMethod } from "./reranking-summary.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -33,7 +34,7 @@ export function define(command: Command, terminal: Terminal): void {
     const out = requireOut(settings.out);
     const { solve } = await import("../pipeline/solve.js");
     const { weights } = options;
-    const { model, solution, files } = await solve(
+    const { model, solution, reliabilities, files } = await solve(
       settings,
       { out, weights },
       terminalFeedback(terminal, quiet),
@@ -42,6 +43,7 @@ export function define(command: Command, terminal: Terminal): void {
     terminal.out(
       `Solved ${counted(model.size, "equation")} for ${counted(model.pedigree.animals, "animal")} and ${counted(model.count, "record")}, ` +
         `${weights === undefined ? "without" : "with"} weights, in ${counted(solution.iterations, "iteration")}.\n` +
+        (reliabilities ? `${reliabilityMethod(reliabilities)}\n` : "") +
         `Wrote ${files.join(" and ")} to ${out}.\n`,
     );
   });

@@ -116,7 +116,7 @@ export function solveModel(
 /** A genetic effect on `trait` for each animal of the pedigree, by its code; undefined if the trait has none. */
 export function breedingValues(
   { genetic, pedigree }: AnimalModel,
-  { values }: Solution,
+  { values }: Pick<Solution, "values">,
   trait: number,
   kind: GeneticComponent["kind"] = "direct",
 ): Float64Array | undefined {

@@ -2,6 +2,7 @@ import { MISSING } from "../columns/labels.js";
 import { compareLabels } from "../columns/natural-order.js";
 import type { Records } from "../columns/records.js";
 import type { AnimalModel } from "../model/model.js";
+import type { ReliabilityPair } from "../equations/reliabilities.js";
 import { breedingValues, type Solution } from "../equations/solve.js";
 
 /** The animals with the highest breeding values. */
@@ -31,6 +32,9 @@ export interface Mover {
   /** From 1, the highest. */
   readonly unweightedRank: number;
   readonly weightedRank: number;
+  /** Where reliabilities were given. */
+  readonly unweightedReliability?: number;
+  readonly weightedReliability?: number;
 }
 
 /** What the weights did to one trait's direct breeding values, over all the animals of the pedigree. */
@@ -59,6 +63,7 @@ export function compareRankings(
   records: Pick<Records, "herd" | "date">,
   withoutWeights: Solution,
   withWeights: Solution,
+  reliabilities: ReliabilityPair = {},
 ): Reranking[] {
   const { ids, animals } = model.pedigree;
   const { labels } = records.herd;
@@ -81,6 +86,9 @@ export function compareRankings(
     const [before, after] = [unweighted, weighted].map((values) => rank(values, geneticSd));
     const [topBefore, topAfter] = [before, after].map(({ order }) =>
       sizes.map((size) => countByHerd(order.subarray(0, size))),
+    );
+    const [reliableBefore, reliableAfter] = [reliabilities.unweighted, reliabilities.weighted].map(
+      (given) => given && breedingValues(model, given, trait),
     );
     const change = weighted.map((value, animal) => Math.abs(value - unweighted[animal]));
     return {
@@ -109,6 +117,8 @@ export function compareRankings(
           weighted: weighted[animal],
           unweightedRank: before.places[animal],
           weightedRank: after.places[animal],
+          unweightedReliability: reliableBefore?.[animal],
+          weightedReliability: reliableAfter?.[animal],
         })),
     };
   });

@@ -47,8 +47,9 @@ export async function readWeightsFile(
     dates: date === undefined ? [] : [date],
     datesOptional: true,
   });
-  // A spreadsheet may leave rows of bare commas at the end.
-  const rows = columns.text(animal).codes.findLastIndex((code) => code !== MISSING) + 1;
+  // A spreadsheet may leave rows of bare commas at the end, but the last records may also have no animal.
+  const named = columns.text(animal).codes.findLastIndex((code) => code !== MISSING) + 1;
+  const rows = Math.max(named, Math.min(columns.line.length, records.count));
   if (rows !== records.count) {
     throw new InputError({
       file: path,

@@ -40,6 +40,13 @@ export class SymmetricBlocks {
     for (let at = 0; at < place.length; at++) matrix[at] = data[start + place[at]];
   }
 
+  /** Adds `factor` times the block to a full matrix. */
+  addTo(block: number, matrix: Float64Array, factor: number): void {
+    const { data, place } = this;
+    const start = block * this.length;
+    for (let at = 0; at < place.length; at++) matrix[at] += factor * data[start + place[at]];
+  }
+
   /**
    * Adds each block i of `source` to block `targets[i]`, unless that is negative. Only the source's `rows`, with the
    * same columns, are taken; they land from row and column `offset` on.

@@ -14,7 +14,8 @@ export const WIDEST_UNROLLED = 8;
 export const upTo = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
 
 /** Where element (j, k) of a symmetric matrix lies in its lower triangle, stored by rows. */
-export const packedAt = (j: number, k: number): number => (j < k ? packedAt(k, j) : (j * (j + 1)) / 2 + k);
+export const packedAt = (j: number, k: number): number =>
+  j < k ? packedAt(k, j) : ((j * (j + 1)) >>> 1) + k;
 
 export const sumOf = (terms: readonly Term[]): Term => terms.join(" + ") || "0";
 
@@ -98,7 +99,8 @@ export class Kernel {
   }
 }
 
-function multiplyTriangle(
+/** Writes `vector` times the symmetric matrix whose lower triangle begins at `start` into `product`. */
+export function multiplyTriangle(
   triangles: Float64Array,
   start: number,
   vector: Float64Array,

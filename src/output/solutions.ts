@@ -1,6 +1,7 @@
 import type { Records } from "../columns/records.js";
 import { forEachEquation, incidences } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
+import type { Reliabilities, ReliabilityPair } from "../equations/reliabilities.js";
 import type { Solution } from "../equations/solve.js";
 import { csvCell, csvRow, writeCsvLabel } from "./csv.js";
 import type { ResultsFolder } from "./results-folder.js";
@@ -31,16 +32,16 @@ export function writeEquationRows(
   });
 }
 
-/** solutions.csv, in the order of the equations. `reliabilities` are those of `solution` and of `unweighted`. */
+/** solutions.csv, in the order of the equations. `reliabilities.weighted` are those of `solution`. */
 export function writeSolutions(
   folder: ResultsFolder,
   model: AnimalModel,
   solution: Solution,
   unweighted?: Solution,
-  reliabilities: { readonly weighted?: Float64Array; readonly unweighted?: Float64Array } = {},
+  reliabilities: ReliabilityPair = {},
 ): Promise<void> {
-  const rounded = (values?: Float64Array): Float64Array | undefined =>
-    values?.map((value) => Math.round(value * RELIABILITY_STEPS) / RELIABILITY_STEPS);
+  const rounded = (given?: Reliabilities): Float64Array | undefined =>
+    given?.values.map((value) => Math.round(value * RELIABILITY_STEPS) / RELIABILITY_STEPS);
   const given = Object.entries({
     solution: solution.values,
     unweighted: unweighted?.values,

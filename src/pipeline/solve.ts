@@ -1,4 +1,5 @@
 import type { AnimalModel } from "../model/model.js";
+import { reliabilities, type Reliabilities } from "../equations/reliabilities.js";
 import { solveModel, type Solution } from "../equations/solve.js";
 import { readWeightsFile } from "../input/weights-file.js";
 import { checkResultsFolder, writeResults } from "../output/results-folder.js";
@@ -10,6 +11,7 @@ import { checkSolvable, loadModel, readModelRecords } from "./load-model.js";
 export interface SolveResults {
   readonly model: AnimalModel;
   readonly solution: Solution;
+  readonly reliabilities?: Reliabilities;
   /** Their names in the results folder. */
   readonly files: readonly string[];
 }
@@ -32,13 +34,14 @@ export async function solve(
     paths.weights === undefined ? undefined : await readWeightsFile(paths.weights, recordsFile, feedback);
   const { model } = await loadModel(settings, records, feedback);
   const solution = solveModel(model, given?.weights, feedback, { maxIterations: settings.maxIterations });
+  const weighted = settings.reliabilities ? reliabilities(model, given?.weights) : undefined;
 
   const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
     (path) => path !== undefined,
   );
   const files = await writeResults({ folder: paths.out, command: "solve", inputs }, async (folder) => {
-    await writeSolutions(folder, model, solution);
+    await writeSolutions(folder, model, solution, undefined, { weighted });
     await writeResiduals(folder, records, solution);
   });
-  return { model, solution, files };
+  return { model, solution, reliabilities: weighted, files };
 }

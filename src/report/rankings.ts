@@ -93,17 +93,19 @@ function traitRanking(reranking: Reranking, k: number): Html {
   const herds = namedHerds(reranking).length;
   const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(reranking.geneticSd))));
   const value = (x: number): string => x.toFixed(decimals).replace("-", "−");
-  const movers = reranking.movers.map(
-    ({ animal, herd, unweighted, weighted, unweightedRank, weightedRank }) => [
-      animal,
-      herd || NO_FIGURE,
-      value(unweighted),
-      value(weighted),
-      (weighted > unweighted ? "+" : "") + value(weighted - unweighted),
-      formatCount(unweightedRank),
-      formatCount(weightedRank),
-    ],
-  );
+  const reliable = reranking.movers.some(({ weightedReliability }) => weightedReliability !== undefined);
+  const movers = reranking.movers.map(({ animal, herd, unweighted, weighted, ...mover }) => [
+    animal,
+    herd || NO_FIGURE,
+    value(unweighted),
+    value(weighted),
+    (weighted > unweighted ? "+" : "") + value(weighted - unweighted),
+    formatCount(mover.unweightedRank),
+    formatCount(mover.weightedRank),
+    ...(reliable ? [mover.unweightedReliability, mover.weightedReliability] : []).map(
+      (reliability) => reliability?.toFixed(2) ?? NO_FIGURE,
+    ),
+  ]);
   const headings = [
     "Largest movers",
     "Herd",
@@ -112,6 +114,7 @@ function traitRanking(reranking: Reranking, k: number): Html {
     "Change",
     "Rank without",
     "Rank with",
+    ...(reliable ? ["Reliability without", "Reliability with"] : []),
   ];
   return html`<h3>${reranking.trait}</h3>
     <p>${rankingSentence(reranking)} The genetic SD is ${figure(reranking.geneticSd)}.</p>
