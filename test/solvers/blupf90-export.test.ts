@@ -39,6 +39,15 @@ describe("the equations of blupf90.par", () => {
     for (const { theirs, ours } of pairs) expect(theirs).toEqual(closeTo(ours, 4));
   });
 
+  test("give them too with selfing, and with a record that has no ID", async () => {
+    const { config, weights } = beefHerd({ selfing: true, nameless: true });
+    const { pairs, model, path } = await solveBothWays(config, weights);
+    expect(Math.max(...model!.pedigree.inbreeding)).toBeGreaterThanOrEqual(0.5);
+    const isNamed = readCsv(path("animals.csv")).map(({ animal }) => animal !== "");
+    const named = (values: number[]) => values.filter((_, k) => isNamed[k]);
+    for (const { theirs, ours } of pairs) expect(named(theirs)).toEqual(closeTo(named(ours), 4));
+  });
+
   test("give the same differences between animals with genetic groups", async () => {
     const { config, weights } = beefHerd({ groups: true });
     const centred = (values: number[]) => values.map((value) => value - values[0]);

@@ -116,25 +116,31 @@ test("the table says rightly which formats are written", async () => {
 });
 
 describe.each(SOLVER_EXPORTS)("the export for %s", (solver) => {
-  test("gives each record its animal, its phenotypes and R = S C S", async () => {
-    const { config, weights, y, ids } = beefHerd();
-    const exported = await exportTo(solver, config, weights);
-    const key = keyOf(exported);
-    const understood = UNDERSTAND[solver](exported);
-    expect(understood.filter(Boolean)).toHaveLength(solver === "wombat" ? 39 : 40);
-    understood.forEach((record, row) => {
-      expect(key.get(record.animal)).toBe(ids[row]);
-      for (const j of TRAITS) {
-        if (Number.isNaN(y[j][row])) expect([record.y[j], record.variance[j]]).toEqual([NaN, 1]);
-        else expect(record.y[j]).toBeCloseTo(y[j][row], 4);
-        for (const k of TRAITS.filter((k) => !Number.isNaN(y[j][row] + y[k][row]))) {
-          const sd = [j, k].map((t) => Math.sqrt(R0[t][t] / weights[t][row]));
-          const wanted = (sd[0] * sd[1] * R0[j][k]) / Math.sqrt(R0[j][j] * R0[k][k]);
-          expect((R0[j][k] * Math.sqrt(record.variance[j] * record.variance[k])) / wanted).toBeCloseTo(1, 6);
+  test.each([{}, { nameless: true }])(
+    "gives each record its animal, traits and R = S C S: %j",
+    async (options) => {
+      const { config, weights, y, ids } = beefHerd(options);
+      const exported = await exportTo(solver, config, weights);
+      const key = keyOf(exported);
+      const understood = UNDERSTAND[solver](exported);
+      expect(understood.filter(Boolean)).toHaveLength(solver === "wombat" ? 39 : 40);
+      understood.forEach((record, row) => {
+        expect(key.get(record.animal)).toBe(ids[row]);
+        for (const j of TRAITS) {
+          if (Number.isNaN(y[j][row])) expect([record.y[j], record.variance[j]]).toEqual([NaN, 1]);
+          else expect(record.y[j]).toBeCloseTo(y[j][row], 4);
+          for (const k of TRAITS.filter((k) => !Number.isNaN(y[j][row] + y[k][row]))) {
+            const sd = [j, k].map((t) => Math.sqrt(R0[t][t] / weights[t][row]));
+            const wanted = (sd[0] * sd[1] * R0[j][k]) / Math.sqrt(R0[j][j] * R0[k][k]);
+            expect((R0[j][k] * Math.sqrt(record.variance[j] * record.variance[k])) / wanted).toBeCloseTo(
+              1,
+              6,
+            );
+          }
         }
-      }
-    });
-  });
+      });
+    },
+  );
 
   test.each([false, true])(
     "has the pedigree, parents first, and only plain text (groups: %s)",
@@ -166,6 +172,19 @@ describe.each(SOLVER_EXPORTS)("the export for %s", (solver) => {
       expect(exported.lines.join("\n")).toMatch(/^[\w ,.():\n$!~-]+$/);
     },
   );
+
+  test("warns of selfing, unless it gives the solver the inverse of A", async () => {
+    const { config, weights } = beefHerd({ selfing: true });
+    const { warnings, path } = await exportTo(solver, config, weights);
+    expect(numbersOf(path("pedigree.dat")).some(([, sire, dam]) => sire > 0 && sire === dam)).toBe(true);
+    expect(warnings.some((text) => text.includes("both a sire and a dam"))).toBe(solver !== "blupf90");
+  });
+
+  test("keeps numeric IDs as codes beside a record that has none", async () => {
+    const records = scratch({ "records.csv": "animal,a,note\n30,1,x\n,,lost\n7,2,x\n" })("records.csv");
+    const { path } = await exportTo(solver, { records, traits: { a: {} } }, [[1, NaN, 1]], [[1]]);
+    expect(readFileSync(path("animals.csv"), "utf8")).toBe("code,animal\n7,7\n30,30\n31,\n");
+  });
 
   test("has the weights alone when there is neither model nor phenotype", async () => {
     const path = scratch({ "records.csv": "animal,herd\n30,a\n7,b\n" });
@@ -250,7 +269,7 @@ describe.each(SOLVER_EXPORTS.filter((name) => name !== "blupf90"))("a run of %s 
   }
 
   // The second herd's IDs are the numbers from 1 in another order, as the codes would be.
-  test.each([{}, { id: (k: number) => String(45 - k) }])(
+  test.each([{}, { id: (k: number) => String(45 - k) }, { nameless: true }])(
     "comes back to the original records",
     async (options) => {
       const { config, weights, y } = beefHerd(options);

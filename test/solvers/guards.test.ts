@@ -31,3 +31,21 @@ test("a value below every missing code is refused, not exported as missing", asy
   const config = { records: recordsOf("animal,a\n1,-2000000000\n"), traits: { a: {} } };
   await expect(exportTo("dmu", config, [[1]], [[1]])).rejects.toThrow(/No missing code lies below/);
 });
+
+test.each([
+  ["blupf90", "a", "4 1\n4 2\n4 3\n9 -1\n"],
+  ["csv", "a", "animal,a\nA,1\n,2\nC,3\nD,-1\n"],
+  ["csv", "b", "animal,b\nA,1\n,2\nC,3\nD,-1\n"],
+  ["mixblup", "a", "A 1\n99 -8192\nC 3\nD -1\n"],
+])("what %s holds for skipped records of %s is passed over", async (from, trait, text) => {
+  const records = recordsOf("animal,cg,a\nA,x,5\n,x,6\nC,,7\nD,y,8\n");
+  const config = { records, badRecords: "skip", traits: { [trait]: { group: "cg" } } };
+  const { residuals, warnings } = await readResiduals(config, scratch({ e: text })("e"), from);
+  expect([residuals, warnings]).toEqual([[[1, NaN, NaN, -1]], []]);
+});
+
+test("a row without an ID is refused if every record has one", async () => {
+  const config = { records: recordsOf("animal,a\nA,5\n"), traits: { a: {} } };
+  const file = scratch({ "e.csv": "animal,a\nA,1\n,2\n" })("e.csv");
+  await expect(readResiduals(config, file, "csv")).rejects.toThrow(/line 3: The row has no animal ID/);
+});

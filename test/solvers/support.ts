@@ -87,15 +87,22 @@ const AWKWARD = ['say "x"', "a,b", "two words", "#7", "=1+1", "$x!y", "Ñandú/3
 
 /**
  * A small inbred beef herd under awkward names, in no order, with gaps in every trait, a record without any, a
- * repeated record, unknown dams, and phenotypes that single precision holds as 0 and -999.
+ * repeated record, unknown dams, and phenotypes that single precision holds as 0 and -999. With `nameless`, the
+ * record without traits has no ID either.
  */
-export function beefHerd({ groups = false, id = (k: number) => `${AWKWARD[k % 10]}${(k * 37) % 101}` } = {}) {
+export function beefHerd({
+  groups = false,
+  selfing = false,
+  nameless = false,
+  id = (k: number) => `${AWKWARD[k % 10]}${(k * 37) % 101}`,
+} = {}) {
   const random = seededRandom(11);
   const parents = Array.from({ length: 45 }, (_, k): [string, string] => {
     const unknown = groups ? `G${1 + (k % 2)}` : "";
     if (k < 6) return [unknown, unknown];
     const pick = (sex: number) => id(2 * random.integer(k >> 1) + sex);
-    return [pick(0), k % 11 === 0 ? unknown : pick(1)];
+    const sire = pick(0);
+    return [sire, k % 11 === 0 ? unknown : selfing && k % 5 === 0 ? sire : pick(1)];
   });
   const animals = [...Array.from({ length: 39 }, (_, k) => 6 + ((k * 14) % 39)), 20];
   const draw = (mean: number, sd: number) => Math.round(100 * (mean + sd * random.normal())) / 100;
@@ -111,8 +118,9 @@ export function beefHerd({ groups = false, id = (k: number) => `${AWKWARD[k % 10
   const weights = y.map((column) =>
     column.map((value) => (Number.isNaN(value) ? NaN : 10 ** (2 * random.uniform() - 1))),
   );
-  const rows = animals.map((k, row) => [
-    id(k),
+  const ids = animals.map((k, row) => (nameless && row === 9 ? "" : id(k)));
+  const rows = animals.map((_, row) => [
+    ids[row],
     `herd #${row % 2}`,
     `2020-0${1 + (row % 9)}-1${row % 7}`,
     row === 9 ? "" : `g ${row % 3}, "north"`,
@@ -141,6 +149,7 @@ export function beefHerd({ groups = false, id = (k: number) => `${AWKWARD[k % 10
   const config = {
     ...withoutModel,
     pedigree: path("pedigree.csv"),
+    monoecious: selfing,
     geneticGroups: groups ? ["G1", "G2"] : [],
     covariances: {
       residual: R0,
@@ -153,7 +162,6 @@ export function beefHerd({ groups = false, id = (k: number) => `${AWKWARD[k % 10
       dam: [[60]],
     },
   };
-  const ids = animals.map(id);
   return {
     config,
     withoutModel,

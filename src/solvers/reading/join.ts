@@ -1,10 +1,10 @@
 import { MISSING } from "../../columns/labels.js";
-import type { Records } from "../../columns/records.js";
 import { FaultList, InputError, type Fault } from "../../messages/input-error.js";
 import { formatNumber } from "../../output/text-writer.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 import type { NumberColumn, NumberRows } from "./number-rows.js";
+import { skippedRecords } from "./skipped.js";
 
 /** Where one trait's residuals lie in a solver's file. */
 export interface TraitJoin {
@@ -53,7 +53,8 @@ export function applyProvedJoin(
   remedy = SAME_DATA,
 ): void {
   let nearest: FaultList | undefined;
-  for (const join of joins) {
+  for (const whole of joins) {
+    const join = withoutSkipped(request, whole);
     const faults = checkJoin(request, file, join, remedy);
     if (faults.total === 0) return applyJoin(request, file, join);
     if (nearest === undefined || faults.total < nearest.total) nearest = faults;
@@ -64,6 +65,15 @@ export function applyProvedJoin(
     problem: `The file's ${counted(file.line.length, "row")} cannot be matched to the ${describeRecords(request)}.`,
     remedy,
   });
+}
+
+function withoutSkipped(request: ResidualRequest, join: Join): Join {
+  if (request.settings.badRecords !== "skip") return join;
+  const traits = join.traits.map((trait, j) => {
+    const isSkipped = skippedRecords(request, j);
+    return { ...trait, rows: trait.rows.map((row, record) => (isSkipped(record) ? MISSING : row)) };
+  });
+  return { ...join, traits };
 }
 
 function describeRecords({ records, table }: ResidualRequest): string {
@@ -174,10 +184,11 @@ function undeclaredCode({ rows, residual, isGap }: TraitJoin, phenotype: Float64
 }
 
 /** Solvers pass over a few unusable rows. Losing most of them, or all the last ones, is another matter. */
-function checkCoverage({ records, table, feedback }: ResidualRequest, file: JoinedFile, join: Join): void {
+function checkCoverage(request: ResidualRequest, file: JoinedFile, join: Join): void {
+  const { records, table, feedback } = request;
   const lastJoined = Math.max(...join.traits.map(({ rows }) => rows.findLastIndex((row) => row !== MISSING)));
   records.traits.forEach(({ name }, j) => {
-    const { wanted, lacking, first } = countLacking(records, j, join.traits[j].rows);
+    const { wanted, lacking, first } = countLacking(request, j, join.traits[j].rows);
     if (lacking === 0) return;
     const message = `${formatCount(lacking)} of the ${counted(wanted, "record")} of ${quoted(name)} got no residual, the first on line ${records.line[first]} of ${table.path}.`;
     if (first > lastJoined || 2 * lacking > wanted) {
@@ -195,14 +206,16 @@ function checkCoverage({ records, table, feedback }: ResidualRequest, file: Join
 }
 
 function countLacking(
-  records: Records,
+  request: ResidualRequest,
   trait: number,
   rows: Int32Array,
 ): { wanted: number; lacking: number; first: number } {
+  const { records } = request;
   const { phenotype, residual } = records.traits[trait];
+  const isSkipped = skippedRecords(request, trait);
   let [wanted, lacking, first] = [0, 0, MISSING];
   for (let record = 0; record < records.count; record++) {
-    if (Number.isNaN(phenotype?.[record])) continue;
+    if (Number.isNaN(phenotype?.[record]) || isSkipped(record)) continue;
     wanted++;
     const lacks = phenotype ? Number.isNaN(residual[record]) : rows[record] === MISSING;
     if (lacks && lacking++ === 0) first = record;
