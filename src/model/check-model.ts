@@ -114,17 +114,21 @@ export function checkRecords(records: Records, animal: Int32Array, settings: Mod
     const problem = describeLacking(lines, having, fault.what);
     faults.add({ file, line: Number(lines[0]), column: fault.column, problem, remedy: fault.remedy });
   };
-  const remedy = "Fill it in, or leave the phenotype empty on those lines.";
+  const remedy = "Fill it in, or leave those records out with --bad-records skip.";
   const { codes } = records.animal;
-  require(traits, (row) => codes[row] === MISSING, { what: "no animal ID", remedy });
-  require(traits, (row) => codes[row] !== MISSING && animal[row] === MISSING, {
-    what: "the code of an unknown parent or a genetic group as animal ID",
-    remedy: "Give each recorded animal an ID of its own.",
-  });
+  if (animal.includes(MISSING)) {
+    require(traits, (row) => codes[row] === MISSING, { what: "no animal ID", remedy });
+    require(traits, (row) => codes[row] !== MISSING && animal[row] === MISSING, {
+      what: "the code of an unknown parent or a genetic group as animal ID",
+      remedy:
+        "Give each recorded animal an ID of its own, or leave those records out with --bad-records skip.",
+    });
+  }
 
   const using = (names: (trait: TraitSettings) => readonly ColumnName[], name: ColumnName): ModelTrait[] =>
     traits.filter((_, j) => names(settings.traits[j]).includes(name));
   for (const [column, factor] of records.classes) {
+    if (!factor.codes.includes(MISSING)) continue;
     const lack = (row: number): boolean => factor.codes[row] === MISSING;
     require(using(classNames, column), lack, { what: "no level of this class", remedy, column });
   }

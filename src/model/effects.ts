@@ -1,13 +1,13 @@
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import { compareLabels } from "../columns/natural-order.js";
 import { pickLabels } from "../columns/picked-labels.js";
-import { recode } from "../columns/recode.js";
+import { everyCode, recode } from "../columns/recode.js";
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { unknownParentCodes } from "../pedigree/coded-rows.js";
-import { caseUnifier } from "../pedigree/id-spelling.js";
-import { findInPedigree, type Pedigree } from "../pedigree/pedigree.js";
+import { caseUnifier, lowerCase } from "../pedigree/id-spelling.js";
+import type { Pedigree } from "../pedigree/pedigree.js";
 import { quoted } from "../messages/phrases.js";
 import {
   classNames,
@@ -18,6 +18,9 @@ import {
 } from "./check-model.js";
 import { namesPedigreeDam } from "./dam-column.js";
 import type { FixedEffect, GeneticEffects, ModelSettings, ModelTrait, RandomEffect } from "./model.js";
+
+/** Enough to tell whether a column holds the dams. */
+const RECORDS_COMPARED = 10_000;
 
 interface Context {
   readonly records: Records;
@@ -78,7 +81,7 @@ export function randomEffects(context: Context, dam: Int32Array, start: number):
         column: name,
         problem: describeLacking(lines, having, "no level of this random effect"),
         remedy:
-          "Fill it in, with a level of its own for a record that shares none, or leave the phenotype empty.",
+          "Fill it in, with a level of its own for a record that shares none, or leave those records out with --bad-records skip.",
       });
     }
     if (lines.length > 0) {
@@ -113,23 +116,25 @@ function damColumn(context: Context, name: string, dam: Int32Array): Factor | un
     return { labels: ids, codes: dam.map((code) => (code < animals ? code : MISSING)) };
   }
 
-  const inPedigree = findInPedigree(pedigree, given);
-  // Under any other name, a column is the dam's when it mostly repeats the pedigree's dams; a few may be fostered.
-  let agreement = 0;
-  for (let row = 0; row < dam.length; row++)
-    if (given.codes[row] !== MISSING && dam[row] !== MISSING)
-      agreement += inPedigree[row] === dam[row] ? 1 : -1;
-  if (!named && agreement <= 0) return undefined;
+  if (!named && !repeatsDams(given, dam, pedigree)) return undefined;
 
-  const unknownParents = settings.unknownParents ?? [];
-  const { labels, codes } = pedigree.ignoresCase ? caseUnifier(unknownParents)(given) : given;
-  const isUnknown = new Uint8Array(labels.size);
-  for (const code of unknownParentCodes(labels, unknownParents)) isUnknown[code] = 1;
-  const known = new Int32Array(codes.length).fill(MISSING);
-  for (let row = 0; row < codes.length; row++)
-    if (codes[row] !== MISSING && !isUnknown[codes[row]] && inPedigree[row] < animals)
-      known[row] = codes[row];
-  return { labels, codes: known };
+  const groups = Array.from({ length: ids.size - animals }, (_, k) => ids.text(animals + k));
+  const nobody = [...(settings.unknownParents ?? []), ...groups];
+  const { labels, codes } = pedigree.ignoresCase ? caseUnifier(nobody)(given) : given;
+  const known = everyCode(labels.size);
+  for (const code of unknownParentCodes(labels, nobody)) known[code] = MISSING;
+  return { labels, codes: recode(codes, known) };
+}
+
+/** Under any name, a column is the dam's when it mostly repeats the pedigree's dams; a few young may be fostered. */
+function repeatsDams({ codes, labels }: Factor, dam: Int32Array, { ids }: Pedigree): boolean {
+  const rows: number[] = [];
+  for (let row = 0; row < dam.length; row++)
+    if (codes[row] !== MISSING && dam[row] !== MISSING) rows.push(row);
+  const step = Math.ceil(rows.length / RECORDS_COMPARED);
+  const sample = rows.filter((_, k) => k % step === 0);
+  const same = sample.filter((row) => lowerCase(labels.text(codes[row])) === lowerCase(ids.text(dam[row])));
+  return 2 * same.length > sample.length;
 }
 
 function column<T>(columns: ReadonlyMap<string, T>, name: string, settings: ModelSettings): T {

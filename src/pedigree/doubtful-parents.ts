@@ -51,10 +51,11 @@ export function checkDoubtfulParents(
     });
   }
 
-  for (const role of ROLES) {
+  // One plant, such as a tester, may well be a parent of most of a trial.
+  for (const role of monoecious ? [] : ROLES) {
     const ranking = rank(offspring[role].fill(0, 0, groups));
     const prolific =
-      role === "dam" && !monoecious
+      role === "dam"
         ? prolificDams(ranking, hasParents)
         : prolificSires(ranking, hasParents, (id) => yearsInUse(id, parents[role], births));
     if (prolific.length > 0) warnOfProlific(rows, role, prolific, ranking, feedback);

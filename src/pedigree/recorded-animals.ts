@@ -4,7 +4,7 @@ import type { Feedback } from "../messages/feedback.js";
 import type { Fault } from "../messages/input-error.js";
 import { counted, listed, quoted } from "../messages/phrases.js";
 import { unknownParentCodes, type CodedRows, type ParentCodes } from "./coded-rows.js";
-import { lookalikes, lowerCase, plainId, plainNumber } from "./id-spelling.js";
+import { isSameLabel, lookalikes, lowerCase, plainId, plainNumber } from "./id-spelling.js";
 
 export interface RecordedAnimals {
   /** Each record's animal among the pedigree's IDs. MISSING where its ID is missing or stands for an unknown parent. */
@@ -26,9 +26,12 @@ export function addRecordedAnimals(
   const unknown = unknownParentCodes(labels, settings.unknownParents);
   const animal = new Int32Array(codes.length).fill(MISSING);
   const absent: number[] = [];
-  for (let row = 0; row < codes.length; row++) {
+  for (let row = 0, next = 0; row < codes.length; row++) {
     if (codes[row] === MISSING || (unknown.size > 0 && unknown.has(codes[row]))) continue;
-    animal[row] = ids.addFrom(labels, codes[row]);
+    // Both files are often in one order, and trying the pedigree's next ID is far quicker than a search.
+    animal[row] =
+      next < ids.size && isSameLabel(labels, codes[row], ids, next) ? next : ids.addFrom(labels, codes[row]);
+    next = animal[row] + 1;
     if (animal[row] === inPedigree + absent.length) absent.push(row);
   }
   if (absent.length === 0) return { animal };

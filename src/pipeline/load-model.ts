@@ -2,6 +2,8 @@ import type { Records } from "../columns/records.js";
 import { checkModelSettings, checkRecords } from "../model/check-model.js";
 import { buildModel } from "../model/build-model.js";
 import type { AnimalModel } from "../model/model.js";
+import { namesPedigreeDam } from "../model/dam-column.js";
+import { skipRecordsOutsideModel } from "../model/skip-records.js";
 import { checkRepeatedIds } from "../model/repeated-ids.js";
 import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
@@ -9,6 +11,7 @@ import { dateMeaning } from "../input/date-meaning.js";
 import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
 import type { Needs } from "../input/record-columns.js";
 import { readRecords, type RecordsFile } from "../input/records.js";
+import { hasSureName } from "../input/usual-names.js";
 import type { Source } from "../input/source.js";
 import { checkPedigree } from "../pedigree/check-pedigree.js";
 import { buildPedigree, type Pedigree } from "../pedigree/pedigree.js";
@@ -67,7 +70,12 @@ export async function readModelRecords(
   feedback: Feedback,
 ): Promise<RecordsFile> {
   try {
-    return await readRecords(settings, needs, feedback);
+    const file = await readRecords(settings, needs, feedback);
+    const isDamColumn = (name: string): boolean =>
+      namesPedigreeDam(name, settings.pedigreeColumns) || hasSureName(name, "dam");
+    if (settings.badRecords === "skip")
+      skipRecordsOutsideModel(file.records, settings, isDamColumn, feedback);
+    return file;
   } catch (error) {
     const unheard = recordFeedback();
     const pedigree = await readPedigreeRows(settings, unheard).catch(() => undefined);

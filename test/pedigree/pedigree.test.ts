@@ -2,21 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../src/numeric/random.js";
 import { forEachAInverseElement } from "../../src/pedigree/a-inverse.js";
-import { pedigreeOf, randomTriples, shuffled, tabularA } from "./support.js";
-
-/** From and to rows such as "calf bull cow", where "-" is an empty cell. */
-const rows = (...texts) => texts.map((text) => text.split(" ").map((cell) => (cell === "-" ? "" : cell)));
-const shown = ({ ids, sire, dam }) =>
-  [...sire.keys()].map((code) => [code, sire[code], dam[code]].map((id) => ids.text(id) || "-").join(" "));
-
-function messageOf(triples, options = {}) {
-  try {
-    pedigreeOf(triples, options);
-  } catch (error) {
-    return `${error.name}: ${error.message}`;
-  }
-  return "";
-}
+import { messageOf, pedigreeOf, randomTriples, rows, shown, shuffled, tabularA } from "./support.js";
 
 describe("relationships", () => {
   test("inbreeding and A-inverse agree with the tabular method, in any order of rows", () => {

@@ -5,11 +5,17 @@ import { buildPedigree } from "../../src/pedigree/pedigree.js";
 /** Line numbers, as if under a header. */
 export const lines = (count) => Uint32Array.from({ length: count }, (_, row) => row + 2);
 
-/** From [animal, sire, dam] triples. `recorded` are the animals of the records. */
+/** From [animal, sire, dam] triples, which may go on with a birth date or year. `recorded` are the animals of the records. */
 export function pedigreeOf(triples, { recorded = [], feedback = recordFeedback(), ...settings } = {}) {
   const [animal, sire, dam] = [0, 1, 2].map((column) => factorOf(triples.map((row) => row[column])));
+  const dates = triples.map((row) => String(row[3] ?? ""));
+  const kind = dates.some((date) => date.length === 4) ? ("year" as const) : ("calendar" as const);
+  const birth =
+    triples[0]?.length > 3
+      ? { kind, days: Float64Array.from(dates, (date) => Date.parse(date) / 86_400_000) }
+      : undefined;
   const pedigree = buildPedigree(
-    { file: "pedigree.csv", count: triples.length, line: lines(triples.length), animal, sire, dam },
+    { file: "pedigree.csv", count: triples.length, line: lines(triples.length), animal, sire, dam, birth },
     { animal: factorOf(recorded), line: lines(recorded.length) },
     { unknownParents: [], geneticGroups: [], badLinks: "error", ...settings },
     feedback,
@@ -44,3 +50,23 @@ export function tabularA(triples) {
   });
   return a;
 }
+
+/** From and to rows such as "calf bull cow", where "-" is an empty cell. */
+export const rows = (...texts) =>
+  texts.map((text) => text.split(" ").map((cell) => (cell === "-" ? "" : cell)));
+export const shown = ({ ids, sire, dam }) =>
+  [...sire.keys()].map((code) => [code, sire[code], dam[code]].map((id) => ids.text(id) || "-").join(" "));
+
+export function messageOf(triples, options = {}) {
+  try {
+    pedigreeOf(triples, options);
+  } catch (error) {
+    return `${error.name}: ${error.message}`;
+  }
+  return "";
+}
+
+export const warningsOf = (triples, options = {}) =>
+  pedigreeOf(triples, options)
+    .warnings.map(({ message, remedy }) => `${message} ${remedy}`)
+    .join("\n");
