@@ -167,6 +167,13 @@ describe("records that lack something", () => {
     ",B,150,M,4.1,6.1,0,0\n7,B,160",
   );
 
+  it("need no option if they have no phenotype either, even in the last rows", async () => {
+    const { path, run, solve } = folder(MODEL, { "r.csv": `${RECORDS},B,180,,,,,\n` });
+    expect((await run("run", "--solve")).stderr).toMatch(/1 row with neither an animal ID.*line 7/);
+    expect(readCsv(path("run/weights.csv"))).toHaveLength(6);
+    expect((await solve("again", "--weights", path("run/weights.csv"))).status).toBe(0);
+  });
+
   it("give the results of a file without them under --bad-records skip, and keep their rows", async () => {
     const lacking = folder(MODEL, { "r.csv": PARTIAL });
     const without = folder(MODEL, { "r.csv": RECORDS.replace(/^6,.*\n/m, "") });
