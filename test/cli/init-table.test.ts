@@ -175,6 +175,7 @@ test("records without dates take those of the pedigree", async () => {
   const made = await init(csv({ id, herd, e_bw: residual }), "--pedigree", pedigree);
   expect(made.config.columns).toEqual({ animal: "id", herd: "herd" });
   expect(made.config.pedigreeColumns.date).toBe("dob");
+  await expectToRun(made, "bw");
 });
 
 test("it never overwrites a file", async () => {

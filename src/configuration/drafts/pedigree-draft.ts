@@ -41,7 +41,7 @@ export async function draftPedigree(
       comments: [
         records
           ? "The records name each animal's sire and dam, so they serve as the pedigree."
-          : "The pedigree is read only when herdvar solves the animal model.",
+          : "The pedigree is needed to solve the animal model, and can supply birth dates that the records lack.",
       ],
       value: pathTo(file),
     },
