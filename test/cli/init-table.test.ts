@@ -178,6 +178,17 @@ test("records without dates take those of the pedigree", async () => {
   await expectToRun(made, "bw");
 });
 
+test("an ID that is both sire and dam is named, but offered as a code for unknown only if it is often both", async () => {
+  const withDams = (count) => {
+    const text = csv({ id, sire: (k) => `S${k % 5}`, dam: (k) => (k < count ? "S1" : `D${k}`) });
+    return init(csv({ id, herd, dob, e_bw: residual }), "--pedigree", scratch({ "p.txt": text })("p.txt"));
+  };
+  const slip = await withDams(1);
+  expect(slip.stderr).toContain('"S1" (sire of 12, dam of 1)');
+  expect(slip.text).not.toContain("TODO");
+  expect((await withDams(9)).stdout).toMatch(/unknownParents: .*Likely: "S1"/);
+});
+
 test("it never overwrites a file", async () => {
   const path = scratch({ "records.csv": csv({ id, herd, dob, e_bw: residual }), "herdvar.yaml": "mine" });
   const { status, stderr } = await herdvar("init", path("records.csv"), "--out", path("herdvar.yaml"));

@@ -8,6 +8,7 @@ import { datesAmong, likely, surveyColumns, type SurveyedColumn } from "./column
 import type { Drafting, Entry } from "./draft.js";
 
 const ROLES = ["animal", "sire", "dam"] as const;
+const FEW_SLIPS = 2;
 
 export interface DraftedPedigree {
   /** Its keys, with `date` among its columns if that is given. */
@@ -60,14 +61,22 @@ export async function draftPedigree(
   ];
   const both = sire && dam ? sireAndDam(sire, dam) : [];
   if (both.length > 0) {
-    const message = `In the pedigree, ${counted(both.length, "ID is", "IDs are")} both a sire and a dam: ${listed(both, 5)}.`;
+    const message = `In the pedigree, ${counted(both.length, "ID is", "IDs are")} both a sire and a dam: ${listed(
+      both.map(({ text }) => text),
+      5,
+    )}.`;
     const remedy =
-      "herdvar will not solve with such a pedigree. List a code that means an unknown parent under unknownParents, or set badLinks: unknown to drop these links.";
+      "To solve the model, mend the rows, list a code for an unknown parent under unknownParents, or set badLinks: unknown to drop the links. For plants, set monoecious: true.";
     feedback.warn({ message, remedy });
+    // A real sire that was once mistyped as a dam must not be offered as a code.
+    const code = both.find(({ id, fewer }) => fewer > FEW_SLIPS && animal?.cells.labels.find(id) === MISSING);
+    const todo = code && `any codes for an unknown parent, in brackets. Likely: ${code.text}.`;
     faults.push({
       key: "unknownParents",
       comments: [`${message} ${remedy}`],
-      todo: `any codes for an unknown parent, in brackets. Likely: ${both[0]}.`,
+      todo,
+      value: code ? undefined : [],
+      keepEmpty: !code,
     });
   }
   return {
@@ -77,8 +86,11 @@ export async function draftPedigree(
   };
 }
 
-/** The IDs in both columns, described, with the most prolific first. */
-function sireAndDam(sire: SurveyedColumn, dam: SurveyedColumn): string[] {
+/** The IDs in both columns, with the most prolific first. `fewer` counts the offspring in the rarer role. */
+function sireAndDam(
+  sire: SurveyedColumn,
+  dam: SurveyedColumn,
+): { id: string; fewer: number; text: string }[] {
   const offspring = ({ cells: { codes }, levels }: SurveyedColumn): Uint32Array => {
     const counts = new Uint32Array(levels);
     for (const code of codes) if (code !== MISSING) counts[code]++;
@@ -94,5 +106,9 @@ function sireAndDam(sire: SurveyedColumn, dam: SurveyedColumn): string[] {
   }))
     .filter(({ code, borne }) => borne > 0 && !unknown.has(code))
     .sort((a, b) => b.sired + b.borne - a.sired - a.borne)
-    .map(({ code, sired, borne }) => `${quoted(labels.text(code))} (sire of ${sired}, dam of ${borne})`);
+    .map(({ code, sired, borne }) => ({
+      id: labels.text(code),
+      fewer: Math.min(sired, borne),
+      text: `${quoted(labels.text(code))} (sire of ${sired}, dam of ${borne})`,
+    }));
 }
