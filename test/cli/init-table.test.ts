@@ -189,6 +189,26 @@ test("an ID that is both sire and dam is named, but offered as a code for unknow
   expect((await withDams(9)).stdout).toMatch(/unknownParents: .*Likely: "S1"/);
 });
 
+describe("a draft does not get round the checks of a run", () => {
+  test("a table in long format is still refused", async () => {
+    const made = await init(
+      csv({ id: (k) => id(k >> 1), dob: (k) => dob(k >> 1), trait: (k) => ["bw", "ww"][k % 2], e: residual }),
+    );
+    expect((await made.run()).stderr).toContain("long format");
+  });
+
+  test("the parents of a pedigree without their usual names are not fixed by position", async () => {
+    const text = csv({ Animal: id, Breed: () => "AN", Parent1: (k) => `S${k % 5}`, Parent2: (k) => `D${k}` });
+    const made = await init(
+      csv({ id, herd, dob, bw: weight }),
+      "--pedigree",
+      scratch({ "p.txt": text })("p.txt"),
+    );
+    writeFileSync(made.path("herdvar.yaml"), made.text.replaceAll(": # TODO: the variance", ": 5 #"));
+    expect((await made.run()).stdout).toContain("sire from column Parent1, dam from column Parent2");
+  });
+});
+
 test("it never overwrites a file", async () => {
   const path = scratch({ "records.csv": csv({ id, herd, dob, e_bw: residual }), "herdvar.yaml": "mine" });
   const { status, stderr } = await herdvar("init", path("records.csv"), "--out", path("herdvar.yaml"));

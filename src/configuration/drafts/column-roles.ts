@@ -78,7 +78,7 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
   const undated = free();
 
   const effects = free().filter(({ title }) => title !== "" && !isUsualName(title));
-  const classes = effects.filter(isFixedClass);
+  const classes = effects.filter((column) => isFixedClass(column, animal.columns.at(0)));
   const covariates = effects.filter((column) => !classes.includes(column) && isCovariate(column));
   const measured = (table.header ? effects : free())
     .filter((column) => !classes.includes(column) && !covariates.includes(column) && isMeasurement(column))
@@ -175,10 +175,21 @@ function pair(
   return { name: namesakes.at(0)?.title ?? stem, phenotype: namesakes.at(0), residual };
 }
 
-function isFixedClass(column: SurveyedColumn): boolean {
+function isFixedClass(column: SurveyedColumn, animal: SurveyedColumn | undefined): boolean {
   if (!isClassLike(column) || column.levels > MOST_FIXED_LEVELS) return false;
-  if (column.kind === "text") return true;
+  // Text that differs between an animal's rows may name the trait of a table in long format. A run refuses such a
+  // table, but not if that column is given as an effect.
+  if (column.kind === "text" && (!animal || isConstantWithin(column, animal))) return true;
   return CLASS_NAME.test(nameKey(column.title)) && (column.levels <= MOST_CODES || !isCovariate(column));
+}
+
+function isConstantWithin({ cells }: SurveyedColumn, animal: SurveyedColumn): boolean {
+  const levelOf = new Int32Array(animal.levels).fill(MISSING);
+  return animal.cells.codes.every((id, row) => {
+    if (id === MISSING) return true;
+    if (levelOf[id] === MISSING) levelOf[id] = cells.codes[row];
+    return levelOf[id] === cells.codes[row];
+  });
 }
 
 function isCovariate(column: SurveyedColumn): boolean {

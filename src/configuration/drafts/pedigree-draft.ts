@@ -1,14 +1,17 @@
 import { MISSING, type Labels } from "../../columns/labels.js";
 import { openTable } from "../../input/open-table.js";
+import { chooseColumns, ROLES } from "../../input/pedigree-columns.js";
 import type { Table } from "../../input/table.js";
+import { InputError } from "../../messages/input-error.js";
 import { counted, listed, quoted } from "../../messages/phrases.js";
 import { unknownParentCodes } from "../../pedigree/coded-rows.js";
 import { withUsualName } from "./column-roles.js";
 import { datesAmong, likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
 import type { Drafting, Entry } from "./draft.js";
 
-const ROLES = ["animal", "sire", "dam"] as const;
 const FEW_SLIPS = 2;
+const LEFT_TO_RUN =
+  "The pedigree has no columns named sire and dam. herdvar will work out which they are, and say so. To choose them yourself, give animal, sire and dam here.";
 
 export interface DraftedPedigree {
   /** Its keys, with `date` among its columns if that is given. */
@@ -28,12 +31,20 @@ export async function draftPedigree(
   const columns = records?.columns ?? (await surveyColumns(table, feedback));
   const found: (SurveyedColumn | undefined)[] = [];
   const free = (): SurveyedColumn[] => columns.filter((column) => !found.includes(column));
-  for (const [k, role] of ROLES.entries()) {
-    const candidates = table.header ? withUsualName(table, role, free()) : columns.slice(k, k + 1);
+  for (const role of ROLES) {
+    const candidates = withUsualName(table, role, free());
     found.push(candidates.length === 1 ? candidates[0] : undefined);
   }
   const ids = free().filter(({ kind }) => kind === "text" || kind === "whole numbers");
   const [animal, sire, dam] = found;
+
+  const named = ROLES.map((key, k) => ({
+    key,
+    value: found[k]?.name,
+    todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
+  }));
+  // A run checks its own guess of the columns against the records, but trusts those that the configuration names.
+  const isLeftToRun = !sire && !dam && isGuessable(table);
 
   const faults: Entry[] = [];
   const entries = (date?: string): Entry[] => [
@@ -48,14 +59,8 @@ export async function draftPedigree(
     },
     {
       key: "pedigreeColumns",
-      entries: [
-        ...ROLES.map((key, k) => ({
-          key,
-          value: found[k]?.name,
-          todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
-        })),
-        { key: "date", value: date },
-      ],
+      comments: isLeftToRun ? [LEFT_TO_RUN] : [],
+      entries: [...(isLeftToRun ? [] : named), { key: "date", value: date }],
     },
     ...faults,
   ];
@@ -81,9 +86,19 @@ export async function draftPedigree(
   }
   return {
     entries,
-    ids: animal?.cells.labels,
+    ids: (animal ?? columns[0]).cells.labels,
     date: withUsualName(table, "date", datesAmong(free())).at(0)?.name,
   };
+}
+
+function isGuessable(table: Table): boolean {
+  try {
+    chooseColumns(table, {}, false);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }
 
 /** The IDs in both columns, with the most prolific first. `fewer` counts the offspring in the rarer role. */
