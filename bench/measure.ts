@@ -41,6 +41,12 @@ export function measureR(script: string, ...args: string[]): Measurement {
   return measure("Rscript", [packageFile(`bench/${script}`), ...args], 1);
 }
 
+/** The same, with the interpreter in $PYTHON, or else the system's own, where distributions install SciPy. */
+export function measurePython(script: string, ...args: string[]): Measurement {
+  const python = process.env.PYTHON ?? (existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+  return measure(python, [packageFile(`bench/${script}`), ...args], 1);
+}
+
 function measure(command: string, args: readonly string[], probeStream: number): Measurement {
   const start = performance.now();
   const { status, error, output } = spawnSync(command, args, {

@@ -50,6 +50,32 @@ describe("herdvar solve", () => {
     expect(column(path("out/residuals.csv"), "gain")).toEqual(near([-6 / 7, 24 / 7, ""]));
   });
 
+  test("adds the reliabilities of breeding values, under the weights", async () => {
+    // Of two unrelated records with variances v and v', only the difference tells anything: r² = σ²a/(v + v').
+    const plain = await solve({}, "--reliabilities");
+    expect(plain.stdout).toContain("The reliabilities are exact.");
+    expect(readFileSync(plain.path("out/solutions.csv"), "utf8")).toMatch(
+      /^effect,trait,level,solution,reliability\n/,
+    );
+    expect(column(plain.path("out/solutions.csv"), "reliability")).toEqual(["", 0, 0.166667, 0.166667]);
+    const weighted = await solve({}, "--reliabilities", "--weights", "weights.csv");
+    expect(column(weighted.path("out/solutions.csv"), "reliability")).toEqual(["", 0, 0.142857, 0.142857]);
+  });
+
+  test("takes weights for records without an animal, even at the end", async () => {
+    const withNameless = (text) => `${text.replace("\n03", "\n,B,2020-01-03,\n03")},B,2020-01-04,\n`;
+    const { path, stderr } = await solve(
+      {
+        "records.csv": withNameless(FILES["records.csv"]),
+        "weights.csv": withNameless(FILES["weights.csv"]),
+      },
+      "--weights",
+      "weights.csv",
+    );
+    expect(stderr).not.toContain("error");
+    expect(column(path("out/residuals.csv"), "gain")).toEqual(near([-6 / 7, 24 / 7, "", "", ""]));
+  });
+
   test.each([
     ["a row short", /03,B.*\n/, "", "weights for 2 records, but"],
     ["another animal", "03", "3", 'line 4, column animal: The weights have "3" where line 4 of'],
@@ -171,6 +197,6 @@ covariances: { residual: [[0.2]], genetic: [[0.1]] }
     });
     expect(status).toBe(2);
     expect(stderr).toContain('line 1303: "56-" has 82 rows with different parents');
-    expect(stderr).toMatch(/line 2, column Id: .*no animal ID/);
+    expect(stderr).toMatch(/9 rows with neither an animal ID nor a value .* first on line 2\./);
   });
 });

@@ -62,7 +62,7 @@ export function generalisedLeastSquares({ pedigree, rows, traits, covariances, g
       const genes = components.flatMap(({ kind, name: own }, c) =>
         own === name ? [{ c, id: kind === "direct" ? row.animal : dam }] : [],
       );
-      const levels = { animal: row.animal, litter: row.litter, dam: index.has(dam) ? dam : NaN };
+      const levels = { ...row, dam: index.has(dam) ? dam : NaN };
       return [{ row, record, name, j, genes, levels }];
     }),
   );

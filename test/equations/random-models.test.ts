@@ -1,71 +1,14 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { solveModel } from "../../src/equations/solve.js";
-import { seededRandom } from "../../src/numeric/random.js";
+import { reliabilities } from "../../src/equations/reliabilities.js";
+import { ModelSolver, solveModel } from "../../src/equations/solve.js";
 import { exportMatrixMarket } from "../../src/output/matrix-market.js";
 import { TextWriter } from "../../src/output/text-writer.js";
-import { randomTriples, shuffled } from "../pedigree/support.js";
+import { shuffled, tabularA } from "../pedigree/support.js";
 import { denseSolver, dot, generalisedLeastSquares } from "./least-squares.js";
+import { randomDesign } from "./random-design.js";
 import { byKey, modelOf } from "./support.js";
-
-/** Has gaps, repeated records, unknown dams, nested classes, and traits in units a million times apart. */
-function randomDesign(seed) {
-  const random = seededRandom(seed);
-  const some = (items, chance = 0.5) => items.filter(() => random.uniform() < chance);
-  const geneticGroups = random.uniform() < 0.4 ? ["G1", "G2"] : [];
-  const pedigree = randomTriples(
-    random,
-    6 + random.integer(14),
-    [...geneticGroups, ...some(["0"])].concat(geneticGroups.length ? [] : ["0"]),
-  );
-  const names = ["t1", "t2", "t3"].slice(0, 1 + random.integer(3));
-  const unit = Object.fromEntries(names.map((name) => [name, 10 ** (random.integer(7) - 3)]));
-  const traits = Object.fromEntries(
-    names.map((name) => [
-      name,
-      {
-        fixed: some(["herd", "sex", "cg"]),
-        covariates: some(["age", "herdSize"], 0.3),
-        genetic: [...some(["direct"], name === "t1" ? 1 : 0.8), ...some(["maternal"])],
-        random: some(["dam", "animal", "litter"], 0.3),
-      },
-    ]),
-  );
-  const rows = Array.from({ length: 12 + random.integer(20) }, (_, record) => {
-    const herd = random.integer(3);
-    return {
-      animal: pedigree[random.integer(pedigree.length)][0],
-      herd: `h${herd}`,
-      cg: `h${herd}-${random.integer(2)}`,
-      sex: "MF"[random.integer(2)],
-      litter: `l${random.integer(5)}`,
-      age: 200 + 10 * random.normal(),
-      herdSize: 50 * herd ** 2 + 7,
-      ...Object.fromEntries(
-        names.map((name) => [
-          name,
-          record > 0 && random.uniform() < 0.25 ? null : unit[name] * (30 + 3 * random.normal()),
-        ]),
-      ),
-    };
-  });
-  const covariance = (having) => {
-    const roots = having.map((name) => [0, ...having].map(() => unit[name] * random.normal()));
-    return roots.map((one, j) => roots.map((other, k) => dot(one, other) * (j === k ? 1.02 : 1)));
-  };
-  const having = (key, effect) => names.filter((name) => traits[name][key].includes(effect));
-  const covariances = {
-    residual: covariance(names),
-    genetic: covariance([...having("genetic", "direct"), ...having("genetic", "maternal")]),
-    ...Object.fromEntries(
-      ["dam", "animal", "litter"].map((effect) => [effect, covariance(having("random", effect))]),
-    ),
-  };
-  // A weight without a phenotype, as a trait with only a residual has, must be passed over.
-  const weights = names.map(() => Float64Array.from(rows, () => 10 ** (2 * random.uniform() - 1)));
-  return { design: { pedigree, rows, traits, covariances, geneticGroups }, weights, unit, random };
-}
 
 async function exported(job) {
   const files = {};
@@ -96,7 +39,7 @@ async function exported(job) {
 
 const largest = (errors) => errors.flat().reduce((most, error) => Math.max(most, Math.abs(error)), 0);
 
-test("the solver, the exported equations and generalised least squares agree", async () => {
+test("the solver, the reliabilities, the exported equations and generalised least squares agree", async () => {
   await fc.assert(
     fc.asyncProperty(fc.noShrink(fc.nat()), async (seed) => {
       const { design, weights, unit } = randomDesign(seed);
@@ -125,12 +68,25 @@ test("the solver, the exported equations and generalised least squares agree", a
       const mme = await exported({ records, weights, r0: model.residual, model, feedback });
       const kept = mme.key("equations").filter(({ dependent }) => dependent === "false");
       const pick = (items) => kept.map(({ equation }) => items[equation - 1]);
-      const direct = denseSolver(pick(mme.matrix("lhs")).map(pick))(pick(mme.matrix("rhs").flat()));
+      const solveExported = denseSolver(pick(mme.matrix("lhs")).map(pick));
+      const direct = solveExported(pick(mme.matrix("rhs").flat()));
       const exportErrors = kept.map(
         ({ effect, trait, level }, i) =>
           (found[`${effect} ${trait} ${level}`] - direct[i]) / Math.max(unit[trait], Math.abs(direct[i])),
       );
       expect(largest(exportErrors)).toBeLessThan(1e-5);
+
+      const reliability = byKey(model, reliabilities(model, weights).values);
+      const a = tabularA(design.pedigree);
+      kept.forEach(({ effect, trait, level }, i) => {
+        const found = reliability[`${effect} ${trait} ${level}`];
+        const c = gls.components.findIndex(({ kind, name }) => kind === effect && name === trait);
+        const animal = design.pedigree.findIndex(([id]) => id === level);
+        if (c < 0 || animal < 0) return expect(found).toBeNaN();
+        const pev = solveExported(kept.map((_, k) => Number(k === i)))[i];
+        const prior = a[animal][animal] * design.covariances.genetic[c][c];
+        expect(found).toBeCloseTo(Math.max(0, 1 - pev / prior), 5);
+      });
 
       expect(mme.key("observations").map(({ record, animal, trait }) => [record - 1, animal, trait])).toEqual(
         gls.observations.map(({ record, row, name }) => [record, row.animal, name]),
@@ -171,5 +127,47 @@ test("neither the order of the rows nor a start changes the solutions, or their 
       );
       expect(largest(errors)).toBeLessThan(1e-5);
     }),
+  );
+});
+
+test.each([9, 30])("%i traits, too many to unroll, agree with generalised least squares", (traits) => {
+  const { design, weights, unit } = randomDesign(traits, traits);
+  design.rows.length = 12;
+  const { model, feedback } = modelOf(design);
+  const { residuals } = solveModel(model, weights, feedback);
+  const gls = generalisedLeastSquares(design, weights);
+  const errors = gls.observations.map(
+    ({ record, j, name }, i) => (residuals[j][record] - gls.residuals[i]) / unit[name],
+  );
+  expect(largest(errors)).toBeLessThan(1e-5);
+});
+
+test("a solver that is kept takes new phenotypes and tiny weights, and remembers nothing", () => {
+  fc.assert(
+    fc.property(fc.noShrink(fc.nat()), (seed) => {
+      const { design, weights, unit, random } = randomDesign(seed);
+      const { model, feedback } = modelOf(design);
+      const solver = new ModelSolver(model);
+      const start = solver.solve(undefined, feedback);
+
+      const tiny = weights.map((column) => column.map((weight) => (random.uniform() < 0.2 ? 1e-6 : weight)));
+      const phenotypes = model.traits.map(({ name, phenotype }) =>
+        phenotype.map((y) => y + unit[name] * random.normal()),
+      );
+      const { residuals } = solver.solve(tiny, feedback, { start, phenotypes });
+      const rows = design.rows.map((row, record) => ({
+        ...row,
+        ...Object.fromEntries(model.traits.map(({ name }, j) => [name, phenotypes[j][record] || null])),
+      }));
+      const gls = generalisedLeastSquares({ ...design, rows }, tiny);
+      // In units of each record's own residual standard deviation, roughly.
+      const errors = gls.observations.map(
+        ({ record, j, name }, i) =>
+          ((residuals[j][record] - gls.residuals[i]) / unit[name]) * Math.sqrt(tiny[j][record]),
+      );
+      expect(largest(errors)).toBeLessThan(1e-4);
+      expect(solver.solve(undefined, feedback)).toEqual(start);
+    }),
+    { numRuns: 25, seed: 1 },
   );
 });

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { rerankingSummary } from "../../src/cli/reranking-summary.js";
 import { compareRankings } from "../../src/evaluation/reranking.js";
+import { rankingsSection } from "../../src/report/rankings.js";
 import { modelOf } from "../equations/support.js";
 
 /** Animals 1 to 20. The last has no record, the odd ones are in herd H10, and animal 1 has moved there from H9. */
-function compare(unweighted, weighted) {
+function compare(unweighted, weighted, reliabilities = undefined) {
   const rows = Array.from({ length: 19 }, (_, k) => ({
     animal: k + 1,
     herd: k % 2 ? "H9" : "H10",
@@ -20,7 +21,7 @@ function compare(unweighted, weighted) {
   });
   // The mean comes first, and the group last.
   const solution = (values) => ({ values: Float64Array.of(99, ...values, 99), residuals: [], iterations: 0 });
-  return compareRankings(model, records, solution(unweighted), solution(weighted));
+  return compareRankings(model, records, solution(unweighted), solution(weighted), reliabilities);
 }
 
 const rising = Array.from({ length: 20 }, (_, k) => k + 1);
@@ -68,4 +69,18 @@ test("equal solutions move nobody", () => {
   const rerankings = compare(rising, rising);
   expect(rerankings[0]).toMatchObject({ rankCorrelation: 1, movers: [] });
   expect(rerankingSummary(rerankings)).toContain("No breeding value changed.");
+});
+
+test("reliabilities stand beside the largest movers, when they are given", () => {
+  const reliability = (scale) => ({
+    values: Float64Array.of(NaN, ...rising.map((k) => k * scale), NaN),
+    exact: true,
+  });
+  const moved = rising.with(9, 25);
+  const rerankings = compare(rising, moved, { unweighted: reliability(0.04), weighted: reliability(0.03) });
+  expect(rerankingSummary(rerankings)).toMatch(/reliability\n.*y +10 .*11 to 1 +0\.40 to 0\.30\n/s);
+  expect(JSON.stringify(rankingsSection(rerankings))).toMatch(
+    /Reliability without.*Reliability with.*0\.40.*0\.30/,
+  );
+  expect(rerankingSummary(compare(rising, moved))).not.toContain("reliability");
 });

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { unguardFormula } from "../../src/columns/formula-guard.js";
 import { Labels } from "../../src/columns/labels.js";
 import { csvCell, csvRow, writeCsvLabel } from "../../src/output/csv.js";
-import { TextWriter } from "../../src/output/text-writer.js";
+import { formatNumber, TextWriter } from "../../src/output/text-writer.js";
 
 function written(fill: (out: TextWriter) => unknown) {
   const parts: Buffer[] = [];
@@ -73,5 +73,19 @@ it("writes any name so that a CSV reader gets it back and no spreadsheet runs it
       expect(written((out) => writeCsvLabel(out, labels, code))).toBe(csvCell(text));
     }),
     { numRuns: 500 },
+  );
+});
+
+it("an estimate is the text of formatNumber", () => {
+  const edges = fc.constantFrom(0, NaN, 1e-6, 1, 100, 1e11, 0.9999999999996, 99.99999999995, 1.000000000005);
+  const ordinary = fc
+    .tuple(fc.integer(), fc.integer({ min: -17, max: 4 }))
+    .map(([n, power]) => n * Math.PI * 10 ** power);
+  fc.assert(
+    fc.property(fc.oneof(edges, ordinary, fc.integer(), fc.double()), (value) => {
+      const out = new TextWriter(() => {}, new Uint8Array(200));
+      expect(Buffer.from(out.estimate(value).unflushed()).toString()).toBe(formatNumber(value));
+    }),
+    { numRuns: 3000, seed: 1 },
   );
 });
