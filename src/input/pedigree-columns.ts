@@ -2,6 +2,7 @@ import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { listed, quoted } from "../messages/phrases.js";
 import type { Settings } from "../settings/settings.js";
+import { isWholeDate } from "./cells/date-text.js";
 import type { Table } from "./table.js";
 import { findByUsualName, nameKey, noColumnFor } from "./usual-names.js";
 
@@ -61,6 +62,19 @@ function findParentPair(table: Table, animal: number): Choice {
     if (sire >= 0 && dam >= 0) return { chosen: [animal, sire, dam], parentsBy };
   }
   throw noColumnFor(table, "a parent", "pedigreeColumns.sire or pedigreeColumns.dam");
+}
+
+/** Without a header: the number of the one column, after the third, whose first rows all hold dates or years. */
+export function unnamedDateColumn({ header, layout, columnCount, dialect }: Table): string | undefined {
+  const holdsDates = (index: number): boolean => {
+    const cells = layout.sample
+      .map((row) => row[index] ?? "")
+      .filter((cell) => cell !== "0" && !dialect.missing.hasWord(cell));
+    return cells.length >= 10 && cells.every((cell) => /^(19|20)\d\d$/.test(cell) || isWholeDate(cell));
+  };
+  if (header) return undefined;
+  const found = Array.from({ length: columnCount }, (_, index) => index).filter(holdsDates);
+  return found.length === 1 && found[0] >= 3 ? String(found[0] + 1) : undefined;
 }
 
 /** A parent's column under a name that is not known would otherwise drop half the relationships unseen. */

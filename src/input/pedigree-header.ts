@@ -5,6 +5,9 @@ import { openTable } from "./open-table.js";
 import type { Table } from "./table.js";
 import { isUsualName } from "./usual-names.js";
 
+/** A pedigree writes an unknown date as it does an unknown parent. */
+const NO_DATE = ["0", "0000-00-00", "00/00/0000", "00.00.0000"];
+
 /** Opens a pedigree. Names such as Parent1 look like IDs, so a first row that passed for an animal gets a second look. */
 export async function openPedigree(
   file: string,
@@ -13,8 +16,9 @@ export async function openPedigree(
   feedback: Feedback,
 ): Promise<Table> {
   const named = [given.animal, given.sire, given.dam].filter((name) => name !== undefined);
+  const reading = { ...settings, missing: [...(settings.missing ?? []), ...NO_DATE] };
   const open = (names: readonly string[]): Promise<Table> =>
-    openTable(file, settings, feedback, { names, roles: ["animal", "sire", "dam"] });
+    openTable(file, reading, feedback, { names, roles: ["animal", "sire", "dam"] });
   const table = await open([...named, ...dateColumnNames(given.date)]);
   const { sample } = table.layout;
   return !table.header && startsWithHeader(sample, named.length > 0) ? open(sample[0]) : table;

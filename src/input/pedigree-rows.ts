@@ -8,7 +8,13 @@ import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import type { Settings } from "../settings/settings.js";
 import { findDateColumns, readWithDates, type DatedColumns } from "./date-columns.js";
-import { chooseColumns, ROLES, warnOfUnusedColumns, type Chosen } from "./pedigree-columns.js";
+import {
+  chooseColumns,
+  ROLES,
+  unnamedDateColumn,
+  warnOfUnusedColumns,
+  type Chosen,
+} from "./pedigree-columns.js";
 import { openPedigree } from "./pedigree-header.js";
 import { confirmLayout } from "./pedigree-layout.js";
 import type { Source } from "./source.js";
@@ -117,10 +123,16 @@ async function readColumns(
   if (dates === "needed") return readWithDates(table, request, strict, feedback);
 
   if (setting !== undefined) findDateColumns(table, strict);
-  const { columns, date } = await readWithDates(table, request, { ...strict, optional: true }, feedback);
+  const lenient = { ...strict, setting: setting ?? unnamedDateColumn(table), optional: true };
+  const { columns, date } = await readWithDates(table, request, lenient, feedback);
   if (date?.dates.days.some((day) => !Number.isNaN(day))) return { columns, date };
   // A strict reading says what is wrong with the column that was named.
   if (setting !== undefined) await readWithDates(table, request, strict, recordFeedback());
+  if (date) {
+    feedback.notice(
+      `${table.path}: no dates could be read in column ${date.name}, so it is not used to check the parents' ages. To see why, name it as pedigreeColumns.date.`,
+    );
+  }
   return { columns };
 }
 

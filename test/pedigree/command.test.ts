@@ -134,6 +134,16 @@ describe("dates", () => {
     }
   });
 
+  test.each([
+    ["id,sire,dam,yob", "year", "0"],
+    ["id,sire,dam,dob", "born", "0000-00-00"],
+    ["", "year", "0"],
+  ])("under %j check ages beside a zero for an unknown one", async (header, field, zero) => {
+    const dated = `${table(header, `id,sire,dam,${field}`, late)}B1,0,0,${zero}\n`;
+    const { stderr } = await solve({ records: table("animal,y", "id,y"), pedigree: dated });
+    expect(stderr).toMatch(/"T229" \(2018.*\) is the dam of "T200" \(2015/);
+  });
+
   test("that are nowhere are asked for", async () => {
     expect((await run({ records: table("animal,y", "id,y") })).stderr).toContain("pedigreeColumns.date");
   });
