@@ -14,6 +14,8 @@ const OF_RECORDING = new RegExp(
 export function dateMeaning(setting: string | undefined): DateMeaning {
   const [name = ""] = dateColumnNames(setting);
   const key = usualKey(name);
-  if (OF_BIRTH.test(key) || ["birth", "ob"].includes(datePartNamed(name)?.event ?? "")) return "birth";
-  return OF_RECORDING.test(key) ? "recording" : "unstated";
+  if (OF_RECORDING.test(key)) return "recording";
+  return OF_BIRTH.test(key) || ["birth", "ob"].includes(datePartNamed(name)?.event ?? "")
+    ? "birth"
+    : "unstated";
 }

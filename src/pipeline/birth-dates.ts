@@ -2,6 +2,7 @@ import { MISSING } from "../columns/labels.js";
 import { recode } from "../columns/recode.js";
 import type { Dates, Records } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
+import { wholeDatesIn } from "../input/date-guess.js";
 import { dateMeaning } from "../input/date-meaning.js";
 import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
 import type { RecordsFile } from "../input/records.js";
@@ -64,8 +65,15 @@ async function withAllDates(
   const { records, table } = file;
   const pedigree = await readPedigreeRows(settings, feedback, { records, dates: true });
   const date = birthsOfRecords(records, pedigree, settings);
-  if (!date)
-    throw noColumnFor(table, "the birth date", "--date or, if it is in the pedigree, pedigreeColumns.date");
+  const own = wholeDatesIn(table, [table.find(file.columns.animal)]).at(0);
+  if (!date) {
+    const option = own === undefined ? "--date" : `--date, as in --date ${own},`;
+    throw noColumnFor(
+      table,
+      "the birth date",
+      `${option} or, if it is in the pedigree, with pedigreeColumns.date`,
+    );
+  }
 
   const { codes, labels } = records.animal;
   const undated = [...codes.keys()].filter((row) => codes[row] !== MISSING && Number.isNaN(date.days[row]));
@@ -77,9 +85,14 @@ async function withAllDates(
     if (date.days.every(Number.isNaN)) throw new InputError({ file: pedigree.rows.file, problem, remedy });
     feedback.warn({ message: `${pedigree.rows.file}: ${problem}`, remedy });
   }
-  feedback.notice(
-    `${table.path} has no date column, so each record has its animal's birth date from ${pedigree.rows.file}.`,
-  );
+  const taken = `each record has its animal's birth date from ${pedigree.rows.file}`;
+  if (own === undefined) feedback.notice(`${table.path} has no date column, so ${taken}.`);
+  else {
+    feedback.warn({
+      message: `${table.path}: the dates in ${quoted(own)} are not used, and ${taken}.`,
+      remedy: `To order the records by their own dates, give --date ${own}.`,
+    });
+  }
   return { file: { ...file, records: { ...records, date } }, pedigree };
 }
 

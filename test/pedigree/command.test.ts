@@ -144,6 +144,14 @@ describe("dates", () => {
     expect(stderr).toMatch(/"T229" \(2018.*\) is the dam of "T200" \(2015/);
   });
 
+  test("of the records under an unusual name are not passed over in silence", async () => {
+    const files = {
+      records: table("animal,weighed,y", "id,born,y"),
+      pedigree: table("id,sire,dam,dob", "id,sire,dam,born"),
+    };
+    expect((await run(files)).stderr).toContain("--date weighed");
+  });
+
   test("that are nowhere are asked for", async () => {
     expect((await run({ records: table("animal,y", "id,y") })).stderr).toContain("pedigreeColumns.date");
   });
