@@ -34,7 +34,13 @@ export async function solve(
     paths.weights === undefined ? undefined : await readWeightsFile(paths.weights, recordsFile, feedback);
   const { model } = await loadModel(settings, records, feedback);
   const solution = solveModel(model, given?.weights, feedback, { maxIterations: settings.maxIterations });
-  const weighted = settings.reliabilities ? reliabilities(model, given?.weights) : undefined;
+  let weighted: Reliabilities | undefined;
+  if (settings.reliabilities) {
+    const stage = "Working out reliabilities";
+    feedback.progress(stage, 0);
+    weighted = reliabilities(model, given?.weights);
+    feedback.progress(stage, 1);
+  }
 
   const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
     (path) => path !== undefined,
