@@ -17,12 +17,15 @@ export function recordsProduct(
 ): Product {
   const kernel = new Kernel();
   const forEach = (effects: readonly Incidence[], vector: Term, body: OnRecord): void => {
-    for (const { codes, first, stride, traits, values } of effects) {
-      const code = kernel.value(`${kernel.array(codes)}[row]`);
+    for (const { codes, first, stride, traits, values, fixed } of effects) {
+      // A covariate has one level.
+      const code = values ? "0" : kernel.value(`${kernel.array(codes)}[row]`);
       const factor = values ? `${kernel.array(values)}[row] * ` : "";
-      kernel.block(`if (${code} >= 0)`, () =>
-        body(elements(vector, `${first} + ${code} * ${stride}`, traits.length), traits, factor),
-      );
+      const atLevel = (level: Term): void =>
+        body(elements(vector, `${first} + ${level} * ${stride}`, traits.length), traits, factor);
+      // Where a trait is not recorded, R⁻¹ has zeros. So a fixed effect's code of -1 can become 0 without a branch.
+      if (fixed) atLevel(kernel.value(`${code} & ~(${code} >> 31)`));
+      else kernel.block(`if (${code} >= 0)`, () => atLevel(code));
     }
   };
   kernel.line("let sum = 0;");

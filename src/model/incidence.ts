@@ -9,6 +9,8 @@ export interface Incidence {
   readonly stride: number;
   readonly traits: readonly number[];
   readonly values?: Float64Array;
+  /** A fixed effect, which a record lacks only if it lacks the trait. */
+  readonly fixed?: boolean;
 }
 
 export interface NamedIncidence extends Incidence {
@@ -18,7 +20,7 @@ export interface NamedIncidence extends Incidence {
 }
 
 export function fixedIncidence({ name, levels, codes, first, trait, values }: FixedEffect): NamedIncidence {
-  return { name, levels, codes, first, stride: 1, traits: [trait], values };
+  return { name, levels, codes, first, stride: 1, traits: [trait], values, fixed: true };
 }
 
 /** The direct and the maternal effect, where the model has them. */
