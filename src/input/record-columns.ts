@@ -13,6 +13,8 @@ export interface Needs {
   /** The pedigree may have the dates, so the records can do without a column for them. */
   readonly datesElsewhere?: boolean;
   readonly residuals: boolean;
+  /** A solver's file is read next. It shows which phenotypes are missing codes, so that check waits for it. */
+  readonly residualFile?: boolean;
   /** Phenotypes, classes and covariates. */
   readonly model: boolean;
   /** The columns that variance depends on, or that `--preset auto` may find it to. */

@@ -21,6 +21,8 @@ export interface RecordsFile {
   readonly records: Records;
   readonly source: Source;
   readonly table: Table;
+  /** Looks for undeclared missing codes. With `needs.residualFile`, call it once that file is joined. */
+  readonly checkCodes: () => void;
   readonly decimal: Columns["decimal"];
   /** The names of the columns taken; their numbers in a file without a header. */
   readonly columns: { readonly animal: string; readonly herd?: string; readonly date?: string };
@@ -69,7 +71,9 @@ export async function readRecords(
   const records = assemble(columns, chosen, date?.dates);
   settleBadRecords(records, settings, { file: table.path, animal: names.animal }, feedback);
   warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
-  checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
+  const checkCodes = (): void =>
+    checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
+  if (!needs.residualFile) checkCodes();
   warnOfSpellings(table, columns, chosen, feedback);
   // WOMBAT's own data file is in long format, and its reader takes the traits apart.
   if (settings.from !== "wombat") {
@@ -88,6 +92,7 @@ export async function readRecords(
     table,
     decimal: columns.decimal,
     columns: names,
+    checkCodes,
   };
 }
 

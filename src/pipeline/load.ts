@@ -37,6 +37,7 @@ export async function loadWithResiduals(
     datesElsewhere: settings.pedigree !== undefined,
     causes: true,
     residuals: residualsFrom === "records",
+    residualFile: residualsFrom === "residual-file",
     model: solver !== undefined || exportsEffects(settings),
   };
   const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
@@ -48,6 +49,7 @@ export async function loadWithResiduals(
   if (residualsFrom === "residual-file") {
     const { readResidualFile } = await import("../solvers/residual-file.js");
     sources.push(await readResidualFile(settings, read, feedback));
+    read.checkCodes();
   }
   const { file: dated, pedigree }: DatedRecords = needs.datesElsewhere
     ? await (await import("./birth-dates.js")).withBirthDates(read, settings, solver !== undefined, feedback)

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { herdvar } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { exportTo, numbersOf, readResiduals } from "./support.js";
 
@@ -48,4 +49,18 @@ test("a row without an ID is refused if every record has one", async () => {
   const config = { records: recordsOf("animal,a\nA,5\n"), traits: { a: {} } };
   const file = scratch({ "e.csv": "animal,a\nA,1\n,2\n" })("e.csv");
   await expect(readResiduals(config, file, "csv")).rejects.toThrow(/line 3: The row has no animal ID/);
+});
+
+test.each([
+  ["missing", "0 0", /took 0 as missing/],
+  ["data", "90 -90", /exactly 0.*taken as data/],
+])("an undeclared 0 that BLUPF90 took as %s gets one warning", async (_, row, warning) => {
+  const y = Array.from({ length: 30 }, (_, k) => (k === 5 ? 0 : 100 + (k % 7)));
+  const path = scratch({
+    "r.csv": `animal,date,a\n${y.map((value, k) => `${k + 1},2020-01-${k + 1},${value}\n`).join("")}`,
+    yhat_residual: y.map((value) => (value === 0 ? `${row}\n` : `103.5 ${value - 103.5}\n`)).join(""),
+  });
+  const from = ["--residual-file", path("yhat_residual"), "--from", "blupf90"];
+  const { stderr } = await herdvar("screen", path("r.csv"), "--residuals", "a", ...from);
+  expect(stderr.match(/^warning: .* 0\b.*/gm)).toEqual([expect.stringMatching(warning)]);
 });

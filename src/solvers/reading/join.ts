@@ -162,7 +162,7 @@ function applyJoin(request: ResidualRequest, file: JoinedFile, join: Join): void
     for (let at = phenotype.indexOf(code); at >= 0; at = phenotype.indexOf(code, at + 1), count++)
       phenotype[at] = NaN;
     feedback.warn({
-      message: `${table.path}: the solver took ${code} as missing in ${counted(count, "record")} of ${quoted(name)}, so herdvar does too, and from here on does not count them as data.`,
+      message: `${table.path}: the solver took ${code} as missing in ${counted(count, "record")} of ${quoted(name)}, so herdvar does too.`,
       remedy: `If that is right, say so with --missing=${code}. If these are real values, give the solver another missing code.`,
     });
   });
