@@ -16,7 +16,7 @@ import {
   type Measurement,
 } from "./measure.js";
 
-const STAGES = ["read", "prepare", "weigh", "write"];
+const STAGES = ["read", "weigh", "write"];
 const OUT = join(SCRATCH, "results");
 const RESIDUALS = ["--residuals", "e_bw,e_ww,e_fw"];
 const GROUP = ["--group", "cg"];

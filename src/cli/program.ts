@@ -4,6 +4,7 @@ import { Failure } from "../messages/failure.js";
 import { InputError } from "../messages/input-error.js";
 
 import { packageVersion } from "../output/package-files.js";
+import { printableLines } from "./printable.js";
 import type { Terminal } from "./terminal.js";
 
 /** Only a command that is named gets loaded, and it imports its job only when it runs. That keeps start-up quick. */
@@ -60,7 +61,7 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const clearProgress = terminal.interactive ? "\r\x1b[K" : "";
     terminal.err(
-      `${clearProgress}${picocolors.createColors(terminal.colour).red("error:")} ${describeError(error)}\n`,
+      `${clearProgress}${picocolors.createColors(terminal.colour).red("error:")} ${printableLines(describeError(error))}\n`,
     );
     if (!(error instanceof InputError)) return 1;
     await pointToMarkedLines(program, terminal);

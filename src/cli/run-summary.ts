@@ -2,9 +2,10 @@ import picocolors from "picocolors";
 import { counted, formatCount, listed } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
+import { describeMethod } from "../evaluation/describe-method.js";
 import { tallyTraits } from "../evaluation/tally.js";
 import { COMPARED_NAMES } from "../variance/models.js";
-import { weightingVerdict } from "../variance/verdict.js";
+import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
 import { rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
 import { printable, rounded, textTable } from "./text-table.js";
@@ -17,7 +18,7 @@ const RESIDUALS_FROM = {
   solved: "from solving the unweighted model",
 };
 
-/** What was read, which herds were flagged, whether weighting pays, and where the files are. */
+/** What was read, which herds were flagged, whether variances differ, and where the files are. */
 export function runSummary(
   { results, files }: FinishedRun,
   readings: readonly string[],
@@ -31,7 +32,8 @@ export function runSummary(
   return [
     whatWasRead(results, heading) + readings.map((text) => `  ${printable(text)}\n`).join(""),
     flaggedHerds(results, heading),
-    whetherWeightingPays(results, heading),
+    whetherVariancesDiffer(results, heading),
+    whatWeightsAllowFor(results, heading),
     rerankingSummary(results.rerankings ?? []),
     `${heading(`Results are in ${printable(out)}${warnings}`)}  ${names.join(", ")}\n`,
   ]
@@ -45,7 +47,8 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
 }
 
 function flaggedHerds({ records, weighting, settings }: RunResults, heading: Heading): string {
-  const { test, level, variance, scale } = settings;
+  const { test, level, scale } = settings;
+  const variance = settings.automatic.includes("variance") ? "automatic" : settings.variance;
   const tallies = tallyTraits(weighting);
   const table = textTable(
     [
@@ -82,7 +85,7 @@ function flaggedHerds({ records, weighting, settings }: RunResults, heading: Hea
   );
 }
 
-function whetherWeightingPays({ records, weighting }: RunResults, heading: Heading): string {
+function whetherVariancesDiffer({ records, weighting, settings }: RunResults, heading: Heading): string {
   const rivals = COMPARED_NAMES.slice(1);
   const rows = weighting.traits.flatMap(({ comparison }, j) => {
     const scores = comparison.filter(({ model }) => rivals.includes(model));
@@ -95,9 +98,27 @@ function whetherWeightingPays({ records, weighting }: RunResults, heading: Headi
   );
   return (
     heading(
-      "Is weighting worth it? Log-likelihood gained per held-out record over one variance (standard error)",
+      "Do variances differ predictably? Log-likelihood gained per held-out record over one variance (standard error)",
     ) +
     (rows.length > 0 ? textTable(columns, rows, "  ") : "") +
-    verdicts.join("")
+    verdicts.join("") +
+    `  ${verdictCaveat(settings)}\n`
+  );
+}
+
+/** Left out when the weights follow only the herds' process, which the headings above name. */
+function whatWeightsAllowFor({ records, weighting, settings }: RunResults, heading: Heading): string {
+  const chosen = settings.automatic.length > 0;
+  if (
+    !chosen &&
+    weighting.traits.every(({ effects, tails, adjusted }) => effects.length === 0 && !tails && !adjusted) &&
+    settings.geneticScale === 0
+  )
+    return "";
+  return (
+    heading(chosen ? "What --preset auto chose" : "What the weights allow for") +
+    weighting.traits
+      .map((trait, j) => `  ${printable(`${records.traits[j].name}: ${describeMethod(trait)}`)}\n`)
+      .join("")
   );
 }

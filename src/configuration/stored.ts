@@ -1,11 +1,14 @@
 import { resolve } from "node:path";
-import type { Settings } from "../settings/settings.js";
+import type { Settings, TraitMethod } from "../settings/settings.js";
 
 /**
  * The settings as a configuration that repeats the run from any folder. What cannot change a result is left out,
- * so that the same run stores the same bytes.
+ * so that the same run stores the same bytes. `choices` are the traits' methods, which are kept if `--preset auto` chose them.
  */
-export function asConfiguration(settings: Settings): Record<string, unknown> {
+export function asConfiguration(
+  settings: Settings,
+  choices: readonly Partial<TraitMethod>[] = [],
+): Record<string, unknown> {
   const { useGroups, automatic, covariances, records, pedigree, residualFile, ...rest } = settings;
   const configuration = {
     records: resolve(records),
@@ -13,6 +16,9 @@ export function asConfiguration(settings: Settings): Record<string, unknown> {
     residualFile: residualFile && resolve(residualFile),
     preset: automatic.length > 0 ? "auto" : useGroups ? undefined : "paper",
     ...rest,
+    traits: rest.traits.map((trait, j) =>
+      automatic.length > 0 ? { ...trait, choice: { ...trait.choice, ...choices[j] } } : trait,
+    ),
     // Beside the preset, a value would fix what was left to the data.
     ...Object.fromEntries(automatic.map((key) => [key, undefined])),
     ...(automatic.includes("variance") && { order: undefined, dist: undefined }),

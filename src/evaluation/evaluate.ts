@@ -1,13 +1,24 @@
 import { withResiduals, type Records } from "../columns/records.js";
-import { solveModel, type Solution } from "../equations/solve.js";
+import { ModelSolver, type Solution } from "../equations/solve.js";
 import type { AnimalModel } from "../model/model.js";
+import { herdSource, screenHerds } from "../screening/screen-herds.js";
+import type { ScreenedSeries } from "../screening/screener.js";
 import type { Method } from "../settings/settings.js";
-import { weighHerds, type WeighingContext, type Weighting } from "./weigh-herds.js";
+import { checkVarianceChoices } from "../variance/models.js";
+import { findKnownCauses, fitFirstRound } from "./first-round.js";
+import { withoutLeaks } from "./gross-error-leaks.js";
+import { clearedOfCauses, type JobContext } from "./herd-processes.js";
+import { fitLaterRounds } from "./later-rounds.js";
+import { solverInput } from "./trait-fit.js";
+import { planTraits, type TraitTerms } from "./trait-plan.js";
+import { weightingOf, type Weighting } from "./weighting.js";
 
 /** Records to weight and, if there is one, the animal model of those same records. */
 export interface EvaluationJob {
   readonly records: Records;
   readonly method: Method;
+  /** Each trait's effects, and its own causes of variance. */
+  readonly traits?: readonly TraitTerms[];
   readonly model?: AnimalModel;
   /** The model's solution without weights, if it is at hand. Its residuals then replace those of the records. */
   readonly unweighted?: Solution;
@@ -21,6 +32,7 @@ export interface Evaluation {
   readonly records: Records;
   readonly weighting: Weighting;
   readonly unweighted?: Solution;
+  /** Of the adjusted phenotypes, for a trait that has them. */
   readonly weighted?: Solution;
 }
 
@@ -28,15 +40,49 @@ export interface Evaluation {
  * The whole job, as the command, the library and the study run it: from residuals to weights and, if asked, to
  * solutions. It changes nothing that it is given, so it can be called again with other records or another method.
  */
-export function evaluate(job: EvaluationJob, context: WeighingContext): Evaluation {
-  const { model, maxIterations } = job;
+export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
+  const { method, model, maxIterations } = job;
   const { feedback } = context;
+  checkVarianceChoices(method);
   const records = job.unweighted ? withResiduals(job.records, job.unweighted.residuals) : job.records;
-  const weighting = weighHerds(records, job.method, context);
-  if (model === undefined || !job.solve) return { records, weighting, unweighted: job.unweighted };
+  const plans = planTraits(records, method, job.traits ?? [], model !== undefined);
+  if (model === undefined) {
+    const only = fitFirstRound(records, method, plans, context);
+    return { records, weighting: weightingOf(only, only.fits, feedback) };
+  }
 
-  const unweighted = job.unweighted ?? solveModel(model, undefined, feedback, { maxIterations });
-  const weights = weighting.traits.map(({ weight }) => weight);
-  const weighted = solveModel(model, weights, feedback, { start: unweighted, maxIterations });
-  return { records, weighting, unweighted, weighted };
+  let made: ModelSolver | undefined;
+  const solver = (): ModelSolver => (made ??= new ModelSolver(model));
+  const unweighted =
+    job.unweighted ?? (job.solve ? solver().solve(undefined, feedback, { maxIterations }) : undefined);
+  const solving = { solver, start: unweighted, maxIterations };
+  const first = fitFirstRound(withoutLeaks(records, method, plans, solving, context), method, plans, context);
+  const { fits, start } = fitLaterRounds(first, solving, context);
+  const weighting = weightingOf(first, fits, feedback);
+  if (!job.solve) return { records, weighting, unweighted };
+
+  const { phenotypes, weights } = solverInput(records, weighting.traits);
+  return {
+    records,
+    weighting,
+    unweighted,
+    weighted: solver().solve(weights, feedback, { phenotypes, start, maxIterations }),
+  };
+}
+
+/** The tests alone, on residuals cleared of the same known causes as in `evaluate`. By herd, then by trait. */
+export function screenEvaluation(
+  { records, method, traits = [] }: Pick<EvaluationJob, "records" | "method" | "traits">,
+  context: JobContext,
+): ScreenedSeries[] {
+  const testsOnly: Method = {
+    ...method,
+    tails: "normal",
+    geneticScale: 0,
+    rounds: 1,
+    automatic: method.automatic.filter((key) => key === "causes"),
+  };
+  const herds = herdSource(records, method);
+  const { effects } = findKnownCauses(records, herds, planTraits(records, testsOnly, traits, false), context);
+  return screenHerds(records, clearedOfCauses(herds, effects), context.workers, context.feedback);
 }

@@ -1,6 +1,6 @@
 import { extentOf } from "../numeric/extent.js";
 import { worstFirst } from "../screening/screener.js";
-import type { Weighting } from "./weigh-herds.js";
+import type { Weighting } from "./weighting.js";
 import type { FittedSeries } from "../variance/process-fits.js";
 
 export interface TraitTally {

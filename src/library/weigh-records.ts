@@ -8,8 +8,7 @@ import { chooseMethod } from "../configuration/method.js";
 import { methodSchema } from "../configuration/schema.js";
 import type { Matrix, Method } from "../settings/settings.js";
 import { INLINE } from "../columns/workers.js";
-import { evaluate } from "../evaluation/evaluate.js";
-import { screenHerds } from "../screening/screen-herds.js";
+import { evaluate, screenEvaluation } from "../evaluation/evaluate.js";
 import type { VarianceName } from "../variance/models.js";
 import type { PredictiveScore } from "../variance/comparison.js";
 import type { ScreenedSeries } from "../screening/screener.js";
@@ -87,7 +86,7 @@ export function screenRecords(
 } {
   const feedback = recordFeedback();
   const { records, method } = prepare(data, options, feedback);
-  const series = worstFirst(screenHerds(records, method, INLINE, feedback));
+  const series = worstFirst(screenEvaluation({ records, method }, { workers: INLINE, feedback }));
   return {
     tests: series.map((one) => herdTest(records, one)),
     warnings: feedback.warnings,

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { RunResults } from "./run-results.js";
 import { FORMAT_VERSION } from "../settings/settings.js";
+import { describeMethod } from "../evaluation/describe-method.js";
 import { tallyTraits } from "../evaluation/tally.js";
 import { recommendedModel } from "../variance/verdict.js";
 
@@ -31,7 +32,7 @@ export function runJson(results: RunResults): string {
     residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
     traits: records.traits.map(({ name }, j) => {
       const { weighted, tested, flagged, failed, outliers } = tallies[j];
-      const { heldLow, heldHigh, comparison } = weighting.traits[j];
+      const { heldLow, heldHigh, comparison, choice, tails, geneticScale } = weighting.traits[j];
       const reranking = rerankings?.find(({ trait }) => trait === name);
       return {
         name,
@@ -49,6 +50,9 @@ export function runJson(results: RunResults): string {
           herds: reranking.herds,
           movers: reranking.movers,
         },
+        method: { ...choice, description: describeMethod(weighting.traits[j]) },
+        tails: tails && { degreesOfFreedom: tails.degreesOfFreedom, grossErrorShare: tails.grossErrorShare },
+        geneticScale,
       };
     }),
     warnings: results.warnings,

@@ -3,7 +3,7 @@ import type { Reranking } from "../evaluation/reranking.js";
 import type { Warning } from "../messages/feedback.js";
 import type { Source } from "../input/source.js";
 import type { Matrix, Settings } from "../settings/settings.js";
-import type { Weighting } from "../evaluation/weigh-herds.js";
+import type { Weighting } from "../evaluation/weighting.js";
 
 /** What a run found, for its tables, its report and its summary. */
 export interface RunResults {

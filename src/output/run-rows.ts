@@ -2,6 +2,7 @@ import { plainFactor, type PlainFactor } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
 import type { Matrix } from "../settings/settings.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
+import type { AdjustedTrait } from "../weights/adjusted.js";
 import { writeCsvLabel } from "./csv.js";
 import { dateTexts, writeDate, type DateTexts } from "./date-texts.js";
 import { TextWriter } from "./text-writer.js";
@@ -13,6 +14,7 @@ export interface RecordRows {
   readonly date: DateTexts;
   readonly weights: readonly Float64Array[];
   readonly r0: Matrix;
+  readonly adjusted?: readonly AdjustedTrait[];
 }
 
 export function recordRows(
@@ -63,6 +65,32 @@ export function formatInverseRows(
       writeCsvLabel(out, animal.labels, animal.codes[row]);
       for (let j = 0; j < traits; j++)
         for (let k = j; k < traits; k++) out.comma().number(block[j * traits + k]);
+      out.newline();
+    }
+  });
+}
+
+/** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */
+export function adjustedColumns(traits: readonly string[]): string[] {
+  return [
+    "animal",
+    ...traits.flatMap((trait) => [trait, `${trait}_weight`]),
+    ...traits.map((trait) => `${trait}_scale`),
+  ];
+}
+
+export function formatAdjustedRows(
+  { animal, adjusted = [] }: RecordRows,
+  first: number,
+  end: number,
+  space: Uint8Array,
+): Uint8Array {
+  return gathered(space, (out) => {
+    for (let row = first; row < end; row++) {
+      writeCsvLabel(out, animal.labels, animal.codes[row]);
+      for (const { phenotype, weight } of adjusted)
+        out.comma().number(phenotype[row]).comma().number(weight[row]);
+      for (const { scale } of adjusted) out.comma().number(scale[row]);
       out.newline();
     }
   });

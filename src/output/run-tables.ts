@@ -69,12 +69,14 @@ export function writeFits(
   }
 }
 
+/** With `weights`, a column for each trait, the table says what weight each gross error was left with. */
 export function writeOutliers(
   out: TextWriter,
   { line, animal, herd, traits }: Records,
   outliers: readonly Outlier[],
+  weights?: readonly Float64Array[],
 ): void {
-  out.text(csvRow(["line", "animal", "herd", "trait", "residual", "sd"]));
+  out.text(csvRow(["line", "animal", "herd", "trait", "residual", "sd", ...(weights ? ["weight"] : [])]));
   for (const { row, trait, sd } of outliers) {
     const { name, residual } = traits[trait];
     out.text(
@@ -85,6 +87,7 @@ export function writeOutliers(
         name,
         residual[row],
         sd,
+        ...(weights ? [weights[trait][row]] : []),
       ]),
     );
   }

@@ -1,6 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import type { Workers } from "../columns/workers.js";
 import type { Evaluation } from "../evaluation/evaluate.js";
+import { adjustedTraits } from "../evaluation/trait-fit.js";
 import type { Feedback } from "../messages/feedback.js";
 import { quoted } from "../messages/phrases.js";
 import { csvRow } from "../output/csv.js";
@@ -8,6 +9,8 @@ import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
 import type { RunResults } from "../output/run-results.js";
 import {
+  adjustedColumns,
+  formatAdjustedRows,
   formatInverseRows,
   formatWeightRows,
   inverseColumns,
@@ -15,6 +18,7 @@ import {
   weightColumns,
 } from "../output/run-rows.js";
 import { writeFits, writeOutliers } from "../output/run-tables.js";
+import { writeVarianceEffects } from "../output/variance-effects.js";
 import { seriesModelOf } from "../variance/models.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
 import type { Loaded } from "./load.js";
@@ -36,7 +40,12 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   const parameters = seriesParameterNames(seriesModelOf(settings));
   await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
   await writeRecordTables(folder, job);
-  await folder.write("outliers.csv", (out) => writeOutliers(out, records, weighting.outliers));
+  const withTails = settings.tails === "heavy" || settings.automatic.includes("tails");
+  await folder.write("outliers.csv", (out) =>
+    writeOutliers(out, records, weighting.outliers, withTails ? weightsOf(results) : undefined),
+  );
+  if (settings.automatic.includes("causes") || weighting.traits.some(({ effects }) => effects.length > 0))
+    await folder.write("variance-effects.csv", (out) => writeVarianceEffects(out, records, weighting.traits));
   await writeSolved(folder, job);
   for (const name of settings.export) await writeExport(name, folder, job);
 
@@ -54,12 +63,14 @@ async function writeRecordTables(
   folder: ResultsFolder,
   { results, workers, feedback }: FinishedJob,
 ): Promise<void> {
-  const { records, r0 } = results;
-  const rows = recordRows(records, weightsOf(results), r0);
+  const { records, r0, weighting } = results;
+  const adjusted = adjustedTraits(records, weighting.traits);
+  const rows = { ...recordRows(records, weightsOf(results), r0), adjusted };
   const traits = records.traits.map(({ name }) => name);
   for (const [name, columns, task] of [
     ["weights.csv", weightColumns(traits), formatWeightRows],
     ["r-inverse.csv", inverseColumns(traits), formatInverseRows],
+    ...(adjusted ? [["adjusted.csv", adjustedColumns(traits), formatAdjustedRows] as const] : []),
   ] as const) {
     const step = Math.ceil(CELLS_PER_RANGE / columns.length);
     const ranges = Math.ceil(records.count / step);

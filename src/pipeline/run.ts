@@ -41,24 +41,38 @@ export async function run(
     // Marks end the stages that the benchmark reports.
     performance.mark("read");
 
-    const givenR0 = settings.covariances.residual;
-    const r0 =
-      givenR0 ??
-      (await import("../weights/residual-covariances.js")).estimateResidualMatrix(records, feedback);
-    performance.mark("prepare");
     const { solve, maxIterations } = settings;
     const evaluation = evaluate(
-      { records, method: settings, model, unweighted: loaded.solution, solve, maxIterations },
+      {
+        records,
+        method: settings,
+        traits: settings.traits,
+        model,
+        unweighted: loaded.solution,
+        solve,
+        maxIterations,
+      },
       { workers: threads, feedback, plotted: settings.report },
     );
     const { weighting, unweighted, weighted } = evaluation;
+    const givenR0 = settings.covariances.residual;
+    const r0 =
+      givenR0 ??
+      (await import("../weights/residual-covariances.js")).estimateResidualMatrix(
+        records,
+        feedback,
+        weighting.series,
+      );
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];
     const results: RunResults = {
       version: packageVersion(),
       settings,
-      configuration: asConfiguration(settings),
+      configuration: asConfiguration(
+        settings,
+        weighting.traits.map(({ choice }) => choice),
+      ),
       sources,
       records,
       residualsFrom: loaded.residualsFrom,
@@ -92,8 +106,10 @@ function valuesExpected(path: string): number {
   return existsSync(path) ? statSync(path).size / MOST_BYTES_PER_VALUE : 0;
 }
 
-/** An export of equations or for a solver uses the animal model when the settings hold one. */
-function wantsModel({ solve, export: exports, pedigree, covariances }: Settings): boolean {
+/** Exports and the methods that solve again use the animal model when the settings hold one. */
+function wantsModel(settings: Settings): boolean {
+  const { solve, export: exports, pedigree, covariances, automatic, tails, rounds, geneticScale } = settings;
   const hasModel = pedigree !== undefined && covariances.genetic !== undefined;
-  return solve || (hasModel && exports.some((name) => name !== "columns"));
+  const solvesAgain = automatic.length > 0 || tails === "heavy" || rounds > 1 || geneticScale !== 0;
+  return solve || (hasModel && (solvesAgain || exports.some((name) => name !== "columns")));
 }

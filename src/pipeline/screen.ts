@@ -1,6 +1,6 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
-import { screenHerds } from "../screening/screen-herds.js";
+import { screenEvaluation } from "../evaluation/evaluate.js";
 import { worstFirst, type ScreenedSeries } from "../screening/screener.js";
 import type { Settings } from "../settings/settings.js";
 import { loadWithResiduals } from "./load.js";
@@ -17,7 +17,15 @@ export async function screen(settings: Settings, feedback: Feedback): Promise<Sc
   const threads = new Threads(settings.threads);
   try {
     threads.prepareFor(records.count * records.traits.length);
-    return { records, series: worstFirst(screenHerds(records, settings, threads, feedback)) };
+    return {
+      records,
+      series: worstFirst(
+        screenEvaluation(
+          { records, method: settings, traits: settings.traits },
+          { workers: threads, feedback },
+        ),
+      ),
+    };
   } finally {
     await threads.close();
   }

@@ -1,6 +1,7 @@
 import type { Task } from "../columns/workers.js";
-import { formatInverseRows, formatWeightRows } from "../output/run-rows.js";
+import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { screenHerdRange } from "../screening/screen-herds.js";
+import { observeHerdRange } from "../variance/causes/observe.js";
 import { compareTraitRange } from "../variance/comparison.js";
 import { fitHerdRange } from "../variance/process-fits.js";
 import { estimateTraitRange } from "../variance/trait-variances.js";
@@ -8,11 +9,13 @@ import { estimateTraitRange } from "../variance/trait-variances.js";
 /** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
 export const TASKS: readonly Task<never, unknown>[] = [
   screenHerdRange,
+  observeHerdRange,
   fitHerdRange,
   estimateTraitRange,
   compareTraitRange,
   formatWeightRows,
   formatInverseRows,
+  formatAdjustedRows,
 ];
 
 /** One task over consecutive ranges: range k runs from `cuts[k]` up to `cuts[k + 1]`. */

@@ -1,6 +1,6 @@
 import { MISSING, type LabelBytes } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
-import type { PlottedColumns, TraitWeights } from "../weights/scaling.js";
+import type { PlottedColumns, WeighedTrait } from "../evaluation/weighting.js";
 import { shortened, visible } from "./display.js";
 import type { SeriesPoints } from "./page-data.js";
 
@@ -9,7 +9,7 @@ const LONGEST_ID = 48;
 /** Packs the records at `places` in the series whose rows are `seriesRows`. */
 export function packPoints(
   { animal, date }: Records,
-  { detrended, variance, weight }: PlottedColumns & Pick<TraitWeights, "weight">,
+  { detrended, variance, weight }: PlottedColumns & Pick<WeighedTrait, "weight">,
   seriesRows: Int32Array,
   places: readonly number[],
   isGrossError: (row: number) => boolean,

@@ -20,14 +20,18 @@ export function herdSource(records: Records, method: Method): HerdSource {
   return { source: seriesSource(records, method), method: methodOf(method) };
 }
 
+/** The same herds, for a pass that is only to describe each series: none is long enough to be tested or fitted. */
+export function withoutTests(herds: HerdSource): HerdSource {
+  return { ...herds, method: { ...herds.method, minRecords: Infinity } };
+}
+
 /** Tests every series: by herd in natural order, then by trait. */
 export function screenHerds(
   records: Records,
-  method: Method,
+  herds: HerdSource,
   workers: Workers,
   feedback: Feedback,
 ): ScreenedSeries[] {
-  const herds = herdSource(records, method);
   const screening = inEveryHerd(screenHerdRange, herds, workers, (fraction) =>
     feedback.progress("Testing herds", fraction),
   );

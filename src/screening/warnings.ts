@@ -176,7 +176,7 @@ function warnOfLoneRecords(
 function warnOfGrossErrors(
   records: Records,
   outliers: readonly Outlier[],
-  { outlierSd }: Method,
+  { outlierSd, tails, automatic }: Method,
   feedback: Feedback,
 ): void {
   if (outliers.length === 0) return;
@@ -184,7 +184,9 @@ function warnOfGrossErrors(
   feedback.warn({
     message: `${counted(outliers.length, "residual")} beyond ${outlierSd} robust standard deviations, left out of the tests and fits. The worst is ${traitName(records, worst.trait)} on line ${records.line[worst.row]}, at ${worst.sd.toFixed(1)}.`,
     remedy:
-      "Check these records (a run lists them in outliers.csv): they keep an ordinary weight. --outlier-sd sets the limit.",
+      tails === "heavy" || automatic.includes("tails")
+        ? "Check these records: a run lists them in outliers.csv, with the weight that each was left with. --outlier-sd sets the limit."
+        : "Check these records (a run lists them in outliers.csv): they keep an ordinary weight, unless you add --tails heavy. --outlier-sd sets the limit.",
   });
 }
 

@@ -1,7 +1,7 @@
 import { MISSING, plainFactor, type PlainFactor } from "../columns/labels.js";
 import { codesInOrder } from "../columns/natural-order.js";
 import type { Records, TraitColumns } from "../columns/records.js";
-import { sharedArray } from "../columns/shared.js";
+import { onSharedMemory, sharedArray } from "../columns/shared.js";
 import type { Method } from "../settings/settings.js";
 import {
   findDuplicates,
@@ -103,4 +103,15 @@ function gatherHerds({ count, herd: { codes, labels }, date: { days } }: Records
 /** The rows of the herd at `place` in the natural order. */
 export function herdRows({ rows, starts }: HerdOrder, place: number): Int32Array {
   return rows.subarray(starts[place], starts[place + 1]);
+}
+
+/** The same series with other residuals, which must be missing in the same records. */
+export function sourceWithResiduals(source: SeriesSource, residuals: readonly Float64Array[]): SeriesSource {
+  const space = new Float64Array(source.days.length);
+  const traits = source.traits.map((trait, j) => {
+    if (residuals[j] === trait.residual) return trait;
+    const robustSd = Number.isNaN(trait.robustSd) ? NaN : overallRobustSd(residuals[j], space);
+    return { ...trait, residual: onSharedMemory(residuals[j]), robustSd };
+  });
+  return { ...source, traits };
 }

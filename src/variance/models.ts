@@ -27,6 +27,8 @@ export const VARIANCE_NAMES = Object.keys(MODELS) as VarianceName[];
 /** The first is the baseline that the others' gains are measured from. */
 export const COMPARED_NAMES = VARIANCE_NAMES.filter((name) => MODELS[name].compared);
 
+export const BASELINE = COMPARED_NAMES[0];
+
 export function varianceModel(name: string): VarianceModel {
   if (!Object.hasOwn(MODELS, name)) throw new RangeError(`No variance model is called ${name}.`);
   return MODELS[name as VarianceName];

@@ -35,18 +35,18 @@ export function traitFindings(series: readonly FittedSeries[]): TraitFindings {
 }
 
 /**
- * Writes the variances of the chosen model to the column of one trait. Returns their mean in each herd, or NaN for a
+ * Writes the variances of its model in `models` to the column of one trait. Returns their mean in each herd, or NaN for a
  * herd that is to have one variance.
  */
 export function estimateTraitRange(
-  { source, method, columns, traits }: FittedHerds,
+  { source, method, columns, traits, models }: FittedHerds & { readonly models: readonly string[] },
   trait: number,
 ): number[] {
   const { pooled, sizes, commonSizes, following } = traits[trait];
   const column = columns[trait].variance;
   const builder = new SeriesBuilder(source, method);
   const space = floatScratch();
-  const variancesOf = varianceModel(method.variance).prepare({
+  const variancesOf = varianceModel(models[trait]).prepare({
     pooled,
     sample: () =>
       sampleHerds([...commonSizes], SAMPLE_RECORDS).map(({ herd, length }) =>

@@ -33,6 +33,8 @@ export interface VarianceModel {
   readonly family?: FamilyName;
   /** Whether a run's comparison of models includes it. */
   readonly compared: boolean;
+  /** What it says of residual variance, to follow those words in a sentence. Absent if that is one for all. */
+  readonly pattern?: string;
   /** Where a record's weight comes from, as a sentence. */
   describe(order: readonly [p: number, q: number]): string;
   prepare(trait: TraitEvidence): HerdVariances;

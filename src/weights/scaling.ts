@@ -1,104 +1,116 @@
 import { MISSING } from "../columns/labels.js";
 import { isRecorded, type Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
-import type { Method } from "../settings/settings.js";
 import type { ScreenedSeries } from "../screening/screener.js";
+import type { HerdOrder } from "../series/source.js";
+import type { Method } from "../settings/settings.js";
 import {
   HIGHEST_RELATIVE_VARIANCE,
   informativeCount,
   LOWEST_RELATIVE_VARIANCE,
   pooledVariance,
   shrunkenVariance,
+  withinLimits,
 } from "../variance/herd-level.js";
-import type { VarianceColumns } from "../variance/process-fits.js";
 
-/** By record, in input order. */
-export interface PlottedColumns {
-  /** The residual as it was tested and modelled; NaN outside any series. */
-  readonly detrended: Float64Array;
-  /** The variance h that the weight rests on, in the units of `detrended`; NaN outside any series. */
+/** A variance this close to the mean differs from it only by rounding, and gets the weight 1 exactly. */
+const ROUNDING = 1e-12;
+
+/** One trait's variances, in any unit. */
+export interface RecordVariances {
+  /** By record; NaN outside the series. */
   readonly variance: Float64Array;
+  /** Their mean in each series, by herd in natural order. */
+  readonly means: readonly number[];
 }
 
-/** The arrays have an element for each record, in input order. */
 export interface TraitWeights {
-  /** 1/v; NaN where the trait is not recorded. */
+  /** By record, in input order; NaN where the trait is not recorded. */
   readonly weight: Float64Array;
-  /** Absent when no report is wanted, which spares two thirds of the memory. */
-  readonly plotted?: PlottedColumns;
   /** Records whose relative variance was held at the lower and at the upper limit. */
   readonly heldLow: number;
   readonly heldHigh: number;
+  /** Records held at either, by herd in natural order. */
+  readonly heldByHerd: readonly number[];
 }
 
 /**
- * Turns one trait's variances into weights, and completes its columns. `meanVariances` has, for each series, the
- * mean of what `columns.variance` already holds for it, or NaN if it is to have a constant.
+ * Completes, in place, the variances that a model has written. A herd whose mean is NaN gets a constant: its own
+ * variance drawn towards that of all herds or, if herds are scaled apart, just its own.
  */
+export function fillConstantHerds(
+  { herd, date, traits }: Records,
+  trait: number,
+  series: readonly ScreenedSeries[],
+  { variance, means }: RecordVariances,
+  scale: Method["scale"],
+): RecordVariances {
+  const pooled = pooledVariance(series) || 0;
+  const constants = new Float64Array(series.length).fill(NaN);
+  const filled = series.map((one, place) => {
+    if (!Number.isNaN(means[place])) return means[place];
+    const used = informativeCount(one);
+    const shrunken = shrunkenVariance(used, used > 0 ? used * one.variance : 0, pooled);
+    return (constants[one.herd] = scale === "herd" && used > 0 ? one.variance : shrunken);
+  });
+  const { residual } = traits[trait];
+  for (let row = 0; row < variance.length; row++) {
+    const code = herd.codes[row];
+    if (code === MISSING || Number.isNaN(date.days[row]) || Number.isNaN(residual[row])) variance[row] = NaN;
+    else if (!Number.isNaN(constants[code])) variance[row] = constants[code];
+  }
+  return { variance, means: filled };
+}
+
+export function withHerdMeans(variance: Float64Array, { herds, starts, rows }: HerdOrder): RecordVariances {
+  const means = Array.from(herds, (_, place) => {
+    let [count, sum] = [0, 0];
+    for (let at = starts[place]; at < starts[place + 1]; at++) {
+      if (Number.isNaN(variance[rows[at]])) continue;
+      count++;
+      sum += variance[rows[at]];
+    }
+    return sum / count || 0;
+  });
+  return { variance, means };
+}
+
+/** The mean variance of all records but those of herds that are set aside. */
+export function meanOverHerds(series: readonly ScreenedSeries[], means: readonly number[]): number {
+  let [count, sum] = [0, 0];
+  series.forEach(({ n, setAside }, place) => {
+    if (setAside) return;
+    count += n;
+    sum += n * means[place];
+  });
+  return sum / count;
+}
+
+/** A record's weight is the mean variance, of its herd or of the population, over its own. */
 export function scaleTrait(
   records: Records,
   trait: number,
   series: readonly ScreenedSeries[],
-  meanVariances: readonly number[],
-  { detrended, variance }: VarianceColumns,
+  { variance, means }: RecordVariances,
   scale: Method["scale"],
 ): TraitWeights {
-  const { constants, units } = herdLevels(series, meanVariances, scale);
+  const units = new Float64Array(series.length).fill(meanOverHerds(series, means));
+  if (scale === "herd") series.forEach(({ herd }, place) => (units[herd] = means[place]));
   const columns = records.traits[trait];
-  const { residual } = columns;
   const { codes } = records.herd;
-  const { days } = records.date;
-  const weight = detrended === undefined ? variance : sharedArray(Float64Array, records.count);
-  let heldLow = 0;
-  let heldHigh = 0;
+  const weight = sharedArray(Float64Array, records.count);
+  const held = new Int32Array(series.length);
+  let [heldLow, heldHigh] = [0, 0];
   for (let row = 0; row < weight.length; row++) {
-    const herd = codes[row];
-    if (herd === MISSING || Number.isNaN(days[row]) || Number.isNaN(residual[row])) {
+    if (Number.isNaN(variance[row])) {
       weight[row] = isRecorded(columns, row) ? 1 : NaN;
-      if (detrended !== undefined) detrended[row] = variance[row] = NaN;
       continue;
     }
-    if (!Number.isNaN(constants[herd])) variance[row] = constants[herd];
-    let relative = units[herd] > 0 ? variance[row] / units[herd] : 1;
-    if (relative < LOWEST_RELATIVE_VARIANCE) {
-      relative = LOWEST_RELATIVE_VARIANCE;
-      heldLow++;
-    } else if (relative > HIGHEST_RELATIVE_VARIANCE) {
-      relative = HIGHEST_RELATIVE_VARIANCE;
-      heldHigh++;
-    }
-    weight[row] = 1 / relative;
+    const relative = units[codes[row]] > 0 ? variance[row] / units[codes[row]] : 1;
+    if (relative < LOWEST_RELATIVE_VARIANCE) heldLow++;
+    else if (relative > HIGHEST_RELATIVE_VARIANCE) heldHigh++;
+    if (withinLimits(relative) !== relative) held[codes[row]]++;
+    weight[row] = Math.abs(relative - 1) < ROUNDING ? 1 : 1 / withinLimits(relative);
   }
-  return { weight, plotted: detrended && { detrended, variance }, heldLow, heldHigh };
-}
-
-/**
- * By herd code: the variance of a constant series (else NaN), and the variance that has weight 1.
- * Over the population, that is the mean variance of all records but those of herds that are set aside.
- */
-function herdLevels(
-  series: readonly ScreenedSeries[],
-  meanVariances: readonly number[],
-  scale: Method["scale"],
-): { constants: Float64Array; units: Float64Array } {
-  const pooled = pooledVariance(series) || 0;
-  const constants = new Float64Array(series.length).fill(NaN);
-  const units = new Float64Array(series.length);
-  let count = 0;
-  let sum = 0;
-  series.forEach((one, place) => {
-    units[one.herd] = meanVariances[place];
-    if (Number.isNaN(meanVariances[place])) {
-      const used = informativeCount(one);
-      const sumOfSquares = used > 0 ? used * one.variance : 0;
-      const own = scale === "herd" && used > 0;
-      units[one.herd] = constants[one.herd] = own
-        ? one.variance
-        : shrunkenVariance(used, sumOfSquares, pooled);
-    }
-    if (one.setAside) return;
-    count += one.n;
-    sum += one.n * units[one.herd];
-  });
-  return { constants, units: scale === "herd" ? units : units.fill(sum / count) };
+  return { weight, heldLow, heldHigh, heldByHerd: series.map(({ herd }) => held[herd]) };
 }

@@ -23,7 +23,7 @@ export function warnOfHeldWeights(
   records: Records,
   order: Int32Array,
   trait: number,
-  { weight, heldLow, heldHigh }: Pick<TraitWeights, "weight" | "heldLow" | "heldHigh">,
+  { heldLow, heldHigh, heldByHerd }: TraitWeights,
   feedback: Feedback,
 ): void {
   const held = [
@@ -31,13 +31,10 @@ export function warnOfHeldWeights(
     ...(heldHigh > 0 ? [`${counted(heldHigh, "record")} at weight ${1 / HIGHEST_RELATIVE_VARIANCE}`] : []),
   ];
   if (held.length === 0) return;
-  const counts = new Int32Array(records.herd.labels.size);
-  for (let row = 0; row < weight.length; row++) {
-    if (weight[row] === 1 / LOWEST_RELATIVE_VARIANCE || weight[row] === 1 / HIGHEST_RELATIVE_VARIANCE)
-      counts[records.herd.codes[row]]++;
-  }
-  const herds = order.filter((herd) => counts[herd] > 0).sort((a, b) => counts[b] - counts[a]);
-  const names = Array.from(herds, (herd) => herdName(records, herd));
+  const names = [...order.keys()]
+    .filter((place) => heldByHerd[place] > 0)
+    .sort((a, b) => heldByHerd[b] - heldByHerd[a])
+    .map((place) => herdName(records, order[place]));
   feedback.warn({
     message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
     remedy:

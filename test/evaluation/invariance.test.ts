@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { INLINE, oneByOne, type Workers } from "../../src/columns/workers.js";
-import { weighHerds } from "../../src/evaluation/weigh-herds.js";
+import { weighHerds } from "../support/herds.js";
 import { estimateResidualMatrix } from "../../src/weights/residual-covariances.js";
 import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "../support/herds.js";
 

@@ -8,7 +8,7 @@ import { RobustTest } from "../../src/screening/robust-test.js";
 import { tame } from "../../src/screening/tamed-residuals.js";
 import { DEFAULT_METHOD } from "../../src/settings/settings.js";
 import { INLINE } from "../../src/columns/workers.js";
-import { screenHerds } from "../../src/screening/screen-herds.js";
+import { screenEvaluation } from "../../src/evaluation/evaluate.js";
 import { herdOf, mean, recordsOf, sum, worstRatio } from "../support/herds.js";
 
 const residuals = (...args: Parameters<typeof herdOf>) => Float64Array.from(herdOf(...args), ({ e }) => e[0]);
@@ -90,7 +90,10 @@ describe("the robust test", () => {
 
   it("is not fooled by small groups, as the paper's is", () => {
     const rows = Array.from({ length: 200 }, (_, h) => herdOf(`H${h}`, 400, h, { largestGroup: 4 })).flat();
-    const series = screenHerds(recordsOf(rows), DEFAULT_METHOD, INLINE, recordFeedback());
+    const series = screenEvaluation(
+      { records: recordsOf(rows), method: DEFAULT_METHOD },
+      { workers: INLINE, feedback: recordFeedback() },
+    );
     expect(mean(series.map(({ robustP }) => Number(robustP < 0.05)))).toBeLessThan(0.085);
     expect(mean(series.map(({ lmP }) => Number(lmP < 0.05)))).toBeGreaterThan(0.5);
   });
@@ -103,7 +106,10 @@ describe("the robust test", () => {
     const rows = Array.from({ length: 150 }, (_, h) =>
       herdOf(`H${h}`, 500, h, { largestGroup, draw: () => draw(random) }),
     ).flat();
-    const series = screenHerds(recordsOf(rows), DEFAULT_METHOD, INLINE, recordFeedback());
+    const series = screenEvaluation(
+      { records: recordsOf(rows), method: DEFAULT_METHOD },
+      { workers: INLINE, feedback: recordFeedback() },
+    );
     // 5% of 150, and 2.5 binomial standard errors.
     expect(series.filter(({ flagged }) => flagged).length).toBeLessThanOrEqual(14);
   });

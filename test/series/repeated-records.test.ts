@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { INLINE } from "../../src/columns/workers.js";
 import { withResiduals, type Records } from "../../src/columns/records.js";
-import { weighHerds } from "../../src/evaluation/weigh-herds.js";
+import { weighHerds } from "../support/herds.js";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { sameAnimalProducts } from "../../src/screening/same-animal-pairs.js";
-import { screenHerds } from "../../src/screening/screen-herds.js";
+import { screenEvaluation } from "../../src/evaluation/evaluate.js";
 import { untieAnimals } from "../../src/series/repeated-records.js";
 import { DEFAULT_METHOD } from "../../src/settings/settings.js";
 import { recommendedModel } from "../../src/variance/verdict.js";
@@ -22,7 +22,10 @@ describe.each<[string, Omit<DrawnDesign, "herds">]>([
   it("about 5% of herds are flagged, by birth date and by date of recording", () => {
     const herds = drawRepeatedHerds({ ...design, herds: 80 }, 1);
     for (const records of [herds.records, byDateOfRecording(herds)]) {
-      const series = screenHerds(records, DEFAULT_METHOD, INLINE, recordFeedback());
+      const series = screenEvaluation(
+        { records, method: DEFAULT_METHOD },
+        { workers: INLINE, feedback: recordFeedback() },
+      );
       expect(series.filter(({ p }) => p > 0)).toHaveLength(80);
       // 5% of 80, and 2.5 binomial standard errors.
       expect(series.filter(({ flagged }) => flagged).length).toBeLessThanOrEqual(9);

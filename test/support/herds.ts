@@ -4,8 +4,9 @@ import { sharedArray } from "../../src/columns/shared.js";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { DEFAULT_METHOD, type Method } from "../../src/settings/settings.js";
+import { evaluate } from "../../src/evaluation/evaluate.js";
+import type { JobContext } from "../../src/evaluation/herd-processes.js";
 import { INLINE } from "../../src/columns/workers.js";
-import { weighHerds } from "../../src/evaluation/weigh-herds.js";
 import { readCsv, referenceFile } from "./files.js";
 
 export interface Row {
@@ -44,6 +45,9 @@ export function recordsOf(rows: Row[]): Records {
     covariates: new Map(),
   };
 }
+
+export const weighHerds = (records: Records, method: Method, context: JobContext) =>
+  evaluate({ records, method }, context).weighting;
 
 export function analyse(rows: Row[], method: Partial<Method> = {}) {
   const feedback = recordFeedback();

@@ -107,7 +107,7 @@ it.each([
   [[], /too few records/],
   [[0, 0.004, 0.004, 0.004], /^No sign/, 0.0001],
   [[0, 0.03, 0.03, 0.03], /^No sign/, 0.02],
-  [[0, 0.05, 0.051, 0.053], /herds differ/],
+  [[0, 0.05, 0.051, 0.053], /differs predictably between herds/],
   [[0, 0.05, 0.08, 0.06], /--variance garch predicts it best/],
   [[0, 0.05, 0.08, 0.082], /equally well/],
   [[0, 0.003, 0.004, 0.0075], /--variance smooth predicts it best/],

@@ -6,6 +6,7 @@ import type { VarianceModel } from "../variance-model.js";
 /** A moving average of squared residuals on both sides of each record, in every herd, flagged or not. */
 export const SMOOTH: VarianceModel = {
   label: "Smooth",
+  pattern: "drifts over time within herds (smooth)",
   compared: true,
   describe: () => "In every herd, a record's weight comes from the residuals of those born around it.",
   prepare(trait) {

@@ -3,7 +3,7 @@ import { recordFeedback } from "../../src/messages/feedback.js";
 import { herdSeries } from "../../src/series/herd-series.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { INLINE } from "../../src/columns/workers.js";
-import { screenHerds } from "../../src/screening/screen-herds.js";
+import { screenEvaluation } from "../../src/evaluation/evaluate.js";
 import { analyse, herdOf, mean, recordsOf, sum, worstRatio, type Row } from "../support/herds.js";
 
 describe("weights", () => {
@@ -69,7 +69,10 @@ describe("weights", () => {
   });
 
   it("rest on the same tests as a screen", () => {
-    const screened = screenHerds(recordsOf(rows), DEFAULT_METHOD, INLINE, recordFeedback());
+    const screened = screenEvaluation(
+      { records: recordsOf(rows), method: DEFAULT_METHOD },
+      { workers: INLINE, feedback: recordFeedback() },
+    );
     expect(analyse(rows).series).toMatchObject(screened);
   });
 

@@ -1,0 +1,145 @@
+import type { Records } from "../columns/records.js";
+import { oneByOne } from "../columns/workers.js";
+import type { HerdSource } from "../screening/findings.js";
+import { herdSource } from "../screening/screen-herds.js";
+import { warnOfScreening } from "../screening/warnings.js";
+import type { Method } from "../settings/settings.js";
+import type { CauseEffects } from "../variance/causes/effects.js";
+import { KnownCauses } from "../variance/causes/known-causes.js";
+import { observeTraits, type ObservedTrait } from "../variance/causes/observe.js";
+import { compareTraitRange, type PredictiveScore } from "../variance/comparison.js";
+import { BASELINE } from "../variance/models.js";
+import { fitTails, isClearlyHeavy, type StandardisedErrors } from "../variance/tails/fit-tails.js";
+import { tailWeights } from "../variance/tails/tail-weights.js";
+import { bestModel } from "../variance/verdict.js";
+import { warnOfUnfittedSeries } from "../variance/warnings.js";
+import { meanOverHerds } from "../weights/scaling.js";
+import { warnOfMissingResiduals } from "../weights/warnings.js";
+import {
+  clearedOfCauses,
+  fitHerds,
+  processVariances,
+  type HerdFits,
+  type JobContext,
+} from "./herd-processes.js";
+import { refitVariances } from "./refit.js";
+import { relativeVariances, type FittedRecords, type TraitFit } from "./trait-fit.js";
+import { AUTOMATIC_ROUNDS, type TraitPlan } from "./trait-plan.js";
+
+/** Tails and variances each depend on the other, and have settled by the third round. */
+const ROUNDS_FOR_TAILS = 3;
+
+export interface FirstRound {
+  readonly fitted: FittedRecords;
+  /** With the residuals as given. */
+  readonly herds: HerdSource;
+  /** The tests and fits that a run reports: those of the given residuals, cleared of known causes. */
+  readonly herdFits: HerdFits;
+  /** Workers may still be making these, unless a choice had to wait for them. */
+  readonly comparisons: Iterable<readonly PredictiveScore[]>;
+  readonly fits: readonly TraitFit[];
+  /** Each trait's mean variance, in the units of the residuals that were tested. */
+  readonly processMeans: readonly number[];
+}
+
+/** Fits each trait's known causes, process and tails to the records' residuals, and makes the choices left open. */
+export function fitFirstRound(
+  records: Records,
+  method: Method,
+  plans: readonly TraitPlan[],
+  context: JobContext,
+): FirstRound {
+  const { workers, feedback } = context;
+  const herds = herdSource(records, method);
+  const fitted = { records, order: herds.source.order, scale: method.scale };
+  const { observed, causes, effects } = findKnownCauses(records, herds, plans, context);
+  const herdFits = fitHerds(clearedOfCauses(herds, effects), context);
+  warnOfScreening(records, herdFits.herds, herdFits.screening, feedback);
+  warnOfUnfittedSeries(records, herdFits.screening.series, feedback);
+  warnOfMissingResiduals(records, feedback);
+
+  const compare = (): Iterable<PredictiveScore[]> =>
+    workers.share(compareTraitRange, herdFits.herds, oneByOne(plans.length));
+  const evidence = plans.some(({ variance }) => variance === undefined) ? [...compare()] : undefined;
+  const models = plans.map(({ variance }, trait) => variance ?? bestModel(evidence?.[trait] ?? []));
+  const processes = processVariances(records, herdFits, models, workers);
+  const comparisons = evidence ?? compare();
+
+  const untailed = plans.map((plan, trait): TraitFit => {
+    const effects = causes[trait]?.fitBesideProcess(processes[trait].variance) ?? [];
+    const isConstant = models[trait] === BASELINE && effects.length === 0;
+    return {
+      plan: isConstant ? { ...plan, geneticScale: plan.geneticScale ?? 0 } : plan,
+      choice: {
+        variance: models[trait],
+        tails: "normal",
+        rounds: plan.rounds ?? (isConstant ? 1 : AUTOMATIC_ROUNDS),
+      },
+      series: herdFits.byTrait[trait],
+      effects,
+      process: processes[trait],
+      unknownMerit: 0,
+      geneticScale: { exponent: typeof plan.geneticScale === "number" ? plan.geneticScale : 0, byLevel: [] },
+    };
+  });
+  const fits = observed ? withTails(fitted, herds, observed, untailed, context) : untailed;
+  const processMeans = untailed.map(({ series, process }) => meanOverHerds(series, process.means));
+  return { fitted, herds, herdFits, comparisons, fits, processMeans };
+}
+
+/** The first of the two steps of `KnownCauses`, for the traits that have any. It skips all work that no plan needs. */
+export function findKnownCauses(
+  records: Records,
+  herds: HerdSource,
+  plans: readonly TraitPlan[],
+  { workers, feedback }: JobContext,
+): { observed?: ObservedTrait[]; causes: (KnownCauses | undefined)[]; effects: CauseEffects[][] } {
+  const hasCauses = ({ causes: { named, candidates } }: TraitPlan): boolean =>
+    [named, candidates].some(({ classes, covariates }) => classes.length + covariates.length > 0);
+  const needed = plans.some((plan) => hasCauses(plan) || plan.tails !== "normal");
+  const observed = needed ? observeTraits(herds, workers) : undefined;
+  const causes = plans.map((plan, trait) =>
+    observed && hasCauses(plan)
+      ? new KnownCauses(records, trait, plan.causes, observed[trait], feedback)
+      : undefined,
+  );
+  return { observed, causes, effects: causes.map((known) => known?.fitBesideHerdLevels() ?? []) };
+}
+
+/**
+ * Fits the tails of the residuals. Wild records have by now inflated their neighbours' variances, so without a
+ * model to solve again, the variances are fitted again to tamed residuals, and the tails again after them.
+ */
+function withTails(
+  fitted: FittedRecords,
+  herds: HerdSource,
+  observed: readonly ObservedTrait[],
+  fits: readonly TraitFit[],
+  context: JobContext,
+): TraitFit[] {
+  const standardised = (fit: TraitFit, trait: number): StandardisedErrors => {
+    const { errors } = observed[trait];
+    const { residual } = fitted.records.traits[trait];
+    const squares = relativeVariances(fitted, fit);
+    for (let row = 0; row < squares.length; row++)
+      squares[row] = Number.isNaN(squares[row]) ? residual[row] ** 2 || NaN : errors[row] ** 2 / squares[row];
+    return { squares };
+  };
+  const tamed: (Float64Array | undefined)[] = [];
+  const tailed = fits.map((fit, trait): TraitFit => {
+    if (fit.plan.tails === "normal") return fit;
+    const errors = standardised(fit, trait);
+    const tails = fitTails(errors);
+    if (tails === undefined || (fit.plan.tails === undefined && !isClearlyHeavy(tails, errors))) return fit;
+    const rounds = fit.plan.hasModel ? Math.max(fit.choice.rounds, ROUNDS_FOR_TAILS) : 1;
+    const { factors, taming } = tailWeights(tails, errors);
+    if (!fit.plan.hasModel) tamed[trait] = observed[trait].residuals.map((e, row) => e * taming[row]);
+    return { ...fit, choice: { ...fit.choice, tails: "heavy", rounds }, tails: { ...tails, factors } };
+  });
+  return refitVariances(fitted.records, herds, tailed, tamed, context).map((fit, trait) => {
+    if (fit === tailed[trait]) return fit;
+    const errors = standardised(fit, trait);
+    const tails = fitTails(errors);
+    return tails ? { ...fit, tails: { ...tails, factors: tailWeights(tails, errors).factors } } : fit;
+  });
+}

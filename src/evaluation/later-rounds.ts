@@ -1,0 +1,125 @@
+import { MISSING } from "../columns/labels.js";
+import { Leverages, type PredictionErrors } from "../equations/leverages.js";
+import type { ModelSolver, Solution } from "../equations/solve.js";
+import type { HerdSource } from "../screening/findings.js";
+import { retainedShare } from "../series/series.js";
+import { fitTails, type StandardisedErrors } from "../variance/tails/fit-tails.js";
+import { tailWeights } from "../variance/tails/tail-weights.js";
+import type { FirstRound } from "./first-round.js";
+import { estimateGeneticScales } from "./genetic-scale.js";
+import type { JobContext } from "./herd-processes.js";
+import { refitVariances } from "./refit.js";
+import { relativeVariances, solverInput, weightsOf, type FittedRecords, type TraitFit } from "./trait-fit.js";
+
+/** In standard errors of the solutions: far below the errors that are to be squared. */
+export const ROUND_TOLERANCE = 0.01;
+
+export interface Solving {
+  /** Setting a solver up takes time, so it is made when it is first needed. */
+  readonly solver: () => ModelSolver;
+  readonly start?: Solution;
+  readonly maxIterations?: number;
+}
+
+/**
+ * Improves the first round's fits with the animal model. Each step solves it under the weights so far, and takes the
+ * error of predicting each record from all others. Variances and tails are fitted again to those errors.
+ * Returns the last solution too, as a start for the next.
+ */
+export function fitLaterRounds(
+  { fitted, herds, fits: first }: FirstRound,
+  solving: Solving,
+  context: JobContext,
+): { fits: readonly TraitFit[]; start?: Solution } {
+  const steps = Math.max(...first.map(({ choice }) => choice.rounds)) - 1;
+  let fits = first;
+  let { start } = solving;
+  if (steps === 0) return { fits: estimateGeneticScales(fitted, fits, solving, context.feedback), start };
+
+  const { maxIterations } = solving;
+  const solver = solving.solver();
+  const leverages = new Leverages(solver.model);
+  for (let step = 1; step <= steps; step++) {
+    const weighed = fits.map((fit, trait) => weightsOf(fitted, trait, fit));
+    const { phenotypes, weights } = solverInput(fitted.records, weighed);
+    const stage = `Solving again, ${step} of ${steps}`;
+    start = solver.solve(weights, context.feedback, {
+      phenotypes,
+      start,
+      maxIterations,
+      rmsTolerance: ROUND_TOLERANCE,
+      stage,
+    });
+    const predictions = leverages
+      .predictionErrors(weights, start.residuals)
+      .map((errors, trait) => ({ ...errors, geneticSd: weighed[trait].adjusted?.scale }));
+
+    const inRound = fits.map(({ choice }) => step < choice.rounds);
+    const residuals = fits.map((fit, trait) =>
+      inRound[trait] ? asResiduals(fitted, herds, trait, fit, predictions[trait]) : undefined,
+    );
+    fits = refitVariances(fitted.records, herds, fits, residuals, context).map((fit, trait) => {
+      const refitted = inRound[trait] ? { ...fit, unknownMerit: meanUnknownMerit(predictions[trait]) } : fit;
+      if (!inRound[trait] || fit.tails === undefined) return refitted;
+      const errors = standardised(relativeVariances(fitted, refitted), predictions[trait]);
+      const tails = fitTails(errors) ?? fit.tails;
+      return { ...refitted, tails: { ...tails, factors: tailWeights(tails, errors).factors } };
+    });
+    if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback);
+  }
+  return { fits, start };
+}
+
+/** The errors are those of the adjusted phenotypes. Times `geneticSd` they are on the scale of the given ones. */
+interface Predictions extends PredictionErrors {
+  readonly geneticSd?: Float64Array;
+}
+
+function meanUnknownMerit({ errors, ofRandom }: Predictions): number {
+  const known = ofRandom.filter((_, row) => !Number.isNaN(errors[row]));
+  return known.reduce((sum, variance) => sum + variance, 0) / known.length || 0;
+}
+
+function standardised(
+  relative: Float64Array,
+  { errors, ofRandom, ofGroup, geneticSd }: Predictions,
+): Required<StandardisedErrors> {
+  const squares = new Float64Array(errors.length);
+  const residualShares = new Float64Array(errors.length);
+  for (let row = 0; row < errors.length; row++) {
+    const residual = (relative[row] || 1) / (geneticSd?.[row] ?? 1) ** 2;
+    const total = residual + ofRandom[row] + ofGroup[row];
+    squares[row] = errors[row] ** 2 / total;
+    residualShares[row] = residual / total;
+  }
+  return { squares, residualShares };
+}
+
+/**
+ * Makes errors of prediction into what the first round's methods expect of residuals: the variance of each is that of a
+ * record with the average uncertainty about its animal, less the share that its group's effect takes.
+ */
+function asResiduals(
+  fitted: FittedRecords,
+  { source, method }: HerdSource,
+  trait: number,
+  fit: TraitFit,
+  predictions: Predictions,
+): Float64Array {
+  const { errors, ofRandom, ofGroup, geneticSd } = predictions;
+  const { residual, group } = source.traits[trait];
+  const relative = relativeVariances(fitted, fit);
+  const unknownMerit = meanUnknownMerit(predictions);
+  const standard = standardised(relative, predictions);
+  const tails = fit.tails && fitTails(standard);
+  const taming = tails && tailWeights(tails, standard).taming;
+  return residual.map((given, row) => {
+    if (Number.isNaN(given)) return NaN;
+    const scale = geneticSd?.[row] ?? 1;
+    const own = (relative[row] || 1) / scale ** 2;
+    const size =
+      method.useGroups && group && group.codes[row] !== MISSING ? group.sizes[group.codes[row]] : 0;
+    const share = (retainedShare(size) * (own + unknownMerit)) / (own + ofRandom[row] + ofGroup[row]);
+    return errors[row] * scale * Math.sqrt(share) * (taming?.[row] ?? 1) || 0;
+  });
+}
