@@ -1,113 +1,98 @@
-import { breedingValues, solveModel, type Solution } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/messages/feedback.js";
 import type { HerdDesign } from "../src/simulation/design.js";
-import { recommendedModel } from "../src/variance/verdict.js";
-import { WEIGHTINGS, weightings } from "./accuracy-weights.js";
 import { evaluateHerds, type Evaluation } from "./evaluation.js";
+import { meritOf, type Merit } from "./merit.js";
+import { METHODS, solveUnder } from "./methods.js";
 import { meanOf, percent, printTable, ratioOf } from "./tables.js";
 
 const REPLICATES = 16;
-const SELECTED = 0.05;
+/** A replicate of three traits has three results, and costs several times as much. */
+const REPLICATES_OF_THREE_TRAITS = 4;
 
-const SCENARIOS: [string, Partial<HerdDesign>][] = [
-  ["constant", { process: "constant", varianceSpread: 0 }],
-  ["GARCH", { process: "garch" }],
-  ["calendar drift", { process: "drift" }],
-  ["herd-year steps", { process: "herd-year" }],
-  ["genetic in step", { process: "proportional" }],
-  ["constant, groups of 1 to 8", { process: "constant", varianceSpread: 0, groupSize: [1, 8] }],
-  ["calendar drift, groups of 1 to 8", { process: "drift", groupSize: [1, 8] }],
-];
+const CONSTANT = { process: "constant", varianceSpread: 0 } as const;
+const DRIFT = { process: "drift" } as const;
+const THREE_TRAITS = { ...DRIFT, traits: ["bw", "ww", "fw"], maternal: true } as const;
 
-interface Merit {
-  /** The correlation of estimated with true breeding values, among recorded animals. */
-  readonly accuracy: number;
-  /** The mean true breeding value of those ranked best, above that of all, in genetic standard deviations. */
-  readonly top: number;
-}
+export const SCENARIOS: Record<string, Partial<HerdDesign>> = {
+  constant: CONSTANT,
+  "constant, groups of 1 to 8": { ...CONSTANT, groupSize: [1, 8] },
+  "constant, with selection": { ...CONSTANT, selection: true },
+  GARCH: { process: "garch" },
+  "herd-year steps": { process: "herd-year" },
+  "herd-year steps, genetic scale 1": { process: "herd-year", geneticScale: 1 },
+  drift: DRIFT,
+  "drift, groups of 1 to 8": { ...DRIFT, groupSize: [1, 8] },
+  "drift, with selection": { ...DRIFT, selection: true },
+  "drift, males 1.8 times as variable": { ...DRIFT, sexVariance: 1.8 },
+  "drift, t(4) errors": { ...DRIFT, tailDf: 4 },
+  "drift, 1% gross errors": { ...DRIFT, grossErrors: 0.01 },
+  "drift, genetic scale 0.5": { ...DRIFT, geneticScale: 0.5 },
+  "drift, genetic scale 1": { ...DRIFT, geneticScale: 1 },
+  "drift, 3 traits": THREE_TRAITS,
+  "drift, 3 traits, genetic scale 0.5": { ...THREE_TRAITS, geneticScale: 0.5 },
+  "drift, 3 traits, genetic scale 1": { ...THREE_TRAITS, geneticScale: 1 },
+};
 
-interface Replicate {
-  readonly unweighted: Merit;
-  /** In the order of WEIGHTINGS. */
-  readonly weighted: readonly Merit[];
-  readonly recommended: string | undefined;
-}
+type Way = keyof typeof METHODS | "true";
+type Replicate = Record<Way | "unweighted", Merit>;
 
 export function runAccuracyStudy(seed = 2007): void {
-  const results = SCENARIOS.map(([, design]) =>
-    Array.from({ length: REPLICATES }, (_, i) => replicate({ ...design, seed: seed + i })),
+  const results = Object.values(SCENARIOS).map((design) =>
+    Array.from({ length: design.maternal ? REPLICATES_OF_THREE_TRAITS : REPLICATES }, (_, i) =>
+      replicate({ ...design, seed: seed + i }),
+    ),
   );
   const table = (title: string, header: readonly string[], cells: (runs: Replicate[]) => string[]): void => {
-    const rows = SCENARIOS.map(([name], i) => [name, ...cells(results[i])]);
+    const rows = Object.keys(SCENARIOS).map((name, i) => [name, ...cells(results[i])]);
     printTable(title, ["Residual variance", ...header], rows);
   };
-  const gains = (runs: Replicate[], weighting: (typeof WEIGHTINGS)[number], measure: keyof Merit): number[] =>
-    runs.map((run) => run.weighted[WEIGHTINGS.indexOf(weighting)][measure] / run.unweighted[measure] - 1);
+  const gains = (runs: Replicate[], way: Way, measure: keyof Merit = "accuracy"): number[] =>
+    runs.map((run) => run[way][measure] / run.unweighted[measure] - 1);
+  const ways = [...Object.keys(METHODS), "true"] as Way[];
 
-  for (const [measure, title] of [
-    ["accuracy", "Accuracy of breeding values"],
-    ["top", "True merit of the top 5%"],
-  ] as const) {
-    table(`${title}: % gain over unweighted`, ["unweighted", ...WEIGHTINGS], (runs) => [
-      meanOf(runs.map((run) => run.unweighted[measure])).value.toFixed(3),
-      ...WEIGHTINGS.map((weighting) => percent(meanOf(gains(runs, weighting, measure)), 2)),
-    ]);
-  }
-
-  const estimated = WEIGHTINGS.slice(0, -1);
+  table("Accuracy of breeding values: % gain over unweighted", ["unweighted", ...ways], (runs) => [
+    meanOf(runs.map((run) => run.unweighted.accuracy)).value.toFixed(3),
+    ...ways.map((way) => percent(meanOf(gains(runs, way)), 2)),
+  ]);
   table(
-    "% collected of the accuracy that true variances add",
-    [...estimated, "smooth less herd-year, in % gain"],
+    "`--preset auto` more closely, in %",
+    [
+      "share of the true model's gain",
+      "ahead of the best other method",
+      "gain in merit of the top 5%",
+      "gain in truly best found",
+    ],
     (runs) => {
-      const possible = gains(runs, "true", "accuracy");
-      const herdYear = gains(runs, "herd-year", "accuracy");
-      const someGain = meanOf(possible).value > 1e-6;
+      const auto = gains(runs, "auto");
+      const rival = ways
+        .filter((way) => way !== "auto" && way !== "true")
+        .map((way) => gains(runs, way))
+        .reduce((a, b) => (meanOf(b).value > meanOf(a).value ? b : a));
       return [
-        ...estimated.map((weighting) =>
-          someGain ? percent(ratioOf(gains(runs, weighting, "accuracy"), possible), 1) : "",
-        ),
-        percent(meanOf(gains(runs, "smooth", "accuracy").map((gain, i) => gain - herdYear[i])), 2),
+        meanOf(gains(runs, "true")).value > 1e-6 ? percent(ratioOf(auto, gains(runs, "true")), 1) : "",
+        percent(meanOf(auto.map((gain, i) => gain - rival[i])), 2),
+        percent(meanOf(gains(runs, "auto", "top")), 1),
+        percent(meanOf(gains(runs, "auto", "found")), 1),
       ];
     },
-  );
-
-  const models = ["one-variance", "per-herd", "garch", "smooth"];
-  table(`What the comparison recommended, in ${REPLICATES} replicates`, models, (runs) =>
-    models.map((model) => String(runs.filter(({ recommended }) => recommended === model).length)),
   );
 }
 
 function replicate(design: Partial<HerdDesign>): Replicate {
   const evaluation = evaluateHerds(design);
-  const { model, unweighted } = evaluation;
-  const { weights, comparison } = weightings(evaluation);
+  const merits = Object.entries(METHODS).map(([name, method]) => [
+    name,
+    meritOf(evaluation, method(evaluation)),
+  ]);
   return {
-    unweighted: merit(evaluation, unweighted),
-    weighted: WEIGHTINGS.map((name) =>
-      merit(evaluation, solveModel(model, [weights[name]], recordFeedback(), { start: unweighted })),
-    ),
-    recommended: recommendedModel(comparison),
+    ...(Object.fromEntries(merits) as Replicate),
+    unweighted: meritOf(evaluation, evaluation.unweighted),
+    true: trueMerit(evaluation, design),
   };
 }
 
-function merit({ model, records, pedigree, truth, covariances }: Evaluation, solution: Solution): Merit {
-  const solved = breedingValues(model, solution, 0) as Float64Array;
-  const animals = Array.from(records.animal.codes, (code, row) => ({
-    estimated: solved[model.genetic.animal[row]],
-    actual: truth[0].direct[pedigree.animal.labels.findFrom(records.animal.labels, code)],
-  }));
-  const average = (of: typeof animals, value: (animal: (typeof animals)[number]) => number): number =>
-    of.reduce((sum, animal) => sum + value(animal), 0) / of.length;
-  const meanEstimated = average(animals, ({ estimated }) => estimated);
-  const meanActual = average(animals, ({ actual }) => actual);
-  const covariance = average(animals, (one) => (one.estimated - meanEstimated) * (one.actual - meanActual));
-  const spreadEstimated = average(animals, ({ estimated }) => (estimated - meanEstimated) ** 2);
-  const spreadActual = average(animals, ({ actual }) => (actual - meanActual) ** 2);
-  const best = animals
-    .sort((a, b) => b.estimated - a.estimated)
-    .slice(0, Math.round(SELECTED * animals.length));
-  return {
-    accuracy: covariance / Math.sqrt(spreadEstimated * spreadActual),
-    top: (average(best, ({ actual }) => actual) - meanActual) / Math.sqrt(covariances.genetic[0][0]),
-  };
+/** Normal BLUP with the true variances and the true genetic scale. */
+export function trueMerit(evaluation: Evaluation, { geneticScale = 0 }: Partial<HerdDesign>): Merit {
+  const { truth, covariances } = evaluation;
+  const weights = truth.map(({ variance }, j) => variance.map((value) => covariances.residual[j][j] / value));
+  return meritOf(evaluation, solveUnder(evaluation, weights, geneticScale));
 }

@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   screening: async (seed) => (await import("./screening.js")).runScreeningStudy(seed),
   accuracy: async (seed) => (await import("./accuracy.js")).runAccuracyStudy(seed),
+  "test-days": async () => (await import("./test-days.js")).runTestDayStudy(),
   volatility: async (seed) => (await import("./volatility/main.js")).runVolatilityStudy(seed),
 };
 

@@ -4,7 +4,7 @@ import { recordFeedback } from "../src/messages/feedback.js";
 import { seededRandom, type Random } from "../src/numeric/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../src/settings/settings.js";
 import { INLINE } from "../src/columns/workers.js";
-import { screenHerds } from "../src/screening/screen-herds.js";
+import { screenEvaluation } from "../src/evaluation/evaluate.js";
 import { evaluateHerds } from "./evaluation.js";
 import {
   byDateOfRecording,
@@ -121,7 +121,10 @@ function flaggedShares(batches: Iterable<Records>, methods = [PAPER_METHOD, DEFA
   const flags = methods.map((): number[] => []);
   for (const records of batches) {
     methods.forEach((method, j) => {
-      for (const { p, flagged } of screenHerds(records, method, INLINE, recordFeedback())) {
+      for (const { p, flagged } of screenEvaluation(
+        { records, method },
+        { workers: INLINE, feedback: recordFeedback() },
+      )) {
         if (!Number.isNaN(p)) flags[j].push(Number(flagged));
       }
     });

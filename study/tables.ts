@@ -1,3 +1,5 @@
+import { dot } from "../src/numeric/dense.js";
+
 export interface Estimate {
   readonly value: number;
   readonly standardError: number;
@@ -16,6 +18,14 @@ export function ratioOf(above: readonly number[], below: readonly number[]): Est
   const base = meanOf(below).value;
   const value = meanOf(above).value / base;
   return { value, standardError: meanOf(above.map((x, i) => (x - value * below[i]) / base)).standardError };
+}
+
+export function correlation(x: readonly number[], y: readonly number[]): number {
+  const [a, b] = [x, y].map((values) => {
+    const mean = meanOf(values).value;
+    return values.map((value) => value - mean);
+  });
+  return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
 }
 
 export function percent({ value, standardError }: Estimate, digits: number): string {
