@@ -6,7 +6,7 @@ import { checkOptions } from "../configuration/resolve.js";
 import { Failure } from "../messages/failure.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
-import { packageFile } from "../output/package-files.js";
+import { packageFileOnDisk } from "../output/package-files.js";
 import { checkResultsFolder } from "../output/results-folder.js";
 import { TextWriter } from "../output/text-writer.js";
 import { isParameterFile } from "../solvers/renumf90/blocks.js";
@@ -36,7 +36,8 @@ export async function init(
     feedback,
   };
   const draft = await draftFor(file, { out, from, pedigree }, drafting);
-  const text = draftText(draft, encodeURI(drafting.pathTo(packageFile("docs/herdvar.schema.json"))));
+  const schema = packageFileOnDisk("docs/herdvar.schema.json", folder);
+  const text = draftText(draft, encodeURI(drafting.pathTo(schema)));
   await writeNewFiles([...(draft.copies ?? []), { path: out, write: (writer) => void writer.text(text) }]);
   return { summary: draft.summary, marked: markedLines(text) };
 }

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
-import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
+import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from "node:worker_threads";
 import { sharedArray } from "../columns/shared.js";
 import type { Task, Workers } from "../columns/workers.js";
-import { packageFile } from "../output/package-files.js";
+import { startWorker } from "../output/package-files.js";
 import { ALLOWED, claimRange, doRange, TASKS, type Assignment, type Outcome } from "./tasks.js";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
@@ -32,7 +32,7 @@ export class Threads implements Workers {
   prepareFor(values: number): void {
     while (this.workers.length + 1 < Math.min(this.most, Math.floor(values / VALUES_PER_THREAD))) {
       const { port1, port2 } = new MessageChannel();
-      const worker = new Worker(packageFile("dist/worker.js"), {
+      const worker = startWorker({
         workerData: { port: port2, sent: this.sent },
         transferList: [port2],
       });

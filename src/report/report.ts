@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { Failure } from "../messages/failure.js";
 import type { TextWriter } from "../output/text-writer.js";
-import { packageFile } from "../output/package-files.js";
+import { hasPackageFile, packageText } from "../output/package-files.js";
 import type { RunResults } from "../output/run-results.js";
 import { varianceModel } from "../variance/models.js";
 import { rounded, visible } from "./display.js";
@@ -40,10 +39,10 @@ export function writeReport(out: TextWriter, results: RunResults): void {
 }
 
 function builtFile(name: string): string {
-  const path = packageFile(`dist/${name}`);
-  if (!existsSync(path))
+  const path = `dist/${name}`;
+  if (!hasPackageFile(path))
     throw new Failure(`The report needs ${path}. Run npm run build, or add --no-report.`);
-  return readFileSync(path, "utf8");
+  return packageText(path);
 }
 
 function pageData(
