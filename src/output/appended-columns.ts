@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { guardFormula } from "../columns/formula-guard.js";
 import { InputError } from "../messages/input-error.js";
+import { weightName } from "../input/adjusted-columns.js";
 import { DataRows } from "../input/rows/data-rows.js";
 import { codePages, unitBytes, UTF8 } from "../input/files/encoding.js";
 import { BytePass } from "../input/files/input-file.js";
@@ -12,6 +13,13 @@ import { quoted } from "../messages/phrases.js";
 import type { ResultsFolder } from "./results-folder.js";
 import { formatNumber, type TextWriter } from "./text-writer.js";
 
+export interface AddedColumn {
+  readonly name: string;
+  readonly values: Float64Array;
+  /** Where a value is NaN, the cell of this column of the file is repeated, and so its missing code. Otherwise 1 is written. */
+  readonly gapsFrom?: number;
+}
+
 /** Where each record and header ends, in file order, and how many cells it has. */
 interface RowEnds {
   readonly lastLine: Uint32Array;
@@ -21,6 +29,8 @@ interface RowEnds {
   /** The cells of the longest row, trailing empty ones included. The new columns come after these. */
   readonly width: number;
   readonly encoding: string;
+  /** For each added column with `gapsFrom`: the text of its gaps, in file order. */
+  readonly gaps: readonly string[][];
 }
 
 const WORKBOOK_ENDING = /\.xls[xm](\.gz)?$/i;
@@ -32,8 +42,11 @@ export function appendedFileName(records: string, isWorkbook = WORKBOOK_ENDING.t
 }
 
 /** Refuses records that already have a column of a weight's name. Call it before long work. */
-export function checkAppendedNames({ table, records }: RecordsFile): void {
-  const keys = records.traits.map(({ name }) => nameKey(`${name}_weight`));
+export function checkAppendedNames(
+  { table, records }: RecordsFile,
+  names: readonly string[] = records.traits.map(({ name }) => weightName(name)),
+): void {
+  const keys = names.map(nameKey);
   const taken = table.header?.find((name) => keys.includes(nameKey(name)));
   if (taken === undefined) return;
   throw new InputError({
@@ -46,23 +59,31 @@ export function checkAppendedNames({ table, records }: RecordsFile): void {
 
 /**
  * Writes the records file again under `columns/`, every byte as it was, with a column of weights for each trait
- * at the end of each row. A NaN weight is written as 1, which is safe for every solver. Returns the numbers of the
- * new columns, from 1.
+ * at the end of each row, and then `others`. A NaN weight is written as 1, which is safe for every solver. Returns
+ * the numbers of the new columns, from 1.
  */
 export async function exportColumns(
   folder: ResultsFolder,
   recordsFile: RecordsFile,
   weights: readonly Float64Array[],
+  others: readonly AddedColumn[] = [],
 ): Promise<number[]> {
-  checkAppendedNames(recordsFile);
+  const added = [
+    ...recordsFile.records.traits.map(({ name }, j) => ({ name: weightName(name), values: weights[j] })),
+    ...others,
+  ];
+  checkAppendedNames(
+    recordsFile,
+    added.map(({ name }) => name),
+  );
   const { file } = recordsFile.table;
-  const ends = await findRowEnds(recordsFile);
+  const ends = await findRowEnds(recordsFile, added);
   await folder.write(appendedFileName(file.path, Boolean(file.workbook)), async (out) => {
     const pass = new BytePass(file);
-    await copyLines(pass, ends.encoding, out, await appender(recordsFile, weights, ends, out));
+    await copyLines(pass, ends.encoding, out, await appender(recordsFile, added, ends, out));
     if (pass.sha256() !== recordsFile.source.sha256) throw changed(recordsFile);
   });
-  return weights.map((_, j) => ends.width + j + 1);
+  return added.map((_, j) => ends.width + j + 1);
 }
 
 function changed({ table }: RecordsFile): InputError {
@@ -73,11 +94,12 @@ function changed({ table }: RecordsFile): InputError {
   });
 }
 
-async function findRowEnds(recordsFile: RecordsFile): Promise<RowEnds> {
+async function findRowEnds(recordsFile: RecordsFile, added: readonly AddedColumn[]): Promise<RowEnds> {
   const { file, layout, dialect } = recordsFile.table;
   const lastLine = new Uint32Array(recordsFile.records.count);
   const cellCounts = new Uint32Array(lastLine.length);
   const headers = new Map<number, number>();
+  const gaps = added.map((): string[] => []);
   let width = layout.columnCount;
   // R's row names have no cell in the header.
   const unnamed = Math.max(0, width - (layout.header?.written.length ?? width));
@@ -87,6 +109,13 @@ async function findRowEnds(recordsFile: RecordsFile): Promise<RowEnds> {
       lastLine[offset + i] = cells.line[rows[i] + 1] - 1;
       width = Math.max(width, (cellCounts[offset + i] = cells.cellCount(rows[i])));
     }
+    added.forEach(({ values, gapsFrom }, k) => {
+      for (let i = 0; gapsFrom !== undefined && i < count; i++) {
+        if (!Number.isNaN(values[offset + i])) continue;
+        const isThere = gapsFrom < cells.cellCount(rows[i]);
+        gaps[k].push(isThere ? cells.text(cells.firstCell[rows[i]] + gapsFrom) : "");
+      }
+    });
     for (const row of headerRows) {
       const named = layout.delimiter === BLANKS ? layout.columnCount : cells.cellCount(row) + unnamed;
       headers.set(cells.line[row + 1] - 1, named);
@@ -94,22 +123,25 @@ async function findRowEnds(recordsFile: RecordsFile): Promise<RowEnds> {
     }
   }
   if (pass.text.bytes.sha256() !== recordsFile.source.sha256) throw changed(recordsFile);
-  return { lastLine, cells: cellCounts, headers, width, encoding: pass.text.encoding ?? UTF8 };
+  return { lastLine, cells: cellCounts, headers, width, gaps, encoding: pass.text.encoding ?? UTF8 };
 }
 
 /** The function that writes what belongs at the end of a line. It is called for every line in turn. */
 async function appender(
-  { table, records, decimal }: RecordsFile,
-  weights: readonly Float64Array[],
-  { lastLine, cells, headers, width, encoding }: RowEnds,
+  { table, decimal }: RecordsFile,
+  added: readonly AddedColumn[],
+  { lastLine, cells, headers, width, encoding, gaps }: RowEnds,
   out: TextWriter,
 ): Promise<(line: number) => void> {
   const { delimiter } = table.layout;
   const iconv = encoding === UTF8 ? undefined : await codePages();
   const encode = (text: string): Buffer => iconv?.encode(text, encoding) ?? Buffer.from(text);
   const cell = (text: string): string =>
-    delimiter + (text.includes(delimiter) || /["\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-  const names = records.traits.map(({ name }) => cell(guardFormula(`${name}_weight`))).join("");
+    delimiter +
+    (text.includes(delimiter) || /["\s]/.test(text) || (text === "" && delimiter === BLANKS)
+      ? `"${text.replaceAll('"', '""')}"`
+      : text);
+  const names = added.map(({ name }) => cell(guardFormula(name))).join("");
   if (iconv && headers.size > 0 && iconv.decode(encode(names), encoding) !== names) {
     throw new InputError({
       file: table.path,
@@ -120,6 +152,7 @@ async function appender(
 
   const isPlain = decimal === "." && unitBytes(encoding) === 1 && !/[.+-]/.test(delimiter);
   const delimiterByte = delimiter.charCodeAt(0);
+  const gapsWritten = added.map(() => 0);
   let row = 0;
   return (line) => {
     if (line !== lastLine[row]) {
@@ -129,10 +162,15 @@ async function appender(
     }
     let text = cells[row] < width ? delimiter.repeat(width - cells[row]) : "";
     const direct = isPlain && text === "";
-    for (const column of weights) {
-      const weight = Number.isNaN(column[row]) ? 1 : column[row];
-      if (direct) out.byte(delimiterByte).number(weight);
-      else text += cell(formatNumber(weight, 9).replace(".", decimal));
+    for (let k = 0; k < added.length; k++) {
+      const { values, gapsFrom } = added[k];
+      const value = Number.isNaN(values[row]) && gapsFrom === undefined ? 1 : values[row];
+      if (Number.isNaN(value)) {
+        const gap = cell(gaps[k][gapsWritten[k]++]);
+        if (direct) out.bytes(encode(gap));
+        else text += gap;
+      } else if (direct) out.byte(delimiterByte).number(value);
+      else text += cell(formatNumber(value, 9).replace(".", decimal));
     }
     if (!direct) out.bytes(encode(text));
     row++;

@@ -8,14 +8,13 @@ import { forEachAInverseElement } from "../pedigree/a-inverse.js";
 import type { Matrix } from "../settings/settings.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { csvCell, writeCsvLabel } from "./csv.js";
+import type { ExportedWeights } from "./exported-weights.js";
 import type { ResultsFolder } from "./results-folder.js";
 import { writeEquationRows } from "./solutions.js";
 import { formatNumber } from "./text-writer.js";
 
-export interface MatrixMarketExport {
+export interface MatrixMarketExport extends ExportedWeights {
   readonly records: Records;
-  /** A column for each trait, NaN where it is not recorded. */
-  readonly weights: readonly Float64Array[];
   readonly r0: Matrix;
   readonly model?: AnimalModel;
   readonly feedback: Feedback;
@@ -42,26 +41,41 @@ export function matrixMarketFiles(hasModel: boolean): string[] {
 
 /** Writes mme/. Without a model, that is R, its inverse and their key. */
 export async function exportMatrixMarket(folder: ResultsFolder, job: MatrixMarketExport): Promise<void> {
-  const { records, r0, model, feedback } = job;
+  const { records, r0, model, feedback, adjusted = [] } = job;
+  const used = job.weights.map((weight, j) => adjusted[j]?.weight ?? weight);
+  const phenotypes = adjusted.some(Boolean)
+    ? records.traits.map(({ phenotype }, j) => adjusted[j]?.phenotype ?? phenotype)
+    : undefined;
   // R must match the equations, which know only the traits that have a phenotype.
-  const weights = model ? observedWeights(model, job.weights) : job.weights;
-  const rows = await writeObservations(folder, records, weights);
+  const weights = model ? observedWeights(model, used) : used;
+  const rows = await writeObservations(folder, records, weights, phenotypes);
   const matrices = new ResidualMatrices(r0, weights);
   const blocks = (kind: "covariance" | "inverse"): Elements =>
     blockDiagonal(weights, (record, block) => matrices[kind](record, block));
   const files: MatrixFile[] = [
     { name: "r", rows, shape: "symmetric", elements: blocks("covariance") },
     { name: "r-inverse", rows, shape: "symmetric", elements: blocks("inverse") },
-    ...(model ? equationFiles(model, weights) : []),
+    ...(model ? equationFiles(model, weights, adjusted) : []),
   ];
   if (model) await writeKeys(folder, model);
   for (const file of files) await writeMatrix(folder, file, feedback);
+  if (phenotypes) {
+    feedback.notice(
+      "The matrices in mme/ use the adjusted weights. They go with the adjusted phenotypes, which are in mme/observations.csv, and not with the original ones.",
+    );
+  }
 }
 
-function equationFiles(model: AnimalModel, weights: readonly Float64Array[]): MatrixFile[] {
+function equationFiles(
+  model: AnimalModel,
+  weights: readonly Float64Array[],
+  adjusted: ExportedWeights["adjusted"],
+): MatrixFile[] {
   const { pedigree, size } = model;
   const inverses = recordInverses(model, weights);
-  const right = new MixedModelEquations(model, inverses).rightHandSide();
+  const right = new MixedModelEquations(model, inverses).rightHandSide(
+    model.traits.map(({ phenotype }, j) => adjusted?.[j]?.phenotype ?? phenotype),
+  );
   return [
     {
       name: "a-inverse",
@@ -139,16 +153,17 @@ function blockDiagonal(
   };
 }
 
-/** Returns how many there are. */
+/** With the `adjusted` phenotypes, if R is theirs. Returns how many observations there are. */
 async function writeObservations(
   folder: ResultsFolder,
   { count, animal, traits }: Records,
   weights: readonly Float64Array[],
+  adjusted?: readonly (Float64Array | undefined)[],
 ): Promise<number> {
   const names = traits.map(({ name }) => Buffer.from(csvCell(name)));
   let observations = 0;
   await folder.write("mme/observations.csv", (out) => {
-    out.line("observation,record,animal,trait");
+    out.line(`observation,record,animal,trait${adjusted ? ",adjusted_phenotype" : ""}`);
     for (let record = 0; record < count; record++) {
       for (let j = 0; j < names.length; j++) {
         if (!(weights[j][record] > 0)) continue;
@@ -158,7 +173,9 @@ async function writeObservations(
           .integer(record + 1)
           .comma();
         writeCsvLabel(out, animal.labels, animal.codes[record]);
-        out.comma().bytes(names[j]).newline();
+        out.comma().bytes(names[j]);
+        if (adjusted) out.comma().estimate(adjusted[j]?.[record] ?? NaN);
+        out.newline();
       }
     }
   });

@@ -3,7 +3,6 @@ import type { Workers } from "../columns/workers.js";
 import type { Evaluation } from "../evaluation/evaluate.js";
 import { adjustedTraits } from "../evaluation/trait-fit.js";
 import type { Feedback } from "../messages/feedback.js";
-import { quoted } from "../messages/phrases.js";
 import { csvRow } from "../output/csv.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
@@ -102,13 +101,11 @@ async function writeExport(
   { results, loaded, feedback }: FinishedJob,
 ): Promise<void> {
   const { settings, records, r0 } = results;
-  const weights = weightsOf(results);
-  const job = { settings, records, weights, r0, model: loaded.model, feedback };
+  const adjusted = results.weighting.traits.map((trait) => trait.adjusted);
+  const job = { settings, records, weights: weightsOf(results), adjusted, r0, model: loaded.model, feedback };
   if (name === "columns") {
-    const { exportColumns } = await import("../output/appended-columns.js");
-    const numbers = await exportColumns(folder, loaded.file, weights);
-    const places = records.traits.map(({ name }, j) => `${numbers[j]} for ${quoted(name)}`);
-    feedback.notice(`In columns/, the weights are in column ${places.join(", ")}.`);
+    const { appendWeights } = await import("../output/appended-weights.js");
+    await appendWeights(folder, loaded.file, job);
   } else if (name === "matrix-market") {
     const { exportMatrixMarket } = await import("../output/matrix-market.js");
     await exportMatrixMarket(folder, job);

@@ -2,12 +2,13 @@ import { InputError } from "../messages/input-error.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { quoted } from "../messages/phrases.js";
 import { ANIMAL_KEY } from "./animal-key.js";
+import { README } from "./export-notes.js";
 import type { SolverWriter } from "./solver.js";
 import { SOLVER_EXPORTS, SOLVERS } from "./table.js";
 import { buildDataSet, type ExportRequest } from "./writing/data-set.js";
 import { LEVEL_KEY, writeKeys } from "./writing/keys.js";
 import { PEDIGREE_FILE } from "./writing/pedigree-file.js";
-import { README, writeReadme } from "./writing/readme.js";
+import { writeReadme } from "./writing/readme.js";
 import { warningsFor } from "./writing/warnings.js";
 
 /** Writes the solver's files into the subfolder `name` of the results. */
@@ -26,6 +27,11 @@ export async function exportForSolver(
   const notes = await writer.write(folder, data);
   await writeKeys(folder, data);
   await writeReadme(folder, { name, title, dataFile: writer.dataFile, data, notes, warnings });
+  if (data.traits.some(({ isAdjusted }) => isAdjusted)) {
+    request.feedback.notice(
+      `${name}/${writer.dataFile} holds the adjusted phenotypes with their own weights. Use neither without the other.`,
+    );
+  }
 }
 
 /** What `exportForSolver` will write. */

@@ -101,7 +101,7 @@ async function refuseRootColumns({ table, settings }: ResidualRequest): Promise<
   });
   const columns = rows.at(0)?.map((_, k) => k) ?? [];
   for (const q of columns) {
-    if (!rows.every((row) => row[q] > 0.3 && row[q] < 3.2)) continue;
+    if (!rows.every((row) => row[q] > 0)) continue;
     if (rows.every((row) => Number.isInteger(row[q]) || Math.abs(row[q] - 1) < 1e-4)) continue;
     const w = columns.find((k) => rows.every((row) => Math.abs(row[q] ** 2 / row[k] - 1) < 1e-5));
     if (w === undefined) continue;

@@ -3,6 +3,7 @@ import { FaultList, InputError, type Fault } from "../../messages/input-error.js
 import { formatNumber } from "../../output/text-writer.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
+import { NOT_FROM_ADJUSTED, warnIfPerhapsAdjusted } from "./adjusted-run.js";
 import type { NumberColumn, NumberRows } from "./number-rows.js";
 import { skippedRecords } from "./skipped.js";
 
@@ -138,7 +139,8 @@ function describeMismatch(
   const found = fitted ? `Fitted plus residual is ${formatNumber(sum, 7)}` : "There is a residual";
   const problem = `${found} for ${quoted(name)}, but ${source} has ${Number.isNaN(y) ? "no value" : y}.`;
   const code = Number.isNaN(y) ? Number(sum.toFixed(3)) : y;
-  if (!fitted || !isUsualCode(code)) return { ...place, problem, remedy };
+  if (!fitted) return { ...place, problem, remedy };
+  if (!isUsualCode(code)) return { ...place, problem, remedy: `${remedy} ${NOT_FROM_ADJUSTED}` };
   return {
     ...place,
     problem,
@@ -167,6 +169,7 @@ function applyJoin(request: ResidualRequest, file: JoinedFile, join: Join): void
     });
   });
   checkCoverage(request, file, join);
+  if (!join.traits[0].fitted) warnIfPerhapsAdjusted(request);
   const proof = join.traits[0].fitted ? "; fitted plus residual equals every phenotype" : "";
   feedback.notice(`${file.path}: residuals joined ${join.how}${proof}.`, "reading");
 }

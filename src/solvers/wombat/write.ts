@@ -29,7 +29,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
   const numbered = traits.map(({ name }, j) => `${j + 1} ${quoted(name)}`);
   const observed: DataColumn = {
     field: names.make("y"),
-    about: "the phenotype",
+    about: `the phenotype${traits.some(({ isAdjusted }) => isAdjusted) ? ", adjusted as described above" : ""}`,
     value: (record, j) => traits[j].phenotype![record],
   };
   const variance: DataColumn = {

@@ -42,15 +42,23 @@ export function classColumns({ animals, fixed, random }: DataSet): DataColumn[] 
 }
 
 export function phenotypeColumns({ traits }: DataSet): DataColumn[] {
-  return traits.flatMap(({ name, field, phenotype }): DataColumn[] =>
-    phenotype ? [{ field, about: `the trait ${quoted(name)}`, value: (record) => phenotype[record] }] : [],
+  return traits.flatMap(({ name, field, phenotype, isAdjusted }): DataColumn[] =>
+    phenotype
+      ? [
+          {
+            field,
+            about: `the ${isAdjusted ? "adjusted " : ""}trait ${quoted(name)}`,
+            value: (record) => phenotype[record],
+          },
+        ]
+      : [],
   );
 }
 
 export function weightColumns({ traits }: DataSet): DataColumn[] {
-  return traits.map(({ name, weightField, weight }) => ({
+  return traits.map(({ name, weightField, weight, isAdjusted }) => ({
     field: weightField,
-    about: `the weight w of ${quoted(name)}; 1 where it is missing`,
+    about: `the weight w of ${isAdjusted ? "the adjusted " : ""}${quoted(name)}; 1 where it is missing`,
     value: weight,
   }));
 }

@@ -3,17 +3,16 @@ import type { Records } from "../../columns/records.js";
 import { classNames } from "../../model/check-model.js";
 import type { AnimalModel } from "../../model/model.js";
 import type { Feedback } from "../../messages/feedback.js";
+import type { ExportedWeights } from "../../output/exported-weights.js";
 import type { Matrix, Settings, TraitSettings } from "../../settings/settings.js";
 import type { Conventions } from "./conventions.js";
 import { animalCodes, type AnimalCodes } from "./animal-codes.js";
 import { FieldNames } from "./field-names.js";
 import { levelCodes, type LevelCodes } from "./level-codes.js";
 
-export interface ExportRequest {
+export interface ExportRequest extends ExportedWeights {
   readonly settings: Pick<Settings, "traits" | "covariances">;
   readonly records: Records;
-  /** A column for each trait, NaN where it is not recorded. */
-  readonly weights: readonly Float64Array[];
   readonly r0: Matrix;
   readonly model?: AnimalModel;
   readonly feedback: Feedback;
@@ -28,6 +27,8 @@ interface Named {
 
 interface ExportTrait extends Named {
   readonly phenotype?: Float64Array;
+  /** Whether `phenotype` and `weight` are the adjusted pair. */
+  readonly isAdjusted: boolean;
   readonly isRecorded: (record: number) => boolean;
   /** 1 where the trait is not recorded. */
   readonly weight: (record: number) => number;
@@ -125,15 +126,17 @@ export function buildDataSet(request: ExportRequest, conventions: Conventions): 
   };
 }
 
-function exportTraits({ records, weights }: ExportRequest, names: FieldNames): ExportTrait[] {
+function exportTraits({ records, weights, adjusted = [] }: ExportRequest, names: FieldNames): ExportTrait[] {
   const weightFields = weights.map((_, j) => names.make(`w${j + 1}`));
-  return records.traits.map(({ name, phenotype }, j): ExportTrait => {
-    const [weight, evidence] = [weights[j], phenotype ?? weights[j]];
+  return records.traits.map(({ name, phenotype: given }, j): ExportTrait => {
+    const { phenotype, weight } = adjusted[j] ?? { phenotype: given, weight: weights[j] };
+    const evidence = phenotype ?? weight;
     const isRecorded = (record: number): boolean => !Number.isNaN(evidence[record]);
     return {
       name,
       field: names.make(name, "y"),
       phenotype,
+      isAdjusted: adjusted[j] !== undefined,
       isRecorded,
       weight: (record) => (isRecorded(record) && weight[record] > 0 ? weight[record] : 1),
       weightField: weightFields[j],

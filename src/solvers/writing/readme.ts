@@ -3,13 +3,13 @@ import type { ResultsFolder } from "../../output/results-folder.js";
 import { formatNumber } from "../../output/text-writer.js";
 import { listed, quoted } from "../../messages/phrases.js";
 import type { Matrix } from "../../settings/settings.js";
+import { ADJUSTED_HEADING, README } from "../export-notes.js";
 import { ANIMAL_KEY } from "../animal-key.js";
 import type { Notes } from "../solver.js";
 import type { DataSet } from "./data-set.js";
 import { LEVEL_KEY } from "./keys.js";
 import { PEDIGREE_FILE } from "./pedigree-file.js";
 
-export const README = "README.txt";
 const WIDTH = 100;
 
 interface Contents {
@@ -36,8 +36,10 @@ export async function writeReadme(
   const columns = notes.columns.map(
     ({ field, about }, k) => `${String(k + 1).padStart(2)}  ${field.padEnd(8)}  ${about}`,
   );
+  const adjusted = data.traits.filter(({ isAdjusted }) => isAdjusted).map(({ name }) => quoted(name));
   const sections = [
     [`Data and residual weights for ${title}, written by herdvar`],
+    ...(adjusted.length > 0 ? [[ADJUSTED_HEADING, ...wrap(aboutAdjustment(adjusted, dataFile))]] : []),
     ["THE WEIGHTS", ...wrap(notes.direction)],
     [
       ...wrap("Each record's matrix is relative to this residual matrix R0, traits in order:"),
@@ -55,11 +57,17 @@ export async function writeReadme(
           ? [`${PEDIGREE_FILE}: animal, sire and dam, parents before offspring; 0 is unknown.`]
           : []),
         `${ANIMAL_KEY} and ${LEVEL_KEY}: what each code stands for. A code without a name there was unknown or is made up. A name that starts with = + - or @ has an apostrophe in front, so that no spreadsheet runs it.`,
-        `Run ${title} in this folder and leave its residual file here. herdvar then reads that with your original records: add --residual-file FILE --from ${name}, and give --out another folder.`,
+        adjusted.length > 0
+          ? `Run ${title} in this folder. herdvar does not read back the residuals of adjusted phenotypes: to weight again, give it those of an evaluation of the original phenotypes.`
+          : `Run ${title} in this folder and leave its residual file here. herdvar then reads that with your original records: add --residual-file FILE --from ${name}, and give --out another folder.`,
       ]),
     ],
   ];
   await folder.write(README, (out) => void out.line(sections.map((lines) => lines.join("\n")).join("\n\n")));
+}
+
+function aboutAdjustment(traits: readonly string[], dataFile: string): string {
+  return `${dataFile} does not hold your original phenotypes of ${listed(traits, 30)}. Their genetic standard deviation differs between records, so each record's deviation from its fixed effects was divided by its relative genetic standard deviation, and its weight was changed to match, as in adjusted.csv. Keep your usual model and covariances. Use these phenotypes and these weights only together: your original phenotypes go with weights.csv.`;
 }
 
 function whatIsMissing(data: DataSet): string[] {

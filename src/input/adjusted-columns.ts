@@ -1,0 +1,16 @@
+import type { Table } from "./table.js";
+
+// The names of the columns that hold weights and adjusted phenotypes. A column of weights is always named after the
+// column of phenotypes that it goes with.
+
+export const weightName = (phenotype: string): string => `${phenotype}_weight`;
+/** What adjusted.csv calls the number that a record's deviation from its fixed effects was divided by. */
+export const scaleName = (trait: string): string => `${trait}_scale`;
+/** What `--export columns` calls an adjusted phenotype, beside the given one. */
+export const adjustedName = (trait: string): string => `${trait}_adjusted`;
+
+/** Whether `column` is an adjusted phenotype from `--export columns`. Users have columns called ww_adjusted too. */
+export function isAppendedAdjusted({ header = [] }: Pick<Table, "header">, column: string): boolean {
+  const trait = column.replace(/_adjusted$/, "");
+  return trait !== column && [trait, column].every((name) => header.includes(weightName(name)));
+}
