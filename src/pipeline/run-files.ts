@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Workers } from "../columns/workers.js";
+import { noteCentring } from "../evaluation/centring-notice.js";
 import type { Evaluation } from "../evaluation/evaluate.js";
 import { adjustedTraits } from "../evaluation/trait-fit.js";
 import type { Feedback } from "../messages/feedback.js";
@@ -39,6 +40,7 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   const parameters = seriesParameterNames(seriesModelOf(settings));
   await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
   await writeRecordTables(folder, job);
+  if (job.loaded.model === undefined) noteCentring(settings.traits, weighting.traits, job.feedback);
   const withTails = settings.tails === "heavy" || settings.automatic.includes("tails");
   await folder.write("outliers.csv", (out) =>
     writeOutliers(out, records, weighting.outliers, withTails ? weightsOf(results) : undefined),
