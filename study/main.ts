@@ -5,6 +5,9 @@ const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   screening: async (seed) => (await import("./screening.js")).runScreeningStudy(seed),
   accuracy: async (seed) => (await import("./accuracy.js")).runAccuracyStudy(seed),
   "test-days": async () => (await import("./test-days.js")).runTestDayStudy(),
+  "known-causes": async (seed) => (await import("./known-causes.js")).runKnownCauseStudy(seed),
+  "genetic-scale": async (seed) => (await import("./genetic-scale.js")).runGeneticScaleStudy(seed),
+  reliabilities: async (seed) => (await import("./reliabilities.js")).runReliabilityStudy(seed),
   volatility: async (seed) => (await import("./volatility/main.js")).runVolatilityStudy(seed),
 };
 
