@@ -6,7 +6,7 @@ import { describeMethod } from "../evaluation/describe-method.js";
 import { tallyTraits } from "../evaluation/tally.js";
 import { COMPARED_NAMES } from "../variance/models.js";
 import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
-import { rerankingSummary } from "./reranking-summary.js";
+import { reliabilityMethod, rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
 import { printable, rounded, textTable } from "./text-table.js";
 
@@ -34,7 +34,8 @@ export function runSummary(
     flaggedHerds(results, heading),
     whetherVariancesDiffer(results, heading),
     whatWeightsAllowFor(results, heading),
-    rerankingSummary(results.rerankings ?? []),
+    rerankingSummary(results.rerankings ?? []) +
+      (results.reliabilities?.weighted ? `  ${reliabilityMethod(results.reliabilities.weighted)}\n` : ""),
     `${heading(`Results are in ${printable(out)}${warnings}`)}  ${names.join(", ")}\n`,
   ]
     .filter((section) => section !== "")

@@ -26,7 +26,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
     .option("--export <A,B>", `also write for: ${EXPORTS.join(", ")}`, joinLists)
     .option("--solve", "also solve with and without the weights, and compare")
-    .option("--reliabilities", "with --solve, add the reliability of each breeding value")
+    .option("--reliabilities", "as --solve, with the reliability of each breeding value")
     .option("--no-report", "write no report.html")
     .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
     .option("--quiet", "show warnings and errors only")

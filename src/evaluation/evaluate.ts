@@ -1,5 +1,7 @@
 import { withResiduals, type Records } from "../columns/records.js";
+import { reliabilities, type ReliabilityPair } from "../equations/reliabilities.js";
 import { ModelSolver, type Solution } from "../equations/solve.js";
+import type { Feedback } from "../messages/feedback.js";
 import type { AnimalModel } from "../model/model.js";
 import { herdSource, screenHerds } from "../screening/screen-herds.js";
 import type { ScreenedSeries } from "../screening/screener.js";
@@ -24,6 +26,8 @@ export interface EvaluationJob {
   readonly unweighted?: Solution;
   /** Whether to solve the model with the weights too. */
   readonly solve?: boolean;
+  /** Whether to work out the reliabilities of both solutions. */
+  readonly reliabilities?: boolean;
   readonly maxIterations?: number;
 }
 
@@ -34,6 +38,7 @@ export interface Evaluation {
   readonly unweighted?: Solution;
   /** Of the adjusted phenotypes, for a trait that has them. */
   readonly weighted?: Solution;
+  readonly reliabilities?: ReliabilityPair;
 }
 
 /**
@@ -62,12 +67,23 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
   if (!job.solve) return { records, weighting, unweighted };
 
   const { phenotypes, weights } = solverInput(records, weighting.traits);
-  return {
-    records,
-    weighting,
-    unweighted,
-    weighted: solver().solve(weights, feedback, { phenotypes, start, maxIterations }),
-  };
+  const weighted = solver().solve(weights, feedback, { phenotypes, start, maxIterations });
+  const pair = job.reliabilities ? bothReliabilities(model, weights, feedback) : undefined;
+  return { records, weighting, unweighted, weighted, reliabilities: pair };
+}
+
+function bothReliabilities(
+  model: AnimalModel,
+  weights: readonly Float64Array[],
+  feedback: Feedback,
+): ReliabilityPair {
+  const stage = "Working out reliabilities";
+  feedback.progress(stage, 0);
+  const unweighted = reliabilities(model);
+  feedback.progress(stage, 0.5);
+  const weighted = reliabilities(model, weights);
+  feedback.progress(stage, 1);
+  return { unweighted, weighted };
 }
 
 /** The tests alone, on residuals cleared of the same known causes as in `evaluate`. By herd, then by trait. */

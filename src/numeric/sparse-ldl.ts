@@ -62,11 +62,21 @@ export class SparseLdl {
 
   /** Replaces a right-hand side by its solution, which is 0 for the rows left out. */
   solve(x: Float64Array): void {
-    const { starts, ends, rows, values, pivots } = this;
+    // Two long loops in one function keep Node 20 from optimising it.
+    this.forward(x);
+    this.backward(x);
+  }
+
+  private forward(x: Float64Array): void {
+    const { starts, ends, rows, values } = this;
     for (let k = 0; k < x.length; k++) {
       const known = x[k];
       for (let at = starts[k]; at < ends[k]; at++) x[rows[at]] -= values[at] * known;
     }
+  }
+
+  private backward(x: Float64Array): void {
+    const { starts, ends, rows, values, pivots } = this;
     for (let k = x.length - 1; k >= 0; k--) {
       let sum = pivots[k] > 0 ? x[k] / pivots[k] : 0;
       for (let at = starts[k]; at < ends[k]; at++) sum -= values[at] * x[rows[at]];

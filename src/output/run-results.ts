@@ -1,4 +1,5 @@
 import type { Records } from "../columns/records.js";
+import type { ReliabilityPair } from "../equations/reliabilities.js";
 import type { Reranking } from "../evaluation/reranking.js";
 import type { Warning } from "../messages/feedback.js";
 import type { Source } from "../input/source.js";
@@ -21,6 +22,7 @@ export interface RunResults {
   readonly weighting: Weighting;
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];
+  readonly reliabilities?: ReliabilityPair;
   readonly warnings: readonly Warning[];
   readonly notices: readonly string[];
 }

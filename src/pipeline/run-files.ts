@@ -90,11 +90,11 @@ async function writeRecordTables(
 }
 
 async function writeSolved(folder: ResultsFolder, { loaded, evaluation }: FinishedJob): Promise<void> {
-  const { records, unweighted, weighted } = evaluation;
+  const { records, unweighted, weighted, reliabilities } = evaluation;
   if (unweighted === undefined || loaded.model === undefined) return;
   const { writeResiduals, writeSolutions } = await import("../output/solutions.js");
   await writeResiduals(folder, records, unweighted);
-  if (weighted !== undefined) await writeSolutions(folder, loaded.model, weighted, unweighted);
+  if (weighted !== undefined) await writeSolutions(folder, loaded.model, weighted, unweighted, reliabilities);
 }
 
 async function writeExport(
