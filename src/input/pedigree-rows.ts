@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { relative } from "node:path";
 import { Labels, MISSING, type Factor } from "../columns/labels.js";
 import type { PedigreeRows } from "../columns/pedigree-rows.js";
 import { relabelled } from "../columns/recode.js";
@@ -46,7 +46,7 @@ export async function readPedigreeRows(
       remedy: "Name its file as pedigree in the configuration.",
     });
   }
-  const isRecords = resolve(file) === resolve(settings.records);
+  const isRecords = relative(file, settings.records) === "";
   const names = { ...settings.pedigreeColumns };
   if (isRecords) names.animal ??= settings.columns.animal;
   const table = await openPedigree(file, names, settings, feedback);

@@ -12,6 +12,7 @@ import { UTF8 } from "./files/encoding.js";
 import { LIMITS } from "./limits.js";
 import { NumberColumn } from "./cells/number-column.js";
 import { COMMA, POINT } from "./numbers.js";
+import { ReadAhead } from "./rows/read-ahead.js";
 import { RowFaults } from "./rows/row-faults.js";
 import { RowShapes } from "./rows/row-shapes.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
@@ -38,7 +39,9 @@ export async function readColumns(
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];
 
-  const rows = new DataRows(file, dialect.encoding, layout);
+  const wanted = { delimiter: layout.delimiter, numberColumns: [...numbers.keys(), ...covariates.keys()] };
+  const ahead = request.workers && new ReadAhead(file, wanted, request.workers);
+  const rows = new DataRows(file, dialect.encoding, layout, ahead);
   const shapes = new RowShapes(
     layout,
     faults,

@@ -1,3 +1,4 @@
+import type { Workers } from "../columns/workers.js";
 import { namesPedigreeDam } from "../model/dam-column.js";
 import { InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
@@ -19,6 +20,8 @@ export interface Needs {
   readonly model: boolean;
   /** The columns that variance depends on, or that `--preset auto` may find it to. */
   readonly causes?: boolean;
+  /** Threads to share the reading among. */
+  readonly workers?: Workers;
 }
 
 interface TraitIndices {

@@ -54,6 +54,7 @@ export async function readRecords(
     text: [animal, ...classesOf(chosen)],
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
     covariates: [...covariates.values()],
+    workers: needs.workers,
   };
   const { columns, date } = await readWithDates(table, request, chosen.dateSearch, feedback);
   const names = {

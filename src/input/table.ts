@@ -1,5 +1,6 @@
 import type { Factor } from "../columns/labels.js";
 import type { Dates } from "../columns/records.js";
+import type { Workers } from "../columns/workers.js";
 import type { ColumnName } from "../settings/settings.js";
 import type { DateFormat } from "./cells/date-text.js";
 import type { InputFile } from "./files/input-file.js";
@@ -18,6 +19,8 @@ export interface ColumnRequest {
   readonly dates?: readonly DateIndex[];
   /** Dates that cannot be read are then left out, all of them, and are no fault. */
   readonly datesOptional?: boolean;
+  /** Threads to share the reading among. They must lend their tasks a space. */
+  readonly workers?: Workers;
 }
 
 /** The requested columns, on shared memory, each `count` long. */

@@ -11,6 +11,7 @@ import type { Settings } from "../settings/settings.js";
 import { SOLVER_EXPORTS } from "../solvers/table.js";
 import type { RunResults } from "../output/run-results.js";
 import type { DatedRecords } from "./birth-dates.js";
+import type { Threads } from "./threads.js";
 
 export interface Loaded {
   /** Its records have their residuals. */
@@ -27,6 +28,7 @@ export async function loadWithResiduals(
   settings: Settings,
   wantsModel: boolean,
   feedback: Feedback,
+  threads?: Threads,
 ): Promise<Loaded> {
   const residualsFrom = findResiduals(settings, feedback);
   const solver = wantsModel || residualsFrom === "solved" ? await import("./load-model.js") : undefined;
@@ -39,6 +41,7 @@ export async function loadWithResiduals(
     residuals: residualsFrom === "records",
     residualFile: residualsFrom === "residual-file",
     model: solver !== undefined || exportsEffects(settings),
+    workers: threads?.prepareToRead(settings.records),
   };
   const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
   if (settings.export.includes("columns")) {

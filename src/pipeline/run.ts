@@ -1,4 +1,3 @@
-import { existsSync, statSync } from "node:fs";
 import { asConfiguration } from "../configuration/stored.js";
 import { evaluate } from "../evaluation/evaluate.js";
 import { compareRankings } from "../evaluation/reranking.js";
@@ -14,8 +13,6 @@ import { loadWithResiduals } from "./load.js";
 import { checkRunDestination } from "./run-destination.js";
 import { writeRunFiles } from "./run-files.js";
 import { Threads } from "./threads.js";
-
-const MOST_BYTES_PER_VALUE = 100;
 
 export interface FinishedRun {
   readonly results: RunResults;
@@ -33,8 +30,7 @@ export async function run(
   await checkRunDestination(settings, out, wantsModel(settings), feedback);
   const threads = new Threads(settings.threads);
   try {
-    threads.prepareFor(valuesExpected(settings.records));
-    const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback);
+    const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback, threads);
     const { model, file } = loaded;
     const { records } = file;
     threads.prepareFor(records.count * records.traits.length);
@@ -99,11 +95,6 @@ function checkBeforeReading(settings: Settings): void {
   const names = traits.map(({ name }) => name);
   if (covariances.residual !== undefined) checkCovariances(covariances.residual, "residual", names, config);
   checkVarianceChoices(settings);
-}
-
-/** A low guess from the file's size, so that workers can start while it is read. */
-function valuesExpected(path: string): number {
-  return existsSync(path) ? statSync(path).size / MOST_BYTES_PER_VALUE : 0;
 }
 
 /** Exports and the methods that solve again use the animal model when the settings hold one. */

@@ -1,4 +1,5 @@
 import type { Task } from "../columns/workers.js";
+import { prepareChunkRange } from "../input/rows/read-ahead.js";
 import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { screenHerdRange } from "../screening/screen-herds.js";
 import { observeHerdRange } from "../variance/causes/observe.js";
@@ -8,6 +9,7 @@ import { estimateTraitRange } from "../variance/trait-variances.js";
 
 /** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
 export const TASKS: readonly Task<never, unknown>[] = [
+  prepareChunkRange,
   screenHerdRange,
   observeHerdRange,
   fitHerdRange,
@@ -32,7 +34,7 @@ export interface Assignment {
   readonly spaces: readonly Uint8Array[];
 }
 
-/** What a worker sends back for one range. */
+/** What came of one range. */
 export interface Outcome {
   readonly id: number;
   readonly range: number;
@@ -52,6 +54,12 @@ export function claimRange({ counters }: Assignment): number | undefined {
   }
 }
 
-export function doRange({ task, data, cuts, spaces }: Assignment, range: number): unknown {
-  return TASKS[task](data as never, cuts[range], cuts[range + 1], spaces[range % spaces.length]);
+/** The main thread waits without its event loop, so an error that a worker let through would never reach it. */
+export function doRange({ id, task, data, cuts, spaces }: Assignment, range: number): Outcome {
+  try {
+    const result = TASKS[task](data as never, cuts[range], cuts[range + 1], spaces[range % spaces.length]);
+    return { id, range, result };
+  } catch (error) {
+    return { id, range, error: error as Error };
+  }
 }

@@ -1,17 +1,20 @@
+import { existsSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from "node:worker_threads";
 import { sharedArray } from "../columns/shared.js";
 import type { Task, Workers } from "../columns/workers.js";
 import { startWorker } from "../output/package-files.js";
-import { ALLOWED, claimRange, doRange, TASKS, type Assignment, type Outcome } from "./tasks.js";
+import { ALLOWED, CLAIMED, claimRange, doRange, TASKS, type Assignment, type Outcome } from "./tasks.js";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
 const VALUES_PER_THREAD = 100_000;
-/** More are rarely faster, as reading is not shared. */
+/** A file's size over this is a low guess of its values. */
+const MOST_BYTES_PER_VALUE = 100;
+/** More are rarely faster, as one thread must still take in all that is read, and write all that is formatted. */
 const USUAL_THREADS = 8;
 /** Results waiting for an earlier one, for each worker; this bounds their memory. */
-const RANGES_AHEAD = 12;
-/** Text is formatted into spaces that are used again, since fresh memory costs as much as formatting. */
+const RANGES_AHEAD = 8;
+/** Text is read and formatted in spaces that are used again, since fresh memory costs as much as that work. */
 const SPACE_BYTES = 1 << 21;
 
 /**
@@ -21,7 +24,7 @@ const SPACE_BYTES = 1 << 21;
 export class Threads implements Workers {
   private readonly workers: { readonly worker: Worker; readonly port: MessagePort }[] = [];
   /** By assignment, then by range. */
-  private readonly arrived: Map<number, unknown>[] = [];
+  private readonly arrived: Map<number, Outcome>[] = [];
   private readonly spaces = [sharedArray(Uint8Array, SPACE_BYTES)];
   /** Counts the outcomes that workers have sent, and wakes this thread for each. */
   private readonly sent = sharedArray(Int32Array, 1);
@@ -39,6 +42,12 @@ export class Threads implements Workers {
       this.workers.push({ worker, port: port1 });
       for (let k = 0; k < RANGES_AHEAD; k++) this.spaces.push(sharedArray(Uint8Array, SPACE_BYTES));
     }
+  }
+
+  /** Starts the workers that a file of this size is worth. Returns these threads, unless this one is alone. */
+  prepareToRead(path: string): Workers | undefined {
+    if (existsSync(path)) this.prepareFor(statSync(path).size / MOST_BYTES_PER_VALUE);
+    return this.workers.length > 0 ? this : undefined;
   }
 
   /**
@@ -65,28 +74,45 @@ export class Threads implements Workers {
   }
 
   private *resultsOf(assignment: Assignment): Generator<unknown> {
+    const count = assignment.cuts.length - 1;
+    let next = 0;
+    try {
+      while (next < count) {
+        const { result, error } = this.outcomeOf(assignment, next++);
+        if (error !== undefined) throw error;
+        yield result;
+        allowFrom(assignment, next);
+      }
+    } finally {
+      // If the reader stops early, no more ranges are begun, and those under way must be done with their spaces.
+      const begun = Atomics.exchange(assignment.counters, CLAIMED, count);
+      allowFrom(assignment, count);
+      while (next < begun) this.outcomeOf(assignment, next++);
+    }
+  }
+
+  /** Works on the assignment, or else waits, until this range is done. */
+  private outcomeOf(assignment: Assignment, range: number): Outcome {
     const arrived = this.arrived[assignment.id];
-    for (let next = 0; next < assignment.cuts.length - 1;) {
+    for (;;) {
       const sentSoFar = Atomics.load(this.sent, 0);
       this.receive();
-      if (arrived.has(next)) {
-        yield arrived.get(next);
-        arrived.delete(next++);
-        allowFrom(assignment, next);
-        continue;
+      const outcome = arrived.get(range);
+      if (outcome !== undefined) {
+        arrived.delete(range);
+        return outcome;
       }
-      const range = claimRange(assignment);
-      if (range === undefined) Atomics.wait(this.sent, 0, sentSoFar);
-      else arrived.set(range, doRange(assignment, range));
+      const claimed = claimRange(assignment);
+      if (claimed === undefined) Atomics.wait(this.sent, 0, sentSoFar);
+      else arrived.set(claimed, doRange(assignment, claimed));
     }
   }
 
   private receive(): void {
     for (const { port } of this.workers) {
       for (let received; (received = receiveMessageOnPort(port));) {
-        const { id, range, result, error } = received.message as Outcome;
-        if (error !== undefined) throw error;
-        this.arrived[id].set(range, result);
+        const outcome = received.message as Outcome;
+        this.arrived[outcome.id].set(outcome.range, outcome);
       }
     }
   }

@@ -12,10 +12,10 @@ parentPort?.on("message", (assignment: Assignment) => {
       if (allowed < cuts.length - 1) Atomics.wait(counters, ALLOWED, allowed);
       continue;
     }
-    // The main thread waits without its event loop, so an uncaught error would never reach it.
     try {
-      port.postMessage({ id, range, result: doRange(assignment, range) } satisfies Outcome);
+      port.postMessage(doRange(assignment, range));
     } catch (error) {
+      // A result that cannot be sent must not leave the main thread waiting.
       port.postMessage({ id, range, error: error as Error } satisfies Outcome);
     }
     Atomics.add(sent, 0, 1);

@@ -1,5 +1,5 @@
 import { MISSING } from "../columns/labels.js";
-import type { Records } from "../columns/records.js";
+import { isRecorded, type Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { total } from "../numeric/dense.js";
 import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
@@ -51,12 +51,14 @@ export function warnOfScreening(
 
 function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedback): void {
   if (placed === records.count) return;
+  // A row that was passed over or skipped has no trait, and gets no weight at all.
+  const hasValue = (row: number): boolean => records.traits.some((trait) => isRecorded(trait, row));
   const faults = [
     { what: "herd", lacks: (row: number) => records.herd.codes[row] === MISSING },
     { what: "date", lacks: (row: number) => Number.isNaN(records.date.days[row]) },
   ];
   for (const { what, lacks } of faults) {
-    const { count, first } = countRows(records, lacks);
+    const { count, first } = countRows(records, (row) => lacks(row) && hasValue(row));
     if (count === 0) continue;
     feedback.warn({
       message: `No ${what} for ${counted(count, "record")} (first on line ${first}): left out of the tests, with weight 1.`,

@@ -199,7 +199,8 @@ describe("warnings", () => {
     rows[0].herd = "";
     rows[1].day = rows[2].day = NaN;
     Object.assign(rows[3], { e: [NaN], phenotype: 35 });
-    rows[4].e = [NaN];
+    // Without any value, this row gets no weight, and so is not counted among those that get 1.
+    Object.assign(rows[4], { e: [NaN], herd: "", day: NaN });
     const { traits, warnings } = analyse(rows);
     expect([...traits[0].weight.slice(0, 5)]).toEqual([1, 1, 1, 1, NaN]);
     expect([...traits[0].plotted!.detrended.slice(0, 5), ...traits[0].plotted!.variance.slice(0, 5)]).toEqual(

@@ -2,7 +2,7 @@ import { resized, sharedArray } from "../../columns/shared.js";
 import { quoted } from "../../messages/phrases.js";
 import type { Batch } from "../rows/data-rows.js";
 import { cleanText, isSpreadsheetError, type MissingCodes } from "./missing-codes.js";
-import { scanNumber } from "./number-bytes.js";
+import { NOT_SCANNED, NumberScanner } from "./number-scanner.js";
 import { parseWrittenNumber } from "../numbers.js";
 import type { RowFaults } from "../rows/row-faults.js";
 
@@ -24,6 +24,7 @@ export class NumberColumn {
   readonly errorCells = { count: 0, line: 0, text: "" };
   /** The short codes for missing seen so far, by `shortKey`, to know them again without making a string. */
   private readonly seenMissing = new Set<number>();
+  private readonly scanner = new NumberScanner();
 
   constructor(
     private readonly index: number,
@@ -37,17 +38,19 @@ export class NumberColumn {
     this.marks = resized(this.marks, capacity);
   }
 
-  take({ cells, rows, count, offset }: Batch): void {
-    const { bytes, firstCell, start, end } = cells;
-    const { values, marks, index, seenMissing } = this;
+  take({ cells, rows, count, offset, numbers }: Batch): void {
+    const { values, marks, index } = this;
+    const scanned = numbers?.get(index) ?? this.scanner.scan(cells, index);
+    const { values: scannedValues, marks: scannedMarks } = scanned;
     for (let i = 0; i < count; i++) {
-      const cell = firstCell[rows[i]] + index;
-      if (cell >= firstCell[rows[i] + 1] || start[cell] === end[cell]) {
-        values[offset + i] = NaN;
-      } else if (!scanNumber(bytes, start[cell], end[cell], values, marks, offset + i)) {
-        values[offset + i] = NaN;
-        const key = shortKey(bytes, start[cell], end[cell]);
-        if (!seenMissing.has(key)) this.takeText(cells.text(cell), key, offset + i, cells.line[rows[i]]);
+      const row = rows[i];
+      values[offset + i] = scannedValues[row];
+      if (scannedMarks[row] !== NOT_SCANNED) {
+        marks[offset + i] = scannedMarks[row];
+      } else {
+        const cell = cells.firstCell[row] + index;
+        const key = shortKey(cells.bytes, cells.start[cell], cells.end[cell]);
+        if (!this.seenMissing.has(key)) this.takeText(cells.text(cell), key, offset + i, cells.line[row]);
       }
     }
   }

@@ -11,11 +11,15 @@ const CHUNK_BYTES = 1 << 19;
 export interface InputFile {
   readonly path: string;
   readonly size: number;
+  /** How much of it is read at a time, if not the usual amount. */
+  readonly chunkBytes?: number;
   /** Stands in for the file: what came down a pipe, or a worksheet as CSV. */
   readonly held?: Buffer;
   /** The sheet that is held, and the checksum of its workbook. */
   readonly workbook?: { readonly sheet: string; readonly sheets: number; readonly sha256: string };
 }
+
+export const chunkBytesOf = (file: InputFile): number => file.chunkBytes ?? CHUNK_BYTES;
 
 export async function openInput(path: string): Promise<InputFile> {
   try {
@@ -34,7 +38,11 @@ export class BytePass implements AsyncIterable<Buffer> {
   private done = 0;
   private readonly hash = createHash("sha256");
 
-  constructor(readonly file: InputFile) {}
+  /** `source` gives the file's bytes, if something else is to read them from the disk. */
+  constructor(
+    readonly file: InputFile,
+    private readonly source?: AsyncIterable<Buffer>,
+  ) {}
 
   /** How much of the file has been read, short of 1. */
   get fraction(): number {
@@ -65,8 +73,8 @@ export class BytePass implements AsyncIterable<Buffer> {
   }
 
   private async *stored(): AsyncGenerator<Buffer, void> {
-    const { path, held } = this.file;
-    const chunks = held ? slices(held) : chunksOnDisk(path);
+    const { file, source } = this;
+    const chunks = file.held ? slices(file.held) : (source ?? chunksOnDisk(file));
     for await (const chunk of chunks) {
       this.hash.update(chunk);
       this.done += chunk.length;
@@ -94,11 +102,12 @@ export class BytePass implements AsyncIterable<Buffer> {
 }
 
 /** Through two buffers, since fresh memory costs more than reading into it: one is filled while the other is used. */
-async function* chunksOnDisk(path: string): AsyncGenerator<Buffer> {
-  const handle = await open(path);
-  const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
+export async function* chunksOnDisk(file: InputFile, position = 0): AsyncGenerator<Buffer> {
+  const handle = await open(file.path);
+  const size = chunkBytesOf(file);
+  const buffers = [Buffer.allocUnsafe(size), Buffer.allocUnsafe(size)];
   const read = (turn: number): Promise<FileReadResult<Buffer>> => {
-    const reading = handle.read(buffers[turn % 2], 0, CHUNK_BYTES);
+    const reading = handle.read(buffers[turn % 2], 0, size, position);
     // Its failure is heard when it is awaited, if it ever is.
     reading.catch(() => undefined);
     return reading;
@@ -107,6 +116,7 @@ async function* chunksOnDisk(path: string): AsyncGenerator<Buffer> {
     for (let turn = 1, reading = read(0); ; turn++) {
       const { buffer, bytesRead } = await reading;
       if (bytesRead === 0) return;
+      position += bytesRead;
       reading = read(turn);
       yield buffer.subarray(0, bytesRead);
     }

@@ -14,6 +14,12 @@ export const LINE_END = /\r\n|\r|\n/;
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}/;
 const OTHER_SCRIPT = /[\x80-\x9f\xa1-\xff]{4}/;
 
+/** Where the last whole line of a chunk ends, or 0. A CR at the very end may be the first half of a CRLF. */
+export function afterLastLine(chunk: Buffer): number {
+  const afterLf = chunk.lastIndexOf(LF) + 1;
+  return afterLf + chunk.subarray(afterLf, -1).lastIndexOf(CR) + 1;
+}
+
 /**
  * One reading of a text file, as UTF-8 in blocks of whole lines. Only the last may lack a line end.
  * A block holds only until the next is asked for.
@@ -30,8 +36,9 @@ export class TextPass implements AsyncIterable<Buffer> {
     file: InputFile,
     private readonly given: string | undefined,
     private readonly nextLine: () => number,
+    source?: AsyncIterable<Buffer>,
   ) {
-    this.bytes = new BytePass(file);
+    this.bytes = new BytePass(file, source);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -64,8 +71,7 @@ export class TextPass implements AsyncIterable<Buffer> {
     let rest: Buffer[] = [];
     let restBytes = 0;
     for await (const chunk of chunks) {
-      // A CR at the very end may be the first half of a CRLF.
-      const cut = 1 + Math.max(chunk.lastIndexOf(LF), chunk.subarray(0, -1).lastIndexOf(CR));
+      const cut = afterLastLine(chunk);
       if (cut > 0) {
         // Only the line that spans two chunks is copied.
         const joined = restBytes === 0 ? 0 : chunk.indexOf(LF) + 1 || cut;

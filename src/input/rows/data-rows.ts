@@ -1,6 +1,8 @@
 import { isAscii } from "node:buffer";
+import type { ScannedNumbers } from "../cells/number-scanner.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Layout } from "./layout.js";
+import type { ReadAhead } from "./read-ahead.js";
 import { BLANKS, PLAIN, RowSplitter } from "./row-splitter.js";
 import { TextPass } from "../files/text-pass.js";
 
@@ -15,6 +17,8 @@ export interface Batch {
   /** The rows that are the header, or repeat it. */
   readonly headers: readonly number[];
   readonly ascii: boolean;
+  /** By the index of their column, the numbers that were scanned ahead. */
+  readonly numbers?: ReadonlyMap<number, ScannedNumbers>;
 }
 
 const HASH = 0x23;
@@ -31,9 +35,10 @@ export class DataRows implements AsyncIterable<Batch> {
     file: InputFile,
     encoding: string | undefined,
     private readonly layout: Layout,
+    private readonly ahead?: ReadAhead,
   ) {
     this.cells = new RowSplitter(file.path, layout.delimiter);
-    this.text = new TextPass(file, encoding, () => this.cells.nextLine());
+    this.text = new TextPass(file, encoding, () => this.cells.nextLine(), ahead?.chunks());
     this.header = (layout.header?.written ?? []).map((name) => Buffer.from(name));
   }
 
@@ -42,11 +47,12 @@ export class DataRows implements AsyncIterable<Batch> {
     let rows = new Uint32Array(0);
     let offset = 0;
     for await (const block of this.text) {
-      cells.split(block);
+      const prepared = cells.isOpen ? undefined : this.ahead?.preparedFor(block);
+      cells.split(block, prepared?.rows);
       if (rows.length < cells.count) rows = new Uint32Array(2 * cells.count);
       const headers: number[] = [];
       const count = this.select(rows, headers);
-      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes) };
+      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes), numbers: prepared?.numbers };
       offset += count;
     }
     cells.finish();

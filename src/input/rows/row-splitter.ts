@@ -15,6 +15,18 @@ const QUOTE = 0x22;
 /** Space, tab, the NUL of fixed-width exports, and the Ctrl-Z that ends a DOS file. */
 const PADDING = [0x20, 0x09, 0x00, 0x1a];
 
+type CellArrays = Pick<RowSplitter, "line" | "firstCell" | "start" | "end" | "form">;
+
+/** The rows of a block, with its lines counted from 0. They take up its first `length` bytes. */
+export interface SplitRows extends CellArrays {
+  readonly length: number;
+}
+
+function cellArrays(room: number): CellArrays {
+  const [line, firstCell, start, end] = [0, 1, 2, 3].map(() => new Uint32Array(room));
+  return { line, firstCell, start, end, form: new Uint8Array(room) };
+}
+
 /**
  * Finds the rows and cells in blocks of whole lines, without making strings. It knows bare cells and cells in
  * one pair of quotes; the text of any other comes from csv-parse. A property test holds the two equal.
@@ -24,13 +36,14 @@ export class RowSplitter {
   /** The rows of the last block, blank ones too. */
   count = 0;
   /** By row, with one more entry at the end: its first line, and the index of its first cell. */
-  line = new Uint32Array(0);
-  firstCell = new Uint32Array(0);
+  line: Uint32Array = new Uint32Array(0);
+  firstCell: Uint32Array = new Uint32Array(0);
   /** By cell. */
-  start = new Uint32Array(0);
-  end = new Uint32Array(0);
-  form = new Uint8Array(0);
+  start: Uint32Array = new Uint32Array(0);
+  end: Uint32Array = new Uint32Array(0);
+  form: Uint8Array = new Uint8Array(0);
 
+  private space = cellArrays(0);
   private readonly isPadding = new Uint8Array(256);
   private readonly endsCell = new Uint8Array(256);
   /** The start of a row whose quote is still open, and its line. */
@@ -51,17 +64,18 @@ export class RowSplitter {
     return this.openLine + this.open.toString("latin1").split(LINE_END).length - 1;
   }
 
-  split(block: Buffer): void {
+  /** Whether the last block ended within a quoted cell. */
+  get isOpen(): boolean {
+    return this.open.length > 0;
+  }
+
+  /** `ahead` is what `splitAlone` made of this block, and may be given only if no cell is open. */
+  split(block: Buffer, ahead?: SplitRows): void {
     const ended = block.at(-1) === LF || block.at(-1) === CR;
     const whole = ended && this.open.length === 0;
     this.bytes = whole ? block : Buffer.concat([this.open, block, Buffer.from(ended ? "" : "\n")]);
-    if (this.start.length < this.bytes.length + 2) {
-      // Room for the worst case costs nothing: pages that are never written are never mapped.
-      const room = 2 * this.bytes.length + 2;
-      [this.line, this.firstCell, this.start, this.end] = [0, 1, 2, 3].map(() => new Uint32Array(room));
-      this.form = new Uint8Array(room);
-    }
-    this.open = Buffer.from(this.bytes.subarray(this.scan()));
+    const length = ahead ? this.adopt(ahead) : this.scanInOwnSpace();
+    this.open = Buffer.from(this.bytes.subarray(length));
     this.openLine = this.line[this.count];
     if (this.open.length > LIMITS.rowBytes) {
       throw new StrayQuote({
@@ -71,6 +85,22 @@ export class RowSplitter {
         remedy: "Shorten the cell or leave its column out. If its opening mark is a stray one, delete that.",
       });
     }
+  }
+
+  /** Splits whole lines as if nothing came before them. `keep` copies an array out of the working space. */
+  splitAlone(block: Buffer, keep: <T extends Uint8Array | Uint32Array>(array: T) => T): SplitRows {
+    this.bytes = block;
+    this.openLine = 0;
+    const length = this.scanInOwnSpace();
+    const [rows, cells] = [this.count + 1, this.firstCell[this.count]];
+    return {
+      length,
+      line: keep(this.line.subarray(0, rows)),
+      firstCell: keep(this.firstCell.subarray(0, rows)),
+      start: keep(this.start.subarray(0, cells)),
+      end: keep(this.end.subarray(0, cells)),
+      form: keep(this.form.subarray(0, cells)),
+    };
   }
 
   /** Call after the last block. */
@@ -99,6 +129,31 @@ export class RowSplitter {
 
   texts(row: number): string[] {
     return Array.from({ length: this.cellCount(row) }, (_, i) => this.text(this.firstCell[row] + i));
+  }
+
+  private adopt(ahead: SplitRows): number {
+    this.use(ahead);
+    const { line, openLine } = this;
+    this.count = line.length - 1;
+    for (let row = 0; row < line.length; row++) line[row] += openLine;
+    return ahead.length;
+  }
+
+  private scanInOwnSpace(): number {
+    // Room for the worst case costs nothing: pages that are never written are never mapped.
+    if (this.space.start.length < this.bytes.length + 2) this.space = cellArrays(2 * this.bytes.length + 2);
+    this.use(this.space);
+    return this.scan();
+  }
+
+  private use(arrays: CellArrays): void {
+    ({
+      line: this.line,
+      firstCell: this.firstCell,
+      start: this.start,
+      end: this.end,
+      form: this.form,
+    } = arrays);
   }
 
   /** Returns the offset after the last whole row. The line end that closes `bytes` stops every inner loop. */
