@@ -25,6 +25,10 @@ const COMMANDS = {
     summary: "solve an animal model for breeding values and residuals, with or without weights",
     load: () => import("./solve.js"),
   },
+  validate: {
+    summary: "hold records out, and test whether weighting predicts them better",
+    load: () => import("./validate.js"),
+  },
   fit: {
     summary: "fit any variance model to one series: a column, or one herd and trait",
     load: () => import("./fit.js"),

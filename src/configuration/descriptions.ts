@@ -121,6 +121,10 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   solve: "Whether run also solves the model with and without the weights, and compares the rankings.",
   reliabilities: "Whether the solutions include the reliability of each breeding value.",
   report: "Whether run writes report.html. The default is true.",
+  split:
+    "Which records validate holds out: forward (the default) takes those after the cut, and random takes five folds in turn.",
+  cut: "The last date whose records validate keeps, as YYYY-MM-DD, a year or a day number. By default about the latest fifth is held out.",
+  seed: "The seed of the random folds of validate. The default is 1.",
   threads: "The most threads to use. The results are the same for any number.",
   quiet: "Whether to show only warnings and errors.",
 };

@@ -87,6 +87,9 @@ function merge(file: Choices, options: Choices, config?: string): Settings {
     solve: all.solve ?? false,
     reliabilities: all.reliabilities ?? false,
     report: all.report ?? true,
+    split: all.split,
+    cut: all.cut,
+    seed: all.seed,
     threads: all.threads,
     quiet: all.quiet ?? false,
   };

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { EXPORTS, RESIDUAL_SOURCES } from "../solvers/table.js";
-import { DISTRIBUTIONS, SCALES, TAILS, TESTS } from "../settings/settings.js";
+import { DISTRIBUTIONS, SCALES, SPLITS, TAILS, TESTS } from "../settings/settings.js";
 import { VARIANCE_NAMES } from "../variance/models.js";
 
 // Options and configuration files give every value as text, so that an ID such as 007 survives; the library
@@ -211,6 +211,9 @@ const keys = {
   solve: yesOrNo,
   reliabilities: yesOrNo,
   report: yesOrNo,
+  split: oneOf(SPLITS),
+  cut: text("a date, such as 2015-12-31"),
+  seed: number("a whole number from 0 to 4294967295", wholeFrom(0, 2 ** 32 - 1)),
   threads: number("a whole number from 1 to 64", wholeFrom(1, 64)),
   quiet: yesOrNo,
   $schema: path,

@@ -13,6 +13,7 @@ export const DISTRIBUTIONS = DISTRIBUTION_NAMES;
 export const TAILS = ["normal", "heavy"] as const;
 export const AUTOMATIC_CHOICES = ["causes", "variance", "tails", "geneticScale", "rounds"] as const;
 export const SCALES = ["population", "herd"] as const;
+export const SPLITS = ["forward", "random"] as const;
 
 /** What cannot always be told from a file. Whatever is left out is detected. */
 export interface Reading {
@@ -120,8 +121,16 @@ export interface Covariances {
   readonly random: Readonly<Record<ColumnName, GivenMatrix>>;
 }
 
+/** Which records `herdvar validate` holds out. */
+export interface SplitSettings {
+  readonly split?: (typeof SPLITS)[number];
+  /** The last date that is kept, as the user wrote it: its meaning depends on the kind of dates in the records. */
+  readonly cut?: string;
+  readonly seed?: number;
+}
+
 /** A configuration file and the options merged, with the defaults filled in. Paths are ready to open. */
-export interface Settings extends Reading, Method {
+export interface Settings extends Reading, Method, SplitSettings {
   readonly config?: string;
   readonly records: string;
   readonly out?: string;

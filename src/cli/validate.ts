@@ -1,0 +1,62 @@
+import type { Command } from "commander";
+import { recordFeedback } from "../messages/feedback.js";
+import {
+  addColumnOptions,
+  addPedigreeOptions,
+  addReadingOptions,
+  addScreeningOptions,
+  addWeightingOptions,
+  requireOut,
+} from "./options.js";
+import { terminalFeedback } from "./terminal-feedback.js";
+import type { Terminal } from "./terminal.js";
+
+const EXAMPLES = `
+It compares no weights, herd-year variances, garch, smooth and auto. Options for screening and
+weights, here or in the configuration, add your own method to those.
+
+Examples:
+  herdvar validate --config herdvar.yaml --cut 2018-12-31 --out results
+  herdvar validate --config herdvar.yaml --split random --out results`;
+
+export function define(command: Command, terminal: Terminal): void {
+  command
+    .argument("[records]", "the records file (default: as in the configuration)")
+    .requiredOption(
+      "--config <file>",
+      "YAML or JSON with the pedigree, the traits' effects and the covariances",
+    )
+    .option("--out <folder>", "for validation.csv, validation.html and fairness.csv")
+    .option(
+      "--split <name>",
+      "forward holds out the latest records; random holds out five folds in turn, and can see smaller gains (default: forward)",
+    )
+    .option(
+      "--cut <date>",
+      "hold out the records after this YYYY-MM-DD or year (default: about the latest fifth)",
+    )
+    .option("--seed <n>", "for the random folds (default: 1)")
+    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--quiet", "show warnings and errors only")
+    .addHelpText("after", EXAMPLES);
+  addColumnOptions(command);
+  addScreeningOptions(command);
+  addWeightingOptions(command);
+  addPedigreeOptions(command);
+  addReadingOptions(command);
+
+  command.action(async (records: string | undefined, options: object) => {
+    const { resolveSettings } = await import("../configuration/resolve.js");
+    const { settings } = await resolveSettings(records, options);
+    const out = requireOut(settings.out);
+    const { validate } = await import("../pipeline/validate.js");
+    const finished = await validate(
+      settings,
+      out,
+      recordFeedback(terminalFeedback(terminal, settings.quiet)),
+    );
+    if (settings.quiet) return;
+    const { validationSummary } = await import("./validate-summary.js");
+    terminal.out(validationSummary(finished, out));
+  });
+}

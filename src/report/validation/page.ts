@@ -1,0 +1,147 @@
+import { basename } from "node:path";
+import type { MethodName } from "../../evaluation/validation/methods.js";
+import type { TraitValidation } from "../../evaluation/validation/validate.js";
+import { describeVerdict } from "../../evaluation/validation/verdict.js";
+import { counted } from "../../messages/phrases.js";
+import { packageText } from "../../output/package-files.js";
+import type { ValidationResults } from "../../output/validation-tables.js";
+import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../settings/settings.js";
+import { Html, html, table } from "../html.js";
+import { gainChart } from "./charts.js";
+import { fairnessCharts } from "./fairness-charts.js";
+import { describeSplit, SCORE_HEADINGS, scoreCells } from "./wording.js";
+
+const TITLE = "Does weighting predict better?";
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
+
+const METHODS: Record<MethodName, string> = {
+  unweighted: "Every record has the same residual variance.",
+  "herd-year":
+    "Each herd and year has a residual variance of its own, drawn towards the herd's. This is the usual practice.",
+  garch:
+    "Each herd has its own variance. Where a test finds that it changes, it follows the herd's recent records.",
+  smooth: "Each herd's variance follows a smooth curve over time.",
+  auto: "The data decide, for each trait, what variance depends on, whether far-out records count for less, and whether genetic variance moves too.",
+  configured: "The analyst's own settings.",
+};
+
+/** `validation.html`: one page, without scripts, that needs no network. The same results give the same bytes. */
+export function validationPage(results: ValidationResults): string {
+  const { settings, traits, version } = results;
+  const file = basename(settings.records);
+  const page = html`<html lang="en">
+    <head>
+      <meta charset="utf-8" />
+      <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
+      <meta name="viewport" content="width=device-width, initial-scale=1" />
+      <title>${TITLE} ${file}</title>
+      ${new Html(`<style>${packageText("dist/report-page.css")}</style>`)}
+    </head>
+    <body>
+      <header>
+        <h1>${TITLE}</h1>
+        <p class="byline">${file} · herdvar ${version}</p>
+        <nav aria-label="Sections">
+          <a href="#summary">Summary</a>
+          ${traits.map(({ name }, j) => html`<a href="#trait-${j + 1}">${name}</a>`)}
+          <a href="#reading">How to read this page</a>
+        </nav>
+      </header>
+      <main>${summarySection(results)}${traits.map(traitSection)}${readingSection(results)}</main>
+    </body>
+  </html>`;
+  return `<!doctype html>\n${page.markup}\n`;
+}
+
+function summarySection(results: ValidationResults): Html {
+  const { traits, warnings } = results;
+  const findings = traits.map(
+    ({ name, judged }) =>
+      html`<div>
+        <dt>${name}</dt>
+        <dd><p>${describeVerdict(judged)}</p></dd>
+      </div>`,
+  );
+  const cautions = warnings.map(({ message, remedy }) => html`<li><strong>${message}</strong>${remedy}</li>`);
+  return html`<section id="summary">
+    <h2>Summary</h2>
+    <p class="lead">
+      Weighting gives noisy records less say in a genetic evaluation. It is worth having if the evaluation
+      then predicts records that it has not seen better than before.
+    </p>
+    <p>${describeSplit(results)}</p>
+    <dl class="findings">${findings}</dl>
+    ${
+      cautions.length > 0 &&
+      html`<ul class="warnings">
+        ${cautions}
+      </ul>`
+    }
+  </section>`;
+}
+
+function traitSection(trait: TraitValidation, j: number): Html {
+  const { name, methods, judged } = trait;
+  return html`<section id="trait-${j + 1}">
+    <div class="together">
+      <h2>${name}</h2>
+      <p>${describeVerdict(judged)}</p>
+      ${gainChart(trait)} ${table(SCORE_HEADINGS, methods.map(scoreCells), 2)}
+      <p class="note">From ${counted(judged.n, "held-out record")} with a held-out contemporary.</p>
+    </div>
+    ${fairnessCharts(trait)}
+  </section>`;
+}
+
+function readingSection({ traits: [{ methods, judged }], settings }: ValidationResults): Html {
+  const rows = methods.map(({ method }) => [
+    html`<span style="white-space: nowrap">${method}</span>`,
+    method === "configured" ? `${METHODS[method]} ${describeSettings(settings)}` : METHODS[method],
+  ]);
+  return html`<section id="reading">
+    <h2>How to read this page</h2>
+    ${table(["Method", "What it assumes"], rows, 2)}
+    <p>
+      <strong>Correlation.</strong> Each method did its whole job without the held-out records. Its
+      predictions were then correlated with those records within contemporary groups, after taking out the
+      fixed effects and limiting extreme records. A single record is mostly noise, so this is far below the
+      accuracy of the breeding values.
+    </p>
+    <p>
+      <strong>Gain and verdict.</strong> The gain is the percentage by which a method's correlation exceeds
+      the unweighted one. A method is called better or worse only if the 95% interval of its gain excludes
+      zero. The gain that could have been seen is the one that would be called better four times in five. The
+      summary is about <em>${judged.method}</em>, which was named beforehand, because the best of several
+      methods looks better than it is.
+    </p>
+    <p>
+      <strong>Bias and dispersion</strong> (Legarra and Reverter 2018) compare the held-out animals' breeding
+      values before and after their records were added. Bias is in the trait's units and should be near 0;
+      above 0, the animals were overrated at first. Dispersion should be near 1; below 1, their breeding
+      values were spread too widely.
+    </p>
+    <p>
+      <strong>Fairness</strong> is shown for the evaluation of all records. Herds are put in three classes by
+      their residual variance. Without weights, the most variable herds tend to supply too many of the top
+      animals. Mendelian sampling is an animal's breeding value less the mean of its parents'; its spread is
+      given relative to that of true Mendelian sampling. It should not rise with the herd's variance, or drift
+      over the years. Classes need not come out level: noisier records tell less about an animal, and genetic
+      progress favours the young.
+    </p>
+  </section>`;
+}
+
+/** The settings that differ from the defaults, as a configuration would give them. */
+function describeSettings(settings: Settings): string {
+  const { automatic, useGroups, ...method } = methodOf(settings);
+  const own = Object.entries(method).filter(
+    ([key, value]) => String(value) !== String(DEFAULT_METHOD[key as keyof Method]),
+  );
+  const ofTraits = settings.traits.flatMap((trait) =>
+    (["varianceBy", "varianceCovariates"] as const).flatMap((key) =>
+      trait[key]?.length ? [[`${key} of ${trait.name}`, trait[key]]] : [],
+    ),
+  );
+  const preset = automatic.length > 0 ? [["preset", "auto"]] : useGroups ? [] : [["preset", "paper"]];
+  return `${[...preset, ...own, ...ofTraits].map(([key, value]) => `${String(key)}: ${String(value)}`).join("; ")}.`;
+}

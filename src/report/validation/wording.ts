@@ -1,0 +1,48 @@
+import { MISSING } from "../../columns/labels.js";
+import type { MethodResult } from "../../evaluation/validation/validate.js";
+import { counted } from "../../messages/phrases.js";
+import type { ValidationResults } from "../../output/validation-tables.js";
+import { dateText, figure, NO_FIGURE } from "../display.js";
+
+// What the page and the terminal both say.
+
+export function describeSplit({ split, records }: ValidationResults): string {
+  const held = counted(split.fold.filter((fold) => fold !== MISSING).length, "record");
+  return split.kind === "forward"
+    ? `The ${held} after ${dateText(split.cut, records.date.kind)} were held out, and predicted from the earlier ones.`
+    : `The ${held} were dealt at random into ${split.folds} folds (seed ${split.seed}), and each fold was predicted from the others.`;
+}
+
+export function advice({ split, traits }: ValidationResults): string | undefined {
+  return split.kind === "forward" && traits.some(({ judged }) => judged.verdict === "unclear")
+    ? "--split random holds out every record in turn, and can see smaller gains."
+    : undefined;
+}
+
+export const SCORE_HEADINGS = [
+  "Method",
+  "Verdict",
+  "Correlation",
+  "Gain, %",
+  "Standard error",
+  "Bias",
+  "Dispersion",
+];
+
+export function scoreCells(result: MethodResult): string[] {
+  const { method, verdict, correlation, gain, gainSe, bias, dispersion } = result;
+  const isBase = method === "unweighted";
+  return [
+    method,
+    isBase ? "" : verdict,
+    decimals(correlation, 4),
+    isBase ? "" : `${gain > 0 ? "+" : ""}${decimals(gain, 2)}`,
+    isBase ? "" : decimals(gainSe, 2),
+    figure(bias, 2),
+    decimals(dispersion, 3),
+  ];
+}
+
+export function decimals(value: number, places: number): string {
+  return Number.isFinite(value) ? value.toFixed(places).replace("-", "−") : NO_FIGURE;
+}
