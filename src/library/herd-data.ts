@@ -1,91 +1,144 @@
 import { factorOf, type Factor } from "../columns/labels.js";
 import { parseIsoDate } from "../columns/iso-date.js";
 import { MOST_TRAITS, type Dates, type Records } from "../columns/records.js";
+import { spellingWarning } from "../columns/spellings.js";
+import type { Feedback } from "../messages/feedback.js";
 import { FaultList, InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
 import { isColumn, shown } from "../volatility/options.js";
 
 /** Null, undefined, NaN and the empty string are missing. */
-type Codes = ArrayLike<string | number | null | undefined>;
+export type Codes = ArrayLike<string | number | null | undefined>;
+/** NaN, null and undefined are missing. */
+export type Numbers = ArrayLike<number | null | undefined>;
 
 export interface TraitData {
   readonly name: string;
-  /** From the evaluation. NaN, null and undefined are missing. */
-  readonly residual: ArrayLike<number | null | undefined>;
+  /** From the evaluation. */
+  readonly residual: Numbers;
+  /** Needed for a genetic scale above 0. */
+  readonly phenotype?: Numbers;
   /** The contemporary group. */
   readonly group?: Codes;
+  /** The evaluation's other fixed effects, by the names of their columns: classes, then covariates. */
+  readonly fixed?: readonly string[];
+  readonly covariates?: readonly string[];
+  /** Columns that this trait's variance depends on, besides those that the options name for every trait. */
+  readonly varianceBy?: readonly string[];
+  readonly varianceCovariates?: readonly string[];
 }
 
-/** Records as columns of one length. */
-export interface HerdData {
+interface KnownColumns {
   readonly animal: ArrayLike<string | number>;
   /** Without it, all records are one herd. */
   readonly herd?: Codes;
   /** Birth dates as "2002-01-28", or as numbers of days from any origin. NaN, null and undefined are missing. */
   readonly date: ArrayLike<string | number | null | undefined>;
   readonly traits: readonly TraitData[];
+  /** Further columns by name, such as sex and age. One that an option or a trait names may also be a key of the data. */
+  readonly classes?: Readonly<Record<string, Codes>>;
+  readonly covariates?: Readonly<Record<string, Numbers>>;
 }
 
-export function toRecords(data: HerdData): Records {
-  checkKeys("data", data, ["animal", "date", "traits"], "herd");
+/** Records as columns of one length. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- With `unknown`, a caller's own interface would not be assignable.
+export interface HerdData extends KnownColumns, Readonly<Record<string, any>> {}
+
+/** The classes and covariates that are in use, by name. */
+export interface NamedColumns {
+  readonly classes: ReadonlyMap<string, Codes>;
+  readonly covariates: ReadonlyMap<string, Numbers>;
+}
+
+/** For callers without types. Call it before anything else looks into `data`. */
+export function checkHerdData(data: HerdData): void {
+  checkKeys("data", data, ["animal", "date", "traits"], ["herd"]);
+  Array.from(data.traits).forEach((trait, j) =>
+    checkKeys(`traits[${j}]`, trait, ["name", "residual"], ["group", "phenotype"]),
+  );
+}
+
+export function toRecords(data: HerdData, named: NamedColumns, feedback: Feedback): Records {
   const { animal, herd, date } = data;
   const traits = Array.from(data.traits);
   const count = animal.length;
-  traits.forEach((trait, j) => checkKeys(`traits[${j}]`, trait, ["name", "residual"], "group"));
-  checkShape(count, traits, { date, herd });
+  checkShape(count, traits, [["date", date], ["herd", herd], ...named.classes, ...named.covariates]);
   const faults = new FaultList();
-  // Traits that are given one group column share its factor, as they do when read from a file.
-  const groups = new Map<Codes | undefined, Factor>();
-  traits.forEach(({ group }, j) => {
-    if (group && !groups.has(group)) groups.set(group, toFactor(`traits[${j}].group`, group, faults));
-  });
+  // A column that is given several times has one factor, as it does when read from a file.
+  const factors = new Map<Codes, { what: string; factor: Factor }>();
+  const factor = (what: string, codes: Codes): Factor => {
+    const made = factors.get(codes) ?? { what, factor: toFactor(what, codes, faults) };
+    factors.set(codes, made);
+    return made.factor;
+  };
   const records: Records = {
     count,
     line: Uint32Array.from({ length: count }, (_, row) => row + 1),
-    animal: toFactor("animal", animal, faults),
-    herd: toFactor("herd", herd ?? new Array<string>(count).fill("all"), faults),
+    animal: factor("animal", animal),
+    herd: factor("herd", herd ?? new Array<string>(count).fill("all")),
     date: toDates(date, faults),
-    traits: traits.map(({ name, residual, group }) => ({
+    traits: traits.map(({ name, residual, phenotype, group }, j) => ({
       name,
-      residual: Float64Array.from({ length: count }, (_, row) => {
-        const value = residual[row] ?? NaN;
-        if (typeof value === "number" && Math.abs(value) !== Infinity) return value;
-        faults.add({
-          problem: `The residual of ${name} at index ${row} is not a finite number.`,
-          remedy: "Give a number, or null.",
-        });
-        return NaN;
-      }),
-      group: groups.get(group),
+      residual: toNumbers(`The residual of ${name}`, residual, faults),
+      phenotype: phenotype ? toNumbers(`The phenotype of ${name}`, phenotype, faults) : undefined,
+      group: group ? factor(`traits[${j}].group`, group) : undefined,
     })),
-    classes: new Map(),
-    covariates: new Map(),
+    classes: new Map([...named.classes].map(([name, codes]) => [name, factor(name, codes)])),
+    covariates: new Map(
+      [...named.covariates].map(([name, values]) => [
+        name,
+        toNumbers(`The covariate ${name}`, values, faults),
+      ]),
+    ),
   };
   records.animal.codes.forEach((code, row) => {
     if (code < 0) faults.add({ problem: `animal[${row}] is missing.`, remedy: "Give each record an ID." });
   });
   faults.throwIfAny();
+  factors.delete(animal);
+  for (const made of factors.values()) {
+    const warning = spellingWarning(made.factor, made.what, (row) => `at index ${row}`);
+    if (warning) feedback.warn(warning);
+  }
   return records;
 }
 
-/** For callers without types. Other keys may come along, but a misspelt optional column must not pass for an absent one. */
-function checkKeys(what: string, given: unknown, required: readonly string[], optional: string): void {
+/** Other keys may come along, but a misspelt optional column must not pass for an absent one. */
+function checkKeys(
+  what: string,
+  given: unknown,
+  required: readonly string[],
+  optional: readonly string[],
+): void {
   const values = (given ?? {}) as Record<string, unknown>;
-  const known = [...required, optional];
+  const known = [...required, ...optional];
   for (const key of known) {
     const value = values[key] ?? undefined;
     if (key === "name" ? typeof value === "string" : isColumn(value)) continue;
+    // An absent phenotype is refused where it is needed.
     const meant = Object.keys(values).find(
-      (other) => !known.includes(other) && other.toLowerCase().startsWith(key),
+      (other) => key !== "phenotype" && !known.includes(other) && other.toLowerCase().startsWith(key),
     );
-    if (key === optional && value === undefined && meant === undefined) continue;
+    if (optional.includes(key) && value === undefined && meant === undefined) continue;
     throw new InputError({
       problem: `${what}.${key} is not ${value === undefined ? "given" : key === "name" ? "text" : "an array"}.`,
       remedy: meant
         ? `Did you mean ${key} for ${quoted(meant)}?`
-        : `Give ${required.join(", ")} and, optionally, ${optional}.`,
+        : `Give ${required.join(", ")} and, optionally, ${optional.join(" and ")}.`,
     });
   }
+}
+
+function toNumbers(what: string, values: Numbers, faults: FaultList): Float64Array {
+  return Float64Array.from({ length: values.length }, (_, row) => {
+    const value = values[row] ?? NaN;
+    if (typeof value === "number" && Math.abs(value) !== Infinity) return value;
+    faults.add({
+      problem: `${what} at index ${row} is not a finite number.`,
+      remedy: "Give a number, or null.",
+    });
+    return NaN;
+  });
 }
 
 /** Anything but text and numbers would be turned into text such as "[object Object]", and pass for one level. */
@@ -107,7 +160,7 @@ function toFactor(what: string, codes: Codes, faults: FaultList): Factor {
 function checkShape(
   count: number,
   traits: readonly TraitData[],
-  columns: Record<string, Codes | undefined>,
+  columns: readonly [string, Codes | undefined][],
 ): void {
   if (count === 0) throw new InputError({ problem: "There are no records.", remedy: "Give at least one." });
   if (
@@ -120,9 +173,10 @@ function checkShape(
       remedy: `Give 1 to ${MOST_TRAITS}, each with its own name.`,
     });
   }
-  const named = Object.entries(columns).concat(
-    traits.flatMap(({ name, residual, group }): [string, Codes | undefined][] => [
+  const named = columns.concat(
+    traits.flatMap(({ name, residual, phenotype, group }): [string, Codes | undefined][] => [
       [`The residual of ${name}`, residual],
+      [`The phenotype of ${name}`, phenotype],
       [`The group of ${name}`, group],
     ]),
   );

@@ -1,13 +1,15 @@
-import ndarray, { type NdArray } from "ndarray";
+import type { NdArray } from "ndarray";
 import type { Records } from "../columns/records.js";
 import { recordFeedback, type Feedback, type Warning } from "../messages/feedback.js";
+import { InputError } from "../messages/input-error.js";
 import { worstFirst } from "../screening/screener.js";
 import { checked } from "../configuration/check.js";
 import { checkCovariances } from "../settings/covariances.js";
 import { chooseMethod } from "../configuration/method.js";
 import { methodSchema } from "../configuration/schema.js";
-import type { Matrix, Method } from "../settings/settings.js";
+import type { Matrix, Method, TraitSettings } from "../settings/settings.js";
 import { INLINE } from "../columns/workers.js";
+import { noteCentring } from "../evaluation/centring-notice.js";
 import { evaluate, screenEvaluation } from "../evaluation/evaluate.js";
 import type { VarianceName } from "../variance/models.js";
 import type { PredictiveScore } from "../variance/comparison.js";
@@ -18,7 +20,9 @@ import { ResidualMatrices } from "../model/residual-matrices.js";
 import { withGroupsWithinHerd } from "../columns/nested-groups.js";
 import { reconcileRecords } from "../evaluation/reconcile-records.js";
 import { checkIsOptions, checkOptions, FLAG_RULE } from "../volatility/options.js";
-import { toRecords, type HerdData } from "./herd-data.js";
+import { checkHerdData, toRecords, type HerdData } from "./herd-data.js";
+import { findTerms } from "./trait-terms.js";
+import { byRecordAndTrait, traitResults, type TraitResults } from "./trait-results.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
 export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance" | "automatic">> {
@@ -56,16 +60,21 @@ export interface HerdFit extends HerdTest {
   readonly standardErrors: Readonly<Record<string, number>>;
 }
 
-export interface WeighedRecords {
+export interface WeighedRecords extends TraitResults {
   readonly fits: readonly HerdFit[];
-  /** Records × traits; NaN where the trait is missing. */
+  /** Records × traits; NaN where the trait is missing. They go with the phenotypes as given. */
   readonly weights: NdArray<Float64Array>;
   /** Records × traits × traits, made when first read; zero in the rows and columns of missing traits. */
   readonly rInverse: NdArray<Float64Array>;
   /** The R0 that `rInverse` rests on. */
   readonly residualMatrix: Matrix;
-  /** `index` is the record's, from 0. */
-  readonly outliers: readonly { readonly index: number; readonly trait: string; readonly sd: number }[];
+  /** `index` is the record's, from 0, and `weight` is what it was left with. */
+  readonly outliers: readonly {
+    readonly index: number;
+    readonly trait: string;
+    readonly sd: number;
+    readonly weight: number;
+  }[];
   /** By trait: how well each kind of variance predicts held-out squared residuals. */
   readonly comparison: Readonly<
     Record<string, readonly Pick<PredictiveScore, "model" | "gain" | "standardError">[]>
@@ -85,10 +94,10 @@ export function screenRecords(
   readonly notices: readonly string[];
 } {
   const feedback = recordFeedback();
-  const { records, method } = prepare(data, options, feedback);
-  const series = worstFirst(screenEvaluation({ records, method }, { workers: INLINE, feedback }));
+  const job = prepare(data, options, feedback);
+  const series = worstFirst(screenEvaluation(job, { workers: INLINE, feedback }));
   return {
-    tests: series.map((one) => herdTest(records, one)),
+    tests: series.map((one) => herdTest(job.records, one)),
     warnings: feedback.warnings,
     notices: feedback.notices,
   };
@@ -97,14 +106,15 @@ export function screenRecords(
 /** `herdvar run` on arrays: tests and fits each herd and trait, and weights each record. */
 export function weighRecords(data: HerdData, options: WeighOptions = {}): WeighedRecords {
   const feedback = recordFeedback();
-  const { records, method } = prepare(data, options, feedback);
+  const job = prepare(data, options, feedback);
+  const { records, method } = job;
+  refuseWhatNeedsModel(method);
   const names = records.traits.map(({ name }) => name);
-  const { series, traits, outliers } = evaluate({ records, method }, { workers: INLINE, feedback }).weighting;
+  const { series, traits, outliers } = evaluate(job, { workers: INLINE, feedback }).weighting;
+  noteCentring(job.traits, traits, feedback);
   const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback, series);
 
   const columns = traits.map(({ weight }) => weight);
-  const weights = ndarray(new Float64Array(records.count * names.length), [records.count, names.length]);
-  columns.forEach((column, j) => column.forEach((weight, row) => weights.set(row, j, weight)));
   let rInverse: NdArray<Float64Array> | undefined;
   return {
     fits: series.map((one) => ({
@@ -114,12 +124,18 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
       parameters: { ...one.fit?.parameters },
       standardErrors: { ...one.fit?.standardErrors },
     })),
-    weights,
+    weights: byRecordAndTrait(columns),
+    ...traitResults(records, traits),
     get rInverse() {
       return (rInverse ??= new ResidualMatrices(residualMatrix, columns).allInverses());
     },
     residualMatrix,
-    outliers: outliers.map(({ row, trait, sd }) => ({ index: row, trait: names[trait], sd })),
+    outliers: outliers.map(({ row, trait, sd }) => ({
+      index: row,
+      trait: names[trait],
+      sd,
+      weight: columns[trait][row],
+    })),
     comparison: Object.fromEntries(
       traits.map(({ comparison }, j) => [
         names[j],
@@ -136,16 +152,31 @@ function prepare(
   data: HerdData,
   options: WeighOptions,
   feedback: Feedback,
-): { records: Records; method: Method } {
-  const given = toRecords(data);
+): { records: Records; method: Method; traits: readonly TraitSettings[] } {
+  checkHerdData(data);
   checkIsOptions(options);
   const { residualMatrix, groupWithinHerd, ...choices } = options;
   checkOptions({ groupWithinHerd }, { groupWithinHerd: FLAG_RULE });
   const method = chooseMethod(checked(methodSchema, choices, ([key]) => ({ name: String(key) })));
+  const { traits, columns } = findTerms(data, method);
+  const given = toRecords(data, columns, feedback);
   const names = given.traits.map(({ name }) => name);
   if (residualMatrix !== undefined) checkCovariances(residualMatrix, "residual", names);
-  const records = groupWithinHerd ? withGroupsWithinHerd(given, []) : given;
-  return { records: reconcileRecords(records, { traits: [] }, feedback), method };
+  const records = groupWithinHerd
+    ? withGroupsWithinHerd(
+        given,
+        traits.map(({ group }) => group),
+      )
+    : given;
+  return { records: reconcileRecords(records, { traits }, feedback), method, traits };
+}
+
+function refuseWhatNeedsModel({ geneticScale, rounds }: Method): void {
+  if (geneticScale !== "estimate" && rounds === 1) return;
+  throw new InputError({
+    problem: `${rounds > 1 ? `rounds: ${rounds}` : 'geneticScale: "estimate"'} solves the animal model, and the library takes no pedigree.`,
+    remedy: `${rounds > 1 ? "Leave it out" : "Give a number from 0 to 1"}, or use the command herdvar run with a model.`,
+  });
 }
 
 function herdTest({ herd, traits }: Records, series: ScreenedSeries): HerdTest {

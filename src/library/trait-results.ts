@@ -1,0 +1,90 @@
+import ndarray, { type NdArray } from "ndarray";
+import type { Records } from "../columns/records.js";
+import { describeMethod } from "../evaluation/describe-method.js";
+import { adjustedTraits } from "../evaluation/trait-fit.js";
+import type { WeighedTrait } from "../evaluation/weighting.js";
+
+/** A row of `variance-effects.csv`. */
+interface VarianceEffectRow {
+  readonly trait: string;
+  readonly effect: string;
+  /** The label of a class's level, or a value of a covariate. */
+  readonly level: string | number;
+  readonly n: number;
+  /** The residual variance there, relative to the trait's mean. */
+  readonly ratio: number;
+  readonly ratioSe: number;
+}
+
+/** What one trait's weights allow for, whether it was given or chosen. */
+interface MethodUsed {
+  /** All of it in a sentence. */
+  readonly description: string;
+  readonly variance: string;
+  readonly varianceBy: readonly string[];
+  readonly varianceCovariates: readonly string[];
+  readonly tails: "normal" | "heavy";
+  /** Of the errors' t distribution: Infinity under normal tails. */
+  readonly degreesOfFreedom: number;
+  readonly grossErrorShare: number;
+  readonly geneticScale: number;
+}
+
+export interface TraitResults {
+  readonly varianceEffects: readonly VarianceEffectRow[];
+  /** By trait. */
+  readonly methods: Readonly<Record<string, MethodUsed>>;
+  /**
+   * With a genetic scale above 0, the columns of `adjusted.csv`, each records × traits. These phenotypes and weights
+   * are right only together. `scales` are what the deviations from the fixed effects were divided by.
+   */
+  readonly adjusted?: Readonly<Record<"phenotypes" | "weights" | "scales", NdArray<Float64Array>>>;
+}
+
+export function traitResults(records: Records, traits: readonly WeighedTrait[]): TraitResults {
+  const names = records.traits.map(({ name }) => name);
+  const adjusted = adjustedTraits(records, traits);
+  return {
+    varianceEffects: traits.flatMap(({ effects }, j) =>
+      effects.flatMap(({ name, levels }) =>
+        levels.map(({ level, n, ratio, ratioSe }) => ({
+          trait: names[j],
+          effect: name,
+          level,
+          n,
+          ratio,
+          ratioSe,
+        })),
+      ),
+    ),
+    methods: Object.fromEntries(traits.map((trait, j) => [names[j], methodUsed(trait)])),
+    ...(adjusted && {
+      adjusted: {
+        phenotypes: byRecordAndTrait(adjusted.map(({ phenotype }) => phenotype)),
+        weights: byRecordAndTrait(adjusted.map(({ weight }) => weight)),
+        scales: byRecordAndTrait(adjusted.map(({ scale }) => scale)),
+      },
+    }),
+  };
+}
+
+function methodUsed(trait: WeighedTrait): MethodUsed {
+  const { variance, varianceBy, varianceCovariates, tails } = trait.choice;
+  return {
+    description: describeMethod(trait),
+    variance,
+    varianceBy,
+    varianceCovariates,
+    tails,
+    degreesOfFreedom: trait.tails?.degreesOfFreedom ?? Infinity,
+    grossErrorShare: trait.tails?.grossErrorShare ?? 0,
+    geneticScale: trait.geneticScale.exponent,
+  };
+}
+
+export function byRecordAndTrait(columns: readonly Float64Array[]): NdArray<Float64Array> {
+  const count = columns[0].length;
+  const table = ndarray(new Float64Array(count * columns.length), [count, columns.length]);
+  columns.forEach((column, j) => column.forEach((value, row) => table.set(row, j, value)));
+  return table;
+}
