@@ -18,7 +18,7 @@ export function define(command: Command, terminal: Terminal): void {
       "YAML or JSON with the pedigree, the traits' effects and the covariances",
     )
     .option("--out <folder>", "for solutions.csv and residuals.csv")
-    .option("--weights <file>", "the weights.csv that `run` wrote for these records")
+    .option("--weights <file>", "the weights.csv or adjusted.csv that `run` wrote for these records")
     .option("--reliabilities", "add the reliability of each breeding value")
     .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
     .option("--quiet", "show warnings and errors only")
@@ -34,7 +34,7 @@ export function define(command: Command, terminal: Terminal): void {
     const out = requireOut(settings.out);
     const { solve } = await import("../pipeline/solve.js");
     const { weights } = options;
-    const { model, solution, reliabilities, files } = await solve(
+    const { model, solution, reliabilities, isAdjusted, files } = await solve(
       settings,
       { out, weights },
       terminalFeedback(terminal, quiet),
@@ -43,6 +43,9 @@ export function define(command: Command, terminal: Terminal): void {
     terminal.out(
       `Solved ${counted(model.size, "equation")} for ${counted(model.pedigree.animals, "animal")} and ${counted(model.count, "record")}, ` +
         `${weights === undefined ? "without" : "with"} weights, in ${counted(solution.iterations, "iteration")}.\n` +
+        (isAdjusted
+          ? "The adjusted phenotypes were solved with their weights. The residuals are back on the scale of the original phenotypes.\n"
+          : "") +
         (reliabilities ? `${reliabilityMethod(reliabilities)}\n` : "") +
         `Wrote ${files.join(" and ")} to ${out}.\n`,
     );

@@ -4,6 +4,10 @@ import { isRecorded, type Dates } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { FaultList, InputError } from "../messages/input-error.js";
 import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
+import type { TraitSettings } from "../settings/settings.js";
+import type { AdjustedTrait } from "../weights/adjusted.js";
+import { hasScaleColumn, isAppendedAdjusted, scaleName, weightName } from "./adjusted-columns.js";
+import { checkAdjustedTrait, sameValues } from "./adjusted-file.js";
 import { openTable } from "./open-table.js";
 import type { RecordsFile } from "./records.js";
 import type { Source } from "./source.js";
@@ -12,38 +16,46 @@ import type { Table } from "./table.js";
 export interface WeightsFile {
   /** A column for each trait of the records, NaN where it is not recorded. */
   readonly weights: readonly Float64Array[];
+  /** From adjusted.csv: the phenotypes that `weights` go with, by trait. */
+  readonly adjusted?: readonly AdjustedTrait[];
   readonly source: Source;
 }
 
-const SUFFIX = "_weight";
 const DATE_FORMATS = { calendar: undefined, "day-number": "days", year: "year" };
 const REMEDY =
-  "Give the weights.csv that `herdvar run` wrote for these records, with its rows in their order.";
+  "Give the weights.csv or adjusted.csv that `herdvar run` wrote for these records, with its rows in their order.";
 
-/** Reads weights.csv back. It is refused unless it belongs to the records, row by row. */
+/** Reads weights.csv or adjusted.csv back. It is refused unless it belongs to the records, row by row. */
 export async function readWeightsFile(
   path: string,
   recordsFile: RecordsFile,
+  effects: readonly TraitSettings[],
   feedback: Feedback,
 ): Promise<WeightsFile> {
   const { records, source, columns: taken } = recordsFile;
-  const names = records.traits.map(({ name }) => name + SUFFIX);
+  const traitNames = records.traits.map(({ name }) => name);
+  const names = traitNames.map(weightName);
   const table = await openTable(path, { dateFormat: DATE_FORMATS[records.date.kind] }, feedback, {
     names: ["animal", taken.animal, ...names],
     ownHeader: ["animal", "herd", "date"],
   });
   // The records with weights appended keep their own name for the animal.
   const keepsName = table.find("animal") === undefined && table.header?.includes(taken.animal);
-  const [animal, ...traits] = requireColumns(
-    table,
-    [keepsName ? taken.animal : "animal", ...names],
-    feedback,
-  );
+  const [animal, ...traits] = requireColumns(table, [keepsName ? taken.animal : "animal", ...names]);
+  const isAdjusted = traitNames.some((name) => hasScaleColumn(table, name));
+  // Records with weights appended have more columns than this, which is adjusted.csv without its scales.
+  const isPairs =
+    table.columnCount === 1 + 2 * names.length &&
+    recordsFile.table.columnCount > 1 + names.length &&
+    traitNames.every((name) => table.header?.includes(name));
+  const phenotypes = isAdjusted || isPairs ? requireColumns(table, traitNames) : [];
+  const scales = isAdjusted ? requireColumns(table, traitNames.map(scaleName)) : [];
+  noteUnusedWeights(table, traits, feedback);
   const herd = taken.herd === undefined ? undefined : table.find("herd");
   const date = taken.date === undefined ? undefined : table.find("date");
   const columns = await table.read({
     text: herd === undefined ? [animal] : [animal, herd],
-    numbers: traits,
+    numbers: [...traits, ...phenotypes, ...scales],
     dates: date === undefined ? [] : [date],
     datesOptional: true,
   });
@@ -77,24 +89,43 @@ export async function readWeightsFile(
   if (herd !== undefined && !isOneHerd(columns.text(herd)))
     check(herd, compareText(columns.text(herd), records.herd), sameColumns);
   if (date !== undefined) check(date, compareDates(columns.dates(date), records.date), sameColumns);
-  const weights = records.traits.map((trait, j) => {
-    const given = columns.numbers(traits[j]);
-    const unusable = findMismatch(
-      records.count,
-      (row) => isRecorded(trait, row) && !(given[row] > 0 && given[row] < Infinity),
-      (row) => [
-        Number.isNaN(given[row]) ? "nothing" : String(given[row]),
-        `a record of ${quoted(trait.name)}`,
-      ],
-    );
-    check(traits[j], unusable, `Every recorded trait needs a weight above 0. ${REMEDY}`);
-    return given.subarray(0, rows).map((weight, row) => (isRecorded(trait, row) ? weight : NaN));
-  });
+  const positive = (indices: readonly number[], what: string): Float64Array[] =>
+    indices.map((index, j) => {
+      const trait = records.traits[j];
+      const given = columns.numbers(index);
+      const unusable = findMismatch(
+        records.count,
+        (row) => isRecorded(trait, row) && !(given[row] > 0 && given[row] < Infinity),
+        (row) => [
+          Number.isNaN(given[row]) ? "nothing" : String(given[row]),
+          `a record of ${quoted(trait.name)}`,
+        ],
+      );
+      check(index, unusable, `Every recorded trait needs a ${what} above 0. ${REMEDY}`);
+      return given.subarray(0, rows).map((value, row) => (isRecorded(trait, row) ? value : NaN));
+    });
+  const weights = positive(traits, "weight");
+  const scale = positive(scales, "scale");
   faults.throwIfAny();
-  return { weights, source: { role: "weights", path, sha256: columns.sha256 } };
+
+  const file = { weights, source: { role: "weights", path, sha256: columns.sha256 } } as const;
+  const values = phenotypes.map((index) => columns.numbers(index).subarray(0, rows));
+  if (!isAdjusted) {
+    if (values.every((own, j) => sameValues(own, records.traits[j].phenotype ?? own))) return file;
+    throw new InputError({
+      file: path,
+      problem: `The phenotypes here differ from those of ${source.path}, and there are no columns such as ${quoted(scaleName(traitNames[0]))} to show how they were adjusted.`,
+      remedy: "Give adjusted.csv with all its columns, or weights.csv.",
+    });
+  }
+  const adjusted = values.map((phenotype, j) => ({ phenotype, weight: weights[j], scale: scale[j] }));
+  adjusted.forEach((one, j) =>
+    checkAdjustedTrait(recordsFile, j, effects[j], one, { path, line: columns.line }),
+  );
+  return { ...file, adjusted };
 }
 
-function requireColumns(table: Table, names: readonly string[], feedback: Feedback): number[] {
+function requireColumns(table: Table, names: readonly string[]): number[] {
   const { path, header = [] } = table;
   const absent = names.filter((name) => table.find(name) === undefined);
   if (absent.length > 0) {
@@ -102,14 +133,25 @@ function requireColumns(table: Table, names: readonly string[], feedback: Feedba
     throw new InputError({
       file: path,
       problem: `The weights file has no column ${listed(absent.map(quoted))}; ${present}.`,
-      remedy: "Give the weights.csv that `herdvar run` wrote for the same traits.",
+      remedy: "Give the weights.csv or adjusted.csv that `herdvar run` wrote for the same traits.",
     });
   }
-  const indices = names.map((name) => table.find(name)!);
-  const unused = header.filter((name, index) => name.endsWith(SUFFIX) && !indices.includes(index));
+  return names.map((name) => table.find(name)!);
+}
+
+function noteUnusedWeights(table: Table, used: readonly number[], feedback: Feedback): void {
+  const { path, header = [] } = table;
+  const ofAdjusted = header.filter((name) => isAppendedAdjusted(table, name)).map(weightName);
+  const unused = header.filter(
+    (name, index) => name.endsWith(weightName("")) && !used.includes(index) && !ofAdjusted.includes(name),
+  );
   if (unused.length > 0)
     feedback.notice(`${path}: the model has no trait for ${listed(unused.map(quoted))}.`);
-  return indices;
+  if (ofAdjusted.length > 0) {
+    feedback.notice(
+      `${path}: the original phenotypes are solved with their own weights. To solve the adjusted ones, give adjusted.csv to --weights.`,
+    );
+  }
 }
 
 /** What `run` writes for records without a herd column. */

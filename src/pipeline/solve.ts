@@ -1,8 +1,10 @@
 import type { AnimalModel } from "../model/model.js";
 import { reliabilities, type Reliabilities } from "../equations/reliabilities.js";
 import { solveModel, type Solution } from "../equations/solve.js";
+import { reconcileRecords } from "../evaluation/reconcile-records.js";
+import { refuseAdjustedRecords } from "../input/adjusted-file.js";
 import { readWeightsFile } from "../input/weights-file.js";
-import { checkResultsFolder, writeResults } from "../output/results-folder.js";
+import { checkDestination, writeResults } from "../output/results-folder.js";
 import { writeResiduals, writeSolutions } from "../output/solutions.js";
 import type { Settings } from "../settings/settings.js";
 import type { Feedback } from "../messages/feedback.js";
@@ -12,28 +14,42 @@ export interface SolveResults {
   readonly model: AnimalModel;
   readonly solution: Solution;
   readonly reliabilities?: Reliabilities;
+  /** Whether the weights came with adjusted phenotypes, which were solved in place of the records' own. */
+  readonly isAdjusted: boolean;
   /** Their names in the results folder. */
   readonly files: readonly string[];
 }
 
-/** The job of `herdvar solve`. `paths` are the results folder and, if the model is heteroskedastic, weights.csv. */
+/** The job of `herdvar solve`. `paths` are the results folder and, for a weighted model, weights.csv or adjusted.csv. */
 export async function solve(
   settings: Settings,
   paths: { readonly out: string; readonly weights?: string },
   feedback: Feedback,
 ): Promise<SolveResults> {
   checkSolvable(settings);
-  checkResultsFolder(paths.out);
-  const recordsFile = await readModelRecords(
-    settings,
-    { dates: false, residuals: false, model: true },
-    feedback,
+  const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
+    (path) => path !== undefined,
   );
-  const { records } = recordsFile;
+  const destination = { folder: paths.out, command: "solve", inputs } as const;
+  checkDestination(destination, ["solutions.csv", "residuals.csv"], feedback);
+  const read = await readModelRecords(settings, { dates: false, residuals: false, model: true }, feedback);
+  const records = reconcileRecords(read.records, settings, feedback);
   const given =
-    paths.weights === undefined ? undefined : await readWeightsFile(paths.weights, recordsFile, feedback);
-  const { model } = await loadModel(settings, records, feedback);
-  const solution = solveModel(model, given?.weights, feedback, { maxIterations: settings.maxIterations });
+    paths.weights === undefined
+      ? undefined
+      : await readWeightsFile(paths.weights, { ...read, records }, settings.traits, feedback);
+  const adjusted = given?.adjusted;
+  if (adjusted === undefined)
+    refuseAdjustedRecords(
+      read,
+      settings.traits,
+      "Give the original records, and add --weights adjusted.csv.",
+    );
+  const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
+  const solution = solveModel(model, given?.weights, feedback, {
+    maxIterations: settings.maxIterations,
+    phenotypes: adjusted?.map(({ phenotype }) => phenotype),
+  });
   let weighted: Reliabilities | undefined;
   if (settings.reliabilities) {
     const stage = "Working out reliabilities";
@@ -42,12 +58,13 @@ export async function solve(
     feedback.progress(stage, 1);
   }
 
-  const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
-    (path) => path !== undefined,
+  // Under y = Xb + g × (random effects) + e, the adjusted model's residual is e / g.
+  const residuals = solution.residuals.map((column, j) =>
+    adjusted ? column.map((e, row) => e * adjusted[j].scale[row]) : column,
   );
-  const files = await writeResults({ folder: paths.out, command: "solve", inputs }, async (folder) => {
+  const files = await writeResults(destination, async (folder) => {
     await writeSolutions(folder, model, solution, undefined, { weighted });
-    await writeResiduals(folder, records, solution);
+    await writeResiduals(folder, records, { ...solution, residuals });
   });
-  return { model, solution, reliabilities: weighted, files };
+  return { model, solution, reliabilities: weighted, isAdjusted: adjusted !== undefined, files };
 }

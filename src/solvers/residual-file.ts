@@ -3,7 +3,7 @@ import { InputError } from "../messages/input-error.js";
 import type { RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
 import type { Settings } from "../settings/settings.js";
-import { refuseAdjustedExport } from "./reading/adjusted-run.js";
+import { refuseAdjustedRun } from "./reading/adjusted-run.js";
 import { RESIDUAL_SOURCES, SOLVERS } from "./table.js";
 
 /**
@@ -24,7 +24,7 @@ export async function readResidualFile(
   }
   const solver = await SOLVERS[from].load();
   const request = { path, settings, records, table, columns, feedback };
-  await refuseAdjustedExport(request);
+  await refuseAdjustedRun(request);
   const sha256 = await solver.readResiduals(request);
   return { role: "residuals", path, sha256 };
 }

@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
 import { isAppendedAdjusted } from "../../input/adjusted-columns.js";
+import { refuseAdjustedRecords } from "../../input/adjusted-file.js";
 import { readText } from "../../input/text-file.js";
 import { InputError } from "../../messages/input-error.js";
 import { ADJUSTED_HEADING, README } from "../export-notes.js";
@@ -16,8 +17,9 @@ const USE_ORIGINAL =
 export const NOT_FROM_ADJUSTED =
   "The residuals of a run on adjusted phenotypes cannot be used: give those of a run on the original ones.";
 
-/** Refuses residuals, or records, that lie in the folder of an export of adjusted phenotypes. */
-export async function refuseAdjustedExport({ path, table }: ResidualRequest): Promise<void> {
+/** Refuses records of adjusted phenotypes, and residuals or records that lie in the folder of an export of those. */
+export async function refuseAdjustedRun({ path, table, settings }: ResidualRequest): Promise<void> {
+  refuseAdjustedRecords({ table }, settings.traits, USE_ORIGINAL);
   for (const file of [path, table.path]) {
     const notes = fileBeside(file, README);
     if (notes === undefined || !(await saysAdjusted(notes))) continue;
