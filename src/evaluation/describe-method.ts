@@ -1,20 +1,33 @@
+import { total } from "../numeric/dense.js";
 import { varianceModel } from "../variance/models.js";
-import type { WeighedTrait } from "./weighting.js";
+import type { VarianceEffect, WeighedTrait } from "./weighting.js";
 
 /** Beyond this a t distribution cannot be told from the normal, and the number would only mislead. */
 const MOST_DF_SHOWN = 100;
 const LEAST_GROSS_SHARE_SHOWN = 0.0005;
+/** A named cause is fitted even if it explains nothing. It is said to matter if its ratios have this standard deviation. */
+const LEAST_SPREAD = 0.03;
 
 /** What one trait's weights allow for, in a sentence. */
 export function describeMethod(trait: WeighedTrait): string {
-  const causes = trait.effects.map(({ name }) => name);
+  const causes = trait.effects.filter(matters).map(({ name }) => name);
+  const idle = trait.effects.filter((effect) => !matters(effect)).map(({ name }) => name);
   const { pattern } = varianceModel(trait.choice.variance);
   const differences = [causes.length > 0 && `depends on ${inWords(causes)}`, pattern].filter(Boolean);
-  const parts = [describeTails(trait), describeGeneticScale(trait)].filter(Boolean);
+  const parts = [
+    idle.length > 0 && `${inWords(idle)} ${idle.length > 1 ? "make" : "makes"} next to no difference`,
+    describeTails(trait),
+    describeGeneticScale(trait),
+  ].filter(Boolean);
   if (differences.length + parts.length === 0)
     return "One residual variance serves all records, so every weight is 1.";
   const variance = differences.length > 0 ? differences.join(", and ") : "is the same for all records";
   return `${[`Residual variance ${variance}`, ...parts].join("; ")}.`;
+}
+
+function matters({ levels }: VarianceEffect): boolean {
+  const squares = total(levels.map(({ n, ratio }) => n * (ratio - 1) ** 2));
+  return squares > LEAST_SPREAD ** 2 * total(levels.map(({ n }) => n));
 }
 
 function describeTails({ tails }: WeighedTrait): string | undefined {

@@ -9,8 +9,7 @@ import { KnownCauses } from "../variance/causes/known-causes.js";
 import { observeTraits, type ObservedTrait } from "../variance/causes/observe.js";
 import { compareTraitRange, type PredictiveScore } from "../variance/comparison.js";
 import { BASELINE } from "../variance/models.js";
-import { fitTails, isClearlyHeavy, type StandardisedErrors } from "../variance/tails/fit-tails.js";
-import { tailWeights } from "../variance/tails/tail-weights.js";
+import { isClearlyHeavy } from "../variance/tails/fit-tails.js";
 import { bestModel } from "../variance/verdict.js";
 import { warnOfUnfittedSeries } from "../variance/warnings.js";
 import { meanOverHerds } from "../weights/scaling.js";
@@ -23,8 +22,9 @@ import {
   type JobContext,
 } from "./herd-processes.js";
 import { refitVariances } from "./refit.js";
-import { relativeVariances, type FittedRecords, type TraitFit } from "./trait-fit.js";
+import type { FittedRecords, TraitFit } from "./trait-fit.js";
 import { AUTOMATIC_ROUNDS, type TraitPlan } from "./trait-plan.js";
+import { fitTraitTails, type TailFit } from "./trait-tails.js";
 
 /** Tails and variances each depend on the other, and have settled by the third round. */
 const ROUNDS_FOR_TAILS = 3;
@@ -117,29 +117,28 @@ function withTails(
   fits: readonly TraitFit[],
   context: JobContext,
 ): TraitFit[] {
-  const standardised = (fit: TraitFit, trait: number): StandardisedErrors => {
+  const tailsOf = (fit: TraitFit, trait: number): TailFit | undefined => {
     const { errors } = observed[trait];
     const { residual } = fitted.records.traits[trait];
-    const squares = relativeVariances(fitted, fit);
-    for (let row = 0; row < squares.length; row++)
-      squares[row] = Number.isNaN(squares[row]) ? residual[row] ** 2 || NaN : errors[row] ** 2 / squares[row];
-    return { squares };
+    const outsideSeries = (row: number): boolean => Number.isNaN(fit.process.variance[row]);
+    return fitTraitTails(fitted, fit, (relative) => ({
+      squares: relative.map((v, row) =>
+        outsideSeries(row) ? residual[row] ** 2 || NaN : errors[row] ** 2 / v,
+      ),
+    }));
   };
   const tamed: (Float64Array | undefined)[] = [];
   const tailed = fits.map((fit, trait): TraitFit => {
-    if (fit.plan.tails === "normal") return fit;
-    const errors = standardised(fit, trait);
-    const tails = fitTails(errors);
-    if (tails === undefined || (fit.plan.tails === undefined && !isClearlyHeavy(tails, errors))) return fit;
-    const rounds = fit.plan.hasModel ? Math.max(fit.choice.rounds, ROUNDS_FOR_TAILS) : 1;
-    const { factors, taming } = tailWeights(tails, errors);
-    if (!fit.plan.hasModel) tamed[trait] = observed[trait].residuals.map((e, row) => e * taming[row]);
-    return { ...fit, choice: { ...fit.choice, tails: "heavy", rounds }, tails: { ...tails, factors } };
+    const { plan, choice } = fit;
+    const found = plan.tails === "normal" ? undefined : tailsOf(fit, trait);
+    if (found === undefined || (plan.tails === undefined && !isClearlyHeavy(found.tails, found.errors)))
+      return fit;
+    if (!plan.hasModel)
+      tamed[trait] = found.taming().map((factor, row) => factor * observed[trait].residuals[row]);
+    const rounds = plan.hasModel ? Math.max(choice.rounds, ROUNDS_FOR_TAILS) : 1;
+    return { ...found.applied(), choice: { ...choice, tails: "heavy", rounds } };
   });
-  return refitVariances(fitted.records, herds, tailed, tamed, context).map((fit, trait) => {
-    if (fit === tailed[trait]) return fit;
-    const errors = standardised(fit, trait);
-    const tails = fitTails(errors);
-    return tails ? { ...fit, tails: { ...tails, factors: tailWeights(tails, errors).factors } } : fit;
-  });
+  return refitVariances(fitted.records, herds, tailed, tamed, context).map((fit, trait) =>
+    fit === tailed[trait] ? fit : (tailsOf(fit, trait)?.applied() ?? fit),
+  );
 }

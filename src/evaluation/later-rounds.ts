@@ -3,13 +3,13 @@ import { Leverages, type PredictionErrors } from "../equations/leverages.js";
 import type { ModelSolver, Solution } from "../equations/solve.js";
 import type { HerdSource } from "../screening/findings.js";
 import { retainedShare } from "../series/series.js";
-import { fitTails, type StandardisedErrors } from "../variance/tails/fit-tails.js";
-import { tailWeights } from "../variance/tails/tail-weights.js";
+import type { StandardisedErrors } from "../variance/tails/fit-tails.js";
 import type { FirstRound } from "./first-round.js";
 import { estimateGeneticScales } from "./genetic-scale.js";
 import type { JobContext } from "./herd-processes.js";
 import { refitVariances } from "./refit.js";
 import { relativeVariances, solverInput, weightsOf, type FittedRecords, type TraitFit } from "./trait-fit.js";
+import { fitTraitTails, type TailFit } from "./trait-tails.js";
 
 /** In standard errors of the solutions: far below the errors that are to be squared. */
 export const ROUND_TOLERANCE = 0.01;
@@ -59,11 +59,9 @@ export function fitLaterRounds(
       inRound[trait] ? asResiduals(fitted, herds, trait, fit, predictions[trait]) : undefined,
     );
     fits = refitVariances(fitted.records, herds, fits, residuals, context).map((fit, trait) => {
-      const refitted = inRound[trait] ? { ...fit, unknownMerit: meanUnknownMerit(predictions[trait]) } : fit;
-      if (!inRound[trait] || fit.tails === undefined) return refitted;
-      const errors = standardised(relativeVariances(fitted, refitted), predictions[trait]);
-      const tails = fitTails(errors) ?? fit.tails;
-      return { ...refitted, tails: { ...tails, factors: tailWeights(tails, errors).factors } };
+      if (!inRound[trait]) return fit;
+      const refitted = { ...fit, unknownMerit: meanUnknownMerit(predictions[trait]) };
+      return tailsOf(fitted, refitted, predictions[trait])?.applied() ?? refitted;
     });
     if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback);
   }
@@ -78,6 +76,11 @@ interface Predictions extends PredictionErrors {
 function meanUnknownMerit({ errors, ofRandom }: Predictions): number {
   const known = ofRandom.filter((_, row) => !Number.isNaN(errors[row]));
   return known.reduce((sum, variance) => sum + variance, 0) / known.length || 0;
+}
+
+/** Undefined for a trait whose tails are normal. */
+function tailsOf(fitted: FittedRecords, fit: TraitFit, predictions: Predictions): TailFit | undefined {
+  return fit.tails && fitTraitTails(fitted, fit, (relative) => standardised(relative, predictions));
 }
 
 function standardised(
@@ -110,9 +113,7 @@ function asResiduals(
   const { residual, group } = source.traits[trait];
   const relative = relativeVariances(fitted, fit);
   const unknownMerit = meanUnknownMerit(predictions);
-  const standard = standardised(relative, predictions);
-  const tails = fit.tails && fitTails(standard);
-  const taming = tails && tailWeights(tails, standard).taming;
+  const taming = tailsOf(fitted, fit, predictions)?.taming();
   return residual.map((given, row) => {
     if (Number.isNaN(given)) return NaN;
     const scale = geneticSd?.[row] ?? 1;

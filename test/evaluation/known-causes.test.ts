@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { factorOf } from "../../src/columns/labels.js";
+import { describeMethod } from "../../src/evaluation/describe-method.js";
 import { InputError } from "../../src/messages/input-error.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { herdOf, mean, recordsOf, shuffled, worstRatio } from "../support/herds.js";
@@ -154,4 +155,35 @@ it("warns of a class that has one level", () => {
   expect(weigh(herdsWith(bySex, { count: 1 }), { varianceBy: ["herd"] }).warnings).toEqual([
     expect.stringMatching(/fewer than two levels/),
   ]);
+});
+
+it("says which of the named causes matter", () => {
+  const trait = weigh(herdsWith(bySex), { varianceBy: ["sex", "pen"], variance: "per-herd" });
+  expect(describeMethod(trait)).toBe(
+    "Residual variance depends on sex, and differs between herds (per-herd); pen makes next to no difference.",
+  );
+});
+
+it.each(["smooth", "one-variance"])(
+  "lets a herd in grams move neither the causes nor the tails of the others, under %s",
+  (variance) => {
+    const rows = herdsWith(bySex);
+    const inGrams = rows.map((row) => (row.herd === "H3" ? { ...row, e: [1000 * row.e[0]] } : row));
+    const [right, wrong] = [rows, inGrams].map(
+      (given) => weigh(given, { variance, varianceBy: ["sex"], tails: "heavy" }).weight,
+    );
+    const ofOthers = (weight) => weight.filter((_, row) => rows[row].herd !== "H3");
+    expect(worstRatio(ofOthers(wrong), ofOthers(right))).toBeLessThan(0.05);
+    expect(mean(wrong.filter((_, row) => rows[row].herd === "H3"))).toBeLessThan(0.02);
+  },
+);
+
+it("finds no tails in residuals that are all alone in their groups", () => {
+  const rows = herdsWith(() => 1e-14, { count: 2 }).map((row, i) => ({
+    ...row,
+    group: row.animal,
+    e: [row.e[0] * (i % 9) ** 4],
+  }));
+  const { tails, weight } = weigh(rows, { preset: "auto" });
+  expect([tails, ...new Set(weight)]).toEqual([undefined, 1]);
 });

@@ -7,7 +7,7 @@ export function processModel(family: FamilyName): VarianceModel {
   return {
     label,
     family,
-    pattern: `follows a ${label} process in flagged herds`,
+    pattern: `follows the ${label} fit of each flagged herd`,
     compared: family === "garch",
     describe: ([p, q]) =>
       `Records of a flagged herd are weighted by its ${label}(${family === "arch" ? q : `${p},${q}`}) fit; any other herd has one weight.`,
