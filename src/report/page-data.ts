@@ -10,6 +10,9 @@ export const SERIES_PLOTS_ID = "report-series-plots";
 /** This many days without a birth part one calving season from the next. */
 export const PAUSE_DAYS = 120;
 
+/** Of a class with more levels than this, only so many are drawn, in order of variance. */
+export const MOST_LEVELS_DRAWN = 120;
+
 export type Figure = number | null;
 
 export interface SeriesRow {
@@ -72,6 +75,34 @@ export interface WeightBin {
   readonly from: number;
   readonly to: number;
   readonly count: number;
+  /** Whether it also counts all lower weights. */
+  readonly orLess?: boolean;
+}
+
+/** Residual variance by the levels of a class, or along a covariate. */
+export interface CausePlot {
+  readonly name: string;
+  readonly kind: "class" | "covariate";
+  /** There may be more than are drawn. */
+  readonly levelCount: number;
+  readonly levels: readonly {
+    readonly level: string | number;
+    readonly n: number;
+    readonly ratio: number;
+    readonly standardError: number;
+  }[];
+}
+
+/** The records whose residuals are `from` to `to` standard deviations in size. */
+export interface TailBin {
+  readonly from: number;
+  readonly to?: number;
+  readonly count: number;
+  /** The share of all records that lie beyond `from`, and what it would be for normal errors. */
+  readonly shareBeyond: number;
+  readonly normalShareBeyond: number;
+  /** What their weights were multiplied by. */
+  readonly factor?: { readonly lowest: number; readonly mean: number; readonly highest: number };
 }
 
 export interface RankingPlots {
@@ -84,6 +115,13 @@ export interface RankingPlots {
 
 export interface TraitData {
   readonly name: string;
+  /** Where the weights come from, as a sentence, unless a herd's flag and fit alone decide them. */
+  readonly ungatedWeights?: string;
+  /** Says how the weights differ from the band around a herd's residuals, if they do. */
+  readonly beyondBand?: string;
+  readonly causes: readonly CausePlot[];
+  /** Empty under normal tails. */
+  readonly tails: readonly TailBin[];
   readonly weightBins: readonly WeightBin[];
   readonly comparison: readonly {
     readonly label: string;
@@ -94,8 +132,6 @@ export interface TraitData {
 
 export interface PageData {
   readonly dateKind: DateKind;
-  /** Where the weights come from, as a sentence, under a model that pays no heed to flags. */
-  readonly ungatedWeights?: string;
   /** In natural order. */
   readonly herds: readonly string[];
   readonly traits: readonly TraitData[];

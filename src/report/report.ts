@@ -5,6 +5,7 @@ import type { TextWriter } from "../output/text-writer.js";
 import { hasPackageFile, packageText } from "../output/package-files.js";
 import type { RunResults } from "../output/run-results.js";
 import { varianceModel } from "../variance/models.js";
+import { causePlot, causesSection } from "./causes.js";
 import { rounded, visible } from "./display.js";
 import { embeddedJson, Html, html } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";
@@ -13,6 +14,8 @@ import * as sections from "./sections.js";
 import { seriesPlotLines } from "./series-plots.js";
 import { listSeries, seriesTable, type ListedSeries } from "./series-rows.js";
 import { summarySection } from "./summary.js";
+import { tailBins, tailsSection } from "./tails.js";
+import { weightSources } from "./weight-sources.js";
 import { weightSpread, type WeightSpread } from "./weight-spread.js";
 
 /** The plots of single series get what the rest of the page leaves of this. */
@@ -51,12 +54,13 @@ function pageData(
   spreads: readonly WeightSpread[],
 ): PageData {
   const { records, weighting, settings, rerankings = [] } = results;
-  const model = varianceModel(settings.variance);
   return {
     dateKind: records.date.kind,
-    ungatedWeights: model.family ? undefined : model.describe(settings.order),
     traits: records.traits.map(({ name }, j) => ({
       name: visible(name),
+      ...weightSources(weighting.traits[j], settings),
+      causes: weighting.traits[j].effects.map(causePlot),
+      tails: tailBins(weighting.traits[j]),
       weightBins: spreads[j].bins,
       comparison: weighting.traits[j].comparison.map(({ model, gain, standardError }) => ({
         label: varianceModel(model).label,
@@ -89,7 +93,9 @@ function body(results: RunResults, data: PageData, spreads: readonly WeightSprea
   const compared = data.traits.some(({ comparison }) => comparison.length > 0);
   const parts: [id: string, name: string, section: Html | false][] = [
     ["summary", "Summary", summarySection(results)],
-    ["comparison", "Does weighting pay?", compared && sections.comparisonSection()],
+    ["causes", "Known causes", causesSection(results)],
+    ["tails", "Heavy tails", tailsSection(results)],
+    ["comparison", "Predicting variance", compared && sections.comparisonSection(results)],
     ["herds", "Herds", dated && sections.herdsSection(results, data.herds.length)],
     ["tests", "Tests and fits", dated && sections.tableSection(results)],
     ["series", "One herd", dated && sections.seriesSection()],

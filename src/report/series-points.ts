@@ -1,7 +1,7 @@
 import { MISSING, type LabelBytes } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
 import type { PlottedColumns, WeighedTrait } from "../evaluation/weighting.js";
-import { shortened, visible } from "./display.js";
+import { rounded, shortened, visible } from "./display.js";
 import type { SeriesPoints } from "./page-data.js";
 
 const LONGEST_ID = 48;
@@ -29,7 +29,7 @@ export function packPoints(
     unit,
     residuals: rows.map((row) => whole(detrended[row] / unit)),
     sds: oneIfEqual(rows.map((row) => whole(Math.sqrt(variance[row]) / unit || 0))),
-    weights: oneIfEqual(rows.map((row) => whole(1000 * weight[row]))),
+    weights: oneIfEqual(rows.map((row) => thousandths(weight[row]))),
     idStart,
     idEnds: ids.map((id) => id.slice(idStart.length)),
     grossErrors: [...rows.keys()].filter((k) => isGrossError(rows[k])),
@@ -49,6 +49,10 @@ function plainId({ bytes, offsets }: LabelBytes, code: number): string | undefin
 
 /** Rounds to a 32-bit integer where one will do, since those turn into JSON much faster. */
 const whole = (value: number): number => (Math.abs(value) < 1e9 ? Math.round(value) | 0 : Math.round(value));
+
+/** A gross error's weight can be far below a thousandth. */
+const thousandths = (weight: number): number =>
+  weight < 0.1 ? rounded(1000 * weight, 3) : whole(1000 * weight);
 
 const steps = (values: readonly number[]): number[] =>
   values.map((value, k) => value - (k > 0 ? values[k - 1] : 0));

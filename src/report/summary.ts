@@ -1,13 +1,15 @@
 import { basename } from "node:path";
+import { describeMethod } from "../evaluation/describe-method.js";
 import { extentOf } from "../numeric/extent.js";
 import { counted, formatCount } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
 import type { FittedSeries } from "../variance/process-fits.js";
-import { varianceModel } from "../variance/models.js";
-import { weightingVerdict } from "../variance/verdict.js";
+import { BASELINE, varianceModel } from "../variance/models.js";
+import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
 import { dateText, rounded } from "./display.js";
 import { html, type Html } from "./html.js";
 import { rankingSentence } from "./rankings.js";
+import { followsHerdsAlone } from "./weight-sources.js";
 
 export function summarySection(results: RunResults): Html {
   const { records, weighting, rerankings, settings, warnings, notices } = results;
@@ -18,7 +20,8 @@ export function summarySection(results: RunResults): Html {
       <dt>${name}</dt>
       <dd>
         <p>${flaggedSentence(series, settings.level)}</p>
-        <p>${withOptions(weightingVerdict(weighting.traits[trait].comparison))}</p>
+        <p><i>Held-out records:</i> ${withOptions(weightingVerdict(weighting.traits[trait].comparison))}</p>
+        <p><i>The weights assume:</i> ${describeMethod(weighting.traits[trait])}</p>
         ${reranking !== undefined && html`<p>${rankingSentence(reranking)}</p>`}
       </dd>
     </div>`;
@@ -29,8 +32,9 @@ export function summarySection(results: RunResults): Html {
   return html`<section id="summary">
     <h2>Summary</h2>
     <p class="lead">${whatWasRead(results)}</p>
-    <p>${whatWasDone(results)}</p>
+    <p>${withOptions(whatWasDone(results))}</p>
     <dl class="findings">${findings}</dl>
+    <p>${withOptions(verdictCaveat(settings))}</p>
     ${
       warnings.length === 0
         ? html`<p>There were no warnings.</p>`
@@ -48,7 +52,9 @@ export function summarySection(results: RunResults): Html {
 /** Sets the command's options apart from the prose, and keeps a line from breaking inside one. */
 function withOptions(text: string): (Html | string)[] {
   return text
-    .split(/(?<=^|[\s(])(--variance [a-z-]+|--scale (?:population|herd)|--[a-z][a-z-]*)/)
+    .split(
+      /(?<=^|[\s(])(--variance [a-z-]+|--scale (?:population|herd)|--preset auto|--tails heavy|--[a-z][a-z-]*|herdvar validate)/,
+    )
     .map((part, k) => (k % 2 === 1 ? html`<code class="option">${part}</code>` : part));
 }
 
@@ -63,22 +69,29 @@ function whatWasRead({ records, settings }: RunResults): string {
   return `herdvar read ${counted(records.count, "record")} of ${traits} in ${herds}, ${dated}, from ${basename(settings.records)}.`;
 }
 
-function whatWasDone({ settings, residualsFrom, r0Estimated }: RunResults): string {
+function whatWasDone({ settings, weighting, residualsFrom, r0Estimated }: RunResults): string {
   const residuals = {
     records: "The residuals came with the records.",
     "residual-file": `The residuals came from ${basename(settings.residualFile ?? "")}.`,
     solved: "The residuals came from solving the animal model without weights.",
   }[residualsFrom];
-  const test = settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "the robust test";
+  const test =
+    settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "a test that is robust to heavy tails";
   return [
     residuals,
     `A herd is flagged when ${test} finds, at the ${rounded(100 * settings.level, 6)}% level, that its residual variance changes over time.`,
-    varianceModel(settings.variance).describe(settings.order),
+    settings.automatic.length > 0
+      ? "--preset auto chose from the data what each trait's weights allow for."
+      : weighting.traits.every(followsHerdsAlone) &&
+        varianceModel(settings.variance).describe(settings.order),
     settings.scale === "herd"
       ? "Weights are scaled within each herd, so they ignore differences between herds."
-      : "Weights also allow for herds that are more or less variable than the rest.",
-    r0Estimated ? "R0 was estimated from the residuals." : "",
-  ].join(" ");
+      : weighting.traits.every(({ choice }) => choice.variance !== BASELINE) &&
+        "A herd that is more variable than the rest gets lower weights.",
+    r0Estimated && "No residual covariance matrix (R0) was given, so it was estimated from the residuals.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function flaggedSentence(series: readonly FittedSeries[], level: number): Html {
@@ -99,7 +112,8 @@ function flaggedSentence(series: readonly FittedSeries[], level: number): Html {
   const expected = tested * level;
   const byChance = expected < 10 ? String(rounded(expected, 2)) : formatCount(Math.round(expected));
   const headline = `${formatCount(flagged)} of ${counted(tested, "herd")} tested ${flagged === 1 ? "is" : "are"} flagged;`;
-  const standOut = `${discoveries === 0 ? "none" : formatCount(discoveries)} ${discoveries > 1 ? "stand" : "stands"} out`;
-  const allowing = flagged > 0 && tested > 1 && ` Allowing for the number tested, ${standOut}.`;
+  const standOut = `${discoveries === 0 ? "none" : formatCount(discoveries)} ${discoveries > 1 ? "remain" : "remains"} significant`;
+  const allowing =
+    flagged > 0 && tested > 1 && ` After adjusting for the number of herds tested, ${standOut}.`;
   return html`<strong>${headline}</strong> chance alone would flag about ${byChance}.${allowing}${exceptions}`;
 }

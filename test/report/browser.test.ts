@@ -6,7 +6,7 @@ import { csvRow } from "../../src/output/csv.js";
 import { executablePath } from "../support/browser.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
-import { awkwardHerds, isoDate, reportOf } from "./support.js";
+import { awkwardHerds, causesAndTails, isoDate, reportOf } from "./support.js";
 
 describe.skipIf(executablePath === undefined)("the report in Chromium (skipped without one on PATH)", () => {
   let browser: Browser;
@@ -151,6 +151,23 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
       "Herd even, e",
     ]);
     expect(views.filter(({ markup }) => markup !== "")).toEqual([]);
+    expect(complaints).toEqual([]);
+  });
+
+  it("draws known causes, tails and weights far below 0.1, and shows their names as text", async () => {
+    const { page, complaints } = await open(...causesAndTails());
+    expect((await page.locator("#causes figcaption").allTextContents()).sort()).toEqual(
+      ["<i>sex</i>", "age", "month", "pen"].map((name) => `heavy by ${name}`),
+    );
+    expect(await page.locator("#causes svg").first().textContent()).toContain("<b>M</b>");
+    expect(await page.locator("#tails svg").count()).toBe(2);
+    await page.locator("#chosen-herd").selectOption("0");
+    await page.locator("#chosen-trait").selectOption("0");
+    expect(await page.locator("#series-plots").textContent()).toContain(
+      "any below 0.01 are drawn at the lower edge",
+    );
+    expect(await page.locator("#series-plots figure").nth(1).locator("circle").count()).toBe(800);
+    expect(await page.locator("main").innerHTML()).not.toMatch(/NaN|undefined|Infinity|<b>/);
     expect(complaints).toEqual([]);
   });
 

@@ -63,7 +63,7 @@ it("finds the order statistics that sorting does, the extremes among them", () =
 });
 
 it("finds the percentiles of weights that sorting does, and puts every weight in a bar", () => {
-  const weight = fc.oneof(between(0.1, 10), fc.constantFrom(0.1, 1, 10, NaN));
+  const weight = fc.oneof(between(0.1, 40), fc.constantFrom(1e-7, 0.004, 0.1, 1, 10, NaN));
   fc.assert(
     fc.property(fc.array(weight, { size: "large" }), (some) => {
       const sorted = [1, ...some].filter((w) => w > 0).sort((a, b) => a - b);

@@ -9,7 +9,7 @@ import { writeReport } from "../../src/report/report.js";
 import { resolveSettings } from "../../src/configuration/resolve.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
-import { awkwardHerds, isoDate, readReport, recordsFile, reportOf } from "./support.js";
+import { awkwardHerds, causesAndTails, isoDate, readReport, recordsFile, reportOf } from "./support.js";
 
 // Expected values come from the run's own tables, which other tests hold to outside answers.
 
@@ -67,6 +67,45 @@ it("agrees with fits.csv, weights.csv and solutions.csv on the sample", async ()
       .update(readFileSync(projectFile("pedigree-samples/beef/records.csv")))
       .digest("hex"),
   );
+});
+
+it("agrees with variance-effects.csv and weights.csv, and speaks of each trait's own method", async () => {
+  const { out, data, plots, text } = await reportOf(...causesAndTails());
+  const [heavy, plain] = data.traits;
+  const effects = readCsv(out("variance-effects.csv"));
+  for (const { name, levels, levelCount } of heavy.causes) {
+    const rows = effects.filter(({ effect }) => effect === name);
+    const ratios = rows.map(({ ratio }) => Number(ratio));
+    expect([levelCount, levels.length]).toEqual([rows.length, Math.min(120, rows.length)]);
+    const drawn = levels.map(({ ratio }) => ratio);
+    for (const extreme of [Math.min, Math.max]) expect(extreme(...drawn)).toBeCloseTo(extreme(...ratios), 3);
+    expect(levels[0].standardError).toBeCloseTo(
+      Number(
+        rows.find(({ level }) => Number(level).toFixed(3) === Number(levels[0].level).toFixed(3))!.ratio_se,
+      ),
+      3,
+    );
+  }
+  expect(heavy.causes.map(({ levelCount }) => levelCount)).toContain(199);
+
+  const lowest = Math.min(...readCsv(out("weights.csv")).map((row) => Number(row.heavy_weight)));
+  expect(lowest).toBeLessThan(1e-4);
+  const points = plots.flatMap(unpackPoints);
+  expect(Math.min(...points.map(({ weight }) => weight)) / lowest).toBeCloseTo(1, 2);
+  expect(text.replaceAll(" ", "")).toContain(`heavy|1,600|${lowest.toExponential(1)}|`);
+  expect(heavy.tails.reduce((sum, { count }) => sum + count, 0)).toBe(1600);
+  expect(heavy.tails.at(-1)).toMatchObject({ from: 10, count: 1, shareBeyond: 1 / 1600 });
+  // 2 * pnorm(-2) in R.
+  expect(heavy.tails.find(({ from }) => from === 2)!.normalShareBeyond).toBe(0.0455);
+
+  expect(heavy.beyondBand).toMatch(/cleared of known causes.*also allow for <i>sex<\/i>.*far out/);
+  expect(plain).toMatchObject({
+    causes: [],
+    tails: [],
+    ungatedWeights: "All herds and dates have one variance.",
+  });
+  expect(text).toContain("The weights assume: One residual variance serves all records");
+  expect(text).not.toMatch(/weighted by its GARCH|weighting pay/);
 });
 
 it("is the same whatever the threads, and its settings repeat the run", async () => {

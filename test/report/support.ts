@@ -56,3 +56,32 @@ export function awkwardHerds(date: (day: number) => string | number) {
 }
 
 export const isoDate = (day: number) => new Date(Date.UTC(2010, 0, 1 + day)).toISOString().slice(0, 10);
+
+/** The arguments of a run in which one trait has four causes of variance and a gross error, and another has nothing. */
+export function causesAndTails() {
+  const random = seededRandom(3);
+  const rows = Array.from({ length: 1600 }, (_, i) => {
+    const sd = (i % 2 ? 2 : 1) * (i < 800 ? 1 : 2);
+    const causes = [i % 2 ? "<b>M</b>" : "F", i % 31, i % 199, 100 + (i % 97)];
+    return [
+      i + 1,
+      i < 800 ? "A" : "B",
+      isoDate(i),
+      ...causes,
+      i === 70 ? 900 : sd * random.normal(),
+      random.normal(),
+    ];
+  });
+  const records = recordsFile([
+    ["animal", "herd", "birth_date", "<i>sex</i>", "month", "pen", "age", "e1", "e2"],
+    ...rows,
+  ]);
+  const traits = {
+    heavy: { residual: "e1", varianceBy: ["<i>sex</i>", "month", "pen"], varianceCovariates: ["age"] },
+    plain: { residual: "e2" },
+  };
+  return [
+    "--config",
+    scratch({ "herdvar.json": JSON.stringify({ records, traits, preset: "auto" }) })("herdvar.json"),
+  ];
+}

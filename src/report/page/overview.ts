@@ -11,7 +11,7 @@ const HERDS_PER_STRIP = 15;
 const MOST_NAMED = 8;
 
 const GRADES = {
-  discovery: { mark: "◆", meaning: "flagged, and stands out allowing for the number tested (q)" },
+  discovery: { mark: "◆", meaning: "flagged, even after adjusting for the number of herds tested" },
   flagged: { mark: "●", meaning: "flagged" },
   even: { mark: "", meaning: "not flagged" },
   untested: { mark: "–", meaning: "not tested" },

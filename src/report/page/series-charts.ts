@@ -18,6 +18,7 @@ import type { TimeAxis } from "./time-axis.js";
 
 /** A gross error further out than this many times the rest is drawn at the edge, so as not to flatten them. */
 const FURTHEST = 1.6;
+const LOWEST_WEIGHT_DRAWN = 0.01;
 
 export function residualChart(points: readonly Point[], { x, z, scale, describe }: TimeAxis): HTMLElement {
   const ordinary = points.filter(({ grossError }) => !grossError);
@@ -37,7 +38,7 @@ export function residualChart(points: readonly Point[], { x, z, scale, describe 
       strokeWidth: points.length > 1500 ? 0.5 : 1,
     });
   return chart(
-    "Residuals, with the band of ±2 SD that sets their weights",
+    "Residuals, with a band of ±2 fitted standard deviations (SD)",
     "each record's residual over time",
     {
       width: FULL_WIDTH,
@@ -72,16 +73,27 @@ export function residualChart(points: readonly Point[], { x, z, scale, describe 
   );
 }
 
-export function weightChart(points: readonly Point[], { x, z, scale, describe }: TimeAxis): HTMLElement {
+/** `scattered` weights differ from one record to the next, where a line would only be a scribble. */
+export function weightChart(
+  points: readonly Point[],
+  { x, z, scale, describe }: TimeAxis,
+  scattered: boolean,
+): HTMLElement {
   const [low, high] = extent(points.map(({ weight }) => weight));
-  const domain: [number, number] = [Math.min(low / 1.1, 0.68), Math.max(high * 1.1, 1.55)];
-  return chart("Weights", "each record's weight over time", {
+  const domain: [number, number] = [
+    Math.max(LOWEST_WEIGHT_DRAWN, Math.min(low / 1.1, 0.68)),
+    Math.max(high * 1.1, 1.55),
+  ];
+  const edge =
+    low < LOWEST_WEIGHT_DRAWN ? ` (any below ${LOWEST_WEIGHT_DRAWN} are drawn at the lower edge)` : "";
+  return chart(`Weights${edge}`, "each record's weight over time", {
     width: FULL_WIDTH,
     height: 170,
     x: scale,
     y: {
       type: "log",
       label: "Weight",
+      clamp: true,
       domain,
       ticks: logTicks(...domain, 5),
       tickFormat: plainTick,
@@ -89,9 +101,13 @@ export function weightChart(points: readonly Point[], { x, z, scale, describe }:
     },
     marks: [
       ruleY([1], { stroke: GREY }),
-      line(points, { x, z, y: "weight", stroke: BLUE, strokeWidth: points.length > 1500 ? 0.7 : 1.3 }),
+      scattered
+        ? null
+        : line(points, { x, z, y: "weight", stroke: BLUE, strokeWidth: points.length > 1500 ? 0.7 : 1.3 }),
       // A line alone shows nothing of records born on one day with one weight.
-      points.length <= 300 ? dot(points, { x, y: "weight", r: 1.5, fill: BLUE }) : null,
+      scattered || points.length <= 300
+        ? dot(points, { x, y: "weight", r: points.length > 1500 ? 1.1 : 1.5, fill: BLUE })
+        : null,
       tip(points, pointerX({ x, y: "weight", title: describe })),
     ],
   });
@@ -126,8 +142,8 @@ export function autocorrelationCharts({ before, after, used }: SeriesChecks): HT
   };
   if (before.length === 0) return [];
   return after.length === 0
-    ? [draw("Clustering", before)]
-    : [draw("Clustering before the fit", before), draw("Clustering after the fit", after)];
+    ? [draw("Runs of large residuals", before)]
+    : [draw("Runs of large residuals", before), draw("The same, after dividing by the SD", after)];
 }
 
 export function quantileChart({ normal, observed }: SeriesChecks): HTMLElement {

@@ -132,7 +132,7 @@ export class SeriesTable {
     const last = first + shown.length;
     byId("row-count").textContent =
       rows.length === 0
-        ? "No series matches."
+        ? "No row matches."
         : `Rows ${formatCount(first + 1)} to ${formatCount(last)} of ${formatCount(rows.length)}`;
     // Not `disabled`, which would drop the keyboard's focus on reaching an end.
     byId("previous-rows").ariaDisabled = String(first === 0);

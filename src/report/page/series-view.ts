@@ -1,6 +1,12 @@
 import { counted, formatCount } from "../../messages/phrases.js";
 import { dateText, figure, percent, probability } from "../display.js";
-import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
+import {
+  SERIES_PLOTS_ID,
+  type PageData,
+  type SeriesPlots,
+  type SeriesRow,
+  type TraitData,
+} from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
 import { unpackPoints, type Point } from "./points.js";
 import { autocorrelationCharts, quantileChart, residualChart, weightChart } from "./series-charts.js";
@@ -44,7 +50,7 @@ export class SeriesView {
     );
     const row = data.series[rank];
     byId("series-title").textContent = `Herd ${data.herds[row.herd]}, ${data.traits[row.trait].name}`;
-    byId("series-finding").textContent = finding(row, data);
+    byId("series-finding").textContent = finding(row, data.traits[row.trait]);
     byId("series-plots").replaceChildren(...this.plots(row, this.lines[rank]));
   }
 
@@ -54,7 +60,7 @@ export class SeriesView {
       const plotted = formatCount(this.lines.length);
       return [
         note(
-          `To keep this file small, only the ${plotted} series with the strongest evidence have plots. Run herdvar on this herd's records to see it.`,
+          `To keep this file small, there are plots only for the ${plotted} pairs of herd and trait with the smallest p-values. Run herdvar on this herd's records to see it.`,
         ),
       ];
     }
@@ -62,10 +68,15 @@ export class SeriesView {
     const points = unpackPoints(plots);
     const layout = this.axis.value === "order" ? "order" : plots.seasonal ? "seasons" : "date";
     const axis = timeAxis(points, this.data.dateKind, layout);
-    const shown = [residualChart(points, axis), note(coverage(row, plots)), weightChart(points, axis)];
+    const { beyondBand, causes, tails } = this.data.traits[row.trait];
+    const shown = [
+      residualChart(points, axis),
+      note(`${beyondBand ?? "The wider the band, the lower the weight."} ${coverage(row, plots)}`),
+      weightChart(points, axis, causes.length + tails.length > 0),
+    ];
     if (plots.before.length === 0 || row.status === "no-variation") return shown;
     const reading =
-      "Bars beyond the dashed 95% limits mean that large residuals come in runs; a good fit removes them. " +
+      "Bars beyond the dashed 95% limits mean that large residuals come in runs; they should shrink once each residual is divided by its fitted SD. " +
       "Points that bend away from the Q-Q line mean that the tails are not normal.";
     return [
       ...shown,
@@ -88,11 +99,11 @@ export class SeriesView {
           ` ${dateText(day, this.data.dateKind)}: ${figure(residual)}`,
         ),
       );
-    return element("p", { class: "key" }, element("span", {}, "Largest residuals drawn"), ...listed);
+    return element("p", { class: "key" }, element("span", {}, "Largest residuals in the plot:"), ...listed);
   }
 }
 
-function finding(row: SeriesRow, { ungatedWeights }: PageData): string {
+function finding(row: SeriesRow, { ungatedWeights }: TraitData): string {
   const records = counted(row.n, "record");
   if (row.n === 0) return "This herd has no record with a date and a residual for this trait.";
   if (row.status === "too-few-records") return `${records}: too few to test or fit.`;
@@ -119,13 +130,13 @@ function coverage(
     const some =
       grossErrors.length < grossErrorCount ? `the largest ${formatCount(grossErrors.length)} of ` : "";
     sentences.push(
-      `× marks ${some}${counted(grossErrorCount, "gross error")}, left out of the fit and drawn at the edge if off the scale.`,
+      `× marks ${some}${counted(grossErrorCount, "gross error")}, which the tests and fits leave out. Any that is off the scale is drawn at the edge.`,
     );
   }
   if (residuals.length < n) {
     sentences.push(
       `Only ${formatCount(residuals.length)} of the ${formatCount(n)} records are drawn: the extremes of each stretch and an even sample of the rest. ` +
-        "So more seem to lie outside than do. All figures and checks come from the whole series.",
+        "More therefore seem to lie outside the band than really do. The percentage and the checks below use all the records.",
     );
   }
   return sentences.join(" ");

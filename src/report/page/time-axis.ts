@@ -34,10 +34,10 @@ export function timeAxis(
       scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(8, high - low)) },
     };
   };
-  if (layout === "order") return numbered("Record, in order of birth", ({ place }) => place);
-  if (kind === "year") return numbered("Year of birth", ({ day }) => Number(formatDate(day, kind)), String);
+  if (layout === "order") return numbered("Record, in order of date", ({ place }) => place);
+  if (kind === "year") return numbered("Year", ({ day }) => Number(formatDate(day, kind)), String);
   if (layout === "seasons") return { ...seasonsAxis(points, kind), describe };
-  if (kind === "day-number") return numbered("Day of birth", ({ day }) => day);
+  if (kind === "day-number") return numbered("Day", ({ day }) => day);
 
   const [first, last] = [points[0].day, points.at(-1)!.day];
   // Left to itself, a short axis would be marked in hours.
@@ -45,7 +45,7 @@ export function timeAxis(
   return {
     x: ({ day }) => new Date(day * MS_PER_DAY),
     describe,
-    scale: { type: "utc", label: "Birth date", inset: 8, ...days },
+    scale: { type: "utc", label: "Date", inset: 8, ...days },
   };
 }
 
@@ -85,7 +85,7 @@ function seasonsAxis(points: readonly Point[], kind: DateKind): Omit<TimeAxis, "
     x: ({ day }) => day + seasons[seasonOf.get(day)!].shift,
     z: ({ day }) => seasonOf.get(day)!,
     scale: {
-      label: `${kind === "calendar" ? "Birth date" : "Day of birth"} (pauses between calving seasons are cut out)`,
+      label: `${kind === "calendar" ? "Date" : "Day"} (long pauses between seasons are cut out)`,
       inset: 8,
       ticks: [...names.keys()],
       tickFormat: (tick: number) => names.get(tick),

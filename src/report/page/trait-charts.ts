@@ -2,7 +2,18 @@ import { dot, link, pointer, rectY, ruleX, ruleY, line, tickX, tip } from "@obse
 import { counted } from "../../messages/phrases.js";
 import { figure, shortened } from "../display.js";
 import type { RankingPlots, TraitData, WeightBin } from "../page-data.js";
-import { BLUE, chart, extent, GREY, HALF_WIDTH, INK, plainTick, THIRD_WIDTH, VERMILION } from "./chart.js";
+import {
+  BLUE,
+  chart,
+  extent,
+  GREY,
+  HALF_WIDTH,
+  INK,
+  logTicks,
+  plainTick,
+  THIRD_WIDTH,
+  VERMILION,
+} from "./chart.js";
 import { note } from "./dom.js";
 
 type Score = TraitData["comparison"][number];
@@ -16,7 +27,7 @@ export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
     height: 150,
     marginTop: 4,
     marginLeft: 88,
-    x: { label: "Gain per record", grid: true, ticks: 3, inset: 8, tickFormat: plainTick },
+    x: { label: "Log-likelihood gained per record", grid: true, ticks: 3, inset: 8, tickFormat: plainTick },
     y: { label: null, domain: comparison.map(y), tickSize: 0 },
     marks: [
       ruleX([0], { stroke: GREY }),
@@ -27,14 +38,19 @@ export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
 }
 
 export function weightHistogram({ name, weightBins }: TraitData): HTMLElement {
-  const title = ({ from, to, count }: WeightBin): string =>
-    `${figure(from)} to ${figure(to)}: ${counted(count, "record")}`;
+  const title = ({ from, to, count, orLess }: WeightBin): string =>
+    `${orLess ? "up" : figure(from)} to ${figure(to)}: ${counted(count, "record")}`;
   const most = extent(weightBins.map(({ count }) => count))[1];
   return chart(name, "histogram of weights", {
     width: THIRD_WIDTH,
     height: 200,
     marginLeft: 58,
-    x: { type: "log", label: "Weight", ticks: [0.1, 0.2, 0.5, 1, 2, 5, 10], tickFormat: plainTick },
+    x: {
+      type: "log",
+      label: "Weight",
+      ticks: logTicks(weightBins[0].from, weightBins.at(-1)!.to, 8),
+      tickFormat: plainTick,
+    },
     y: { label: "Records", domain: [0, Math.max(4, most)], grid: true, ticks: 4, tickFormat: plainTick },
     marks: [
       rectY(weightBins, { x1: "from", x2: "to", y: "count", fill: BLUE, insetLeft: 0.5, title }),

@@ -1,0 +1,44 @@
+import type { LevelEffect, VarianceEffect } from "../evaluation/weighting.js";
+import type { RunResults } from "../output/run-results.js";
+import { rounded, shortened, visible } from "./display.js";
+import { html, type Html } from "./html.js";
+import { MOST_LEVELS_DRAWN, type CausePlot } from "./page-data.js";
+
+const LONGEST_LABEL = 48;
+
+/** A class with too many levels to draw is put in order of variance, and thinned evenly between its two extremes. */
+export function causePlot({ name, kind, levels }: VarianceEffect): CausePlot {
+  let drawn: readonly LevelEffect[] = levels;
+  if (kind === "class" && levels.length > MOST_LEVELS_DRAWN) {
+    const sorted = levels.toSorted((a, b) => a.ratio - b.ratio);
+    const length = MOST_LEVELS_DRAWN;
+    drawn = Array.from({ length }, (_, k) => sorted[Math.round((k * (sorted.length - 1)) / (length - 1))]);
+  }
+  return {
+    name: visible(name),
+    kind,
+    levelCount: levels.length,
+    levels: drawn.map(({ level, n, ratio, ratioSe }) => ({
+      level: typeof level === "number" ? rounded(level, 9) : shortened(visible(level), LONGEST_LABEL),
+      n,
+      ratio: rounded(ratio, 4),
+      standardError: rounded(ratioSe, 3),
+    })),
+  };
+}
+
+export function causesSection({ weighting }: RunResults): Html | false {
+  return (
+    weighting.traits.some(({ effects }) => effects.length > 0) &&
+    html`<section id="causes">
+      <h2>Variance by known causes</h2>
+      <p class="explains">
+        Each plot shows how a trait's residual variance depends on one column of the records, allowing for the
+        other columns and for the herd. A ratio of 2 is twice the trait's mean variance, and halves a record's
+        weight. Lines and bands reach two standard errors each way. Estimates from few records are shrunk
+        towards the rest. variance-effects.csv lists every level.
+      </p>
+      <div class="thirds" id="cause-plots"></div>
+    </section>`
+  );
+}
