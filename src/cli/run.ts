@@ -41,10 +41,12 @@ export function define(command: Command, terminal: Terminal): void {
   command.action(async (records: string | undefined, options: { report: boolean }) => {
     const { resolveSettings } = await import("../configuration/resolve.js");
     // Without --no-report, the configuration decides.
-    const { settings, source } = await resolveSettings(records, {
+    const { settings: given, source } = await resolveSettings(records, {
       ...options,
       report: options.report ? undefined : false,
     });
+    // Reliabilities belong to solutions.
+    const settings = { ...given, solve: given.solve || given.reliabilities };
     const out = requireOut(settings.out);
     const { run } = await import("../pipeline/run.js");
     const shown = terminalFeedback(terminal, settings.quiet);

@@ -3,6 +3,7 @@ import { reliabilities, type ReliabilityPair } from "../equations/reliabilities.
 import { ModelSolver, type Solution } from "../equations/solve.js";
 import type { Feedback } from "../messages/feedback.js";
 import type { AnimalModel } from "../model/model.js";
+import type { HerdSource } from "../screening/findings.js";
 import { herdSource, screenHerds } from "../screening/screen-herds.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import type { Method } from "../settings/settings.js";
@@ -86,19 +87,22 @@ function bothReliabilities(
   return { unweighted, weighted };
 }
 
-/** The tests alone, on residuals cleared of the same known causes as in `evaluate`. By herd, then by trait. */
-export function screenEvaluation(
-  { records, method, traits = [] }: Pick<EvaluationJob, "records" | "method" | "traits">,
-  context: JobContext,
-): ScreenedSeries[] {
-  const testsOnly: Method = {
-    ...method,
-    tails: "normal",
-    geneticScale: 0,
-    rounds: 1,
-    automatic: method.automatic.filter((key) => key === "causes"),
-  };
+type ScreeningJob = Pick<EvaluationJob, "records" | "method" | "traits">;
+
+/** The tests alone. By herd in natural order, then by trait. */
+export function screenEvaluation(job: ScreeningJob, context: JobContext): ScreenedSeries[] {
+  return screenHerds(job.records, testedHerds(job, context), context.workers, context.feedback);
+}
+
+/** The herds as `evaluate` tests and fits them: with their residuals cleared of known causes of variance. */
+export function testedHerds({ records, method, traits = [] }: ScreeningJob, context: JobContext): HerdSource {
+  const automatic = method.automatic.filter((key) => key === "causes");
+  const plans = planTraits(
+    records,
+    { ...method, tails: "normal", geneticScale: 0, rounds: 1, automatic },
+    traits,
+    false,
+  );
   const herds = herdSource(records, method);
-  const { effects } = findKnownCauses(records, herds, planTraits(records, testsOnly, traits, false), context);
-  return screenHerds(records, clearedOfCauses(herds, effects), context.workers, context.feedback);
+  return clearedOfCauses(herds, findKnownCauses(records, herds, plans, context).effects);
 }

@@ -1,3 +1,5 @@
+import { INLINE } from "../columns/workers.js";
+import { testedHerds } from "../evaluation/evaluate.js";
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
@@ -81,7 +83,11 @@ export async function fitHerd(
 
   const source = `${settings.records}, herd ${quoted(herds[herd])}, trait ${quoted(traits[trait])}`;
   const fit = placed(source, () => {
-    const series = herdSeries(records, settings, herd, trait);
+    const series = herdSeries(
+      testedHerds({ records, method: settings, traits: settings.traits }, { workers: INLINE, feedback }),
+      herd,
+      trait,
+    );
     checkVaries(series, records, herd, trait);
     return fitInContext(series, options, { feedback, asRun: true });
   });

@@ -37,7 +37,7 @@ export async function run(
     // Marks end the stages that the benchmark reports.
     performance.mark("read");
 
-    const { solve, maxIterations } = settings;
+    const { solve, reliabilities, maxIterations } = settings;
     const evaluation = evaluate(
       {
         records,
@@ -46,6 +46,7 @@ export async function run(
         model,
         unweighted: loaded.solution,
         solve,
+        reliabilities,
         maxIterations,
       },
       { workers: threads, feedback, plotted: settings.report },
@@ -75,7 +76,12 @@ export async function run(
       r0,
       r0Estimated: givenR0 === undefined,
       weighting,
-      rerankings: model && unweighted && weighted && compareRankings(model, records, unweighted, weighted),
+      rerankings:
+        model &&
+        unweighted &&
+        weighted &&
+        compareRankings(model, records, unweighted, weighted, evaluation.reliabilities),
+      reliabilities: evaluation.reliabilities,
       warnings: feedback.warnings,
       notices: feedback.notices,
     };

@@ -70,6 +70,54 @@ it("takes a cause for one trait, screens as it runs, and names --tails heavy und
   const sorted = (rows) => rows.map(({ p }) => Number(Number(p).toPrecision(9))).sort();
   expect(sorted(screened)).toEqual(sorted(readCsv(path("out/fits.csv"))));
 
+  const one = await herdvar(
+    "fit",
+    "--config",
+    path("own.yaml"),
+    "--for-herd",
+    "A",
+    "--trait",
+    "bw",
+    "--format",
+    "json",
+  );
+  expect(JSON.parse(one.stdout).loglik).toBeCloseTo(Number(readCsv(path("out/fits.csv"))[0].loglik), 6);
+
   const unknown = await run("out", "--config", path("own.yaml"), "--variance-by", "sexx");
   expect([unknown.status, unknown.stderr]).toEqual([2, expect.stringMatching(/records.csv.*sexx.*sex/s)]);
+});
+
+it("gives the reliabilities that solve gives, with and without the weights", async () => {
+  const path = scratch();
+  await herdvar(
+    "simulate",
+    ..."--herds 3 --records 900 --traits ww --process drift".split(" "),
+    "--out",
+    path(),
+  );
+  const config = ["--config", path("herdvar.yaml"), "--reliabilities"];
+  const { stdout } = await herdvar(
+    "run",
+    ...config,
+    "--genetic-scale",
+    "0.5",
+    "--variance",
+    "smooth",
+    "--out",
+    path("run"),
+  );
+  await herdvar("solve", ...config, "--out", path("without"));
+  await herdvar("solve", ...config, "--weights", path("run/adjusted.csv"), "--out", path("with"));
+  const column = (folder, name) =>
+    readCsv(path(`${folder}/solutions.csv`))
+      .map((row) => row[name])
+      .filter(Boolean)
+      .map(Number);
+  expect(column("run", "reliability").length).toBeGreaterThan(1800);
+  expect(column("run", "unweighted_reliability")).toEqual(column("without", "reliability"));
+  expect(column("run", "reliability")).toEqual(
+    column("with", "reliability").map((value) => expect.closeTo(value, 3)),
+  );
+  expect(column("run", "reliability")).not.toEqual(column("without", "reliability"));
+  expect(stdout).toMatch(/changed most:.*reliability.*are exact/s);
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/messages/feedback.js";
+import { herdSource } from "../../src/screening/screen-herds.js";
 import { herdSeries } from "../../src/series/herd-series.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { INLINE } from "../../src/columns/workers.js";
@@ -14,7 +15,7 @@ describe("weights", () => {
     ...herdOf("C", sizes[2], 3, { sd: 2 }),
   ];
   const squares = sizes.map((_, herd) =>
-    [...herdSeries(recordsOf(rows), PAPER_METHOD, herd, 0)].map((e) => e * e),
+    [...herdSeries(herdSource(recordsOf(rows), PAPER_METHOD), herd, 0)].map((e) => e * e),
   );
 
   function garchPath({ omega, alpha1, beta1 }: Record<string, number>) {
