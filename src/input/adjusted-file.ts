@@ -3,8 +3,10 @@ import { InputError } from "../messages/input-error.js";
 import { counted, quoted } from "../messages/phrases.js";
 import type { TraitSettings } from "../settings/settings.js";
 import { adjustTrait, deviationsFromFixedEffects, type AdjustedTrait } from "../weights/adjusted.js";
-import { isAdjustedPhenotype } from "./adjusted-columns.js";
+import { hasScaleColumn, isAdjustedPhenotype, scaleName } from "./adjusted-columns.js";
 import type { RecordsFile } from "./records.js";
+import type { Table } from "./table.js";
+import { nameKey } from "./usual-names.js";
 
 /** adjusted.csv has nine digits. This leaves room for a copy that was saved with fewer. */
 const ROUNDING = 1e-6;
@@ -15,6 +17,28 @@ const FIT_TOLERANCE = 0.002;
 interface Place {
   readonly path: string;
   readonly line: Uint32Array;
+}
+
+/**
+ * Tells adjusted.csv from weights.csv and from the records with weights appended. `hasOtherPhenotypes` also holds for
+ * a table that has phenotypes but is no copy of the records, as adjusted.csv is once its scales are deleted.
+ */
+export function kindOfWeightsFile(
+  table: Table,
+  records: Table,
+  traits: readonly TraitSettings[],
+): { isAdjusted: boolean; hasOtherPhenotypes: boolean } {
+  const has = (file: Table, name: string): boolean =>
+    file.header?.some((other) => nameKey(other) === nameKey(name)) ?? false;
+  const isAdjusted = traits.some(
+    ({ name }) =>
+      hasScaleColumn(table, name) || (has(table, scaleName(name)) && !has(records, scaleName(name))),
+  );
+  const isCopy = table.columnCount >= records.columnCount + traits.length;
+  const hasPhenotypes = traits.every(
+    ({ name, phenotype = name }) => has(table, name) && (phenotype === name || !has(records, name)),
+  );
+  return { isAdjusted, hasOtherPhenotypes: isAdjusted || (hasPhenotypes && !isCopy) };
 }
 
 /**
@@ -30,7 +54,7 @@ export function checkAdjustedTrait(
 ): void {
   const { name, phenotype = new Float64Array() } = records.traits[trait];
   // The user has put the adjusted phenotypes into the records.
-  if (sameValues(phenotype, adjusted.phenotype)) return;
+  if (sameValues(phenotype, adjusted.phenotype) && sameValues(adjusted.phenotype, phenotype)) return;
   const { expected, sd } = adjustAgain(records, trait, effects, adjusted);
   let [count, worst, largest] = [0, 0, 0];
   expected.forEach((value, row) => {
@@ -74,11 +98,9 @@ function adjustAgain(
   };
 }
 
-/** To the digits that are written, with gaps in the same rows. */
-export function sameValues(a: Float64Array, b: Float64Array): boolean {
-  return a.every((value, row) =>
-    Number.isNaN(value) ? Number.isNaN(b[row]) : Math.abs(value - b[row]) <= ROUNDING * Math.abs(value),
-  );
+/** Whether `others` has each of these phenotypes, to the digits that are written. */
+export function sameValues(phenotypes: Float64Array, others: Float64Array): boolean {
+  return phenotypes.every((y, row) => Number.isNaN(y) || Math.abs(y - others[row]) <= ROUNDING * Math.abs(y));
 }
 
 /** Refuses records whose phenotypes are adjusted ones. `remedy` says what the command needs instead. */

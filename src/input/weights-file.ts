@@ -6,8 +6,8 @@ import { FaultList, InputError } from "../messages/input-error.js";
 import { counted, formatCount, listed, quoted } from "../messages/phrases.js";
 import type { TraitSettings } from "../settings/settings.js";
 import type { AdjustedTrait } from "../weights/adjusted.js";
-import { hasScaleColumn, isAppendedAdjusted, scaleName, weightName } from "./adjusted-columns.js";
-import { checkAdjustedTrait, sameValues } from "./adjusted-file.js";
+import { isAppendedAdjusted, scaleName, weightName } from "./adjusted-columns.js";
+import { checkAdjustedTrait, kindOfWeightsFile, sameValues } from "./adjusted-file.js";
 import { openTable } from "./open-table.js";
 import type { RecordsFile } from "./records.js";
 import type { Source } from "./source.js";
@@ -42,13 +42,8 @@ export async function readWeightsFile(
   // The records with weights appended keep their own name for the animal.
   const keepsName = table.find("animal") === undefined && table.header?.includes(taken.animal);
   const [animal, ...traits] = requireColumns(table, [keepsName ? taken.animal : "animal", ...names]);
-  const isAdjusted = traitNames.some((name) => hasScaleColumn(table, name));
-  // Records with weights appended have more columns than this, which is adjusted.csv without its scales.
-  const isPairs =
-    table.columnCount === 1 + 2 * names.length &&
-    recordsFile.table.columnCount > 1 + names.length &&
-    traitNames.every((name) => table.header?.includes(name));
-  const phenotypes = isAdjusted || isPairs ? requireColumns(table, traitNames) : [];
+  const { isAdjusted, hasOtherPhenotypes } = kindOfWeightsFile(table, recordsFile.table, effects);
+  const phenotypes = hasOtherPhenotypes ? requireColumns(table, traitNames) : [];
   const scales = isAdjusted ? requireColumns(table, traitNames.map(scaleName)) : [];
   noteUnusedWeights(table, traits, feedback);
   const herd = taken.herd === undefined ? undefined : table.find("herd");
@@ -111,7 +106,7 @@ export async function readWeightsFile(
   const file = { weights, source: { role: "weights", path, sha256: columns.sha256 } } as const;
   const values = phenotypes.map((index) => columns.numbers(index).subarray(0, rows));
   if (!isAdjusted) {
-    if (values.every((own, j) => sameValues(own, records.traits[j].phenotype ?? own))) return file;
+    if (values.every((own, j) => sameValues(records.traits[j].phenotype ?? own, own))) return file;
     throw new InputError({
       file: path,
       problem: `The phenotypes here differ from those of ${source.path}, and there are no columns such as ${quoted(scaleName(traitNames[0]))} to show how they were adjusted.`,

@@ -63,7 +63,7 @@ function columnsUnder(data: HerdData, key: "classes" | "covariates"): Map<string
   const given: unknown = data[key] ?? {};
   const entries =
     typeof given === "object" && !(given instanceof Map) ? Object.entries(given as object) : undefined;
-  if (entries?.every(([, column]) => isColumn(column))) return new Map(entries);
+  if (entries?.every(([, column]) => isColumn(column))) return new Map(entries as [string, Codes][]);
   throw new InputError({
     problem: `data.${key} is not an object whose values are arrays.`,
     remedy: `Give each column under its name, as in ${key === "classes" ? '{ sex: ["F", "M"] }' : "{ age: [201, 188] }"}.`,

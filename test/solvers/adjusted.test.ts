@@ -209,6 +209,9 @@ it("refuses every other pairing of adjusted phenotypes and weights", async () =>
   expect(await refusal("--weights", only("animal", "bw", "bw_weight"))).toContain("with all its columns");
   expect(await refusal("--weights", only("animal", "bw_weight", "bw_scale"))).toContain('no column "bw"');
 
+  await solve("--weights", only("bw_scale", "bw_weight", "bw", "animal"));
+  expect(numbers(direct("solved"), "solution")).toEqual(near(numbers(direct("out"), "solution"), 4));
+
   const merged = save(
     "merged.csv",
     records.map((one, i) => ({ ...one, ...adjusted[i] })),

@@ -5,7 +5,7 @@ import { FaultList } from "../../messages/input-error.js";
 import { indexByKey } from "../../numeric/sparse-rows.js";
 import { counted, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
-import type { JoinedFile } from "./join.js";
+import type { JoinedFile } from "./number-rows.js";
 
 /** For each label of a file's IDs, that animal's code in the records, or MISSING. */
 export function findAnimals({ labels }: Factor, records: Pick<Records, "animal">): Int32Array {

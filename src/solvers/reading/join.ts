@@ -4,7 +4,7 @@ import { formatNumber } from "../../output/text-writer.js";
 import { counted, formatCount, quoted } from "../../messages/phrases.js";
 import type { ResidualRequest } from "../solver.js";
 import { NOT_FROM_ADJUSTED, warnIfPerhapsAdjusted } from "./adjusted-run.js";
-import type { NumberColumn, NumberRows } from "./number-rows.js";
+import type { JoinedFile, NumberColumn } from "./number-rows.js";
 import { skippedRecords } from "./skipped.js";
 
 /** Where one trait's residuals lie in a solver's file. */
@@ -28,8 +28,6 @@ export interface Join {
   readonly how: string;
   readonly traits: readonly TraitJoin[];
 }
-
-export type JoinedFile = Pick<NumberRows, "path" | "line">;
 
 const SAME_DATA =
   "Give the records that the solver read, in the same order, and configure the traits in the solver's order.";

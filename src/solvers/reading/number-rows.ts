@@ -27,6 +27,9 @@ export interface NumberRows {
   readonly ids: Factor;
 }
 
+/** As much of a residual file as messages need. */
+export type JoinedFile = Pick<NumberRows, "path" | "line">;
+
 interface RowFormat {
   /** The file as its solver's users know it, such as "DMU's RESIDUAL". */
   readonly title: string;
