@@ -1,7 +1,11 @@
+import { InputError } from "../messages/input-error.js";
 import { resized, sharedArray } from "./shared.js";
 
 /** The code of a missing or unknown label. */
 export const MISSING = -1;
+
+/** The most that 32-bit offsets can reach. */
+export const MOST_LABEL_BYTES = 2 ** 32 - 1;
 
 /** Label `code` is the UTF-8 text in `bytes` from `offsets[code]` up to `offsets[code + 1]`. Workers can be sent this. */
 export interface LabelBytes {
@@ -68,7 +72,7 @@ export class Labels implements LabelBytes {
   /** Puts a label after the others, outside the index. */
   protected store(source: Uint8Array, start: number, end: number): void {
     let at = this.offsets[this.size];
-    if (at + end - start > this.bytes.length) this.bytes = resized(this.bytes, 2 * at + end - start);
+    if (at + end - start > this.bytes.length) this.growBytes(at + end - start);
     if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
     const bytes = this.bytes;
     for (let i = start; i < end; i++) bytes[at++] = source[i];
@@ -93,6 +97,16 @@ export class Labels implements LabelBytes {
       while (i < end && bytes[at++] === source[i]) i++;
       if (i === end) return slot;
     }
+  }
+
+  private growBytes(needed: number): void {
+    if (needed > MOST_LABEL_BYTES) {
+      throw new InputError({
+        problem: "The IDs or names in one column take more than the limit of 4 GB in all.",
+        remedy: "Shorten them, or split the file by herd.",
+      });
+    }
+    this.bytes = resized(this.bytes, Math.min(2 * needed, MOST_LABEL_BYTES));
   }
 
   private growSlots(): void {

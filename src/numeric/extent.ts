@@ -5,13 +5,16 @@ export interface Extent {
   readonly most: number;
 }
 
+/** 0 for NaN, else 1. Adding this costs less than a branch, since missing values come in no foreseeable order. */
+export const present = (value: number): number => +(value <= Infinity);
+
 /** Of the values that are not NaN. */
 export function extentOf(values: Float64Array): Extent {
   let count = 0;
   let least = Infinity;
   let most = -Infinity;
   for (let i = 0; i < values.length; i++) {
-    if (!Number.isNaN(values[i])) count++;
+    count += present(values[i]);
     if (values[i] < least) least = values[i];
     if (values[i] > most) most = values[i];
   }

@@ -14,10 +14,18 @@ export class OrderFreeSum {
     this.fineGrid = rounder(count * this.coarseGrid * Number.EPSILON);
   }
 
-  add(term: number): void {
-    const coarse = term + this.coarseGrid - this.coarseGrid;
-    this.coarse += coarse;
-    this.fine += term - coarse + this.fineGrid - this.fineGrid;
+  /** Adds `a[i] * b[i]` for each i of `a`. */
+  addProducts(a: Float64Array, b: Float64Array): void {
+    const { coarseGrid, fineGrid } = this;
+    let { coarse, fine } = this;
+    for (let i = 0; i < a.length; i++) {
+      const term = a[i] * b[i];
+      const part = term + coarseGrid - coarseGrid;
+      coarse += part;
+      fine += term - part + fineGrid - fineGrid;
+    }
+    this.coarse = coarse;
+    this.fine = fine;
   }
 
   get value(): number {

@@ -28,6 +28,7 @@ export class Threads implements Workers {
   private readonly spaces = [sharedArray(Uint8Array, SPACE_BYTES)];
   /** Counts the outcomes that workers have sent, and wakes this thread for each. */
   private readonly sent = sharedArray(Int32Array, 1);
+  private closed = false;
 
   constructor(private readonly most = Math.min(availableParallelism(), USUAL_THREADS)) {}
 
@@ -70,6 +71,7 @@ export class Threads implements Workers {
   }
 
   async close(): Promise<void> {
+    this.closed = true;
     await Promise.all(this.workers.map(({ worker }) => worker.terminate()));
   }
 
@@ -103,8 +105,9 @@ export class Threads implements Workers {
         return outcome;
       }
       const claimed = claimRange(assignment);
-      if (claimed === undefined) Atomics.wait(this.sent, 0, sentSoFar);
-      else arrived.set(claimed, doRange(assignment, claimed));
+      if (claimed !== undefined) arrived.set(claimed, doRange(assignment, claimed));
+      else if (this.closed) throw new Error("A result is awaited from a thread that has been closed.");
+      else Atomics.wait(this.sent, 0, sentSoFar);
     }
   }
 

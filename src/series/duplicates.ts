@@ -1,4 +1,5 @@
 import { MISSING } from "../columns/labels.js";
+import { countCodes } from "../columns/recode.js";
 import type { Records } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
 import { KeySorter } from "../numeric/key-sorter.js";
@@ -28,9 +29,7 @@ export function findDuplicates(records: Records): Duplicates {
   const agree = (a: number, b: number): boolean =>
     columns.every((column) => column[a] === column[b] || Object.is(column[a], column[b]));
 
-  const rows = Int32Array.from(animal.codes.keys()).filter(
-    (row) => animal.codes[row] !== MISSING && traits.some(({ residual }) => !Number.isNaN(residual[row])),
-  );
+  const rows = candidateRows(records);
   // A checksum that equal rows share and others hardly ever do, so that sorting brings the candidates together.
   const keys = new Float64Array(rows.length);
   for (const column of columns)
@@ -47,6 +46,19 @@ export function findDuplicates(records: Records): Duplicates {
     originals.push(rows[first]);
   }
   return { rows: shared(repeats), originals: shared(originals) };
+}
+
+/** The records that have a residual, of the animals that have several records. */
+function candidateRows({ animal: { codes, labels }, traits }: Records): Int32Array {
+  const counts = countCodes(codes, labels.size);
+  // Not by `filter`, which gathers its result on the JavaScript heap, and runs out of that in the largest files.
+  const rows = new Int32Array(codes.length);
+  let count = 0;
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] === MISSING || counts[codes[row]] < 2) continue;
+    if (traits.some(({ residual }) => !Number.isNaN(residual[row]))) rows[count++] = row;
+  }
+  return rows.subarray(0, count);
 }
 
 export const NO_DUPLICATES: Duplicates = { rows: new Int32Array(0), originals: new Int32Array(0) };

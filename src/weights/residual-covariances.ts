@@ -1,7 +1,7 @@
 import type { Records, TraitColumns } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { bend } from "../numeric/bending.js";
-import { extentOf } from "../numeric/extent.js";
+import { extentOf, present } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { listed, quoted } from "../messages/phrases.js";
 import type { ScreenedSeries } from "../screening/screener.js";
@@ -19,6 +19,9 @@ const LEAST_EIGENVALUE = 1e-3;
 const FEWEST_PAIRS = 3;
 /** A variance that is this fraction of the mean square is rounding error. */
 const ROUNDING = 1e-13;
+/** Records are summed in blocks that fit the processor's cache. */
+const BLOCK = 1024;
+const ONES = new Float64Array(BLOCK).fill(1);
 
 interface Moments {
   readonly count: number;
@@ -97,14 +100,11 @@ function momentsOf(values: Float64Array): Moments {
   const { count, least, most } = extentOf(values);
   if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
   const sum = new OrderFreeSum(count, Math.max(most, -least));
-  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) sum.add(values[row]);
+  inCompletePairs(values, 0, values, 0, (x) => sum.addProducts(x, ONES));
   const mean = sum.value / count;
   const reach = Math.max(most - mean, mean - least);
   const squares = new OrderFreeSum(count, reach * reach);
-  for (let row = 0; row < values.length; row++) {
-    const deviation = values[row] - mean;
-    if (!Number.isNaN(deviation)) squares.add(deviation * deviation);
-  }
+  inCompletePairs(values, mean, values, mean, (x) => squares.addProducts(x, x));
   return { count, mean, variance: squares.value / (count - 1) || 0, reach };
 }
 
@@ -114,19 +114,41 @@ function correlation(first: Float64Array, a: Moments, second: Float64Array, b: M
   const [sumX, sumY] = [sum(a.reach), sum(b.reach)];
   const [sumXX, sumYY, sumXY] = [sum(a.reach ** 2), sum(b.reach ** 2), sum(a.reach * b.reach)];
   let count = 0;
-  for (let row = 0; row < first.length; row++) {
-    const x = first[row] - a.mean;
-    const y = second[row] - b.mean;
-    if (Number.isNaN(x + y)) continue;
-    count++;
-    sumX.add(x);
-    sumY.add(y);
-    sumXX.add(x * x);
-    sumYY.add(y * y);
-    sumXY.add(x * y);
-  }
+  inCompletePairs(first, a.mean, second, b.mean, (x, y) => {
+    count += x.length;
+    sumX.addProducts(x, ONES);
+    sumY.addProducts(y, ONES);
+    sumXX.addProducts(x, x);
+    sumYY.addProducts(y, y);
+    sumXY.addProducts(x, y);
+  });
   const xx = sumXX.value - sumX.value ** 2 / count;
   const yy = sumYY.value - sumY.value ** 2 / count;
   if (count < FEWEST_PAIRS || xx <= ROUNDING * sumXX.value || yy <= ROUNDING * sumYY.value) return NaN;
   return (sumXY.value - (sumX.value * sumY.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
+}
+
+/** Hands over, a block at a time, the deviations from the two centres in the records that have both values. */
+function inCompletePairs(
+  first: Float64Array,
+  firstCentre: number,
+  second: Float64Array,
+  secondCentre: number,
+  take: (x: Float64Array, y: Float64Array) => void,
+): void {
+  const x = new Float64Array(BLOCK);
+  const y = new Float64Array(BLOCK);
+  const gather = (start: number, end: number): number => {
+    let count = 0;
+    for (let row = start; row < end; row++) {
+      x[count] = first[row] - firstCentre;
+      y[count] = second[row] - secondCentre;
+      count += present(first[row] - firstCentre + (second[row] - secondCentre));
+    }
+    return count;
+  };
+  for (let start = 0; start < first.length; start += BLOCK) {
+    const count = gather(start, Math.min(start + BLOCK, first.length));
+    take(x.subarray(0, count), y.subarray(0, count));
+  }
 }

@@ -86,19 +86,22 @@ export function meanOverHerds(series: readonly ScreenedSeries[], means: readonly
   return sum / count;
 }
 
-/** A record's weight is the mean variance, of its herd or of the population, over its own. */
+/**
+ * A record's weight is the mean variance, of its herd or of the population, over its own. The weights are written to
+ * `weight`, which may be the column of variances if nothing needs those again.
+ */
 export function scaleTrait(
   records: Records,
   trait: number,
   series: readonly ScreenedSeries[],
   { variance, means }: RecordVariances,
   scale: Method["scale"],
+  weight: Float64Array = sharedArray(Float64Array, records.count),
 ): TraitWeights {
   const units = new Float64Array(series.length).fill(meanOverHerds(series, means));
   if (scale === "herd") series.forEach(({ herd }, place) => (units[herd] = means[place]));
   const columns = records.traits[trait];
   const { codes } = records.herd;
-  const weight = sharedArray(Float64Array, records.count);
   const held = new Int32Array(series.length);
   let [heldLow, heldHigh] = [0, 0];
   for (let row = 0; row < weight.length; row++) {

@@ -54,6 +54,22 @@ test("the splitter gives csv-parse's cells for valid CSV, with padding and in an
   );
 });
 
+test("the splitter gives csv-parse's cells where none is quoted, with or without a rare odd byte", () => {
+  const cell = fc.oneof(
+    { arbitrary: textOf("aé1#¬+-", 9), weight: 40 },
+    { arbitrary: textOf("a !", 4), weight: 1 },
+  );
+  const row = fc.tuple(fc.array(cell, { minLength: 1, maxLength: 6 }), fc.constantFrom("\n", "\r\n", "\r"));
+  fc.assert(
+    fc.property(fc.array(row, { minLength: 1 }), fc.constantFrom(",", "\t", "|"), (rows, delimiter) => {
+      const text = rows.map(([cells, end]) => cells.join(delimiter) + end).join("");
+      const expected = parse(text, { ...LIKE_HERDVAR, delimiter }).map((cells) => cells.map((c) => c.trim()));
+      expect(split(text, delimiter, false)).toEqual(expected);
+    }),
+    { numRuns: 400 },
+  );
+});
+
 test("the splitter gives csv-parse's cells for stray quotes too, or refuses where strict CSV does", () => {
   fc.assert(
     fc.property(textOf('aab,,""\n', 14, 1), fc.boolean(), (text, byLine) => {

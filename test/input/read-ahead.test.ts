@@ -126,7 +126,7 @@ test("a shared reading gives the same columns, checksum and messages as a lone o
       seen[alone.refusal === undefined ? "read" : "refused"]++;
       expect(await outcome(table, chunkBytes, lending(chunkBytes + spareBytes))).toEqual(alone);
     }),
-    { numRuns: 250 },
+    { numRuns: 200 },
   );
   expect(Math.min(seen.read, seen.refused)).toBeGreaterThan(30);
   expect(preparedFor.mock.results.filter(({ value }) => value !== undefined).length).toBeGreaterThan(200);

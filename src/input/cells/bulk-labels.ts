@@ -1,4 +1,4 @@
-import { Labels, type LabelBytes } from "../../columns/labels.js";
+import { Labels, MOST_LABEL_BYTES, type LabelBytes } from "../../columns/labels.js";
 import { resized } from "../../columns/shared.js";
 
 /**
@@ -14,7 +14,8 @@ export class BulkLabels extends Labels {
     super();
     this.size = first.size;
     this.offsets = resized(first.offsets, count + 1);
-    this.bytes = resized(first.bytes, Math.ceil((1.5 * count * first.offsets[first.size]) / first.size));
+    const room = Math.ceil((1.5 * count * first.offsets[first.size]) / first.size);
+    this.bytes = resized(first.bytes, Math.min(room, MOST_LABEL_BYTES));
   }
 
   /** Returns a code that holds until `mergeRepeats`. */

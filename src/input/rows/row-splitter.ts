@@ -2,6 +2,7 @@ import { parse } from "csv-parse/sync";
 import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
 import { CR, LF, LINE_END } from "../files/text-pass.js";
+import { splitBareCells } from "./bare-cells.js";
 
 /** As a delimiter, any run of spaces and tabs. */
 export const BLANKS = " ";
@@ -143,7 +144,17 @@ export class RowSplitter {
     // Room for the worst case costs nothing: pages that are never written are never mapped.
     if (this.space.start.length < this.bytes.length + 2) this.space = cellArrays(2 * this.bytes.length + 2);
     this.use(this.space);
-    return this.scan();
+    return this.splitIfBare() ? this.bytes.length : this.scan();
+  }
+
+  private splitIfBare(): boolean {
+    const { bytes, delimiter, space, line, openLine } = this;
+    const count = delimiter === BLANKS ? undefined : splitBareCells(bytes, delimiter.charCodeAt(0), space);
+    if (count === undefined) return false;
+    this.count = count;
+    for (let row = 0; row <= count; row++) line[row] = openLine + row;
+    space.form.fill(PLAIN, 0, space.firstCell[count]);
+    return true;
   }
 
   private use(arrays: CellArrays): void {
