@@ -16,8 +16,10 @@ export interface ValidationResults extends Validation {
 export function writeValidation(out: TextWriter, { traits }: Validation): void {
   out.text("trait,method,n,correlation,gain,gain_se,bias,dispersion,detectable_gain,verdict\n");
   for (const { name, methods } of traits) {
-    for (const { method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict } of methods)
-      out.text(csvRow([name, method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict]));
+    for (const { method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict } of methods) {
+      const claim = method === "unweighted" ? "" : verdict;
+      out.text(csvRow([name, method, n, correlation, gain, gainSe, bias, dispersion, detectable, claim]));
+    }
   }
 }
 

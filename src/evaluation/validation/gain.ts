@@ -5,6 +5,8 @@ import { valuesAt, type Target } from "./target.js";
 
 /** Predictions that differ by less than this many phenotypic standard deviations differ only by the solver's rounding. */
 const NO_SPREAD = 1e-5;
+/** So do two methods whose predictions differ by less than this share of their spread. */
+const NO_CHANGE = 1e-4;
 /** No set's predictions count with more than this many times the median spread, so a wild relative cannot decide. */
 const MOST_SPREAD = 3;
 
@@ -57,7 +59,8 @@ export function gainsOf(target: Target, predictions: readonly Float64Array[], cl
     const product = dot(own, truth);
     const correlation = product / Math.sqrt(sumOfSquares(base) * sumOfSquares(truth));
     const scored = { n: rows.length, correlation };
-    if (!Number.isNaN(correlation) && own.every((value, i) => value === base[i]))
+    const change = Math.sqrt(sumOfSquares(own.map((value, i) => value - base[i])) / sumOfSquares(base));
+    if (!Number.isNaN(correlation) && change < NO_CHANGE)
       return { ...scored, gain: 0, gainSe: 0, degreesOfFreedom: Infinity };
     if (!(baseProduct > 0)) return { ...scored, gain: NaN, gainSe: NaN, degreesOfFreedom: NaN };
 

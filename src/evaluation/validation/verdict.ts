@@ -47,13 +47,16 @@ export function describeVerdict(score: Gain & Judgement & { readonly method: Met
   if (Number.isNaN(correlation))
     return "Too few data to tell: the held-out records, or their predictions, do not differ within groups.";
   if (verdict === "same")
-    return `No difference: ${name} found nothing to allow for, so its predictions are the unweighted ones.`;
+    return `No difference: ${name} predicts the held-out records just as the unweighted evaluation does.`;
   if (Number.isNaN(gain))
     return "Too few data to tell: even the unweighted predictions do not correlate with the held-out records.";
   if (Number.isNaN(detectable))
     return `Too few data to tell: the difference that ${name} makes rests on a handful of records.`;
+  if (verdict === "unclear" && detectable > 100)
+    return `Too few data to tell: the predictions are so weak that not even a gain of 100% from ${name} could have been seen.`;
 
-  const percent = (value: number): string => `${value.toFixed(gainSe < 0.5 ? 2 : 1)}%`;
+  const places = gainSe < 0.02 ? 3 : gainSe < 0.2 ? 2 : 1;
+  const percent = (value: number): string => `${value.toFixed(places)}%`;
   const opening = { better: "Better", worse: "Worse", unclear: "Too few data to tell" }[verdict];
   return (
     `${opening}: with ${name}, the correlation with held-out records is ${percent(Math.abs(gain))} ${gain < 0 ? "lower" : "higher"} than without weights ` +

@@ -36,7 +36,7 @@ export function scoreCells(result: MethodResult): string[] {
     method,
     isBase ? "" : verdict,
     decimals(correlation, 4),
-    isBase ? "" : `${gain > 0 ? "+" : ""}${decimals(gain, 2)}`,
+    isBase ? "" : `${gain >= 0.005 ? "+" : ""}${decimals(gain, 2)}`,
     isBase ? "" : decimals(gainSe, 2),
     figure(bias, 2),
     decimals(dispersion, 3),
@@ -44,5 +44,7 @@ export function scoreCells(result: MethodResult): string[] {
 }
 
 export function decimals(value: number, places: number): string {
-  return Number.isFinite(value) ? value.toFixed(places).replace("-", "−") : NO_FIGURE;
+  if (!Number.isFinite(value)) return NO_FIGURE;
+  const size = Math.abs(value).toFixed(places);
+  return value < 0 && Number(size) > 0 ? `−${size}` : size;
 }

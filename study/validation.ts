@@ -1,0 +1,104 @@
+import { INLINE } from "../src/columns/workers.js";
+import { gainsOf, type Gain } from "../src/evaluation/validation/gain.js";
+import { contestOf, type MethodName } from "../src/evaluation/validation/methods.js";
+import { splitRecords } from "../src/evaluation/validation/split.js";
+import { clustersOf } from "../src/evaluation/validation/standard-error.js";
+import { targetOf } from "../src/evaluation/validation/target.js";
+import { predictHeldOut } from "../src/evaluation/validation/validate.js";
+import { judge } from "../src/evaluation/validation/verdict.js";
+import { recordFeedback } from "../src/messages/feedback.js";
+import { DEFAULT_METHOD, type SplitSettings } from "../src/settings/settings.js";
+import type { HerdDesign } from "../src/simulation/design.js";
+import { evaluateHerds } from "./evaluation.js";
+import { correlation, meanOf, printTable } from "./tables.js";
+
+const RECORDS = 3000;
+/** A random split fits each method five times, so it gets fewer replicates. */
+const REPLICATES = { forward: 50, random: 20 } as const;
+
+const CONSTANT = { process: "constant", varianceSpread: 0 } as const;
+const EVERY_METHOD: readonly MethodName[] = ["herd-year", "garch", "smooth", "auto"];
+const TWO_METHODS: readonly MethodName[] = ["herd-year", "auto"];
+const SCENARIOS: Record<string, [design: Partial<HerdDesign>, methods: readonly MethodName[]]> = {
+  "constant, 3 herds": [{ ...CONSTANT, herds: 3 }, EVERY_METHOD],
+  "constant, 15 herds": [{ ...CONSTANT, herds: 15 }, EVERY_METHOD],
+  "drift, 15 herds": [{ process: "drift", herds: 15 }, TWO_METHODS],
+  "drift, 3 herds, t(4) errors": [{ process: "drift", herds: 3, tailDf: 4 }, TWO_METHODS],
+};
+
+/** Whether `herdvar validate` claims gains that are not there, sees those that are, and knows its own error. */
+export function runValidationStudy(seed = 2018): void {
+  const rows = Object.entries(SCENARIOS).flatMap(([scenario, [design, methods]], k) =>
+    (["forward", "random"] as const).flatMap((split) => {
+      const runs = Array.from({ length: REPLICATES[split] }, (_, i) =>
+        replicate({ ...design, records: RECORDS, seed: seed + 1000 * k + i }, split, methods),
+      );
+      return methods.map((method, m) => [scenario, split, method, ...summarise(runs.map((run) => run[m]))]);
+    }),
+  );
+  const gains = ["true gain", "mean gain", "SD of gain", "RMS standard error"];
+  printTable(
+    `Validation of ${RECORDS} simulated records: gains in %, and counts of replicates`,
+    ["Residual variance", "split", "method", "replicates", ...gains, "above 2 SE", "better", "worse"],
+    rows,
+  );
+}
+
+/** A replicate whose unweighted predictions do not correlate with the target has no gain, and is left out. */
+function summarise(all: readonly Replicate[]): string[] {
+  const runs = all.filter(({ gain }) => !Number.isNaN(gain));
+  const gain = meanOf(runs.map((run) => run.gain));
+  const figures = [
+    meanOf(runs.map((run) => run.trueGain)).value,
+    gain.value,
+    gain.standardError * Math.sqrt(runs.length),
+    Math.sqrt(meanOf(runs.map((run) => run.gainSe ** 2)).value),
+  ];
+  const counts = [
+    runs.filter((run) => run.gain > 2 * run.gainSe),
+    ...["better", "worse"].map((verdict) => runs.filter((run) => judge(run).verdict === verdict)),
+  ];
+  return [
+    String(runs.length),
+    ...figures.map((x) => x.toFixed(2)),
+    ...counts.map(({ length }) => String(length)),
+  ];
+}
+
+export interface Replicate extends Gain {
+  /** The % gain in the correlation of the same predictions with the true breeding values, over all herds. */
+  readonly trueGain: number;
+}
+
+/** Validates simulated herds as the command does, but leaves out the evaluations of all records. */
+export function replicate(
+  design: Partial<HerdDesign>,
+  split: SplitSettings["split"],
+  methods: readonly MethodName[],
+): Replicate[] {
+  const { records, model, traits, covariances, truth, pedigree } = evaluateHerds(design);
+  const feedback = recordFeedback();
+  const settings = { ...DEFAULT_METHOD, traits, covariances, split };
+  const contenders = contestOf(settings, traits).contenders.filter(
+    ({ name }) => name === "unweighted" || methods.includes(name),
+  );
+  const folds = splitRecords(records, model, settings, feedback);
+  const predictions = predictHeldOut({ records, model, settings }, contenders, folds, () => ({
+    workers: INLINE,
+    feedback,
+  })).predictions.map(([column]) => column);
+  const target = targetOf(records, model, 0, traits[0], folds);
+
+  const rows = target.sets.flatMap((set) => [...set]);
+  const { codes, labels } = records.animal;
+  const actual = rows.map((row) => truth[0].direct[pedigree.animal.labels.findFrom(labels, codes[row])]);
+  const accuracies = predictions.map((column) =>
+    correlation(
+      rows.map((row) => column[row]),
+      actual,
+    ),
+  );
+  return gainsOf(target, predictions, clustersOf(records, model))
+    .map((gain, m) => ({ ...gain, trueGain: 100 * (accuracies[m] / accuracies[0] - 1) }))
+    .slice(1);
+}

@@ -1,0 +1,176 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { csvRow } from "../../src/output/csv.js";
+import { meanOf } from "../../study/tables.js";
+import { herdvar } from "../support/cli.js";
+import { readCsv, scratch } from "../support/files.js";
+
+type Rows = Record<string, string>[];
+const CUT = "2019-06-30";
+const mean = (values: number[]) => meanOf(values).value;
+const asCsv = (rows: Rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].map(csvRow).join("");
+
+let records: Rows, pedigree: Rows, config: string;
+const home = mkdtempSync(join(tmpdir(), "herdvar-test-"));
+beforeAll(async () => {
+  await herdvar(
+    ..."simulate --herds 3 --records 450 --years 6 --traits bw --process drift --seed 4 --out".split(" "),
+    home,
+  );
+  [records, pedigree] = ["records.csv", "pedigree.csv"].map((name) => readCsv(join(home, name)));
+  config = readFileSync(join(home, "herdvar.yaml"), "utf8");
+});
+afterAll(() => rmSync(home, { recursive: true }));
+
+/** Runs a command on the simulated herds, or on files changed from theirs. */
+async function runOn(changed: { records?: Rows; pedigree?: Rows; config?: string }, ...args: string[]) {
+  const path = scratch({
+    "records.csv": asCsv(changed.records ?? records),
+    "pedigree.csv": asCsv(changed.pedigree ?? pedigree),
+    "herdvar.yaml": changed.config ?? config,
+  });
+  const result = await herdvar(...args, "--config", path("herdvar.yaml"), "--out", path("out"));
+  const text = (name: string) => readFileSync(path(`out/${name}`), "utf8");
+  return { ...result, path, text, table: (name: string) => readCsv(path(`out/${name}`)) };
+}
+
+async function breedingValues(rows: Rows, ...args: string[]) {
+  const { table } = await runOn({ records: rows }, ...args);
+  const direct = table("solutions.csv").filter(({ effect }) => effect === "direct");
+  return Object.fromEntries(direct.map(({ level, solution }) => [level, Number(solution)]));
+}
+
+describe("herdvar validate", () => {
+  it("gives the bias and dispersion of evaluations of the earlier records and of all", async () => {
+    const { table, text, stdout } = await runOn({}, "validate", "--cut", CUT, "--tails", "heavy");
+    expect(text("validation.csv")).toMatch(/^trait,method,n,correlation,gain,gain_se,bias,dispersion,/);
+    const rows = Object.fromEntries(table("validation.csv").map((row) => [row.method, row]));
+    expect(Object.keys(rows)).toEqual(["unweighted", "herd-year", "garch", "smooth", "auto", "configured"]);
+    expect(stdout).toMatch(/^bw\n {2}(Better|Worse|Too few data to tell): with the configured method, /m);
+
+    const later = records.filter(({ birth_date }) => birth_date > CUT);
+    const earlier = records.filter((row) => !later.includes(row));
+    for (const [method, ...args] of [
+      ["unweighted", "solve"],
+      ["auto", "run", "--solve", "--no-report", "--preset", "auto"],
+    ]) {
+      const [p, w] = [await breedingValues(earlier, ...args), await breedingValues(records, ...args)].map(
+        (values) => later.map(({ animal }) => values[animal]),
+      );
+      const slope = mean(p.map((x, i) => (x - mean(p)) * w[i])) / mean(p.map((x) => (x - mean(p)) ** 2));
+      const { n, bias, dispersion, gain, correlation } = rows[method];
+      expect(Number(n)).toBe(later.length);
+      expect(Number(bias)).toBeCloseTo(mean(p) - mean(w), 4);
+      expect(Number(dispersion)).toBeCloseTo(slope, 4);
+      expect(Number(gain)).toBeCloseTo(
+        100 * (Number(correlation) / Number(rows.unweighted.correlation) - 1),
+        5,
+      );
+    }
+  });
+
+  it("gives each class's share of the top animals and its Mendelian sampling", async () => {
+    const fairness = (await runOn({}, "validate"))
+      .table("fairness.csv")
+      .filter(({ method }) => method === "unweighted");
+    const u = await breedingValues(records, "solve");
+    const top = [...records].sort((a, b) => u[b.animal] - u[a.animal]).slice(0, 45);
+    const meanSquare = (herd) =>
+      mean(records.filter((row) => row.herd === herd).map(({ e_bw }) => Number(e_bw) ** 2));
+    const [noisiest] = ["A", "B", "C"].sort((a, b) => meanSquare(b) - meanSquare(a));
+
+    for (const [label, isIn] of [
+      ["high", ({ herd }) => herd === noisiest],
+      ["2017", ({ birth_date }) => birth_date.startsWith("2017")],
+    ] as const) {
+      const row = fairness.find((one) => one.class === label)!;
+      expect(Number(row.animals)).toBe(records.filter(isIn).length);
+      expect(Number(row.top_share)).toBeCloseTo(top.filter(isIn).length / 45, 8);
+      const members = new Set(records.filter(isIn).map(({ animal }) => animal));
+      const sampling = pedigree
+        .filter(({ animal, sire, dam }) => members.has(animal) && sire !== "0" && dam !== "0")
+        .map(({ animal, sire, dam }) => u[animal] - (u[sire] + u[dam]) / 2);
+      // Half the genetic variance of 4, since hardly any parent is inbred.
+      const sd = (meanOf(sampling).standardError * Math.sqrt(sampling.length)) / Math.sqrt(2);
+      expect(Number(row.mendelian_sd)).toBeCloseTo(sd, 2);
+    }
+  });
+
+  it("does not depend on the order of rows, and takes its options from the configuration too", async () => {
+    const plain = await runOn({}, "validate", "--split", "random", "--seed", "7");
+    const reversed = await runOn(
+      { records: [...records].reverse(), config: `${config}split: random\nseed: 7\n` },
+      "validate",
+    );
+    expect(plain.table("validation.csv")[0].n).toBe("450");
+    expect(reversed.stdout.replace(/Wrote.*/, "")).toBe(plain.stdout.replace(/Wrote.*/, ""));
+  });
+
+  it("ignores the residuals and choices of an earlier run, and shares its folder", async () => {
+    const given = config.replace("group: cg", "group: cg\n    residual: e_bw");
+    const { path, text } = await runOn({ config: given }, "run", "--preset", "auto", "--no-report");
+    const weights = text("weights.csv");
+    const { stderr } = await herdvar("validate", "--config", path("out/run.json"), "--out", path("out"));
+    expect(stderr).toMatch(/solves for its own[^]*makes them again/);
+    expect(text("validation.csv")).toBe((await runOn({}, "validate")).text("validation.csv"));
+    expect(text("weights.csv")).toBe(weights);
+  });
+
+  it("writes a page that needs nothing else, and keeps names as text", async () => {
+    const named = config.replace("  bw:", '  "<script>x":\n    phenotype: bw');
+    const page = (await runOn({ config: named }, "validate")).text("validation.html");
+    expect(page).toContain("&#60;script&#62;x");
+    expect(page.match(/<svg/g)).toHaveLength(5);
+    expect(page).not.toMatch(/<script|https?:|NaN|undefined/);
+  });
+
+  it.each([
+    [
+      "no pedigree",
+      () => ({ config: config.replace("pedigree: pedigree.csv", "") }),
+      [],
+      /no pedigree is given[^]*Add `pedigree`/,
+    ],
+    ["no covariances", () => ({ config: config.replace(/covariances:[^]*/, "") }), [], /covariances/],
+    ["an early cut", () => ({}), ["--cut", "1999"], /no records before it[^]*they run from 20\d\d-/],
+    ["a late cut", () => ({}), ["--cut", "2030-01-01"], /no records after it[^]*leave out --cut/],
+    ["a cut that is no date", () => ({}), ["--cut", "3/4/2019"], /Write it as YYYY-MM-DD/],
+    ["another split", () => ({}), ["--split", "back"], /forward, random/],
+    [
+      "one date",
+      () => ({ records: records.map((row) => ({ ...row, birth_date: CUT })) }),
+      [],
+      /only one date[^]*--split random/,
+    ],
+    [
+      "groups of one",
+      () => ({ records: records.map((row) => ({ ...row, cg: row.birth_date > CUT ? row.animal : row.cg })) }),
+      ["--cut", CUT],
+      /No two held-out records share/,
+    ],
+    [
+      "no relatives",
+      () => ({
+        pedigree: pedigree.map((row) => ({ ...row, sire: `s${row.animal}`, dam: `d${row.animal}` })),
+      }),
+      [],
+      /No held-out animal has another record or a recorded relative[^]*Check that the pedigree/,
+    ],
+  ])("says what to change, given %s", async (_, changed, args, message) => {
+    const { status, stderr } = await runOn(changed(), "validate", ...args);
+    expect(stderr).toMatch(message);
+    expect(status).toBe(2);
+  });
+
+  it("warns when most held-out animals have no recorded relative", async () => {
+    const late = new Set(
+      records.filter(({ birth_date }, k) => birth_date > CUT && k % 4 > 0).map(({ animal }) => animal),
+    );
+    const orphans = pedigree.map((row) => (late.has(row.animal) ? { ...row, sire: "0", dam: "0" } : row));
+    const { status, stderr } = await runOn({ pedigree: orphans }, "validate", "--cut", CUT);
+    expect(stderr).toMatch(/warning: \d+ of the \d+ held-out records are of animals without/);
+    expect(status).toBe(0);
+  });
+});
