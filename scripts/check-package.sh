@@ -1,14 +1,19 @@
 #!/usr/bin/env bash
 # Installs herdvar outside the checkout, from its tarball and from its git URL, and uses it as a user would.
+# Packs the tarball, unless the first argument is one that `npm pack` has just made.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-check_install() {
+install_from() {
   mkdir "$scratch/$1" && cd "$scratch/$1"
   echo '{ "private": true, "type": "module" }' > package.json
   npm install --silent --no-audit --no-fund --prefer-offline "$2"
+}
+
+check_install() {
+  cd "$scratch/$1"
   local herdvar=node_modules/.bin/herdvar
 
   $herdvar run --config node_modules/herdvar/pedigree-samples/beef/herdvar.yaml --solve --quiet --out sample
@@ -30,11 +35,24 @@ TS
   echo "herdvar works when installed from its $1"
 }
 
+tarball=${1:+$(realpath "$1")}
 cd "$checkout"
-npm pack --silent --pack-destination "$scratch" > /dev/null
-if tar -tzf "$scratch"/herdvar-*.tgz | grep -Ev '^package/(dist/|docs/|pedigree-samples/|package.json|README.md|LICENSE)'; then
+if [ -z "$tarball" ]; then
+  npm pack --silent --pack-destination "$scratch" > /dev/null
+  tarball=$(echo "$scratch"/herdvar-*.tgz)
+fi
+if tar -tzf "$tarball" | grep -Ev '^package/(dist/|docs/|pedigree-samples/|package.json|README.md|LICENSE)'; then
   echo "The package holds the files above, which users do not need." >&2
   exit 1
 fi
-check_install tarball "$scratch"/herdvar-*.tgz
-check_install git-url "git+file://$checkout"
+node_modules/.bin/tsx scripts/check-dependencies.ts
+
+install_from tarball "$tarball"
+check_install tarball
+install_from git-url "git+file://$checkout"
+# The two differ only if there are uncommitted changes, or if installing from git is broken.
+if diff -rq --exclude=.package-lock.json "$scratch"/{tarball,git-url}/node_modules > /dev/null; then
+  echo "herdvar installs the same files from its git-url"
+else
+  check_install git-url
+fi
