@@ -1,20 +1,15 @@
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { FOR_NODE } from "./bundling.js";
 import { licenceNotices } from "./licence-notices.js";
 
 rmSync("dist/chunks", { recursive: true, force: true });
-const common = { outdir: "dist", bundle: true, metafile: true, logLevel: "warning" } as const;
 const bundles = await Promise.all([
   build({
-    ...common,
+    ...FOR_NODE,
+    outdir: "dist",
     entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts", worker: "src/pipeline/worker.ts" },
     chunkNames: "chunks/[name]-[hash]",
-    splitting: true,
-    minifyWhitespace: true,
-    minifySyntax: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
     // Bundled packages load several times faster. This one is large, and only unusual files need it.
     external: ["iconv-lite"],
     // For the bundled CommonJS packages.
@@ -23,7 +18,10 @@ const bundles = await Promise.all([
     },
   }),
   build({
-    ...common,
+    outdir: "dist",
+    bundle: true,
+    metafile: true,
+    logLevel: "warning",
     entryPoints: { "report-page": "src/report/page/main.ts" },
     minify: true,
     format: "iife",

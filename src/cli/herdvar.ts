@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { packageText } from "../output/package-files.js";
 import { runProgram } from "./program.js";
 
 // A reader that has seen enough, such as `head`, is no error. Windows may report it as EOF.
@@ -14,11 +15,26 @@ for (const stream of [process.stdout, process.stderr]) {
 const isTerminal = (stream: NodeJS.WriteStream): boolean =>
   stream.isTTY === true && process.env.TERM !== "dumb";
 
-const status = await runProgram(process.argv.slice(2), {
-  out: (text) => process.stdout.write(text),
-  err: (text) => process.stderr.write(text),
-  interactive: isTerminal(process.stderr),
-  colour: isTerminal(process.stdout) && isTerminal(process.stderr) && !process.env.NO_COLOR,
-  width: process.stderr.columns || 80,
+async function main(args: readonly string[]): Promise<number> {
+  if (args.length === 1 && /^--licen[cs]es$/.test(args[0])) {
+    process.stdout.write(
+      `=== herdvar\n\n${packageText("LICENSE")}\n${packageText("dist/THIRD-PARTY-NOTICES.txt")}`,
+    );
+    return 0;
+  }
+  return runProgram(args, {
+    out: (text) => process.stdout.write(text),
+    err: (text) => process.stderr.write(text),
+    interactive: isTerminal(process.stderr),
+    colour: isTerminal(process.stdout) && isTerminal(process.stderr) && !process.env.NO_COLOR,
+    width: process.stderr.columns || 80,
+  });
+}
+
+// The executable cannot use `await` out here. Without it, Node would report success for a job that never finished.
+const failUnfinished = (): void => void (process.exitCode ||= 1);
+process.once("beforeExit", failUnfinished);
+void main(process.argv.slice(2)).then((status) => {
+  process.off("beforeExit", failUnfinished);
+  process.exitCode ||= status;
 });
-process.exitCode ||= status;

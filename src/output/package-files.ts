@@ -1,10 +1,11 @@
 // The files that come with herdvar, named by their paths in the package, such as `dist/report-page.js`. An installed
 // package has them on disk and the single executable carries them inside. Only this module knows which.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Worker, type WorkerOptions } from "node:worker_threads";
 import { Failure } from "../messages/failure.js";
+import { makeFolder } from "./disk.js";
 
 let embeddedText: ((name: string) => string) | undefined;
 
@@ -48,7 +49,7 @@ export function packageFileOnDisk(name: string, folder: string): string {
   if (!embeddedText) return packageFile(name);
   const copy = join(folder, basename(name));
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     writeFileSync(copy, embeddedText(name), { flag: "wx" });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

@@ -1,7 +1,11 @@
-import { parentPort, workerData, type MessagePort } from "node:worker_threads";
+import { writeSync } from "node:fs";
+import { debuglog } from "node:util";
+import { parentPort, threadId, workerData, type MessagePort } from "node:worker_threads";
 import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment, type Outcome } from "./tasks.js";
 
 const { port, sent } = workerData as { port: MessagePort; sent: Int32Array };
+/** NODE_DEBUG=herdvar shows that workers take part. The results cannot, as the main thread does what they leave. */
+const tracing = debuglog("herdvar").enabled;
 
 parentPort?.on("message", (assignment: Assignment) => {
   const { id, counters, cuts } = assignment;
@@ -13,7 +17,10 @@ parentPort?.on("message", (assignment: Assignment) => {
       continue;
     }
     try {
-      port.postMessage(doRange(assignment, range));
+      const outcome = doRange(assignment, range);
+      port.postMessage(outcome);
+      if (tracing && !outcome.error)
+        writeSync(2, `worker ${threadId} finished range ${range} of task ${id}\n`);
     } catch (error) {
       // A result that cannot be sent must not leave the main thread waiting.
       port.postMessage({ id, range, error: error as Error } satisfies Outcome);
