@@ -1,6 +1,6 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { benchFits } from "./fits.js";
-import { benchAgainstR, benchReport, benchScale, benchStartUp } from "./runs.js";
+import { benchAgainstR, benchAuto, benchReport, benchScale, benchStartUp } from "./runs.js";
 import { benchSolver } from "./solver.js";
 
 const PARTS: Record<string, () => void | Promise<void>> = {
@@ -10,6 +10,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   report: benchReport,
   scale: benchScale,
   solver: benchSolver,
+  auto: benchAuto,
 };
 const QUICK = ["million", "fit", "start-up"];
 

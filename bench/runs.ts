@@ -39,6 +39,7 @@ export function benchAgainstR(): void {
     "`--no-report`": runOn(1e6, 700, "--no-report"),
     "default settings": runOn(1e6, 700),
     "`--variance smooth`": runOn(1e6, 700, "--variance", "smooth"),
+    "`--preset auto`": runOn(1e6, 700, "--preset", "auto"),
   };
   const runs = inTurn(5, Object.values(contenders));
   printTable(
@@ -51,6 +52,27 @@ export function benchAgainstR(): void {
       megabytes.toFixed(0),
       (megabytes / runs[0].megabytes).toFixed(2),
       ...STAGES.map((stage) => stages[stage].toFixed(2)),
+    ]),
+  );
+}
+
+/** The whole automatic method, which solves the model several times, against one solution without weights. */
+export function benchAuto(): void {
+  const common = ["--config", join(simulated(200_000, 200), "herdvar.yaml"), "--out"];
+  const contenders = {
+    "`solve`": (): Measurement => measureHerdvar("solve", ...common, join(SCRATCH, "solved")),
+    "`run --preset auto --solve`": (): Measurement =>
+      measureHerdvar("run", "--preset", "auto", "--solve", ...common, join(SCRATCH, "auto")),
+  };
+  const runs = inTurn(3, Object.values(contenders));
+  printTable(
+    "200,000 records, 3 traits, 200 herds, with their pedigree",
+    ["Command", "Seconds", "Ratio", "Peak MB"],
+    runs.map(({ seconds, megabytes }, k) => [
+      Object.keys(contenders)[k],
+      seconds.toFixed(1),
+      (seconds / runs[0].seconds).toFixed(1),
+      megabytes.toFixed(0),
     ]),
   );
 }

@@ -14,7 +14,8 @@ import { NO_MARK } from "./numbers.js";
 import { readColumns } from "./read-columns.js";
 import type { Dialect, Table } from "./table.js";
 import type { TableHints } from "./table-hints.js";
-import { LINE_END, TextPass } from "./files/text-pass.js";
+import { LINE_END } from "./files/line-ends.js";
+import { TextPass } from "./files/text-pass.js";
 import { isUsualName, nameKey } from "./usual-names.js";
 
 /** The layout is told from this many lines with something on them, or fewer if they are very long. */

@@ -2,7 +2,8 @@ import type { Reading } from "../settings/settings.js";
 import { encodingNamed } from "./files/encoding.js";
 import { openInput, tooLargeToHold } from "./files/input-file.js";
 import { LIMITS } from "./limits.js";
-import { LINE_END, TextPass } from "./files/text-pass.js";
+import { LINE_END } from "./files/line-ends.js";
+import { TextPass } from "./files/text-pass.js";
 
 /** A whole text file, such as a configuration, with every line end as "\n". */
 export async function readText(path: string, encoding?: string): Promise<{ text: string; sha256: string }> {

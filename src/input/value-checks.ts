@@ -6,6 +6,7 @@ import { counted, quoted } from "../messages/phrases.js";
 /** Codes for a missing value that are suspect wherever they occur, and those that are only far from the rest. */
 const SURE_CODES = [-999, -9999];
 const OTHER_CODES = [-99, -99.9, -99.99, -999.9, -999.99, -99999, -999999, 999, 9999, 99999];
+const ALL_CODES = Float64Array.from([...SURE_CODES, ...OTHER_CODES]);
 /** A code is no measurement when it lies this many standard deviations from the other values, and beyond them all. */
 const FAR = 8;
 
@@ -24,11 +25,14 @@ export function checkForCodes(
 ): void {
   const faults: Fault[] = [];
   for (const { name, values, kind } of columns) {
-    const { codes, zeros, rest } = summarise(values);
-    const isFar = (value: number, sds: number): boolean =>
-      rest.count >= 2 &&
-      (value < rest.least || value > rest.most) &&
-      Math.abs(value - rest.mean) > sds * rest.sd;
+    const { codes, zeros } = countSuspects(values);
+    // Most columns have nothing to judge, and are spared this pass.
+    let known: Spread | undefined;
+    const rest = (): Spread => (known ??= spreadOfRest(values));
+    const isFar = (value: number, sds: number): boolean => {
+      const { count, least, most, mean, sd } = rest();
+      return count >= 2 && (value < least || value > most) && Math.abs(value - mean) > sds * sd;
+    };
     const found = (value: number, count: number): string =>
       `${counted(count, "value is", "values are")} exactly ${value}`;
     const warn = (value: number, count: number): void =>
@@ -51,23 +55,27 @@ export function checkForCodes(
     }
     if (kind === "covariate" || zeros === 0) continue;
     // Counts and scores have many true zeros; a weight has none.
-    const impossible = kind === "phenotype" && rest.count >= 20 && rest.sd > 0 && isFar(0, 4);
+    const impossible = kind === "phenotype" && rest().count >= 20 && rest().sd > 0 && isFar(0, 4);
     if (impossible || isHeap(values, zeros)) warn(0, zeros);
   }
   if (faults.length > 0) throw new InputError(faults);
 }
 
-interface Summary {
-  readonly codes: Map<number, number>;
-  readonly zeros: number;
-  /** Of the values that are neither. */
-  readonly rest: { count: number; mean: number; sd: number; least: number; most: number };
+function countSuspects(values: Float64Array): { codes: Map<number, number>; zeros: number } {
+  const found = { codes: new Map<number, number>(), zeros: 0 };
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    // Unlike `value === 0`, this needs no separate test for NaN, which the processor cannot foresee.
+    if (Math.abs(value) <= 0) found.zeros++;
+    else if (isCode(value)) found.codes.set(value, (found.codes.get(value) ?? 0) + 1);
+  }
+  return found;
 }
 
-function summarise(values: Float64Array): Summary {
-  const suspects = Float64Array.from([...SURE_CODES, ...OTHER_CODES]);
-  const codes = new Map<number, number>();
-  let zeros = 0;
+type Spread = Readonly<Record<"count" | "mean" | "sd" | "least" | "most", number>>;
+
+/** Of the values that are neither a code nor zero. */
+function spreadOfRest(values: Float64Array): Spread {
   let count = 0;
   let sum = 0;
   let squares = 0;
@@ -75,28 +83,20 @@ function summarise(values: Float64Array): Summary {
   let most = -Infinity;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (Number.isNaN(value)) continue;
-    if (value === 0) zeros++;
-    else if ((value <= -99 || value >= 999) && isAmong(suspects, value))
-      codes.set(value, (codes.get(value) ?? 0) + 1);
-    else {
-      count++;
-      sum += value;
-      squares += value * value;
-      if (value < least) least = value;
-      if (value > most) most = value;
-    }
+    if (Number.isNaN(value) || value === 0 || isCode(value)) continue;
+    count++;
+    sum += value;
+    squares += value * value;
+    if (value < least) least = value;
+    if (value > most) most = value;
   }
   const mean = sum / count;
-  return {
-    codes,
-    zeros,
-    rest: { count, mean, sd: Math.sqrt(Math.max(0, squares / count - mean * mean)), least, most },
-  };
+  return { count, mean, sd: Math.sqrt(Math.max(0, squares / count - mean * mean)), least, most };
 }
 
-function isAmong(codes: Float64Array, value: number): boolean {
-  for (let i = 0; i < codes.length; i++) if (codes[i] === value) return true;
+function isCode(value: number): boolean {
+  if (!(value <= -99 || value >= 999)) return false;
+  for (let i = 0; i < ALL_CODES.length; i++) if (ALL_CODES[i] === value) return true;
   return false;
 }
 

@@ -1,5 +1,5 @@
 import type { Task } from "../columns/workers.js";
-import { prepareChunkRange } from "../input/rows/read-ahead.js";
+import { prepareChunkRange } from "../input/rows/prepare-chunk.js";
 import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { screenHerdRange } from "../screening/screen-herds.js";
 import { observeHerdRange } from "../variance/causes/observe.js";

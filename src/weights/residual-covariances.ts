@@ -1,3 +1,4 @@
+import { MISSING, type Factor } from "../columns/labels.js";
 import type { Records, TraitColumns } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { bend } from "../numeric/bending.js";
@@ -85,14 +86,26 @@ export function estimateResidualMatrix(
 function soundResiduals(records: Records, series: readonly ScreenedSeries[]): TraitColumns[] {
   const duplicates = hasRepeatedAnimals(records) ? findDuplicates(records) : NO_DUPLICATES;
   return records.traits.map((columns, j) => {
-    const aside = new Set(
-      series.filter(({ trait, setAside }) => trait === j && setAside).map(({ herd }) => herd),
-    );
+    const aside = series.filter(({ trait, setAside }) => trait === j && setAside).map(({ herd }) => herd);
     const distinct = withoutDuplicates(columns.residual, duplicates);
-    const residual =
-      aside.size === 0 ? distinct : distinct.map((e, row) => (aside.has(records.herd.codes[row]) ? NaN : e));
-    return { ...columns, residual };
+    return {
+      ...columns,
+      residual: aside.length === 0 ? distinct : withoutHerds(distinct, records.herd, aside),
+    };
   });
+}
+
+function withoutHerds(
+  residual: Float64Array,
+  { codes, labels }: Factor,
+  herds: readonly number[],
+): Float64Array {
+  const isLeftOut = new Uint8Array(labels.size);
+  for (const herd of herds) isLeftOut[herd] = 1;
+  const rest = residual.slice();
+  for (let row = 0; row < rest.length; row++)
+    if (codes[row] !== MISSING && isLeftOut[codes[row]]) rest[row] = NaN;
+  return rest;
 }
 
 /** The variance is 0 if it cannot be estimated. */

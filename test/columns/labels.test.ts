@@ -92,3 +92,10 @@ it("reads and writes ISO dates, and refuses days that do not exist", () => {
   expect(formatDate(-1, "calendar")).toBe("1969-12-31");
   expect(["2023-02-29", "2023-13-01", "1/2/2023"].map(parseIsoDate)).toEqual([NaN, NaN, NaN]);
 });
+
+it("refuses more text than its offsets can reach", () => {
+  const labels = new Labels();
+  // As if 4 GB of it were there already.
+  labels.offsets[0] = 2 ** 32 - 3;
+  expect(() => labels.add("abc")).toThrow(/limit of 4 GB/);
+});

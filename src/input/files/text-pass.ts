@@ -3,22 +3,15 @@ import { InputError } from "../../messages/input-error.js";
 import { quoted } from "../../messages/phrases.js";
 import { codePages, encodingOf, unitBytes, UTF8, WESTERN } from "./encoding.js";
 import { BytePass, type InputFile } from "./input-file.js";
+import { afterLastLine, LF, LINE_END } from "./line-ends.js";
 import { refuseBinary, refuseOtherFormats } from "./other-formats.js";
 import { formatBytes, LIMITS } from "../limits.js";
 
-export const LF = 0x0a;
-export const CR = 0x0d;
-export const LINE_END = /\r\n|\r|\n/;
+export { CR, LF } from "./line-ends.js";
 
 // These two are tried on bytes, seen as Latin-1.
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}/;
 const OTHER_SCRIPT = /[\x80-\x9f\xa1-\xff]{4}/;
-
-/** Where the last whole line of a chunk ends, or 0. A CR at the very end may be the first half of a CRLF. */
-export function afterLastLine(chunk: Buffer): number {
-  const afterLf = chunk.lastIndexOf(LF) + 1;
-  return afterLf + chunk.subarray(afterLf, -1).lastIndexOf(CR) + 1;
-}
 
 /**
  * One reading of a text file, as UTF-8 in blocks of whole lines. Only the last may lack a line end.

@@ -1,4 +1,4 @@
-import { CR, LF } from "../files/text-pass.js";
+import { CR, LF } from "../files/line-ends.js";
 
 /** Where rows and cells are written to. See `RowSplitter`. */
 interface Bounds {

@@ -1,4 +1,4 @@
-import { CR, LF } from "../files/text-pass.js";
+import { CR, LF } from "../files/line-ends.js";
 import type { Batch } from "./data-rows.js";
 import { commonest } from "./sample.js";
 

@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
-import { CR, LF, LINE_END } from "../files/text-pass.js";
+import { CR, LF, LINE_END } from "../files/line-ends.js";
 import { splitBareCells } from "./bare-cells.js";
 
 /** As a delimiter, any run of spaces and tabs. */

@@ -1,0 +1,82 @@
+import { isUtf8 } from "node:buffer";
+import { readSync } from "node:fs";
+import { NumberScanner, type ScannedNumbers } from "../cells/number-scanner.js";
+import { afterLastLine, LF } from "../files/line-ends.js";
+import { RowSplitter, StrayQuote, type SplitRows } from "./row-splitter.js";
+
+/** What can be found out about a block of lines without knowing those before it. */
+export interface PreparedBlock {
+  readonly rows: SplitRows;
+  /** By the index of their column. */
+  readonly numbers: ReadonlyMap<number, ScannedNumbers>;
+}
+
+/** A file that is open, and what to look for in it. */
+export interface ChunkJob {
+  readonly descriptor: number;
+  readonly chunkBytes: number;
+  readonly delimiter: string;
+  readonly numberColumns: readonly number[];
+}
+
+/** A chunk as it is on disk. `prepared` is of its whole lines, which run from `start` up to `end`. */
+export interface Chunk {
+  readonly bytes: Uint8Array;
+  readonly lines?: { readonly start: number; readonly end: number; readonly prepared: PreparedBlock };
+}
+
+/** Each thread keeps its working space from one chunk to the next. */
+const splitters = new Map<string, RowSplitter>();
+const scanner = new NumberScanner();
+
+/** Undefined if the chunk cannot be read whole. The reader then goes on alone, and reports any failure itself. */
+export function prepareChunkRange(
+  { descriptor, chunkBytes, delimiter, numberColumns }: ChunkJob,
+  chunk: number,
+  _end: number,
+  space: Uint8Array,
+): Chunk | undefined {
+  const bytes = asBuffer(space.subarray(0, chunkBytes));
+  try {
+    if (readSync(descriptor, bytes, 0, chunkBytes, chunk * chunkBytes) < chunkBytes) return undefined;
+  } catch {
+    return undefined;
+  }
+  const [start, end] = [bytes.indexOf(LF) + 1, afterLastLine(bytes)];
+  const block = bytes.subarray(start, end);
+  // Work on gzip, UTF-16 or a code page would be of no use.
+  if (start === 0 || start === end || block.includes(0) || !isUtf8(block)) return { bytes };
+
+  const cells = splitters.get(delimiter) ?? new RowSplitter("", delimiter);
+  splitters.set(delimiter, cells);
+  const keep = keeperIn(space.subarray(chunkBytes));
+  try {
+    const rows = cells.splitAlone(block, keep);
+    const numbers = new Map<number, ScannedNumbers>();
+    for (const index of numberColumns) {
+      const { values, marks } = scanner.scan(cells, index);
+      numbers.set(index, { values: keep(values), marks: keep(marks) });
+    }
+    return { bytes, lines: { start, end, prepared: { rows, numbers } } };
+  } catch (error) {
+    if (error instanceof StrayQuote) return { bytes };
+    throw error;
+  }
+}
+
+/** Copies arrays into `space` one after another. Once it is full, copies are made in new memory. */
+function keeperIn(space: Uint8Array): <T extends Uint8Array | Uint32Array | Float64Array>(array: T) => T {
+  let free = space.byteOffset;
+  return <T extends Uint8Array | Uint32Array | Float64Array>(array: T): T => {
+    const at = 8 * Math.ceil(free / 8);
+    if (at + array.byteLength > space.byteOffset + space.length) return array.slice() as T;
+    free = at + array.byteLength;
+    const kind = array.constructor as new (buffer: ArrayBufferLike, offset: number, length: number) => T;
+    const copy = new kind(space.buffer, at, array.length);
+    copy.set(array);
+    return copy;
+  };
+}
+
+export const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
+  Buffer.from(buffer, byteOffset, length);
