@@ -55,7 +55,9 @@ function runSession(herdvar: Launcher): string[] {
       return [`herdvar ${command} ended with status ${outcome.status}, not ${status}:\n${outcome.stderr}`];
     const messages = outcome.stderr.replace(/^worker \d+ finished range .*\n/gm, "");
     if (threaded && messages === outcome.stderr) return [`No worker thread took part in herdvar ${command}`];
-    writeFileSync(join(herdvar.folder, `step-${k + 1}.log`), outcome.stdout + messages);
+    // Progress is printed by the clock.
+    const printed = outcome.stdout + messages.replace(/^.*: \d+%\n/gm, "");
+    writeFileSync(join(herdvar.folder, `step-${k + 1}.log`), printed);
   }
   return [];
 }
