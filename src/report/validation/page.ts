@@ -105,7 +105,8 @@ function readingSection({ traits: [{ methods, judged }], settings }: ValidationR
       <strong>Correlation.</strong> Each method did its whole job without the held-out records. Its
       predictions were then correlated with those records within contemporary groups, after taking out the
       fixed effects and limiting extreme records. A single record is mostly noise, so this is far below the
-      accuracy of the breeding values.
+      accuracy of the breeding values. It counts only the ranking of contemporaries, and with repeated records
+      it judges an animal's lasting merit, not its breeding value alone.
     </p>
     <p>
       <strong>Gain and verdict.</strong> The gain is the percentage by which a method's correlation exceeds
