@@ -5,6 +5,7 @@ export const LIMITS = {
   rowBytes: 16 * 2 ** 20,
   columns: 100_000,
   traits: MOST_TRAITS,
+  /** A run of three traits has been measured at this size. */
   records: 100_000_000,
   distinctDates: 2_000_000,
   /** Of a gzip file, which is streamed. */

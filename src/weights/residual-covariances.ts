@@ -1,9 +1,6 @@
-import { MISSING, type Factor } from "../columns/labels.js";
-import type { Records, TraitColumns } from "../columns/records.js";
+import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { bend } from "../numeric/bending.js";
-import { extentOf, present } from "../numeric/extent.js";
-import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { listed, quoted } from "../messages/phrases.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import {
@@ -13,24 +10,10 @@ import {
   withoutDuplicates,
 } from "../series/duplicates.js";
 import type { Matrix } from "../settings/settings.js";
+import { correlation, momentsOf, type CountedResiduals } from "./residual-moments.js";
 
 /** Correlations with an eigenvalue below this are bent, by raising such eigenvalues to it. */
 const LEAST_EIGENVALUE = 1e-3;
-/** Two records always have a correlation of 1 or -1. */
-const FEWEST_PAIRS = 3;
-/** A variance that is this fraction of the mean square is rounding error. */
-const ROUNDING = 1e-13;
-/** Records are summed in blocks that fit the processor's cache. */
-const BLOCK = 1024;
-const ONES = new Float64Array(BLOCK).fill(1);
-
-interface Moments {
-  readonly count: number;
-  readonly mean: number;
-  readonly variance: number;
-  /** The farthest that a value lies from the mean. */
-  readonly reach: number;
-}
 
 /**
  * A stand-in for the evaluation's residual matrix: each trait's variance, and correlations from the records that
@@ -43,14 +26,14 @@ export function estimateResidualMatrix(
   series: readonly ScreenedSeries[] = [],
 ): Matrix {
   const traits = soundResiduals(records, series);
-  const names = traits.map(({ name }) => quoted(name));
-  const moments = traits.map(({ residual }) => momentsOf(residual));
+  const names = records.traits.map(({ name }) => quoted(name));
+  const moments = traits.map(momentsOf);
   let matrix = traits.map((_, j) => traits.map((_, k) => Number(j === k)));
   const apart: string[] = [];
   for (let j = 0; j < traits.length; j++) {
     for (let k = 0; k < j; k++) {
       if (!(moments[j].variance > 0 && moments[k].variance > 0)) continue;
-      const r = correlation(traits[j].residual, moments[j], traits[k].residual, moments[k]);
+      const r = correlation(traits[j], moments[j], traits[k], moments[k]);
       if (Number.isNaN(r)) apart.push(`${names[k]} and ${names[j]}`);
       else matrix[j][k] = matrix[k][j] = r;
     }
@@ -83,85 +66,12 @@ export function estimateResidualMatrix(
   return matrix.map((row, j) => row.map((r, k) => (j === k ? variances[j] : r * (sd[j] * sd[k]))));
 }
 
-function soundResiduals(records: Records, series: readonly ScreenedSeries[]): TraitColumns[] {
+function soundResiduals(records: Records, series: readonly ScreenedSeries[]): CountedResiduals[] {
+  const { codes, labels } = records.herd;
   const duplicates = hasRepeatedAnimals(records) ? findDuplicates(records) : NO_DUPLICATES;
-  return records.traits.map((columns, j) => {
-    const aside = series.filter(({ trait, setAside }) => trait === j && setAside).map(({ herd }) => herd);
-    const distinct = withoutDuplicates(columns.residual, duplicates);
-    return {
-      ...columns,
-      residual: aside.length === 0 ? distinct : withoutHerds(distinct, records.herd, aside),
-    };
+  return records.traits.map(({ residual }, j) => {
+    const counts = new Uint8Array(labels.size + 1).fill(1);
+    for (const { trait, herd, setAside } of series) if (trait === j && setAside) counts[herd + 1] = 0;
+    return { residual: withoutDuplicates(residual, duplicates), herd: codes, counts };
   });
-}
-
-function withoutHerds(
-  residual: Float64Array,
-  { codes, labels }: Factor,
-  herds: readonly number[],
-): Float64Array {
-  const isLeftOut = new Uint8Array(labels.size);
-  for (const herd of herds) isLeftOut[herd] = 1;
-  const rest = residual.slice();
-  for (let row = 0; row < rest.length; row++)
-    if (codes[row] !== MISSING && isLeftOut[codes[row]]) rest[row] = NaN;
-  return rest;
-}
-
-/** The variance is 0 if it cannot be estimated. */
-function momentsOf(values: Float64Array): Moments {
-  const { count, least, most } = extentOf(values);
-  if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
-  const sum = new OrderFreeSum(count, Math.max(most, -least));
-  inCompletePairs(values, 0, values, 0, (x) => sum.addProducts(x, ONES));
-  const mean = sum.value / count;
-  const reach = Math.max(most - mean, mean - least);
-  const squares = new OrderFreeSum(count, reach * reach);
-  inCompletePairs(values, mean, values, mean, (x) => squares.addProducts(x, x));
-  return { count, mean, variance: squares.value / (count - 1) || 0, reach };
-}
-
-/** Over the records that have both; NaN if they are too few or do not vary. */
-function correlation(first: Float64Array, a: Moments, second: Float64Array, b: Moments): number {
-  const sum = (largest: number): OrderFreeSum => new OrderFreeSum(a.count, largest);
-  const [sumX, sumY] = [sum(a.reach), sum(b.reach)];
-  const [sumXX, sumYY, sumXY] = [sum(a.reach ** 2), sum(b.reach ** 2), sum(a.reach * b.reach)];
-  let count = 0;
-  inCompletePairs(first, a.mean, second, b.mean, (x, y) => {
-    count += x.length;
-    sumX.addProducts(x, ONES);
-    sumY.addProducts(y, ONES);
-    sumXX.addProducts(x, x);
-    sumYY.addProducts(y, y);
-    sumXY.addProducts(x, y);
-  });
-  const xx = sumXX.value - sumX.value ** 2 / count;
-  const yy = sumYY.value - sumY.value ** 2 / count;
-  if (count < FEWEST_PAIRS || xx <= ROUNDING * sumXX.value || yy <= ROUNDING * sumYY.value) return NaN;
-  return (sumXY.value - (sumX.value * sumY.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
-}
-
-/** Hands over, a block at a time, the deviations from the two centres in the records that have both values. */
-function inCompletePairs(
-  first: Float64Array,
-  firstCentre: number,
-  second: Float64Array,
-  secondCentre: number,
-  take: (x: Float64Array, y: Float64Array) => void,
-): void {
-  const x = new Float64Array(BLOCK);
-  const y = new Float64Array(BLOCK);
-  const gather = (start: number, end: number): number => {
-    let count = 0;
-    for (let row = start; row < end; row++) {
-      x[count] = first[row] - firstCentre;
-      y[count] = second[row] - secondCentre;
-      count += present(first[row] - firstCentre + (second[row] - secondCentre));
-    }
-    return count;
-  };
-  for (let start = 0; start < first.length; start += BLOCK) {
-    const count = gather(start, Math.min(start + BLOCK, first.length));
-    take(x.subarray(0, count), y.subarray(0, count));
-  }
 }
