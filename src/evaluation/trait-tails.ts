@@ -1,6 +1,6 @@
 import { fitTails, type FittedTails, type StandardisedErrors } from "../variance/tails/fit-tails.js";
 import { HIGHEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
-import { tailWeights } from "../variance/tails/tail-weights.js";
+import { LEAST_FACTOR, tailWeights } from "../variance/tails/tail-weights.js";
 import { relativeVariances, type FittedRecords, type TraitFit } from "./trait-fit.js";
 
 /** Standardises each record's error, given its relative residual variance; that is NaN outside the series. */
@@ -38,11 +38,11 @@ export function fitTraitTails(
       errors,
       taming: () => tailWeights(tails, all).taming,
       applied() {
-        // A weight stops at its lower limit, so what is wilder than that limit allows for must count as far out.
-        const { factors } = tailWeights(
-          tails,
-          standardise(relative.map((v) => Math.min(v, HIGHEST_RELATIVE_VARIANCE))),
-        );
+        const { factors } = tailWeights(tails, all);
+        // 1/v stops at a lower limit. Here weights may go below it, so the factor makes up the rest.
+        relative.forEach((v, row) => {
+          if (v > HIGHEST_RELATIVE_VARIANCE) factors[row] = Math.max(LEAST_FACTOR, (factors[row] * HIGHEST_RELATIVE_VARIANCE) / v);
+        });
         return { ...fit, tails: { ...tails, factors } };
       },
     }

@@ -19,7 +19,7 @@ it("says what auto chose, writes its tables, and repeats from run.json", async (
   const { status, stdout } = await run("first", ...config, "--preset", "auto", "--solve");
   expect(status).toBe(0);
   expect(stdout).toMatch(
-    /bw: Residual variance depends on sex, and drifts .* far out count for less .* genetic standard deviation/,
+    /bw: Residual variance depends on sex, and is smoothed .* far out count for less .* genetic standard deviation/,
   );
   expect(stdout).not.toMatch(/worth it/);
   expect(headerOf(path("first/variance-effects.csv"))).toMatch(/^trait,effect,level,n,ratio,ratio_se/);

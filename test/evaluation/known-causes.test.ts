@@ -160,7 +160,7 @@ it("warns of a class that has one level", () => {
 it("says which of the named causes matter", () => {
   const trait = weigh(herdsWith(bySex), { varianceBy: ["sex", "pen"], variance: "per-herd" });
   expect(describeMethod(trait)).toBe(
-    "Residual variance depends on sex, and differs between herds (per-herd); pen makes next to no difference.",
+    "Residual variance depends on sex, and differs between herds; pen makes next to no difference.",
   );
 });
 

@@ -14,7 +14,7 @@ export const ONE_VARIANCE: VarianceModel = {
 
 export const PER_HERD: VarianceModel = {
   label: "One per herd",
-  pattern: "differs between herds (per-herd)",
+  pattern: "differs between herds",
   compared: true,
   describe: () => "Each herd has one variance, whatever the date.",
   prepare: () => () => undefined,

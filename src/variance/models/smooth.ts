@@ -6,9 +6,9 @@ import type { VarianceModel } from "../variance-model.js";
 /** A moving average of squared residuals on both sides of each record, in every herd, flagged or not. */
 export const SMOOTH: VarianceModel = {
   label: "Smooth",
-  pattern: "drifts over time within herds (smooth)",
+  pattern: "is smoothed over time within each herd",
   compared: true,
-  describe: () => "In every herd, a record's weight comes from the residuals of those born around it.",
+  describe: () => "In every herd, a record's weight comes from the residuals of the records dated around it.",
   prepare(trait) {
     const { pooled } = trait;
     const builder = new ObservationBuilder(pooled);

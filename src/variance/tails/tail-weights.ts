@@ -2,7 +2,7 @@ import { ErrorDistribution } from "./error-distribution.js";
 import type { FittedTails, StandardisedErrors } from "./fit-tails.js";
 
 /** Low enough to silence any slip, and high enough for solvers that read weights in single precision. */
-const LEAST_FACTOR = 1e-6;
+export const LEAST_FACTOR = 1e-6;
 /**
  * Beyond this z², the effective variance grows with z⁴. Under the t distribution alone, a wild record's weighted
  * residual would stay at a few standard deviations, and would still shift the traits whose residuals correlate with it.
