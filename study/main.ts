@@ -8,6 +8,7 @@ const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   "known-causes": async (seed) => (await import("./known-causes.js")).runKnownCauseStudy(seed),
   "genetic-scale": async (seed) => (await import("./genetic-scale.js")).runGeneticScaleStudy(seed),
   reliabilities: async (seed) => (await import("./reliabilities.js")).runReliabilityStudy(seed),
+  validation: async (seed) => (await import("./validation.js")).runValidationStudy(seed),
   volatility: async (seed) => (await import("./volatility/main.js")).runVolatilityStudy(seed),
 };
 

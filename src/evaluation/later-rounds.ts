@@ -14,6 +14,12 @@ import { fitTraitTails, type TailFit } from "./trait-tails.js";
 /** In standard errors of the solutions: far below the errors that are to be squared. */
 export const ROUND_TOLERANCE = 0.01;
 
+/**
+ * Taking the animal's own merit out of an error's variance magnifies every difference in variance by 1 + this, and any
+ * fault in the variance components with it. So no more is taken out than a heritability of about a third implies.
+ */
+const MOST_UNKNOWN_MERIT = 0.4;
+
 export interface Solving {
   /** Setting a solver up takes time, so it is made when it is first needed. */
   readonly solver: () => ModelSolver;
@@ -60,7 +66,10 @@ export function fitLaterRounds(
     );
     fits = refitVariances(fitted.records, herds, fits, residuals, context).map((fit, trait) => {
       if (!inRound[trait]) return fit;
-      const refitted = { ...fit, unknownMerit: meanUnknownMerit(predictions[trait]) };
+      const refitted = {
+        ...fit,
+        unknownMerit: Math.min(MOST_UNKNOWN_MERIT, meanUnknownMerit(predictions[trait])),
+      };
       return tailsOf(fitted, refitted, predictions[trait])?.applied() ?? refitted;
     });
     if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback);

@@ -1,4 +1,4 @@
-import type { Records } from "../columns/records.js";
+import type { Records, TraitColumns } from "../columns/records.js";
 import { InputError } from "../messages/input-error.js";
 import { quoted } from "../messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../settings/settings.js";
@@ -6,6 +6,8 @@ import type { CausePlan } from "../variance/causes/known-causes.js";
 
 /** A second round frees the variances of the genetic part of the residuals. Further ones change next to nothing. */
 export const AUTOMATIC_ROUNDS = 2;
+
+const MOST_SCORES = 10;
 
 /** What the job needs to know of a trait beyond its columns. */
 export type TraitTerms = Partial<
@@ -35,7 +37,7 @@ export function planTraits(
     ): TraitMethod[Key] | undefined => (method.automatic.includes(key) ? choice[key] : method[key]);
     const plan: TraitPlan = {
       variance: valueOf("variance"),
-      tails: valueOf("tails"),
+      tails: valueOf("tails") ?? (isScore(records.traits[trait]) ? "normal" : undefined),
       geneticScale: valueOf("geneticScale") ?? (hasModel ? undefined : 0),
       rounds: valueOf("rounds") ?? (hasModel ? undefined : 1),
       causes: planCauses(records, method, terms[trait] ?? {}),
@@ -45,6 +47,14 @@ export function planTraits(
     if (!hasModel) checkWithoutModel(records, trait, plan);
     return plan;
   });
+}
+
+/** Whether the phenotypes take only a few values. The rare ones are then the trait's information, and no errors. */
+function isScore({ phenotype }: TraitColumns): boolean {
+  const values = new Set<number>();
+  for (const value of phenotype ?? [])
+    if (!Number.isNaN(value) && values.add(value).size > MOST_SCORES) return false;
+  return values.size > 0;
 }
 
 function planCauses(records: Records, method: Method, terms: TraitTerms): CausePlan {

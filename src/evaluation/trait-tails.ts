@@ -41,7 +41,8 @@ export function fitTraitTails(
         const { factors } = tailWeights(tails, all);
         // 1/v stops at a lower limit. Here weights may go below it, so the factor makes up the rest.
         relative.forEach((v, row) => {
-          if (v > HIGHEST_RELATIVE_VARIANCE) factors[row] = Math.max(LEAST_FACTOR, (factors[row] * HIGHEST_RELATIVE_VARIANCE) / v);
+          if (v > HIGHEST_RELATIVE_VARIANCE)
+            factors[row] = Math.max(LEAST_FACTOR, (factors[row] * HIGHEST_RELATIVE_VARIANCE) / v);
         });
         return { ...fit, tails: { ...tails, factors } };
       },

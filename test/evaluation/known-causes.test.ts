@@ -178,6 +178,18 @@ it.each(["smooth", "one-variance"])(
   },
 );
 
+it("does not take the rare class of a score for heavy tails", () => {
+  const rows = herdsWith(() => 1, { count: 3 }).map((row) => ({
+    ...row,
+    e: [Number(row.e[0] > 1.8) - 0.04 + 0.1 * Math.sin(row.age)],
+  }));
+  const scored = rows.map((row) => ({ ...row, phenotype: row.e[0] > 0.5 ? 2 : 1 }));
+  expect([rows, scored].map((given) => weigh(given, { preset: "auto" }).choice.tails)).toEqual([
+    "heavy",
+    "normal",
+  ]);
+});
+
 it("finds no tails in residuals that are all alone in their groups", () => {
   const rows = herdsWith(() => 1e-14, { count: 2 }).map((row, i) => ({
     ...row,
