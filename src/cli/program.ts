@@ -51,7 +51,7 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
     .showHelpAfterError("  Add --help to see the options.")
     .addHelpText(
       "after",
-      "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results\n\nEach command has its own --help.",
+      "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results\n\nEach command has its own --help. herdvar --licences prints the licences.",
     );
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);

@@ -1,0 +1,51 @@
+import { spawnSync } from "node:child_process";
+import { chmodSync, cpSync, existsSync, readFileSync } from "node:fs";
+import { delimiter } from "node:path";
+import { expect, it } from "vitest";
+import { projectFile, scratch } from "../support/files.js";
+
+const tutorial = readFileSync(projectFile("docs/tutorial.md"), "utf8");
+const blocks = [...tutorial.matchAll(/^```(\w+)\n(.*?)\n```$/gms)].map(([, language, text]) => ({
+  language,
+  text,
+}));
+const hasR = spawnSync("Rscript", ["--version"]).status === 0;
+
+/** A copy of the sample, in which `herdvar` is the built command. */
+function sampleFolder(files = {}) {
+  const path = scratch({
+    "bin/herdvar": `#!/bin/sh\nexec "${process.execPath}" "${projectFile("dist/herdvar.js")}" "$@"\n`,
+    ...files,
+  });
+  chmodSync(path("bin/herdvar"), 0o755);
+  cpSync(projectFile("pedigree-samples/beef"), path(), { recursive: true });
+  const env = { ...process.env, PATH: path("bin") + delimiter + process.env.PATH, NO_COLOR: "1" };
+  const run = (command: string) => {
+    const { status, stdout, stderr } = spawnSync("sh", ["-c", command], {
+      cwd: path(),
+      env,
+      encoding: "utf8",
+    });
+    expect(status, `${command}\n${stderr}`).toBe(0);
+    return stdout;
+  };
+  return { path, run };
+}
+
+it("the tutorial's commands run, and print the lines that it shows", () => {
+  const { path, run } = sampleFolder();
+  let printed: string[] = [];
+  for (const { language, text } of blocks) {
+    if (language === "sh") printed = run(text).split("\n");
+    if (language === "text") for (const line of text.split("\n")) expect(printed).toContain(line);
+  }
+  expect(blocks.filter(({ language }) => language === "text").length).toBeGreaterThan(3);
+  for (const [name] of tutorial.matchAll(/(?<=`)results\/[\w.]+(?=`)/g))
+    expect(existsSync(path(name)), name).toBe(true);
+  expect(existsSync(path("results/blupf90/blupf90.par"))).toBe(true);
+});
+
+it.skipIf(!hasR)("the tutorial's R code runs (needs R)", () => {
+  const { run } = sampleFolder({ "tutorial.R": blocks.find(({ language }) => language === "r")!.text });
+  expect(run("Rscript tutorial.R")).toMatch(/herd +p +alpha1 +beta1\n1 +A /);
+});
