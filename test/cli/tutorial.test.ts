@@ -42,7 +42,7 @@ it("the tutorial's commands run, and print the lines that it shows", () => {
   expect(blocks.filter(({ language }) => language === "text").length).toBeGreaterThan(3);
   for (const [name] of tutorial.matchAll(/(?<=`)results\/[\w.]+(?=`)/g))
     expect(existsSync(path(name)), name).toBe(true);
-  expect(existsSync(path("results/blupf90/blupf90.par"))).toBe(true);
+  expect(existsSync(path("next/blupf90/blupf90.par"))).toBe(true);
 });
 
 it.skipIf(!hasR)("the tutorial's R code runs (needs R)", () => {
