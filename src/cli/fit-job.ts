@@ -64,7 +64,11 @@ function fitFromColumn(
   options: VolatilityOptions,
   feedback: Feedback,
 ): Promise<FittedSource> {
-  refuse(given, RECORDS_OPTIONS, "is for a herd's records, and --column takes a whole column as it stands");
+  refuse(
+    given,
+    RECORDS_OPTIONS,
+    "is for a herd's records, and cannot be used with --column, which fits a whole column unchanged",
+  );
   if (file === undefined) {
     throw new InputError({ problem: "No file is named.", remedy: "Give it after the command's name." });
   }

@@ -8,7 +8,7 @@ import { printable, rounded, type TextColumn, textTable } from "./text-table.js"
 const STATUS_NOTES = {
   converged: "",
   boundary: "",
-  constant: ": no maximum beats constant variance",
+  constant: ": the model fits no better than a constant variance",
   failed: ": no maximum was found",
 };
 

@@ -15,7 +15,7 @@ Examples:
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[file]", "a table with the series, or a records file (default: as in the configuration)")
-    .option("--column <column>", "the series, in the order of the file")
+    .option("--column <column>", "the column that holds the series, taken in the order of the file")
     .addOption(new Option("--format <name>", "how to print").choices(["table", "json"]).default("table"))
     .option("--quiet", "show no notes or progress")
     .optionsGroup("Model:")
@@ -28,13 +28,13 @@ export function define(command: Command, terminal: Terminal): void {
     )
     .option("--arma <P,Q>", "P autoregressive and Q moving-average terms in the mean")
     .option("--regressors <A,B>", "columns in the mean; lag(A) is column A one row earlier")
-    .option("--variance-regressors <A,B>", "columns in the variance, likewise")
+    .option("--variance-regressors <A,B>", "columns in the variance equation; lag(A) is allowed here too")
     .option("--fractional", "take the fractional difference (1 - L)^d of the series")
     .option("--in-mean", "add delta times the variance to the mean")
     .option("--restrict <name>", `${RESTRICTIONS.join(", ")} (default: stationary, as in run)`)
     .optionsGroup("Estimation:")
-    .option("--starts <n>", "also climb from this many random starts, and list the maxima")
-    .option("--seed <n>", "for the random starts (default: 1)")
+    .option("--starts <n>", "also maximise from this many random starting values, and list the maxima")
+    .option("--seed <n>", "the seed of the random starting values (default: 1)")
     .option("--select <aic|bic>", "choose among all orders up to --order, which is then 3,3 by default")
     .option("--profile <A,B>", "95% profile-likelihood intervals for these parameters")
     .option("--se <name>", "information, hessian, opg, qmle or bollerslev-wooldridge (default: information)")
@@ -42,8 +42,8 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--for-herd <id>", "the herd to fit, if there are several")
     .option("--trait <name>", "the trait to fit, if there are several")
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
-    .option("--preset <name>", "paper: no use of groups, and no gross errors")
-    .option("--outlier-sd <n|off>", "robust standard deviations that mark a gross error (default: 8)")
+    .option("--preset <name>", "paper: ignore contemporary groups, and keep gross errors in the series")
+    .option("--outlier-sd <n|off>", "a residual beyond this many robust SDs is a gross error (default: 8)")
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);
   addResidualOptions(command);

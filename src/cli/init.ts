@@ -15,7 +15,7 @@ export function define(command: Command, terminal: Terminal): void {
     .argument("<file>", "a table of records, or a parameter file of renumf90")
     .requiredOption("--out <file>", "the configuration to write; it must not exist yet")
     .addOption(
-      new Option("--from <kind>", "what the file is (default: told from its content)").choices([
+      new Option("--from <kind>", "what the file is (default: detected from its content)").choices([
         "table",
         "renumf90",
       ]),

@@ -28,9 +28,9 @@ export function addColumnOptions(command: Command): void {
     .option("--herd <column>", "herd (default: found by its usual names, else one herd)")
     .option(
       "--date <column>",
-      "birth date, or its columns as YEAR,MONTH,DAY (default: found by its usual names)",
+      "date of birth or of recording, or its columns as YEAR,MONTH,DAY (default: found by its usual names)",
     )
-    .option("--group-within-herd", "the codes of contemporary groups start afresh in each herd")
+    .option("--group-within-herd", "the same group code in two herds means two different groups")
     .option(
       "--bad-records <action>",
       "records that lack an ID, class or covariate: error, or skip to leave them out",
@@ -40,10 +40,14 @@ export function addColumnOptions(command: Command): void {
 export function addResidualOptions(command: Command): void {
   command
     .optionsGroup("Residuals:")
-    .option("--residuals <A,B>", "residual columns; without a configuration each is a trait", joinLists)
+    .option(
+      "--residuals <A,B>",
+      "residual columns; without a configuration, each column is one trait",
+      joinLists,
+    )
     .option("--group <column>", "contemporary group, for every trait")
     .option("--residual-file <file>", "residuals as a solver wrote them, for the configured traits in order")
-    .option("--from <solver>", `who wrote that file: ${RESIDUAL_SOURCES.join(", ")}`);
+    .option("--from <solver>", `the program that wrote that file: ${RESIDUAL_SOURCES.join(", ")}`);
 }
 
 export function addScreeningOptions(command: Command): void {
@@ -53,13 +57,17 @@ export function addScreeningOptions(command: Command): void {
     .option("--test <name>", "robust or lm (default: robust)")
     .option("--level <p>", "flag a series when its p-value is below this (default: 0.05)")
     .option("--min-records <n>", "shorter series are not tested or fitted (default: 50)")
-    .option("--outlier-sd <n|off>", "robust standard deviations that mark a gross error (default: 8)")
+    .option("--outlier-sd <n|off>", "a residual beyond this many robust SDs is a gross error (default: 8)")
     .option(
       "--variance-by <A,B>",
       "classes that residual variance depends on, such as sex or parity",
       joinLists,
     )
-    .option("--variance-covariates <A,B>", "numbers that it depends on smoothly, such as age", joinLists);
+    .option(
+      "--variance-covariates <A,B>",
+      "covariates that residual variance depends on, such as age",
+      joinLists,
+    );
 }
 
 export function addPedigreeOptions(command: Command): void {
@@ -71,7 +79,7 @@ export function addPedigreeOptions(command: Command): void {
     )
     .option("--id-case <rule>", "match IDs by exact letter case, or ignore it (default: exact)")
     .option("--monoecious", "one ID may be a sire and a dam, as in plants")
-    .option("--max-iterations <n>", "give up solving after this many");
+    .option("--max-iterations <n>", "stop with an error if the solver needs more iterations than this");
 }
 
 export function addWeightingOptions(command: Command): void {
@@ -86,13 +94,16 @@ export function addWeightingOptions(command: Command): void {
     )
     .option(
       "--tails <name>",
-      "normal, or heavy to lower the weight of records that are far out (default: normal)",
+      "normal, or heavy to lower the weight of records with very large residuals (default: normal)",
     )
     .option(
       "--genetic-scale <x|estimate>",
-      "from 0 to 1: the power of the residual SD that the genetic SD follows (default: 0)",
+      "from 0 (constant genetic variance) to 1 (constant heritability) (default: 0)",
     )
-    .option("--rounds <n>", "times to fit the variances, solving again in between (default: 1)");
+    .option(
+      "--rounds <n>",
+      "how many times to fit the variances, solving the model again in between (default: 1)",
+    );
 }
 
 /** `--out` is not a required option, because a configuration may give it. */

@@ -84,5 +84,5 @@ async function pointToMarkedLines(program: Command, terminal: Terminal): Promise
 function describeError(error: unknown): string {
   if (error instanceof InputError || error instanceof Failure) return error.message;
   const detail = error instanceof Error ? error.stack : String(error);
-  return `herdvar met a fault of its own. Please report it with these lines:\n${detail}`;
+  return `This is a bug in herdvar. Please report it with these lines:\n${detail}`;
 }

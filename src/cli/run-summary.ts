@@ -54,7 +54,7 @@ function flaggedHerds({ records, weighting, settings }: RunResults, heading: Hea
   const table = textTable(
     [
       { heading: "trait", align: "left" },
-      ...["records", "herds tested", "flagged", "by chance", "outliers", "weights", "held"].map(
+      ...["records", "herds tested", "flagged", "by chance", "outliers", "weights", "at a limit"].map(
         (heading) => ({ heading }),
       ),
     ],

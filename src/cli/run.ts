@@ -22,13 +22,13 @@ Examples:
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[records]", "the records file (default: as in the configuration)")
-    .option("--out <folder>", "for the results")
+    .option("--out <folder>", "the folder for the results")
     .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
-    .option("--export <A,B>", `also write for: ${EXPORTS.join(", ")}`, joinLists)
+    .option("--export <A,B>", `also write these exports: ${EXPORTS.join(", ")}`, joinLists)
     .option("--solve", "also solve with and without the weights, and compare")
     .option("--reliabilities", "as --solve, with the reliability of each breeding value")
     .option("--no-report", "write no report.html")
-    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);

@@ -22,7 +22,7 @@ export function define(command: Command, terminal: Terminal): void {
     .addOption(
       new Option("--format <name>", "how to print").choices(["table", "csv", "json"]).default("table"),
     )
-    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show no notes or progress")
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);

@@ -22,7 +22,7 @@ Example:
 export function define(command: Command, terminal: Terminal): void {
   const usual = (key: keyof HerdDesign): string => `(default: ${String(DEFAULT_DESIGN[key])})`;
   command
-    .requiredOption("--out <folder>", "for the records, pedigree, true values and herdvar.yaml")
+    .requiredOption("--out <folder>", "where to write the records, pedigree, true values and herdvar.yaml")
     .option("--seed <n>", `the same seed gives the same files ${usual("seed")}`, number)
     .option("--quiet", "show no progress")
     .optionsGroup("Herds:")
@@ -35,7 +35,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--repeats <n>", `times that each animal is weighed ${usual("repeats")}`, number)
     .option(
       "--permanent-environment <x>",
-      "its variance over the residual one, for --repeats (default: 0)",
+      "permanent environmental variance as a multiple of the residual variance, for --repeats (default: 0)",
       number,
     )
     .optionsGroup("Traits and their variance:")
@@ -47,10 +47,14 @@ export function define(command: Command, terminal: Terminal): void {
       `SD of the log of herds' variance levels ${usual("varianceSpread")}`,
       number,
     )
-    .option("--sex-variance <x>", `residual variance of males over females' ${usual("sexVariance")}`, number)
+    .option(
+      "--sex-variance <x>",
+      `ratio of the residual variance of males to that of females ${usual("sexVariance")}`,
+      number,
+    )
     .option(
       "--genetic-scale <x>",
-      `power of the residual SD that the genetic SD follows ${usual("geneticScale")}`,
+      `from 0 (constant genetic variance) to 1 (constant heritability) ${usual("geneticScale")}`,
       number,
     )
     .option("--tail-df <n>", "t errors with these degrees of freedom (default: normal errors)", number)
@@ -87,7 +91,7 @@ function number(text: string): number {
 
 function recordCounts(text: string): number | number[] {
   if (/,0\d\d/.test(text))
-    throw new InvalidArgumentError("Commas part herds here: leave out thousands separators.");
+    throw new InvalidArgumentError("Commas separate the herds here, so leave out thousands separators.");
   const counts = items(text).map(number);
   return counts.length === 1 ? counts[0] : counts;
 }

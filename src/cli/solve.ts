@@ -20,7 +20,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--out <folder>", "for solutions.csv and residuals.csv")
     .option("--weights <file>", "the weights.csv or adjusted.csv that `run` wrote for these records")
     .option("--reliabilities", "add the reliability of each breeding value")
-    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
   addPedigreeOptions(command);

@@ -29,14 +29,14 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--out <folder>", "for validation.csv, validation.html and fairness.csv")
     .option(
       "--split <name>",
-      "forward holds out the latest records; random holds out five folds in turn, and can see smaller gains (default: forward)",
+      "forward holds out the latest records; random holds out five folds in turn, and can detect smaller gains (default: forward)",
     )
     .option(
       "--cut <date>",
       "hold out the records after this YYYY-MM-DD or year (default: about the latest fifth)",
     )
-    .option("--seed <n>", "for the random folds (default: 1)")
-    .option("--threads <n>", "use at most this many (default: a thread a core, up to 8)")
+    .option("--seed <n>", "the seed of the random folds (default: 1)")
+    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);

@@ -8,7 +8,7 @@ import type { Source } from "../input/source.js";
 import { readText } from "../input/text-file.js";
 
 const SYNTAX_REMEDY =
-  "Mend the YAML or JSON there: indent with spaces, close brackets and quotes, give each key once, and quote text that starts with a symbol.";
+  "Correct the YAML or JSON there: indent with spaces, close brackets and quotes, give each key once, and quote text that starts with a symbol.";
 const BACKSLASH_REMEDY =
   "Between double quotes a backslash starts an escape. Write the path with forward slashes, as in C:/data/records.csv, or double each backslash.";
 

@@ -36,7 +36,7 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   date: DATE,
   badRecords:
     "What to do with records that lack an ID, a class or a covariate: stop with an error (the default), or skip and list them.",
-  groupWithinHerd: "Whether the codes of contemporary groups start afresh in each herd.",
+  groupWithinHerd: "Whether the same code of a contemporary group in two herds means two different groups.",
 
   pedigreeColumns:
     "The columns of the pedigree. By default they are found by their usual names or, without a header, are the first three.",
@@ -112,8 +112,8 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
     "The columns of classes that the residual variance of every trait depends on, such as sex or parity.",
   varianceCovariates:
     "The columns of numbers that the residual variance of every trait follows smoothly, such as age.",
-  tails: `heavy also lowers the weight of a record that is itself far out. The default is ${USUAL.tails}.`,
-  geneticScale: `The power of the residual standard deviation that the genetic one follows, from 0 to 1, or estimate. The default is ${USUAL.geneticScale}.`,
+  tails: `heavy also lowers the weight of a record whose own residual is very large. The default is ${USUAL.tails}.`,
+  geneticScale: `How far the genetic standard deviation follows the residual one: from 0 (constant genetic variance) to 1 (constant heritability), or estimate. The default is ${USUAL.geneticScale}.`,
   rounds: `How many times the variances are fitted, solving the model again in between. The default is ${USUAL.rounds}.`,
 
   maxIterations: "The solver gives up after this many iterations.",

@@ -118,7 +118,7 @@ export class Staging {
       if (file === undefined) continue;
       throw new InputError({
         file,
-        problem: `This stands in the way of earlier results that an interrupted command left in ${outgoing}.`,
+        problem: `This stands in the way of restoring the earlier results, which an interrupted command left in ${outgoing}.`,
         remedy: "Move it away, and the next command will put them back; or give --out another folder.",
       });
     }

@@ -76,7 +76,7 @@ function checkGroupsAreUsed({ file, ids, groups, sire, dam }: CodedRows, feedbac
   if (unused.length === 0) return;
   feedback.warn({
     message: `${file}: no animal has a parent in the genetic group ${listed(unused.map((id) => quoted(ids.text(id))))}.`,
-    remedy: "Write each of geneticGroups as the sire and dam columns do.",
+    remedy: "Spell each name under geneticGroups as it is spelled in the sire and dam columns.",
   });
 }
 

@@ -84,7 +84,9 @@ function checkHasModel(settings: Settings): void {
 function withoutEarlierResults(settings: Settings, feedback: RecordedFeedback): Settings {
   const { traits, residualFile } = settings;
   if (residualFile !== undefined || traits.some(({ residual }) => residual !== undefined))
-    feedback.notice("The given residuals have seen all the records, so validation solves for its own.");
+    feedback.notice(
+      "The given residuals were computed from all the records, so validation solves for its own residuals without the held-out records.",
+    );
   if (traits.some(({ choice }) => choice !== undefined))
     feedback.notice("The stored choices were made with all the records, so validation makes them again.");
   return {

@@ -21,7 +21,7 @@ function cleared({ automatic }: Method): string {
   const but = automatic.includes("causes")
     ? " (but not of any class that was chosen automatically and follows time, such as the contemporary group)"
     : "";
-  return `The residuals here are cleared of known causes of variance${but}.`;
+  return `The residuals here are adjusted for known causes of variance${but}.`;
 }
 
 /** What the plots of one herd must say of a trait's weights. */
@@ -39,7 +39,7 @@ export function weightSources(
     causes && cleared(method),
     `The band shows how variance depends on the herd and the date${trait.choice.rounds > 1 ? ", as fitted after solving the model again" : ""}.`,
     causes && `The weights also allow for ${causes}, so they do not follow the band alone.`,
-    trait.tails && "A record that is far out has its weight lowered further.",
+    trait.tails && "A record with a very large residual has its weight lowered further.",
   ];
   return {
     ungatedWeights: `${causes ? "Known causes aside, the" : "The"} weights assume that residual variance ${pattern}.`,

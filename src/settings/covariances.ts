@@ -47,7 +47,7 @@ export function checkCovariances(
     throw new InputError({
       ...place,
       problem: `${name} is not positive definite${likelyCause(matrix, rows)}.`,
-      remedy: `Check it for a slip, or bend it. Its rows are read as ${rows.join(", ")}.`,
+      remedy: `Check it for a typing error, or bend it. Its rows are read as ${rows.join(", ")}.`,
     });
   }
 }

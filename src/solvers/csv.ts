@@ -44,7 +44,7 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
     isGap: (row: number) => Number.isNaN(values[row]),
   }));
   const remedy =
-    "Give the records that these residuals came from, an animal's several records in the same order.";
+    "Give the records that these residuals came from, with each animal's repeated records in the same order.";
   applyProvedJoin(request, file, [{ how, traits }], remedy);
   refusePhenotypes(request);
   warnOfUnrelatedResiduals(request);

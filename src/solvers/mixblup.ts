@@ -99,12 +99,12 @@ function checkOrderOfRepeats({ path, feedback }: ResidualRequest, rows: Int32Arr
     throw new InputError({
       file: path,
       problem:
-        "The rows are not in the order of the records, so an animal's several records cannot be told apart.",
+        "The rows are not in the order of the records, so an animal's repeated records cannot be told apart.",
       remedy,
     });
   }
   feedback.warn({
-    message: `${path}: an animal's several rows were taken to be in the order of its records, which could not be checked.`,
+    message: `${path}: an animal's repeated rows were taken to be in the order of its records, which could not be checked.`,
     remedy,
   });
 }

@@ -23,13 +23,13 @@ export function warnOfUnfittedSeries(
   };
   warnOf(
     ({ status, fit }) => status === "failed" && !hasPath(fit?.status),
-    (which) => `The fit failed for ${which}. Such a series gets no weights from its fit.`,
+    (which) => `The fit failed for ${which}. Such a series is given a constant variance.`,
     "Look for gross errors in these herds, or try a simpler model or --variance smooth.",
   );
   warnOf(
     ({ status, fit }) => status === "failed" && hasPath(fit?.status),
     (which) =>
-      `The fitted variances average over ${RUNAWAY_RATIO} times the residuals' own in ${which}. Such a fit counts as failed, and its series gets one weight.`,
+      `The fitted variances average over ${RUNAWAY_RATIO} times the residuals' own in ${which}. Such a fit counts as failed, and its series is given a constant variance.`,
     "Look for gross errors in these herds, or use --variance garch with normal errors, or --variance smooth.",
   );
 }

@@ -29,13 +29,13 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
     warnings.push({
       message:
         `Each residual is close to the one before it (autocorrelation ${memory.toFixed(2)}). The series looks like ` +
-        "levels, such as prices or body weights, but the model takes it for unrelated shocks.",
+        "levels, such as prices or body weights, but the model assumes uncorrelated residuals.",
       remedy:
         "Fit its differences or returns, or model the mean with --mean constant and --arma, such as 1,0.",
     });
   } else if (!model.constant && offset > 0.5 && offset * Math.sqrt(residuals.length) > 4) {
     warnings.push({
-      message: `The residuals have the mean ${short(average(residuals))}, which the model takes for variance.`,
+      message: `The residuals have the mean ${short(average(residuals))}, which the model mistakes for variance.`,
       remedy: "Add --mean constant.",
     });
   }

@@ -98,7 +98,9 @@ it("agrees with variance-effects.csv and weights.csv, and speaks of each trait's
   // 2 * pnorm(-2) in R.
   expect(heavy.tails.find(({ from }) => from === 2)!.normalShareBeyond).toBe(0.0455);
 
-  expect(heavy.beyondBand).toMatch(/cleared of known causes.*also allow for <i>sex<\/i>.*far out/);
+  expect(heavy.beyondBand).toMatch(
+    /adjusted for known causes.*also allow for <i>sex<\/i>.*very large residual/,
+  );
   expect(plain).toMatchObject({
     causes: [],
     tails: [],

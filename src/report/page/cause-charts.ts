@@ -23,7 +23,7 @@ export function causeCharts({ name, causes }: TraitData): HTMLElement[] {
     const inClass =
       levels.length < levelCount ? rankedLevels : levelCount > MOST_IN_ROWS ? levelsAcross : levelsInRows;
     const draw = kind === "covariate" ? curve : inClass;
-    const drawn = chart(`${name} by ${cause.name}`, "residual variance over the trait's mean", {
+    const drawn = chart(`${name} by ${cause.name}`, "residual variance relative to the trait's mean", {
       width: THIRD_WIDTH,
       height: HEIGHT,
       ...draw(cause),

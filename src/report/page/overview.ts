@@ -122,7 +122,7 @@ function levels(data: PageData, trait: number, choose: (row: SeriesRow) => void)
   const rows = data.series.filter(
     (row) => row.trait === trait && row.status !== "no-variation" && row.n > 2 && row.variance,
   );
-  if (rows.length === 0) return note(`${name}: no herd has residuals enough for a variance.`);
+  if (rows.length === 0) return note(`${name}: no herd has enough residuals to estimate a variance.`);
   const sd = (row: SeriesRow): number => Math.sqrt(row.variance!);
   const logAxis = (label: string, [low, high]: [number, number], most: number): object => ({
     type: "log",

@@ -113,7 +113,7 @@ function finding(row: SeriesRow, { ungatedWeights }: TraitData): string {
   if (row.status === "failed") return `${test} The fit failed, so all its records have one weight.`;
   if (!row.flagged) return `${test} All its records have one weight.`;
   if (row.status === "constant")
-    return `${test} No fit beats constant variance, so all its records have one weight.`;
+    return `${test} The model fits no better than a constant variance, so all its records have one weight.`;
   return `${test} Its weights follow the fitted variance${row.status === "boundary" ? ", which has a parameter on its bound" : ""}.`;
 }
 
@@ -135,7 +135,7 @@ function coverage(
   }
   if (residuals.length < n) {
     sentences.push(
-      `Only ${formatCount(residuals.length)} of the ${formatCount(n)} records are drawn: the extremes of each stretch and an even sample of the rest. ` +
+      `Only ${formatCount(residuals.length)} of the ${formatCount(n)} records are drawn: the extremes of each stretch and a regular sample of the rest. ` +
         "More therefore seem to lie outside the band than really do. The percentage and the checks below use all the records.",
     );
   }

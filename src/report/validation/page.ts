@@ -17,11 +17,11 @@ const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; 
 const METHODS: Record<MethodName, string> = {
   unweighted: "Every record has the same residual variance.",
   "herd-year":
-    "Each herd and year has a residual variance of its own, drawn towards the herd's. This is the usual practice.",
+    "Each herd and year has a residual variance of its own, shrunk towards the herd's. This is the usual practice.",
   garch:
     "Each herd has its own variance. Where a test finds that it changes, it follows the herd's recent records.",
   smooth: "Each herd's variance follows a smooth curve over time.",
-  auto: "The data decide, for each trait, what variance depends on, whether far-out records count for less, and whether genetic variance moves too.",
+  auto: "The data decide, for each trait, what variance depends on, whether records with very large residuals count for less, and whether genetic variance moves too.",
   configured: "The analyst's own settings.",
 };
 

@@ -10,12 +10,12 @@ export function describeSplit({ split, records }: ValidationResults): string {
   const held = counted(split.fold.filter((fold) => fold !== MISSING).length, "record");
   return split.kind === "forward"
     ? `The ${held} after ${dateText(split.cut, records.date.kind)} were held out, and predicted from the earlier ones.`
-    : `The ${held} were dealt at random into ${split.folds} folds (seed ${split.seed}), and each fold was predicted from the others.`;
+    : `The ${held} were divided at random into ${split.folds} folds (seed ${split.seed}), and each fold was predicted from the others.`;
 }
 
 export function advice({ split, traits }: ValidationResults): string | undefined {
   return split.kind === "forward" && traits.some(({ judged }) => judged.verdict === "unclear")
-    ? "--split random holds out every record in turn, and can see smaller gains."
+    ? "--split random holds out every record in turn, and can detect smaller gains."
     : undefined;
 }
 

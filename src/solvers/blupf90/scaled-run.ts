@@ -83,7 +83,9 @@ function unscaleRecords({ records, settings, table, feedback }: ResidualRequest,
         divide(records.covariates.get(name), run.roots[j]);
   });
   if (run.roots.some((root) => root.some((q) => q !== 1)))
-    feedback.notice(`${table.path} holds scaled rows, by ${path}; its phenotypes were divided by q.`);
+    feedback.notice(
+      `${table.path} holds scaled rows, according to ${path}; its phenotypes were divided by q, the root of their weight.`,
+    );
 }
 
 const SAMPLE_ROWS = 200;

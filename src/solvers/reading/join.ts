@@ -38,7 +38,7 @@ export function requirePhenotypes({ records, table, path }: ResidualRequest): Fl
     if (phenotype !== undefined) return phenotype;
     throw new InputError({
       file: table.path,
-      problem: `The trait ${quoted(name)} has no phenotype column, so nothing can show that ${path} belongs to these records.`,
+      problem: `The trait ${quoted(name)} has no phenotype column, so herdvar cannot check that ${path} belongs to these records.`,
       remedy: `Name the column, or give its number, as traits.${name}.phenotype in the configuration.`,
     });
   });
@@ -131,7 +131,7 @@ function describeMismatch(
       ...place,
       problem: `There is no number for ${quoted(name)}, which ${source} has.`,
       remedy:
-        "Asterisks mean that a value was too wide, NaN that the run failed. Mend the run and repeat it.",
+        "Asterisks mean that a value was too wide, NaN that the run failed. Correct that and run the solver again.",
     };
   }
   const found = fitted ? `Fitted plus residual is ${formatNumber(sum, 7)}` : "There is a residual";

@@ -10,7 +10,7 @@ import { counted } from "../../messages/phrases.js";
 import type { Reading } from "../../settings/settings.js";
 import { onlyLine, wholeNumbers, type Section } from "./parameter-file.js";
 
-/** A file of records or a pedigree, as renumf90 reads it: fields apart by blanks, under SKIP_HEADER lines. */
+/** A file of records or a pedigree, as renumf90 reads it: fields separated by blanks, under SKIP_HEADER lines. */
 export interface RawFile {
   readonly path: string;
   readonly exists: boolean;
@@ -64,7 +64,7 @@ export async function forEachRow(
         line,
         problem: `This row has ${counted(fields.length, "field")}, but the parameter file uses column ${needed}.`,
         remedy:
-          "renumf90 needs fields apart by blanks, a code in place of each missing value, and no # among them.",
+          "renumf90 needs fields separated by blanks, a code in place of each missing value, and no # among them.",
       });
     }
     if (count++ === 0) firstLine = line;

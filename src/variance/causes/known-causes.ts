@@ -126,7 +126,7 @@ function columnOf<Column>(columns: ReadonlyMap<string, Column>, name: string): C
   if (column !== undefined) return column;
   const nearest = nearestName(name, [...columns.keys()]);
   throw new InputError({
-    problem: `Variance is to depend on ${quoted(name)}, but the records have no such column.`,
+    problem: `${quoted(name)} is named as a cause of variance, but the records have no such column.`,
     remedy: nearest === undefined ? "Add the column, or leave out its name." : `Did you mean ${nearest}?`,
   });
 }
@@ -143,7 +143,7 @@ function checkLevels(cause: Cause, trait: string, feedback: Feedback): void {
   if (counts.length < 2) {
     feedback.warn({
       message: `${quoted(name)} has ${kind === "class" ? "fewer than two levels" : "too few different values"} among the records of ${quoted(trait)}, so it explains none of its variance.`,
-      remedy: "Check that this is the column meant.",
+      remedy: "Check that you named the right column.",
     });
   } else if (!hasRepeatedLevels(cause)) {
     throw new InputError({
@@ -165,7 +165,7 @@ function warnOfMissingValues(
   const lacking = rows.filter((row) => codes[row] === MISSING).sort();
   if (lacking.length === 0) return;
   feedback.warn({
-    message: `${quoted(name)} is missing in ${counted(lacking.length, "record")} of ${quoted(records.traits[trait].name)} (first on line ${records.line[lacking[0]]}). Such a record gets the average variance over its values.`,
+    message: `${quoted(name)} is missing in ${counted(lacking.length, "record")} of ${quoted(records.traits[trait].name)} (first on line ${records.line[lacking[0]]}). Such a record gets the average effect of this cause on variance.`,
     remedy: "Fill in the values that are known.",
   });
 }

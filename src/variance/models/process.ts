@@ -10,7 +10,7 @@ export function processModel(family: FamilyName): VarianceModel {
     pattern: `follows the ${label} fit of each flagged herd`,
     compared: family === "garch",
     describe: ([p, q]) =>
-      `Records of a flagged herd are weighted by its ${label}(${family === "arch" ? q : `${p},${q}`}) fit; any other herd has one weight.`,
+      `Records of a flagged herd are weighted by its ${label}(${family === "arch" ? q : `${p},${q}`}) fit; any other herd has a constant variance.`,
     prepare: () => (herd) => herd.processVariances(),
   };
 }
