@@ -1,4 +1,5 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
+import { benchExecutable } from "./executable.js";
 import { benchFits } from "./fits.js";
 import { benchAgainstR, benchAuto, benchReport, benchScale, benchStartUp } from "./runs.js";
 import { benchSolver } from "./solver.js";
@@ -11,6 +12,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   scale: benchScale,
   solver: benchSolver,
   auto: benchAuto,
+  executable: benchExecutable,
 };
 const QUICK = ["million", "fit", "start-up"];
 

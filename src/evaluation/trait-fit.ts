@@ -75,12 +75,21 @@ export interface FitWeights extends TraitWeights {
   readonly adjusted?: AdjustedTrait;
 }
 
-/** A record's weight is 1/v, times its tail factor. That factor is no part of the genetic scale. */
-export function weightsOf(fitted: FittedRecords, trait: number, fit: TraitFit): FitWeights {
+/**
+ * A record's weight is 1/v, times its tail factor. That factor is no part of the genetic scale. With `isLastUse`, the
+ * weights may overwrite the fit's variances.
+ */
+export function weightsOf(
+  fitted: FittedRecords,
+  trait: number,
+  fit: TraitFit,
+  isLastUse = false,
+): FitWeights {
   const { records, order, scale } = fitted;
   const onlyProcess = fit.effects.length === 0 && fit.unknownMerit === 0;
   const variances = onlyProcess ? fit.process : withHerdMeans(relativeVariances(fitted, fit), order);
-  const { weight, ...held } = scaleTrait(records, trait, fit.series, variances, scale);
+  const spare = isLastUse || !onlyProcess ? variances.variance : undefined;
+  const { weight, ...held } = scaleTrait(records, trait, fit.series, variances, scale, spare);
 
   const { exponent, byLevel } = fit.geneticScale;
   const geneticSd =

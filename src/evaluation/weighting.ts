@@ -68,7 +68,7 @@ export function weightingOf(first: FirstRound, fits: readonly TraitFit[], feedba
   const traits = fits.map((fit, trait) => {
     const { effects, tails, geneticScale } = fit;
     const { detrended } = herdFits.herds.columns[trait];
-    const weights = weightsOf(fitted, trait, fit);
+    const weights = weightsOf(fitted, trait, fit, detrended === undefined);
     warnOfHeldWeights(records, order.herds, trait, weights, feedback);
     const namesOf = (kind: VarianceEffect["kind"]): string[] =>
       effects.filter(({ cause }) => cause.kind === kind).map(({ cause }) => cause.name);
@@ -86,11 +86,18 @@ export function weightingOf(first: FirstRound, fits: readonly TraitFit[], feedba
     };
   });
   const { series, outliers } = herdFits.screening;
+  // Workers go on comparing the models while this thread writes. The first use of a comparison waits for them.
+  let comparisons: (readonly PredictiveScore[])[] | undefined;
   return {
     order,
     series,
     outliers,
-    traits: Array.from(first.comparisons, (comparison, j) => ({ ...traits[j], comparison })),
+    traits: traits.map((trait, j) => ({
+      ...trait,
+      get comparison() {
+        return (comparisons ??= [...first.comparisons])[j];
+      },
+    })),
   };
 }
 

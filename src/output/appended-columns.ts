@@ -7,7 +7,7 @@ import { codePages, unitBytes, UTF8 } from "../input/files/encoding.js";
 import { BytePass } from "../input/files/input-file.js";
 import type { RecordsFile } from "../input/records.js";
 import { BLANKS } from "../input/rows/row-splitter.js";
-import { CR, LF } from "../input/files/text-pass.js";
+import { CR, LF } from "../input/files/line-ends.js";
 import { nameKey } from "../input/usual-names.js";
 import { quoted } from "../messages/phrases.js";
 import type { ResultsFolder } from "./results-folder.js";

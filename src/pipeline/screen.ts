@@ -13,9 +13,9 @@ export interface Screening {
 }
 
 export async function screen(settings: Settings, feedback: Feedback): Promise<Screening> {
-  const { records } = (await loadWithResiduals({ ...settings, export: [] }, false, feedback)).file;
   const threads = new Threads(settings.threads);
   try {
+    const { records } = (await loadWithResiduals({ ...settings, export: [] }, false, feedback, threads)).file;
     threads.prepareFor(records.count * records.traits.length);
     return {
       records,

@@ -7,8 +7,6 @@ import { afterLastLine, LF, LINE_END } from "./line-ends.js";
 import { refuseBinary, refuseOtherFormats } from "./other-formats.js";
 import { formatBytes, LIMITS } from "../limits.js";
 
-export { CR, LF } from "./line-ends.js";
-
 // These two are tried on bytes, seen as Latin-1.
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}/;
 const OTHER_SCRIPT = /[\x80-\x9f\xa1-\xff]{4}/;
