@@ -2,6 +2,7 @@ import { MISSING } from "../columns/labels.js";
 import type { ModelSolver } from "../equations/solve.js";
 import type { Feedback } from "../messages/feedback.js";
 import { quoted } from "../messages/phrases.js";
+import { dot, total } from "../numeric/dense.js";
 import { chiSquareUpperTail } from "../numeric/probability.js";
 import { heterogeneity } from "../numeric/shrinkage.js";
 import type { Cause } from "../variance/causes/cause.js";
@@ -16,9 +17,9 @@ const TRIALS = [0.1, 0.9];
 const LEAST_SLOPE = 0.6;
 /** Held-out records beyond this number are not worth a further solve. */
 const ENOUGH_RECORDS = 80_000;
-/** Halfway loses little whichever end is true. An uncertain estimate is drawn there as by a prior with this SD. */
+/** Halfway loses little whichever end is true. */
 const SAFE_EXPONENT = 0.5;
-const PRIOR_SD = 0.5;
+const PRIOR_POINTS = 50;
 /** A smaller exponent changes too little to be worth a file of adjusted phenotypes. */
 const LEAST_EXPONENT = 0.1;
 /** Levels get genetic standard deviations of their own only on evidence this strong. */
@@ -84,11 +85,22 @@ function fromTrials(low: MeritRegression, high: MeritRegression, { plan, effects
   if (plan.geneticScale === "estimate")
     return { exponent: withinLimits(estimate), estimate, standardError, byLevel: [] };
 
-  const trust = PRIOR_SD ** 2 / (PRIOR_SD ** 2 + standardError ** 2);
-  const drawn = withinLimits(SAFE_EXPONENT + trust * (estimate - SAFE_EXPONENT));
+  const drawn = posteriorMean(estimate, standardError);
   const nearer = drawn < SAFE_EXPONENT ? low : high;
   const byLevel = effects.flatMap(({ cause }) => scaleByLevel(cause, nearer) ?? []);
   return { exponent: drawn < LEAST_EXPONENT ? 0 : drawn, estimate, standardError, byLevel };
+}
+
+/**
+ * Under a prior that gives a third to constant genetic variance (0), a third to constant heritability (1), and spreads
+ * a third evenly between them. So a vague estimate becomes the safe value, and a sharp one near an end becomes that end.
+ */
+function posteriorMean(estimate: number, standardError: number): number {
+  const between = Array.from({ length: PRIOR_POINTS }, (_, k) => ({ exponent: (k + 0.5) / PRIOR_POINTS, prior: 1 / PRIOR_POINTS }));
+  const points = [{ exponent: 0, prior: 1 }, ...between, { exponent: 1, prior: 1 }];
+  const deviances = points.map(({ exponent }) => ((estimate - exponent) / standardError) ** 2);
+  const odds = points.map(({ prior }, k) => prior * Math.exp((Math.min(...deviances) - deviances[k]) / 2));
+  return dot(odds, points.map(({ exponent }) => exponent)) / total(odds);
 }
 
 /**

@@ -9,6 +9,7 @@ import { estimateGeneticScales } from "./genetic-scale.js";
 import type { JobContext } from "./herd-processes.js";
 import { refitVariances } from "./refit.js";
 import { relativeVariances, solverInput, weightsOf, type FittedRecords, type TraitFit } from "./trait-fit.js";
+import { AUTOMATIC_ROUNDS } from "./trait-plan.js";
 import { fitTraitTails, type TailFit } from "./trait-tails.js";
 
 /** In standard errors of the solutions: far below the errors that are to be squared. */
@@ -37,18 +38,18 @@ export function fitLaterRounds(
   solving: Solving,
   context: JobContext,
 ): { fits: readonly TraitFit[]; start?: Solution } {
-  const steps = Math.max(...first.map(({ choice }) => choice.rounds)) - 1;
   let fits = first;
+  const steps = (): number => Math.max(...fits.map(({ choice }) => choice.rounds)) - 1;
   let { start } = solving;
-  if (steps === 0) return { fits: estimateGeneticScales(fitted, fits, solving, context.feedback), start };
+  if (steps() === 0) return { fits: estimateGeneticScales(fitted, fits, solving, context.feedback), start };
 
   const { maxIterations } = solving;
   const solver = solving.solver();
   const leverages = new Leverages(solver.model);
-  for (let step = 1; step <= steps; step++) {
+  for (let step = 1; step <= steps(); step++) {
     const weighed = fits.map((fit, trait) => weightsOf(fitted, trait, fit));
     const { phenotypes, weights } = solverInput(fitted.records, weighed);
-    const stage = `Solving again, ${step} of ${steps}`;
+    const stage = `Solving for round ${step + 1}`;
     start = solver.solve(weights, context.feedback, {
       phenotypes,
       start,
@@ -72,9 +73,15 @@ export function fitLaterRounds(
       };
       return tailsOf(fitted, refitted, predictions[trait])?.applied() ?? refitted;
     });
-    if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback);
+    if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback).map(withRoundForScale);
   }
   return { fits, start };
+}
+
+/** The second round's errors came from a model without the genetic scale, so `--preset auto` takes a third with it. */
+function withRoundForScale(fit: TraitFit): TraitFit {
+  if (fit.plan.rounds !== undefined || fit.geneticScale.exponent === 0) return fit;
+  return { ...fit, choice: { ...fit.choice, rounds: Math.max(fit.choice.rounds, AUTOMATIC_ROUNDS + 1) } };
 }
 
 /** The errors are those of the adjusted phenotypes. Times `geneticSd` they are on the scale of the given ones. */

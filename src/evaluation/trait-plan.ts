@@ -4,7 +4,7 @@ import { quoted } from "../messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../settings/settings.js";
 import type { CausePlan } from "../variance/causes/known-causes.js";
 
-/** A second round frees the variances of the genetic part of the residuals. Further ones change next to nothing. */
+/** A second round frees the variances of the genetic part of the residuals. */
 export const AUTOMATIC_ROUNDS = 2;
 
 const MOST_SCORES = 10;
