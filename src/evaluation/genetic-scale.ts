@@ -96,11 +96,19 @@ function fromTrials(low: MeritRegression, high: MeritRegression, { plan, effects
  * a third evenly between them. So a vague estimate becomes the safe value, and a sharp one near an end becomes that end.
  */
 function posteriorMean(estimate: number, standardError: number): number {
-  const between = Array.from({ length: PRIOR_POINTS }, (_, k) => ({ exponent: (k + 0.5) / PRIOR_POINTS, prior: 1 / PRIOR_POINTS }));
+  const between = Array.from({ length: PRIOR_POINTS }, (_, k) => ({
+    exponent: (k + 0.5) / PRIOR_POINTS,
+    prior: 1 / PRIOR_POINTS,
+  }));
   const points = [{ exponent: 0, prior: 1 }, ...between, { exponent: 1, prior: 1 }];
   const deviances = points.map(({ exponent }) => ((estimate - exponent) / standardError) ** 2);
   const odds = points.map(({ prior }, k) => prior * Math.exp((Math.min(...deviances) - deviances[k]) / 2));
-  return dot(odds, points.map(({ exponent }) => exponent)) / total(odds);
+  return (
+    dot(
+      odds,
+      points.map(({ exponent }) => exponent),
+    ) / total(odds)
+  );
 }
 
 /**

@@ -73,7 +73,8 @@ export function fitLaterRounds(
       };
       return tailsOf(fitted, refitted, predictions[trait])?.applied() ?? refitted;
     });
-    if (step === 1) fits = estimateGeneticScales(fitted, fits, solving, context.feedback).map(withRoundForScale);
+    if (step === 1)
+      fits = estimateGeneticScales(fitted, fits, solving, context.feedback).map(withRoundForScale);
   }
   return { fits, start };
 }
