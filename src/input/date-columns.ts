@@ -63,7 +63,7 @@ export async function readWithDates(
   } catch (error) {
     if (!(optional || search.givenElsewhere) || !(error instanceof InputError)) throw error;
     feedback.notice(
-      `${table.path}: column ${nameOfColumns(table, indices)} is not used, as it may hold no dates.`,
+      `${table.path}: column ${nameOfColumns(table, indices)} is not used, because its values may not be dates.`,
       "reading",
     );
     return { columns };

@@ -203,6 +203,6 @@ function warnOfErrorCells(file: string, { name, errorCells }: NumberColumn, feed
   if (count === 0) return;
   feedback.warn({
     message: `${file}, column ${name}: ${counted(count, "spreadsheet error")} taken as missing, first ${quoted(text)} on line ${line}.`,
-    remedy: "Mend the formula or, to accept these, name the error with --missing.",
+    remedy: "Correct the formula or, to accept these, name the error with --missing.",
   });
 }

@@ -48,7 +48,7 @@ export function checkForCodes(
           file,
           line: line[values.indexOf(code)],
           column: name,
-          problem: `${found(code, count)}, far from all the others, and so a code for a missing value.`,
+          problem: `${found(code, count)}, far from all the others, and so probably a code for a missing value.`,
           remedy: `Give --missing=${code}, or empty those cells.`,
         });
       } else if (sure || isFar(code, FAR / 2)) warn(code, count);

@@ -73,7 +73,7 @@ export async function readWeightsFile(
       file: path,
       line: columns.line[row],
       column: table.nameOf(index),
-      problem: `The weights have ${here} where line ${records.line[row]} of ${source.path} has ${there}${count > 1 ? `; ${formatCount(count)} rows are at odds` : ""}.`,
+      problem: `The weights have ${here} where line ${records.line[row]} of ${source.path} has ${there}${count > 1 ? `; ${formatCount(count)} rows differ` : ""}.`,
       remedy,
     });
   };

@@ -61,7 +61,7 @@ function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedb
     const { count, first } = countRows(records, (row) => lacks(row) && hasValue(row));
     if (count === 0) continue;
     feedback.warn({
-      message: `No ${what} for ${counted(count, "record")} (first on line ${first}): left out of the tests, with weight 1.`,
+      message: `No ${what} for ${counted(count, "record")} (first on line ${first}). Such records are left out of the tests, and get the weight 1.`,
       remedy: `Fill in the ${what} to have such records weighted.`,
     });
   }
@@ -107,7 +107,7 @@ function warnOfFarHerds(records: Records, herds: readonly FarHerd[], feedback: F
         `${herdName(records, series.herd)} (${measure} ${short(value)}, against ${short(typical)} in a typical herd)`,
     );
     const action = aside
-      ? " Such a herd is left out of the pooled variance that the other herds' weights rest on."
+      ? " Such a herd is left out of the pooled variance, so that it does not distort the other herds' weights."
       : "";
     feedback.warn({
       message: `In ${traitName(records, some[0].series.trait)}, ${counted(some.length, "herd lies", "herds lie")} far from the rest: ${listed(findings, 4)}.${action}`,
@@ -154,7 +154,7 @@ function warnOfTwoValues(records: Records, trait: number, feedback: Feedback): v
   // A handful of measurements can take two values by chance.
   if (values.size < 2 || count < 20) return;
   feedback.warn({
-    message: `The phenotypes of ${traitName(records, trait)} take only two values, ${[...values].sort((a, b) => a - b).join(" and ")}. The variance of a yes-or-no trait follows its incidence, so herds are often flagged wrongly, and rare cases pass for gross errors.`,
+    message: `The phenotypes of ${traitName(records, trait)} take only two values, ${[...values].sort((a, b) => a - b).join(" and ")}. The variance of a yes-or-no trait follows its incidence, so herds are often flagged wrongly, and rare cases are mistaken for gross errors.`,
     remedy:
       "Do not rely on this trait's flags or weights: the method is for measured traits. Use a threshold model.",
   });
@@ -170,7 +170,7 @@ function warnOfLoneRecords(
   const lone = count - total(series.map(({ used }) => used));
   if (lone <= count / 2) return;
   feedback.warn({
-    message: `${formatCount(lone)} of ${counted(count, "record")} of ${traitName(records, trait)} are alone in their contemporary group, and say nothing of variance.`,
+    message: `${formatCount(lone)} of ${counted(count, "record")} of ${traitName(records, trait)} are alone in their contemporary group, and so carry no information on variance.`,
     remedy: "Check that the group column is the one that the evaluation fitted.",
   });
 }
@@ -187,7 +187,7 @@ function warnOfGrossErrors(
     message: `${counted(outliers.length, "residual")} beyond ${outlierSd} robust standard deviations, left out of the tests and fits. The worst is ${traitName(records, worst.trait)} on line ${records.line[worst.row]}, at ${worst.sd.toFixed(1)}.`,
     remedy:
       tails === "heavy" || automatic.includes("tails")
-        ? "Check these records: a run lists them in outliers.csv, with the weight that each was left with. --outlier-sd sets the limit."
+        ? "Check these records: a run lists them in outliers.csv, with their final weights. --outlier-sd sets the limit."
         : "Check these records (a run lists them in outliers.csv): they keep an ordinary weight, unless you add --tails heavy. --outlier-sd sets the limit.",
   });
 }
@@ -227,6 +227,6 @@ function noteMissingGroups(records: Records, method: Method, feedback: Feedback)
   const names = records.traits.filter(({ group }) => group === undefined).map(({ name }) => quoted(name));
   if (names.length === 0) return;
   feedback.notice(
-    `No contemporary group is given for ${listed(names)}. Small groups can make an even herd look uneven; name the column with --group.`,
+    `No contemporary group is given for ${listed(names)}. Small groups can make a constant variance look as if it changes, so name the column with --group.`,
   );
 }

@@ -12,7 +12,7 @@ export function warnOfMissingResiduals(records: Records, feedback: Feedback): vo
     const { count, first } = countRows(records, lacks);
     if (count === 0) return;
     feedback.warn({
-      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}), given weight 1.`,
+      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}). Such records get the weight 1.`,
       remedy: "Check that the residuals come from an evaluation of these same records.",
     });
   });
@@ -38,6 +38,6 @@ export function warnOfHeldWeights(
   feedback.warn({
     message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
     remedy:
-      "Look there for other units, filled-in values or gross errors. A very volatile spell can also reach a limit, and needs no action.",
+      "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
   });
 }

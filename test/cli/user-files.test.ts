@@ -149,7 +149,7 @@ describe("a code for no date", () => {
     async (code) => {
       const { status, stderr } = await dated(2002, code, code, 2003, 2004);
       expect(status).toBe(2);
-      expect(stderr).toMatch(/line 3, column born: .* a slip in a column of years.\n.*--missing/);
+      expect(stderr).toMatch(/line 3, column born: .* a typing error in a column of years.\n.*--missing/);
     },
   );
 

@@ -146,7 +146,7 @@ function detectNumbers(cells: readonly DateCell[], name: string): Detected | Dou
   ] as const) {
     const stray = cells.find(({ number }) => number < low / 2 || number > 2 * high);
     if (stray && share(low, high) > Math.max(0, 0.9 * dated)) {
-      return doubt(stray, `a day number, or a slip in a column of ${format}s`, `days or ${format}`);
+      return doubt(stray, `a day number, or a typing error in a column of ${format}s`, `days or ${format}`);
     }
   }
   return { format: "days" };

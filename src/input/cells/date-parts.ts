@@ -29,7 +29,7 @@ export function joinDateParts(
   if (ofYear === undefined) {
     faults.add(line[0], () => ({
       column: columns[1].name,
-      problem: "This looks like the day of the month, which makes no date with the year alone.",
+      problem: "This looks like the day of the month, which does not give a date without the month.",
       remedy: "Give three columns, as YEAR,MONTH,DAY. If it is the day of the year, rename it day_of_year.",
     }));
     return { codes: new Int32Array(line.length).fill(MISSING), labels: new Labels() };

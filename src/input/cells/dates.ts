@@ -15,7 +15,7 @@ import type { RowFaults } from "../rows/row-faults.js";
 
 /** What databases and spreadsheets show for an empty date. */
 const PLACEHOLDERS = ["1899-12-30", "1899-12-31", "1900-01-01"].map((iso) => Date.parse(iso) / 86_400_000);
-const MISSING_REMEDY = "Mend it or, if it stands for no date, name it with --missing.";
+const MISSING_REMEDY = "Correct it or, if it stands for no date, name it with --missing.";
 
 interface DateColumn {
   readonly name: string;

@@ -49,7 +49,7 @@ export class RowShapes {
     const { short, merged, last, faults, layout } = this;
     if (!layout.exact && SUMMARY.test(plainLetters(last.text.trim()))) {
       faults.add(last.line, () => ({
-        problem: `The last row starts with ${quoted(last.text)}, so it is a summary and no record.`,
+        problem: `The last row starts with ${quoted(last.text)}, so it is a summary and not a record.`,
         remedy: "Delete the row.",
       }));
     }
