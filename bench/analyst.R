@@ -12,7 +12,6 @@ mark("read")
 
 d[, root := sqrt(as.numeric(birth_date - min(birth_date)) + 1), by = herd]
 sorted <- d[, order(herd, birth_date, animal)]
-mark("prepare")
 
 fit_series <- function(residual, root) {
   n <- length(residual)
@@ -40,7 +39,6 @@ for (herd_rows in split(sorted, d$herd[sorted])) {
     fits[[length(fits) + 1]] <- c(list(herd = d$herd[rows[1]], trait = traits[j]), as.list(series$row))
   }
 }
-mark("test and fit")
 
 r0 <- cov(d[, ..traits], use = "pairwise.complete.obs")
 bits <- 2^(seq_along(traits) - 1)
@@ -56,7 +54,7 @@ for (j in seq_along(traits)) for (k in j:length(traits)) {
   element <- inverses[j, k, ][pattern + 1] * sqrt(weights[, j] * weights[, k])
   set(blocks, j = paste0(traits[j], ":", traits[k]), value = nafill(element, fill = 0))
 }
-mark("weight")
+mark("weigh")
 
 dir.create(args[2], showWarnings = FALSE)
 fwrite(rbindlist(fits), file.path(args[2], "fits.csv"))
