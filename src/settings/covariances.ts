@@ -54,8 +54,9 @@ export function checkCovariances(
 
 /** The library's callers may pass anything. Spreading turns the holes of a sparse array into `undefined`. */
 function isTableOfNumbers(matrix: unknown): boolean {
-  const isRow = (row: unknown): boolean => Array.isArray(row) && [...row].every(Number.isFinite);
-  return Array.isArray(matrix) && [...matrix].every(isRow);
+  const isRow = (row: unknown): boolean =>
+    Array.isArray(row) && [...(row as unknown[])].every(Number.isFinite);
+  return Array.isArray(matrix) && [...(matrix as unknown[])].every(isRow);
 }
 
 function likelyCause(matrix: Matrix, rows: readonly string[]): string {

@@ -40,7 +40,7 @@ export function estimateResidualMatrix(
   }
 
   feedback.notice(
-    "No residual matrix is configured, so the covariances of the residuals stand in for it. They are too low, which affects r-inverse.csv but no weight.",
+    "No residual matrix is configured, so the covariances of the residuals stand in for it. They understate it, which affects r-inverse.csv but no weight.",
   );
   const remedy = "Give the evaluation's residual matrix as covariances.residual in a configuration file.";
   const flat = names.filter((_, j) => !(moments[j].variance > 0));
