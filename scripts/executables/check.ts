@@ -1,10 +1,10 @@
-// Takes the ordinary build and each executable through the same session, and compares all that they write.
+// Takes the ordinary build and each executable through the same steps, and compares all that they write.
 import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { differences } from "./differences.js";
 import { hasWine, linuxExecutable, ordinaryBuild, windowsExecutable, type Launcher } from "./launchers.js";
-import { SESSION } from "./session.js";
+import { STEPS } from "./steps.js";
 import { NODE_VERSION } from "./targets.js";
 
 const SCHEMA = "herdvar.schema.json";
@@ -21,7 +21,7 @@ if (!hasWine()) {
 const inputsByStep: Record<string, Buffer>[] = [];
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "herdvar-executables-")));
 const ordinary = ordinaryBuild(scratch);
-report(ordinary, [...uncheckedCommands(ordinary), ...runSession(ordinary)]);
+report(ordinary, [...uncheckedCommands(ordinary), ...runSteps(ordinary)]);
 if (!process.exitCode) {
   check(linuxExecutable(scratch));
   const windows = windowsExecutable(scratch);
@@ -32,7 +32,7 @@ if (process.exitCode) console.error(`The files are kept in ${scratch}.`);
 else rmSync(scratch, { recursive: true });
 
 function check(executable: Launcher): void {
-  const faults = runSession(executable);
+  const faults = runSteps(executable);
   if (faults.length === 0)
     faults.push(...takeSchemaCopy(executable), ...differences(ordinary.folder, executable.folder));
   report(executable, [...faults, ...missingLicences(executable)]);
@@ -45,8 +45,8 @@ function report({ name }: Launcher, faults: readonly string[]): void {
 }
 
 /** Returns the faults. What each step prints is saved beside its files, to be compared with them. */
-function runSession(herdvar: Launcher): string[] {
-  for (const [k, { command, inputs, status = 0, threaded }] of SESSION.entries()) {
+function runSteps(herdvar: Launcher): string[] {
+  for (const [k, { command, inputs, status = 0, threaded }] of STEPS.entries()) {
     inputsByStep[k] ??= inputs?.(ordinary.folder) ?? {};
     for (const [name, bytes] of Object.entries(inputsByStep[k]))
       writeFileSync(join(herdvar.folder, name), bytes);
@@ -65,8 +65,8 @@ function runSession(herdvar: Launcher): string[] {
 function uncheckedCommands(herdvar: Launcher): string[] {
   const listed = herdvar.run(["--help"]).stdout.split("Commands:")[1].split("\n\n")[0];
   return (listed.match(/(?<=^ {2})\w+/gm) ?? [])
-    .filter((name) => name !== "help" && !SESSION.some(({ command }) => command.startsWith(`${name} `)))
-    .map((name) => `The command ${name} needs a step in session.ts.`);
+    .filter((name) => name !== "help" && !STEPS.some(({ command }) => command.startsWith(`${name} `)))
+    .map((name) => `The command ${name} needs a step in steps.ts.`);
 }
 
 function missingLicences(executable: Launcher): string[] {

@@ -59,16 +59,20 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
 
   let made: ModelSolver | undefined;
   const solver = (): ModelSolver => (made ??= new ModelSolver(model));
-  const unweighted =
-    job.unweighted ?? (job.solve ? solver().solve(undefined, feedback, { maxIterations }) : undefined);
-  const solving = { solver, start: unweighted, maxIterations };
+  const solving = { solver, start: job.unweighted, maxIterations };
   const first = fitFirstRound(withoutLeaks(records, method, plans, solving, context), method, plans, context);
   const { fits, start } = fitLaterRounds(first, solving, context);
   const weighting = weightingOf(first, fits, feedback);
-  if (!job.solve) return { records, weighting, unweighted };
+  if (!job.solve) return { records, weighting, unweighted: job.unweighted };
 
+  // Made only now, so that asking for solutions cannot change where the rounds start from, and so the weights.
+  const unweighted = job.unweighted ?? solver().solve(undefined, feedback, { maxIterations });
   const { phenotypes, weights } = solverInput(records, weighting.traits);
-  const weighted = solver().solve(weights, feedback, { phenotypes, start, maxIterations });
+  const weighted = solver().solve(weights, feedback, {
+    phenotypes,
+    start: start ?? unweighted,
+    maxIterations,
+  });
   const pair = job.reliabilities ? bothReliabilities(model, weights, feedback) : undefined;
   return { records, weighting, unweighted, weighted, reliabilities: pair };
 }

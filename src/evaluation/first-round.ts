@@ -35,7 +35,7 @@ export interface FirstRound {
   readonly herds: HerdSource;
   /** The tests and fits that a run reports: those of the given residuals, cleared of known causes. */
   readonly herdFits: HerdFits;
-  /** Workers may still be making these, unless a choice had to wait for them. */
+  /** Workers may still be making these. */
   readonly comparisons: Iterable<readonly PredictiveScore[]>;
   readonly fits: readonly TraitFit[];
   /** Each trait's mean variance, in the units of the residuals that were tested. */
@@ -63,7 +63,9 @@ export function fitFirstRound(
   const evidence = plans.some(({ variance }) => variance === undefined) ? [...compare()] : undefined;
   const models = plans.map(({ variance }, trait) => variance ?? bestModel(evidence?.[trait] ?? []));
   const processes = processVariances(records, herdFits, models, workers);
-  const comparisons = evidence ?? compare();
+  // A later pass sorts the herds' rows again, in place, so workers may go on comparing only if there is none.
+  const isLastPass = observed === undefined && plans.every(({ rounds }) => rounds === 1);
+  const comparisons = evidence ?? (isLastPass ? compare() : [...compare()]);
 
   const untailed = plans.map((plan, trait): TraitFit => {
     const effects = causes[trait]?.fitBesideProcess(processes[trait].variance) ?? [];

@@ -32,14 +32,14 @@ const CHANCE = { level: 1e-6, standardErrors: 5 };
 const FAR_OFFSET = 3;
 const MAD_TO_SD = 1.4826;
 
-interface Herd extends SeriesFaults {
+interface Herd extends Pick<SeriesFaults, "rawSum" | "rawCount" | "phenotypes"> {
   readonly series: ScreenedSeries;
 }
 
 /** `series` and `faults` are one trait's, in step. A herd is listed once, by the first measure on which it is far. */
 export function findFarHerds(series: readonly ScreenedSeries[], faults: readonly SeriesFaults[]): FarHerd[] {
   const herds = faults
-    .map((own, k) => ({ ...own, series: series[k] }))
+    .map(({ rawSum, rawCount, phenotypes }, k) => ({ rawSum, rawCount, phenotypes, series: series[k] }))
     .filter(({ series }) => series.variance > 0 && series.variance < Infinity);
   if (herds.length < 2) return [];
   const residual = typicalOf(herds, ({ series }) => series.variance);
@@ -133,10 +133,10 @@ function farOffsets(herds: readonly Herd[], sd: number): FarHerd[] {
 function typicalOf(herds: readonly Herd[], valueOf: (herd: Herd) => number): number {
   // Herds of a handful of records would pull a median of variances down, so they count only if there are no others.
   const meanSize = total(herds.map(({ series }) => series.used)) / herds.length;
-  const sorted = herds
-    .filter(({ series }) => series.used >= Math.min(20, meanSize))
-    .sort((a, b) => valueOf(a) - valueOf(b));
-  const [low, high] = [sorted[(sorted.length - 1) >> 1], sorted[sorted.length >> 1]];
+  const counted = herds.filter(({ series }) => series.used >= Math.min(20, meanSize));
+  const values = new Float64Array(counted.map(valueOf));
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
+  const [low, high] = [counted[order[(order.length - 1) >> 1]], counted[order[order.length >> 1]]];
   return valueOf(high.series.used > low.series.used ? high : low);
 }
 

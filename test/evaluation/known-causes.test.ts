@@ -1,6 +1,10 @@
 import { expect, it } from "vitest";
 import { factorOf } from "../../src/columns/labels.js";
 import { describeMethod } from "../../src/evaluation/describe-method.js";
+import { INLINE } from "../../src/columns/workers.js";
+import { evaluate } from "../../src/evaluation/evaluate.js";
+import { recordFeedback } from "../../src/messages/feedback.js";
+import { DEFAULT_METHOD } from "../../src/settings/settings.js";
 import { InputError } from "../../src/messages/input-error.js";
 import { seededRandom } from "../../src/numeric/random.js";
 import { herdOf, mean, recordsOf, shuffled, worstRatio } from "../support/herds.js";
@@ -120,6 +124,26 @@ it.each([{ varianceBy: ["sex", "pen"], varianceCovariates: ["age"], tails: "heav
     expect(worstRatio(weights(rows, 1e-5), weights(rows))).toBeLessThan(1e-4);
   },
 );
+
+it("has the comparison in hand before a later pass sorts the herds again", () => {
+  const order: string[] = [];
+  const workers = {
+    *share(task, data, cuts) {
+      order.push(task.name);
+      yield* INLINE.share(task, data, cuts);
+    },
+  };
+  const job = {
+    records: recordsWith(herdsWith(bySex, { count: 2 })),
+    method: { ...DEFAULT_METHOD, tails: "heavy" as const },
+  };
+  evaluate(job, { workers, feedback: recordFeedback() });
+  expect(order.slice(order.indexOf("compareTraitRange"))).toEqual([
+    "compareTraitRange",
+    "fitHerdRange",
+    "estimateTraitRange",
+  ]);
+});
 
 it("counts the records that lack a cause, and gives them the average effect", () => {
   const rows = herdsWith(bySex, { count: 2 }).map((row, i) =>

@@ -45,6 +45,12 @@ describe("further rounds", () => {
   });
 });
 
+it("gives the same weights from given residuals whether or not solutions are wanted", () => {
+  const herds = { ...simulated({ ...SMALL, records: 800, tailDf: 4 }), unweighted: undefined };
+  const [alone, solved] = [false, true].map((solve) => runOn(herds, { tails: "heavy" }, { solve }).weight);
+  expect(alone).toEqual(solved);
+});
+
 describe("a misplaced decimal point", () => {
   const clean = simulated(SMALL);
   const row = 700;

@@ -20,7 +20,7 @@ const CONFIG = "--config herds/herdvar.yaml";
 const EXPORTS = "matrix-market,blupf90,dmu,wombat,asreml,mixblup,columns";
 
 /** What a user might do, starting in an empty folder. */
-export const SESSION: readonly Step[] = [
+export const STEPS: readonly Step[] = [
   { command: "--version" },
   { command: "simulate --records 3000 --herds 5 --out herds" },
   { command: `run ${CONFIG} --solve --reliabilities --export ${EXPORTS} --out results` },
