@@ -69,7 +69,10 @@ test.each(["windows-1252", "utf-16le", "utf-16be", "utf-32be"])(
 );
 
 test("keeps its place across blocks", async () => {
-  const rows = Array.from({ length: 40_000 }, (_, i) => `Animal ${i},2020-01-0${1 + (i % 9)},1«,${i + 1}»\r\n`);
+  const rows = Array.from(
+    { length: 40_000 },
+    (_, i) => `Animal ${i},2020-01-0${1 + (i % 9)},1«,${i + 1}»\r\n`,
+  );
   const marked = `id,day,e«,e_weight»\r\n${rows.join("")}`;
   const { bytes } = await exported((await read(before(marked))).file, [
     Float64Array.from(rows, (_, i) => i + 1),
