@@ -1,6 +1,6 @@
 import type { DateKind } from "./records.js";
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 const padded = (value: number, digits: number): string => String(value).padStart(digits, "0");
 

@@ -1,6 +1,6 @@
+import { MS_PER_DAY } from "./iso-date.js";
 import type { DateKind } from "./records.js";
 
-const MS_PER_DAY = 86_400_000;
 const DAYS_PER_YEAR = 365.25;
 
 /** The calendar year of a date. Day numbers have no calendar, so their years are counted from day 0. */

@@ -1,4 +1,5 @@
 import { MISSING } from "../columns/labels.js";
+import { herdsSetAside } from "../screening/screener.js";
 import { sumOfSquares } from "../numeric/dense.js";
 import type { Estimates } from "../numeric/shrinkage.js";
 import type { Cause } from "../variance/causes/cause.js";
@@ -36,7 +37,7 @@ export function regressOnMerit(
   { merit, errors }: HeldOutMerit,
   { weight, logSd, heldOutShare }: Trial,
 ): MeritRegression {
-  const asideHerds = new Set(series.filter(({ setAside }) => setAside).map(({ herd }) => herd));
+  const asideHerds = herdsSetAside(series);
   const rows = order.rows.filter(
     (row) => Number.isFinite(merit[row] + errors[row]) && !asideHerds.has(records.herd.codes[row]),
   );

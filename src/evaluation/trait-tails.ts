@@ -1,4 +1,5 @@
 import { fitTails, type FittedTails, type StandardisedErrors } from "../variance/tails/fit-tails.js";
+import { herdsSetAside } from "../screening/screener.js";
 import { HIGHEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
 import { LEAST_FACTOR, tailWeights } from "../variance/tails/tail-weights.js";
 import { relativeVariances, type FittedRecords, type TraitFit } from "./trait-fit.js";
@@ -25,7 +26,7 @@ export function fitTraitTails(
 ): TailFit | undefined {
   const relative = relativeVariances(fitted, fit);
   const all = standardise(relative);
-  const aside = new Set(fit.series.filter(({ setAside }) => setAside).map(({ herd }) => herd));
+  const aside = herdsSetAside(fit.series);
   const { codes } = fitted.records.herd;
   const errors =
     aside.size === 0

@@ -1,4 +1,5 @@
 import type { Feedback } from "../messages/feedback.js";
+import { total } from "../numeric/dense.js";
 import type { Outlier } from "../screening/findings.js";
 import type { HerdOrder } from "../series/source.js";
 import type { TraitMethod } from "../settings/settings.js";
@@ -127,8 +128,7 @@ function describeEffect(
     );
   const { counts } = cause;
   const mean =
-    ratios.reduce((sum, ratio, level) => sum + counts[level] * residualOf(ratio, level), 0) /
-    counts.reduce((sum, count) => sum + count, 0);
+    ratios.reduce((sum, ratio, level) => sum + counts[level] * residualOf(ratio, level), 0) / total(counts);
   const levels = cause.listLevels().map(({ level, label }) => {
     const ratio = residualOf(ratios[level], level) / mean;
     const ratioSe = residualOf(ratios[level] + standardErrors[level], level) / mean - ratio;

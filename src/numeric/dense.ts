@@ -15,8 +15,10 @@ export function sumOfSquares(values: Float64Array): number {
   return sum;
 }
 
-export function total(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0);
+export function total(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
 }
 
 /** The lower factor, or undefined once a pivot falls to `tolerance` times its diagonal element. */

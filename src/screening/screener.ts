@@ -90,6 +90,11 @@ export function worstFirst<Tested extends ScreenedSeries>(series: readonly Teste
   return series.toSorted((a, b) => evidence(a) - evidence(b));
 }
 
+/** The codes of the herds that are set aside, among one trait's series. */
+export function herdsSetAside(series: readonly ScreenedSeries[]): Set<number> {
+  return new Set(series.filter(({ setAside }) => setAside).map(({ herd }) => herd));
+}
+
 function kurtosis(e: Float64Array, variance: number): number {
   const unit = 1 / variance;
   let sum = 0;

@@ -1,4 +1,5 @@
 import { MISSING } from "../../columns/labels.js";
+import { total } from "../../numeric/dense.js";
 import type { Cause } from "./cause.js";
 
 /** Fitting each cause in turn, given the others, has settled by then unless they are all but confounded. */
@@ -88,8 +89,6 @@ export function effectsFromSums(
   { sums, df }: LevelSums,
   varianceOfSquares: number,
 ): CauseEffects {
-  const total = (column: Float64Array | Int32Array): number =>
-    [...column].reduce((sum, value) => sum + value, 0);
   const meanSquare = total(sums) / total(df);
   const inLogs = cause.kind === "covariate";
   const raw = sums.map((sum, level) => Math.max(LEAST_RATIO, sum / df[level] / meanSquare || 0));

@@ -1,5 +1,5 @@
 import { MISSING } from "../../columns/labels.js";
-import { sumOfSquares } from "../../numeric/dense.js";
+import { sumOfSquares, total } from "../../numeric/dense.js";
 import type { Cause } from "./cause.js";
 import { effectsFromSums, relativeVarianceOfSquares, sumByCell, type Squares } from "./effects.js";
 
@@ -36,7 +36,7 @@ export function heldOutGain(
   }
 
   const logRatios = ratios.map(Math.log);
-  const meanSquare = cleared.squares.reduce((sum, square) => sum + square, 0) / rows.length;
+  const meanSquare = total(cleared.squares) / rows.length;
   const byLot = new Float64Array(lots.reduce((most, lot) => Math.max(most, lot), 0) + 1);
   for (let i = 0; i < rows.length; i++) {
     const cell = cellOf(i);
@@ -44,7 +44,7 @@ export function heldOutGain(
     const square = cleared.squares[i] / meanSquare;
     byLot[lots[i]] += (df[i] * (square - square / ratios[cell] - logRatios[cell])) / 2;
   }
-  const total = byLot.reduce((sum, gain) => sum + gain, 0);
-  const variance = sumOfSquares(byLot) - total ** 2 / byLot.length;
-  return { gain: total / rows.length, standardError: Math.sqrt(Math.max(0, variance)) / rows.length };
+  const gain = total(byLot);
+  const variance = sumOfSquares(byLot) - gain ** 2 / byLot.length;
+  return { gain: gain / rows.length, standardError: Math.sqrt(Math.max(0, variance)) / rows.length };
 }
