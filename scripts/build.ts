@@ -1,12 +1,10 @@
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
-import { FOR_NODE } from "./bundling.js";
+import { bundleForNode } from "./bundling.js";
 import { licenceNotices } from "./licence-notices.js";
 
-rmSync("dist/chunks", { recursive: true, force: true });
-const bundles = await Promise.all([
-  build({
-    ...FOR_NODE,
+const [program, page] = await Promise.all([
+  bundleForNode({
     outdir: "dist",
     entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts", worker: "src/pipeline/worker.ts" },
     chunkNames: "chunks/[name]-[hash]",
@@ -29,5 +27,8 @@ const bundles = await Promise.all([
   }),
 ]);
 
+rmSync("dist/chunks", { recursive: true, force: true });
+mkdirSync("dist/chunks");
+for (const { path, text } of program.files) writeFileSync(path, text);
 chmodSync("dist/herdvar.js", 0o755);
-writeFileSync("dist/THIRD-PARTY-NOTICES.txt", licenceNotices(bundles.map(({ metafile }) => metafile)));
+writeFileSync("dist/THIRD-PARTY-NOTICES.txt", licenceNotices([program.metafile, page.metafile]));

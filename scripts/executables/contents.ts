@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
-import { build } from "esbuild";
 import ts from "typescript";
-import { FOR_NODE } from "../bundling.js";
+import { bundleForNode } from "../bundling.js";
 import { licenceNotices } from "../licence-notices.js";
 import { filesIn } from "./files-in.js";
 import { NODE_VERSION } from "./targets.js";
@@ -20,21 +19,17 @@ export interface Contents {
 
 /** What goes into an executable. Whatever else the ordinary build puts in dist/ is taken along, and so is JSON in docs/. */
 export async function contents(nodeLicence: string): Promise<Contents> {
-  const loader = await build({
-    ...FOR_NODE,
+  const loader = await bundleForNode({
     entryPoints: ["scripts/executables/loader.ts"],
     splitting: false,
     format: "iife",
-    write: false,
   });
-  const program = await build({
-    ...FOR_NODE,
+  const program = await bundleForNode({
     entryPoints: { main: "src/cli/executable.ts", worker: "src/pipeline/worker.ts" },
     outdir: "modules",
     define: { "import.meta.url": "undefined" },
-    write: false,
   });
-  const main = loader.outputFiles[0].text;
+  const main = loader.files[0].text;
   const packaged = [
     "package.json",
     "LICENSE",
@@ -56,7 +51,7 @@ export async function contents(nodeLicence: string): Promise<Contents> {
     files: {
       ...Object.fromEntries(packaged.map((path) => [path, readFileSync(path)])),
       ...Object.fromEntries(
-        program.outputFiles.map(({ path, text }) => [relative(".", path), commonJs(text)]),
+        program.files.map(({ path, text }) => [relative(".", path), commonJs(text)]),
       ),
       "dist/worker.js": main,
       [NOTICES]: [notices, ...added].join("\n"),
