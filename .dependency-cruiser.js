@@ -19,6 +19,7 @@ const LAYERS = [
   "simulation",
   "settings",
   "volatility",
+  "wasm",
   "columns",
   "numeric",
   "messages",

@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ["{src,scripts,bench,study}/**/*.ts"],
+    files: ["{src,assembly,scripts,bench,study}/**/*.ts"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -15,4 +15,6 @@ export default defineConfig(
       eqeqeq: "error",
     },
   },
+  // AssemblyScript has 64-bit integers.
+  { files: ["assembly/*.ts"], rules: { "no-loss-of-precision": "off" } },
 );

@@ -1,9 +1,11 @@
 import { defineConfig } from "vitest/config";
+import { assemblyDefinition } from "./scripts/assembly.ts";
 
 /** These replace modules, so they cannot share them. */
 const MOCKING = ["test/output/results-folder.test.ts"];
 
 export default defineConfig({
+  define: await assemblyDefinition(),
   test: {
     setupFiles: ["test/support/setup.ts"],
     maxWorkers: "100%",

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { build, transform, type BuildOptions, type Metafile } from "esbuild";
+import { assemblyDefinition } from "./assembly.js";
 
 export interface Bundle {
   readonly files: readonly { readonly path: string; readonly text: string }[];
@@ -18,6 +19,7 @@ export async function bundleForNode(options: BuildOptions): Promise<Bundle> {
     minifySyntax: true,
     platform: "node",
     ...options,
+    define: { ...(await assemblyDefinition()), ...options.define },
     metafile: true,
     write: false,
   });

@@ -22,3 +22,17 @@ export function resized<T extends Uint8Array | Int32Array | Uint32Array | Float6
 export function onSharedMemory(column: Float64Array): Float64Array {
   return column.buffer instanceof SharedArrayBuffer ? column : resized(column, column.length);
 }
+
+/** Up to this many bytes, the quicker copy takes longer to start than it saves. */
+const SHORT_COPY = 1 << 14;
+
+/**
+ * Copies `source` to the start of `target`. Where either is shared, `set` moves a word or even a byte at a time, but
+ * filling with a pattern is a plain `memcpy`.
+ */
+export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): void {
+  const from = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  if (from.length > target.byteLength) throw new RangeError("The copy does not fit.");
+  if (from.length <= SHORT_COPY) new Uint8Array(target.buffer, target.byteOffset).set(from);
+  else Buffer.from(target.buffer, target.byteOffset, from.length).fill(from);
+}

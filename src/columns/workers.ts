@@ -22,7 +22,9 @@ export const INLINE: Workers = {
   },
 };
 
-/** Cuts that make a range of each of `count` items. */
-export function oneByOne(count: number): number[] {
-  return Array.from({ length: count + 1 }, (_, k) => k);
+/** Cuts that make ranges of `step` among `count` items. The last may be shorter. */
+export function inSteps(count: number, step: number): number[] {
+  return Array.from({ length: Math.ceil(count / step) + 1 }, (_, k) => Math.min(k * step, count));
 }
+
+export const oneByOne = (count: number): number[] => inSteps(count, 1);

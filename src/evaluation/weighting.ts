@@ -96,7 +96,7 @@ export function weightingOf(first: FirstRound, fits: readonly TraitFit[], feedba
     traits: traits.map((trait, j) => ({
       ...trait,
       get comparison() {
-        return (comparisons ??= [...first.comparisons])[j];
+        return (comparisons ??= [...first.comparisons].flat())[j];
       },
     })),
   };

@@ -54,6 +54,7 @@ export async function readColumns(
     feedback,
   );
   const count = line.length;
+  if (request.workers) for (const column of texts.values()) column.seekRepeats(request.workers);
 
   const clues = {
     given: dialect.decimal,

@@ -63,14 +63,25 @@ export function checkForCodes(
 
 function countSuspects(values: Float64Array): { codes: Map<number, number>; zeros: number } {
   const found = { codes: new Map<number, number>(), zeros: 0 };
-  for (let row = 0; row < values.length; row++) {
+  for (let row = nextSuspect(values, 0); row < values.length; row = nextSuspect(values, row + 1)) {
     const value = values[row];
-    // Unlike `value === 0`, this needs no separate test for NaN, which the processor cannot foresee.
-    if (Math.abs(value) <= 0) found.zeros++;
+    if (value === 0) found.zeros++;
     else if (isCode(value)) found.codes.set(value, (found.codes.get(value) ?? 0) + 1);
   }
   return found;
 }
+
+/** The first row from `row` on that holds 0 or is in the range of the codes; or else the end. */
+function nextSuspect(values: Float64Array, row: number): number {
+  for (; row < values.length; row++) {
+    const value = values[row];
+    // Unlike `value === 0`, this needs no separate test for NaN, which the processor cannot foresee.
+    if (Math.abs(value) <= 0 || isInRangeOfCodes(value)) break;
+  }
+  return row;
+}
+
+const isInRangeOfCodes = (value: number): boolean => value <= -99 || value >= 999;
 
 type Spread = Readonly<Record<"count" | "mean" | "sd" | "least" | "most", number>>;
 
@@ -95,7 +106,7 @@ function spreadOfRest(values: Float64Array): Spread {
 }
 
 function isCode(value: number): boolean {
-  if (!(value <= -99 || value >= 999)) return false;
+  if (!isInRangeOfCodes(value)) return false;
   for (let i = 0; i < ALL_CODES.length; i++) if (ALL_CODES[i] === value) return true;
   return false;
 }

@@ -1,5 +1,7 @@
 import ndarray, { type NdArray } from "ndarray";
 import { inverse, submatrix } from "../numeric/dense.js";
+import type { Scratch } from "../numeric/scratch.js";
+import { packedAt } from "../numeric/unrolled.js";
 import type { Matrix } from "../settings/settings.js";
 
 /**
@@ -35,11 +37,19 @@ export class ResidualMatrices {
   /** Writes the inverse of the observed block of the record's R, row by row, into `block`. */
   inverse(row: number, block: Float64Array): void {
     const { traits, roots } = this;
-    const pattern = this.loadRoots(row);
-    const unweighted = this.inverses.get(pattern) ?? this.invertPattern(pattern);
+    const unweighted = this.unweightedInverse(row);
     for (let j = 0, at = 0; j < traits; j++) {
       for (let k = 0; k < traits; k++, at++) block[at] = unweighted[at] * (roots[j] * roots[k]);
     }
+  }
+
+  /** Every record's inverse, in `space`: a column for each element of the upper triangle, row by row. */
+  inverseColumns(space: Scratch<Float64Array>): Float64Array[] {
+    const count = this.weights[0].length;
+    const elements = packedAt(this.traits, 0);
+    const columns = space.take(count * elements);
+    this.writeInverseColumns(columns, count);
+    return Array.from({ length: elements }, (_, k) => columns.subarray(k * count, (k + 1) * count));
   }
 
   /** Every record's inverse, as records × traits × traits. */
@@ -49,6 +59,22 @@ export class ResidualMatrices {
     const data = new Float64Array(count * size);
     for (let row = 0; row < count; row++) this.inverse(row, data.subarray(row * size, (row + 1) * size));
     return ndarray(data, [count, this.traits, this.traits]);
+  }
+
+  private writeInverseColumns(columns: Float64Array, count: number): void {
+    const { traits, roots } = this;
+    for (let row = 0; row < count; row++) {
+      const unweighted = this.unweightedInverse(row);
+      for (let j = 0, at = row; j < traits; j++)
+        for (let k = j; k < traits; k++, at += count)
+          columns[at] = unweighted[j * traits + k] * (roots[j] * roots[k]);
+    }
+  }
+
+  /** It also loads the record's roots. */
+  private unweightedInverse(row: number): Float64Array {
+    const pattern = this.loadRoots(row);
+    return this.inverses.get(pattern) ?? this.invertPattern(pattern);
   }
 
   /** Returns the pattern of observed traits, a bit each; hence MOST_TRAITS. */

@@ -1,5 +1,5 @@
 /** Working space that is reused from one series to the next, since a run may have 300,000 of them. */
-class Scratch<T extends Float64Array | Int32Array | Uint8Array> {
+export class Scratch<T extends Float64Array | Int32Array | Uint8Array> {
   private space: T;
 
   constructor(private readonly kind: new (length: number) => T) {

@@ -15,10 +15,29 @@ export function csvRow(cells: readonly Cell[]): string {
   return `${cells.map(csvCell).join(",")}\n`;
 }
 
-/** Bytes that `csvCell` leaves alone anywhere in a cell, so long as it does not start with a minus. */
-const PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number(/[\w./:-]/.test(String.fromCharCode(byte))),
-);
+/** `csvRow`, without making strings of ordinary numbers. */
+export function writeCsvRow(out: TextWriter, cells: readonly Cell[]): void {
+  cells.forEach((cell, k) => {
+    if (k > 0) out.comma();
+    if (typeof cell === "number") out.estimate(cell);
+    else out.text(csvCell(cell));
+  });
+  out.newline();
+}
+
+const ANYWHERE = 1;
+const FIRST = 2;
+const LAST = 4;
+
+/**
+ * By byte of UTF-8, the places in a label where `csvCell` may have to act on it. The five bytes past ASCII begin
+ * Unicode's spaces, among other characters.
+ */
+export const NEEDS_CARE = Uint8Array.from({ length: 256 }, (_, byte) => {
+  const character = String.fromCharCode(byte);
+  if (byte < 0x20 || /[",;#\xc2\xe1-\xe3\xef]/.test(character)) return ANYWHERE;
+  return character === " " ? FIRST | LAST : /['=+\-@]/.test(character) ? FIRST : 0;
+});
 
 /** `csvCell` of a label, without making a string of an ordinary one. */
 export function writeCsvLabel(out: TextWriter, labels: LabelBytes, code: number): void {
@@ -26,8 +45,8 @@ export function writeCsvLabel(out: TextWriter, labels: LabelBytes, code: number)
   const { bytes } = labels;
   const start = labels.offsets[code];
   const end = labels.offsets[code + 1];
-  let plain = bytes[start] === 0x2d ? 0 : 1;
-  for (let i = start; i < end; i++) plain &= PLAIN[bytes[i]];
-  if (plain) out.bytes(bytes, start, end);
+  let care = (NEEDS_CARE[bytes[start]] & FIRST) | (NEEDS_CARE[bytes[end - 1]] & LAST);
+  for (let i = start; i < end; i++) care |= NEEDS_CARE[bytes[i]] & ANYWHERE;
+  if (care === 0) out.bytes(bytes, start, end);
   else out.text(csvCell(labelText(labels, code)));
 }

@@ -1,17 +1,18 @@
 import { plainFactor, type PlainFactor } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
+import { floatScratch } from "../numeric/scratch.js";
 import type { Matrix } from "../settings/settings.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import type { AdjustedTrait } from "../weights/adjusted.js";
-import { writeCsvLabel } from "./csv.js";
-import { dateTexts, writeDate, type DateTexts } from "./date-texts.js";
+import { rowsOf, writeCsvRows, type LongTable } from "./csv-rows.js";
+import { dateLabels } from "./date-labels.js";
 import { TextWriter } from "./text-writer.js";
 
 /** What the per-record tables are made from, in a form that a worker can be sent. */
 export interface RecordRows {
   readonly animal: PlainFactor;
   readonly herd: PlainFactor;
-  readonly date: DateTexts;
+  readonly date: PlainFactor;
   readonly weights: readonly Float64Array[];
   readonly r0: Matrix;
   readonly adjusted?: readonly AdjustedTrait[];
@@ -22,7 +23,13 @@ export function recordRows(
   weights: readonly Float64Array[],
   r0: Matrix,
 ): RecordRows {
-  return { animal: plainFactor(animal), herd: plainFactor(herd), date: dateTexts(date), weights, r0 };
+  return {
+    animal: plainFactor(animal),
+    herd: plainFactor(herd),
+    date: plainFactor(dateLabels(date)),
+    weights,
+    r0,
+  };
 }
 
 export function weightColumns(traits: readonly string[]): string[] {
@@ -35,20 +42,15 @@ export function formatWeightRows(
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  return gathered(space, (out) => {
-    for (let row = first; row < end; row++) {
-      writeCsvLabel(out, animal.labels, animal.codes[row]);
-      writeCsvLabel(out.comma(), herd.labels, herd.codes[row]);
-      writeDate(out.comma(), date, row);
-      for (let j = 0; j < weights.length; j++) out.comma().number(weights[j][row]);
-      out.newline();
-    }
-  });
+  return textOf(rowsOf({ labels: [animal, herd, date], numbers: weights }, first, end), space);
 }
 
 export function inverseColumns(traits: readonly string[]): string[] {
   return ["animal", ...traits.flatMap((trait, j) => traits.slice(j).map((other) => `${trait}:${other}`))];
 }
+
+/** Each thread keeps this from one range to the next. */
+const elements = floatScratch();
 
 export function formatInverseRows(
   { animal, weights, r0 }: RecordRows,
@@ -56,18 +58,11 @@ export function formatInverseRows(
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  const matrices = new ResidualMatrices(r0, weights);
-  const { traits } = matrices;
-  const block = new Float64Array(traits ** 2);
-  return gathered(space, (out) => {
-    for (let row = first; row < end; row++) {
-      matrices.inverse(row, block);
-      writeCsvLabel(out, animal.labels, animal.codes[row]);
-      for (let j = 0; j < traits; j++)
-        for (let k = j; k < traits; k++) out.comma().number(block[j * traits + k]);
-      out.newline();
-    }
-  });
+  const range = rowsOf({ labels: [animal], numbers: weights }, first, end);
+  return textOf(
+    { ...range, numbers: new ResidualMatrices(r0, range.numbers).inverseColumns(elements) },
+    space,
+  );
 }
 
 /** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */
@@ -85,21 +80,17 @@ export function formatAdjustedRows(
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  return gathered(space, (out) => {
-    for (let row = first; row < end; row++) {
-      writeCsvLabel(out, animal.labels, animal.codes[row]);
-      for (const { phenotype, weight } of adjusted)
-        out.comma().number(phenotype[row]).comma().number(weight[row]);
-      for (const { scale } of adjusted) out.comma().number(scale[row]);
-      out.newline();
-    }
-  });
+  const numbers = [
+    ...adjusted.flatMap(({ phenotype, weight }) => [phenotype, weight]),
+    ...adjusted.map(({ scale }) => scale),
+  ];
+  return textOf(rowsOf({ labels: [animal], numbers }, first, end), space);
 }
 
-/** What `fill` writes: in `space`, unless very long names make it overflow. */
-function gathered(space: Uint8Array, fill: (out: TextWriter) => void): Uint8Array {
+/** In `space`, unless very long names make it overflow. */
+function textOf(table: LongTable, space: Uint8Array): Uint8Array {
   const overflow: Uint8Array[] = [];
   const out = new TextWriter((bytes) => overflow.push(new Uint8Array(bytes)), space);
-  fill(out);
+  writeCsvRows(out, table);
   return overflow.length === 0 ? out.unflushed() : Buffer.concat([...overflow, out.unflushed()]);
 }

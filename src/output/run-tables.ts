@@ -2,7 +2,7 @@ import type { Records } from "../columns/records.js";
 import type { FittedSeries } from "../variance/process-fits.js";
 import type { Outlier } from "../screening/findings.js";
 import type { ScreenedSeries } from "../screening/screener.js";
-import { csvRow, type Cell } from "./csv.js";
+import { csvRow, writeCsvRow, type Cell } from "./csv.js";
 import type { TextWriter } from "./text-writer.js";
 
 export const SCREEN_COLUMNS = [
@@ -65,7 +65,7 @@ export function writeFits(
     for (const name of GARCH_PARAMETERS) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
     cells.push(robustP, sameDayShare);
     for (const name of others) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
-    out.text(csvRow(cells));
+    writeCsvRow(out, cells);
   }
 }
 

@@ -4,6 +4,7 @@ import type { AnimalModel } from "../model/model.js";
 import type { Reliabilities, ReliabilityPair } from "../equations/reliabilities.js";
 import type { Solution } from "../equations/solve.js";
 import { csvCell, csvRow, writeCsvLabel } from "./csv.js";
+import { writeCsvRows } from "./csv-rows.js";
 import type { ResultsFolder } from "./results-folder.js";
 import type { TextWriter } from "./text-writer.js";
 
@@ -65,13 +66,9 @@ export function writeResiduals(
   records: Records,
   { residuals }: Solution,
 ): Promise<void> {
-  const { animal, traits, count } = records;
+  const { animal, traits } = records;
   return folder.write("residuals.csv", (out) => {
     out.text(csvRow(["animal", ...traits.map(({ name }) => name)]));
-    for (let row = 0; row < count; row++) {
-      writeCsvLabel(out, animal.labels, animal.codes[row]);
-      for (const residual of residuals) out.comma().number(residual[row]);
-      out.newline();
-    }
+    writeCsvRows(out, { labels: [animal], numbers: residuals });
   });
 }

@@ -1,3 +1,5 @@
+import { copyBytes } from "../columns/shared.js";
+
 const BUFFER_BYTES = 1 << 18;
 const ZERO = 0x30;
 const POINT = 0x2e;
@@ -64,7 +66,7 @@ export class TextWriter {
       return this;
     }
     const buffer = this.buffer;
-    if (length > 64) buffer.set(source.subarray(start, end), this.used);
+    if (length > 64) copyBytes(source.subarray(start, end), buffer.subarray(this.used));
     else for (let from = start, to = this.used; from < end;) buffer[to++] = source[from++];
     this.used += length;
     return this;

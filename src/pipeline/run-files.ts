@@ -5,6 +5,7 @@ import type { Evaluation } from "../evaluation/evaluate.js";
 import { adjustedTraits } from "../evaluation/trait-fit.js";
 import type { Feedback } from "../messages/feedback.js";
 import { csvRow } from "../output/csv.js";
+import { rowCuts } from "../output/csv-rows.js";
 import type { ResultsFolder } from "../output/results-folder.js";
 import { runJson } from "../output/run-json.js";
 import type { RunResults } from "../output/run-results.js";
@@ -30,9 +31,6 @@ interface FinishedJob {
   readonly workers: Workers;
   readonly feedback: Feedback;
 }
-
-/** Few enough that their text fits the space that a thread is lent. */
-const CELLS_PER_RANGE = 60_000;
 
 export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Promise<void> {
   const { results } = job;
@@ -73,15 +71,13 @@ async function writeRecordTables(
     ["r-inverse.csv", inverseColumns(traits), formatInverseRows],
     ...(adjusted ? [["adjusted.csv", adjustedColumns(traits), formatAdjustedRows] as const] : []),
   ] as const) {
-    const step = Math.ceil(CELLS_PER_RANGE / columns.length);
-    const ranges = Math.ceil(records.count / step);
-    const cuts = Array.from({ length: ranges + 1 }, (_, k) => Math.min(k * step, records.count));
+    const cuts = rowCuts(records.count, columns.length);
     await folder.write(name, async (out) => {
       out.text(csvRow(columns));
       let written = 0;
       for (const bytes of workers.share(task, rows, cuts)) {
         out.bytes(bytes);
-        feedback.progress(`Writing ${name}`, ++written / ranges);
+        feedback.progress(`Writing ${name}`, ++written / (cuts.length - 1));
         // Lets Ctrl-C be heard.
         await setImmediate();
       }

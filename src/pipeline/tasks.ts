@@ -1,4 +1,5 @@
 import type { Task } from "../columns/workers.js";
+import { firstOfEach } from "../input/cells/bulk-labels.js";
 import { prepareChunkRange } from "../input/rows/prepare-chunk.js";
 import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { screenHerdRange } from "../screening/screen-herds.js";
@@ -10,6 +11,7 @@ import { estimateTraitRange } from "../variance/trait-variances.js";
 /** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
 export const TASKS: readonly Task<never, unknown>[] = [
   prepareChunkRange,
+  firstOfEach,
   screenHerdRange,
   observeHerdRange,
   fitHerdRange,

@@ -60,8 +60,10 @@ function laggedProducts(x: Float64Array): number[] {
   const sums: number[] = [];
   // Each recursion waits on its own last step, so four side by side take the time of one.
   for (let first = 0; first < BETAS.length; first += 4) {
-    const [betaA, betaB, betaC, betaD = 0] = BETAS.slice(first);
-    let [pastA, pastB, pastC, pastD, sumA, sumB, sumC, sumD] = [0, 0, 0, 0, 0, 0, 0, 0];
+    // prettier-ignore
+    const betaA = BETAS[first], betaB = BETAS[first + 1], betaC = BETAS[first + 2], betaD = BETAS.at(first + 3) ?? 0;
+    // prettier-ignore
+    let pastA = 0, pastB = 0, pastC = 0, pastD = 0, sumA = 0, sumB = 0, sumC = 0, sumD = 0;
     for (let t = 0; t < x.length; t++) {
       const value = x[t];
       sumA += value * pastA;

@@ -34,11 +34,16 @@ const RUN_FOR_HIDDEN_GROUPS = 8;
 /** With fewer, the spread among herds is too rough to serve as a standard error. */
 const FEWEST_SAMPLED_HERDS = 10;
 
+/** The scores of the traits from `first` up to `end`. */
+export function compareTraitRange(herds: FittedHerds, first: number, end: number): PredictiveScore[][] {
+  return Array.from({ length: end - first }, (_, k) => compareOnTrait(herds, first + k));
+}
+
 /**
  * Cross-validates the kinds of weighting on one trait. Groups are allowed for even if the method ignores them:
  * otherwise a residual is predicted by its own mirror image.
  */
-export function compareTraitRange({ source, method, traits }: FittedHerds, trait: number): PredictiveScore[] {
+function compareOnTrait({ source, method, traits }: FittedHerds, trait: number): PredictiveScore[] {
   const sizes = Array.from(traits[trait].commonSizes, (size) => (size >= SHORTEST_SERIES ? size : 0));
   const stretches = sampleHerds(sizes, BUDGET);
   if (totalLength(stretches) < FEWEST_RECORDS) return [];
@@ -112,9 +117,7 @@ function scores(gains: readonly number[][], clusters: readonly number[]): Predic
   const best = means.indexOf(Math.max(...means));
   const totals = new Float64Array(clusters.reduce((a, b) => Math.max(a, b)) + 1);
   const errorOfDifference = (j: number, k: number): number => {
-    totals.fill(0);
-    for (let i = 0; i < records; i++)
-      totals[clusters[i]] += gains[j][i] - gains[k][i] - (means[j] - means[k]);
+    addByCluster(gains[j], gains[k], means[j] - means[k], clusters, totals.fill(0));
     return Math.sqrt(sumOfSquares(totals)) / records;
   };
   return COMPARED_NAMES.map((model, j) => ({
@@ -124,4 +127,15 @@ function scores(gains: readonly number[][], clusters: readonly number[]): Predic
     standardErrorFromBest: errorOfDifference(j, best),
     records,
   }));
+}
+
+/** Adds each record's difference between two gains, less the `mean` difference, to the total of its cluster. */
+function addByCluster(
+  gains: readonly number[],
+  others: readonly number[],
+  mean: number,
+  clusters: readonly number[],
+  totals: Float64Array,
+): void {
+  for (let i = 0; i < clusters.length; i++) totals[clusters[i]] += gains[i] - others[i] - mean;
 }

@@ -55,16 +55,18 @@ export function estimateTraitRange(
   });
   return Array.from(sizes, (size, herd) => {
     if (size === 0) return NaN;
+    let known: Int32Array | undefined;
+    const rows = (): Int32Array => (known ??= builder.rows(herd, trait));
     const variances = variancesOf({
       series: () => builder.build(herd, trait),
-      processVariances() {
-        if (!following[herd]) return undefined;
-        const rows = builder.rows(herd, trait);
-        const fitted = space.take(rows.length);
-        for (let i = 0; i < rows.length; i++) fitted[i] = column[rows[i]];
-        return fitted;
-      },
+      processVariances: () =>
+        following[herd] ? gather(column, rows(), space.take(rows().length)) : undefined,
     });
-    return variances === undefined ? NaN : writeVariances(variances, builder.rows(herd, trait), column);
+    return variances === undefined ? NaN : writeVariances(variances, rows(), column);
   });
+}
+
+function gather(column: Float64Array, rows: Int32Array, into: Float64Array): Float64Array {
+  for (let i = 0; i < rows.length; i++) into[i] = column[rows[i]];
+  return into;
 }

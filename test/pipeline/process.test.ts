@@ -38,6 +38,14 @@ it("writes the same bytes with any number of threads", () => {
   expect(Object.keys(alone).filter((name) => alone[name] !== shared[name])).toEqual([]);
 });
 
+it("writes the same bytes without WebAssembly", () => {
+  const path = scratch();
+  const noWasm = "data:text/javascript,delete globalThis.WebAssembly";
+  node([...runArgs(SAMPLE, path("with")), "--no-report"]);
+  node(["--import", noWasm, ...runArgs(SAMPLE, path("without")), "--no-report"]);
+  expect(contentsOf(path("without"))).toEqual(contentsOf(path("with")));
+});
+
 it("writes the same bytes in any time zone and locale", () => {
   const path = scratch();
   const [east, west] = [

@@ -1,5 +1,6 @@
 import { Labels, MOST_LABEL_BYTES, type LabelBytes } from "../../columns/labels.js";
-import { resized } from "../../columns/shared.js";
+import { resized, sharedArray } from "../../columns/shared.js";
+import type { Workers } from "../../columns/workers.js";
 
 /**
  * Labels for a column in which nearly every text is new, as animal IDs are. Looking each one up as it comes waits
@@ -8,6 +9,7 @@ import { resized } from "../../columns/shared.js";
  */
 export class BulkLabels extends Labels {
   private indexed = false;
+  private sought: Iterable<Int32Array> | undefined;
 
   /** Starts as a copy of `first`, with room for `count` texts of its usual length. */
   constructor(first: LabelBytes, count: number) {
@@ -24,10 +26,16 @@ export class BulkLabels extends Labels {
     return this.size - 1;
   }
 
+  /** Has a thread start on the longer part of `mergeRepeats`. No text may be added after this. */
+  seekRepeats(workers: Workers): void {
+    const { bytes, offsets, size } = this;
+    this.sought = workers.share(firstOfEach, { bytes, offsets, size }, [0, size]);
+  }
+
   /** Keeps the first of each text, and returns the new code for each old one. */
   mergeRepeats(): Int32Array {
     const { bytes, offsets } = this;
-    const codes = firstOfEach(this);
+    const [codes] = this.sought ?? [firstOfEach(this)];
     let size = 0;
     for (let old = 0, start = 0; old < codes.length; old++) {
       const end = offsets[old + 1];
@@ -76,7 +84,7 @@ export class BulkLabels extends Labels {
 const PILE = 4096;
 
 /** For each text, the index of the first that equals it. */
-function firstOfEach(labels: LabelBytes): Int32Array {
+export function firstOfEach(labels: LabelBytes): Int32Array {
   const { size } = labels;
   const hashes = hashAll(labels);
   const pileMask = 2 ** Math.ceil(Math.log2(1 + size / PILE)) - 1;
@@ -101,7 +109,7 @@ function firstOfEach(labels: LabelBytes): Int32Array {
 }
 
 function hashAll({ bytes, offsets, size }: LabelBytes): Int32Array {
-  const hashes = new Int32Array(size);
+  const hashes = sharedArray(Int32Array, size);
   for (let i = 0, at = 0; i < size; i++) {
     let hash = 0;
     for (const end = offsets[i + 1]; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x2c9277b5);

@@ -1,4 +1,4 @@
-import { resized, sharedArray } from "../../columns/shared.js";
+import { copyBytes, resized, sharedArray } from "../../columns/shared.js";
 import { quoted } from "../../messages/phrases.js";
 import type { Batch } from "../rows/data-rows.js";
 import { cleanText, isSpreadsheetError, type MissingCodes } from "./missing-codes.js";
@@ -42,6 +42,11 @@ export class NumberColumn {
     const { values, marks, index } = this;
     const scanned = numbers?.get(index) ?? this.scanner.scan(cells, index);
     const { values: scannedValues, marks: scannedMarks } = scanned;
+    if (count === cells.count && !scannedMarks.includes(NOT_SCANNED)) {
+      copyBytes(scannedValues, values.subarray(offset));
+      copyBytes(scannedMarks, marks.subarray(offset));
+      return;
+    }
     for (let i = 0; i < count; i++) {
       const row = rows[i];
       values[offset + i] = scannedValues[row];

@@ -17,10 +17,14 @@ export class NumberScanner {
   private readonly space = { values: floatScratch(), marks: byteScratch() };
 
   /** The result holds until the next call. */
-  scan({ bytes, firstCell, start, end, count }: RowSplitter, index: number): ScannedNumbers {
+  scan({ bytes, firstCell, start, end, count, ordinary }: RowSplitter, index: number): ScannedNumbers {
     const scanned = { values: this.space.values.take(count), marks: this.space.marks.take(count) };
     const { values, marks } = scanned;
+    const left = ordinary?.scanNumbers(index, values, marks);
+    if (left === 0) return scanned;
+    if (left === undefined) marks.fill(NOT_SCANNED);
     for (let row = 0; row < count; row++) {
+      if (marks[row] !== NOT_SCANNED) continue;
       const cell = firstCell[row] + index;
       const isEmpty = cell >= firstCell[row + 1] || start[cell] === end[cell];
       if (!isEmpty && scanNumber(bytes, start[cell], end[cell], values, marks, row)) continue;

@@ -1,9 +1,9 @@
 import { unguardFormula } from "../../columns/formula-guard.js";
 import { Labels, MISSING, type Factor } from "../../columns/labels.js";
 import { resized, sharedArray } from "../../columns/shared.js";
+import type { Workers } from "../../columns/workers.js";
 import type { Batch } from "../rows/data-rows.js";
 import { BulkLabels } from "./bulk-labels.js";
-
 import { cleanText, type MissingCodes } from "./missing-codes.js";
 import { UNUSUAL, type RowSplitter } from "../rows/row-splitter.js";
 
@@ -50,26 +50,34 @@ export class TextColumn {
       this.bulk = new BulkLabels(this.labels, this.codes.length);
     }
     const { codes, index } = this;
+    const text = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let lastStart = 0;
     let lastLength = 0;
     let lastCode = MISSING;
     for (let i = 0; i < count; i++) {
-      const cell = firstCell[rows[i]] + index;
-      const length = cell < firstCell[rows[i] + 1] ? end[cell] - start[cell] : 0;
+      const row = rows[i];
+      const cell = firstCell[row] + index;
+      const from = cell < firstCell[row + 1] ? start[cell] : -1;
+      const length = from < 0 ? 0 : end[cell] - from;
       if (length === 0) {
         codes[offset + i] = MISSING;
       } else if (form[cell] === UNUSUAL) {
         codes[offset + i] = this.codeOfText(cells.text(cell));
       } else {
         // Files are mostly sorted, so a herd, group or date is often that of the row before.
-        if (length !== lastLength || !areSame(bytes, start[cell], lastStart, length)) {
+        if (length !== lastLength || !areSame(text, from, lastStart, length)) {
           lastCode = this.codeOfCell(cells, cell, ascii);
-          lastStart = start[cell];
+          lastStart = from;
           lastLength = length;
         }
         codes[offset + i] = lastCode;
       }
     }
+  }
+
+  /** May be called after the last batch, to let another thread prepare for `factor`. */
+  seekRepeats(workers: Workers): void {
+    this.bulk?.seekRepeats(workers);
   }
 
   /** Call after the last batch. */
@@ -122,9 +130,12 @@ function endOfDay(bytes: Buffer, start: number, end: number): number {
 
 const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 
-/** From the end, where IDs in sequence differ. */
-function areSame(bytes: Uint8Array, a: number, b: number, length: number): boolean {
-  for (let i = length - 1; i >= 0; i--) if (bytes[a + i] !== bytes[b + i]) return false;
+/** Four bytes at a time, and from the end, where IDs in sequence differ. */
+function areSame(text: DataView, a: number, b: number, length: number): boolean {
+  for (; length >= 4; length -= 4)
+    if (text.getInt32(a + length - 4) !== text.getInt32(b + length - 4)) return false;
+  for (; length > 0; length--)
+    if (text.getUint8(a + length - 1) !== text.getUint8(b + length - 1)) return false;
   return true;
 }
 

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readSync } from "node:fs";
+import { copyBytes } from "../../columns/shared.js";
 import { NumberScanner, type ScannedNumbers } from "../cells/number-scanner.js";
 import { afterLastLine, LF } from "../files/line-ends.js";
 import { RowSplitter, StrayQuote, type SplitRows } from "./row-splitter.js";
@@ -73,7 +74,7 @@ function keeperIn(space: Uint8Array): <T extends Uint8Array | Uint32Array | Floa
     free = at + array.byteLength;
     const kind = array.constructor as new (buffer: ArrayBufferLike, offset: number, length: number) => T;
     const copy = new kind(space.buffer, at, array.length);
-    copy.set(array);
+    copyBytes(array, copy);
     return copy;
   };
 }

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
 import { CR, LF, LINE_END } from "../files/line-ends.js";
-import { splitBareCells } from "./bare-cells.js";
+import { OrdinaryBlock } from "./ordinary-block.js";
 
 /** As a delimiter, any run of spaces and tabs. */
 export const BLANKS = " ";
@@ -43,6 +43,8 @@ export class RowSplitter {
   start: Uint32Array = new Uint32Array(0);
   end: Uint32Array = new Uint32Array(0);
   form: Uint8Array = new Uint8Array(0);
+  /** The last block, if it was split here and was ordinary. */
+  ordinary: OrdinaryBlock | undefined;
 
   private space = cellArrays(0);
   private readonly isPadding = new Uint8Array(256);
@@ -134,6 +136,7 @@ export class RowSplitter {
 
   private adopt(ahead: SplitRows): number {
     this.use(ahead);
+    this.ordinary = undefined;
     const { line, openLine } = this;
     this.count = line.length - 1;
     for (let row = 0; row < line.length; row++) line[row] += openLine;
@@ -144,16 +147,16 @@ export class RowSplitter {
     // Room for the worst case costs nothing: pages that are never written are never mapped.
     if (this.space.start.length < this.bytes.length + 2) this.space = cellArrays(2 * this.bytes.length + 2);
     this.use(this.space);
-    return this.splitIfBare() ? this.bytes.length : this.scan();
+    return this.splitIfOrdinary() ? this.bytes.length : this.scan();
   }
 
-  private splitIfBare(): boolean {
+  private splitIfOrdinary(): boolean {
     const { bytes, delimiter, space, line, openLine } = this;
-    const count = delimiter === BLANKS ? undefined : splitBareCells(bytes, delimiter.charCodeAt(0), space);
-    if (count === undefined) return false;
-    this.count = count;
+    this.ordinary =
+      delimiter === BLANKS ? undefined : OrdinaryBlock.split(bytes, delimiter.charCodeAt(0), space);
+    if (this.ordinary === undefined) return false;
+    const count = (this.count = this.ordinary.rows);
     for (let row = 0; row <= count; row++) line[row] = openLine + row;
-    space.form.fill(PLAIN, 0, space.firstCell[count]);
     return true;
   }
 

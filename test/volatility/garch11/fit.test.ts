@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { inv } from "mathjs";
 import { describe, expect, it } from "vitest";
 import { fitGarch11 } from "../../../src/volatility/garch11/fit.js";
-import { evaluate, gainAt } from "../../../src/volatility/garch11/likelihood.js";
+import { evaluate } from "../../../src/volatility/garch11/likelihood.js";
+import { gainAt } from "../../../src/volatility/garch11/sums.js";
 import { hasReferenceData, readCsv, referenceFile } from "../../support/files.js";
 import { bruteForceLoglik, meanSquare, paperSeries, plainLoglik } from "./brute-force.js";
 
