@@ -15,7 +15,8 @@ import type { VarianceName } from "../variance/models.js";
 import type { PredictiveScore } from "../variance/comparison.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import type { SeriesStatus } from "../variance/process-fits.js";
-import { estimateResidualMatrix } from "../weights/residual-covariances.js";
+import { bentResidualMatrix } from "../weights/bent-covariances.js";
+import { estimateResiduals } from "../weights/residual-covariances.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { withGroupsWithinHerd } from "../columns/nested-groups.js";
 import { reconcileRecords } from "../evaluation/reconcile-records.js";
@@ -112,7 +113,8 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
   const names = records.traits.map(({ name }) => name);
   const { series, traits, outliers } = evaluate(job, { workers: INLINE, feedback }).weighting;
   noteCentring(job.traits, traits, feedback);
-  const residualMatrix = options.residualMatrix ?? estimateResidualMatrix(records, feedback, series);
+  const residualMatrix =
+    options.residualMatrix ?? bentResidualMatrix(estimateResiduals(records, feedback, series), feedback);
 
   const columns = traits.map(({ weight }) => weight);
   let rInverse: NdArray<Float64Array> | undefined;

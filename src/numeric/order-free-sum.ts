@@ -14,18 +14,11 @@ export class OrderFreeSum {
     this.fineGrid = rounder(count * this.coarseGrid * Number.EPSILON);
   }
 
-  /** Adds `a[i] * b[i]` for each i of `a`. */
-  addProducts(a: Float64Array, b: Float64Array): void {
+  add(term: number): void {
     const { coarseGrid, fineGrid } = this;
-    let { coarse, fine } = this;
-    for (let i = 0; i < a.length; i++) {
-      const term = a[i] * b[i];
-      const part = term + coarseGrid - coarseGrid;
-      coarse += part;
-      fine += term - part + fineGrid - fineGrid;
-    }
-    this.coarse = coarse;
-    this.fine = fine;
+    const part = term + coarseGrid - coarseGrid;
+    this.coarse += part;
+    this.fine += term - part + fineGrid - fineGrid;
   }
 
   get value(): number {

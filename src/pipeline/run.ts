@@ -7,8 +7,13 @@ import { packageVersion } from "../output/package-files.js";
 import { writeResults } from "../output/results-folder.js";
 import type { RunResults } from "../output/run-results.js";
 import { checkCovariances } from "../settings/covariances.js";
-import type { Settings } from "../settings/settings.js";
+import type { Matrix, Settings } from "../settings/settings.js";
 import { checkVarianceChoices } from "../variance/models.js";
+import {
+  estimateResiduals,
+  residualMatrixOf,
+  type ResidualEstimate,
+} from "../weights/residual-covariances.js";
 import { loadWithResiduals } from "./load.js";
 import { checkRunDestination } from "./run-destination.js";
 import { writeRunFiles } from "./run-files.js";
@@ -54,12 +59,7 @@ export async function run(
     const { weighting, unweighted, weighted } = evaluation;
     const givenR0 = settings.covariances.residual;
     const r0 =
-      givenR0 ??
-      (await import("../weights/residual-covariances.js")).estimateResidualMatrix(
-        records,
-        feedback,
-        weighting.series,
-      );
+      givenR0 ?? (await standInMatrix(estimateResiduals(records, feedback, weighting.series), feedback));
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];
@@ -94,6 +94,11 @@ export async function run(
   } finally {
     await threads.close();
   }
+}
+
+async function standInMatrix(estimate: ResidualEstimate, feedback: RecordedFeedback): Promise<Matrix> {
+  if (!estimate.needsBending) return residualMatrixOf(estimate);
+  return (await import("../weights/bent-covariances.js")).bentResidualMatrix(estimate, feedback);
 }
 
 function checkBeforeReading(settings: Settings): void {

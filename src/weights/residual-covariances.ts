@@ -1,6 +1,6 @@
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
-import { bend } from "../numeric/bending.js";
+import { cholesky } from "../numeric/dense.js";
 import { listed, quoted } from "../messages/phrases.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import {
@@ -13,22 +13,31 @@ import type { Matrix } from "../settings/settings.js";
 import { correlation, momentsOf, type CountedResiduals } from "./residual-moments.js";
 
 /** Correlations with an eigenvalue below this are bent, by raising such eigenvalues to it. */
-const LEAST_EIGENVALUE = 1e-3;
+export const LEAST_EIGENVALUE = 1e-3;
+export const GIVE_RESIDUAL_MATRIX =
+  "Give the evaluation's residual matrix as covariances.residual in a configuration file.";
+
+export interface ResidualEstimate {
+  readonly variances: readonly number[];
+  readonly correlations: Matrix;
+  /** If so, the matrix must come from `bentResidualMatrix`. */
+  readonly needsBending: boolean;
+}
 
 /**
  * A stand-in for the evaluation's residual matrix: each trait's variance, and correlations from the records that
- * have both traits, bent to positive definite if need be. The order of the records changes no bit of it.
+ * have both traits. The order of the records changes no bit of it.
  * Duplicated rows have no part in it, and nor have those of `series` that are set aside.
  */
-export function estimateResidualMatrix(
+export function estimateResiduals(
   records: Records,
   feedback: Feedback,
   series: readonly ScreenedSeries[] = [],
-): Matrix {
+): ResidualEstimate {
   const traits = soundResiduals(records, series);
   const names = records.traits.map(({ name }) => quoted(name));
   const moments = traits.map(momentsOf);
-  let matrix = traits.map((_, j) => traits.map((_, k) => Number(j === k)));
+  const matrix = traits.map((_, j) => traits.map((_, k) => Number(j === k)));
   const apart: string[] = [];
   for (let j = 0; j < traits.length; j++) {
     for (let k = 0; k < j; k++) {
@@ -42,7 +51,7 @@ export function estimateResidualMatrix(
   feedback.notice(
     "No residual matrix is configured, so the covariances of the residuals stand in for it. They understate it, which affects r-inverse.csv but no weight.",
   );
-  const remedy = "Give the evaluation's residual matrix as covariances.residual in a configuration file.";
+  const remedy = GIVE_RESIDUAL_MATRIX;
   const flat = names.filter((_, j) => !(moments[j].variance > 0));
   if (flat.length > 0) {
     feedback.warn({
@@ -54,16 +63,17 @@ export function estimateResidualMatrix(
     const message = `Too few records have both ${listed(apart)} to estimate a residual correlation; 0 is used.`;
     feedback.warn({ message, remedy });
   }
-  const bent = bend(matrix, LEAST_EIGENVALUE);
-  if (bent !== undefined) {
-    matrix = bent;
-    const message =
-      "The covariances of the residuals were singular or nearly so, and were bent to positive definite.";
-    feedback.warn({ message, remedy });
-  }
+  const lowered = matrix.map((row, j) => row.map((r, k) => (j === k ? r - LEAST_EIGENVALUE : r)));
   const variances = moments.map(({ variance }) => variance || 1);
+  return { variances, correlations: matrix, needsBending: cholesky(lowered) === undefined };
+}
+
+export function residualMatrixOf({
+  variances,
+  correlations,
+}: Omit<ResidualEstimate, "needsBending">): Matrix {
   const sd = variances.map(Math.sqrt);
-  return matrix.map((row, j) => row.map((r, k) => (j === k ? variances[j] : r * (sd[j] * sd[k]))));
+  return correlations.map((row, j) => row.map((r, k) => (j === k ? variances[j] : r * (sd[j] * sd[k]))));
 }
 
 function soundResiduals(records: Records, series: readonly ScreenedSeries[]): CountedResiduals[] {

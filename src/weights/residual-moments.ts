@@ -1,13 +1,10 @@
-import { extentOf, present } from "../numeric/extent.js";
+import type { Extent } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 
 /** Two records always have a correlation of 1 or -1. */
 const FEWEST_PAIRS = 3;
 /** A variance that is this fraction of the mean square is rounding error. */
 const ROUNDING = 1e-13;
-/** Records are summed in blocks that fit the processor's cache. */
-const BLOCK = 1024;
-const ONES = new Float64Array(BLOCK).fill(1);
 
 export interface Moments {
   readonly count: number;
@@ -28,20 +25,14 @@ export interface CountedResiduals {
 
 /** The variance is 0 if it cannot be estimated. */
 export function momentsOf(values: CountedResiduals): Moments {
-  let [count, least, most] = [0, Infinity, -Infinity];
-  inCompletePairs(values, 0, values, 0, (x) => {
-    const extent = extentOf(x);
-    count += extent.count;
-    least = Math.min(least, extent.least);
-    most = Math.max(most, extent.most);
-  });
+  const { count, least, most } = countedExtent(values);
   if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
   const sum = new OrderFreeSum(count, Math.max(most, -least));
-  inCompletePairs(values, 0, values, 0, (x) => sum.addProducts(x, ONES));
+  addValues(values, sum);
   const mean = sum.value / count;
   const reach = Math.max(most - mean, mean - least);
   const squares = new OrderFreeSum(count, reach * reach);
-  inCompletePairs(values, mean, values, mean, (x) => squares.addProducts(x, x));
+  addSquares(values, mean, squares);
   return { count, mean, variance: squares.value / (count - 1) || 0, reach };
 }
 
@@ -53,45 +44,66 @@ export function correlation(
   b: Moments,
 ): number {
   const sum = (largest: number): OrderFreeSum => new OrderFreeSum(a.count, largest);
-  const [sumX, sumY] = [sum(a.reach), sum(b.reach)];
-  const [sumXX, sumYY, sumXY] = [sum(a.reach ** 2), sum(b.reach ** 2), sum(a.reach * b.reach)];
-  let count = 0;
-  inCompletePairs(first, a.mean, second, b.mean, (x, y) => {
-    count += x.length;
-    sumX.addProducts(x, ONES);
-    sumY.addProducts(y, ONES);
-    sumXX.addProducts(x, x);
-    sumYY.addProducts(y, y);
-    sumXY.addProducts(x, y);
-  });
-  const xx = sumXX.value - sumX.value ** 2 / count;
-  const yy = sumYY.value - sumY.value ** 2 / count;
-  if (count < FEWEST_PAIRS || xx <= ROUNDING * sumXX.value || yy <= ROUNDING * sumYY.value) return NaN;
-  return (sumXY.value - (sumX.value * sumY.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
+  const sums = {
+    x: sum(a.reach),
+    y: sum(b.reach),
+    xx: sum(a.reach ** 2),
+    yy: sum(b.reach ** 2),
+    xy: sum(a.reach * b.reach),
+  };
+  const counts = first.counts.map((one, herd) => one & second.counts[herd]);
+  const count = addPairs({ ...first, counts }, a.mean, second.residual, b.mean, sums);
+  const xx = sums.xx.value - sums.x.value ** 2 / count;
+  const yy = sums.yy.value - sums.y.value ** 2 / count;
+  if (count < FEWEST_PAIRS || xx <= ROUNDING * sums.xx.value || yy <= ROUNDING * sums.yy.value) return NaN;
+  return (sums.xy.value - (sums.x.value * sums.y.value) / count) / (Math.sqrt(xx) * Math.sqrt(yy));
 }
 
-/** Hands over, a block at a time, the deviations from the two centres in the records where both values count. */
-function inCompletePairs(
-  first: CountedResiduals,
-  firstCentre: number,
-  second: CountedResiduals,
-  secondCentre: number,
-  take: (x: Float64Array, y: Float64Array) => void,
-): void {
-  const x = new Float64Array(BLOCK);
-  const y = new Float64Array(BLOCK);
-  const counts = first.counts.map((one, herd) => one & second.counts[herd]);
-  const gather = (a: Float64Array, b: Float64Array, herd: Int32Array): number => {
-    let count = 0;
-    for (let row = 0; row < herd.length; row++) {
-      const sum = (x[count] = a[row] - firstCentre) + (y[count] = b[row] - secondCentre);
-      count += present(sum) & counts[herd[row] + 1];
-    }
-    return count;
-  };
-  for (let start = 0; start < first.herd.length; start += BLOCK) {
-    const herd = first.herd.subarray(start, start + BLOCK);
-    const count = gather(first.residual.subarray(start), second.residual.subarray(start), herd);
-    take(x.subarray(0, count), y.subarray(0, count));
+function countedExtent({ residual, herd, counts }: CountedResiduals): Extent {
+  const extent = { count: 0, least: Infinity, most: -Infinity };
+  for (let row = 0; row < herd.length; row++) {
+    const value = residual[row];
+    if (Number.isNaN(value) || counts[herd[row] + 1] === 0) continue;
+    extent.count++;
+    if (value < extent.least) extent.least = value;
+    if (value > extent.most) extent.most = value;
   }
+  return extent;
+}
+
+function addValues({ residual, herd, counts }: CountedResiduals, sum: OrderFreeSum): void {
+  for (let row = 0; row < herd.length; row++) {
+    const value = residual[row];
+    if (!Number.isNaN(value) && counts[herd[row] + 1] === 1) sum.add(value);
+  }
+}
+
+function addSquares({ residual, herd, counts }: CountedResiduals, mean: number, sum: OrderFreeSum): void {
+  for (let row = 0; row < herd.length; row++) {
+    const deviation = residual[row] - mean;
+    if (!Number.isNaN(deviation) && counts[herd[row] + 1] === 1) sum.add(deviation * deviation);
+  }
+}
+
+/** Adds up the deviations from the two means, their squares and products, and returns the number of pairs. */
+function addPairs(
+  { residual, herd, counts }: CountedResiduals,
+  mean: number,
+  other: Float64Array,
+  otherMean: number,
+  sums: Readonly<Record<"x" | "y" | "xx" | "yy" | "xy", OrderFreeSum>>,
+): number {
+  let count = 0;
+  for (let row = 0; row < herd.length; row++) {
+    const x = residual[row] - mean;
+    const y = other[row] - otherMean;
+    if (Number.isNaN(x + y) || counts[herd[row] + 1] === 0) continue;
+    count++;
+    sums.x.add(x);
+    sums.y.add(y);
+    sums.xx.add(x * x);
+    sums.yy.add(y * y);
+    sums.xy.add(x * y);
+  }
+  return count;
 }

@@ -1,6 +1,7 @@
 import { MISSING } from "../columns/labels.js";
-import { isRecorded, type Records } from "../columns/records.js";
+import { isRecorded, type Records, type TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
+import { total } from "../numeric/dense.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import type { HerdOrder } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
@@ -53,13 +54,23 @@ export function fillConstantHerds(
     const shrunken = shrunkenVariance(used, used > 0 ? used * one.variance : 0, pooled);
     return (constants[one.herd] = scale === "herd" && used > 0 ? one.variance : shrunken);
   });
-  const { residual } = traits[trait];
+  writeConstants(constants, herd.codes, date.days, traits[trait].residual, variance);
+  return { variance, means: filled };
+}
+
+/** Writes the `constants` of the herds that have one, and NaN for records outside any series. */
+function writeConstants(
+  constants: Float64Array,
+  herds: Int32Array,
+  days: Float64Array,
+  residual: Float64Array,
+  variance: Float64Array,
+): void {
   for (let row = 0; row < variance.length; row++) {
-    const code = herd.codes[row];
-    if (code === MISSING || Number.isNaN(date.days[row]) || Number.isNaN(residual[row])) variance[row] = NaN;
+    const code = herds[row];
+    if (code === MISSING || Number.isNaN(days[row]) || Number.isNaN(residual[row])) variance[row] = NaN;
     else if (!Number.isNaN(constants[code])) variance[row] = constants[code];
   }
-  return { variance, means: filled };
 }
 
 export function withHerdMeans(variance: Float64Array, { herds, starts, rows }: HerdOrder): RecordVariances {
@@ -100,20 +111,32 @@ export function scaleTrait(
 ): TraitWeights {
   const units = new Float64Array(series.length).fill(meanOverHerds(series, means));
   if (scale === "herd") series.forEach(({ herd }, place) => (units[herd] = means[place]));
-  const columns = records.traits[trait];
-  const { codes } = records.herd;
-  const held = new Int32Array(series.length);
-  let [heldLow, heldHigh] = [0, 0];
+  const [low, high] = [new Int32Array(series.length), new Int32Array(series.length)];
+  writeWeights(records.traits[trait], records.herd.codes, variance, units, weight, low, high);
+  const heldByHerd = series.map(({ herd }) => low[herd] + high[herd]);
+  return { weight, heldLow: total(low), heldHigh: total(high), heldByHerd };
+}
+
+/** `units` are each herd's mean variance. `low` and `high` count the herd's records that are held at each limit. */
+function writeWeights(
+  columns: TraitColumns,
+  herds: Int32Array,
+  variance: Float64Array,
+  units: Float64Array,
+  weight: Float64Array,
+  low: Int32Array,
+  high: Int32Array,
+): void {
   for (let row = 0; row < weight.length; row++) {
     if (Number.isNaN(variance[row])) {
       weight[row] = isRecorded(columns, row) ? 1 : NaN;
       continue;
     }
-    const relative = units[codes[row]] > 0 ? variance[row] / units[codes[row]] : 1;
-    if (relative < LOWEST_RELATIVE_VARIANCE) heldLow++;
-    else if (relative > HIGHEST_RELATIVE_VARIANCE) heldHigh++;
-    if (withinLimits(relative) !== relative) held[codes[row]]++;
+    const herd = herds[row];
+    const relative = units[herd] > 0 ? variance[row] / units[herd] : 1;
+    // Without a branch, since the compiler would start again on meeting the first of so rare a case.
+    low[herd] += +(relative < LOWEST_RELATIVE_VARIANCE);
+    high[herd] += +(relative > HIGHEST_RELATIVE_VARIANCE);
     weight[row] = Math.abs(relative - 1) < ROUNDING ? 1 : 1 / withinLimits(relative);
   }
-  return { weight, heldLow, heldHigh, heldByHerd: series.map(({ herd }) => held[herd]) };
 }

@@ -4,7 +4,7 @@ import { recordFeedback } from "../../src/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/settings/settings.js";
 import { INLINE, oneByOne, type Workers } from "../../src/columns/workers.js";
 import { weighHerds } from "../support/herds.js";
-import { estimateResidualMatrix } from "../../src/weights/residual-covariances.js";
+import { estimateResiduals } from "../../src/weights/residual-covariances.js";
 import { analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "../support/herds.js";
 
 /** Rounded, so that sizes tie; with gaps, a gross error, a constant herd and animals twice on one date. */
@@ -47,7 +47,7 @@ describe.each([
           plotted: { detrended: inOrder(one.plotted!.detrended), variance: inOrder(one.plotted!.variance) },
         })),
         outliers: new Set(outliers.map((one) => ({ ...one, row: rows.indexOf(given[one.row]) }))),
-        r0: estimateResidualMatrix(recordsOf(given), recordFeedback()),
+        r0: estimateResiduals(recordsOf(given), recordFeedback()),
       };
     };
     fc.assert(

@@ -4,7 +4,7 @@ import { OrderFreeSum } from "../../src/numeric/order-free-sum.js";
 
 function total(terms: number[]) {
   const sum = new OrderFreeSum(terms.length, Math.max(...terms.map(Math.abs)));
-  sum.addProducts(Float64Array.from(terms), new Float64Array(terms.length).fill(1));
+  for (const term of terms) sum.add(term);
   return sum.value;
 }
 

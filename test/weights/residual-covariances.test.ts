@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { recordFeedback } from "../../src/messages/feedback.js";
 import { isPositiveDefinite } from "../../src/numeric/dense.js";
-import { estimateResidualMatrix } from "../../src/weights/residual-covariances.js";
+import { bentResidualMatrix } from "../../src/weights/bent-covariances.js";
+import { estimateResiduals } from "../../src/weights/residual-covariances.js";
 import { recordsOf, worstRatio } from "../support/herds.js";
 
 function estimate(...columns: number[][]) {
@@ -12,7 +13,7 @@ function estimate(...columns: number[][]) {
     e: columns.map((column) => column[i]),
   }));
   const feedback = recordFeedback();
-  const matrix = estimateResidualMatrix(recordsOf(rows), feedback);
+  const matrix = bentResidualMatrix(estimateResiduals(recordsOf(rows), feedback), feedback);
   expect(isPositiveDefinite(matrix)).toBe(true);
   expect(feedback.notices).toEqual([expect.stringContaining("understate")]);
   return { matrix, warnings: feedback.warnings.map(({ message }) => message) };
