@@ -4,6 +4,7 @@ import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } f
 import { sharedArray } from "../columns/shared.js";
 import type { Task, Workers } from "../columns/workers.js";
 import { startWorker } from "../output/package-files.js";
+import { compileWithinWorkers } from "./compiler.js";
 import { ALLOWED, CLAIMED, claimRange, doRange, TASKS, type Assignment, type Outcome } from "./tasks.js";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
@@ -35,6 +36,7 @@ export class Threads implements Workers {
   /** Starts workers, so that there are enough for this many records × traits. */
   prepareFor(values: number): void {
     while (this.workers.length + 1 < Math.min(this.most, Math.floor(values / VALUES_PER_THREAD))) {
+      compileWithinWorkers();
       const { port1, port2 } = new MessageChannel();
       const worker = startWorker({
         workerData: { port: port2, sent: this.sent },

@@ -1,12 +1,14 @@
 import { writeSync } from "node:fs";
 import { debuglog } from "node:util";
 import { parentPort, threadId, workerData, type MessagePort } from "node:worker_threads";
+import { compileLess } from "./compiler.js";
 import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment, type Outcome } from "./tasks.js";
 
 const { port, sent } = workerData as { port: MessagePort; sent: Int32Array };
 /** NODE_DEBUG=herdvar shows that workers take part. The results cannot, as the main thread does what they leave. */
 const tracing = debuglog("herdvar").enabled;
 
+compileLess();
 parentPort?.on("message", (assignment: Assignment) => {
   const { id, counters, cuts } = assignment;
   while (Atomics.load(counters, CLAIMED) < cuts.length - 1) {
