@@ -1,22 +1,31 @@
 import { packedInverse, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { dotOf, elements, Kernel, type Term } from "../numeric/unrolled.js";
-import { addEffects, addTotals, incidences } from "../model/incidence.js";
+import {
+  addEffects,
+  addTotals,
+  fixedIncidence,
+  randomIncidences,
+  type Incidence,
+} from "../model/incidence.js";
 import type { AnimalModel, RandomEffect } from "../model/model.js";
 import { recordsProduct, type Product } from "./records-product.js";
+import { geneticTerms, type ReducedModel } from "./reduced-model.js";
 
 /** Henderson's equations as products, by iteration on the data: the left-hand side C is never formed. */
 export class MixedModelEquations {
+  private readonly effects: readonly Incidence[];
   private readonly parts: readonly Product[];
 
   /** `inverses` are the records' R⁻¹. The equations follow any later change to them. */
   constructor(
-    private readonly model: AnimalModel,
+    private readonly model: ReducedModel,
     private readonly inverses: SymmetricBlocks,
   ) {
+    this.effects = [...model.fixed.map(fixedIncidence), ...geneticTerms(model), ...randomIncidences(model)];
     this.parts = [
       pedigreeProduct(model),
       ...model.random.map(priorProduct),
-      recordsProduct(inverses, incidences(model), incidences(model)),
+      recordsProduct(inverses, this.effects, this.effects),
     ];
   }
 
@@ -38,7 +47,7 @@ export class MixedModelEquations {
     });
     kernel.compile<(weighted: Float64Array) => void>("weighted")(weighted);
     const totals = new Float64Array(model.size);
-    for (const incidence of incidences(model)) addTotals(incidence, weighted, width, totals);
+    for (const incidence of this.effects) addTotals(incidence, weighted, width, totals);
     return totals;
   }
 
@@ -56,7 +65,7 @@ export class MixedModelEquations {
     const { count } = this.model;
     const width = phenotypes.length;
     const fitted = new Float64Array(count * width);
-    for (const incidence of incidences(this.model)) addEffects(incidence, x, fitted, width);
+    for (const incidence of this.effects) addEffects(incidence, x, fitted, width);
     return phenotypes.map((phenotype, trait) => {
       const residuals = new Float64Array(count);
       for (let row = 0; row < count; row++) residuals[row] = phenotype[row] - fitted[row * width + trait];

@@ -12,6 +12,7 @@ import type { AnimalModel } from "../model/model.js";
 import { enclosingLevels, NestedEffect } from "./nested-effects.js";
 import { PedigreeSweeps } from "./pedigree-sweeps.js";
 import { recordsProduct, type Product } from "./records-product.js";
+import { geneticTerms, isDirect, type ReducedModel } from "./reduced-model.js";
 
 /** Random effects from the finest to the coarsest, each nested in those after it and in `genetic`, if there is one. */
 interface Nest {
@@ -34,14 +35,14 @@ export class Preconditioner {
 
   /** `inverses` are the records' R⁻¹. Call `factorise` whenever they have changed. */
   constructor(
-    private readonly model: AnimalModel,
+    private readonly model: ReducedModel,
     private readonly inverses: SymmetricBlocks,
   ) {
     this.sweeps = new PedigreeSweeps(model);
     this.nests = findNests(model);
     this.fixedSolutions = new Float64Array(model.genetic.first);
     const fixed = model.fixed.map(fixedIncidence);
-    const random = [...geneticIncidences(model), ...randomIncidences(model)];
+    const random = [...geneticTerms(model), ...randomIncidences(model)];
     this.correctForFixed = recordsProduct(inverses, random, fixed, "-=");
     this.correctForRandom = recordsProduct(inverses, fixed, random, "-=");
   }
@@ -51,6 +52,7 @@ export class Preconditioner {
     this.fixed = model.traits.flatMap((_, trait) => factoriseFixed(model, trait, inverses));
     sweeps.blocks.data.fill(0);
     for (const nest of this.nests) this.factoriseNest(nest);
+    if (model.halves) this.giveToHalves(model.halves);
     sweeps.factorise();
   }
 
@@ -67,6 +69,17 @@ export class Preconditioner {
 
     this.correctForRandom(x, x);
     for (const block of this.fixed) solveBlock(block, x, x);
+  }
+
+  /**
+   * The diagonal blocks of the direct effects in a reduced model. A parent has (1/2)² of what an absorbed animal's record
+   * says. An animal that is kept stands in both halves, and has the other 1/2 besides.
+   */
+  private giveToHalves(halves: readonly Int32Array[]): void {
+    const { model, sweeps, inverses } = this;
+    const { codes, traits } = geneticIncidences(model).find(isDirect)!;
+    for (const half of halves) sweeps.blocks.gather(inverses, half, traits, 0, 1 / 4);
+    sweeps.blocks.gather(inverses, codes, traits, 0, 1 / 2);
   }
 
   /** A record, or a level once it is absorbed, gives its information to the finest effect left that it has. */
@@ -107,8 +120,10 @@ function members({ genetic, effects }: Nest): NamedIncidence[] {
   return [...effects.map(({ effect }) => effect), ...(genetic ? [genetic] : [])];
 }
 
-function findNests(model: AnimalModel): Nest[] {
-  const nests: Nest[] = geneticIncidences(model).map((genetic) => ({ genetic, effects: [] }));
+function findNests(model: ReducedModel): Nest[] {
+  const nests: Nest[] = geneticIncidences(model)
+    .filter((genetic) => !(model.halves && isDirect(genetic)))
+    .map((genetic) => ({ genetic, effects: [] }));
   const coarsestFirst = randomIncidences(model)
     .map((effect, k) => ({ effect, covariance: model.random[k].covariance }))
     .sort((a, b) => a.effect.levels.size - b.effect.levels.size);

@@ -17,10 +17,10 @@ export function recordsProduct(
 ): Product {
   const kernel = new Kernel();
   const forEach = (effects: readonly Incidence[], vector: Term, body: OnRecord): void => {
-    for (const { codes, first, stride, traits, values, fixed } of effects) {
+    for (const { codes, first, stride, traits, values, share, fixed } of effects) {
       // A covariate has one level.
       const code = values ? "0" : kernel.value(`${kernel.array(codes)}[row]`);
-      const factor = values ? `${kernel.array(values)}[row] * ` : "";
+      const factor = values ? `${kernel.array(values)}[row] * ` : share === undefined ? "" : `${share} * `;
       const atLevel = (level: Term): void =>
         body(elements(vector, `${first} + ${level} * ${stride}`, traits.length), traits, factor);
       // Where a trait is not recorded, R⁻¹ has zeros. So a fixed effect's code of -1 can become 0 without a branch.
@@ -44,5 +44,5 @@ export function recordsProduct(
   return kernel.compile("x", "product");
 }
 
-/** Given the record's elements of a vector for one effect, their traits, and "covariate * " or nothing. */
+/** Given the record's elements of a vector for one effect, their traits, and "factor * " or nothing. */
 type OnRecord = (elements: Term[], traits: readonly number[], factor: string) => void;

@@ -3,12 +3,14 @@ import type { Feedback } from "../messages/feedback.js";
 import { conjugateGradients } from "../numeric/conjugate-gradients.js";
 import { counted } from "../messages/phrases.js";
 import { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
+import { AbsorbedAnimals } from "./absorbed-animals.js";
 import { Centring } from "./centring.js";
 import { standardise, type StandardEffect } from "../model/fixed-blocks.js";
 import { MixedModelEquations } from "./mixed-model-equations.js";
 import type { AnimalModel, GeneticComponent } from "../model/model.js";
 import { Preconditioner } from "./preconditioner.js";
 import { recordInverses } from "./record-inverses.js";
+import { reduceModel } from "./reduced-model.js";
 
 export interface Solution {
   /** By equation. */
@@ -49,13 +51,18 @@ const MAX_ITERATIONS = 10_000;
 export class ModelSolver {
   private readonly fixed: readonly StandardEffect[];
   private readonly inverses: SymmetricBlocks;
+  private readonly absorbed?: AbsorbedAnimals;
+  private readonly size: number;
   private readonly equations: MixedModelEquations;
   private readonly preconditioner: Preconditioner;
 
   constructor(readonly model: AnimalModel) {
     this.fixed = model.fixed.map(standardise);
-    const standard = { ...model, fixed: this.fixed };
     this.inverses = new SymmetricBlocks(model.count, model.traits.length);
+    const reduction = reduceModel(model);
+    this.absorbed = reduction && new AbsorbedAnimals(model, reduction, this.inverses);
+    const standard = { ...(reduction?.reduced ?? model), fixed: this.fixed };
+    this.size = standard.size;
     this.equations = new MixedModelEquations(standard, this.inverses);
     this.preconditioner = new Preconditioner(standard, this.inverses);
   }
@@ -66,7 +73,7 @@ export class ModelSolver {
     feedback: Feedback,
     options: SolveOptions = {},
   ): Solution {
-    const { model, equations, preconditioner } = this;
+    const { model, equations, preconditioner, absorbed } = this;
     const {
       start,
       maxIterations = MAX_ITERATIONS,
@@ -75,12 +82,16 @@ export class ModelSolver {
       phenotypes = model.traits.map(({ phenotype }) => phenotype),
       stage = weights ? "Solving with weights" : "Solving",
     } = options;
-    recordInverses(model, weights, this.inverses);
+    if (absorbed) absorbed.invert(weights);
+    else recordInverses(model, weights, this.inverses);
     preconditioner.factorise();
     const centring = new Centring(this.fixed, phenotypes);
-    const values = start ? start.values.slice() : new Float64Array(model.size);
+    const values = start
+      ? (absorbed?.reduce(start.values) ?? start.values.slice())
+      : new Float64Array(this.size);
     if (start) centring.toCentred(values);
 
+    const leastEigenvalue = weights && rmsTolerance === undefined ? leastRelativeWeight(model, weights) : 1;
     const { converged, iterations, error } = conjugateGradients(
       {
         right: equations.rightHandSide(centring.phenotypes),
@@ -88,7 +99,12 @@ export class ModelSolver {
         precondition: (vector) => preconditioner.solve(vector),
       },
       values,
-      { tolerance, maxIterations, progress: (fraction) => feedback.progress(stage, fraction) },
+      {
+        tolerance,
+        leastEigenvalue,
+        maxIterations,
+        progress: (fraction) => feedback.progress(stage, fraction),
+      },
     );
     feedback.progress(stage, 1);
     if (!converged) {
@@ -99,8 +115,28 @@ export class ModelSolver {
     }
     const residuals = equations.residuals(values, centring.phenotypes);
     centring.fromCentred(values);
-    return { values, residuals, iterations };
+    return { values: absorbed?.expand(values, residuals) ?? values, residuals, iterations };
   }
+}
+
+/**
+ * The least weight as a share of its trait's mean. Two effects may be told apart by one record alone, and then the
+ * equations have an eigenvalue as small as its weight, which the iteration can be slow to notice.
+ */
+function leastRelativeWeight({ traits }: AnimalModel, weights: readonly Float64Array[]): number {
+  const ofTrait = (phenotype: Float64Array, weight: Float64Array): number => {
+    let least = Infinity;
+    let sum = 0;
+    let count = 0;
+    for (let row = 0; row < phenotype.length; row++) {
+      if (Number.isNaN(phenotype[row])) continue;
+      least = Math.min(least, weight[row]);
+      sum += weight[row];
+      count++;
+    }
+    return count > 0 ? least / (sum / count) : 1;
+  };
+  return Math.min(...traits.map(({ phenotype }, j) => ofTrait(phenotype, weights[j])));
 }
 
 /** `ModelSolver.solve`, for a model that is solved once. */

@@ -9,6 +9,8 @@ export interface Incidence {
   readonly stride: number;
   readonly traits: readonly number[];
   readonly values?: Float64Array;
+  /** In place of that 1. */
+  readonly share?: number;
   /** A fixed effect, which a record lacks only if it lacks the trait. */
   readonly fixed?: boolean;
 }
@@ -69,7 +71,7 @@ export function forEachEquation(
 
 /** Adds the effect's `solutions` to `byRecord`, which is records × `width` traits. */
 export function addEffects(
-  { codes, first, stride, traits, values }: Incidence,
+  { codes, first, stride, traits, values, share = 1 }: Incidence,
   solutions: Float64Array,
   byRecord: Float64Array,
   width: number,
@@ -77,33 +79,35 @@ export function addEffects(
   if (traits.length === 1) {
     for (let row = 0, at = traits[0]; row < codes.length; row++, at += width) {
       if (codes[row] >= 0)
-        byRecord[at] += solutions[first + codes[row] * stride] * (values ? values[row] : 1);
+        byRecord[at] += solutions[first + codes[row] * stride] * (values ? values[row] : share);
     }
     return;
   }
   for (let row = 0; row < codes.length; row++) {
     if (codes[row] < 0) continue;
     const equation = first + codes[row] * stride;
-    for (let k = 0; k < traits.length; k++) byRecord[row * width + traits[k]] += solutions[equation + k];
+    for (let k = 0; k < traits.length; k++)
+      byRecord[row * width + traits[k]] += share * solutions[equation + k];
   }
 }
 
 /** The transpose of `addEffects`: adds each record's elements to the totals of its level. */
 export function addTotals(
-  { codes, first, stride, traits, values }: Incidence,
+  { codes, first, stride, traits, values, share = 1 }: Incidence,
   byRecord: Float64Array,
   width: number,
   totals: Float64Array,
 ): void {
   if (traits.length === 1) {
     for (let row = 0, at = traits[0]; row < codes.length; row++, at += width) {
-      if (codes[row] >= 0) totals[first + codes[row] * stride] += byRecord[at] * (values ? values[row] : 1);
+      if (codes[row] >= 0)
+        totals[first + codes[row] * stride] += byRecord[at] * (values ? values[row] : share);
     }
     return;
   }
   for (let row = 0; row < codes.length; row++) {
     if (codes[row] < 0) continue;
     const equation = first + codes[row] * stride;
-    for (let k = 0; k < traits.length; k++) totals[equation + k] += byRecord[row * width + traits[k]];
+    for (let k = 0; k < traits.length; k++) totals[equation + k] += share * byRecord[row * width + traits[k]];
   }
 }

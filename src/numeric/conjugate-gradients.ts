@@ -10,6 +10,8 @@ export interface LinearSystem {
 export interface Stopping {
   /** On the error e of the solution, as sqrt(e' C e). */
   readonly tolerance: number;
+  /** What to assume of the least eigenvalue of M⁻¹ C, if the steps reveal none that is smaller. At most 0.01 is taken. */
+  readonly leastEigenvalue?: number;
   readonly maxIterations: number;
   readonly progress: (fraction: number) => void;
 }
@@ -35,7 +37,7 @@ export function conjugateGradients(system: LinearSystem, x: Float64Array, stoppi
   const [residual, direction, work] = [0, 0, 0].map(() => new Float64Array(size));
   const target = stopping.tolerance ** 2;
   let iterations = 0;
-  let leastEigenvalue = 0.01;
+  let leastEigenvalue = Math.min(0.01, stopping.leastEigenvalue ?? 1);
   let firstError: number | undefined;
   let done = 0;
 

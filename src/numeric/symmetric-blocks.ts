@@ -48,10 +48,16 @@ export class SymmetricBlocks {
   }
 
   /**
-   * Adds each block i of `source` to block `targets[i]`, unless that is negative. Only the source's `rows`, with the
-   * same columns, are taken; they land from row and column `offset` on.
+   * Adds `factor` times each block i of `source` to block `targets[i]`, unless that is negative. Only the source's
+   * `rows`, with the same columns, are taken; they land from row and column `offset` on.
    */
-  gather(source: SymmetricBlocks, targets: Int32Array, rows: readonly number[], offset = 0): void {
+  gather(
+    source: SymmetricBlocks,
+    targets: Int32Array,
+    rows: readonly number[],
+    offset = 0,
+    factor = 1,
+  ): void {
     const { data, length } = this;
     const { data: given, length: givenLength } = source;
     const pairs = rows.flatMap((_, j) => rows.slice(0, j + 1).map((_, k) => [j, k]));
@@ -60,7 +66,8 @@ export class SymmetricBlocks {
     for (let block = 0; block < targets.length; block++) {
       if (targets[block] < 0) continue;
       const start = targets[block] * length;
-      for (let k = 0; k < from.length; k++) data[start + to[k]] += given[block * givenLength + from[k]];
+      for (let k = 0; k < from.length; k++)
+        data[start + to[k]] += factor * given[block * givenLength + from[k]];
     }
   }
 }

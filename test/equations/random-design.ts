@@ -5,7 +5,12 @@ import { dot } from "./least-squares.js";
 const EFFECTS = ["dam", "animal", "lactation", "litter"];
 
 /** Has gaps, repeated records, selfing, unknown dams, nested classes, and traits in units a million times apart. */
-export function randomDesign(seed, traitCount = undefined) {
+export const randomDesign = (seed, traitCount = undefined) => drawDesign(seed, traitCount, false);
+
+/** The same, but most records are of calves that have no other record and no offspring, so that they are absorbed. */
+export const calfDesign = (seed, traitCount = undefined) => drawDesign(seed, traitCount, true);
+
+function drawDesign(seed, traitCount, hasCalves) {
   const random = seededRandom(seed);
   const some = (items, chance = 0.5) => items.filter(() => random.uniform() < chance);
   const geneticGroups = random.uniform() < 0.4 ? ["G1", "G2"] : [];
@@ -24,13 +29,24 @@ export function randomDesign(seed, traitCount = undefined) {
         fixed: some(["herd", "sex", "cg"]),
         covariates: some(["age", "herdSize"], 0.3),
         genetic: [...some(["direct"], name === "t1" ? 1 : 0.8), ...some(["maternal"])],
-        random: some(EFFECTS, 0.3),
+        random: some(hasCalves ? ["dam", "litter"] : EFFECTS, 0.3),
       },
     ]),
   );
+  const older = pedigree.map(([id]) => id);
+  const addCalf = (id) => {
+    const [sire, dam] = [0, 0].map(() =>
+      random.uniform() < 0.2
+        ? [...geneticGroups, "0"][random.integer(geneticGroups.length + 1)]
+        : older[random.integer(older.length)],
+    );
+    pedigree.push([id, sire, dam]);
+    return id;
+  };
   const rows = Array.from({ length: 12 + random.integer(20) }, (_, record) => {
     const herd = random.integer(3);
-    const [animal] = pedigree[random.integer(pedigree.length)];
+    const animal =
+      hasCalves && record % 3 < 2 ? addCalf(`calf${record}`) : older[random.integer(older.length)];
     return {
       animal,
       lactation: `${animal}-${random.integer(2)}`,

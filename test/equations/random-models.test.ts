@@ -1,13 +1,14 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { reduceModel } from "../../src/equations/reduced-model.js";
 import { reliabilities } from "../../src/equations/reliabilities.js";
 import { ModelSolver, solveModel } from "../../src/equations/solve.js";
 import { exportMatrixMarket } from "../../src/output/matrix-market.js";
 import { TextWriter } from "../../src/output/text-writer.js";
 import { shuffled, tabularA } from "../pedigree/support.js";
 import { denseSolver, dot, generalisedLeastSquares } from "./least-squares.js";
-import { randomDesign } from "./random-design.js";
+import { calfDesign, randomDesign } from "./random-design.js";
 import { byKey, modelOf } from "./support.js";
 
 async function exported(job) {
@@ -39,10 +40,44 @@ async function exported(job) {
 
 const largest = (errors) => errors.flat().reduce((most, error) => Math.max(most, Math.abs(error)), 0);
 
+/** Half of the seeds give a model that is solved in its reduced form. */
+const eitherDesign = (seed) => (seed % 2 === 0 ? randomDesign(seed) : calfDesign(seed));
+
+test("calves with one record and no offspring lose their equations, and nobody else does", () => {
+  for (let seed = 0; seed < 20; seed++) {
+    const { design } = calfDesign(seed);
+    const records = design.rows.filter((row) =>
+      Object.keys(design.traits).some((name) => row[name] !== null),
+    );
+    const parents = new Set(design.pedigree.flatMap(([, sire, dam]) => [sire, dam]));
+    const kept = design.pedigree
+      .map(([id]) => id)
+      .filter((id) => parents.has(id) || records.filter(({ animal }) => animal === id).length > 1);
+    const { ids, animals } = reduceModel(modelOf(design).model).reduced.pedigree;
+    expect(Array.from({ length: animals }, (_, code) => ids.text(code)).sort()).toEqual(kept.sort());
+  }
+});
+
+test("a model with maternal effects alone agrees with generalised least squares", () => {
+  const { design, weights, unit } = calfDesign(1, 1);
+  design.traits.t1.genetic = ["maternal"];
+  design.covariances.genetic = [[unit.t1 ** 2]];
+  expect(largest(residualErrors(design, weights, unit))).toBeLessThan(1e-5);
+});
+
+function residualErrors(design, weights, unit) {
+  const { model, feedback } = modelOf(design);
+  const { residuals } = solveModel(model, weights, feedback);
+  const gls = generalisedLeastSquares(design, weights);
+  return gls.observations.map(
+    ({ record, j, name }, i) => (residuals[j][record] - gls.residuals[i]) / unit[name],
+  );
+}
+
 test("the solver, the reliabilities, the exported equations and generalised least squares agree", async () => {
   await fc.assert(
     fc.asyncProperty(fc.noShrink(fc.nat()), async (seed) => {
-      const { design, weights, unit } = randomDesign(seed);
+      const { design, weights, unit } = eitherDesign(seed);
       const { model, records, feedback } = modelOf(design);
       const solution = solveModel(model, weights, feedback);
       const found = byKey(model, solution.values);
@@ -60,10 +95,10 @@ test("the solver, the reliabilities, the exported equations and generalised leas
         }),
       );
       expect(largest(geneticErrors)).toBeLessThan(1e-5);
-      const residualErrors = gls.observations.map(
+      const recordErrors = gls.observations.map(
         ({ record, j, name }, i) => (solution.residuals[j][record] - gls.residuals[i]) / unit[name],
       );
-      expect(largest(residualErrors)).toBeLessThan(1e-5);
+      expect(largest(recordErrors)).toBeLessThan(1e-5);
 
       const mme = await exported({ records, weights, r0: model.residual, model, feedback });
       const kept = mme.key("equations").filter(({ dependent }) => dependent === "false");
@@ -111,7 +146,7 @@ test("the solver, the reliabilities, the exported equations and generalised leas
 test("neither the order of the rows nor a start changes the solutions, or their order", () => {
   fc.assert(
     fc.property(fc.noShrink(fc.nat()), (seed) => {
-      const { design, weights, unit, random } = randomDesign(seed);
+      const { design, weights, unit, random } = eitherDesign(seed);
       const { model, feedback } = modelOf(design);
       const start = solveModel(model, undefined, feedback);
       const first = byKey(model, solveModel(model, weights, feedback, { start }).values);
@@ -130,22 +165,21 @@ test("neither the order of the rows nor a start changes the solutions, or their 
   );
 });
 
-test.each([9, 30])("%i traits, too many to unroll, agree with generalised least squares", (traits) => {
-  const { design, weights, unit } = randomDesign(traits, traits);
+test.each([
+  [9, "parents", randomDesign],
+  [30, "parents", randomDesign],
+  [9, "calves", calfDesign],
+  [30, "calves", calfDesign],
+])("%i traits of %s, too many to unroll, agree with generalised least squares", (traits, _, draw) => {
+  const { design, weights, unit } = draw(traits, traits);
   design.rows.length = 12;
-  const { model, feedback } = modelOf(design);
-  const { residuals } = solveModel(model, weights, feedback);
-  const gls = generalisedLeastSquares(design, weights);
-  const errors = gls.observations.map(
-    ({ record, j, name }, i) => (residuals[j][record] - gls.residuals[i]) / unit[name],
-  );
-  expect(largest(errors)).toBeLessThan(1e-5);
+  expect(largest(residualErrors(design, weights, unit))).toBeLessThan(1e-5);
 });
 
 test("a solver that is kept takes new phenotypes and tiny weights, and remembers nothing", () => {
   fc.assert(
     fc.property(fc.noShrink(fc.nat()), (seed) => {
-      const { design, weights, unit, random } = randomDesign(seed);
+      const { design, weights, unit, random } = eitherDesign(seed);
       const { model, feedback } = modelOf(design);
       const solver = new ModelSolver(model);
       const start = solver.solve(undefined, feedback);
@@ -165,9 +199,10 @@ test("a solver that is kept takes new phenotypes and tiny weights, and remembers
         ({ record, j, name }, i) =>
           ((residuals[j][record] - gls.residuals[i]) / unit[name]) * Math.sqrt(tiny[j][record]),
       );
-      expect(largest(errors)).toBeLessThan(1e-4);
+      expect(largest(errors)).toBeLessThan(1e-5);
       expect(solver.solve(undefined, feedback)).toEqual(start);
     }),
-    { numRuns: 25, seed: 1 },
+    // In the examples, only a record with a tiny weight tells two effects apart.
+    { numRuns: 50, seed: 1, examples: [[10], [31], [70], [135]] },
   );
 });
