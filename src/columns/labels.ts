@@ -140,6 +140,16 @@ export function labelText({ bytes, offsets }: LabelBytes, code: number): string 
   ).toString();
 }
 
+export function isSameLabel(these: LabelBytes, code: number, those: LabelBytes, other: number): boolean {
+  const start = these.offsets[code];
+  const length = these.offsets[code + 1] - start;
+  const otherStart = those.offsets[other];
+  if (those.offsets[other + 1] - otherStart !== length) return false;
+  for (let k = length - 1; k >= 0; k--)
+    if (these.bytes[start + k] !== those.bytes[otherStart + k]) return false;
+  return true;
+}
+
 /** Null, undefined and the empty string are missing. */
 export function factorOf(values: ArrayLike<string | number | null | undefined>): Factor {
   const labels = new Labels();

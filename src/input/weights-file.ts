@@ -1,5 +1,5 @@
 import { formatDate } from "../columns/iso-date.js";
-import { MISSING, type Factor } from "../columns/labels.js";
+import { isSameLabel, MISSING, type Factor } from "../columns/labels.js";
 import { isRecorded, type Dates } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import { FaultList, InputError } from "../messages/input-error.js";
@@ -176,13 +176,12 @@ function findMismatch(
 }
 
 function compareText(here: Factor, there: Factor): Mismatch | undefined {
-  const same = new Int32Array(here.labels.size).map((_, code) => there.labels.findFrom(here.labels, code));
   return findMismatch(
     there.codes.length,
     (row) =>
       here.codes[row] === MISSING || there.codes[row] === MISSING
         ? here.codes[row] !== there.codes[row]
-        : same[here.codes[row]] !== there.codes[row],
+        : !isSameLabel(here.labels, here.codes[row], there.labels, there.codes[row]),
     (row) => [here, there].map(({ labels, codes }) => quoted(labels.text(codes[row]))),
   );
 }

@@ -12,16 +12,6 @@ export function plainNumber(id: string): string {
 /** The same for every way in which one ID is commonly written. */
 export const plainId = (id: string): string => lowerCase(plainNumber(id));
 
-export function isSameLabel(these: Labels, code: number, those: Labels, other: number): boolean {
-  const start = these.offsets[code];
-  const length = these.offsets[code + 1] - start;
-  const otherStart = those.offsets[other];
-  if (those.offsets[other + 1] - otherStart !== length) return false;
-  for (let k = length - 1; k >= 0; k--)
-    if (these.bytes[start + k] !== those.bytes[otherStart + k]) return false;
-  return true;
-}
-
 /** Pairs of an ID from `first` on and an earlier one that `simplify` makes equal. */
 export function lookalikes(ids: Labels, first: number, simplify: (id: string) => string): [number, number][] {
   const later = new Map<string, number>();

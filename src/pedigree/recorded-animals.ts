@@ -1,10 +1,10 @@
-import { MISSING } from "../columns/labels.js";
+import { isSameLabel, MISSING } from "../columns/labels.js";
 import type { Records } from "../columns/records.js";
 import type { Feedback } from "../messages/feedback.js";
 import type { Fault } from "../messages/input-error.js";
 import { counted, listed, quoted } from "../messages/phrases.js";
 import { unknownParentCodes, type CodedRows, type ParentCodes } from "./coded-rows.js";
-import { isSameLabel, lookalikes, lowerCase, plainId, plainNumber } from "./id-spelling.js";
+import { lookalikes, lowerCase, plainId, plainNumber } from "./id-spelling.js";
 
 export interface RecordedAnimals {
   /** Each record's animal among the pedigree's IDs. MISSING where its ID is missing or stands for an unknown parent. */
