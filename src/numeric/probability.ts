@@ -1,6 +1,6 @@
 import erfc from "@stdlib/math-base-special-erfc";
 import erfcinv from "@stdlib/math-base-special-erfcinv";
-import gammainc from "@stdlib/math-base-special-gammainc";
+import { upperIncompleteGamma } from "./incomplete-gamma.js";
 
 /** P(Z > z), accurate far into the tail. */
 export function normalUpperTail(z: number): number {
@@ -13,5 +13,5 @@ export function normalQuantile(p: number): number {
 
 /** P(X > x) for a chi-square; `df` need not be whole. */
 export function chiSquareUpperTail(x: number, df: number): number {
-  return x <= 0 ? 1 : gammainc(x / 2, df / 2, true, true);
+  return x <= 0 ? 1 : upperIncompleteGamma(df / 2, x / 2);
 }
