@@ -22,10 +22,7 @@ export class HerdSorter {
   constructor(private readonly source: SeriesSource) {}
 
   sort(rows: Int32Array): void {
-    const { days } = this.source;
-    const keys = this.keys.take(rows.length);
-    for (let i = 0; i < rows.length; i++) keys[i] = days[rows[i]];
-    this.sortByKeys(keys, rows, 0);
+    if (!this.isInOrder(rows)) this.sortByDate(rows);
     for (const ties of this.ties(rows)) this.shuffle(ties);
   }
 
@@ -62,6 +59,21 @@ export class HerdSorter {
       const other = state % (last + 1);
       [ties[last], ties[other]] = [ties[other], ties[last]];
     }
+  }
+
+  /** Many files are in this order already, and so is a herd that an earlier pass has sorted. */
+  private isInOrder(rows: Int32Array): boolean {
+    const { days } = this.source;
+    for (let i = 1; i < rows.length; i++)
+      if ((days[rows[i - 1]] - days[rows[i]] || this.compare(rows[i - 1], rows[i])) > 0) return false;
+    return true;
+  }
+
+  private sortByDate(rows: Int32Array): void {
+    const { days } = this.source;
+    const keys = this.keys.take(rows.length);
+    for (let i = 0; i < rows.length; i++) keys[i] = days[rows[i]];
+    this.sortByKeys(keys, rows, 0);
   }
 
   /** Ties go by the animals' keys, from `part` on. */
