@@ -64,10 +64,10 @@ export function fitFirstRound(
     workers.share(compareTraitRange, herdFits.herds, inSteps(plans.length, traitsAtOnce));
   const evidence = plans.some(({ variance }) => variance === undefined) ? [...compare()] : undefined;
   const models = plans.map(({ variance }, trait) => variance ?? bestModel(evidence?.flat()[trait] ?? []));
-  const processes = processVariances(records, herdFits, models, workers);
   // A later pass sorts the herds' rows again, in place, so workers may go on comparing only if there is none.
   const isLastPass = observed === undefined && plans.every(({ rounds }) => rounds === 1);
   const comparisons = evidence ?? (isLastPass ? compare(TRAITS_IN_BACKGROUND) : [...compare()]);
+  const processes = processVariances(records, herdFits, models, workers);
 
   const untailed = plans.map((plan, trait): TraitFit => {
     const effects = causes[trait]?.fitBesideProcess(processes[trait].variance) ?? [];

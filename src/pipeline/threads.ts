@@ -14,7 +14,7 @@ const MOST_BYTES_PER_VALUE = 100;
 /** More are rarely faster, as one thread must still take in all that is read, and write all that is formatted. */
 const USUAL_THREADS = 8;
 /** Results waiting for an earlier one, for each worker; this bounds their memory. */
-const RANGES_AHEAD = 6;
+const RANGES_AHEAD = 4;
 /** Text is read and formatted in spaces that are used again, since fresh memory costs as much as that work. */
 const SPACE_BYTES = 1 << 21;
 

@@ -137,9 +137,8 @@ export class RowSplitter {
   private adopt(ahead: SplitRows): number {
     this.use(ahead);
     this.ordinary = undefined;
-    const { line, openLine } = this;
-    this.count = line.length - 1;
-    for (let row = 0; row < line.length; row++) line[row] += openLine;
+    this.count = this.line.length - 1;
+    addToEach(this.line, this.openLine);
     return ahead.length;
   }
 
@@ -243,3 +242,8 @@ export class RowSplitter {
 
 /** Under a delimiter that is only being tried, this is no fault of the file. */
 export class StrayQuote extends InputError {}
+
+/** A function of its own, as Node 20 would otherwise drop the compiled loop at every return to the code after it. */
+function addToEach(lines: Uint32Array, amount: number): void {
+  for (let row = 0; row < lines.length; row++) lines[row] += amount;
+}
