@@ -4,6 +4,7 @@ import type { AnimalModel } from "../model/model.js";
 import type { Solution } from "../equations/solve.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
+import { refuseAdjustedRecords } from "../input/adjusted-file.js";
 import { readRecords, type RecordsFile } from "../input/records.js";
 import type { Source } from "../input/source.js";
 import { listed, quoted } from "../messages/phrases.js";
@@ -44,6 +45,7 @@ export async function loadWithResiduals(
     workers: threads?.prepareToRead(settings.records),
   };
   const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
+  if (solver) refuseAdjustedRecords(read, settings.traits, "Give the original records.");
   if (settings.export.includes("columns")) {
     const { checkAppendedNames } = await import("../output/appended-columns.js");
     checkAppendedNames(read);

@@ -187,7 +187,7 @@ it("solves adjusted.csv as a pair, and gives residuals on the scale of the origi
 });
 
 it("refuses every other pairing of adjusted phenotypes and weights", async () => {
-  const { path, direct, solve, adjusted, records, save } = await adjustedRun("bw");
+  const { path, config, direct, solve, adjusted, records, save } = await adjustedRun("bw");
   const refusal = async (...args: string[]) => {
     const { status, stderr } = await solve(...args);
     expect(status).toBe(2);
@@ -218,6 +218,10 @@ it("refuses every other pairing of adjusted phenotypes and weights", async () =>
   );
   expect(await refusal(merged)).toContain("only together with their own weights");
   expect(await refusal(merged, "--weights", path("out/weights.csv"))).toContain("only together");
+  for (const command of [["run", "--solve"], ["validate"]]) {
+    const { status, stderr } = await herdvar(...command, merged, ...config, "--out", path("again"));
+    expect([status, stderr]).toEqual([2, expect.stringContaining("only together")]);
+  }
   await solve(merged, ...pair);
   expect(numbers(direct("solved"), "solution")).toEqual(near(numbers(direct("out"), "solution"), 4));
 
