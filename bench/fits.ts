@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { assemblyDefinition } from "../scripts/assembly.js";
 import { packageFile } from "../src/output/package-files.js";
 import { fitGarch11 } from "../src/volatility/garch11/fit.js";
 import { bruteForceLoglik, paperSeries, plainLoglik } from "../test/volatility/garch11/brute-force.js";
@@ -10,7 +11,11 @@ const SERIES = 600;
 const LENGTH = 1000;
 
 /** One GARCH(1,1) fit, here and in tseries, on the same series with the paper's parameters. */
-export function benchFits(): void {
+export async function benchFits(): Promise<void> {
+  // The source is run without a build here, and would otherwise do without its WebAssembly.
+  Object.assign(globalThis, {
+    COMPILED_ASSEMBLY: JSON.parse((await assemblyDefinition()).COMPILED_ASSEMBLY) as string,
+  });
   const series = Array.from({ length: SERIES }, (_, k) => paperSeries(k, false, LENGTH));
   const file = join(SCRATCH, "series.csv");
   mkdirSync(SCRATCH, { recursive: true });
