@@ -43,6 +43,8 @@ export interface SolveOptions {
 /** A breeding value's standard error is about the genetic standard deviation at most. */
 const TOLERANCE = 1e-6;
 const MAX_ITERATIONS = 10_000;
+/** The least weight that herdvar itself gives. Allowing for a smaller one would ask for more than rounding permits. */
+const LEAST_HEEDED_WEIGHT = 1e-6;
 
 /**
  * Solves one model many times, under new weights or phenotypes. All that depends on the design alone is set up once.
@@ -136,7 +138,8 @@ function leastRelativeWeight({ traits }: AnimalModel, weights: readonly Float64A
     }
     return count > 0 ? least / (sum / count) : 1;
   };
-  return Math.min(...traits.map(({ phenotype }, j) => ofTrait(phenotype, weights[j])));
+  const least = Math.min(...traits.map(({ phenotype }, j) => ofTrait(phenotype, weights[j])));
+  return Math.max(least, LEAST_HEEDED_WEIGHT);
 }
 
 /** `ModelSolver.solve`, for a model that is solved once. */

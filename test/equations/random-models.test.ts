@@ -206,3 +206,14 @@ test("a solver that is kept takes new phenotypes and tiny weights, and remembers
     { numRuns: 50, seed: 1, examples: [[10], [31], [70], [135]] },
   );
 });
+
+test("a weight of next to nothing gives the solutions without that record", () => {
+  const { design, weights, unit } = calfDesign(3, 1);
+  design.traits.t1 = { fixed: ["sex"], covariates: [], genetic: ["direct"], random: [] };
+  design.covariances.genetic = [[unit.t1 ** 2]];
+  const { model, feedback } = modelOf(design);
+  const silenced = solveModel(model, [weights[0].with(0, 1e-300)], feedback).values;
+  const rows = design.rows.with(0, { ...design.rows[0], t1: null });
+  const { values } = solveModel(modelOf({ ...design, rows }).model, weights, feedback);
+  expect(largest([...values].map((value, k) => (value - silenced[k]) / unit.t1))).toBeLessThan(1e-5);
+});
