@@ -21,7 +21,7 @@ function front(a: number, x: number): number {
   return Math.sqrt(a / (2 * Math.PI)) * Math.exp(a * logRatio - (x - a) - stirling + logShift);
 }
 
-/** The sum of x^n / (a (a + 1) ... (a + n)): Abramowitz and Stegun 6.5.29. */
+/** The sum of x^n / (a (a + 1) ... (a + n)) over n from 0. Times `front`, it is 1 - Q. */
 function series(a: number, x: number): number {
   let sum = 1 / a;
   for (let n = 1, term = sum; term > Number.EPSILON * sum; n++) sum += term *= x / (a + n);
