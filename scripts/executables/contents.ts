@@ -50,9 +50,7 @@ export async function contents(nodeLicence: string): Promise<Contents> {
     main,
     files: {
       ...Object.fromEntries(packaged.map((path) => [path, readFileSync(path)])),
-      ...Object.fromEntries(
-        program.files.map(({ path, text }) => [relative(".", path), commonJs(text)]),
-      ),
+      ...Object.fromEntries(program.files.map(({ path, text }) => [relative(".", path), commonJs(text)])),
       "dist/worker.js": main,
       [NOTICES]: [notices, ...added].join("\n"),
     },

@@ -140,6 +140,7 @@ it("has the comparison in hand before a later pass sorts the herds again", () =>
   evaluate(job, { workers, feedback: recordFeedback() });
   expect(order.slice(order.indexOf("compareTraitRange"))).toEqual([
     "compareTraitRange",
+    "estimateTraitRange",
     "fitHerdRange",
     "estimateTraitRange",
   ]);
