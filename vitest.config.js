@@ -5,7 +5,8 @@ import { assemblyDefinition } from "./scripts/assembly.ts";
 const MOCKING = ["test/output/results-folder.test.ts"];
 
 export default defineConfig({
-  define: await assemblyDefinition(),
+  // This file is loaded again for each project, and compiling takes seconds. Vitest empties what it is given.
+  define: { ...(await (globalThis.assemblyDefinition ??= assemblyDefinition())) },
   test: {
     setupFiles: ["test/support/setup.ts"],
     maxWorkers: "100%",
