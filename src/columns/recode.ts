@@ -10,6 +10,16 @@ export function recode(
   return recoded;
 }
 
+/** Writes the `values` at these `places` to `into`, and returns it. */
+export function gather(
+  values: Float64Array,
+  places: Int32Array,
+  into: Float64Array = new Float64Array(places.length),
+): Float64Array {
+  for (let k = 0; k < places.length; k++) into[k] = values[places[k]];
+  return into;
+}
+
 /** The same column with its labels rewritten. Those that become equal are merged, and undefined makes one missing. */
 export function relabelled({ codes, labels }: Factor, change: (text: string) => string | undefined): Factor {
   const changed = new Labels();

@@ -1,4 +1,5 @@
 import { MISSING } from "../columns/labels.js";
+import { componentOf } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { squareMatrices } from "../numeric/square-matrices.js";
@@ -29,10 +30,8 @@ export class AbsorbedAnimals {
     private readonly reduction: Reduction,
     private readonly inverses: SymmetricBlocks,
   ) {
-    const { animal, components } = model.genetic;
-    this.direct = model.traits.map((_, j) =>
-      components.findIndex(({ kind, trait }) => kind === "direct" && trait === j),
-    );
+    const { animal } = model.genetic;
+    this.direct = model.traits.map((_, trait) => componentOf(model, trait));
     this.sampling = new Float64Array(model.count).map((_, row) =>
       reduction.reducedCode[animal[row]] === MISSING ? model.pedigree.mendelianVariance[animal[row]] : 0,
     );

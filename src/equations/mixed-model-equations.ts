@@ -1,15 +1,9 @@
 import { packedInverse, type SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { dotOf, elements, Kernel, type Term } from "../numeric/unrolled.js";
-import {
-  addEffects,
-  addTotals,
-  fixedIncidence,
-  randomIncidences,
-  type Incidence,
-} from "../model/incidence.js";
+import { addEffects, addTotals, fixedIncidence, type Incidence } from "../model/incidence.js";
 import type { AnimalModel, RandomEffect } from "../model/model.js";
 import { recordsProduct, type Product } from "./records-product.js";
-import { geneticTerms, type ReducedModel } from "./reduced-model.js";
+import { randomTerms, type ReducedModel } from "./reduced-model.js";
 
 /** Henderson's equations as products, by iteration on the data: the left-hand side C is never formed. */
 export class MixedModelEquations {
@@ -21,7 +15,7 @@ export class MixedModelEquations {
     private readonly model: ReducedModel,
     private readonly inverses: SymmetricBlocks,
   ) {
-    this.effects = [...model.fixed.map(fixedIncidence), ...geneticTerms(model), ...randomIncidences(model)];
+    this.effects = [...model.fixed.map(fixedIncidence), ...randomTerms(model)];
     this.parts = [
       pedigreeProduct(model),
       ...model.random.map(priorProduct),

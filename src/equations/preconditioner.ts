@@ -12,7 +12,7 @@ import type { AnimalModel } from "../model/model.js";
 import { enclosingLevels, NestedEffect } from "./nested-effects.js";
 import { PedigreeSweeps } from "./pedigree-sweeps.js";
 import { recordsProduct, type Product } from "./records-product.js";
-import { geneticTerms, isDirect, type ReducedModel } from "./reduced-model.js";
+import { randomTerms, isDirect, type ReducedModel } from "./reduced-model.js";
 
 /** Random effects from the finest to the coarsest, each nested in those after it and in `genetic`, if there is one. */
 interface Nest {
@@ -42,7 +42,7 @@ export class Preconditioner {
     this.nests = findNests(model);
     this.fixedSolutions = new Float64Array(model.genetic.first);
     const fixed = model.fixed.map(fixedIncidence);
-    const random = [...geneticTerms(model), ...randomIncidences(model)];
+    const random = randomTerms(model);
     this.correctForFixed = recordsProduct(inverses, random, fixed, "-=");
     this.correctForRandom = recordsProduct(inverses, fixed, random, "-=");
   }

@@ -1,6 +1,6 @@
 import { MISSING } from "../columns/labels.js";
 import { pickLabels } from "../columns/picked-labels.js";
-import { countCodes, recode } from "../columns/recode.js";
+import { countCodes, gather, recode } from "../columns/recode.js";
 import {
   geneticIncidences,
   randomIncidences,
@@ -37,7 +37,7 @@ export interface Reduction {
 export function reduceModel(model: AnimalModel): Reduction | undefined {
   const { pedigree, genetic } = model;
   if (!geneticIncidences(model).some(isDirect)) return undefined;
-  // The preconditioner absorbs such an effect into the animal's own equations, which must then be there.
+  // An effect within animals, such as a permanent environment, is preconditioned through each animal's own equations.
   if (randomIncidences(model).some((effect) => enclosingLevels(effect, genetic.animal))) return undefined;
   const recorded = recordedAnimals(model);
   const { kept, reducedCode } = keptAnimals(pedigree, recorded);
@@ -55,8 +55,8 @@ export function reduceModel(model: AnimalModel): Reduction | undefined {
       animals: keptOwn.length,
       sire: recode(keptOwn, sire),
       dam: recode(keptOwn, dam),
-      inbreeding: picked(pedigree.inbreeding, keptOwn),
-      mendelianVariance: picked(pedigree.mendelianVariance, keptOwn),
+      inbreeding: gather(pedigree.inbreeding, keptOwn),
+      mendelianVariance: gather(pedigree.mendelianVariance, keptOwn),
     },
     genetic: { ...genetic, animal, dam: recode(genetic.dam, reducedCode) },
     halves: [sire, dam].map((parents) => ownOrElse(animal, recode(recorded, parents))),
@@ -70,13 +70,14 @@ export function reduceModel(model: AnimalModel): Reduction | undefined {
 
 export const isDirect = ({ name }: NamedIncidence): boolean => name === "direct";
 
-/** The genetic part of [X Z], in a model that may be reduced. */
-export function geneticTerms(model: ReducedModel): Incidence[] {
-  return geneticIncidences(model).flatMap((effect) =>
+/** The Z of [X Z]: the genetic and then the other random effects, in a model that may be reduced. */
+export function randomTerms(model: ReducedModel): Incidence[] {
+  const genetic = geneticIncidences(model).flatMap((effect) =>
     isDirect(effect) && model.halves
       ? model.halves.map((codes) => ({ ...effect, codes, share: 0.5 }))
       : [effect],
   );
+  return [...genetic, ...randomIncidences(model)];
 }
 
 /** Each record's animal, but MISSING for a record without phenotypes, such as one that was skipped. */
@@ -123,8 +124,4 @@ function absorbedShare(before: Int32Array, after: Int32Array): number {
 function ownOrElse(own: Int32Array, parents: Int32Array): Int32Array {
   for (let row = 0; row < own.length; row++) if (own[row] !== MISSING) parents[row] = own[row];
   return parents;
-}
-
-function picked(values: Float64Array, places: Int32Array): Float64Array {
-  return new Float64Array(places.length).map((_, k) => values[places[k]]);
 }

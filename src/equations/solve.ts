@@ -6,6 +6,7 @@ import { SymmetricBlocks } from "../numeric/symmetric-blocks.js";
 import { AbsorbedAnimals } from "./absorbed-animals.js";
 import { Centring } from "./centring.js";
 import { standardise, type StandardEffect } from "../model/fixed-blocks.js";
+import { componentOf } from "../model/incidence.js";
 import { MixedModelEquations } from "./mixed-model-equations.js";
 import type { AnimalModel, GeneticComponent } from "../model/model.js";
 import { Preconditioner } from "./preconditioner.js";
@@ -43,7 +44,7 @@ export interface SolveOptions {
 /** A breeding value's standard error is about the genetic standard deviation at most. */
 const TOLERANCE = 1e-6;
 const MAX_ITERATIONS = 10_000;
-/** The least weight that herdvar itself gives. Allowing for a smaller one would ask for more than rounding permits. */
+/** About the least weight that herdvar gives. Allowing for a smaller one would ask for more than rounding permits. */
 const LEAST_HEEDED_WEIGHT = 1e-6;
 
 /**
@@ -54,7 +55,6 @@ export class ModelSolver {
   private readonly fixed: readonly StandardEffect[];
   private readonly inverses: SymmetricBlocks;
   private readonly absorbed?: AbsorbedAnimals;
-  private readonly size: number;
   private readonly equations: MixedModelEquations;
   private readonly preconditioner: Preconditioner;
 
@@ -64,7 +64,6 @@ export class ModelSolver {
     const reduction = reduceModel(model);
     this.absorbed = reduction && new AbsorbedAnimals(model, reduction, this.inverses);
     const standard = { ...(reduction?.reduced ?? model), fixed: this.fixed };
-    this.size = standard.size;
     this.equations = new MixedModelEquations(standard, this.inverses);
     this.preconditioner = new Preconditioner(standard, this.inverses);
   }
@@ -88,15 +87,16 @@ export class ModelSolver {
     else recordInverses(model, weights, this.inverses);
     preconditioner.factorise();
     const centring = new Centring(this.fixed, phenotypes);
+    const right = equations.rightHandSide(centring.phenotypes);
     const values = start
       ? (absorbed?.reduce(start.values) ?? start.values.slice())
-      : new Float64Array(this.size);
+      : new Float64Array(right.length);
     if (start) centring.toCentred(values);
 
     const leastEigenvalue = weights && rmsTolerance === undefined ? leastRelativeWeight(model, weights) : 1;
     const { converged, iterations, error } = conjugateGradients(
       {
-        right: equations.rightHandSide(centring.phenotypes),
+        right,
         multiply: (x, product) => equations.multiply(x, product),
         precondition: (vector) => preconditioner.solve(vector),
       },
@@ -154,15 +154,15 @@ export function solveModel(
 
 /** A genetic effect on `trait` for each animal of the pedigree, by its code; undefined if the trait has none. */
 export function breedingValues(
-  { genetic, pedigree }: AnimalModel,
+  model: AnimalModel,
   { values }: Pick<Solution, "values">,
   trait: number,
   kind: GeneticComponent["kind"] = "direct",
 ): Float64Array | undefined {
-  const { components, first } = genetic;
-  const component = components.findIndex((other) => other.kind === kind && other.trait === trait);
+  const { components, first } = model.genetic;
+  const component = componentOf(model, trait, kind);
   if (component < 0) return undefined;
-  return new Float64Array(pedigree.animals).map(
+  return new Float64Array(model.pedigree.animals).map(
     (_, animal) => values[first + animal * components.length + component],
   );
 }

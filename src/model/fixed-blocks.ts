@@ -1,4 +1,5 @@
 import { MISSING } from "../columns/labels.js";
+import { gather } from "../columns/recode.js";
 import { SparseLdl, type LowerTriangle } from "../numeric/sparse-ldl.js";
 import { indexByKey, SparseRow, type KeyIndex } from "../numeric/sparse-rows.js";
 import type { FixedEffect } from "./model.js";
@@ -92,10 +93,6 @@ export function solveBlock(
 }
 
 // Node 20 optimises a function during its first long loop, and then falls back at every call on reaching a second.
-function gather(source: Float64Array, places: Int32Array, target: Float64Array): void {
-  for (let k = 0; k < places.length; k++) target[k] = source[places[k]];
-}
-
 function scatter(source: Float64Array, places: Int32Array, target: Float64Array): void {
   for (let k = 0; k < places.length; k++) target[places[k]] = source[k];
 }

@@ -1,5 +1,5 @@
 import type { Labels } from "../columns/labels.js";
-import type { AnimalModel, FixedEffect } from "./model.js";
+import type { AnimalModel, FixedEffect, GeneticComponent } from "./model.js";
 
 /** One effect's part of [X Z]: a record's `traits[k]` has its value, or 1, in equation `first + code * stride + k`. */
 export interface Incidence {
@@ -9,7 +9,7 @@ export interface Incidence {
   readonly stride: number;
   readonly traits: readonly number[];
   readonly values?: Float64Array;
-  /** In place of that 1. */
+  /** What stands in place of the 1 above, such as 1/2 for the effect of a parent. */
   readonly share?: number;
   /** A fixed effect, which a record lacks only if it lacks the trait. */
   readonly fixed?: boolean;
@@ -23,6 +23,15 @@ export interface NamedIncidence extends Incidence {
 
 export function fixedIncidence({ name, levels, codes, first, trait, values }: FixedEffect): NamedIncidence {
   return { name, levels, codes, first, stride: 1, traits: [trait], values, fixed: true };
+}
+
+/** The place of a trait's direct or maternal effect among the genetic components, or -1 if it has none. */
+export function componentOf(
+  { genetic }: AnimalModel,
+  trait: number,
+  kind: GeneticComponent["kind"] = "direct",
+): number {
+  return genetic.components.findIndex((other) => other.kind === kind && other.trait === trait);
 }
 
 /** The direct and the maternal effect, where the model has them. */

@@ -1,5 +1,4 @@
-// This is written out because the library's routine, gammainc of stdlib 0.3, is up to 5% out for a above 115. It also has
-// so many branches that compiling it took longer than all the rest of the robust test.
+// This is written out because the library's routine, gammainc of stdlib 0.3, is up to 5% out for a above 115.
 
 /** From here on, five terms of Stirling's series give ln Γ to the last digit. */
 const STIRLING_FROM = 15;
@@ -13,6 +12,7 @@ export function upperIncompleteGamma(a: number, x: number): number {
 
 /** x^a e^-x / Γ(a). With Stirling's formula for Γ, the large parts of the exponent cancel before they are rounded. */
 function front(a: number, x: number): number {
+  // A small a is first raised, by Γ(a) = Γ(a + 1) / a.
   let logShift = 0;
   for (; a < STIRLING_FROM; a++) logShift += Math.log(a) - Math.log(x);
   const s = 1 / (a * a);

@@ -1,3 +1,4 @@
+import { gather } from "../columns/recode.js";
 import { floatScratch } from "../numeric/scratch.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { informativeCount, pooledVariance } from "./herd-level.js";
@@ -64,9 +65,4 @@ export function estimateTraitRange(
     });
     return variances === undefined ? NaN : writeVariances(variances, rows(), column);
   });
-}
-
-function gather(column: Float64Array, rows: Int32Array, into: Float64Array): Float64Array {
-  for (let i = 0; i < rows.length; i++) into[i] = column[rows[i]];
-  return into;
 }

@@ -3,6 +3,7 @@ import { compareLabels } from "../../columns/natural-order.js";
 import type { Dates, Records } from "../../columns/records.js";
 import { yearOf } from "../../columns/years.js";
 import { breedingValues, type Solution } from "../../equations/solve.js";
+import { componentOf } from "../../model/incidence.js";
 import type { AnimalModel } from "../../model/model.js";
 import { total } from "../../numeric/dense.js";
 import { herdVariances } from "../../variance/herd-year.js";
@@ -104,8 +105,8 @@ export function fairnessOf(
 ): Fairness[] {
   const values = breedingValues(model, solution, trait);
   if (values === undefined) return [];
-  const { components, covariance } = model.genetic;
-  const component = components.findIndex((one) => one.kind === "direct" && one.trait === trait);
+  const { covariance } = model.genetic;
+  const component = componentOf(model, trait);
   const { sire, dam, mendelianVariance, animals: known } = model.pedigree;
   const hasParents = (animal: number): boolean =>
     [sire[animal], dam[animal]].every((parent) => parent !== MISSING && parent < known);

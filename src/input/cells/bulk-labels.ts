@@ -1,4 +1,4 @@
-import { Labels, MOST_LABEL_BYTES, type LabelBytes } from "../../columns/labels.js";
+import { isSameLabel, Labels, MOST_LABEL_BYTES, type LabelBytes } from "../../columns/labels.js";
 import { resized, sharedArray } from "../../columns/shared.js";
 import type { Workers } from "../../columns/workers.js";
 
@@ -124,18 +124,14 @@ function markRepeats(labels: LabelBytes, pile: Int32Array, slots: Int32Array, fi
   for (let at = 0; at < pile.length; at += 2) {
     let slot = pile[at] >>> shift;
     let seen = slots[slot];
-    while (seen !== 0 && !(pile[seen - 1] === pile[at] && areEqual(labels, pile[seen], pile[at + 1]))) {
+    while (
+      seen !== 0 &&
+      !(pile[seen - 1] === pile[at] && isSameLabel(labels, pile[seen], labels, pile[at + 1]))
+    ) {
       slot = (slot + 1) & (slots.length - 1);
       seen = slots[slot];
     }
     if (seen === 0) slots[slot] = at + 1;
     else first[pile[at + 1]] = pile[seen];
   }
-}
-
-function areEqual({ bytes, offsets }: LabelBytes, a: number, b: number): boolean {
-  const length = offsets[a + 1] - offsets[a];
-  if (length !== offsets[b + 1] - offsets[b]) return false;
-  for (let i = 0; i < length; i++) if (bytes[offsets[a] + i] !== bytes[offsets[b] + i]) return false;
-  return true;
 }
