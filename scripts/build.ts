@@ -3,10 +3,10 @@ import { build } from "esbuild";
 import { bundleForNode } from "./bundling.js";
 import { licenceNotices } from "./licence-notices.js";
 
-const [program, page] = await Promise.all([
+const [program, worker, page] = await Promise.all([
   bundleForNode({
     outdir: "dist",
-    entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts", worker: "src/pipeline/worker.ts" },
+    entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts" },
     chunkNames: "chunks/[name]-[hash]",
     // Bundled packages load several times faster. This one is large, and only unusual files need it.
     external: ["iconv-lite"],
@@ -14,6 +14,13 @@ const [program, page] = await Promise.all([
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
+  }),
+  // As one CommonJS file, a thread needs neither other files nor Node's loader of ES modules.
+  bundleForNode({
+    outfile: "dist/worker.cjs",
+    entryPoints: ["src/pipeline/worker.ts"],
+    splitting: false,
+    format: "cjs",
   }),
   build({
     outdir: "dist",
@@ -29,6 +36,9 @@ const [program, page] = await Promise.all([
 
 rmSync("dist/chunks", { recursive: true, force: true });
 mkdirSync("dist/chunks");
-for (const { path, text } of program.files) writeFileSync(path, text);
+for (const { path, text } of [...program.files, ...worker.files]) writeFileSync(path, text);
 chmodSync("dist/herdvar.js", 0o755);
-writeFileSync("dist/THIRD-PARTY-NOTICES.txt", licenceNotices([program.metafile, page.metafile]));
+writeFileSync(
+  "dist/THIRD-PARTY-NOTICES.txt",
+  licenceNotices([program.metafile, worker.metafile, page.metafile]),
+);

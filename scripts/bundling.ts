@@ -1,6 +1,9 @@
 import { readFileSync } from "node:fs";
 import { build, transform, type BuildOptions, type Metafile } from "esbuild";
 import { assemblyDefinition } from "./assembly.js";
+import { sharedChunk } from "./shared-chunk.js";
+
+const assembly = assemblyDefinition();
 
 export interface Bundle {
   readonly files: readonly { readonly path: string; readonly text: string }[];
@@ -18,8 +21,9 @@ export async function bundleForNode(options: BuildOptions): Promise<Bundle> {
     format: "esm",
     minifySyntax: true,
     platform: "node",
+    plugins: [sharedChunk],
     ...options,
-    define: { ...(await assemblyDefinition()), ...options.define },
+    define: { ...(await assembly), ...options.define },
     metafile: true,
     write: false,
   });

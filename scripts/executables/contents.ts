@@ -51,7 +51,7 @@ export async function contents(nodeLicence: string): Promise<Contents> {
     files: {
       ...Object.fromEntries(packaged.map((path) => [path, readFileSync(path)])),
       ...Object.fromEntries(program.files.map(({ path, text }) => [relative(".", path), commonJs(text)])),
-      "dist/worker.js": main,
+      "dist/worker.cjs": main,
       [NOTICES]: [notices, ...added].join("\n"),
     },
   };

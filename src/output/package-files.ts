@@ -38,7 +38,7 @@ export function packageVersion(): string {
 }
 
 export function startWorker(options: WorkerOptions): Worker {
-  const script = "dist/worker.js";
+  const script = "dist/worker.cjs";
   return embeddedText
     ? new Worker(embeddedText(script), { ...options, eval: true })
     : new Worker(packageFile(script), options);
