@@ -3,7 +3,6 @@ import { counted, formatCount, listed } from "../messages/phrases.js";
 import type { RunResults } from "../output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../evaluation/describe-method.js";
-import { tallyTraits } from "../evaluation/tally.js";
 import { COMPARED_NAMES } from "../variance/models.js";
 import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
 import { reliabilityMethod, rerankingSummary } from "./reranking-summary.js";
@@ -47,10 +46,9 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
   return heading(`Read ${size}, with residuals ${RESIDUALS_FROM[residualsFrom]}`);
 }
 
-function flaggedHerds({ records, weighting, settings }: RunResults, heading: Heading): string {
+function flaggedHerds({ records, tallies, settings }: RunResults, heading: Heading): string {
   const { test, level, scale } = settings;
   const variance = settings.automatic.includes("variance") ? "automatic" : settings.variance;
-  const tallies = tallyTraits(weighting);
   const table = textTable(
     [
       { heading: "trait", align: "left" },

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { recordFeedback } from "../messages/feedback.js";
+import { startAheadFor } from "../pipeline/worker-start.js";
 import { EXPORTS } from "../solvers/table.js";
 import {
   addColumnOptions,
@@ -18,6 +19,12 @@ const EXAMPLES = `
 Examples:
   herdvar run records.csv --residuals e_bw,e_ww --out results
   herdvar run --config herdvar.yaml --solve --export blupf90 --out results`;
+
+interface RunOptions {
+  readonly report: boolean;
+  readonly config?: string;
+  readonly threads?: string;
+}
 
 export function define(command: Command, terminal: Terminal): void {
   command
@@ -38,7 +45,10 @@ export function define(command: Command, terminal: Terminal): void {
   addPedigreeOptions(command);
   addReadingOptions(command);
 
-  command.action(async (records: string | undefined, options: { report: boolean }) => {
+  command.action(async (records: string | undefined, options: RunOptions) => {
+    // A configuration or --threads may forbid a second thread.
+    if (records !== undefined && options.config === undefined && options.threads === undefined)
+      startAheadFor(records);
     const { resolveSettings } = await import("../configuration/resolve.js");
     // Without --no-report, the configuration decides.
     const { settings: given, source } = await resolveSettings(records, {

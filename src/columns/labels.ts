@@ -71,12 +71,19 @@ export class Labels implements LabelBytes {
 
   /** Puts a label after the others, outside the index. */
   protected store(source: Uint8Array, start: number, end: number): void {
+    this.makeRoom(1, end - start);
     let at = this.offsets[this.size];
-    if (at + end - start > this.bytes.length) this.growBytes(at + end - start);
-    if (this.size + 2 > this.offsets.length) this.offsets = resized(this.offsets, 2 * this.offsets.length);
     const bytes = this.bytes;
     for (let i = start; i < end; i++) bytes[at++] = source[i];
     this.offsets[++this.size] = at;
+  }
+
+  /** For `count` more labels, of `length` bytes in all. */
+  protected makeRoom(count: number, length: number): void {
+    const needed = this.offsets[this.size] + length;
+    if (needed > this.bytes.length) this.growBytes(needed);
+    if (this.size + count >= this.offsets.length)
+      this.offsets = resized(this.offsets, 2 * (this.size + count));
   }
 
   private findBytes(source: Uint8Array, start: number, end: number): number {

@@ -36,3 +36,7 @@ export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): voi
   if (from.length <= SHORT_COPY) new Uint8Array(target.buffer, target.byteOffset).set(from);
   else Buffer.from(target.buffer, target.byteOffset, from.length).fill(from);
 }
+
+/** The same memory, with the methods of a `Buffer`. */
+export const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
+  Buffer.from(buffer, byteOffset, length);

@@ -13,7 +13,7 @@ export interface Workers {
   share<Data, Result>(task: Task<Data, Result>, data: Data, cuts: readonly number[]): Iterable<Result>;
 }
 
-const NO_SPACE = new Uint8Array(0);
+export const NO_SPACE = new Uint8Array(0);
 
 /** Does all the work on the calling thread. For tasks that need no space. */
 export const INLINE: Workers = {

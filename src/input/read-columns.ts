@@ -1,5 +1,7 @@
+import { mapAhead } from "../columns/fresh-pages.js";
 import type { Dates } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
+import type { Workers } from "../columns/workers.js";
 import { recordFeedback, type Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
 import { counted, formatCount, quoted } from "../messages/phrases.js";
@@ -17,6 +19,9 @@ import { RowFaults } from "./rows/row-faults.js";
 import { RowShapes } from "./rows/row-shapes.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
 import { TextColumn } from "./cells/text-column.js";
+
+/** So much of a file tells how large its columns will be. */
+const TELLING_FRACTION = 0.05;
 
 /** Streams a table's rows into the columns asked for, and then settles what only a whole column can tell. */
 export async function readColumns(
@@ -39,8 +44,12 @@ export async function readColumns(
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];
 
-  const wanted = { delimiter: layout.delimiter, numberColumns: [...numbers.keys(), ...covariates.keys()] };
-  const ahead = request.workers && new ReadAhead(file, wanted, request.workers);
+  const wanted = {
+    delimiter: layout.delimiter,
+    numberColumns: [...numbers.keys(), ...covariates.keys()],
+    textColumns: [...texts.keys(), ...dateTexts.keys()],
+  };
+  const ahead = request.workers && new ReadAhead(file, wanted, request.workers, request.sha256);
   const rows = new DataRows(file, dialect.encoding, layout, ahead);
   const shapes = new RowShapes(
     layout,
@@ -52,6 +61,7 @@ export async function readColumns(
     shapes,
     [...texts.values(), ...dateTexts.values(), ...allNumbers],
     feedback,
+    request.workers,
   );
   const count = line.length;
   if (request.workers) for (const column of texts.values()) column.seekRepeats(request.workers);
@@ -136,11 +146,13 @@ async function fill(
   shapes: RowShapes,
   columns: readonly (TextColumn | NumberColumn)[],
   feedback: Feedback,
+  workers: Workers | undefined,
 ): Promise<{ line: Uint32Array; repeats: number }> {
   const { bytes } = rows.text;
   const stage = `Reading ${bytes.file.path}`;
   let line: Uint32Array = sharedArray(Uint32Array, 0);
   let [count, headers] = [0, 0];
+  let isSizeKnown = false;
   try {
     for await (const batch of rows) {
       count += batch.count;
@@ -163,6 +175,10 @@ async function fill(
       shapes.take(batch);
       for (const column of columns) column.take(batch);
       feedback.progress(stage, bytes.fraction);
+      if (workers && !isSizeKnown && (isSizeKnown = bytes.fraction > TELLING_FRACTION)) {
+        const filled = [line.subarray(0, count), ...columns.flatMap((column) => column.filled(count))];
+        mapAhead(filled, bytes.fraction, workers);
+      }
     }
   } finally {
     feedback.progress(stage, 1);

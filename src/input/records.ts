@@ -11,6 +11,7 @@ import { readWithDates } from "./date-columns.js";
 import { nameOfColumns } from "./date-guess.js";
 import { LIMITS } from "./limits.js";
 import { checkNotLong } from "./long-format.js";
+import { sha256Ahead } from "./files/checksum.js";
 import { openTable } from "./open-table.js";
 import { chooseColumns, effectColumns, namesIn, type Needs, type RecordColumns } from "./record-columns.js";
 import type { Source } from "./source.js";
@@ -39,6 +40,8 @@ export async function readRecords(
       remedy: "Analyse the traits in smaller sets.",
     });
   }
+  // Workers have nothing else to do until the layout is known.
+  const sha256 = needs.workers && sha256Ahead(settings.records, needs.workers);
   const table = await openTable(settings.records, settings, feedback, {
     names: namesIn(settings),
     roles: ["animal", "herd", "date"],
@@ -55,6 +58,7 @@ export async function readRecords(
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
     covariates: [...covariates.values()],
     workers: needs.workers,
+    sha256,
   };
   const { columns, date } = await readWithDates(table, request, chosen.dateSearch, feedback);
   const names = {

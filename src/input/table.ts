@@ -21,6 +21,8 @@ export interface ColumnRequest {
   readonly datesOptional?: boolean;
   /** Threads to share the reading among. They must lend their tasks a space. */
   readonly workers?: Workers;
+  /** From `sha256Ahead`, if those workers are hashing the file already. */
+  readonly sha256?: () => string;
 }
 
 /** The requested columns, on shared memory, each `count` long. */

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import {
   closeSync,
   existsSync,
@@ -7,7 +6,6 @@ import {
   lstatSync,
   mkdirSync,
   openSync,
-  readSync,
   realpathSync,
   renameSync,
   statSync,
@@ -102,14 +100,12 @@ export function moveFile(from: string, to: string): void {
   renameSync(from, to);
 }
 
-/** Has an open file's contents stored on the disk itself, so that they outlast a power cut, and closes it. */
-export async function flushAndClose(file: number): Promise<void> {
+/** Has an open file's contents stored on the disk itself. */
+export async function flush(file: number): Promise<void> {
   try {
     await promisify(fsync)(file);
   } catch (error) {
     if (!hasCode(error, CANNOT_FLUSH)) throw error;
-  } finally {
-    closeSync(file);
   }
 }
 
@@ -135,16 +131,4 @@ export function flushFolder(path: string): void {
       closeSync(folder);
     }
   });
-}
-
-export function sha256Of(path: string): string {
-  const hash = createHash("sha256");
-  const buffer = Buffer.allocUnsafe(1 << 20);
-  const file = openSync(path, "r");
-  try {
-    for (let length; (length = readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, length));
-  } finally {
-    closeSync(file);
-  }
-  return hash.digest("hex");
 }

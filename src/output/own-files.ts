@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { sha256Of } from "../input/files/checksum.js";
 import { InputError } from "../messages/input-error.js";
-import { entryAt, obstacleTo, sha256Of } from "./disk.js";
+import { entryAt, obstacleTo } from "./disk.js";
 
 /**
  * Lists every file in the folder that herdvar wrote, a line each: `COMMAND NAME`. A simulated file also has a line

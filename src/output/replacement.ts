@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { sha256Of } from "../input/files/checksum.js";
 import type { Warning } from "../messages/feedback.js";
 import { FaultList } from "../messages/input-error.js";
-import { entryAt, identity, obstacleTo, sha256Of } from "./disk.js";
+import { entryAt, identity, obstacleTo } from "./disk.js";
 import { isForEditing, readOwnFiles, type OwnFile } from "./own-files.js";
 
 export type Command = "run" | "solve" | "simulate" | "validate";

@@ -1,11 +1,12 @@
 import { createHash, type Hash } from "node:crypto";
-import { closeSync, existsSync, openSync, rmdirSync, writeSync } from "node:fs";
+import { existsSync, rmdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { Failure } from "../messages/failure.js";
 import type { Feedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
-import { flushAndClose, ifPossible, isInUse, isSystemError, makeFolder } from "./disk.js";
+import { ifPossible, isInUse, isSystemError, makeFolder } from "./disk.js";
+import { FlushedFile } from "./flushed-file.js";
 import { folderInUse, FolderLock, holderOf } from "./folder-lock.js";
 import { checkResultsFolder } from "./folder-path.js";
 import { onInterruption } from "./interruption.js";
@@ -143,7 +144,7 @@ async function writeStaged(
       async write(name, fill) {
         written.set(name, { writer });
         const hash = isForEditing(writer) ? createHash("sha256") : undefined;
-        const flush = flushAndClose(await writeFile(join(incoming, name), fill, hash));
+        const flush = (await writeFile(join(incoming, name), fill, hash)).close();
         flushes.push(flush);
         // Its failure is thrown below, and must not count as unhandled until then.
         flush.catch(() => undefined);
@@ -160,19 +161,19 @@ async function writeStaged(
 }
 
 /** Returns the file, still open. */
-async function writeFile(path: string, fill: Fill, hash?: Hash): Promise<number> {
+async function writeFile(path: string, fill: Fill, hash?: Hash): Promise<FlushedFile> {
   makeFolder(dirname(path));
-  const file = openSync(path, "wx");
+  const file = new FlushedFile(path);
   try {
     const out = new TextWriter((bytes) => {
       hash?.update(bytes);
-      for (let written = 0; written < bytes.length;) written += writeSync(file, bytes, written);
+      file.write(bytes);
     });
     await fill(out);
     out.flush();
     return file;
   } catch (error) {
-    closeSync(file);
+    await file.abandon();
     throw error;
   }
 }

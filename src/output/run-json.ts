@@ -2,13 +2,11 @@ import { resolve } from "node:path";
 import type { RunResults } from "./run-results.js";
 import { FORMAT_VERSION } from "../settings/settings.js";
 import { describeMethod } from "../evaluation/describe-method.js";
-import { tallyTraits } from "../evaluation/tally.js";
 import { recommendedModel } from "../variance/verdict.js";
 
 /** The contents of `run.json`. Keys may be added, but none renamed or removed. */
 export function runJson(results: RunResults): string {
-  const { records, weighting, rerankings } = results;
-  const tallies = tallyTraits(weighting);
+  const { records, weighting, tallies, rerankings } = results;
   const total = (count: (tally: (typeof tallies)[number]) => number): number =>
     tallies.reduce((sum, tally) => sum + count(tally), 0);
   const run = {

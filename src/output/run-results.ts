@@ -4,6 +4,7 @@ import type { Reranking } from "../evaluation/reranking.js";
 import type { Warning } from "../messages/feedback.js";
 import type { Source } from "../input/source.js";
 import type { Matrix, Settings } from "../settings/settings.js";
+import type { TraitTally } from "../evaluation/tally.js";
 import type { Weighting } from "../evaluation/weighting.js";
 
 /** What a run found, for its tables, its report and its summary. */
@@ -20,6 +21,7 @@ export interface RunResults {
   /** Whether `r0` is the residuals' own covariance matrix, for want of one in the configuration. */
   readonly r0Estimated: boolean;
   readonly weighting: Weighting;
+  readonly tallies: readonly TraitTally[];
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];
   readonly reliabilities?: ReliabilityPair;

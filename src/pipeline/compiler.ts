@@ -20,7 +20,7 @@ export function compileWithinWorkers(): void {
 
 /**
  * Has every thread copy less of the functions that are called into their callers, so that most are compiled once. A
- * worker calls this when it has loaded, since Node loads more slowly afterwards.
+ * worker calls this on its first task, when every thread has loaded, since Node loads more slowly afterwards.
  */
 export function compileLess(): void {
   setOption("--max-inlined-bytecode-size-cumulative=200");

@@ -1,6 +1,7 @@
 import { asConfiguration } from "../configuration/stored.js";
 import { evaluate } from "../evaluation/evaluate.js";
 import { compareRankings } from "../evaluation/reranking.js";
+import { tallyTraits } from "../evaluation/tally.js";
 import type { Source } from "../input/source.js";
 import type { RecordedFeedback } from "../messages/feedback.js";
 import { packageVersion } from "../output/package-files.js";
@@ -76,6 +77,7 @@ export async function run(
       r0,
       r0Estimated: givenR0 === undefined,
       weighting,
+      tallies: tallyTraits(weighting),
       rerankings:
         model &&
         unweighted &&
@@ -87,7 +89,11 @@ export async function run(
     };
     const files = await writeResults(
       { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
-      (folder) => writeRunFiles(folder, { results, loaded, evaluation, workers: threads, feedback }),
+      async (folder) => {
+        await writeRunFiles(folder, { results, loaded, evaluation, workers: threads, feedback });
+        // The workers can wind down while the disk catches up.
+        void threads.close();
+      },
     );
     performance.mark("write");
     return { results, files };

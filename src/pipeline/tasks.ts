@@ -1,5 +1,7 @@
-import type { Task } from "../columns/workers.js";
+import { mapPages } from "../columns/fresh-pages.js";
+import { NO_SPACE, type Task } from "../columns/workers.js";
 import { firstOfEach } from "../input/cells/bulk-labels.js";
+import { trySha256Of } from "../input/files/checksum.js";
 import { prepareChunkRange } from "../input/rows/prepare-chunk.js";
 import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
 import { screenHerdRange } from "../screening/screen-herds.js";
@@ -8,18 +10,25 @@ import { compareTraitRange } from "../variance/comparison.js";
 import { fitHerdRange } from "../variance/process-fits.js";
 import { estimateTraitRange } from "../variance/trait-variances.js";
 
+/** The tasks that put their results in the space that they are lent. */
+export const TASKS_WITH_SPACE: readonly Task<never, unknown>[] = [
+  prepareChunkRange,
+  formatWeightRows,
+  formatInverseRows,
+  formatAdjustedRows,
+];
+
 /** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
 export const TASKS: readonly Task<never, unknown>[] = [
-  prepareChunkRange,
+  ...TASKS_WITH_SPACE,
+  trySha256Of,
+  mapPages,
   firstOfEach,
   screenHerdRange,
   observeHerdRange,
   fitHerdRange,
   estimateTraitRange,
   compareTraitRange,
-  formatWeightRows,
-  formatInverseRows,
-  formatAdjustedRows,
 ];
 
 /** One task over consecutive ranges: range k runs from `cuts[k]` up to `cuts[k + 1]`. */
@@ -32,7 +41,9 @@ export interface Assignment {
   readonly cuts: readonly number[];
   /** Shared: at CLAIMED the next range to take, at ALLOWED how many may be taken so far. */
   readonly counters: Int32Array;
-  /** Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used. */
+  /** Shared by all assignments: counts the outcomes that workers have sent, and wakes the main thread for each. */
+  readonly sent: Int32Array;
+  /** Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used; or none, if the task needs none. */
   readonly spaces: readonly Uint8Array[];
 }
 
@@ -59,7 +70,8 @@ export function claimRange({ counters }: Assignment): number | undefined {
 /** The main thread waits without its event loop, so an error that a worker let through would never reach it. */
 export function doRange({ id, task, data, cuts, spaces }: Assignment, range: number): Outcome {
   try {
-    const result = TASKS[task](data as never, cuts[range], cuts[range + 1], spaces[range % spaces.length]);
+    const space = spaces.length > 0 ? spaces[range % spaces.length] : NO_SPACE;
+    const result = TASKS[task](data as never, cuts[range], cuts[range + 1], space);
     return { id, range, result };
   } catch (error) {
     return { id, range, error: error as Error };

@@ -1,18 +1,18 @@
-import { existsSync, statSync } from "node:fs";
-import { availableParallelism } from "node:os";
-import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from "node:worker_threads";
+import { receiveMessageOnPort } from "node:worker_threads";
 import { sharedArray } from "../columns/shared.js";
 import type { Task, Workers } from "../columns/workers.js";
-import { startWorker } from "../output/package-files.js";
-import { compileWithinWorkers } from "./compiler.js";
-import { ALLOWED, CLAIMED, claimRange, doRange, TASKS, type Assignment, type Outcome } from "./tasks.js";
+import {
+  ALLOWED,
+  CLAIMED,
+  claimRange,
+  doRange,
+  TASKS,
+  TASKS_WITH_SPACE,
+  type Assignment,
+  type Outcome,
+} from "./tasks.js";
+import { takeWorker, valuesIn, workersFor, type StartedWorker } from "./worker-start.js";
 
-/** A thread takes about as long to start as this many values take to fit and write. */
-const VALUES_PER_THREAD = 100_000;
-/** A file's size over this is a low guess of its values. */
-const MOST_BYTES_PER_VALUE = 100;
-/** More are rarely faster, as one thread must still take in all that is read, and write all that is formatted. */
-const USUAL_THREADS = 8;
 /** Results waiting for an earlier one, for each worker; this bounds their memory. */
 const RANGES_AHEAD = 4;
 /** Text is read and formatted in spaces that are used again, since fresh memory costs as much as that work. */
@@ -23,38 +23,31 @@ const SPACE_BYTES = 1 << 21;
  * the job is the same synchronous code here as in the library.
  */
 export class Threads implements Workers {
-  private readonly workers: { readonly worker: Worker; readonly port: MessagePort }[] = [];
+  private readonly workers: StartedWorker[] = [];
   /** By assignment, then by range. */
   private readonly arrived: Map<number, Outcome>[] = [];
   private readonly spaces = [sharedArray(Uint8Array, SPACE_BYTES)];
-  /** Counts the outcomes that workers have sent, and wakes this thread for each. */
   private readonly sent = sharedArray(Int32Array, 1);
-  private closed = false;
+  private closed: Promise<unknown> | undefined;
 
-  constructor(private readonly most = Math.min(availableParallelism(), USUAL_THREADS)) {}
+  constructor(private readonly most?: number) {}
 
   /** Starts workers, so that there are enough for this many records × traits. */
   prepareFor(values: number): void {
-    while (this.workers.length + 1 < Math.min(this.most, Math.floor(values / VALUES_PER_THREAD))) {
-      compileWithinWorkers();
-      const { port1, port2 } = new MessageChannel();
-      const worker = startWorker({
-        workerData: { port: port2, sent: this.sent },
-        transferList: [port2],
-      });
-      this.workers.push({ worker, port: port1 });
+    while (this.workers.length < workersFor(values, this.most)) {
+      this.workers.push(takeWorker());
       for (let k = 0; k < RANGES_AHEAD; k++) this.spaces.push(sharedArray(Uint8Array, SPACE_BYTES));
     }
   }
 
   /** Starts the workers that a file of this size is worth. Returns these threads, unless this one is alone. */
   prepareToRead(path: string): Workers | undefined {
-    if (existsSync(path)) this.prepareFor(statSync(path).size / MOST_BYTES_PER_VALUE);
+    this.prepareFor(valuesIn(path));
     return this.workers.length > 0 ? this : undefined;
   }
 
   /**
-   * Workers take up a task once they have done earlier ones. A task that writes to its space must be finished before
+   * Workers put earlier tasks first. A task that writes to its space must be finished before
    * the next such begins, and its bytes hold only until the next result is read.
    */
   share<Data, Result>(task: Task<Data, Result>, data: Data, cuts: readonly number[]): Iterable<Result> {
@@ -64,8 +57,9 @@ export class Threads implements Workers {
       task: TASKS.indexOf(task),
       data,
       cuts,
-      spaces: [...this.spaces],
+      spaces: TASKS_WITH_SPACE.includes(task) ? [...this.spaces] : [],
       counters: sharedArray(Int32Array, 2),
+      sent: this.sent,
     };
     allowFrom(assignment, 0);
     for (const { worker } of this.workers) worker.postMessage(assignment);
@@ -73,8 +67,7 @@ export class Threads implements Workers {
   }
 
   async close(): Promise<void> {
-    this.closed = true;
-    await Promise.all(this.workers.map(({ worker }) => worker.terminate()));
+    await (this.closed ??= Promise.all(this.workers.map(({ worker }) => worker.terminate())));
   }
 
   private *resultsOf(assignment: Assignment): Generator<unknown> {
@@ -123,8 +116,8 @@ export class Threads implements Workers {
   }
 }
 
-/** Lets threads take as many ranges from this one on as there are spaces to lend. */
+/** Lets threads take as many ranges from this one on as there are spaces to lend, or all if they need none. */
 function allowFrom({ counters, cuts, spaces }: Assignment, range: number): void {
-  Atomics.store(counters, ALLOWED, Math.min(cuts.length - 1, range + spaces.length));
+  Atomics.store(counters, ALLOWED, Math.min(cuts.length - 1, range + (spaces.length || Infinity)));
   Atomics.notify(counters, ALLOWED);
 }

@@ -1,5 +1,6 @@
 import { MISSING } from "../columns/labels.js";
-import { sumOfSquares } from "../numeric/dense.js";
+import { sumOfSquares, total } from "../numeric/dense.js";
+import { extentOf } from "../numeric/extent.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { isSmallGroup, type DatedResiduals } from "../series/series.js";
 import { HeldOutPredictor } from "./held-out.js";
@@ -56,19 +57,35 @@ function compareOnTrait({ source, method, traits }: FittedHerds, trait: number):
 
   const folds = Math.max(1, Math.min(FOLDS, Math.floor(BUDGET / totalLength(stretches))));
   const predictor = new HeldOutPredictor(method, COMPARED_NAMES.map(varianceModel));
-  const clusters: number[] = [];
-  const gains = COMPARED_NAMES.map((): number[] => []);
-  for (let fold = 0; fold < folds; fold++) {
-    predictor.predict(
-      sample,
-      (series, place) => lots[series][place] % FOLDS === fold,
-      (series, place, square, variances) => {
-        clusters.push(byHerd ? series : lots[series][place]);
-        variances.forEach((h, j) => gains[j].push((square - square / h - Math.log(h)) / 2));
-      },
-    );
+  const held = Array.from({ length: folds }, (_, fold) =>
+    predictor.predict(sample, (series, place) => lots[series][place] % FOLDS === fold),
+  );
+  const clusters = joined(
+    held.flatMap((fold) =>
+      fold.map(({ places }, series) => places.map((place) => (byHerd ? series : lots[series][place]))),
+    ),
+  );
+  if (clusters.length * FOLDS < FEWEST_RECORDS) return [];
+  const squares = joined(held.flat().map((one) => one.squares));
+  const gains = COMPARED_NAMES.map((_, j) =>
+    gainsOf(squares, joined(held.flat().map((one) => one.variances[j]))),
+  );
+  return scores(gains, clusters);
+}
+
+function joined(parts: readonly ArrayLike<number>[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
   }
-  return clusters.length * FOLDS < FEWEST_RECORDS ? [] : scores(gains, clusters);
+  return whole;
+}
+
+/** Each record's normal log-likelihood under its variance h, less that under the variance 1. */
+function gainsOf(squares: Float64Array, variances: Float64Array): Float64Array {
+  return variances.map((h, i) => (squares[i] - squares[i] / h - Math.log(h)) / 2);
 }
 
 /**
@@ -111,11 +128,11 @@ function ungroupedCorrelation(sample: readonly DatedResiduals[]): number {
 }
 
 /** Records of one cluster are not independent, so their gains are summed before they are squared. */
-function scores(gains: readonly number[][], clusters: readonly number[]): PredictiveScore[] {
+function scores(gains: readonly Float64Array[], clusters: Float64Array): PredictiveScore[] {
   const records = clusters.length;
-  const means = gains.map((values) => values.reduce((sum, value) => sum + value) / records);
+  const means = gains.map((values) => total(values) / records);
   const best = means.indexOf(Math.max(...means));
-  const totals = new Float64Array(clusters.reduce((a, b) => Math.max(a, b)) + 1);
+  const totals = new Float64Array(extentOf(clusters).most + 1);
   const errorOfDifference = (j: number, k: number): number => {
     addByCluster(gains[j], gains[k], means[j] - means[k], clusters, totals.fill(0));
     return Math.sqrt(sumOfSquares(totals)) / records;
@@ -131,10 +148,10 @@ function scores(gains: readonly number[][], clusters: readonly number[]): Predic
 
 /** Adds each record's difference between two gains, less the `mean` difference, to the total of its cluster. */
 function addByCluster(
-  gains: readonly number[],
-  others: readonly number[],
+  gains: Float64Array,
+  others: Float64Array,
   mean: number,
-  clusters: readonly number[],
+  clusters: Float64Array,
   totals: Float64Array,
 ): void {
   for (let i = 0; i < clusters.length; i++) totals[clusters[i]] += gains[i] - others[i] - mean;

@@ -13,8 +13,13 @@ import type { VarianceModel } from "./variance-model.js";
 
 export type IsHeldOut = (series: number, place: number) => boolean;
 
-/** A held-out record's squared residual, and each model's variance for it, all over the pooled variance. */
-export type OnPrediction = (series: number, place: number, square: number, variances: number[]) => void;
+/** The records of one series that were held out. Squares and variances are over the pooled variance. */
+export interface Predictions {
+  readonly places: Int32Array;
+  readonly squares: Float64Array;
+  /** A column for each model. */
+  readonly variances: readonly Float64Array[];
+}
 
 /** Estimates variances by each model without some records, and predicts those records' variances from the rest. */
 export class HeldOutPredictor {
@@ -25,35 +30,33 @@ export class HeldOutPredictor {
     private readonly models: readonly VarianceModel[],
   ) {}
 
-  /** No held-out record has any part in a test, a parameter or a variance. */
-  predict(all: readonly DatedResiduals[], isHeldOut: IsHeldOut, onPrediction: OnPrediction): void {
+  /** By series, or none if the rest do not vary. No held-out record has any part in a test, a parameter or a variance. */
+  predict(all: readonly DatedResiduals[], isHeldOut: IsHeldOut): Predictions[] {
     const training = all.map((series, index) => {
-      const informative = series.informative.map((tells, place) => (isHeldOut(index, place) ? 0 : tells));
+      const { informative, places } = holdOut(series.informative, index, isHeldOut);
       const rest = { ...series, informative };
       const fitted = restoreVariance(series.detrended, rest, new Float64Array(informative.length));
-      return { ...rest, fitted, squares: sumOfSquares(fitted) };
+      return { ...rest, places, fitted, squares: sumOfSquares(fitted) };
     });
     const pooled =
       training.reduce((sum, { squares }) => sum + squares, 0) /
       training.reduce((sum, { fitted }) => sum + fitted.length, 0);
-    if (!(pooled > 0)) return;
+    if (!(pooled > 0)) return [];
     const estimators = this.models.map((model) => model.prepare({ pooled, sample: () => training }));
 
-    training.forEach((series, index) => {
-      const { detrended, informative, groupSize } = all[index];
+    return training.map((series, index) => {
+      const { places } = series;
       const level = shrunkenVariance(series.fitted.length, series.squares / pooled, 1);
-      const byModel = this.models.map(({ family }, m) =>
-        estimators[m]({
+      const variances = this.models.map(({ family }, m) => {
+        const path = estimators[m]({
           series: () => series,
           processVariances: () => this.processVariances(series, family),
-        }),
-      );
-      for (let i = 0; i < informative.length; i++) {
-        if (informative[i] === series.informative[i]) continue;
-        const square = detrended[i] ** 2 / retainedShare(groupSize[i]) / pooled;
-        const relative = byModel.map((variances) => withinLimits(variances ? variances[i] / pooled : level));
-        onPrediction(index, i, square, relative);
-      }
+        });
+        return path
+          ? relativeAt(places, path, pooled)
+          : new Float64Array(places.length).fill(withinLimits(level));
+      });
+      return { places, squares: squaresAt(places, all[index], pooled), variances };
     });
   }
 
@@ -71,4 +74,35 @@ export class HeldOutPredictor {
     const fit = fitProcess(fitted, { ...GARCH_11, variance: family }, path);
     return hasPath(fit?.status) ? alongSeries(path, series, new Float64Array(informative.length)) : undefined;
   }
+}
+
+/** The records that are still informative, and the places of those that no longer are. */
+function holdOut(
+  before: Uint8Array,
+  series: number,
+  isHeldOut: IsHeldOut,
+): { informative: Uint8Array; places: Int32Array } {
+  const informative = before.slice();
+  const places = new Int32Array(before.length);
+  let count = 0;
+  for (let place = 0; place < before.length; place++) {
+    if (!before[place] || !isHeldOut(series, place)) continue;
+    informative[place] = 0;
+    places[count++] = place;
+  }
+  return { informative, places: places.subarray(0, count) };
+}
+
+function relativeAt(places: Int32Array, variances: Float64Array, pooled: number): Float64Array {
+  return new Float64Array(places).map((place) => withinLimits(variances[place] / pooled));
+}
+
+function squaresAt(
+  places: Int32Array,
+  { detrended, groupSize }: DatedResiduals,
+  pooled: number,
+): Float64Array {
+  return new Float64Array(places).map(
+    (place) => detrended[place] ** 2 / retainedShare(groupSize[place]) / pooled,
+  );
 }

@@ -13,7 +13,14 @@ declare const WebAssembly: {
 };
 
 type Routine =
-  "splitCells" | "scanNumbers" | "writeRows" | "garchRegressions" | "garchDeviances" | "garchSums";
+  | "splitCells"
+  | "scanNumbers"
+  | "codeTexts"
+  | "addPairs"
+  | "writeRows"
+  | "garchRegressions"
+  | "garchDeviances"
+  | "garchSums";
 
 /** Each takes the parameters that assembly/ gives it. An array is passed as its `byteOffset` in the workspace. */
 type Routines = Readonly<Record<Routine, (...parameters: number[]) => number>>;
@@ -51,6 +58,11 @@ class Workspace {
     this.free = this.start;
     this.turn++;
     return this;
+  }
+
+  /** Whether arrays of so many bytes can be taken, beside those that have been. */
+  hasRoomFor(bytes: number): boolean {
+    return this.free + bytes + SPARE_BYTES <= this.buffer.byteLength;
   }
 
   /** It holds leftovers. */

@@ -4,7 +4,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { Failure } from "../../src/messages/failure.js";
 import { InputError } from "../../src/messages/input-error.js";
 import { onInterruption } from "../../src/output/interruption.js";
-import { checkResultsFolder } from "../../src/output/results-folder.js";
+import { checkResultsFolder, writeResults } from "../../src/output/results-folder.js";
 import { scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";
 import { check, write } from "./support.js";
@@ -163,6 +163,24 @@ describe("flushing", () => {
     expect(moved).toHaveLength(5);
     expect(flushedInTime).toEqual(expect.arrayContaining(moved));
     expect(flushed).toContain(fs.lstatSync(path("dmu")).ino);
+  });
+
+  it("keeps the earlier results if a flush fails while a long file is still being written", async () => {
+    const path = scratch();
+    await write(path(), first);
+    vi.mocked(fs.fsync)
+      .mockClear()
+      .mockImplementationOnce((_, done) => done(refusal("EIO", "fsync")));
+    const writing = writeResults({ folder: path(), command: "run", inputs: [] }, (folder) =>
+      folder.write("weights.csv", async (out) => {
+        out.bytes(new Uint8Array(9e6)).flush();
+        expect(fs.fsync).toHaveBeenCalledTimes(1);
+        await new Promise(setImmediate);
+        out.bytes(new Uint8Array(9e6));
+      }),
+    );
+    await expect(writing).rejects.toThrow(/EIO.*intact/);
+    expect(visibleContentsOf(path())).toEqual(first);
   });
 
   it("keeps the earlier results if it fails, but goes on where there is no flushing", async () => {

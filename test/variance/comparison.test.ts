@@ -27,13 +27,9 @@ it("predicts held-out records the same whatever their values", () => {
         groupCount: 25,
       };
     });
-    const seen: number[][] = [];
-    new HeldOutPredictor(DEFAULT_METHOD, ["per-herd", "garch", "smooth"].map(varianceModel)).predict(
-      all,
-      isHeldOut,
-      (_series, _place, _square, variances) => seen.push(variances),
-    );
-    return seen;
+    return new HeldOutPredictor(DEFAULT_METHOD, ["per-herd", "garch", "smooth"].map(varianceModel))
+      .predict(all, isHeldOut)
+      .flatMap(({ places, variances }) => Array.from(places, (_, i) => variances.map((column) => column[i])));
   };
   expect(predictions(1)).toHaveLength(200);
   expect(new Set(predictions(1)[50]).size).toBe(3);
@@ -133,11 +129,9 @@ it("restores what its group took from a held-out square", () => {
     group: Int32Array.from({ length: 40 }, (_, i) => i >> 1),
     groupCount: 20,
   };
-  const squares: number[] = [];
-  new HeldOutPredictor(DEFAULT_METHOD, [varianceModel("one-variance")]).predict(
+  const [{ squares }] = new HeldOutPredictor(DEFAULT_METHOD, [varianceModel("one-variance")]).predict(
     [series],
     (_series, place) => place < 4,
-    (_series, _place, square) => squares.push(square),
   );
-  expect(squares).toEqual(Array(4).fill(expect.closeTo(1, 12)));
+  expect([...squares]).toEqual(Array(4).fill(expect.closeTo(1, 12)));
 });

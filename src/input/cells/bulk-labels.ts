@@ -1,5 +1,5 @@
 import { isSameLabel, Labels, MOST_LABEL_BYTES, type LabelBytes } from "../../columns/labels.js";
-import { resized, sharedArray } from "../../columns/shared.js";
+import { copyBytes, resized, sharedArray } from "../../columns/shared.js";
 import type { Workers } from "../../columns/workers.js";
 
 /**
@@ -24,6 +24,17 @@ export class BulkLabels extends Labels {
   append(source: Uint8Array, start: number, end: number): number {
     this.store(source, start, end);
     return this.size - 1;
+  }
+
+  /** As `append` for each of `texts`. Returns the code of the first. */
+  appendAll(texts: LabelBytes): number {
+    const { size } = this;
+    const at = this.offsets[size];
+    this.makeRoom(texts.size, texts.bytes.length);
+    copyBytes(texts.bytes, this.bytes.subarray(at));
+    shiftOffsets(texts.offsets, at, this.offsets.subarray(size));
+    this.size += texts.size;
+    return size;
   }
 
   /** Has a thread start on the longer part of `mergeRepeats`. No text may be added after this. */
@@ -78,6 +89,10 @@ export class BulkLabels extends Labels {
     this.size = 0;
     for (let code = 0; code < size; code++) super.addBytes(bytes, offsets[code], offsets[code + 1]);
   }
+}
+
+function shiftOffsets(own: Uint32Array, first: number, offsets: Uint32Array): void {
+  for (let k = 0; k < own.length; k++) offsets[k] = first + own[k];
 }
 
 /** Texts are dealt into piles of about this many, so that a pile's table stays in the processor's cache. */

@@ -38,9 +38,14 @@ export class NumberColumn {
     this.marks = resized(this.marks, capacity);
   }
 
-  take({ cells, rows, count, offset, numbers }: Batch): void {
+  /** The memory that the first `count` records take. */
+  filled(count: number): ArrayBufferView[] {
+    return [this.values.subarray(0, count), this.marks.subarray(0, count)];
+  }
+
+  take({ cells, rows, count, offset, prepared }: Batch): void {
     const { values, marks, index } = this;
-    const scanned = numbers?.get(index) ?? this.scanner.scan(cells, index);
+    const scanned = prepared?.numbers.get(index) ?? this.scanner.scan(cells, index);
     const { values: scannedValues, marks: scannedMarks } = scanned;
     if (count === cells.count && !scannedMarks.includes(NOT_SCANNED)) {
       copyBytes(scannedValues, values.subarray(offset));

@@ -1,13 +1,15 @@
 import { unguardFormula } from "../../columns/formula-guard.js";
-import { Labels, MISSING, type Factor } from "../../columns/labels.js";
-import { resized, sharedArray } from "../../columns/shared.js";
+import { Labels, MISSING, type Factor, type LabelBytes, type PlainFactor } from "../../columns/labels.js";
+import { asBuffer, resized, sharedArray } from "../../columns/shared.js";
 import type { Workers } from "../../columns/workers.js";
+import { integerScratch } from "../../numeric/scratch.js";
 import type { Batch } from "../rows/data-rows.js";
 import { BulkLabels } from "./bulk-labels.js";
 import { cleanText, type MissingCodes } from "./missing-codes.js";
-import { UNUSUAL, type RowSplitter } from "../rows/row-splitter.js";
+import { UNUSUAL } from "../rows/row-splitter.js";
 
 const ANY_LENGTH = -1;
+const UNSEEN = -2;
 /** Past this many labels, their index no longer fits the processor's cache. */
 const MANY_LABELS = 20_000;
 
@@ -23,6 +25,7 @@ export class TextColumn {
   /** Such cells as they are written, and the code of each, so that none is looked at twice. */
   private readonly written = new Labels();
   private readonly codeOfWritten: number[] = [];
+  private readonly recoded = integerScratch();
 
   /**
    * Without `missing`, the table is herdvar's own, and every text is meant as it stands. `dropsTimes` cuts a time
@@ -44,35 +47,23 @@ export class TextColumn {
     this.codes = resized(this.codes, capacity);
   }
 
-  take({ cells, rows, count, offset, ascii }: Batch): void {
-    const { bytes, firstCell, start, end, form } = cells;
-    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, offset / 2)) {
+  /** The memory that the first `count` records take, and that will grow in step with them. */
+  filled(count: number): ArrayBufferView[] {
+    const codes = this.codes.subarray(0, count);
+    if (this.bulk === undefined) return [codes];
+    const { bytes, offsets, size } = this.bulk;
+    return [codes, offsets.subarray(0, size), bytes.subarray(0, offsets[size])];
+  }
+
+  take(batch: Batch): void {
+    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, batch.offset / 2)) {
       this.bulk = new BulkLabels(this.labels, this.codes.length);
     }
-    const { codes, index } = this;
-    const text = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    let lastStart = 0;
-    let lastLength = 0;
-    let lastCode = MISSING;
-    for (let i = 0; i < count; i++) {
-      const row = rows[i];
-      const cell = firstCell[row] + index;
-      const from = cell < firstCell[row + 1] ? start[cell] : -1;
-      const length = from < 0 ? 0 : end[cell] - from;
-      if (length === 0) {
-        codes[offset + i] = MISSING;
-      } else if (form[cell] === UNUSUAL) {
-        codes[offset + i] = this.codeOfText(cells.text(cell));
-      } else {
-        // Files are mostly sorted, so a herd, group or date is often that of the row before.
-        if (length !== lastLength || !areSame(text, from, lastStart, length)) {
-          lastCode = this.codeOfCell(cells, cell, ascii);
-          lastStart = from;
-          lastLength = length;
-        }
-        codes[offset + i] = lastCode;
-      }
-    }
+    const coded = batch.prepared?.texts.get(this.index) ?? batch.cells.ordinary?.codeTexts(this.index);
+    if (coded === undefined) this.takeCells(batch);
+    else if (this.bulk && this.areAllLabels(batch, coded.labels))
+      shiftCodes(coded.codes, this.bulk.appendAll(coded.labels), this.codes.subarray(batch.offset));
+    else this.takeCoded(batch, coded);
   }
 
   /** May be called after the last batch, to let another thread prepare for `factor`. */
@@ -93,12 +84,63 @@ export class TextColumn {
     return { codes, labels: this.labels };
   }
 
-  private codeOfCell(cells: RowSplitter, cell: number, ascii: boolean): number {
-    const { bytes } = cells;
-    const from = cells.start[cell];
-    const to = this.dropsTimes ? endOfDay(bytes, from, cells.end[cell]) : cells.end[cell];
-    const isOrdinary = (this.doubtful[bytes[from]] & (1 << (to - from))) === 0 && bytes[to - 1] > 0x20;
-    if (isOrdinary && (ascii || isAscii(bytes, from, to))) return this.add(bytes, from, to);
+  /** For a block whose texts have codes of its own, so that each is looked up once. */
+  private takeCoded({ rows, count, offset, ascii }: Batch, { codes: own, labels }: PlainFactor): void {
+    const [bytes, { offsets }, { codes }] = [asBuffer(labels.bytes), labels, this];
+    // A text that only a header or a comment has must get no code, so they are given as the records come.
+    const recoded = this.recoded.take(labels.size).fill(UNSEEN);
+    for (let i = 0; i < count; i++) {
+      const text = own[rows[i]];
+      if (text !== MISSING && recoded[text] === UNSEEN)
+        recoded[text] = this.codeOfCell(bytes, offsets[text], offsets[text + 1], ascii);
+      codes[offset + i] = text === MISSING ? MISSING : recoded[text];
+    }
+  }
+
+  private takeCells({ cells, rows, count, offset, ascii }: Batch): void {
+    const { bytes, firstCell, start, end, form } = cells;
+    const { codes, index } = this;
+    const text = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let lastStart = 0;
+    let lastLength = 0;
+    let lastCode = MISSING;
+    for (let i = 0; i < count; i++) {
+      const row = rows[i];
+      const cell = firstCell[row] + index;
+      const from = cell < firstCell[row + 1] ? start[cell] : -1;
+      const length = from < 0 ? 0 : end[cell] - from;
+      if (length === 0) {
+        codes[offset + i] = MISSING;
+      } else if (form[cell] === UNUSUAL) {
+        codes[offset + i] = this.codeOfText(cells.text(cell));
+      } else {
+        // Files are mostly sorted, so a herd, group or date is often that of the row before.
+        if (length !== lastLength || !areSame(text, from, lastStart, length)) {
+          lastCode = this.codeOfCell(bytes, from, from + length, ascii);
+          lastStart = from;
+          lastLength = length;
+        }
+        codes[offset + i] = lastCode;
+      }
+    }
+  }
+
+  /** Whether every text of a block belongs to a record, and is meant as it stands. */
+  private areAllLabels({ cells, count, ascii }: Batch, { bytes, offsets }: LabelBytes): boolean {
+    if (count < cells.count || !ascii || this.dropsTimes) return false;
+    for (let k = 1; k < offsets.length; k++)
+      if (!this.isOrdinary(bytes, offsets[k - 1], offsets[k])) return false;
+    return true;
+  }
+
+  private isOrdinary(bytes: Uint8Array, from: number, to: number): boolean {
+    return (this.doubtful[bytes[from]] & (1 << (to - from))) === 0 && bytes[to - 1] > 0x20;
+  }
+
+  private codeOfCell(bytes: Buffer, from: number, end: number, ascii: boolean): number {
+    const to = this.dropsTimes ? endOfDay(bytes, from, end) : end;
+    if (this.isOrdinary(bytes, from, to) && (ascii || isAscii(bytes, from, to)))
+      return this.add(bytes, from, to);
     return (this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOfText(
       bytes.toString("utf8", from, to),
     ));
@@ -114,6 +156,10 @@ export class TextColumn {
   private add(bytes: Uint8Array, start: number, end: number): number {
     return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
   }
+}
+
+function shiftCodes(own: Int32Array, first: number, codes: Int32Array): void {
+  for (let row = 0; row < own.length; row++) codes[row] = own[row] === MISSING ? MISSING : first + own[row];
 }
 
 /** Where a date ends, before the likes of " 7:05" or "T07:05". */

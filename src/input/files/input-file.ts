@@ -32,17 +32,26 @@ export async function openInput(path: string): Promise<InputFile> {
   }
 }
 
+/** Something else that reads a file from the disk for a `BytePass`. */
+export interface ByteSource {
+  chunks(): AsyncIterable<Buffer>;
+  /** Of the whole file, once its chunks are read. */
+  sha256(): string;
+}
+
 /** One reading of a file from its start, unpacked if it is gzip. A chunk holds only until the next is asked for. */
 export class BytePass implements AsyncIterable<Buffer> {
   packed = false;
   private done = 0;
   private readonly hash = createHash("sha256");
+  private readonly source: ByteSource | undefined;
 
-  /** `source` gives the file's bytes, if something else is to read them from the disk. */
   constructor(
     readonly file: InputFile,
-    private readonly source?: AsyncIterable<Buffer>,
-  ) {}
+    source?: ByteSource,
+  ) {
+    this.source = file.held ? undefined : source;
+  }
 
   /** How much of the file has been read, short of 1. */
   get fraction(): number {
@@ -51,7 +60,11 @@ export class BytePass implements AsyncIterable<Buffer> {
 
   /** Of the bytes on disk, once they are all read. */
   sha256(): string {
-    return this.file.workbook?.sha256 ?? this.hash.digest("hex");
+    try {
+      return this.file.workbook?.sha256 ?? this.source?.sha256() ?? this.hash.digest("hex");
+    } catch (error) {
+      throw explained(this.file.path, error);
+    }
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -74,9 +87,9 @@ export class BytePass implements AsyncIterable<Buffer> {
 
   private async *stored(): AsyncGenerator<Buffer, void> {
     const { file, source } = this;
-    const chunks = file.held ? slices(file.held) : (source ?? chunksOnDisk(file));
+    const chunks = file.held ? slices(file.held) : (source?.chunks() ?? chunksOnDisk(file));
     for await (const chunk of chunks) {
-      this.hash.update(chunk);
+      if (!source) this.hash.update(chunk);
       this.done += chunk.length;
       yield chunk;
     }

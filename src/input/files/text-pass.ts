@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../messages/input-error.js";
 import { quoted } from "../../messages/phrases.js";
 import { codePages, encodingOf, unitBytes, UTF8, WESTERN } from "./encoding.js";
-import { BytePass, type InputFile } from "./input-file.js";
+import { BytePass, type ByteSource, type InputFile } from "./input-file.js";
 import { afterLastLine, LF, LINE_END } from "./line-ends.js";
 import { refuseBinary, refuseOtherFormats } from "./other-formats.js";
 import { formatBytes, LIMITS } from "../limits.js";
@@ -27,7 +27,7 @@ export class TextPass implements AsyncIterable<Buffer> {
     file: InputFile,
     private readonly given: string | undefined,
     private readonly nextLine: () => number,
-    source?: AsyncIterable<Buffer>,
+    source?: ByteSource,
   ) {
     this.bytes = new BytePass(file, source);
   }

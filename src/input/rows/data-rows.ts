@@ -1,7 +1,7 @@
 import { isAscii } from "node:buffer";
-import type { ScannedNumbers } from "../cells/number-scanner.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Layout } from "./layout.js";
+import type { PreparedBlock } from "./prepare-chunk.js";
 import type { ReadAhead } from "./read-ahead.js";
 import { BLANKS, PLAIN, RowSplitter } from "./row-splitter.js";
 import { TextPass } from "../files/text-pass.js";
@@ -17,8 +17,8 @@ export interface Batch {
   /** The rows that are the header, or repeat it. */
   readonly headers: readonly number[];
   readonly ascii: boolean;
-  /** By the index of their column, the numbers that were scanned ahead. */
-  readonly numbers?: ReadonlyMap<number, ScannedNumbers>;
+  /** The columns that were scanned ahead. */
+  readonly prepared?: PreparedBlock;
 }
 
 const HASH = 0x23;
@@ -38,7 +38,7 @@ export class DataRows implements AsyncIterable<Batch> {
     private readonly ahead?: ReadAhead,
   ) {
     this.cells = new RowSplitter(file.path, layout.delimiter);
-    this.text = new TextPass(file, encoding, () => this.cells.nextLine(), ahead?.chunks());
+    this.text = new TextPass(file, encoding, () => this.cells.nextLine(), ahead);
     this.header = (layout.header?.written ?? []).map((name) => Buffer.from(name));
   }
 
@@ -52,7 +52,7 @@ export class DataRows implements AsyncIterable<Batch> {
       if (rows.length < cells.count) rows = new Uint32Array(2 * cells.count);
       const headers: number[] = [];
       const count = this.select(rows, headers);
-      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes), numbers: prepared?.numbers };
+      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes), prepared };
       offset += count;
     }
     cells.finish();

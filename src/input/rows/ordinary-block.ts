@@ -1,3 +1,4 @@
+import type { PlainFactor } from "../../columns/labels.js";
 import { workspaceFor, type Workspace } from "../../wasm/workspace.js";
 
 /** Where rows and cells are written to. See `RowSplitter`. */
@@ -6,6 +7,14 @@ interface Cells {
   readonly start: Uint32Array;
   readonly end: Uint32Array;
   readonly form: Uint8Array;
+}
+
+/** What assembly/texts.ts writes to. */
+interface TextSpace {
+  readonly codes: Int32Array;
+  readonly offsets: Uint32Array;
+  readonly bytes: Uint8Array;
+  readonly slots: Int32Array;
 }
 
 /** Every byte may end a row. It then takes itself, three bounds, a form, a number and a mark. */
@@ -19,10 +28,12 @@ export class OrdinaryBlock {
   private readonly turn: number;
   private readonly values: Float64Array;
   private readonly marks: Uint8Array;
+  private forTexts: TextSpace | undefined;
 
   private constructor(
     private readonly space: Workspace,
     private readonly text: number,
+    private readonly length: number,
     private readonly cells: Cells,
     readonly rows: number,
   ) {
@@ -46,7 +57,7 @@ export class OrdinaryBlock {
     into.start.set(start.subarray(0, firstCell[rows]));
     into.end.set(end.subarray(0, firstCell[rows]));
     into.form.set(form.subarray(0, firstCell[rows]));
-    return new OrdinaryBlock(space, text, { firstCell, start, end, form }, rows);
+    return new OrdinaryBlock(space, text, length, { firstCell, start, end, form }, rows);
   }
 
   /**
@@ -54,13 +65,42 @@ export class OrdinaryBlock {
    * nothing written, if the workspace has been used for something else since.
    */
   scanNumbers(column: number, values: Float64Array, marks: Uint8Array): number | undefined {
-    const { space, cells } = this;
+    const { space } = this;
     if (space.turn !== this.turn) return undefined;
-    const bounds = [cells.firstCell, cells.start, cells.end].map(({ byteOffset }) => byteOffset);
     const results = [this.values.byteOffset, this.marks.byteOffset];
-    const left = space.routines.scanNumbers(this.text, this.rows, ...bounds, column, ...results);
+    const left = space.routines.scanNumbers(...this.cellsOf(column), ...results);
     values.set(this.values);
     marks.set(this.marks);
     return left;
+  }
+
+  /**
+   * A column's cells as they are written, coded within this block. The result holds until the workspace is next used.
+   * Undefined if it has been used for something else already, or has no room.
+   */
+  codeTexts(column: number): PlainFactor | undefined {
+    const { space, rows, length } = this;
+    // The hash table stays under half full.
+    const slotBits = 33 - Math.clz32(rows);
+    if (space.turn !== this.turn) return undefined;
+    if (!this.forTexts && !space.hasRoomFor(4 * (2 * rows + 2 ** slotBits) + length)) return undefined;
+    const { codes, offsets, bytes, slots } = (this.forTexts ??= {
+      codes: space.take(Int32Array, rows),
+      offsets: space.take(Uint32Array, rows + 1),
+      bytes: space.take(Uint8Array, length + 8),
+      slots: space.take(Int32Array, 2 ** slotBits),
+    });
+    const results = [codes, offsets, bytes, slots.fill(0)].map(({ byteOffset }) => byteOffset);
+    const size = space.routines.codeTexts(...this.cellsOf(column), ...results, slotBits);
+    return {
+      codes,
+      labels: { bytes: bytes.subarray(0, offsets[size]), offsets: offsets.subarray(0, size + 1), size },
+    };
+  }
+
+  /** The first arguments of a routine that reads a column. */
+  private cellsOf(column: number): number[] {
+    const { firstCell, start, end } = this.cells;
+    return [this.text, this.rows, firstCell.byteOffset, start.byteOffset, end.byteOffset, column];
   }
 }

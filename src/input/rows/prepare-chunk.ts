@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readSync } from "node:fs";
-import { copyBytes } from "../../columns/shared.js";
+import type { PlainFactor } from "../../columns/labels.js";
+import { asBuffer, copyBytes } from "../../columns/shared.js";
 import { NumberScanner, type ScannedNumbers } from "../cells/number-scanner.js";
 import { afterLastLine, LF } from "../files/line-ends.js";
 import { RowSplitter, StrayQuote, type SplitRows } from "./row-splitter.js";
@@ -10,6 +11,8 @@ export interface PreparedBlock {
   readonly rows: SplitRows;
   /** By the index of their column. */
   readonly numbers: ReadonlyMap<number, ScannedNumbers>;
+  /** Likewise, but only if the block is ordinary. */
+  readonly texts: ReadonlyMap<number, PlainFactor>;
 }
 
 /** A file that is open, and what to look for in it. */
@@ -18,6 +21,7 @@ export interface ChunkJob {
   readonly chunkBytes: number;
   readonly delimiter: string;
   readonly numberColumns: readonly number[];
+  readonly textColumns: readonly number[];
 }
 
 /** A chunk as it is on disk. `prepared` is of its whole lines, which run from `start` up to `end`. */
@@ -32,7 +36,7 @@ const scanner = new NumberScanner();
 
 /** Undefined if the chunk cannot be read whole. The reader then goes on alone, and reports any failure itself. */
 export function prepareChunkRange(
-  { descriptor, chunkBytes, delimiter, numberColumns }: ChunkJob,
+  { descriptor, chunkBytes, delimiter, numberColumns, textColumns }: ChunkJob,
   chunk: number,
   _end: number,
   space: Uint8Array,
@@ -58,17 +62,29 @@ export function prepareChunkRange(
       const { values, marks } = scanner.scan(cells, index);
       numbers.set(index, { values: keep(values), marks: keep(marks) });
     }
-    return { bytes, lines: { start, end, prepared: { rows, numbers } } };
+    const texts = new Map<number, PlainFactor>();
+    for (const index of textColumns) {
+      const coded = cells.ordinary?.codeTexts(index);
+      if (coded) texts.set(index, keptFactor(coded, keep));
+    }
+    return { bytes, lines: { start, end, prepared: { rows, numbers, texts } } };
   } catch (error) {
     if (error instanceof StrayQuote) return { bytes };
     throw error;
   }
 }
 
+type Keep = <T extends Uint8Array | Int32Array | Uint32Array | Float64Array>(array: T) => T;
+
+function keptFactor({ codes, labels: { bytes, offsets, size } }: PlainFactor, keep: Keep): PlainFactor {
+  return { codes: keep(codes), labels: { bytes: keep(bytes), offsets: keep(offsets), size } };
+}
+
 /** Copies arrays into `space` one after another. Once it is full, copies are made in new memory. */
-function keeperIn(space: Uint8Array): <T extends Uint8Array | Uint32Array | Float64Array>(array: T) => T {
+function keeperIn(space: Uint8Array): Keep {
   let free = space.byteOffset;
-  return <T extends Uint8Array | Uint32Array | Float64Array>(array: T): T => {
+  return (array) => {
+    type T = typeof array;
     const at = 8 * Math.ceil(free / 8);
     if (at + array.byteLength > space.byteOffset + space.length) return array.slice() as T;
     free = at + array.byteLength;
@@ -78,6 +94,3 @@ function keeperIn(space: Uint8Array): <T extends Uint8Array | Uint32Array | Floa
     return copy;
   };
 }
-
-export const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
-  Buffer.from(buffer, byteOffset, length);

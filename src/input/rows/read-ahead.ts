@@ -1,26 +1,24 @@
 import { closeSync, openSync } from "node:fs";
+import { asBuffer } from "../../columns/shared.js";
 import { oneByOne, type Workers } from "../../columns/workers.js";
-import { chunkBytesOf, chunksOnDisk, type InputFile } from "../files/input-file.js";
-import {
-  asBuffer,
-  prepareChunkRange,
-  type Chunk,
-  type ChunkJob,
-  type PreparedBlock,
-} from "./prepare-chunk.js";
+import { sha256Ahead } from "../files/checksum.js";
+import { chunkBytesOf, chunksOnDisk, type ByteSource, type InputFile } from "../files/input-file.js";
+import { prepareChunkRange, type Chunk, type ChunkJob, type PreparedBlock } from "./prepare-chunk.js";
 
 /**
- * Lets several threads read a file. Each takes a chunk, splits its lines into cells and scans its numbers, on the guess
+ * Lets several threads read a file. Each takes a chunk, splits its lines into cells and scans its columns, on the guess
  * that the text is UTF-8 and that no quoted cell reaches into it. The reader still gets every chunk in order and makes
  * every decision, and uses that work only where the guess was right. So no result or message depends on the threads.
  */
-export class ReadAhead {
+export class ReadAhead implements ByteSource {
   private current: Chunk | undefined;
 
   constructor(
     private readonly file: InputFile,
-    private readonly wanted: Pick<ChunkJob, "delimiter" | "numberColumns">,
+    private readonly wanted: Omit<ChunkJob, "descriptor" | "chunkBytes">,
     private readonly workers: Workers,
+    /** The reader has more to do than the others, so one of them hashes the file. */
+    readonly sha256 = sha256Ahead(file.path, workers),
   ) {}
 
   /** The same chunks as those of `chunksOnDisk`. */

@@ -100,7 +100,7 @@ function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): 
  * I⁻¹ score by Cramer's rule, from the upper triangle of I; `cAB` is the cofactor of `ab`. The penalty keeps I positive
  * definite, so no pivoting is needed, and a general routine would cost more than a pass over a herd.
  */
-function solve([aa, ab, ak, bb, bk, kk]: readonly number[], [a, b, k]: readonly number[]): number[] {
+function solve([aa, ab, ak, bb, bk, kk]: Float64Array, [a, b, k]: Float64Array): number[] {
   const [cAA, cAB, cAK] = [bb * kk - bk * bk, ak * bk - ab * kk, ab * bk - ak * bb];
   const [cBB, cBK, cKK] = [aa * kk - ak * ak, ab * ak - aa * bk, aa * bb - ab * ab];
   const determinant = aa * cAA + ab * cAB + ak * cAK;

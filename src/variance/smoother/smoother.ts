@@ -18,15 +18,15 @@ export interface Observations {
 /** The normal log-likelihood of each observation given the others, summed, with its derivatives in `Kernel`. */
 export interface KernelFit {
   loglik: number;
-  readonly score: number[];
+  readonly score: Float64Array;
   /** The mean of observed and expected, which a wild square does not upset: the upper triangle by rows. */
-  readonly information: number[];
+  readonly information: Float64Array;
 }
 
 export const emptyKernelFit = (): KernelFit => ({
   loglik: 0,
-  score: [0, 0, 0],
-  information: [0, 0, 0, 0, 0, 0],
+  score: new Float64Array(3),
+  information: new Float64Array(6),
 });
 
 // `Smoother.table` has a row for each date. It is one flat array, since this is the smoother's innermost loop.
@@ -194,6 +194,10 @@ function predict(
     }
   }
   fit.loglik -= (deviance + Math.log(product)) / 2;
-  [sA, sB, sK].forEach((value, j) => (fit.score[j] += value / 2));
-  [iAA, iAB, iAK, iBB, iBK, iKK].forEach((value, j) => (fit.information[j] += value / 2));
+  addHalves([sA, sB, sK], fit.score);
+  addHalves([iAA, iAB, iAK, iBB, iBK, iKK], fit.information);
+}
+
+function addHalves(values: readonly number[], sums: Float64Array): void {
+  for (let j = 0; j < sums.length; j++) sums[j] += values[j] / 2;
 }
