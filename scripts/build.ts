@@ -1,26 +1,33 @@
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
-import { bundleForNode } from "./bundling.js";
+import { bundleCommand, bundleForNode } from "./bundling.js";
 import { licenceNotices } from "./licence-notices.js";
+import { precompile } from "./precompile.js";
 
-const [program, worker, page] = await Promise.all([
+/** Bundled packages load several times faster. This one is large, and only unusual files need it. */
+const EXTERNAL = ["iconv-lite"];
+const COMMAND = `#!/usr/bin/env node
+import { createRequire } from "node:module";
+createRequire(import.meta.url)("./loader.cjs");
+`;
+
+const [command, loader, library, page] = await Promise.all([
+  bundleCommand("src/cli/herdvar.ts", EXTERNAL),
   bundleForNode({
+    entryPoints: ["scripts/loader/package.ts"],
+    outfile: "dist/loader.cjs",
+    format: "cjs",
+  }),
+  bundleForNode({
+    entryPoints: ["src/index.ts"],
     outdir: "dist",
-    entryPoints: { herdvar: "src/cli/herdvar.ts", index: "src/index.ts" },
+    splitting: true,
     chunkNames: "chunks/[name]-[hash]",
-    // Bundled packages load several times faster. This one is large, and only unusual files need it.
-    external: ["iconv-lite"],
+    external: EXTERNAL,
     // For the bundled CommonJS packages.
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
-  }),
-  // As one CommonJS file, a thread needs neither other files nor Node's loader of ES modules.
-  bundleForNode({
-    outfile: "dist/worker.cjs",
-    entryPoints: ["src/pipeline/worker.ts"],
-    splitting: false,
-    format: "cjs",
   }),
   build({
     outdir: "dist",
@@ -34,11 +41,16 @@ const [program, worker, page] = await Promise.all([
   }),
 ]);
 
-rmSync("dist/chunks", { recursive: true, force: true });
-mkdirSync("dist/chunks");
-for (const { path, text } of [...program.files, ...worker.files]) writeFileSync(path, text);
+for (const folder of ["dist/modules", "dist/chunks"]) {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder);
+}
+for (const { path, text } of [command, loader, library].flatMap(({ files }) => files))
+  writeFileSync(path, text);
+writeFileSync("dist/herdvar.js", COMMAND);
 chmodSync("dist/herdvar.js", 0o755);
 writeFileSync(
   "dist/THIRD-PARTY-NOTICES.txt",
-  licenceNotices([program.metafile, worker.metafile, page.metafile]),
+  licenceNotices([command, library, page].map(({ metafile }) => metafile)),
 );
+precompile();

@@ -10,28 +10,62 @@ export interface Bundle {
   readonly metafile: Metafile;
 }
 
-/** Bundles code that runs in Node, for the package and for the executables alike. It writes nothing. */
-export async function bundleForNode(options: BuildOptions): Promise<Bundle> {
-  const common = { target: "node20", logLevel: "warning" } as const;
+const FOR_NODE = { target: "node20", platform: "node", logLevel: "warning" } as const;
+
+/** Bundles code that runs in Node. It writes nothing. `convert` is a last pass over each file. */
+export async function bundleForNode(
+  options: BuildOptions,
+  convert = (text: string): Promise<{ code: string }> =>
+    transform(text, { ...FOR_NODE, minifyWhitespace: true }),
+): Promise<Bundle> {
   const { outputFiles, metafile } = await build({
-    ...common,
+    ...FOR_NODE,
     bundle: true,
-    // Each command then loads only the code that it needs.
-    splitting: true,
     format: "esm",
     minifySyntax: true,
-    platform: "node",
-    plugins: [sharedChunk],
     ...options,
     define: { ...(await assembly), ...options.define },
     metafile: true,
     write: false,
   });
-  const files = outputFiles.map(async ({ path, text }) => {
-    const { code } = await transform(withConstants(text), { ...common, minifyWhitespace: true });
-    return { path, text: code };
-  });
+  const files = outputFiles.map(async ({ path, text }) => ({
+    path,
+    text: (await convert(withConstants(text))).code,
+  }));
   return { files: await Promise.all(files), metafile };
+}
+
+/** The modules that scripts/loader/ loads, for the package and for the executables alike. */
+export function bundleCommand(main: string, external: string[] = []): Promise<Bundle> {
+  return bundleForNode(
+    {
+      entryPoints: { main, worker: "src/pipeline/worker.ts" },
+      outdir: "dist/modules",
+      // Each command then loads only the code that it needs.
+      splitting: true,
+      plugins: [sharedChunk],
+      external,
+      define: { "import.meta.url": "moduleUrl" },
+    },
+    commonJs,
+  );
+}
+
+/**
+ * esbuild splits only ES modules, and its conversion puts a getter on every export, which is slow in loops. So what one
+ * module imports from another is read once, into constants. That holds as long as nothing exports a `let`.
+ */
+function commonJs(module: string): Promise<{ code: string }> {
+  const text = module.replace(
+    /^import (\{[^}]*\}) from ("\.\/.*");$/gm,
+    (_, names: string, path: string) => `const ${names.replaceAll(" as ", ": ")} = require(${path});`,
+  );
+  return transform(text, {
+    ...FOR_NODE,
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    minifyWhitespace: true,
+  });
 }
 
 /**

@@ -8,7 +8,7 @@ const BEFORE_A_JOB = /cli[\\/](program|executable)\.ts$/;
 
 /**
  * esbuild makes a chunk for each set of `import()` calls that share a module, which cut a run's code into 86 files, and
- * Node takes a millisecond to find and link each. Here every such call imports all that is common, so it stays in one piece.
+ * Node takes a millisecond to load each. Here every such call imports all that is common, so it stays in one piece.
  */
 export const sharedChunk: Plugin = {
   name: "shared-chunk",

@@ -1,13 +1,12 @@
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
-import ts from "typescript";
-import { bundleForNode } from "../bundling.js";
+import { bundleCommand, bundleForNode } from "../bundling.js";
 import { licenceNotices } from "../licence-notices.js";
 import { filesIn } from "./files-in.js";
 import { NODE_VERSION } from "./targets.js";
 
 /** The files of dist/ that the executable has in another form or does not need: the command and the library. */
-const NOT_EMBEDDED = /^dist\/(chunks\/|herdvar\.js$|index\.)/;
+const NOT_EMBEDDED = /^dist\/(modules\/|chunks\/|herdvar\.|loader\.|index\.)/;
 const NOTICES = "dist/THIRD-PARTY-NOTICES.txt";
 
 export interface Contents {
@@ -19,16 +18,8 @@ export interface Contents {
 
 /** What goes into an executable. Whatever else the ordinary build puts in dist/ is taken along, and so is JSON in docs/. */
 export async function contents(nodeLicence: string): Promise<Contents> {
-  const loader = await bundleForNode({
-    entryPoints: ["scripts/executables/loader.ts"],
-    splitting: false,
-    format: "iife",
-  });
-  const program = await bundleForNode({
-    entryPoints: { main: "src/cli/executable.ts", worker: "src/pipeline/worker.ts" },
-    outdir: "modules",
-    define: { "import.meta.url": "undefined" },
-  });
+  const loader = await bundleForNode({ entryPoints: ["scripts/loader/executable.ts"], format: "iife" });
+  const program = await bundleCommand("src/cli/executable.ts");
   const main = loader.files[0].text;
   const packaged = [
     "package.json",
@@ -50,19 +41,9 @@ export async function contents(nodeLicence: string): Promise<Contents> {
     main,
     files: {
       ...Object.fromEntries(packaged.map((path) => [path, readFileSync(path)])),
-      ...Object.fromEntries(program.files.map(({ path, text }) => [relative(".", path), commonJs(text)])),
-      "dist/worker.cjs": main,
+      ...Object.fromEntries(program.files.map(({ path, text }) => [relative(".", path), text])),
+      "dist/loader.cjs": main,
       [NOTICES]: [notices, ...added].join("\n"),
     },
   };
-}
-
-/** esbuild splits only ES modules, and its own conversion puts a getter on every export, which is slow in loops. */
-function commonJs(module: string): string {
-  const compilerOptions = {
-    module: ts.ModuleKind.CommonJS,
-    target: ts.ScriptTarget.ESNext,
-    esModuleInterop: true,
-  };
-  return ts.transpileModule(module, { compilerOptions, fileName: "module.js" }).outputText;
 }

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { packageText } from "../output/package-files.js";
 import { runProgram } from "./program.js";
 

@@ -37,8 +37,9 @@ export function packageVersion(): string {
   return (JSON.parse(packageText("package.json")) as { version: string }).version;
 }
 
+/** The loader runs a worker in any thread but the main one. */
 export function startWorker(options: WorkerOptions): Worker {
-  const script = "dist/worker.cjs";
+  const script = "dist/loader.cjs";
   return embeddedText
     ? new Worker(embeddedText(script), { ...options, eval: true })
     : new Worker(packageFile(script), options);
