@@ -10,13 +10,16 @@ import type { Matrix } from "../settings/settings.js";
  */
 export class ResidualMatrices {
   readonly traits: number;
-  private readonly inverses = new Map<number, Float64Array>();
   private readonly roots: Float64Array;
 
-  /** `weights` has a column for each trait, NaN where the trait is missing. */
+  /**
+   * `weights` has a column for each trait, NaN where the trait is missing. `inverses` are those of R0's blocks, by
+   * pattern of observed traits, and may be shared among matrices with one R0.
+   */
   constructor(
     private readonly r0: Matrix,
     private readonly weights: readonly Float64Array[],
+    private readonly inverses = new Map<number, Float64Array>(),
   ) {
     this.traits = r0.length;
     this.roots = new Float64Array(this.traits);
@@ -37,7 +40,7 @@ export class ResidualMatrices {
   /** Writes the inverse of the observed block of the record's R, row by row, into `block`. */
   inverse(row: number, block: Float64Array): void {
     const { traits, roots } = this;
-    const unweighted = this.unweightedInverse(row);
+    const unweighted = this.unweightedInverse(this.loadRoots(row));
     for (let j = 0, at = 0; j < traits; j++) {
       for (let k = 0; k < traits; k++, at++) block[at] = unweighted[at] * (roots[j] * roots[k]);
     }
@@ -45,11 +48,22 @@ export class ResidualMatrices {
 
   /** Every record's inverse, in `space`: a column for each element of the upper triangle, row by row. */
   inverseColumns(space: Scratch<Float64Array>): Float64Array[] {
-    const count = this.weights[0].length;
-    const elements = packedAt(this.traits, 0);
-    const columns = space.take(count * elements);
-    this.writeInverseColumns(columns, count);
-    return Array.from({ length: elements }, (_, k) => columns.subarray(k * count, (k + 1) * count));
+    const { traits, weights } = this;
+    const count = weights[0].length;
+    const all = space.take(count * (packedAt(traits, 0) + traits));
+    let taken = 0;
+    const nextColumn = (): Float64Array => all.subarray(taken, (taken += count));
+    const patterns = new Int32Array(count);
+    const roots = weights.map((weight, j) => writeRoots(weight, 1 << j, patterns, nextColumn()));
+    const found = new Map<number, number>();
+    const kinds = numberPatterns(patterns, found);
+    const inverses = Array.from(found.keys(), (pattern) => this.unweightedInverse(pattern));
+    return roots.flatMap((first, j) =>
+      roots.slice(j).map((second, k) => {
+        const elements = Float64Array.from(inverses, (inverse) => inverse[j * traits + j + k]);
+        return writeScaled(elements, kinds, first, second, nextColumn());
+      }),
+    );
   }
 
   /** Every record's inverse, as records × traits × traits. */
@@ -61,19 +75,7 @@ export class ResidualMatrices {
     return ndarray(data, [count, this.traits, this.traits]);
   }
 
-  private writeInverseColumns(columns: Float64Array, count: number): void {
-    const { traits, roots } = this;
-    for (let row = 0; row < count; row++) {
-      const unweighted = this.unweightedInverse(row);
-      for (let j = 0, at = row; j < traits; j++)
-        for (let k = j; k < traits; k++, at += count)
-          columns[at] = unweighted[j * traits + k] * (roots[j] * roots[k]);
-    }
-  }
-
-  /** It also loads the record's roots. */
-  private unweightedInverse(row: number): Float64Array {
-    const pattern = this.loadRoots(row);
+  private unweightedInverse(pattern: number): Float64Array {
     return this.inverses.get(pattern) ?? this.invertPattern(pattern);
   }
 
@@ -99,4 +101,40 @@ export class ResidualMatrices {
     this.inverses.set(pattern, block.data);
     return block.data;
   }
+}
+
+/** As `loadRoots`, for one trait of every record. */
+function writeRoots(
+  weights: Float64Array,
+  bit: number,
+  patterns: Int32Array,
+  roots: Float64Array,
+): Float64Array {
+  for (let row = 0; row < roots.length; row++) {
+    roots[row] = weights[row] > 0 ? Math.sqrt(weights[row]) : 0;
+    patterns[row] |= bit * +(weights[row] > 0);
+  }
+  return roots;
+}
+
+/** Replaces each pattern by its place in order of appearance, and lists those places in `found`. */
+function numberPatterns(patterns: Int32Array, found: Map<number, number>): Int32Array {
+  for (let row = 0; row < patterns.length; row++) {
+    const place = found.get(patterns[row]);
+    if (place === undefined) found.set(patterns[row], found.size);
+    patterns[row] = place ?? found.size - 1;
+  }
+  return patterns;
+}
+
+function writeScaled(
+  elements: Float64Array,
+  kinds: Int32Array,
+  first: Float64Array,
+  second: Float64Array,
+  scaled: Float64Array,
+): Float64Array {
+  for (let row = 0; row < scaled.length; row++)
+    scaled[row] = elements[kinds[row]] * (first[row] * second[row]);
+  return scaled;
 }

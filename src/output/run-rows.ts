@@ -49,20 +49,20 @@ export function inverseColumns(traits: readonly string[]): string[] {
   return ["animal", ...traits.flatMap((trait, j) => traits.slice(j).map((other) => `${trait}:${other}`))];
 }
 
-/** Each thread keeps this from one range to the next. */
+/** Each thread keeps these from one range to the next. */
 const elements = floatScratch();
+const inverses = new WeakMap<RecordRows, Map<number, Float64Array>>();
 
 export function formatInverseRows(
-  { animal, weights, r0 }: RecordRows,
+  rows: RecordRows,
   first: number,
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  const range = rowsOf({ labels: [animal], numbers: weights }, first, end);
-  return textOf(
-    { ...range, numbers: new ResidualMatrices(r0, range.numbers).inverseColumns(elements) },
-    space,
-  );
+  const range = rowsOf({ labels: [rows.animal], numbers: rows.weights }, first, end);
+  if (!inverses.has(rows)) inverses.set(rows, new Map());
+  const matrices = new ResidualMatrices(rows.r0, range.numbers, inverses.get(rows));
+  return textOf({ ...range, numbers: matrices.inverseColumns(elements) }, space);
 }
 
 /** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */

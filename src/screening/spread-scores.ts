@@ -37,6 +37,7 @@ export class SpreadScores {
     const { space } = this;
     const tamed = space.tamed.take(fitted.length);
     if (!tame(fitted, tamed)) return { x: tamed.fill(0) };
+    if (groupCount === 0 && animal === undefined) return { x: scoreAlone(tamed) };
     const scores = space.scores.take(tamed.length);
     // By score: the place in the series of its animal's first record on that date.
     const owners = space.owners.take(tamed.length);
@@ -73,6 +74,12 @@ export class SpreadScores {
     const x = poolByOwner(scores.subarray(0, count), owners);
     return { x, animals: owners.subarray(0, x.length).map((place) => animal[place]) };
   }
+}
+
+/** The scores of records that have no group and are not repeated, in place of their z. */
+function scoreAlone(z: Float64Array): Float64Array {
+  for (let i = 0; i < z.length; i++) z[i] = z[i] * z[i] - 1;
+  return z;
 }
 
 /** Replaces each run of m scores with one owner by their sum over sqrt(m). It shortens both arrays in place. */

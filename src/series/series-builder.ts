@@ -1,4 +1,6 @@
+import { gather } from "../columns/recode.js";
 import { sumOfSquares } from "../numeric/dense.js";
+import { present } from "../numeric/extent.js";
 import { byteScratch, floatScratch, integerScratch } from "../numeric/scratch.js";
 import type { Method } from "../settings/settings.js";
 import { fitTrend, removeTrend } from "./detrend.js";
@@ -76,9 +78,7 @@ export class SeriesBuilder {
     const { residual } = this.source.traits[trait];
     const all = herdRows(this.source.order, herd);
     const rows = this.space.rows.take(all.length);
-    let count = 0;
-    for (let i = 0; i < all.length; i++) if (!Number.isNaN(residual[all[i]])) rows[count++] = all[i];
-    return rows.subarray(0, count);
+    return rows.subarray(0, keepRecorded(all, residual, rows));
   }
 
   private gather(
@@ -88,16 +88,10 @@ export class SeriesBuilder {
     const { space, source } = this;
     const { residual } = source.traits[trait];
     const rows = this.rows(herd, trait);
-    const days = space.days.take(rows.length);
-    const roots = space.roots.take(rows.length);
-    const values = space.values.take(rows.length);
-    const dayOfRow = source.days;
-    const firstDay = rows.length > 0 ? dayOfRow[herdRows(source.order, herd)[0]] : 0;
-    for (let i = 0; i < rows.length; i++) {
-      days[i] = dayOfRow[rows[i]];
-      roots[i] = Math.sqrt(days[i] - firstDay + 1);
-      values[i] = residual[rows[i]];
-    }
+    const days = gather(source.days, rows, space.days.take(rows.length));
+    const values = gather(residual, rows, space.values.take(rows.length));
+    const firstDay = rows.length > 0 ? source.days[herdRows(source.order, herd)[0]] : 0;
+    const roots = rootsOfDays(days, firstDay, space.roots.take(rows.length));
     return { rows, days, roots, values };
   }
 
@@ -138,6 +132,22 @@ export class SeriesBuilder {
     }
     return found;
   }
+}
+
+/** Copies the rows that have a residual to `kept`, and returns their number. */
+function keepRecorded(rows: Int32Array, residual: Float64Array, kept: Int32Array): number {
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    kept[count] = rows[i];
+    count += present(residual[rows[i]]);
+  }
+  return count;
+}
+
+/** The root of each day's number, from 1 on the herd's first. The trend is a line in these. */
+function rootsOfDays(days: Float64Array, firstDay: number, roots: Float64Array): Float64Array {
+  for (let i = 0; i < days.length; i++) roots[i] = Math.sqrt(days[i] - firstDay + 1);
+  return roots;
 }
 
 /** `places` ascend. */

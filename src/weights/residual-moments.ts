@@ -1,4 +1,4 @@
-import type { Extent } from "../numeric/extent.js";
+import { present, type Extent } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { addPairs, type Pairs, type PairSums } from "./pair-sums.js";
 
@@ -70,13 +70,14 @@ function sumsOf(
 }
 
 function countedExtent({ residual, herd, counts }: CountedResiduals): Extent {
-  const extent = { count: 0, least: Infinity, most: -Infinity };
+  let count = 0;
+  let least = Infinity;
+  let most = -Infinity;
   for (let row = 0; row < herd.length; row++) {
-    const value = residual[row];
-    if (Number.isNaN(value) || counts[herd[row] + 1] === 0) continue;
-    extent.count++;
-    if (value < extent.least) extent.least = value;
-    if (value > extent.most) extent.most = value;
+    if (counts[herd[row] + 1] === 0) continue;
+    count += present(residual[row]);
+    if (residual[row] < least) least = residual[row];
+    if (residual[row] > most) most = residual[row];
   }
-  return extent;
+  return { count, least, most };
 }

@@ -104,16 +104,10 @@ export function firstOfEach(labels: LabelBytes): Int32Array {
   const hashes = hashAll(labels);
   const pileMask = 2 ** Math.ceil(Math.log2(1 + size / PILE)) - 1;
   const pileEnd = new Int32Array(pileMask + 2);
-  for (let i = 0; i < size; i++) pileEnd[(hashes[i] & pileMask) + 1]++;
+  countPiles(hashes, pileMask, pileEnd.subarray(1));
   for (let pile = 0; pile <= pileMask; pile++) pileEnd[pile + 1] += pileEnd[pile];
-  // In pairs: a hash, then its text's index.
   const dealt = new Int32Array(2 * size);
-  const first = hashes;
-  for (let i = 0; i < size; i++) {
-    const at = 2 * pileEnd[hashes[i] & pileMask]++;
-    dealt[at] = hashes[i];
-    dealt[at + 1] = first[i] = i;
-  }
+  const first = deal(hashes, pileMask, pileEnd, dealt);
   let slots = new Int32Array(0);
   for (let pile = 0; pile <= pileMask; pile++) {
     const pairs = dealt.subarray(pile > 0 ? 2 * pileEnd[pile - 1] : 0, 2 * pileEnd[pile]);
@@ -121,6 +115,20 @@ export function firstOfEach(labels: LabelBytes): Int32Array {
     markRepeats(labels, pairs, slots.fill(0), first);
   }
   return first;
+}
+
+function countPiles(hashes: Int32Array, pileMask: number, counts: Int32Array): void {
+  for (let i = 0; i < hashes.length; i++) counts[hashes[i] & pileMask]++;
+}
+
+/** Writes pairs to `dealt`: a hash, then its text's index. Returns `hashes`, each replaced by that index. */
+function deal(hashes: Int32Array, pileMask: number, next: Int32Array, dealt: Int32Array): Int32Array {
+  for (let i = 0; i < hashes.length; i++) {
+    const at = 2 * next[hashes[i] & pileMask]++;
+    dealt[at] = hashes[i];
+    dealt[at + 1] = hashes[i] = i;
+  }
+  return hashes;
 }
 
 function hashAll({ bytes, offsets, size }: LabelBytes): Int32Array {

@@ -1,8 +1,9 @@
 import type { PlainFactor } from "../../columns/labels.js";
 import { workspaceFor, type Workspace } from "../../wasm/workspace.js";
 
-/** Where rows and cells are written to. See `RowSplitter`. */
-interface Cells {
+/** See `RowSplitter`. */
+export interface CellArrays {
+  readonly line: Uint32Array;
   readonly firstCell: Uint32Array;
   readonly start: Uint32Array;
   readonly end: Uint32Array;
@@ -17,8 +18,8 @@ interface TextSpace {
   readonly slots: Int32Array;
 }
 
-/** Every byte may end a row. It then takes itself, three bounds, a form, a number and a mark. */
-const MOST_BYTES_PER_BYTE = 1 + 3 * 4 + 1 + 8 + 1;
+/** Every byte may end a row. It then takes itself, a line, three bounds, a form, a number and a mark. */
+const MOST_BYTES_PER_BYTE = 1 + 4 * 4 + 1 + 8 + 1;
 
 /**
  * Whole lines whose cells have no padding, and no quotes but a pair around the cell, as in most large files.
@@ -34,7 +35,8 @@ export class OrdinaryBlock {
     private readonly space: Workspace,
     private readonly text: number,
     private readonly length: number,
-    private readonly cells: Cells,
+    /** In the workspace, and so overwritten by its next user. */
+    readonly cells: CellArrays,
     readonly rows: number,
   ) {
     this.turn = space.turn;
@@ -42,8 +44,8 @@ export class OrdinaryBlock {
     this.marks = space.take(Uint8Array, rows);
   }
 
-  /** Fills `into`. Undefined if the block is not ordinary, or if WebAssembly cannot do the work. */
-  static split(bytes: Uint8Array, delimiter: number, into: Cells): OrdinaryBlock | undefined {
+  /** Undefined if the block is not ordinary, or if WebAssembly cannot do the work. */
+  static split(bytes: Uint8Array, delimiter: number, firstLine: number): OrdinaryBlock | undefined {
     const { length } = bytes;
     const space = workspaceFor(MOST_BYTES_PER_BYTE * length);
     if (space === undefined) return undefined;
@@ -53,11 +55,15 @@ export class OrdinaryBlock {
     const addresses = [firstCell, start, end, form].map(({ byteOffset }) => byteOffset);
     const rows = space.routines.splitCells(text, length, delimiter, ...addresses);
     if (rows < 0) return undefined;
-    into.firstCell.set(firstCell.subarray(0, rows + 1));
-    into.start.set(start.subarray(0, firstCell[rows]));
-    into.end.set(end.subarray(0, firstCell[rows]));
-    into.form.set(form.subarray(0, firstCell[rows]));
-    return new OrdinaryBlock(space, text, length, { firstCell, start, end, form }, rows);
+    const count = firstCell[rows];
+    const cells = {
+      line: countFrom(firstLine, space.take(Uint32Array, rows + 1)),
+      firstCell: firstCell.subarray(0, rows + 1),
+      start: start.subarray(0, count),
+      end: end.subarray(0, count),
+      form: form.subarray(0, count),
+    };
+    return new OrdinaryBlock(space, text, length, cells, rows);
   }
 
   /**
@@ -103,4 +109,9 @@ export class OrdinaryBlock {
     const { firstCell, start, end } = this.cells;
     return [this.text, this.rows, firstCell.byteOffset, start.byteOffset, end.byteOffset, column];
   }
+}
+
+function countFrom(first: number, lines: Uint32Array): Uint32Array {
+  for (let row = 0; row < lines.length; row++) lines[row] = first + row;
+  return lines;
 }

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { InputError } from "../../messages/input-error.js";
 import { formatBytes, LIMITS } from "../limits.js";
 import { CR, LF, LINE_END } from "../files/line-ends.js";
-import { OrdinaryBlock } from "./ordinary-block.js";
+import { OrdinaryBlock, type CellArrays } from "./ordinary-block.js";
 
 /** As a delimiter, any run of spaces and tabs. */
 export const BLANKS = " ";
@@ -15,8 +15,6 @@ export const UNUSUAL = 2;
 const QUOTE = 0x22;
 /** Space, tab, the NUL of fixed-width exports, and the Ctrl-Z that ends a DOS file. */
 const PADDING = [0x20, 0x09, 0x00, 0x1a];
-
-type CellArrays = Pick<RowSplitter, "line" | "firstCell" | "start" | "end" | "form">;
 
 /** The rows of a block, with its lines counted from 0. They take up its first `length` bytes. */
 export interface SplitRows extends CellArrays {
@@ -77,7 +75,8 @@ export class RowSplitter {
     const ended = block.at(-1) === LF || block.at(-1) === CR;
     const whole = ended && this.open.length === 0;
     this.bytes = whole ? block : Buffer.concat([this.open, block, Buffer.from(ended ? "" : "\n")]);
-    const length = ahead ? this.adopt(ahead) : this.scanInOwnSpace();
+    const length = ahead ? this.adopt(ahead) : this.findCells();
+    if (this.ordinary) this.use(this.copied(this.ordinary.cells));
     this.open = Buffer.from(this.bytes.subarray(length));
     this.openLine = this.line[this.count];
     if (this.open.length > LIMITS.rowBytes) {
@@ -94,7 +93,7 @@ export class RowSplitter {
   splitAlone(block: Buffer, keep: <T extends Uint8Array | Uint32Array>(array: T) => T): SplitRows {
     this.bytes = block;
     this.openLine = 0;
-    const length = this.scanInOwnSpace();
+    const length = this.findCells();
     const [rows, cells] = [this.count + 1, this.firstCell[this.count]];
     return {
       length,
@@ -142,21 +141,27 @@ export class RowSplitter {
     return ahead.length;
   }
 
-  private scanInOwnSpace(): number {
-    // Room for the worst case costs nothing: pages that are never written are never mapped.
-    if (this.space.start.length < this.bytes.length + 2) this.space = cellArrays(2 * this.bytes.length + 2);
-    this.use(this.space);
-    return this.splitIfOrdinary() ? this.bytes.length : this.scan();
+  /** Returns the offset after the last whole row. */
+  private findCells(): number {
+    const { bytes, delimiter } = this;
+    this.ordinary =
+      delimiter === BLANKS ? undefined : OrdinaryBlock.split(bytes, delimiter.charCodeAt(0), this.openLine);
+    // Room for the worst case costs little: pages that are never written are never mapped.
+    this.use(this.ordinary?.cells ?? this.spaceFor(bytes.length + 2));
+    if (this.ordinary === undefined) return this.scan();
+    this.count = this.ordinary.rows;
+    return bytes.length;
   }
 
-  private splitIfOrdinary(): boolean {
-    const { bytes, delimiter, space, line, openLine } = this;
-    this.ordinary =
-      delimiter === BLANKS ? undefined : OrdinaryBlock.split(bytes, delimiter.charCodeAt(0), space);
-    if (this.ordinary === undefined) return false;
-    const count = (this.count = this.ordinary.rows);
-    for (let row = 0; row <= count; row++) line[row] = openLine + row;
-    return true;
+  private spaceFor(cells: number): CellArrays {
+    if (this.space.start.length < cells) this.space = cellArrays(2 * cells);
+    return this.space;
+  }
+
+  private copied(cells: CellArrays): CellArrays {
+    const space = this.spaceFor(cells.start.length + 1);
+    for (const name of ["line", "firstCell", "start", "end", "form"] as const) space[name].set(cells[name]);
+    return space;
   }
 
   private use(arrays: CellArrays): void {

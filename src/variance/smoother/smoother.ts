@@ -29,7 +29,7 @@ export const emptyKernelFit = (): KernelFit => ({
   information: new Float64Array(6),
 });
 
-// `Smoother.table` has a row for each date. It is one flat array, since this is the smoother's innermost loop.
+// The table has a row for each date. It is one flat array, since this is the smoother's innermost loop.
 /** The place after the date's last observation. */
 const END = 0;
 /** The date's own totals. */
@@ -59,41 +59,56 @@ const WIDTH = 12;
  * forwards and one backwards give the sums for every i, in time proportional to the number of dates.
  */
 export class Smoother {
-  private readonly table = floatScratch();
+  private readonly space = { table: floatScratch(), variance: floatScratch() };
 
-  /** Adds the series' share to `fit`, and writes each observation's h to `variance` if that is given. */
-  smooth(series: Observations, kernel: Kernel, fit: KernelFit, variance?: Float64Array): void {
-    const table = this.tabulate(series, Math.exp(kernel[0]), Math.exp(kernel[1]));
+  /** Adds the series' share to `fit`, and writes each observation's h to `variance`. */
+  smooth(
+    { days, counts, squares }: Observations,
+    kernel: Kernel,
+    fit: KernelFit,
+    variance = this.space.variance.take(days.length),
+  ): void {
+    const table = this.space.table.take(countDates(days) * WIDTH).fill(0);
+    tabulate(days, counts, squares, Math.exp(kernel[0]), Math.exp(kernel[1]), table);
     accumulate(table, 0, WIDTH);
     accumulate(table, table.length - WIDTH, -WIDTH);
-    predict(series, table, LEAST_K + Math.exp(kernel[2]), fit, variance);
+    predict(counts, squares, table, LEAST_K + Math.exp(kernel[2]), fit, variance);
   }
+}
 
-  /** A row for each date, with its totals and the step from the date before. */
-  private tabulate({ days, counts, squares }: Observations, a: number, b: number): Float64Array {
-    let dates = 0;
-    for (let i = 0; i < days.length; i++) if (i === 0 || days[i] !== days[i - 1]) dates++;
-    const table = this.table.take(dates * WIDTH).fill(0);
-    for (let row = 0, start = 0; start < days.length; row += WIDTH) {
-      let end = start;
-      let count = 0;
-      let sum = 0;
-      for (; end < days.length && days[end] === days[start]; end++) {
-        count += counts[end];
-        sum += squares[end];
-      }
-      table[row + END] = end;
-      table[row + COUNT] = count;
-      table[row + SQUARES] = sum;
-      if (row > 0) {
-        // Half of each day's records lie between the two.
-        const recordStep = (table[row + RECORD_STEP] = (a * (count + table[row - WIDTH + COUNT])) / 2);
-        const dayStep = (table[row + DAY_STEP] = b * (days[start] - days[start - 1]));
-        table[row + DECAY] = Math.exp(-recordStep - dayStep);
-      }
-      start = end;
+function countDates(days: Float64Array): number {
+  let dates = Math.min(1, days.length);
+  for (let i = 1; i < days.length; i++) dates += +(days[i] !== days[i - 1]);
+  return dates;
+}
+
+/** Writes a row for each date, with its totals and the step from the date before. */
+function tabulate(
+  days: Float64Array,
+  counts: Float64Array,
+  squares: Float64Array,
+  a: number,
+  b: number,
+  table: Float64Array,
+): void {
+  for (let row = 0, start = 0; start < days.length; row += WIDTH) {
+    let end = start;
+    let count = 0;
+    let sum = 0;
+    for (; end < days.length && days[end] === days[start]; end++) {
+      count += counts[end];
+      sum += squares[end];
     }
-    return table;
+    table[row + END] = end;
+    table[row + COUNT] = count;
+    table[row + SQUARES] = sum;
+    if (row > 0) {
+      // Half of each day's records lie between the two.
+      const recordStep = (table[row + RECORD_STEP] = (a * (count + table[row - WIDTH + COUNT])) / 2);
+      const dayStep = (table[row + DAY_STEP] = b * (days[start] - days[start - 1]));
+      table[row + DECAY] = Math.exp(-recordStep - dayStep);
+    }
+    start = end;
   }
 }
 
@@ -141,18 +156,15 @@ function accumulate(table: Float64Array, first: number, stride: number): void {
  * `sA`, `sB` and `sK` gather the score for log a, log b and log k, and `iAA` to `iKK` the information.
  */
 function predict(
-  { counts, squares }: Observations,
+  counts: Float64Array,
+  squares: Float64Array,
   table: Float64Array,
   k: number,
   fit: KernelFit,
-  variance?: Float64Array,
+  variance: Float64Array,
 ): void {
-  let herdCount = 0;
-  let herdSum = 0;
-  for (let row = 0; row < table.length; row += WIDTH) {
-    herdCount += table[row + COUNT];
-    herdSum += table[row + SQUARES];
-  }
+  const herdCount = columnTotal(table, COUNT);
+  const herdSum = columnTotal(table, SQUARES);
   // prettier-ignore
   let deviance = 0, product = 1, sA = 0, sB = 0, sK = 0, iAA = 0, iAB = 0, iAK = 0, iBB = 0, iBK = 0, iKK = 0;
   for (let row = 0, i = 0; row < table.length; row += WIDTH) {
@@ -164,7 +176,7 @@ function predict(
       const level = shrunkenVariance(herdCount - count, herdSum - square, 1);
       const above = k * level + (nearSum - square);
       const h = above / (k + (nearCount - count));
-      if (variance !== undefined) variance[i] = h;
+      variance[i] = h;
       if (count === 0) continue;
 
       // A logarithm costs more than all the rest, so variances are multiplied up first.
@@ -196,6 +208,12 @@ function predict(
   fit.loglik -= (deviance + Math.log(product)) / 2;
   addHalves([sA, sB, sK], fit.score);
   addHalves([iAA, iAB, iAK, iBB, iBK, iKK], fit.information);
+}
+
+function columnTotal(table: Float64Array, column: number): number {
+  let sum = 0;
+  for (let at = column; at < table.length; at += WIDTH) sum += table[at];
+  return sum;
 }
 
 function addHalves(values: readonly number[], sums: Float64Array): void {
