@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { build, transform, type BuildOptions, type Metafile } from "esbuild";
 import { assemblyDefinition } from "./assembly.js";
+import { deferredPackages } from "./deferred-packages.js";
 import { sharedChunk } from "./shared-chunk.js";
 
 const assembly = assemblyDefinition();
@@ -43,7 +44,7 @@ export function bundleCommand(main: string, external: string[] = []): Promise<Bu
       outdir: "dist/modules",
       // Each command then loads only the code that it needs.
       splitting: true,
-      plugins: [sharedChunk],
+      plugins: [sharedChunk, deferredPackages],
       external,
       define: { "import.meta.url": "moduleUrl" },
     },

@@ -10,7 +10,8 @@ export type Locate = (path: KeyPath) => { readonly name: string } & Pick<Fault, 
 
 /** Parses `input` by a schema of `schema.ts`, or refuses it with all its faults. */
 export function checked<Output>(schema: z.ZodType<Output>, input: unknown, locate: Locate): Output {
-  const parsed = schema.safeParse(input, { reportInput: true });
+  // Generating a parser takes longer than the one use of it saves.
+  const parsed = schema.safeParse(input, { reportInput: true, jitless: true });
   if (parsed.success) return parsed.data;
 
   const faults = new FaultList();
