@@ -13,7 +13,20 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       eqeqeq: "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "ExportNamedDeclaration > VariableDeclaration[kind='let']",
+          message:
+            "The bundle reads an import only once (scripts/bundling.ts), so export a function instead.",
+        },
+      ],
     },
+  },
+  {
+    files: ["**/*.cjs"],
+    languageOptions: { sourceType: "commonjs" },
+    rules: { "@typescript-eslint/no-require-imports": "off" },
   },
   // AssemblyScript has 64-bit integers.
   { files: ["assembly/*.ts"], rules: { "no-loss-of-precision": "off" } },

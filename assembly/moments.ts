@@ -5,7 +5,7 @@ import { floatAt, intAt, pairAt, setPair } from "./memory";
 const SUM_BYTES: usize = 6 * 8;
 
 /**
- * Adds x, y, x², y² and xy to the five `sums`, where x and y are deviations from the two means. It passes over a record
+ * Adds x, x², y, y² and xy to the five `sums`, where x and y are deviations from the two means. If the two columns are one, it adds only the first two. It passes over a record
  * that lacks either, or whose herd has 0 in `counts`. Returns the number of pairs. An odd last row needs a partner.
  */
 export function addPairs(
@@ -30,8 +30,9 @@ export function addPairs(
     x = v128.and(x, counted);
     y = v128.and(y, counted);
     inline.always(add(sums, x));
-    inline.always(add(sums + SUM_BYTES, y));
-    inline.always(add(sums + 2 * SUM_BYTES, f64x2.mul(x, x)));
+    inline.always(add(sums + SUM_BYTES, f64x2.mul(x, x)));
+    if (first === second) continue;
+    inline.always(add(sums + 2 * SUM_BYTES, y));
     inline.always(add(sums + 3 * SUM_BYTES, f64x2.mul(y, y)));
     inline.always(add(sums + 4 * SUM_BYTES, f64x2.mul(x, y)));
   }

@@ -2,7 +2,6 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { packageFile } from "../src/output/package-files.js";
 
 export interface Measurement {
@@ -25,8 +24,8 @@ interface Probe {
 export const SCRATCH = join(tmpdir(), "herdvar-bench");
 
 export function measureHerdvar(...args: string[]): Measurement {
-  const probe = pathToFileURL(packageFile("bench/probe.js")).href;
-  return measure(process.execPath, ["--import", probe, packageFile("dist/herdvar.js"), ...args], 3);
+  const probe = packageFile("bench/probe.cjs");
+  return measure(process.execPath, ["--require", probe, packageFile("dist/herdvar.js"), ...args], 3);
 }
 
 /** Node alone, since loading the probe would be a tenth of so short a time. */

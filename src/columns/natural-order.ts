@@ -13,6 +13,9 @@ export function compareLabels({ bytes, offsets }: LabelBytes, a: number, b: numb
   const endB = offsets[b + 1];
   let i = offsets[a];
   let j = offsets[b];
+  // A start that both have cannot decide, apart from any number that it ends within.
+  for (; i < endA && j < endB && bytes[i] === bytes[j]; j++) i++;
+  for (; i > offsets[a] && isDigit(bytes[i - 1]); j--) i--;
   let moreZeros = 0;
   while (i < endA && j < endB) {
     if (!isDigit(bytes[i]) || !isDigit(bytes[j])) {

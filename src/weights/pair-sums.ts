@@ -6,7 +6,8 @@ import { workspaceFor } from "../wasm/workspace.js";
 /** Two columns, of which only the records that have both count, and only those of some herds. */
 export interface Pairs {
   readonly first: Float64Array;
-  readonly second: Float64Array;
+  /** Without it, only the sums of x and x² are made. */
+  readonly second?: Float64Array;
   readonly means: readonly [first: number, second: number];
   /** Each record's herd code. */
   readonly herd: Int32Array;
@@ -25,17 +26,18 @@ export function addPairs(pairs: Pairs, sums: PairSums): number {
   const { first, second, means, herd, counts } = pairs;
   const space = workspaceFor((8 + 8 + 4) * BLOCK + counts.length);
   if (space === undefined) return addPairsPlainly(pairs, sums);
-  const all = [sums.x, sums.y, sums.xx, sums.yy, sums.xy];
+  const all = [sums.x, sums.xx, sums.y, sums.yy, sums.xy];
   const states = space.take(Float64Array, 6 * all.length);
   states.set(all.flatMap(({ coarseGrid, fineGrid }) => [coarseGrid, fineGrid, 0, 0, 0, 0]));
-  const [x, y] = [space.take(Float64Array, BLOCK), space.take(Float64Array, BLOCK)];
+  const x = space.take(Float64Array, BLOCK);
+  const y = second ? space.take(Float64Array, BLOCK) : x;
   const herds = space.take(Int32Array, BLOCK);
   const addresses = [herds.byteOffset, space.put(counts), states.byteOffset];
   let count = 0;
   for (let row = 0; row < herd.length; row += BLOCK) {
     const rows = Math.min(BLOCK, herd.length - row);
     copyBytes(first.subarray(row, row + BLOCK), x);
-    copyBytes(second.subarray(row, row + BLOCK), y);
+    if (second) copyBytes(second.subarray(row, row + BLOCK), y);
     copyBytes(herd.subarray(row, row + BLOCK), herds);
     // Rows go in twos, so an odd one is given a missing partner.
     if (rows % 2 === 1) [x[rows], herds[rows]] = [NaN, MISSING];
@@ -52,12 +54,13 @@ export function addPairsPlainly({ first, second, means, herd, counts }: Pairs, s
   let count = 0;
   for (let row = 0; row < herd.length; row++) {
     const x = first[row] - means[0];
-    const y = second[row] - means[1];
+    const y = (second ?? first)[row] - means[1];
     if (Number.isNaN(x + y) || counts[herd[row] + 1] === 0) continue;
     count++;
     sums.x.add(x);
-    sums.y.add(y);
     sums.xx.add(x * x);
+    if (second === undefined) continue;
+    sums.y.add(y);
     sums.yy.add(y * y);
     sums.xy.add(x * y);
   }

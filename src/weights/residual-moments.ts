@@ -24,8 +24,7 @@ export interface CountedResiduals extends Pick<Pairs, "herd" | "counts"> {
 export function momentsOf(values: CountedResiduals): Moments {
   const { count, least, most } = countedExtent(values);
   if (!(most > least)) return { count, mean: least, variance: 0, reach: 0 };
-  const about = (mean: number, reach: number): PairSums =>
-    sumsOf(values, { count, mean, reach }, values, { mean, reach }).sums;
+  const about = (mean: number, reach: number): PairSums => sumsOf(values, { count, mean, reach }).sums;
   const mean = about(0, Math.max(most, -least)).x.value / count;
   const reach = Math.max(most - mean, mean - least);
   return { count, mean, variance: about(mean, reach).xx.value / (count - 1) || 0, reach };
@@ -49,8 +48,8 @@ export function correlation(
 function sumsOf(
   first: CountedResiduals,
   a: Omit<Moments, "variance">,
-  second: CountedResiduals,
-  b: Pick<Moments, "mean" | "reach">,
+  second?: CountedResiduals,
+  b = a,
 ): { sums: PairSums; count: number } {
   const sum = (largest: number): OrderFreeSum => new OrderFreeSum(a.count, largest);
   const sums = {
@@ -60,10 +59,10 @@ function sumsOf(
     yy: sum(b.reach * b.reach),
     xy: sum(a.reach * b.reach),
   };
-  const counts = first.counts.map((one, herd) => one & second.counts[herd]);
+  const counts = second ? first.counts.map((one, herd) => one & second.counts[herd]) : first.counts;
   const means = [a.mean, b.mean] as const;
   const count = addPairs(
-    { first: first.residual, second: second.residual, means, herd: first.herd, counts },
+    { first: first.residual, second: second?.residual, means, herd: first.herd, counts },
     sums,
   );
   return { sums, count };

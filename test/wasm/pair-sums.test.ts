@@ -12,10 +12,16 @@ it("adds up pairs to the same bits as the plain loop, for any number of rows", (
   const rows = fc.oneof(fc.nat(9), fc.constantFrom(8191, 8192, 8193, 20_001));
   const counts = fc.uint8Array({ minLength: 4, maxLength: 4, max: 1 });
   fc.assert(
-    fc.property(pattern, rows, counts, (pattern, length, counts) => {
+    fc.property(pattern, rows, counts, fc.boolean(), (pattern, length, counts, alone) => {
       const column = (k: number) => Array.from({ length }, (_, row) => pattern[row % pattern.length][k]);
       const [first, second] = [0, 1].map((k) => Float64Array.from(column(k)));
-      const pairs = { first, second, means: [0.1, -3] as const, herd: Int32Array.from(column(2)), counts };
+      const pairs = {
+        first,
+        second: alone ? undefined : second,
+        means: [0.1, -3] as const,
+        herd: Int32Array.from(column(2)),
+        counts,
+      };
       const [fast, plain] = [addPairs, addPairsPlainly].map((add) => {
         const [x, y, xx, yy, xy] = [400, 400, 2e5, 2e5, 2e5].map(
           (largest) => new OrderFreeSum(length, largest),

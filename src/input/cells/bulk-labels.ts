@@ -43,8 +43,8 @@ export class BulkLabels extends Labels {
     this.sought = workers.share(firstOfEach, { bytes, offsets, size }, [0, size]);
   }
 
-  /** Keeps the first of each text, and returns the new code for each old one. */
-  mergeRepeats(): Int32Array {
+  /** Keeps the first of each text, and returns the new code for each old one. Undefined if there are no repeats. */
+  mergeRepeats(): Int32Array | undefined {
     const { bytes, offsets } = this;
     const [codes] = this.sought ?? [firstOfEach(this)];
     let size = 0;
@@ -63,7 +63,7 @@ export class BulkLabels extends Labels {
       start = end;
     }
     this.size = size;
-    return codes;
+    return size < codes.length ? codes : undefined;
   }
 
   override addBytes(source: Uint8Array, start: number, end: number): number {
@@ -133,12 +133,21 @@ function deal(hashes: Int32Array, pileMask: number, next: Int32Array, dealt: Int
 
 function hashAll({ bytes, offsets, size }: LabelBytes): Int32Array {
   const hashes = sharedArray(Int32Array, size);
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let i = 0, at = 0; i < size; i++) {
+    const end = offsets[i + 1];
     let hash = 0;
-    for (const end = offsets[i + 1]; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x2c9277b5);
-    hashes[i] = hash ^ (hash >>> 16);
+    for (; at + 4 <= end; at += 4) hash = mix(hash ^ words.getInt32(at, true));
+    for (; at < end; at++) hash = mix(hash ^ bytes[at]);
+    hashes[i] = mix(hash);
   }
   return hashes;
+}
+
+/** A product carries low bits upwards, and the shift brings high ones down. */
+function mix(bits: number): number {
+  const product = Math.imul(bits, 0x2c9277b5);
+  return product ^ (product >>> 15);
 }
 
 function markRepeats(labels: LabelBytes, pile: Int32Array, slots: Int32Array, first: Int32Array): void {

@@ -1,5 +1,6 @@
 import { unguardFormula } from "../../columns/formula-guard.js";
 import { Labels, MISSING, type Factor, type LabelBytes, type PlainFactor } from "../../columns/labels.js";
+import { recode } from "../../columns/recode.js";
 import { asBuffer, resized, sharedArray } from "../../columns/shared.js";
 import type { Workers } from "../../columns/workers.js";
 import { integerScratch } from "../../numeric/scratch.js";
@@ -12,6 +13,8 @@ const ANY_LENGTH = -1;
 const UNSEEN = -2;
 /** Past this many labels, their index no longer fits the processor's cache. */
 const MANY_LABELS = 20_000;
+/** So many labels with hardly a repeat among them are the start of many more. */
+const TELLING_LABELS = 4000;
 
 /** Reads a column into codes and labels. */
 export class TextColumn {
@@ -56,9 +59,8 @@ export class TextColumn {
   }
 
   take(batch: Batch): void {
-    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, batch.offset / 2)) {
+    if (!this.bulk && areMostlyNew(this.labels.size, batch.offset))
       this.bulk = new BulkLabels(this.labels, this.codes.length);
-    }
     const coded = batch.prepared?.texts.get(this.index) ?? batch.cells.ordinary?.codeTexts(this.index);
     if (coded === undefined) this.takeCells(batch);
     else if (this.bulk && this.areAllLabels(batch, coded.labels))
@@ -76,9 +78,7 @@ export class TextColumn {
     const codes = this.codes.subarray(0, count);
     if (this.bulk) {
       const merged = this.bulk.mergeRepeats();
-      if (this.bulk.size < merged.length) {
-        for (let row = 0; row < count; row++) if (codes[row] !== MISSING) codes[row] = merged[codes[row]];
-      }
+      if (merged) recode(codes, merged, codes);
       [this.labels, this.bulk] = [this.bulk, undefined];
     }
     return { codes, labels: this.labels };
@@ -156,6 +156,10 @@ export class TextColumn {
   private add(bytes: Uint8Array, start: number, end: number): number {
     return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
   }
+}
+
+function areMostlyNew(labels: number, records: number): boolean {
+  return labels > Math.max(MANY_LABELS, records / 2) || labels > Math.max(TELLING_LABELS, 0.95 * records);
 }
 
 function shiftCodes(own: Int32Array, first: number, codes: Int32Array): void {

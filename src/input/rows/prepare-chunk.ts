@@ -47,10 +47,11 @@ export function prepareChunkRange(
   } catch {
     return undefined;
   }
-  const [start, end] = [bytes.indexOf(LF) + 1, afterLastLine(bytes)];
+  const firstFeed = bytes.indexOf(LF);
+  const [start, end] = [chunk === 0 ? 0 : firstFeed + 1, afterLastLine(bytes)];
   const block = bytes.subarray(start, end);
   // Work on gzip, UTF-16 or a code page would be of no use.
-  if (start === 0 || start === end || block.includes(0) || !isUtf8(block)) return { bytes };
+  if (firstFeed < 0 || start === end || block.includes(0) || !isUtf8(block)) return { bytes };
 
   const cells = splitters.get(delimiter) ?? new RowSplitter("", delimiter);
   splitters.set(delimiter, cells);

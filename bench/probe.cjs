@@ -1,8 +1,9 @@
 // Loaded into the command under measurement: reports its peak memory and the ends of its stages on descriptor 3.
-import { writeSync } from "node:fs";
-import { performance } from "node:perf_hooks";
-import process from "node:process";
-import { isMainThread } from "node:worker_threads";
+// It is CommonJS, since an ES module would make every worker start Node's loader for those.
+const { writeSync } = require("node:fs");
+const { performance } = require("node:perf_hooks");
+const process = require("node:process");
+const { isMainThread } = require("node:worker_threads");
 
 if (isMainThread) {
   process.on("exit", () => {
