@@ -41,6 +41,7 @@ const [command, loader, library, page] = await Promise.all([
   }),
 ]);
 
+rmSync("dist/prepared-from.txt", { force: true });
 for (const folder of ["dist/modules", "dist/chunks"]) {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder);

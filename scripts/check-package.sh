@@ -51,7 +51,7 @@ install_from tarball "$tarball"
 check_install tarball
 install_from git-url "git+file://$checkout"
 # Apart from their bytecode, the two differ only if there are uncommitted changes, or if installing from git is broken.
-if diff -rq --exclude=.package-lock.json --exclude='*.v8' "$scratch"/{tarball,git-url}/node_modules > /dev/null; then
+if diff -rq --exclude=.package-lock.json --exclude='*.v8' --exclude=prepared-from.txt "$scratch"/{tarball,git-url}/node_modules > /dev/null; then
   echo "herdvar installs the same files from its git-url"
 else
   check_install git-url

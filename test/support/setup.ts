@@ -1,3 +1,6 @@
 import fc from "fast-check";
 
 fc.configureGlobal({ seed: 2007, numRuns: 50 });
+
+// Commands that tests start then run as a user's do, from their stored bytecode.
+delete process.env.NODE_OPTIONS;
