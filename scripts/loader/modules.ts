@@ -25,10 +25,13 @@ export function start(store: ModuleStore): ReadonlyMap<string, Script> {
     const known = modules.get(name);
     if (known) return known.exports;
     const module = { exports: {} };
-    const script = new Script(`(function (module, require, moduleUrl) {${store.text(name)}\n})`, {
-      filename: name,
-      cachedData: store.compiled?.(name),
-    });
+    const script = new Script(
+      `(function (module, require, moduleUrl) {"use strict";${store.text(name)}\n})`,
+      {
+        filename: name,
+        cachedData: store.compiled?.(name),
+      },
+    );
     modules.set(name, module);
     scripts.set(name, script);
     const run = script.runInThisContext({ displayErrors: false }) as Module;

@@ -152,7 +152,7 @@ async function fill(
   const stage = `Reading ${bytes.file.path}`;
   let line: Uint32Array = sharedArray(Uint32Array, 0);
   let [count, headers] = [0, 0];
-  let isSizeKnown = false;
+  let isMapped = false;
   try {
     for await (const batch of rows) {
       count += batch.count;
@@ -175,7 +175,8 @@ async function fill(
       shapes.take(batch);
       for (const column of columns) column.take(batch);
       feedback.progress(stage, bytes.fraction);
-      if (workers && !isSizeKnown && (isSizeKnown = bytes.fraction > TELLING_FRACTION)) {
+      if (workers && !isMapped && bytes.fraction > TELLING_FRACTION) {
+        isMapped = true;
         const filled = [line.subarray(0, count), ...columns.flatMap((column) => column.filled(count))];
         mapAhead(filled, bytes.fraction, workers);
       }

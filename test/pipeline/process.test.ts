@@ -4,6 +4,7 @@ import { mkdtempSync, readdirSync, rmSync, watch } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { herdvar } from "../support/cli.js";
 import { projectFile, scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";
 
@@ -44,6 +45,21 @@ it("writes the same bytes without WebAssembly", () => {
   node([...runArgs(SAMPLE, path("with")), "--no-report"]);
   node(["--import", noWasm, ...runArgs(SAMPLE, path("without")), "--no-report"]);
   expect(contentsOf(path("without"))).toEqual(contentsOf(path("with")));
+});
+
+it("prints what its source does, also for names whose width takes a package that is loaded late", async () => {
+  const rows = Array.from({ length: 20 }, (_, i) => `A${i},${i % 2 ? "北海道" : "Peña"},${i},${i % 7}\n`);
+  const args = [
+    "screen",
+    scratch({ "r.csv": `animal,herd,day,e\n${rows.join("")}` })("r.csv"),
+    "--residuals",
+    "e",
+    "--min-records",
+    "10",
+  ];
+  const { stdout } = await herdvar(...args);
+  expect(stdout).toMatch(/^北海道  e /m);
+  expect(node([COMMAND, ...args]).toString()).toBe(stdout);
 });
 
 it("writes the same bytes in any time zone and locale", () => {

@@ -13,8 +13,6 @@ const ANY_LENGTH = -1;
 const UNSEEN = -2;
 /** Past this many labels, their index no longer fits the processor's cache. */
 const MANY_LABELS = 20_000;
-/** So many labels with hardly a repeat among them are the start of many more. */
-const TELLING_LABELS = 4000;
 
 /** Reads a column into codes and labels. */
 export class TextColumn {
@@ -59,7 +57,7 @@ export class TextColumn {
   }
 
   take(batch: Batch): void {
-    if (!this.bulk && areMostlyNew(this.labels.size, batch.offset))
+    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, batch.offset / 2))
       this.bulk = new BulkLabels(this.labels, this.codes.length);
     const coded = batch.prepared?.texts.get(this.index) ?? batch.cells.ordinary?.codeTexts(this.index);
     if (coded === undefined) this.takeCells(batch);
@@ -156,10 +154,6 @@ export class TextColumn {
   private add(bytes: Uint8Array, start: number, end: number): number {
     return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
   }
-}
-
-function areMostlyNew(labels: number, records: number): boolean {
-  return labels > Math.max(MANY_LABELS, records / 2) || labels > Math.max(TELLING_LABELS, 0.95 * records);
 }
 
 function shiftCodes(own: Int32Array, first: number, codes: Int32Array): void {
