@@ -5,8 +5,9 @@ import { floatAt, intAt, pairAt, setPair } from "./memory";
 const SUM_BYTES: usize = 6 * 8;
 
 /**
- * Adds x, x², y, y² and xy to the five `sums`, where x and y are deviations from the two means. If the two columns are one, it adds only the first two. It passes over a record
- * that lacks either, or whose herd has 0 in `counts`. Returns the number of pairs. An odd last row needs a partner.
+ * Adds x, x², y, y² and xy to the five `sums`, where x and y are deviations from the two means. If the two columns
+ * are one, it adds only the first two. It passes over a record that lacks either, or whose herd has 0 in `counts`.
+ * Returns the number of pairs. An odd last row needs a partner.
  */
 export function addPairs(
   rows: i32,

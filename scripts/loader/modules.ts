@@ -15,8 +15,9 @@ export interface ModuleStore {
 type Module = (module: { exports: object }, require: (path: string) => unknown, moduleUrl?: string) => void;
 
 /**
- * Runs the command or, in any other thread, a worker. Each module is loaded when it is first needed. Node 20's own loader
- * can neither take modules out of an executable, nor keep them compiled. Returns the scripts, to which later ones are added.
+ * Runs the command or, in any other thread, a worker. Each module is loaded when it is first needed. Node 20's own
+ * loader can neither take modules out of an executable, nor keep them compiled. Returns the scripts that have been
+ * loaded, to which later ones are added.
  */
 export function start(store: ModuleStore): ReadonlyMap<string, Script> {
   const scripts = new Map<string, Script>();

@@ -127,6 +127,7 @@ function numberPatterns(patterns: Int32Array, found: Map<number, number>): Int32
   return patterns;
 }
 
+/** One element of every record's inverse: that of its pattern, times the roots of the two traits' weights. */
 function writeScaled(
   elements: Float64Array,
   kinds: Int32Array,

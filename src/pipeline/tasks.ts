@@ -43,7 +43,10 @@ export interface Assignment {
   readonly counters: Int32Array;
   /** Shared by all assignments: counts the outcomes that workers have sent, and wakes the main thread for each. */
   readonly sent: Int32Array;
-  /** Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used; or none, if the task needs none. */
+  /**
+   * Lent to the ranges in turn. There are as many as ranges may be under way, or waiting to be used. A task that
+   * needs none gets none, and all its ranges may be taken at once.
+   */
   readonly spaces: readonly Uint8Array[];
 }
 
