@@ -58,7 +58,7 @@ it("prints what its source does, also for names whose width takes a package that
     "10",
   ];
   const { stdout } = await herdvar(...args);
-  expect(stdout).toMatch(/^北海道  e /m);
+  expect(stdout).toMatch(/^北海道 {2}e /m);
   expect(node([COMMAND, ...args]).toString()).toBe(stdout);
 });
 
