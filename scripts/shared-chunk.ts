@@ -7,8 +7,8 @@ const COMMON = ["./src/configuration/resolve.ts", "./src/pipeline/run.ts", "./sr
 const BEFORE_A_JOB = /cli[\\/](program|executable)\.ts$/;
 
 /**
- * esbuild makes a chunk for each set of `import()` calls that share a module, which cut a run's code into 86 files, and
- * Node takes a millisecond to load each. Here every such call imports all that is common, so it stays in one piece.
+ * esbuild makes a chunk for each set of `import()` calls that share a module, which would cut a run's code into dozens of
+ * files that take a millisecond each to load. Here every such call imports all that is common, so it stays in one piece.
  */
 export const sharedChunk: Plugin = {
   name: "shared-chunk",

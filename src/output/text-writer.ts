@@ -1,4 +1,4 @@
-import { copyBytes } from "../columns/shared.js";
+import { asBuffer, copyBytes } from "../columns/shared.js";
 
 const BUFFER_BYTES = 1 << 18;
 const ZERO = 0x30;
@@ -24,7 +24,7 @@ export class TextWriter {
     private readonly sink: (bytes: Uint8Array) => void,
     space: Uint8Array = Buffer.allocUnsafe(BUFFER_BYTES),
   ) {
-    this.buffer = Buffer.from(space.buffer, space.byteOffset, space.length);
+    this.buffer = asBuffer(space);
     this.words = new DataView(space.buffer, space.byteOffset, space.length);
     this.room = space.length;
   }

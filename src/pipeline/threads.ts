@@ -47,8 +47,8 @@ export class Threads implements Workers {
   }
 
   /**
-   * Workers put earlier tasks first. A task that writes to its space must be finished before
-   * the next such begins, and its bytes hold only until the next result is read.
+   * Workers put earlier tasks first. A task that writes to its space must be finished before the next such begins, and
+   * its bytes hold only until the next result is read.
    */
   share<Data, Result>(task: Task<Data, Result>, data: Data, cuts: readonly number[]): Iterable<Result> {
     if (!TASKS.includes(task)) throw new TypeError(`The task ${task.name} is not listed in tasks.ts.`);

@@ -1,3 +1,4 @@
+import { gather } from "../columns/recode.js";
 import { sumOfSquares } from "../numeric/dense.js";
 import { lmTest } from "../screening/lm-test.js";
 import { RobustTest } from "../screening/robust-test.js";
@@ -70,7 +71,7 @@ export class HeldOutPredictor {
           processVariances: () => this.processVariances(series, family),
         });
         return path
-          ? relativeAt(places, path, pooled)
+          ? gather(path, places).map((variance) => withinLimits(variance / pooled))
           : new Float64Array(places.length).fill(withinLimits(level));
       });
       return { places, squares: squaresAt(places, all[index], pooled), variances };
@@ -110,16 +111,10 @@ function holdOut(
   return { informative, places: places.subarray(0, count) };
 }
 
-function relativeAt(places: Int32Array, variances: Float64Array, pooled: number): Float64Array {
-  return new Float64Array(places).map((place) => withinLimits(variances[place] / pooled));
-}
-
 function squaresAt(
   places: Int32Array,
   { detrended, groupSize }: DatedResiduals,
   pooled: number,
 ): Float64Array {
-  return new Float64Array(places).map(
-    (place) => detrended[place] ** 2 / retainedShare(groupSize[place]) / pooled,
-  );
+  return gather(detrended, places).map((e, k) => e ** 2 / retainedShare(groupSize[places[k]]) / pooled);
 }

@@ -84,8 +84,10 @@ export class TextColumn {
 
   /** For a block whose texts have codes of its own, so that each is looked up once. */
   private takeCoded({ rows, count, offset, ascii }: Batch, { codes: own, labels }: PlainFactor): void {
-    const [bytes, { offsets }, { codes }] = [asBuffer(labels.bytes), labels, this];
-    // A text that only a header or a comment has must get no code, so they are given as the records come.
+    const { codes } = this;
+    const { offsets } = labels;
+    const bytes = asBuffer(labels.bytes);
+    // A text that only a header or a comment has must get no code, so each is looked up when a record has it.
     const recoded = this.recoded.take(labels.size).fill(UNSEEN);
     for (let i = 0; i < count; i++) {
       const text = own[rows[i]];
