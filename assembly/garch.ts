@@ -1,77 +1,146 @@
 // The loops of src/volatility/garch11/sums.ts, which explains them, on pairs of doubles. Each lane does the same
 // operations in the same order as there, so the results are the same to the last bit.
-import { floatAt, pairAt, setFloat, setPair } from "./memory";
+import { Evaluation, evaluationOf, Regression, Squares } from "../src/volatility/garch11/search/likelihood";
+import { Triple } from "../src/volatility/garch11/search/triples";
+import { addTo, floatAt, pairAt, setFloat, setPair } from "./memory";
+import { add, both, firstOf, subtract, times } from "./pairs";
+
+/** JavaScript's own, since AssemblyScript's can differ from it in the last bit. */
+declare function logarithm(x: f64): f64;
 
 const LARGE: f64 = 1e200;
 const SMALL: f64 = 1e-200;
 
-function both(value: f64): v128 {
-  return f64x2.splat(value);
+export class VectorSquares implements Squares {
+  constructor(
+    private squares: usize,
+    private n: i32,
+  ) {}
+
+  count(): f64 {
+    return this.n;
+  }
+
+  largest(): f64 {
+    let largest: f64 = 0;
+    for (let t = 0; t < this.n; t++)
+      if (floatAt(this.squares, t) > largest) largest = floatAt(this.squares, t);
+    return largest;
+  }
+
+  regressions(betas: f64[]): Regression[] {
+    const lanes = new Lanes(betas.length);
+    for (let k = 0; k < betas.length; k++) lanes.set(k, Field.Beta, betas[k]);
+    addRegressions(this.squares, this.n, lanes.start, lanes.end);
+    const found: Regression[] = [];
+    for (let k = 0; k < betas.length; k++)
+      found.push(new Regression(lanes.get(k, Field.Cross), lanes.get(k, Field.Spread)));
+    return found;
+  }
+
+  gains(points: Triple[]): f64[] {
+    const lanes = new Lanes(points.length);
+    // With an odd number of points, the spare lane repeats the last.
+    for (let k = 0; k < points.length + (points.length % 2); k++) {
+      const at = points[min(k, points.length - 1)];
+      lanes.set(k, Field.Omega, at.omega);
+      lanes.set(k, Field.Alpha, at.alpha);
+      lanes.set(k, Field.Beta, at.beta);
+      lanes.set(k, Field.H, at.omega + at.alpha + at.beta);
+      lanes.set(k, Field.Product, 1);
+    }
+    addDeviances(this.squares, this.n, lanes.start, lanes.end);
+    const found: f64[] = [];
+    for (let k = 0; k < points.length; k++)
+      found.push(
+        gainOf(lanes.get(k, Field.Surprises), lanes.get(k, Field.Product), lanes.get(k, Field.Powers)),
+      );
+    return found;
+  }
+
+  evaluate(at: Triple): Evaluation {
+    const sums = new Float64Array(18);
+    writeSums(this.squares, this.n, at.omega, at.alpha, at.beta, sums.dataStart);
+    return evaluationOf(at, gainOf(sums[3], sums[16], sums[17]), sums);
+  }
 }
 
-function add(x: v128, y: v128): v128 {
-  return f64x2.add(x, y);
+function gainOf(surprises: f64, product: f64, powers: f64): f64 {
+  return -(surprises + logarithm(product) + powers * logarithm(LARGE)) / 2;
 }
 
-function subtract(x: v128, y: v128): v128 {
-  return f64x2.sub(x, y);
+/** The variables of `regressionAt` and `gainAt`. Each takes two places, for two lanes. */
+enum Field {
+  Omega = 0,
+  Alpha = 2,
+  Beta = 4,
+  Past = 6,
+  Cross = 8,
+  Spread = 10,
+  H = 12,
+  Surprises = 14,
+  Product = 16,
+  Powers = 18,
+}
+const PAIR_BYTES = 20 * 8;
+
+/** A recursion waits on its own last step, so those of all the betas run side by side, in pairs. All start as zeros. */
+class Lanes {
+  start: usize;
+  end: usize;
+
+  constructor(count: i32) {
+    const memory = new Uint8Array(PAIR_BYTES * ((count + 1) / 2));
+    this.start = memory.dataStart;
+    this.end = memory.dataStart + memory.length;
+  }
+
+  get(lane: i32, field: Field): f64 {
+    return floatAt(this.start + PAIR_BYTES * (lane / 2), field + (lane % 2));
+  }
+
+  set(lane: i32, field: Field, value: f64): void {
+    setFloat(this.start + PAIR_BYTES * (lane / 2), field + (lane % 2), value);
+  }
 }
 
-function times(x: v128, y: v128): v128 {
-  return f64x2.mul(x, y);
-}
-
-/** For two betas: writes both sums of cross-products to `out`, and then both sums of squares. */
-export function garchRegressions(squares: usize, n: i32, first: f64, second: f64, out: usize): void {
-  const beta = f64x2(first, second);
-  let past = both(0);
-  let cross = both(0);
-  let spread = both(0);
+function addRegressions(squares: usize, n: i32, start: usize, end: usize): void {
   for (let t = 0; t < n; t++) {
     const excess = both(floatAt(squares, t) - 1);
-    cross = add(cross, times(excess, past));
-    spread = add(spread, times(past, past));
-    past = add(excess, times(beta, past));
+    for (let pair = start; pair < end; pair += PAIR_BYTES) {
+      const past = pairAt(pair, Field.Past);
+      addTo(pair, Field.Cross, times(excess, past));
+      addTo(pair, Field.Spread, times(past, past));
+      setPair(pair, Field.Past, add(excess, times(pairAt(pair, Field.Beta), past)));
+    }
   }
-  setPair(out, 0, cross);
-  setPair(out, 2, spread);
 }
 
-/** `points` holds two omegas, two alphas and two betas. They are replaced by pairs of surprises, products and powers. */
-export function garchDeviances(squares: usize, n: i32, points: usize): void {
-  const omega = pairAt(points, 0);
-  const alpha = pairAt(points, 2);
-  const beta = pairAt(points, 4);
+function addDeviances(squares: usize, n: i32, start: usize, end: usize): void {
   const large = both(LARGE);
   const small = both(SMALL);
   const one = both(1);
-  let h = add(add(omega, alpha), beta);
-  let surprises = both(0);
-  let product = one;
-  let powers = both(0);
   for (let t = 0; t < n; t++) {
     const square = both(floatAt(squares, t));
-    surprises = add(surprises, subtract(f64x2.div(square, h), one));
-    product = times(product, h);
-    const isLarge = f64x2.gt(product, large);
-    const isSmall = f64x2.lt(product, small);
-    if (v128.any_true(v128.or(isLarge, isSmall))) {
-      product = times(product, v128.bitselect(small, v128.bitselect(large, one, isSmall), isLarge));
-      powers = subtract(add(powers, v128.and(one, isLarge)), v128.and(one, isSmall));
+    for (let pair = start; pair < end; pair += PAIR_BYTES) {
+      const h = pairAt(pair, Field.H);
+      addTo(pair, Field.Surprises, subtract(f64x2.div(square, h), one));
+      let product = times(pairAt(pair, Field.Product), h);
+      const isLarge = f64x2.gt(product, large);
+      const isSmall = f64x2.lt(product, small);
+      if (v128.any_true(v128.or(isLarge, isSmall))) {
+        product = times(product, v128.bitselect(small, v128.bitselect(large, one, isSmall), isLarge));
+        addTo(pair, Field.Powers, subtract(v128.and(one, isLarge), v128.and(one, isSmall)));
+      }
+      setPair(pair, Field.Product, product);
+      const news = add(pairAt(pair, Field.Omega), times(pairAt(pair, Field.Alpha), square));
+      setPair(pair, Field.H, add(news, times(pairAt(pair, Field.Beta), h)));
     }
-    h = add(add(omega, times(alpha, square)), times(beta, h));
   }
-  setPair(points, 0, surprises);
-  setPair(points, 2, product);
-  setPair(points, 4, powers);
-}
-
-function addTo(sums: usize, index: i32, pair: v128): void {
-  setPair(sums, index, add(pairAt(sums, index), pair));
 }
 
 /** Fills `sums`, which must start as zeros. A pair is named after its lanes, so `dO_A` holds dO and dA. */
-export function garchSums(squares: usize, n: i32, omega: f64, alpha: f64, beta: f64, sums: usize): void {
+function writeSums(squares: usize, n: i32, omega: f64, alpha: f64, beta: f64, sums: usize): void {
   const one = both(1);
   const betas = both(beta);
   let h = omega + alpha + beta;
@@ -89,7 +158,7 @@ export function garchSums(squares: usize, n: i32, omega: f64, alpha: f64, beta: 
     const precision = f64x2.div(one, both(h));
     const surprise = subtract(times(square, precision), one);
     const bend = times(times(surprise, precision), both(0.5));
-    const dB = both(f64x2.extract_lane(dB_BB, 0));
+    const dB = both(firstOf(dB_BB));
     const b = times(dB, precision);
     const o_a = times(dO_A, precision);
     const o_b = f64x2.shuffle(o_a, b, 0, 2);
@@ -111,7 +180,7 @@ export function garchSums(squares: usize, n: i32, omega: f64, alpha: f64, beta: 
     dOB_AB = add(dO_A, times(betas, dOB_AB));
     dO_A = add(f64x2.shuffle(one, square, 0, 2), times(betas, dO_A));
     dB_BB = add(f64x2.replace_lane(add(dB, dB), 0, h), times(betas, dB_BB));
-    h = omega + alpha * f64x2.extract_lane(square, 0) + beta * h;
+    h = omega + alpha * firstOf(square) + beta * h;
   }
   setFloat(sums, 16, product);
 }

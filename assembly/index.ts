@@ -1,11 +1,11 @@
 // The innermost loops, in AssemblyScript. src/wasm/workspace.ts says how they are called.
 export { scanNumbers, splitCells } from "./cells";
-export { garchDeviances, garchRegressions, garchSums } from "./garch";
+export { garchMaximum } from "./garch-search";
 export { addPairs } from "./moments";
 export { writeRows } from "./rows";
 export { codeTexts } from "./texts";
 
-/** Where the memory that callers may use begins. */
+/** Where the memory that callers may use begins: past the first word of the heap, which `garchMaximum` writes. */
 export function firstFree(): usize {
-  return __heap_base;
+  return __heap_base + 32;
 }

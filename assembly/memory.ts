@@ -25,6 +25,10 @@ export function setPair(array: usize, index: i32, pair: v128): void {
   v128.store(array + usize(index) * 8, pair);
 }
 
+export function addTo(array: usize, index: i32, pair: v128): void {
+  setPair(array, index, f64x2.add(pairAt(array, index), pair));
+}
+
 const POWERS_OF_TEN = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
 ]);

@@ -9,18 +9,10 @@ declare const COMPILED_ASSEMBLY: string | undefined;
 /** TypeScript declares this only together with the browser's own names. */
 declare const WebAssembly: {
   readonly Module: new (binary: Uint8Array) => object;
-  readonly Instance: new (module: object) => { readonly exports: Exports };
+  readonly Instance: new (module: object, imports: object) => { readonly exports: Exports };
 };
 
-type Routine =
-  | "splitCells"
-  | "scanNumbers"
-  | "codeTexts"
-  | "addPairs"
-  | "writeRows"
-  | "garchRegressions"
-  | "garchDeviances"
-  | "garchSums";
+type Routine = "splitCells" | "scanNumbers" | "codeTexts" | "addPairs" | "writeRows" | "garchMaximum";
 
 /** Each takes the parameters that assembly/ gives it. An array is passed as its `byteOffset` in the workspace. */
 type Routines = Readonly<Record<Routine, (...parameters: number[]) => number>>;
@@ -93,7 +85,8 @@ function load(): Workspace | undefined {
   if (typeof COMPILED_ASSEMBLY === "undefined") return undefined;
   const binary = Uint8Array.from(atob(COMPILED_ASSEMBLY), (character) => character.charCodeAt(0));
   try {
-    return new Workspace(new WebAssembly.Instance(new WebAssembly.Module(binary)).exports);
+    const imports = { garch: { logarithm: Math.log } };
+    return new Workspace(new WebAssembly.Instance(new WebAssembly.Module(binary), imports).exports);
   } catch {
     // Node may run without WebAssembly, a processor may lack its vector instructions, or a cluster's `ulimit -v` may
     // refuse the 10 GB of addresses that Node reserves for it.

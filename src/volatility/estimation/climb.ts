@@ -1,7 +1,7 @@
 import { maximise, type Objective, type Point } from "../../numeric/bfgs.js";
 import { cholesky } from "../../numeric/dense.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
-import { LEAST_OMEGA } from "../garch11/bounds.js";
+import { LEAST_OMEGA } from "../garch11/search/bounds.js";
 import type { Problem } from "./problem.js";
 
 /** Log-likelihood left to gain: enough to compare maxima, and enough for ten digits. */

@@ -2,7 +2,7 @@ import { clamp, type Objective, type Point } from "../../numeric/bfgs.js";
 import { dot, sandwich, total } from "../../numeric/dense.js";
 import type { Shape } from "../distributions/distribution.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
-import { LEAST_OMEGA } from "../garch11/bounds.js";
+import { LEAST_OMEGA } from "../garch11/search/bounds.js";
 import { coefficientsOf, type Model } from "../model.js";
 import {
   between,

@@ -1,7 +1,8 @@
 import type { Point } from "../../numeric/bfgs.js";
 import { total } from "../../numeric/dense.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
-import { promisingStarts } from "../garch11/starts.js";
+import { promisingStarts } from "../garch11/search/starts.js";
+import { plainSquares } from "../garch11/sums.js";
 import { meanSquare } from "../means/mean.js";
 import type { Problem } from "./problem.js";
 
@@ -22,7 +23,7 @@ export function ownStarts(problem: Problem, theta?: readonly number[]): Point[] 
   const level = meanSquare(residuals);
   const squares = residuals.map((u) => (u * u) / level);
   const pairs = (): (readonly [number, number])[] => [
-    ...promisingStarts(squares).map(([, alpha, beta]) => [alpha, beta] as const),
+    ...promisingStarts(plainSquares(squares)).map(({ alpha, beta }) => [alpha, beta] as const),
     ...TYPICAL,
   ];
 

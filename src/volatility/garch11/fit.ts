@@ -1,15 +1,11 @@
 import { meanSquare as meanSquareOf } from "../means/mean.js";
 import type { SeriesFit } from "../series-fit.js";
-import { BETA, boundsReached, inverseWithin, OMEGA, PERSISTENCE } from "./bounds.js";
-import { climb } from "./climb.js";
-import { evaluate, type Evaluation, type Triple } from "./likelihood.js";
-import { promisingStarts } from "./starts.js";
+import { Bounds, boundsReached, inverseWithin } from "./search/bounds.js";
+import { bestMaximum } from "./search/maximum.js";
+import type { Triple } from "./search/triples.js";
+import { plainSquares } from "./sums.js";
+import { wasmMaximum } from "./wasm-search.js";
 
-/** Log-likelihood left to gain: enough to tell rival maxima apart, and enough for ten digits. */
-const ROUGH = 1e-4;
-const FINE = 1e-19;
-/** A smaller gain is rounding. */
-const LEAST_GAIN = 1e-8;
 const NO_ERRORS = { omega: NaN, alpha1: NaN, beta1: NaN };
 
 /**
@@ -24,34 +20,36 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
   // The output serves as the only working space.
   const squares = variance.subarray(0, n);
   writeSquares(e, meanSquare, squares);
-  const best = Number.isFinite(constantLoglik) ? bestMaximum(squares) : "failed";
+  const found = Number.isFinite(constantLoglik)
+    ? (wasmMaximum(squares) ?? bestMaximum(plainSquares(squares)))
+    : undefined;
 
-  if (typeof best === "string") {
+  if (!found?.top) {
     squares.fill(meanSquare);
-    return best === "constant"
-      ? {
-          status: best,
+    return found === undefined || found.stuck
+      ? { status: "failed", loglik: NaN, parameters: NO_ERRORS, standardErrors: NO_ERRORS }
+      : {
+          status: "constant",
           loglik: constantLoglik,
           parameters: { omega: meanSquare, alpha1: 0, beta1: 0 },
           standardErrors: { ...NO_ERRORS, omega: meanSquare * Math.sqrt(2 / n) },
-        }
-      : { status: best, loglik: NaN, parameters: NO_ERRORS, standardErrors: NO_ERRORS };
+        };
   }
 
-  const [omega, alpha, beta] = best.at;
-  toVariances(squares, best.at, meanSquare);
-  const held = boundsReached(best.at);
-  const covariance = inverseWithin(best.information, held);
-  const error = (element: number, bounds: number): number =>
-    covariance === undefined || held & bounds ? NaN : Math.sqrt(covariance[element]);
+  const { at, gain, information } = found.top;
+  toVariances(squares, at, meanSquare);
+  const held = boundsReached(at);
+  const covariance = inverseWithin(information, held);
+  const error = (element: "oo" | "aa" | "bb", bounds: Bounds): number =>
+    covariance === null || held & bounds ? NaN : Math.sqrt(covariance[element]);
   return {
-    status: held === 0 ? "converged" : "boundary",
-    loglik: constantLoglik + best.gain,
-    parameters: { omega: omega * meanSquare, alpha1: alpha, beta1: beta },
+    status: held === Bounds.None ? "converged" : "boundary",
+    loglik: constantLoglik + gain,
+    parameters: { omega: at.omega * meanSquare, alpha1: at.alpha, beta1: at.beta },
     standardErrors: {
-      omega: error(0, OMEGA) * meanSquare,
-      alpha1: error(3, PERSISTENCE),
-      beta1: error(5, BETA | PERSISTENCE),
+      omega: error("oo", Bounds.Omega) * meanSquare,
+      alpha1: error("aa", Bounds.Persistence),
+      beta1: error("bb", Bounds.Beta | Bounds.Persistence),
     },
   };
 }
@@ -62,25 +60,10 @@ function writeSquares(e: Float64Array, meanSquare: number, squares: Float64Array
   for (let t = 0; t < e.length; t++) squares[t] = (e[t] * e[t]) / meanSquare;
 }
 
-function toVariances(squares: Float64Array, [omega, alpha, beta]: Triple, meanSquare: number): void {
+function toVariances(squares: Float64Array, { omega, alpha, beta }: Triple, meanSquare: number): void {
   for (let t = 0, h = omega + alpha + beta; t < squares.length; t++) {
     const square = squares[t];
     squares[t] = h * meanSquare;
     h = omega + alpha * square + beta * h;
   }
-}
-
-function bestMaximum(squares: Float64Array): Evaluation | "constant" | "failed" {
-  let leader: Evaluation | undefined;
-  let stuck = false;
-  for (const start of promisingStarts(squares)) {
-    const rough = climb(squares, evaluate(squares, start), ROUGH, leader);
-    if (rough.outcome === "no-alpha" || rough.outcome === "beaten") continue;
-    if (rough.top.gain < (leader?.gain ?? 0) - ROUGH) continue;
-    const { top, outcome } = climb(squares, rough.top, FINE);
-    if (top.gain < (leader?.gain ?? 0) + LEAST_GAIN) continue;
-    if (outcome === "maximum") leader = top;
-    stuck ||= outcome === "stuck";
-  }
-  return leader ?? (stuck ? "failed" : "constant");
 }

@@ -1,8 +1,20 @@
 // The passes over a series that fitting GARCH(1,1) is made of. `squares` are e² over their mean, so h(0) = e²(0) = 1.
-// wasm-sums.ts does the same faster.
+// assembly/garch.ts does the same faster.
+import { evaluationOf, Regression, type Squares } from "./search/likelihood.js";
+import type { Triple } from "./search/triples.js";
 
-/** omega, alpha, beta; or a direction among them. */
-export type Triple = readonly [omega: number, alpha: number, beta: number];
+export function plainSquares(squares: Float64Array): Squares {
+  return {
+    count: () => squares.length,
+    largest: () => squares.reduce((largest, square) => Math.max(largest, square), 0),
+    regressions: (betas) => betas.map((beta) => regressionAt(squares, beta)),
+    gains: (points) => points.map((at) => gainAt(squares, at)),
+    evaluate(at) {
+      const sums = sumsAt(squares, at);
+      return evaluationOf(at, gainOf(sums[3], sums[16], sums[17]), sums);
+    },
+  };
+}
 
 /** A logarithm costs more than all the rest of a step, so variances are multiplied up, and rescaled at these limits. */
 const LARGE = 1e200;
@@ -12,17 +24,11 @@ const SMALL = 1e-200;
  * The log-likelihood less that of constant variance. `surprises` is the sum of e²/h - 1, and the product of the
  * variances is `product` × LARGE^`powers`.
  */
-export function gainOf(surprises: number, product: number, powers: number): number {
+function gainOf(surprises: number, product: number, powers: number): number {
   return -(surprises + Math.log(product) + powers * Math.log(LARGE)) / 2;
 }
 
-export interface Regression {
-  readonly cross: number;
-  readonly spread: number;
-}
-
-/** The sums for regressing e² - 1 on the sum of its own past values, discounted by beta. */
-export function regressionAt(squares: Float64Array, beta: number): Regression {
+function regressionAt(squares: Float64Array, beta: number): Regression {
   let past = 0;
   let cross = 0;
   let spread = 0;
@@ -32,11 +38,10 @@ export function regressionAt(squares: Float64Array, beta: number): Regression {
     spread += past * past;
     past = excess + beta * past;
   }
-  return { cross, spread };
+  return new Regression(cross, spread);
 }
 
-/** The log-likelihood less that of constant variance. */
-export function gainAt(squares: Float64Array, omega: number, alpha: number, beta: number): number {
+function gainAt(squares: Float64Array, { omega, alpha, beta }: Triple): number {
   let h = omega + alpha + beta;
   // prettier-ignore
   let surprises = 0, product = 1, powers = 0;
@@ -54,10 +59,10 @@ export function gainAt(squares: Float64Array, omega: number, alpha: number, beta
 }
 
 /**
- * The sums for the log-likelihood and its exact derivatives, which `evaluate` puts together. The derivatives of h follow
- * the recursion (C3) of Cantet et al. (2007); their (C4) takes h(t-1) for a constant, and is wrong.
+ * The sums for the log-likelihood and its exact derivatives, which `evaluationOf` puts together. The derivatives of h
+ * follow the recursion (C3) of Cantet et al. (2007); their (C4) takes h(t-1) for a constant, and is wrong.
  */
-export function sumsAt(squares: Float64Array, [omega, alpha, beta]: Triple): Float64Array {
+function sumsAt(squares: Float64Array, { omega, alpha, beta }: Triple): Float64Array {
   let h = omega + alpha + beta;
   // Suffixes name the parameters. h is linear in omega and alpha, so only second derivatives with beta remain.
   // prettier-ignore

@@ -1,7 +1,7 @@
 import { total } from "../../numeric/dense.js";
 import { decayRate } from "../../numeric/lag-polynomial.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { average } from "../means/mean.js";
 import { coefficientsOf, layoutOf, type Model } from "../model.js";
 import { FAMILY_TABLE } from "../variances/table.js";

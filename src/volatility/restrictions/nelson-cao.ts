@@ -1,5 +1,5 @@
 import { impulseResponse } from "../../numeric/lag-polynomial.js";
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { numbered, type Order } from "../lags.js";
 import { type Bound, type Coordinate, nonNegative, type Region } from "./region.js";
 

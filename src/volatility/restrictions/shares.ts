@@ -1,4 +1,4 @@
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { fixedAt, type Region, sumsToOne } from "./region.js";
 
 /**

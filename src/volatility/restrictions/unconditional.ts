@@ -1,4 +1,4 @@
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { garchNames, lagSums, type Order } from "../lags.js";
 import { type Bound, type Coordinate, FREE, type Region, sumsToOne } from "./region.js";
 

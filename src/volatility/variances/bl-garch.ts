@@ -1,4 +1,4 @@
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { type Bound, box, fixedAt, FREE, type Region, sumsToOne } from "../restrictions/region.js";
 import { type Family, narrowerRestrictions } from "./family.js";
 import { garch } from "./garch.js";

@@ -1,4 +1,4 @@
-import { MOST_PERSISTENCE } from "../garch11/bounds.js";
+import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { lagTerms, numbered } from "../lags.js";
 import { box, FREE, joined, nonNegative, type Region, stablePolynomial } from "../restrictions/region.js";
 import { shares } from "../restrictions/shares.js";

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { inv } from "mathjs";
 import { describe, expect, it } from "vitest";
 import { fitGarch11 } from "../../../src/volatility/garch11/fit.js";
-import { evaluate } from "../../../src/volatility/garch11/likelihood.js";
-import { gainAt } from "../../../src/volatility/garch11/sums.js";
+import { Triple } from "../../../src/volatility/garch11/search/triples.js";
+import { plainSquares } from "../../../src/volatility/garch11/sums.js";
 import { hasReferenceData, readCsv, referenceFile } from "../../support/files.js";
 import { bruteForceLoglik, meanSquare, paperSeries, plainLoglik } from "./brute-force.js";
 
@@ -29,26 +29,29 @@ describe("the likelihood pass", () => {
   const e = paperSeries(8);
   const scale = Math.sqrt(meanSquare(e));
   const unit = e.map((value) => value / scale);
-  const squares = unit.map((value) => value * value);
+  const squares = plainSquares(unit.map((value) => value * value));
+  const evaluate = (point: readonly [number, number, number]) => {
+    const { gain, score, curvature } = squares.evaluate(new Triple(...point));
+    return { gain, score: Object.values(score), curvature: Object.values(curvature) };
+  };
   const at = [0.15, 0.12, 0.7] as const;
   const moved = (i: number, by: number) =>
     at.map((x, j) => (i === j ? x + by : x)) as [number, number, number];
 
   it("equals the definition", () => {
     const gain = plainLoglik(unit, at) - plainLoglik(unit, [1, 0, 0]);
-    expect(evaluate(squares, at).gain).toBeCloseTo(gain, 9);
-    expect(gainAt(squares, ...at)).toBeCloseTo(gain, 9);
+    expect(evaluate(at).gain).toBeCloseTo(gain, 9);
+    expect(squares.gains([new Triple(...at)])[0]).toBeCloseTo(gain, 9);
   });
 
   it("has the score and Hessian of finite differences", () => {
-    const { score, curvature } = evaluate(squares, at);
+    const { score, curvature } = evaluate(at);
     let element = 0;
     for (let i = 0; i < 3; i++) {
       const slope = (plainLoglik(unit, moved(i, 1e-6)) - plainLoglik(unit, moved(i, -1e-6))) / 2e-6;
       expect(relativeError(score[i], slope)).toBeLessThan(1e-6);
       for (let j = i; j < 3; j++) {
-        const bend =
-          (evaluate(squares, moved(j, -1e-6)).score[i] - evaluate(squares, moved(j, 1e-6)).score[i]) / 2e-6;
+        const bend = (evaluate(moved(j, -1e-6)).score[i] - evaluate(moved(j, 1e-6)).score[i]) / 2e-6;
         expect(relativeError(curvature[element++], bend)).toBeLessThan(1e-6);
       }
     }
