@@ -37,7 +37,7 @@ export function benchExecutable(): void {
     ["Command", "Ordinary build", "Executable", "Ratio"],
     Object.entries(commands).map(([name, args]) => {
       const [ordinary, executable] = inTurn(7, [
-        () => timeNode(packageFile("dist/herdvar.js"), ...args),
+        () => timeNode(packageFile("dist/herdvar.cjs"), ...args),
         () => timeExecutable(args),
       ]).map(({ seconds }) => seconds);
       return [name, ...[ordinary, executable, executable / ordinary].map((figure) => figure.toFixed(2))];

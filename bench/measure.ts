@@ -25,7 +25,7 @@ export const SCRATCH = join(tmpdir(), "herdvar-bench");
 
 export function measureHerdvar(...args: string[]): Measurement {
   const probe = packageFile("bench/probe.cjs");
-  return measure(process.execPath, ["--require", probe, packageFile("dist/herdvar.js"), ...args], 3);
+  return measure(process.execPath, ["--require", probe, packageFile("dist/herdvar.cjs"), ...args], 3);
 }
 
 /** Node alone, since loading the probe would be a tenth of so short a time. */

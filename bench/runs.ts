@@ -126,7 +126,7 @@ export function benchScale(): void {
 }
 
 export function benchStartUp(): void {
-  const herdvar = packageFile("dist/herdvar.js");
+  const herdvar = packageFile("dist/herdvar.cjs");
   const sample = (name: string): string => packageFile(`pedigree-samples/beef/${name}`);
   const configured = [herdvar, "run", "--config", sample("herdvar.yaml"), "--out", OUT];
   const commands = {

@@ -6,17 +6,19 @@ import { precompile } from "./precompile.js";
 
 /** Bundled packages load several times faster. This one is large, and only unusual files need it. */
 const EXTERNAL = ["iconv-lite"];
-const COMMAND = `#!/usr/bin/env node
+/** The installed command is the loader itself, which starts sooner. This is for scripts that run it by its path. */
+const AS_MODULE = `#!/usr/bin/env node
 import { createRequire } from "node:module";
-createRequire(import.meta.url)("./loader.cjs");
+createRequire(import.meta.url)("./herdvar.cjs");
 `;
 
 const [command, loader, library, page] = await Promise.all([
   bundleCommand("src/cli/herdvar.ts", EXTERNAL),
   bundleForNode({
     entryPoints: ["scripts/loader/package.ts"],
-    outfile: "dist/loader.cjs",
+    outfile: "dist/herdvar.cjs",
     format: "cjs",
+    banner: { js: "#!/usr/bin/env node" },
   }),
   bundleForNode({
     entryPoints: ["src/index.ts"],
@@ -48,8 +50,8 @@ for (const folder of ["dist/modules", "dist/chunks"]) {
 }
 for (const { path, text } of [command, loader, library].flatMap(({ files }) => files))
   writeFileSync(path, text);
-writeFileSync("dist/herdvar.js", COMMAND);
-chmodSync("dist/herdvar.js", 0o755);
+writeFileSync("dist/herdvar.js", AS_MODULE);
+for (const command of ["dist/herdvar.cjs", "dist/herdvar.js"]) chmodSync(command, 0o755);
 writeFileSync(
   "dist/THIRD-PARTY-NOTICES.txt",
   licenceNotices([command, library, page].map(({ metafile }) => metafile)),

@@ -28,7 +28,7 @@ const lock = JSON.parse(read("package-lock.json")) as Lock;
 const faults = [
   ...dependencyFaults(JSON.parse(read("package.json")) as Manifest, {
     inSource: await imports(["src/**/*.ts"]),
-    atRunTime: await imports(["dist/index.js", "dist/loader.cjs", "dist/modules/*.js"]),
+    atRunTime: await imports(["dist/index.js", "dist/herdvar.cjs", "dist/modules/*.js"]),
     forTypes: ts.preProcessFile(read("dist/index.d.ts")).importedFiles.map(({ fileName }) => fileName),
   }),
   ...lockFaults(lock),

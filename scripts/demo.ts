@@ -15,7 +15,7 @@ const UNTIDY =
 
 async function herdvar(args: readonly string[], shown: boolean): Promise<void> {
   if (shown) console.log(`$ herdvar ${args.join(" ")}\n`);
-  const child = spawn(process.execPath, ["dist/herdvar.js", ...args], {
+  const child = spawn(process.execPath, ["dist/herdvar.cjs", ...args], {
     stdio: shown ? "inherit" : "ignore",
   });
   const [status] = (await once(child, "exit")) as [number | null];

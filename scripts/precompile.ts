@@ -7,7 +7,7 @@ import { join } from "node:path";
 export function precompile(): void {
   const out = mkdtempSync(join(tmpdir(), "herdvar-build-"));
   const job = ["run", "--config", "pedigree-samples/beef/herdvar.yaml", "--out", out];
-  const script = 'process.on("exit", require("./dist/loader.cjs").saveCompiled)';
+  const script = 'process.on("exit", require("./dist/herdvar.cjs").saveCompiled)';
   try {
     // Bytecode holds only under the options that it was made with, and users set none.
     const env = { ...process.env, NODE_OPTIONS: "" };

@@ -42,7 +42,7 @@ export async function contents(nodeLicence: string): Promise<Contents> {
     files: {
       ...Object.fromEntries(packaged.map((path) => [path, readFileSync(path)])),
       ...Object.fromEntries(program.files.map(({ path, text }) => [relative(".", path), text])),
-      "dist/loader.cjs": main,
+      "dist/herdvar.cjs": main,
       [NOTICES]: [notices, ...added].join("\n"),
     },
   };

@@ -20,7 +20,7 @@ export interface Launcher {
 }
 
 export function ordinaryBuild(scratch: string): Launcher {
-  return launcher(scratch, "the ordinary build", [process.execPath, resolve("dist/herdvar.js")], {});
+  return launcher(scratch, "the ordinary build", [process.execPath, resolve("dist/herdvar.cjs")], {});
 }
 
 export function linuxExecutable(scratch: string): Launcher {

@@ -1,4 +1,4 @@
-// dist/loader.cjs, which starts each of the installed command's threads.
+// dist/herdvar.cjs, which starts each of the installed command's threads.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";

@@ -30,10 +30,8 @@ async function main(args: readonly string[]): Promise<number> {
   });
 }
 
-// The executable cannot use `await` out here. Without it, Node would report success for a job that never finished.
-const failUnfinished = (): void => void (process.exitCode ||= 1);
-process.once("beforeExit", failUnfinished);
-void main(process.argv.slice(2)).then((status) => {
-  process.off("beforeExit", failUnfinished);
-  process.exitCode ||= status;
-});
+// The executable cannot use `await` out here, so a job that never finishes must count as failed.
+const outcome = { status: 1 };
+void main(process.argv.slice(2)).then((status) => (outcome.status = status));
+// By now all output has been written. Left to itself, Node would first take its memory apart, which is slow.
+process.once("beforeExit", () => process.exit(process.exitCode || outcome.status));

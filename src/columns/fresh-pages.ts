@@ -13,10 +13,14 @@ const SURE_SHARE = 0.9;
  * their shared buffers, and are about `fraction` of the whole. No value changes, and nobody waits for it.
  */
 export function mapAhead(filled: readonly ArrayBufferView[], fraction: number, workers: Workers): void {
-  for (const { buffer, byteLength } of filled) {
-    const rest = new Uint8Array(buffer).subarray(byteLength, (SURE_SHARE * byteLength) / fraction);
-    workers.share(mapPages, rest, inSteps(Math.floor(rest.length / PAGE_BYTES), PAGES_PER_RANGE));
-  }
+  for (const { buffer, byteLength } of filled)
+    mapWhole(new Uint8Array(buffer).subarray(byteLength, (SURE_SHARE * byteLength) / fraction), workers);
+}
+
+/** Likewise, for all of a shared column. */
+export function mapWhole({ buffer, byteOffset, byteLength }: ArrayBufferView, workers: Workers): void {
+  const cuts = inSteps(Math.floor(byteLength / PAGE_BYTES), PAGES_PER_RANGE);
+  workers.share(mapPages, new Uint8Array(buffer, byteOffset, byteLength), cuts);
 }
 
 /** Pages are counted from the end, away from the thread that is writing. */

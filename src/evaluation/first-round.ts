@@ -18,6 +18,7 @@ import {
   clearedOfCauses,
   fitHerds,
   processVariances,
+  varianceColumns,
   type HerdFits,
   type JobContext,
 } from "./herd-processes.js";
@@ -52,10 +53,11 @@ export function fitFirstRound(
   context: JobContext,
 ): FirstRound {
   const { workers, feedback } = context;
+  const columns = varianceColumns(records.count, plans.length, context);
   const herds = herdSource(records, method);
   const fitted = { records, order: herds.source.order, scale: method.scale };
   const { observed, causes, effects } = findKnownCauses(records, herds, plans, context);
-  const herdFits = fitHerds(clearedOfCauses(herds, effects), context);
+  const herdFits = fitHerds(clearedOfCauses(herds, effects), columns, context);
   warnOfScreening(records, herdFits.herds, herdFits.screening, feedback);
   warnOfUnfittedSeries(records, herdFits.screening.series, feedback);
   warnOfMissingResiduals(records, feedback);

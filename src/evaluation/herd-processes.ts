@@ -1,3 +1,4 @@
+import { mapWhole } from "../columns/fresh-pages.js";
 import type { Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import { oneByOne, type Workers } from "../columns/workers.js";
@@ -7,7 +8,7 @@ import { inEveryHerd } from "../screening/screen-herds.js";
 import { copyToDuplicates } from "../series/duplicates.js";
 import { sourceWithResiduals } from "../series/source.js";
 import { factorOfCauses, type CauseEffects } from "../variance/causes/effects.js";
-import { fitHerdRange, type FittedSeries } from "../variance/process-fits.js";
+import { fitHerdRange, type FittedSeries, type VarianceColumns } from "../variance/process-fits.js";
 import { estimateTraitRange, traitFindings, type FittedHerds } from "../variance/trait-variances.js";
 import { fillConstantHerds, type RecordVariances } from "../weights/scaling.js";
 
@@ -26,17 +27,30 @@ export interface HerdFits {
   readonly byTrait: readonly (readonly FittedSeries[])[];
 }
 
-/** Tests and fits every series. */
-export function fitHerds(
-  source: HerdSource,
-  { workers, feedback, plotted }: JobContext,
-  stage = "Fitting herds",
-): HerdFits {
-  const column = (): Float64Array => sharedArray(Float64Array, source.source.days.length);
-  const columns = source.source.traits.map(() => ({
+/** Empty columns for `fitHerds`. Spare threads begin to map their memory. */
+export function varianceColumns(
+  records: number,
+  traits: number,
+  { workers, plotted }: JobContext,
+): VarianceColumns[] {
+  const column = (): Float64Array => {
+    const empty = sharedArray(Float64Array, records);
+    mapWhole(empty, workers);
+    return empty;
+  };
+  return Array.from({ length: traits }, () => ({
     variance: column(),
     detrended: plotted ? column() : undefined,
   }));
+}
+
+/** Tests and fits every series. */
+export function fitHerds(
+  source: HerdSource,
+  columns: readonly VarianceColumns[],
+  { workers, feedback }: JobContext,
+  stage = "Fitting herds",
+): HerdFits {
   const screening = inEveryHerd(fitHerdRange, { ...source, columns }, workers, (fraction) =>
     feedback.progress(stage, fraction),
   );

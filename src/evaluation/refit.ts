@@ -6,7 +6,13 @@ import { fitCauses } from "../variance/causes/effects.js";
 import { atRows } from "../variance/causes/known-causes.js";
 import { observeTraits } from "../variance/causes/observe.js";
 import { BASELINE, varianceModel } from "../variance/models.js";
-import { clearedOfCauses, fitHerds, processVariances, type JobContext } from "./herd-processes.js";
+import {
+  clearedOfCauses,
+  fitHerds,
+  processVariances,
+  varianceColumns,
+  type JobContext,
+} from "./herd-processes.js";
 import type { TraitFit } from "./trait-fit.js";
 
 /**
@@ -46,7 +52,8 @@ export function refitVariances(
   const needsFits = models.some((name) => varianceModel(name).family !== undefined);
   const herdFits = fitHerds(
     needsFits ? cleared : withoutTests(cleared),
-    { ...context, plotted: false },
+    varianceColumns(records.count, fits.length, { ...context, plotted: false }),
+    context,
     "Fitting variances again",
   );
   const processes = processVariances(records, herdFits, models, workers);

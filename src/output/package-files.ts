@@ -39,7 +39,7 @@ export function packageVersion(): string {
 
 /** The loader runs a worker in any thread but the main one. */
 export function startWorker(options: WorkerOptions): Worker {
-  const script = "dist/loader.cjs";
+  const script = "dist/herdvar.cjs";
   return embeddedText
     ? new Worker(embeddedText(script), { ...options, eval: true })
     : new Worker(packageFile(script), options);

@@ -14,7 +14,7 @@ const hasR = spawnSync("Rscript", ["--version"]).status === 0;
 /** A copy of the sample, in which `herdvar` is the built command. */
 function sampleFolder(files = {}) {
   const path = scratch({
-    "bin/herdvar": `#!/bin/sh\nexec "${process.execPath}" "${projectFile("dist/herdvar.js")}" "$@"\n`,
+    "bin/herdvar": `#!/bin/sh\nexec "${process.execPath}" "${projectFile("dist/herdvar.cjs")}" "$@"\n`,
     ...files,
   });
   chmodSync(path("bin/herdvar"), 0o755);

@@ -9,7 +9,7 @@ import { projectFile, scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";
 
 // These need real processes and workers, so they run the built command.
-const COMMAND = projectFile("dist/herdvar.js");
+const COMMAND = projectFile("dist/herdvar.cjs");
 const SAMPLE = projectFile("pedigree-samples/beef/records.csv");
 const large = mkdtempSync(join(tmpdir(), "herdvar-test-"));
 const runArgs = (records: string, out: string) => [
