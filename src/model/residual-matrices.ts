@@ -1,5 +1,6 @@
 import ndarray, { type NdArray } from "ndarray";
 import { inverse, submatrix } from "../numeric/dense.js";
+import { choose } from "../numeric/extent.js";
 import type { Scratch } from "../numeric/scratch.js";
 import { packedAt } from "../numeric/unrolled.js";
 import type { Matrix } from "../settings/settings.js";
@@ -111,18 +112,27 @@ function writeRoots(
   roots: Float64Array,
 ): Float64Array {
   for (let row = 0; row < roots.length; row++) {
-    roots[row] = weights[row] > 0 ? Math.sqrt(weights[row]) : 0;
-    patterns[row] |= bit * +(weights[row] > 0);
+    const observed = +(weights[row] > 0);
+    roots[row] = choose(observed, Math.sqrt(weights[row]), 0);
+    patterns[row] |= bit * observed;
   }
   return roots;
 }
 
 /** Replaces each pattern by its place in order of appearance, and lists those places in `found`. */
 function numberPatterns(patterns: Int32Array, found: Map<number, number>): Int32Array {
+  // The map is slow, so the last pattern with each lowest byte is kept at hand.
+  const recent = new Int32Array(256).fill(-1);
+  const places = new Int32Array(256);
   for (let row = 0; row < patterns.length; row++) {
-    const place = found.get(patterns[row]);
-    if (place === undefined) found.set(patterns[row], found.size);
-    patterns[row] = place ?? found.size - 1;
+    const pattern = patterns[row];
+    const slot = pattern & 255;
+    if (recent[slot] !== pattern) {
+      if (!found.has(pattern)) found.set(pattern, found.size);
+      recent[slot] = pattern;
+      places[slot] = found.get(pattern) as number;
+    }
+    patterns[row] = places[slot];
   }
   return patterns;
 }

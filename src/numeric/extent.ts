@@ -8,6 +8,15 @@ export interface Extent {
 /** 0 for NaN, else 1. Adding this costs less than a branch, since missing values come in no foreseeable order. */
 export const present = (value: number): number => +(value <= Infinity);
 
+const choices = new Float64Array(2);
+
+/** `condition ? yes : no`, for a condition of 1 or 0, likewise without a branch. */
+export function choose(condition: number, yes: number, no: number): number {
+  choices[0] = no;
+  choices[1] = yes;
+  return choices[condition];
+}
+
 /** Of the values that are not NaN. */
 export function extentOf(values: Float64Array): Extent {
   let count = 0;

@@ -107,9 +107,11 @@ function kurtosis(e: Float64Array, variance: number): number {
 
 function sameDayShare(days: Float64Array): number {
   let shared = 0;
-  for (let start = 0, end = 1; start < days.length; start = end++) {
-    while (end < days.length && days[end] === days[start]) end++;
-    if (end - start > 1) shared += end - start;
+  // The days ascend, so `<=` means the same day. Unlike `===`, it needs no branch.
+  for (let t = 0, asBefore = 0; t < days.length; t++) {
+    const asAfter = t + 1 < days.length ? +(days[t + 1] <= days[t]) : 0;
+    shared += asBefore | asAfter;
+    asBefore = asAfter;
   }
   return shared / days.length;
 }

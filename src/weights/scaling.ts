@@ -2,6 +2,7 @@ import { MISSING } from "../columns/labels.js";
 import { isRecorded, type Records, type TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import { total } from "../numeric/dense.js";
+import { choose, present } from "../numeric/extent.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import type { HerdOrder } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
@@ -68,8 +69,11 @@ function writeConstants(
 ): void {
   for (let row = 0; row < variance.length; row++) {
     const code = herds[row];
-    if (code === MISSING || Number.isNaN(days[row]) || Number.isNaN(residual[row])) variance[row] = NaN;
-    else if (!Number.isNaN(constants[code])) variance[row] = constants[code];
+    if (code === MISSING || Number.isNaN(days[row])) variance[row] = NaN;
+    else {
+      const own = Number.isNaN(constants[code]) ? variance[row] : constants[code];
+      variance[row] = choose(present(residual[row]), own, NaN);
+    }
   }
 }
 
