@@ -1,5 +1,6 @@
 import { unguardFormula } from "../columns/formula-guard.js";
 import { MISSING, type Factor } from "../columns/labels.js";
+import { everyCode, recode, relabelled } from "../columns/recode.js";
 import type { Records } from "../columns/records.js";
 import { recordFeedback } from "../messages/feedback.js";
 import { InputError } from "../messages/input-error.js";
@@ -80,7 +81,7 @@ async function locate(request: ResidualRequest, reading: Reading): Promise<Locat
   const taken = traits.map((index, j) => `${records.traits[j].name} from column ${table.nameOf(index)}`);
   const residuals = traits.map((index) => read.numbers(index));
   const isBlank = (row: number): boolean => residuals.every((values) => Number.isNaN(values[row]));
-  const rows = rowsByAnimal(request, file, ids, findGuardedAnimals(ids, records), isBlank, remedy);
+  const rows = rowsByAnimal(request, file, ids, findGuardedAnimals(ids, request), isBlank, remedy);
   if (date !== undefined) checkDates(request, file, rows, read.dates(date));
   return {
     file,
@@ -144,10 +145,11 @@ function traitColumns(table: Table, { settings }: ResidualRequest, animal: numbe
 }
 
 /** herdvar's tables guard IDs that look like formulas, and R's do not. A file does it to all or to none. */
-function findGuardedAnimals(ids: Factor, records: Records): Int32Array {
-  const plain = findAnimals(ids, records);
+function findGuardedAnimals(ids: Factor, request: ResidualRequest): Int32Array {
+  const plain = findAnimals(ids, request);
   if (!plain.includes(MISSING)) return plain;
-  return plain.map((_, id) => records.animal.labels.find(unguardFormula(ids.labels.text(id))));
+  const unguarded = relabelled({ codes: everyCode(ids.labels.size), labels: ids.labels }, unguardFormula);
+  return recode(unguarded.codes, findAnimals(unguarded, request));
 }
 
 function refusePhenotypes({ records, path }: ResidualRequest): void {

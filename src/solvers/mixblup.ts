@@ -1,6 +1,7 @@
 import { MISSING } from "../columns/labels.js";
 import { InputError } from "../messages/input-error.js";
 import type { ResultsFolder } from "../output/results-folder.js";
+import { matchIds } from "../pedigree/id-spelling.js";
 import { ANIMAL_KEY } from "./animal-key.js";
 import { fileBeside, readAnimalKey } from "./reading/beside.js";
 import {
@@ -63,7 +64,7 @@ async function identify(
   request: ResidualRequest,
   { ids }: NumberRows,
 ): Promise<{ animals: Int32Array; how: string }> {
-  const animals = findAnimals(ids, request.records);
+  const animals = findAnimals(ids, request);
   const key = animals.includes(MISSING) ? await readAnimalKey(request) : undefined;
   if (key === undefined) return { animals, how: "by animal" };
   const byCode = new Int32Array(key.codes.labels.size);
@@ -79,7 +80,7 @@ async function readFitted(request: ResidualRequest, file: NumberRows): Promise<N
     title: `MiXBLUP's ${FITTED_FILE}`,
     ids: true,
   });
-  const sameIds = findAnimals(fitted.ids, { animal: file.ids });
+  const sameIds = matchIds(fitted.ids.labels, file.ids.labels, false);
   const matches =
     fitted.count === file.count &&
     fitted.columns.length === file.columns.length &&

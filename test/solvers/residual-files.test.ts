@@ -260,6 +260,20 @@ describe("CSV", () => {
     ]);
   });
 
+  test("matches IDs in any letter case under --id-case ignore, and otherwise names that option", async () => {
+    const [text, records] = ["animal,a\nB7,2\n'=c,3\nñ1,1\n", "animal\nÑ1\nb7\n=C\n"];
+    expect(await residualsOf(text, records, { idCase: "ignore" })).toEqual([1, 2, 3]);
+    await expect(residualsOf(text, records)).rejects.toThrow(
+      /"B7" is not in .*, but "b7" is.\s+.*--id-case ignore/,
+    );
+  });
+
+  test("prefers the exact spelling under --id-case ignore", async () => {
+    expect(
+      await residualsOf("animal,a\nX1,2\ny2,3\nx1,1\n", "animal\nx1\nX1\nY2\n", { idCase: "ignore" }),
+    ).toEqual([1, 2, 3]);
+  });
+
   test("takes an animal's rows in order, passing over records that R dropped", async () => {
     const records = "animal,a\nB,10\nA,11\nB,\nB,14\n";
     expect(await residualsOf("id,e\nA,0.5\nB,-1\nB,2\n", records)).toEqual([-1, 0.5, NaN, 2]);
@@ -281,6 +295,12 @@ describe("CSV", () => {
   ])("refuses %j", async (text, cause) => {
     await expect(residualsOf(text, "animal,a\n1,10\n2,11\n")).rejects.toThrow(cause);
   });
+});
+
+test("MiXBLUP's IDs follow --id-case too", async () => {
+  const [text, records] = [FILES.mixblup.replace(/^\d/gm, "x$&"), RECORDS.replace(/^\d/gm, "X$&")];
+  expect((await read("mixblup", text, records, { idCase: "ignore" })).residuals).toEqual(RESIDUALS);
+  await expect(read("mixblup", text, records)).rejects.toThrow(/--id-case ignore/);
 });
 
 test("the quick scan of a line gives what splitting and Number give, or nothing", () => {

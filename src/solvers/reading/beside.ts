@@ -33,7 +33,7 @@ export async function readAnimalKey(request: ResidualRequest): Promise<AnimalKey
   if (!ANIMAL_KEY_HEADER.every((name, k) => table.header?.[k] === name)) return undefined;
   const columns = await table.read({ text: [0, 1] });
   const ids = columns.text(1);
-  const found = findAnimals(ids, request.records);
+  const found = findAnimals(ids, request);
   const animals = ids.codes.map((id) => (id === MISSING ? MISSING : found[id]));
   return { path, codes: columns.text(0), animals };
 }

@@ -4,12 +4,13 @@ import { isRecorded, type Dates, type Records } from "../../columns/records.js";
 import { FaultList } from "../../messages/input-error.js";
 import { indexByKey } from "../../numeric/sparse-rows.js";
 import { counted, quoted } from "../../messages/phrases.js";
+import { matchIds } from "../../pedigree/id-spelling.js";
 import type { ResidualRequest } from "../solver.js";
 import type { JoinedFile } from "./number-rows.js";
 
 /** For each label of a file's IDs, that animal's code in the records, or MISSING. */
-export function findAnimals({ labels }: Factor, records: Pick<Records, "animal">): Int32Array {
-  return new Int32Array(labels.size).map((_, code) => records.animal.labels.findFrom(labels, code));
+export function findAnimals({ labels }: Factor, { records, settings }: ResidualRequest): Int32Array {
+  return matchIds(labels, records.animal.labels, settings.idCase === "ignore");
 }
 
 /**
@@ -26,15 +27,25 @@ export function rowsByAnimal(
   remedy: string,
 ): Int32Array {
   const faults = new FaultList();
-  const add = (row: number, problem: string): void =>
-    faults.add({ file: file.path, line: file.line[row], problem, remedy });
+  const add = (row: number, problem: string, cure = remedy): void =>
+    faults.add({ file: file.path, line: file.line[row], problem, remedy: cure });
   const animalOf = ids.codes.map((id) => (id === MISSING ? MISSING : animals[id]));
   const { codes, labels } = records.animal;
   let nameless = codes.reduce((count, code) => count + Number(code === MISSING), 0);
+  let inAnyCase: Int32Array | undefined;
   for (let row = animalOf.indexOf(MISSING); row >= 0; row = animalOf.indexOf(MISSING, row + 1)) {
     if ((ids.codes[row] === MISSING || isBlank(row)) && nameless-- > 0) continue;
     const id = ids.labels.text(ids.codes[row]);
-    add(row, id === "" ? "The row has no animal ID." : `The animal ${quoted(id)} is not in ${table.path}.`);
+    const twin = (inAnyCase ??= matchIds(ids.labels, labels, true))[ids.codes[row]] ?? MISSING;
+    const absent = `The animal ${quoted(id)} is not in ${table.path}`;
+    if (id === "") add(row, "The row has no animal ID.");
+    else if (twin === MISSING || labels.text(twin) === id) add(row, `${absent}.`);
+    else
+      add(
+        row,
+        `${absent}, but ${quoted(labels.text(twin))} is.`,
+        "If they are the same, add --id-case ignore.",
+      );
   }
 
   const [inFile, inRecords] = [animalOf, codes].map((keys) => indexByKey(keys, labels.size));
