@@ -19,9 +19,13 @@ export function compileWithinWorkers(): void {
 }
 
 /**
- * Has every thread copy less of the functions that are called into their callers, so that most are compiled once. A
- * worker calls this on its first task, when every thread has loaded, since Node loads more slowly afterwards.
+ * Has every thread compile less. A worker calls this on its first task, when every thread has loaded, since Node loads
+ * more slowly afterwards.
  */
 export function compileLess(): void {
+  // Less of the functions that are called is copied into their callers, so that most are compiled once.
   setOption("--max-inlined-bytecode-size-cumulative=200");
+  // A function must run for longer, the larger it is, before it is compiled. Many run only once for each herd.
+  setOption("--bytecode-size-allowance-per-tick=30");
+  setOption("--max-bytecode-size-for-early-opt=0");
 }
