@@ -1,5 +1,5 @@
 // The sums of src/weights/pair-sums.ts, for two records at a time. They are exact, so their order changes no bit.
-import { floatAt, intAt, pairAt, setPair } from "./memory";
+import { addTo, floatAt, intAt, pairAt } from "./memory";
 
 /** An `OrderFreeSum` is passed as its coarse and fine grid, and then a pair of lanes for each of its two parts. */
 const SUM_BYTES: usize = 6 * 8;
@@ -50,6 +50,6 @@ function add(sum: usize, term: v128): void {
   const fineGrid = f64x2.splat(floatAt(sum, 1));
   const part = f64x2.sub(f64x2.add(term, coarseGrid), coarseGrid);
   const rest = f64x2.sub(f64x2.add(f64x2.sub(term, part), fineGrid), fineGrid);
-  setPair(sum, 2, f64x2.add(pairAt(sum, 2), part));
-  setPair(sum, 4, f64x2.add(pairAt(sum, 4), rest));
+  addTo(sum, 2, part);
+  addTo(sum, 4, rest);
 }

@@ -8,6 +8,7 @@ import { promisify } from "node:util";
 /** In pages of 64 kB. Only the pages that are used take memory. It never grows, which would slow every typed array. */
 const PAGES = "512";
 
+/** The folders that are compiled. The second also runs as TypeScript. */
 const SOURCES = ["assembly", "src/volatility/garch11/search"];
 
 /** Compiles assembly/, and returns the definition that puts the result into src/wasm/workspace.ts. */

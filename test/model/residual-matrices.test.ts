@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { seededRandom } from "../../src/numeric/random.js";
+import { floatScratch } from "../../src/numeric/scratch.js";
 import { ResidualMatrices } from "../../src/model/residual-matrices.js";
 
 it("gives R = S C S, and an inverse of its observed block, for every pattern of missing traits and any units", () => {
@@ -39,5 +40,21 @@ it("gives R = S C S, and an inverse of its observed block, for every pattern of 
       }
       expect(worst).toBeLessThan(1e-9);
     }),
+  );
+});
+
+it("gives the same inverses by column as by record, also for patterns that differ only in later traits", () => {
+  const random = seededRandom(1);
+  const all = Array.from({ length: 11 }, (_, j) => j);
+  const r0 = all.map((j) => all.map((k) => (j === k ? 2 + j : 0.5)));
+  const weights = all.map((j) =>
+    Float64Array.from({ length: 200 }, () =>
+      j < 6 || random.uniform() < 0.5 ? 0.5 + random.uniform() : NaN,
+    ),
+  );
+  const matrices = new ResidualMatrices(r0, weights);
+  const inverses = matrices.allInverses();
+  expect(matrices.inverseColumns(floatScratch())).toEqual(
+    all.flatMap((j) => all.slice(j).map((k) => weights[0].map((_, row) => inverses.get(row, j, k)))),
   );
 });
