@@ -7,6 +7,7 @@ import { setFloat } from "./memory";
  * a climb was stuck. `squares` must be the caller's last array: the search's objects pile up after it, and none is freed.
  */
 export function garchMaximum(squares: usize, n: i32, out: usize): bool {
+  // Drops the last search's objects, and sets the caller's arrays aside so that no new object overwrites them.
   heap.reset();
   heap.alloc(squares + usize(n) * 8 - __heap_base);
   const found = bestMaximum(new VectorSquares(squares, n));

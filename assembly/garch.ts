@@ -11,6 +11,7 @@ declare function logarithm(x: f64): f64;
 const LARGE: f64 = 1e200;
 const SMALL: f64 = 1e-200;
 
+/** The twin of `plainSquares`, for `n` squares at the address `squares`. */
 export class VectorSquares implements Squares {
   constructor(
     private squares: usize,
@@ -104,6 +105,7 @@ class Lanes {
   }
 }
 
+/** `regressionAt`, for every pair of `Lanes` from `start` up to `end`. */
 function addRegressions(squares: usize, n: i32, start: usize, end: usize): void {
   for (let t = 0; t < n; t++) {
     const excess = both(floatAt(squares, t) - 1);
@@ -116,6 +118,7 @@ function addRegressions(squares: usize, n: i32, start: usize, end: usize): void 
   }
 }
 
+/** The sums of `gainAt`, for every pair of `Lanes` from `start` up to `end`. */
 function addDeviances(squares: usize, n: i32, start: usize, end: usize): void {
   const large = both(LARGE);
   const small = both(SMALL);

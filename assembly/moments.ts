@@ -1,5 +1,6 @@
 // The sums of src/weights/pair-sums.ts, for two records at a time. They are exact, so their order changes no bit.
 import { addTo, floatAt, intAt, pairAt } from "./memory";
+import { add, both, subtract, times } from "./pairs";
 
 /** An `OrderFreeSum` is passed as its coarse and fine grid, and then a pair of lanes for each of its two parts. */
 const SUM_BYTES: usize = 6 * 8;
@@ -21,21 +22,21 @@ export function addPairs(
 ): i32 {
   let pairs = 0;
   for (let row = 0; row < rows; row += 2) {
-    let x = f64x2.sub(pairAt(first, row), f64x2.splat(firstMean));
-    let y = f64x2.sub(pairAt(second, row), f64x2.splat(secondMean));
-    const both = f64x2.add(x, y);
+    let x = subtract(pairAt(first, row), both(firstMean));
+    let y = subtract(pairAt(second, row), both(secondMean));
+    const sum = add(x, y);
     const herdsCount = i64x2(maskOf(counts, intAt(herds, row)), maskOf(counts, intAt(herds, row + 1)));
     // All ones for a pair that counts. The others become zeros, which needs no branch.
-    const counted = v128.and(f64x2.eq(both, both), herdsCount);
+    const counted = v128.and(f64x2.eq(sum, sum), herdsCount);
     pairs += popcnt(i64x2.bitmask(counted));
     x = v128.and(x, counted);
     y = v128.and(y, counted);
-    inline.always(add(sums, x));
-    inline.always(add(sums + SUM_BYTES, f64x2.mul(x, x)));
+    inline.always(addTerm(sums, x));
+    inline.always(addTerm(sums + SUM_BYTES, times(x, x)));
     if (first === second) continue;
-    inline.always(add(sums + 2 * SUM_BYTES, y));
-    inline.always(add(sums + 3 * SUM_BYTES, f64x2.mul(y, y)));
-    inline.always(add(sums + 4 * SUM_BYTES, f64x2.mul(x, y)));
+    inline.always(addTerm(sums + 2 * SUM_BYTES, y));
+    inline.always(addTerm(sums + 3 * SUM_BYTES, times(y, y)));
+    inline.always(addTerm(sums + 4 * SUM_BYTES, times(x, y)));
   }
   return pairs;
 }
@@ -45,11 +46,11 @@ function maskOf(counts: usize, herd: i32): i64 {
 }
 
 /** As `OrderFreeSum.add`. */
-function add(sum: usize, term: v128): void {
-  const coarseGrid = f64x2.splat(floatAt(sum, 0));
-  const fineGrid = f64x2.splat(floatAt(sum, 1));
-  const part = f64x2.sub(f64x2.add(term, coarseGrid), coarseGrid);
-  const rest = f64x2.sub(f64x2.add(f64x2.sub(term, part), fineGrid), fineGrid);
+function addTerm(sum: usize, term: v128): void {
+  const coarseGrid = both(floatAt(sum, 0));
+  const fineGrid = both(floatAt(sum, 1));
+  const part = subtract(add(term, coarseGrid), coarseGrid);
+  const rest = subtract(add(subtract(term, part), fineGrid), fineGrid);
   addTo(sum, 2, part);
   addTo(sum, 4, rest);
 }

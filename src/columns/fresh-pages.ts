@@ -17,7 +17,7 @@ export function mapAhead(filled: readonly ArrayBufferView[], fraction: number, w
     mapWhole(new Uint8Array(buffer).subarray(byteLength, (SURE_SHARE * byteLength) / fraction), workers);
 }
 
-/** Likewise, for all of a shared column. */
+/** Has spare threads map all the pages of a shared column. No value changes, and nobody waits for it. */
 export function mapWhole({ buffer, byteOffset, byteLength }: ArrayBufferView, workers: Workers): void {
   const cuts = inSteps(Math.floor(byteLength / PAGE_BYTES), PAGES_PER_RANGE);
   workers.share(mapPages, new Uint8Array(buffer, byteOffset, byteLength), cuts);

@@ -10,7 +10,7 @@ export const present = (value: number): number => +(value <= Infinity);
 
 const choices = new Float64Array(2);
 
-/** `condition ? yes : no`, for a condition of 1 or 0, likewise without a branch. */
+/** `condition ? yes : no`, for a condition of 1 or 0. It costs less than a branch that cannot be foreseen. */
 export function choose(condition: number, yes: number, no: number): number {
   choices[0] = no;
   choices[1] = yes;

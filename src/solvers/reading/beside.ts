@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { MISSING, type Factor } from "../../columns/labels.js";
+import type { Factor } from "../../columns/labels.js";
+import { recode } from "../../columns/recode.js";
 import { recordFeedback } from "../../messages/feedback.js";
 import { openTable } from "../../input/open-table.js";
 import { ANIMAL_KEY, ANIMAL_KEY_HEADER } from "../animal-key.js";
@@ -33,7 +34,6 @@ export async function readAnimalKey(request: ResidualRequest): Promise<AnimalKey
   if (!ANIMAL_KEY_HEADER.every((name, k) => table.header?.[k] === name)) return undefined;
   const columns = await table.read({ text: [0, 1] });
   const ids = columns.text(1);
-  const found = findAnimals(ids, request);
-  const animals = ids.codes.map((id) => (id === MISSING ? MISSING : found[id]));
+  const animals = recode(ids.codes, findAnimals(ids, request));
   return { path, codes: columns.text(0), animals };
 }

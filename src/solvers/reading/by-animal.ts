@@ -1,5 +1,6 @@
 import { formatDate } from "../../columns/iso-date.js";
 import { MISSING, type Factor } from "../../columns/labels.js";
+import { recode } from "../../columns/recode.js";
 import { isRecorded, type Dates, type Records } from "../../columns/records.js";
 import { FaultList } from "../../messages/input-error.js";
 import { indexByKey } from "../../numeric/sparse-rows.js";
@@ -29,23 +30,23 @@ export function rowsByAnimal(
   const faults = new FaultList();
   const add = (row: number, problem: string, cure = remedy): void =>
     faults.add({ file: file.path, line: file.line[row], problem, remedy: cure });
-  const animalOf = ids.codes.map((id) => (id === MISSING ? MISSING : animals[id]));
+  const animalOf = recode(ids.codes, animals);
   const { codes, labels } = records.animal;
   let nameless = codes.reduce((count, code) => count + Number(code === MISSING), 0);
   let inAnyCase: Int32Array | undefined;
   for (let row = animalOf.indexOf(MISSING); row >= 0; row = animalOf.indexOf(MISSING, row + 1)) {
     if ((ids.codes[row] === MISSING || isBlank(row)) && nameless-- > 0) continue;
     const id = ids.labels.text(ids.codes[row]);
-    const twin = (inAnyCase ??= matchIds(ids.labels, labels, true))[ids.codes[row]] ?? MISSING;
+    if (id === "") {
+      add(row, "The row has no animal ID.");
+      continue;
+    }
     const absent = `The animal ${quoted(id)} is not in ${table.path}`;
-    if (id === "") add(row, "The row has no animal ID.");
-    else if (twin === MISSING || labels.text(twin) === id) add(row, `${absent}.`);
-    else
-      add(
-        row,
-        `${absent}, but ${quoted(labels.text(twin))} is.`,
-        "If they are the same, add --id-case ignore.",
-      );
+    inAnyCase ??= matchIds(ids.labels, labels, true);
+    const spelling = labels.text(inAnyCase[ids.codes[row]]);
+    // The very same spelling is no match if the file's IDs were taken as codes, or as guarded against formulas.
+    if (spelling === "" || spelling === id) add(row, `${absent}.`);
+    else add(row, `${absent}, but ${quoted(spelling)} is.`, "If they are the same, add --id-case ignore.");
   }
 
   const [inFile, inRecords] = [animalOf, codes].map((keys) => indexByKey(keys, labels.size));

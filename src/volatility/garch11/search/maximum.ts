@@ -1,6 +1,6 @@
 // The files of this folder run as TypeScript, and are also compiled to WebAssembly, so that the search is written once.
 // They keep to what AssemblyScript accepts: classes for objects, null for nothing, and no closures or destructuring.
-// There a variable that starts as a whole number is an integer, unless it is declared as a `number`.
+// In AssemblyScript, a variable that starts as a whole number is an integer, unless it is declared as a `number`.
 import { climb, Outcome } from "./climb.js";
 import type { Evaluation, Squares } from "./likelihood.js";
 import { promisingStarts } from "./starts.js";
@@ -20,6 +20,7 @@ export class Found {
   ) {}
 }
 
+/** Climbs from each promising start, and keeps the highest maximum of the likelihood. */
 export function bestMaximum(squares: Squares): Found {
   const starts = promisingStarts(squares);
   const found = new Found(null, false);
