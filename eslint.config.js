@@ -13,14 +13,6 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       eqeqeq: "error",
-      "no-restricted-syntax": [
-        "error",
-        {
-          selector: "ExportNamedDeclaration > VariableDeclaration[kind='let']",
-          message:
-            "The bundle reads an import only once (scripts/bundling.ts), so export a function instead.",
-        },
-      ],
     },
   },
   {

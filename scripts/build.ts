@@ -1,36 +1,37 @@
-import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
-import { bundleCommand, bundleForNode } from "./bundling.js";
+import { rmSync, writeFileSync } from "node:fs";
+import { build, type BuildOptions } from "esbuild";
+import { FOR_NODE } from "./bundling.js";
 import { licenceNotices } from "./licence-notices.js";
-import { precompile } from "./precompile.js";
 
-/** Bundled packages load several times faster. This one is large, and only unusual files need it. */
-const EXTERNAL = ["iconv-lite"];
-/** The installed command is the loader itself, which starts sooner. This is for scripts that run it by its path. */
-const AS_MODULE = `#!/usr/bin/env node
-import { createRequire } from "node:module";
-createRequire(import.meta.url)("./herdvar.cjs");
+const AS_MODULES = {
+  ...FOR_NODE,
+  format: "esm",
+  // Each command then loads only the code that it needs.
+  splitting: true,
+  // Bundled packages load several times faster. This one is large, and only unusual files need it.
+  external: ["iconv-lite"],
+  // For the bundled CommonJS packages.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+} satisfies BuildOptions;
+
+/** Source maps apply only to code that is loaded after they are turned on, so each thread starts here. */
+const LAUNCHER = `#!/usr/bin/env node
+process.setSourceMapsEnabled(true);
+import(require("node:worker_threads").isMainThread ? "./modules/main.js" : "./modules/worker.js");
 `;
 
-const [command, loader, library, page] = await Promise.all([
-  bundleCommand("src/cli/herdvar.ts", EXTERNAL),
-  bundleForNode({
-    entryPoints: ["scripts/loader/package.ts"],
-    outfile: "dist/herdvar.cjs",
-    format: "cjs",
-    banner: { js: "#!/usr/bin/env node" },
+for (const path of ["dist/modules", "dist/chunks", "dist/prepared-from.txt"])
+  rmSync(path, { recursive: true, force: true });
+
+const bundles = await Promise.all([
+  build({
+    ...AS_MODULES,
+    entryPoints: { main: "src/cli/herdvar.ts", worker: "src/pipeline/worker.ts" },
+    outdir: "dist/modules",
   }),
-  bundleForNode({
-    entryPoints: ["src/index.ts"],
-    outdir: "dist",
-    splitting: true,
-    chunkNames: "chunks/[name]-[hash]",
-    external: EXTERNAL,
-    // For the bundled CommonJS packages.
-    banner: {
-      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-    },
-  }),
+  build({ ...AS_MODULES, entryPoints: ["src/index.ts"], outdir: "dist", chunkNames: "chunks/[name]-[hash]" }),
   build({
     outdir: "dist",
     bundle: true,
@@ -43,17 +44,6 @@ const [command, loader, library, page] = await Promise.all([
   }),
 ]);
 
-rmSync("dist/prepared-from.txt", { force: true });
-for (const folder of ["dist/modules", "dist/chunks"]) {
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder);
-}
-for (const { path, text } of [command, loader, library].flatMap(({ files }) => files))
-  writeFileSync(path, text);
-writeFileSync("dist/herdvar.js", AS_MODULE);
-for (const command of ["dist/herdvar.cjs", "dist/herdvar.js"]) chmodSync(command, 0o755);
-writeFileSync(
-  "dist/THIRD-PARTY-NOTICES.txt",
-  licenceNotices([command, library, page].map(({ metafile }) => metafile)),
-);
-precompile();
+writeFileSync("dist/herdvar.cjs", LAUNCHER, { mode: 0o755 });
+writeFileSync("dist/herdvar.js", '#!/usr/bin/env node\nimport "./herdvar.cjs";\n', { mode: 0o755 });
+writeFileSync("dist/THIRD-PARTY-NOTICES.txt", licenceNotices(bundles.map(({ metafile }) => metafile)));

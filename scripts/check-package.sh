@@ -32,7 +32,7 @@ if (Math.abs(weight - 1) > 1e-9) throw new Error(`One small herd should get the 
 TS
   "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2023 --lib es2023 user.ts
   node user.js
-  echo "herdvar works when installed from its $1"
+  echo "herdvar works when installed from its $1, under Node $(node --version)"
 }
 
 tarball=${1:+$(realpath "$1")}
@@ -49,9 +49,23 @@ node_modules/.bin/tsx scripts/check-dependencies.ts
 
 install_from tarball "$tarball"
 check_install tarball
-install_from git-url "git+file://$checkout"
-# Apart from their bytecode, the two differ only if there are uncommitted changes, or if installing from git is broken.
-if diff -rq --exclude=.package-lock.json --exclude='*.v8' --exclude=prepared-from.txt "$scratch"/{tarball,git-url}/node_modules > /dev/null; then
+# A routine upgrade of Node must not break an install, so the package also runs under another release than built it.
+other=24
+[[ $(node --version) != v24.* ]] || other=22
+install_from other-node "node-$(node -p 'process.platform + "-" + process.arch')@$other"
+(
+  PATH=$(echo "$scratch"/other-node/node_modules/node-*/bin):$PATH
+  [[ $(node --version) == v$other.* ]]
+  mv "$scratch/tarball/sample" "$scratch/first-sample"
+  check_install tarball
+  for table in weights fits solutions; do cmp "$scratch"/{first-sample,tarball/sample}/$table.csv; done
+)
+
+# As the manual has it, since `npm install --global git+…` does not install the tools of the build.
+cd "$scratch" && mkdir packed
+install_from git-url "$scratch/packed/$(npm pack --silent --pack-destination packed "git+file://$checkout")"
+# The two differ only if there are uncommitted changes, or if installing from git is broken.
+if diff -rq --exclude=.package-lock.json --exclude=prepared-from.txt "$scratch"/{tarball,git-url}/node_modules > /dev/null; then
   echo "herdvar installs the same files from its git-url"
 else
   check_install git-url

@@ -12,7 +12,7 @@ jobs:
     container: node:${{ matrix.node }}-bookworm
     strategy:
       matrix:
-        node: [20, 22]
+        node: [20, 22, 24, 26]
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "*"

@@ -33,5 +33,4 @@ async function main(args: readonly string[]): Promise<number> {
 // The executable cannot use `await` out here, so a job that never finishes must count as failed.
 const outcome = { status: 1 };
 void main(process.argv.slice(2)).then((status) => (outcome.status = status));
-// By now all output has been written. Left to itself, Node would first take its memory apart, which is slow.
-process.once("beforeExit", () => process.exit(process.exitCode || outcome.status));
+process.once("beforeExit", () => (process.exitCode ||= outcome.status));

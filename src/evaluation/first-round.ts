@@ -1,5 +1,5 @@
 import type { Records } from "../columns/records.js";
-import { inSteps } from "../columns/workers.js";
+import { oneByOne } from "../columns/workers.js";
 import type { HerdSource } from "../screening/findings.js";
 import { herdSource } from "../screening/screen-herds.js";
 import { warnOfScreening } from "../screening/warnings.js";
@@ -29,8 +29,6 @@ import { fitTraitTails, type TailFit } from "./trait-tails.js";
 
 /** Tails and variances each depend on the other, and have settled by the third round. */
 const ROUNDS_FOR_TAILS = 3;
-/** Compiling the comparison takes a thread as long as running it twice. So when nothing waits for it, few threads share it. */
-const TRAITS_IN_BACKGROUND = 4;
 
 export interface FirstRound {
   readonly fitted: FittedRecords;
@@ -38,8 +36,7 @@ export interface FirstRound {
   readonly herds: HerdSource;
   /** The tests and fits that a run reports: those of the given residuals, cleared of known causes. */
   readonly herdFits: HerdFits;
-  /** By ranges of traits. Workers may still be making these. */
-  readonly comparisons: Iterable<readonly PredictiveScore[][]>;
+  readonly comparisons: readonly PredictiveScore[][];
   readonly fits: readonly TraitFit[];
   /** Each trait's mean variance, in the units of the residuals that were tested. */
   readonly processMeans: readonly number[];
@@ -62,13 +59,8 @@ export function fitFirstRound(
   warnOfUnfittedSeries(records, herdFits.screening.series, feedback);
   warnOfMissingResiduals(records, feedback);
 
-  const compare = (traitsAtOnce = 1): Iterable<PredictiveScore[][]> =>
-    workers.share(compareTraitRange, herdFits.herds, inSteps(plans.length, traitsAtOnce));
-  const evidence = plans.some(({ variance }) => variance === undefined) ? [...compare()] : undefined;
-  const models = plans.map(({ variance }, trait) => variance ?? bestModel(evidence?.flat()[trait] ?? []));
-  // A later pass sorts the herds' rows again, in place, so workers may go on comparing only if there is none.
-  const isLastPass = observed === undefined && plans.every(({ rounds }) => rounds === 1);
-  const comparisons = evidence ?? (isLastPass ? compare(TRAITS_IN_BACKGROUND) : [...compare()]);
+  const comparisons = [...workers.share(compareTraitRange, herdFits.herds, oneByOne(plans.length))].flat();
+  const models = plans.map(({ variance }, trait) => variance ?? bestModel(comparisons[trait]));
   const processes = processVariances(records, herdFits, models, workers);
 
   const untailed = plans.map((plan, trait): TraitFit => {

@@ -1,4 +1,3 @@
-import { mapWhole } from "../columns/fresh-pages.js";
 import type { Records } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import { oneByOne, type Workers } from "../columns/workers.js";
@@ -27,17 +26,9 @@ export interface HerdFits {
   readonly byTrait: readonly (readonly FittedSeries[])[];
 }
 
-/** Empty columns for `fitHerds`. Spare threads begin to map their memory. */
-export function varianceColumns(
-  records: number,
-  traits: number,
-  { workers, plotted }: JobContext,
-): VarianceColumns[] {
-  const column = (): Float64Array => {
-    const empty = sharedArray(Float64Array, records);
-    mapWhole(empty, workers);
-    return empty;
-  };
+/** Empty columns for `fitHerds`. */
+export function varianceColumns(records: number, traits: number, { plotted }: JobContext): VarianceColumns[] {
+  const column = (): Float64Array => sharedArray(Float64Array, records);
   return Array.from({ length: traits }, () => ({
     variance: column(),
     detrended: plotted ? column() : undefined,

@@ -83,23 +83,12 @@ export function weightingOf(first: FirstRound, fits: readonly TraitFit[], feedba
         factors: tails.factors,
       },
       geneticScale: { ...geneticScale, byLevel: geneticScale.byLevel.map(({ cause }) => cause.name) },
+      comparison: first.comparisons[trait],
       plotted: detrended && plottedColumns(detrended, fit, first.processMeans[trait]),
     };
   });
   const { series, outliers } = herdFits.screening;
-  // Workers go on comparing the models while this thread writes. The first use of a comparison waits for them.
-  let comparisons: (readonly PredictiveScore[])[] | undefined;
-  return {
-    order,
-    series,
-    outliers,
-    traits: traits.map((trait, j) => ({
-      ...trait,
-      get comparison() {
-        return (comparisons ??= [...first.comparisons].flat())[j];
-      },
-    })),
-  };
+  return { order, series, outliers, traits };
 }
 
 /** A later fit of the process saw errors in other units than the plotted residuals, so it is put on their mean. */

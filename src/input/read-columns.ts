@@ -1,4 +1,3 @@
-import { mapAhead } from "../columns/fresh-pages.js";
 import type { Dates } from "../columns/records.js";
 import { resized, sharedArray } from "../columns/shared.js";
 import type { Workers } from "../columns/workers.js";
@@ -19,9 +18,6 @@ import { RowFaults } from "./rows/row-faults.js";
 import { RowShapes } from "./rows/row-shapes.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
 import { TextColumn } from "./cells/text-column.js";
-
-/** So much of a file tells how large its columns will be. */
-const TELLING_FRACTION = 0.05;
 
 /** Streams a table's rows into the columns asked for, and then settles what only a whole column can tell. */
 export async function readColumns(
@@ -61,7 +57,6 @@ export async function readColumns(
     shapes,
     [...texts.values(), ...dateTexts.values(), ...allNumbers],
     feedback,
-    request.workers,
   );
   const count = line.length;
   if (request.workers) for (const column of texts.values()) column.seekRepeats(request.workers);
@@ -146,13 +141,11 @@ async function fill(
   shapes: RowShapes,
   columns: readonly (TextColumn | NumberColumn)[],
   feedback: Feedback,
-  workers: Workers | undefined,
 ): Promise<{ line: Uint32Array; repeats: number }> {
   const { bytes } = rows.text;
   const stage = `Reading ${bytes.file.path}`;
   let line: Uint32Array = sharedArray(Uint32Array, 0);
   let [count, headers] = [0, 0];
-  let isMapped = false;
   try {
     for await (const batch of rows) {
       count += batch.count;
@@ -175,11 +168,6 @@ async function fill(
       shapes.take(batch);
       for (const column of columns) column.take(batch);
       feedback.progress(stage, bytes.fraction);
-      if (workers && !isMapped && bytes.fraction > TELLING_FRACTION) {
-        isMapped = true;
-        const filled = [line.subarray(0, count), ...columns.flatMap((column) => column.filled(count))];
-        mapAhead(filled, bytes.fraction, workers);
-      }
     }
   } finally {
     feedback.progress(stage, 1);

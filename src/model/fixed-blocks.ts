@@ -89,12 +89,7 @@ export function solveBlock(
 ): void {
   gather(right, equations, work);
   factor.solve(work);
-  scatter(work, equations, solution);
-}
-
-// Node 20 optimises a function during its first long loop, and then falls back at every call on reaching a second.
-function scatter(source: Float64Array, places: Int32Array, target: Float64Array): void {
-  for (let k = 0; k < places.length; k++) target[places[k]] = source[k];
+  for (let k = 0; k < equations.length; k++) solution[equations[k]] = work[k];
 }
 
 function normalEquations(

@@ -1,6 +1,5 @@
 import ndarray, { type NdArray } from "ndarray";
 import { inverse, submatrix } from "../numeric/dense.js";
-import { choose } from "../numeric/extent.js";
 import type { Scratch } from "../numeric/scratch.js";
 import { packedAt } from "../numeric/unrolled.js";
 import type { Matrix } from "../settings/settings.js";
@@ -112,9 +111,8 @@ function writeRoots(
   roots: Float64Array,
 ): Float64Array {
   for (let row = 0; row < roots.length; row++) {
-    const observed = +(weights[row] > 0);
-    roots[row] = choose(observed, Math.sqrt(weights[row]), 0);
-    patterns[row] |= bit * observed;
+    roots[row] = weights[row] > 0 ? Math.sqrt(weights[row]) : 0;
+    if (weights[row] > 0) patterns[row] |= bit;
   }
   return roots;
 }

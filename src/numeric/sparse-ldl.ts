@@ -62,7 +62,6 @@ export class SparseLdl {
 
   /** Replaces a right-hand side by its solution, which is 0 for the rows left out. */
   solve(x: Float64Array): void {
-    // Two long loops in one function keep Node 20 from optimising it.
     this.forward(x);
     this.backward(x);
   }

@@ -37,7 +37,7 @@ export function packageVersion(): string {
   return (JSON.parse(packageText("package.json")) as { version: string }).version;
 }
 
-/** The loader runs a worker in any thread but the main one. */
+/** The launcher runs a worker in any thread but the main one. */
 export function startWorker(options: WorkerOptions): Worker {
   const script = "dist/herdvar.cjs";
   return embeddedText

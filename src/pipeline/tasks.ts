@@ -1,4 +1,3 @@
-import { mapPages } from "../columns/fresh-pages.js";
 import { NO_SPACE, type Task } from "../columns/workers.js";
 import { firstOfEach } from "../input/cells/bulk-labels.js";
 import { trySha256Of } from "../input/files/checksum.js";
@@ -22,7 +21,6 @@ export const TASKS_WITH_SPACE: readonly Task<never, unknown>[] = [
 export const TASKS: readonly Task<never, unknown>[] = [
   ...TASKS_WITH_SPACE,
   trySha256Of,
-  mapPages,
   firstOfEach,
   screenHerdRange,
   observeHerdRange,

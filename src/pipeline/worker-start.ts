@@ -2,7 +2,6 @@ import { existsSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
 import { startWorker } from "../output/package-files.js";
-import { compileWithinWorkers } from "./compiler.js";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
 const VALUES_PER_THREAD = 100_000;
@@ -48,7 +47,6 @@ export function takeWorker(): StartedWorker {
 }
 
 function start(): StartedWorker {
-  compileWithinWorkers();
   const { port1, port2 } = new MessageChannel();
   return { worker: startWorker({ workerData: port2, transferList: [port2] }), port: port1 };
 }

@@ -7,7 +7,6 @@ import {
   workerData,
   type MessagePort,
 } from "node:worker_threads";
-import { compileLess } from "./compiler.js";
 import { ALLOWED, CLAIMED, claimRange, doRange, type Assignment, type Outcome } from "./tasks.js";
 
 const inbox = parentPort as MessagePort;
@@ -15,7 +14,6 @@ const outbox = workerData as MessagePort;
 /** NODE_DEBUG=herdvar shows that workers take part. The results cannot, as the main thread does what they leave. */
 const tracing = debuglog("herdvar").enabled;
 
-inbox.once("message", compileLess);
 inbox.on("message", (first: Assignment) => {
   for (let open = [first]; open.length > 0; open = [...open, ...newAssignments()].filter(hasRangesLeft)) {
     const { counters } = open[0];

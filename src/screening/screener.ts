@@ -107,11 +107,7 @@ function kurtosis(e: Float64Array, variance: number): number {
 
 function sameDayShare(days: Float64Array): number {
   let shared = 0;
-  // The days ascend, so `<=` means the same day. Unlike `===`, it needs no branch.
-  for (let t = 0, asBefore = 0; t < days.length; t++) {
-    const asAfter = t + 1 < days.length ? +(days[t + 1] <= days[t]) : 0;
-    shared += asBefore | asAfter;
-    asBefore = asAfter;
-  }
+  for (let t = 0; t < days.length; t++)
+    if ((t > 0 && days[t - 1] === days[t]) || (t + 1 < days.length && days[t + 1] === days[t])) shared++;
   return shared / days.length;
 }

@@ -1,6 +1,5 @@
 import { gather } from "../columns/recode.js";
 import { sumOfSquares } from "../numeric/dense.js";
-import { present } from "../numeric/extent.js";
 import { byteScratch, floatScratch, integerScratch } from "../numeric/scratch.js";
 import type { Method } from "../settings/settings.js";
 import { fitTrend, removeTrend } from "./detrend.js";
@@ -137,10 +136,7 @@ export class SeriesBuilder {
 /** Copies the rows that have a residual to `kept`, and returns their number. */
 function keepRecorded(rows: Int32Array, residual: Float64Array, kept: Int32Array): number {
   let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    kept[count] = rows[i];
-    count += present(residual[rows[i]]);
-  }
+  for (let i = 0; i < rows.length; i++) if (!Number.isNaN(residual[rows[i]])) kept[count++] = rows[i];
   return count;
 }
 

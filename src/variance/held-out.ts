@@ -35,26 +35,9 @@ export class HeldOutPredictor {
   predict(all: readonly DatedResiduals[], isHeldOut: IsHeldOut): Predictions[] {
     const training = all.map((series, index) => {
       const { informative, places } = holdOut(series.informative, index, isHeldOut);
-      const { days, detrended, groupSize, group, groupCount, animal, sameAnimal } = series;
-      const fitted = restoreVariance(
-        detrended,
-        { informative, groupSize },
-        new Float64Array(informative.length),
-      );
-      // Spelled out, since objects made by spreading differ in shape, and the loops that read them are compiled again.
-      return {
-        days,
-        detrended,
-        informative,
-        groupSize,
-        group,
-        groupCount,
-        animal,
-        sameAnimal,
-        places,
-        fitted,
-        squares: sumOfSquares(fitted),
-      };
+      const rest = { ...series, informative };
+      const fitted = restoreVariance(series.detrended, rest, new Float64Array(informative.length));
+      return { ...rest, places, fitted, squares: sumOfSquares(fitted) };
     });
     const pooled =
       training.reduce((sum, { squares }) => sum + squares, 0) /

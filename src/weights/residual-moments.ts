@@ -1,4 +1,4 @@
-import { present, type Extent } from "../numeric/extent.js";
+import type { Extent } from "../numeric/extent.js";
 import { OrderFreeSum } from "../numeric/order-free-sum.js";
 import { addPairs, type Pairs, type PairSums } from "./pair-sums.js";
 
@@ -74,7 +74,7 @@ function countedExtent({ residual, herd, counts }: CountedResiduals): Extent {
   let most = -Infinity;
   for (let row = 0; row < herd.length; row++) {
     if (counts[herd[row] + 1] === 0) continue;
-    count += present(residual[row]);
+    if (!Number.isNaN(residual[row])) count++;
     if (residual[row] < least) least = residual[row];
     if (residual[row] > most) most = residual[row];
   }

@@ -2,7 +2,6 @@ import { MISSING } from "../columns/labels.js";
 import { isRecorded, type Records, type TraitColumns } from "../columns/records.js";
 import { sharedArray } from "../columns/shared.js";
 import { total } from "../numeric/dense.js";
-import { choose, present } from "../numeric/extent.js";
 import type { ScreenedSeries } from "../screening/screener.js";
 import type { HerdOrder } from "../series/source.js";
 import type { Method } from "../settings/settings.js";
@@ -69,11 +68,8 @@ function writeConstants(
 ): void {
   for (let row = 0; row < variance.length; row++) {
     const code = herds[row];
-    if (code === MISSING || Number.isNaN(days[row])) variance[row] = NaN;
-    else {
-      const own = Number.isNaN(constants[code]) ? variance[row] : constants[code];
-      variance[row] = choose(present(residual[row]), own, NaN);
-    }
+    if (code === MISSING || Number.isNaN(days[row] + residual[row])) variance[row] = NaN;
+    else if (!Number.isNaN(constants[code])) variance[row] = constants[code];
   }
 }
 
@@ -138,9 +134,8 @@ function writeWeights(
     }
     const herd = herds[row];
     const relative = units[herd] > 0 ? variance[row] / units[herd] : 1;
-    // Without a branch, since the compiler would start again on meeting the first of so rare a case.
-    low[herd] += +(relative < LOWEST_RELATIVE_VARIANCE);
-    high[herd] += +(relative > HIGHEST_RELATIVE_VARIANCE);
+    if (relative < LOWEST_RELATIVE_VARIANCE) low[herd]++;
+    if (relative > HIGHEST_RELATIVE_VARIANCE) high[herd]++;
     weight[row] = Math.abs(relative - 1) < ROUNDING ? 1 : 1 / withinLimits(relative);
   }
 }

@@ -1,6 +1,6 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { on, once } from "node:events";
-import { mkdtempSync, readdirSync, rmSync, watch } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, watch } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
@@ -47,7 +47,7 @@ it("writes the same bytes without WebAssembly", () => {
   expect(contentsOf(path("without"))).toEqual(contentsOf(path("with")));
 });
 
-it("prints what its source does, also for names whose width takes a package that is loaded late", async () => {
+it("prints what its source does, also for names of double width", async () => {
   const rows = Array.from({ length: 20 }, (_, i) => `A${i},${i % 2 ? "北海道" : "Peña"},${i},${i % 7}\n`);
   const args = [
     "screen",
@@ -133,4 +133,13 @@ it("takes a closed pipe for no error", async () => {
   child.stderr.on("data", (text) => (stderr += text));
   child.stdout.destroy();
   expect([...(await once(child, "close")), stderr]).toEqual([0, null, ""]);
+});
+
+it.each(["dist/herdvar.cjs", "dist/herdvar.js"])("%s names the source file and line of a bug", (command) => {
+  const bug = "data:text/javascript,performance.mark = () => { throw new Error('planted') }";
+  const args = ["--import", bug, projectFile(command), ...runArgs(SAMPLE, scratch()()).slice(1)];
+  const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
+  const [, file, line] = /(src\/[\w/-]+\.ts):(\d+)/.exec(stderr)!;
+  expect(status).toBe(1);
+  expect(readFileSync(projectFile(file), "utf8").split("\n")[Number(line) - 1]).toContain("performance.mark");
 });

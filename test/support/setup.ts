@@ -2,5 +2,5 @@ import fc from "fast-check";
 
 fc.configureGlobal({ seed: 2007, numRuns: 50 });
 
-// Commands that tests start then run as a user's do, from their stored bytecode.
+// Commands that tests start then run as a user's do.
 delete process.env.NODE_OPTIONS;

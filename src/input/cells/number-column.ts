@@ -38,11 +38,6 @@ export class NumberColumn {
     this.marks = resized(this.marks, capacity);
   }
 
-  /** The memory that the first `count` records take. */
-  filled(count: number): ArrayBufferView[] {
-    return [this.values.subarray(0, count), this.marks.subarray(0, count)];
-  }
-
   take({ cells, rows, count, offset, prepared }: Batch): void {
     const { values, marks, index } = this;
     const scanned = prepared?.numbers.get(index) ?? this.scanner.scan(cells, index);

@@ -48,14 +48,6 @@ export class TextColumn {
     this.codes = resized(this.codes, capacity);
   }
 
-  /** The memory that the first `count` records take, and that will grow in step with them. */
-  filled(count: number): ArrayBufferView[] {
-    const codes = this.codes.subarray(0, count);
-    if (this.bulk === undefined) return [codes];
-    const { bytes, offsets, size } = this.bulk;
-    return [codes, offsets.subarray(0, size), bytes.subarray(0, offsets[size])];
-  }
-
   take(batch: Batch): void {
     if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, batch.offset / 2))
       this.bulk = new BulkLabels(this.labels, this.codes.length);

@@ -248,7 +248,6 @@ export class RowSplitter {
 /** Under a delimiter that is only being tried, this is no fault of the file. */
 export class StrayQuote extends InputError {}
 
-/** A function of its own, as Node 20 would otherwise drop the compiled loop at every return to the code after it. */
 function addToEach(lines: Uint32Array, amount: number): void {
   for (let row = 0; row < lines.length; row++) lines[row] += amount;
 }

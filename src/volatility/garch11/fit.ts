@@ -54,8 +54,6 @@ export function fitGarch11(e: Float64Array, variance: Float64Array): SeriesFit {
   };
 }
 
-// Loops have functions of their own, or the compiler spends longer on the whole fit than a million records take.
-
 function writeSquares(e: Float64Array, meanSquare: number, squares: Float64Array): void {
   for (let t = 0; t < e.length; t++) squares[t] = (e[t] * e[t]) / meanSquare;
 }
