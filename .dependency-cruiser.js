@@ -3,29 +3,26 @@ const LAYERS = [
   "cli",
   "library",
   "pipeline",
-  "configuration",
   "report",
-  "solvers",
-  "output",
-  "input",
-  "evaluation",
-  "weights",
-  "variance",
-  "screening",
-  "series",
-  "equations",
-  "model",
-  "pedigree",
+  "files/configuration",
+  "files/formats",
+  "files/output",
+  "files/input",
+  "validation",
+  "weighting",
+  "blup/reml",
+  "blup/reliability",
+  "blup/equations",
+  "blup/model",
+  "blup/pedigree",
   "simulation",
-  "settings",
   "volatility",
-  "wasm",
-  "columns",
-  "numeric",
-  "messages",
+  "base",
 ];
+/** Within `weighting`, the series know nothing of the tests, and neither knows the factors or the loop. */
+const FOUNDATIONS = ["weighting/screening", "weighting/series"];
 const inAny = (folders) => `^src/(${folders.join("|")})/`;
-const WITH_FILES = ["cli", "pipeline", "configuration", "report", "solvers", "output", "input"];
+const WITH_FILES = ["cli", "pipeline", "report", "files"];
 
 export default {
   forbidden: [
@@ -34,6 +31,12 @@ export default {
       severity: "error",
       from: { path: inAny([folder]) },
       to: { path: [inAny(LAYERS.slice(0, k + 1)), "^src/index"] },
+    })),
+    ...FOUNDATIONS.map((folder, k) => ({
+      name: `${folder}-imports-only-from-below`,
+      severity: "error",
+      from: { path: inAny([folder]) },
+      to: { path: inAny(["weighting"]), pathNot: inAny(FOUNDATIONS.slice(k)) },
     })),
     {
       name: "every-file-is-in-a-layer",

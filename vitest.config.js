@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 import { assemblyDefinition } from "./scripts/assembly.ts";
 
 /** These replace modules, so they cannot share them. */
-const MOCKING = ["test/output/results-folder.test.ts"];
+const MOCKING = ["test/files/output/results-folder.test.ts"];
 
 export default defineConfig({
   // This file is loaded again for each project, and compiling takes seconds. Vitest empties what it is given.

@@ -1,4 +1,4 @@
-// Reads the ordinary cells of a table. Whatever is unusual is left to the plain code in src/input/.
+// Reads the ordinary cells of a table. Whatever is unusual is left to the plain code in src/files/input/.
 import { intAt, powerOfTen, setFloat, setInt } from "./memory";
 
 const LF = 0x0a;

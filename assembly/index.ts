@@ -1,4 +1,4 @@
-// The innermost loops, in AssemblyScript. src/wasm/workspace.ts says how they are called.
+// The innermost loops, in AssemblyScript. src/base/wasm/workspace.ts says how they are called.
 export { scanNumbers, splitCells } from "./cells";
 export { garchMaximum } from "./garch-search";
 export { addPairs } from "./moments";

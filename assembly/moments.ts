@@ -1,4 +1,4 @@
-// The sums of src/weights/pair-sums.ts, for two records at a time. They are exact, so their order changes no bit.
+// The sums of src/weighting/covariances/pair-sums.ts, for two records at a time. They are exact, so their order changes no bit.
 import { addTo, floatAt, intAt, pairAt } from "./memory";
 import { add, both, subtract, times } from "./pairs";
 

@@ -1,4 +1,4 @@
-// Writes the ordinary rows of a table as CSV. Any other row is left to the plain code in src/output/csv-rows.ts.
+// Writes the ordinary rows of a table as CSV. Any other row is left to the plain code in src/files/output/csv-rows.ts.
 import { floatAt, intAt, powerOfTen, setInt } from "./memory";
 
 const COMMA = 0x2c;

@@ -1,4 +1,4 @@
-// Codes the texts of one column in a block of lines, as `Labels` in src/columns/labels.ts does for a whole file.
+// Codes the texts of one column in a block of lines, as `Labels` in src/base/columns/labels.ts does for a whole file.
 import { intAt, setInt } from "./memory";
 
 const MISSING = -1;

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { LINUX } from "../scripts/executables/targets.js";
-import { packageFile } from "../src/output/package-files.js";
+import { packageFile } from "../src/files/output/package-files.js";
 import { inTurn, printTable, SCRATCH, simulated, timeNode } from "./measure.js";
 
 /** The Linux executable against the ordinary build. It is built first, so that both are the same code. */

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { assemblyDefinition } from "../scripts/assembly.js";
-import { packageFile } from "../src/output/package-files.js";
+import { packageFile } from "../src/files/output/package-files.js";
 import { fitGarch11 } from "../src/volatility/garch11/fit.js";
 import { bruteForceLoglik, paperSeries, plainLoglik } from "../test/volatility/garch11/brute-force.js";
 import { printTable, SCRATCH } from "./measure.js";

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { packageFile } from "../src/output/package-files.js";
+import { packageFile } from "../src/files/output/package-files.js";
 
 export interface Measurement {
   /** From starting the process to its exit. */

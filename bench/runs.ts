@@ -2,8 +2,8 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
-import { packageFile } from "../src/output/package-files.js";
-import { formatCount } from "../src/messages/phrases.js";
+import { packageFile } from "../src/files/output/package-files.js";
+import { formatCount } from "../src/base/messages/phrases.js";
 import { executablePath } from "../test/support/browser.js";
 import {
   inTurn,

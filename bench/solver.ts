@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { formatCount } from "../src/messages/phrases.js";
+import { formatCount } from "../src/base/messages/phrases.js";
 import { inTurn, measureHerdvar, measurePython, printTable, simulated, type Measurement } from "./measure.js";
 
 const ROUNDS = 3;

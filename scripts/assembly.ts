@@ -11,7 +11,7 @@ const PAGES = "512";
 /** The folders that are compiled. The second also runs as TypeScript. */
 const SOURCES = ["assembly", "src/volatility/garch11/search"];
 
-/** Compiles assembly/, and returns the definition that puts the result into src/wasm/workspace.ts. */
+/** Compiles assembly/, and returns the definition that puts the result into src/base/wasm/workspace.ts. */
 export async function assemblyDefinition(): Promise<{ COMPILED_ASSEMBLY: string }> {
   const folder = mkdtempSync(join(tmpdir(), "herdvar-assembly-"));
   const binary = join(folder, "assembly.wasm");

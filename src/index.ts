@@ -1,5 +1,5 @@
 // The public library. Every name here is a promise to users, so add few.
-export { InputError } from "./messages/input-error.js";
+export { InputError } from "./base/messages/input-error.js";
 export type { HerdData } from "./library/herd-data.js";
 export { screenRecords, weighRecords } from "./library/weigh-records.js";
 export type { HerdFit, HerdTest, WeighedRecords, WeighOptions } from "./library/weigh-records.js";

@@ -1,9 +1,9 @@
-import { withResiduals } from "../src/columns/records.js";
-import { buildModel } from "../src/model/build-model.js";
-import type { AnimalModel } from "../src/model/model.js";
-import { solveModel, type Solution } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { buildPedigree } from "../src/pedigree/pedigree.js";
+import { withResiduals } from "../src/base/columns/records.js";
+import { buildModel } from "../src/blup/model/build-model.js";
+import type { AnimalModel } from "../src/blup/model/model.js";
+import { solveModel, type Solution } from "../src/blup/equations/solve.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { simulateHerds, type SimulatedHerds } from "../src/simulation/herds.js";
 

@@ -1,10 +1,10 @@
-import { factorOf } from "../src/columns/labels.js";
-import { withResiduals } from "../src/columns/records.js";
-import { INLINE } from "../src/columns/workers.js";
-import { solveModel } from "../src/equations/solve.js";
-import { screenEvaluation } from "../src/evaluation/evaluate.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { DEFAULT_METHOD, type Method } from "../src/settings/settings.js";
+import { factorOf } from "../src/base/columns/labels.js";
+import { withResiduals } from "../src/base/columns/records.js";
+import { INLINE } from "../src/base/columns/workers.js";
+import { solveModel } from "../src/blup/equations/solve.js";
+import { screenEvaluation } from "../src/weighting/evaluate.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { DEFAULT_METHOD, type Method } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { evaluateHerds } from "./evaluation.js";
 import { meanOf, percent, printTable } from "./tables.js";

@@ -1,4 +1,4 @@
-import { breedingValues, type Solution } from "../src/equations/solve.js";
+import { breedingValues, type Solution } from "../src/blup/equations/solve.js";
 import type { Evaluation } from "./evaluation.js";
 import { correlation, meanOf } from "./tables.js";
 

@@ -1,19 +1,18 @@
-import type { Records } from "../src/columns/records.js";
-import { withResiduals } from "../src/columns/records.js";
-import { INLINE } from "../src/columns/workers.js";
-import { ModelSolver, type Solution } from "../src/equations/solve.js";
-import { evaluate, type Evaluation } from "../src/evaluation/evaluate.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import type { AnimalModel } from "../src/model/model.js";
+import { type Records, withResiduals } from "../src/base/columns/records.js";
+import { INLINE } from "../src/base/columns/workers.js";
+import { ModelSolver, type Solution } from "../src/blup/equations/solve.js";
+import { evaluate, type Evaluation } from "../src/weighting/evaluate.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import type { AnimalModel } from "../src/blup/model/model.js";
 import {
   AUTO_METHOD,
   DEFAULT_METHOD,
   PAPER_METHOD,
   type Method,
   type TraitSettings,
-} from "../src/settings/settings.js";
-import { herdYearWeights } from "../src/variance/herd-year.js";
-import { adjustTrait, deviationsFromFixedEffects } from "../src/weights/adjusted.js";
+} from "../src/base/settings/settings.js";
+import { herdYearWeights } from "../src/weighting/process/herd-year.js";
+import { adjustTrait, deviationsFromFixedEffects } from "../src/weighting/genetic-scale/adjusted.js";
 
 /** Records with their animal model, solved without weights. */
 export interface Subject {

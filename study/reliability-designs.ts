@@ -1,8 +1,8 @@
-import { factorOf, type Factor } from "../src/columns/labels.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { buildModel } from "../src/model/build-model.js";
-import type { AnimalModel } from "../src/model/model.js";
-import { buildPedigree } from "../src/pedigree/pedigree.js";
+import { factorOf, type Factor } from "../src/base/columns/labels.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { buildModel } from "../src/blup/model/build-model.js";
+import type { AnimalModel } from "../src/blup/model/model.js";
+import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { simulateHerds, type SimulatedHerds } from "../src/simulation/herds.js";
 

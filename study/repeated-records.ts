@@ -1,10 +1,10 @@
-import { factorOf } from "../src/columns/labels.js";
-import { withResiduals, type Records } from "../src/columns/records.js";
-import { solveModel } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { buildModel } from "../src/model/build-model.js";
-import { seededRandom, type Random } from "../src/numeric/random.js";
-import { buildPedigree } from "../src/pedigree/pedigree.js";
+import { factorOf } from "../src/base/columns/labels.js";
+import { withResiduals, type Records } from "../src/base/columns/records.js";
+import { solveModel } from "../src/blup/equations/solve.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { buildModel } from "../src/blup/model/build-model.js";
+import { seededRandom, type Random } from "../src/base/statistics/random.js";
+import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
 import { simulateHerds } from "../src/simulation/herds.js";
 
 /** Herds of constant variance whose animals have repeated records. */

@@ -1,10 +1,10 @@
-import { factorOf, Labels, type Factor } from "../src/columns/labels.js";
-import type { Records } from "../src/columns/records.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { seededRandom, type Random } from "../src/numeric/random.js";
-import { DEFAULT_METHOD, PAPER_METHOD } from "../src/settings/settings.js";
-import { INLINE } from "../src/columns/workers.js";
-import { screenEvaluation } from "../src/evaluation/evaluate.js";
+import { factorOf, Labels, type Factor } from "../src/base/columns/labels.js";
+import type { Records } from "../src/base/columns/records.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { seededRandom, type Random } from "../src/base/statistics/random.js";
+import { DEFAULT_METHOD, PAPER_METHOD } from "../src/base/settings/settings.js";
+import { INLINE } from "../src/base/columns/workers.js";
+import { screenEvaluation } from "../src/weighting/evaluate.js";
 import { evaluateHerds } from "./evaluation.js";
 import {
   byDateOfRecording,

@@ -1,4 +1,4 @@
-import { dot } from "../src/numeric/dense.js";
+import { dot } from "../src/base/algebra/dense.js";
 
 export interface Estimate {
   readonly value: number;

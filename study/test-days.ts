@@ -1,6 +1,6 @@
-import { solveModel, type Solution } from "../src/equations/solve.js";
-import { recordFeedback } from "../src/messages/feedback.js";
-import { AUTO_METHOD } from "../src/settings/settings.js";
+import { solveModel, type Solution } from "../src/blup/equations/solve.js";
+import { recordFeedback } from "../src/base/messages/feedback.js";
+import { AUTO_METHOD } from "../src/base/settings/settings.js";
 import { METHODS, runJob, solveUnder, type Subject } from "./methods.js";
 import { correlation, percent, printTable, ratioOf } from "./tables.js";
 import { hasTestDays, loadTestDays, predictedAndTrue, SPLITS, TEST_DAY_TRAITS } from "./test-day-truth.js";

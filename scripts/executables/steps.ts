@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import iconv from "iconv-lite";
-import { xlsx } from "../../test/input/xlsx.js";
+import { xlsx } from "../../test/files/input/xlsx.js";
 
 export interface Step {
   /** The arguments, between blanks. Paths are relative, so that every build prints and stores the same. */

@@ -1,10 +1,9 @@
-import { Failure } from "../messages/failure.js";
-import type { Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { quoted } from "../messages/phrases.js";
+import { Failure, InputError } from "../base/messages/input-error.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { quoted } from "../base/messages/phrases.js";
 import { fitColumn, fitHerd, type FittedSource } from "../pipeline/fit.js";
-import { resolveSettings } from "../configuration/resolve.js";
-import { seriesModelOf } from "../variance/models.js";
+import { resolveSettings } from "../files/configuration/resolve.js";
+import { seriesModelOf } from "../weighting/process/models.js";
 import { checkOptions, FIT_RULES, type VolatilityOptions } from "../volatility/options.js";
 import { fitTable } from "./fit-table.js";
 import { terminalFeedback } from "./terminal-feedback.js";

@@ -1,5 +1,5 @@
-import { normalUpperTail } from "../numeric/probability.js";
-import { counted } from "../messages/phrases.js";
+import { normalUpperTail } from "../base/statistics/probability.js";
+import { counted } from "../base/messages/phrases.js";
 import type { VolatilityFit } from "../volatility/fit-volatility.js";
 import type { ChiSquareTest } from "../volatility/inference/diagnostics.js";
 import { ERROR_KINDS } from "../volatility/inference/standard-errors.js";

@@ -1,4 +1,4 @@
-import { packageText } from "../output/package-files.js";
+import { packageText } from "../files/output/package-files.js";
 import { runProgram } from "./program.js";
 
 // A reader that has seen enough, such as `head`, is no error. Windows may report it as EOF.

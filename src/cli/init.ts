@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import { counted } from "../messages/phrases.js";
+import { counted } from "../base/messages/phrases.js";
 import type { InitOptions } from "../pipeline/init.js";
 import { addReadingOptions } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";

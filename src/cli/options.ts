@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { InputError } from "../messages/input-error.js";
-import { DISTRIBUTIONS } from "../settings/settings.js";
-import { RESIDUAL_SOURCES } from "../solvers/table.js";
-import { VARIANCE_NAMES } from "../variance/models.js";
+import { InputError } from "../base/messages/input-error.js";
+import { DISTRIBUTIONS } from "../base/settings/settings.js";
+import { RESIDUAL_SOURCES } from "../files/formats/table.js";
+import { VARIANCE_NAMES } from "../weighting/process/models.js";
 
 // Values stay text here: settings/ checks them by the same rules as a configuration file's.
 

@@ -1,11 +1,8 @@
 import { Command, CommanderError } from "commander";
+import { Failure, InputError } from "../base/messages/input-error.js";
+import { packageVersion } from "../files/output/package-files.js";
+import { printableLines, type Terminal } from "./terminal.js";
 import picocolors from "picocolors";
-import { Failure } from "../messages/failure.js";
-import { InputError } from "../messages/input-error.js";
-
-import { packageVersion } from "../output/package-files.js";
-import { printableLines } from "./printable.js";
-import type { Terminal } from "./terminal.js";
 
 /** Only a command that is named gets loaded, and it imports its job only when it runs. That keeps start-up quick. */
 const COMMANDS = {
@@ -77,7 +74,7 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
 async function pointToMarkedLines(program: Command, terminal: Terminal): Promise<void> {
   const config = program.commands.map((command) => command.opts<{ config?: string }>().config).find(Boolean);
   if (config === undefined) return;
-  const { unfinishedHint } = await import("../configuration/marked-lines.js");
+  const { unfinishedHint } = await import("../files/configuration/marked-lines.js");
   terminal.err(await unfinishedHint(config));
 }
 

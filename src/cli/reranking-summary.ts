@@ -1,6 +1,6 @@
-import type { Reliabilities } from "../equations/reliabilities.js";
-import type { HerdShare, Reranking } from "../evaluation/reranking.js";
-import { counted, formatCount } from "../messages/phrases.js";
+import type { Reliabilities } from "../blup/reliability/reliabilities.js";
+import type { HerdShare, Reranking } from "../weighting/reranking.js";
+import { counted, formatCount } from "../base/messages/phrases.js";
 import { rounded, textTable } from "./text-table.js";
 
 const SHOWN = 3;

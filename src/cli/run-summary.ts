@@ -1,10 +1,10 @@
 import picocolors from "picocolors";
-import { counted, formatCount, listed } from "../messages/phrases.js";
-import type { RunResults } from "../output/run-results.js";
+import { counted, formatCount, listed } from "../base/messages/phrases.js";
+import type { RunResults } from "../files/output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
-import { describeMethod } from "../evaluation/describe-method.js";
-import { COMPARED_NAMES } from "../variance/models.js";
-import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
+import { describeMethod } from "../weighting/describe-method.js";
+import { COMPARED_NAMES } from "../weighting/process/models.js";
+import { verdictCaveat, weightingVerdict } from "../weighting/process/verdict.js";
 import { reliabilityMethod, rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
 import { printable, rounded, textTable } from "./text-table.js";

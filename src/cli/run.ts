@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { recordFeedback } from "../messages/feedback.js";
+import { recordFeedback } from "../base/messages/feedback.js";
 import { startAheadFor } from "../pipeline/worker-start.js";
-import { EXPORTS } from "../solvers/table.js";
+import { EXPORTS } from "../files/formats/table.js";
 import {
   addColumnOptions,
   addPedigreeOptions,
@@ -49,7 +49,7 @@ export function define(command: Command, terminal: Terminal): void {
     // A configuration or --threads may forbid a second thread.
     if (records !== undefined && options.config === undefined && options.threads === undefined)
       startAheadFor(records);
-    const { resolveSettings } = await import("../configuration/resolve.js");
+    const { resolveSettings } = await import("../files/configuration/resolve.js");
     // Without --no-report, the configuration decides.
     const { settings: given, source } = await resolveSettings(records, {
       ...options,

@@ -1,7 +1,7 @@
-import { csvRow, type Cell } from "../output/csv.js";
-import { SCREEN_COLUMNS, screenCells } from "../output/run-tables.js";
+import { csvRow, type Cell } from "../files/output/csv.js";
+import { SCREEN_COLUMNS, screenCells } from "../files/output/run-tables.js";
 import type { Screening } from "../pipeline/screen.js";
-import { printableJson, printableLines } from "./printable.js";
+import { printableJson, printableLines } from "./terminal.js";
 import { rounded, textTable } from "./text-table.js";
 
 export type ScreenFormat = "table" | "csv" | "json";

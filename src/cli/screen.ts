@@ -32,7 +32,7 @@ export function define(command: Command, terminal: Terminal): void {
   addReadingOptions(command);
 
   command.action(async (records: string | undefined, options: { format: ScreenFormat }) => {
-    const { resolveSettings } = await import("../configuration/resolve.js");
+    const { resolveSettings } = await import("../files/configuration/resolve.js");
     const { settings } = await resolveSettings(records, options);
     const { screen } = await import("../pipeline/screen.js");
     const { formatScreening } = await import("./screen-table.js");

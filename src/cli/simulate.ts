@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { InvalidArgumentError, type Command } from "commander";
-import { counted } from "../messages/phrases.js";
+import { counted } from "../base/messages/phrases.js";
 import { DEFAULT_DESIGN, type HerdDesign } from "../simulation/design.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { counted } from "../messages/phrases.js";
+import { counted } from "../base/messages/phrases.js";
 import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
 import { reliabilityMethod } from "./reranking-summary.js";
 import { terminalFeedback } from "./terminal-feedback.js";
@@ -28,7 +28,7 @@ export function define(command: Command, terminal: Terminal): void {
   addReadingOptions(command);
 
   command.action(async (records: string | undefined, options: { weights?: string }) => {
-    const { resolveSettings } = await import("../configuration/resolve.js");
+    const { resolveSettings } = await import("../files/configuration/resolve.js");
     const { settings } = await resolveSettings(records, options);
     const { quiet } = settings;
     const out = requireOut(settings.out);

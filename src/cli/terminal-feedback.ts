@@ -1,7 +1,6 @@
+import type { Feedback } from "../base/messages/feedback.js";
+import { printableLines, type Terminal } from "./terminal.js";
 import picocolors from "picocolors";
-import type { Feedback } from "../messages/feedback.js";
-import { printableLines } from "./printable.js";
-import type { Terminal } from "./terminal.js";
 
 const CLEAR_LINE = "\r\x1b[K";
 /** Work shorter than this shows no progress. */

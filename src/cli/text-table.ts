@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import { printable } from "./printable.js";
+import { printable } from "./terminal.js";
 
 export interface TextColumn {
   readonly heading: string;

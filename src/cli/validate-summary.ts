@@ -1,4 +1,4 @@
-import { describeVerdict } from "../evaluation/validation/verdict.js";
+import { describeVerdict } from "../validation/verdict.js";
 import type { FinishedValidation } from "../pipeline/validate.js";
 import { advice, describeSplit, SCORE_HEADINGS, scoreCells } from "../report/validation/wording.js";
 import { printable, textTable, type TextColumn } from "./text-table.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { recordFeedback } from "../messages/feedback.js";
+import { recordFeedback } from "../base/messages/feedback.js";
 import {
   addColumnOptions,
   addPedigreeOptions,
@@ -46,7 +46,7 @@ export function define(command: Command, terminal: Terminal): void {
   addReadingOptions(command);
 
   command.action(async (records: string | undefined, options: object) => {
-    const { resolveSettings } = await import("../configuration/resolve.js");
+    const { resolveSettings } = await import("../files/configuration/resolve.js");
     const { settings } = await resolveSettings(records, options);
     const out = requireOut(settings.out);
     const { validate } = await import("../pipeline/validate.js");

@@ -1,10 +1,10 @@
-import { factorOf, type Factor } from "../columns/labels.js";
-import { parseIsoDate } from "../columns/iso-date.js";
-import { MOST_TRAITS, type Dates, type Records } from "../columns/records.js";
-import { spellingWarning } from "../columns/spellings.js";
-import type { Feedback } from "../messages/feedback.js";
-import { FaultList, InputError } from "../messages/input-error.js";
-import { quoted } from "../messages/phrases.js";
+import { factorOf, type Factor } from "../base/columns/labels.js";
+import { parseIsoDate } from "../base/columns/iso-date.js";
+import { MOST_TRAITS, type Dates, type Records } from "../base/columns/records.js";
+import { spellingWarning } from "../base/columns/spellings.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { FaultList, InputError } from "../base/messages/input-error.js";
+import { quoted } from "../base/messages/phrases.js";
 import { isColumn, shown } from "../volatility/options.js";
 
 /** Null, undefined, NaN and the empty string are missing. */

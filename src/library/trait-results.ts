@@ -1,8 +1,8 @@
 import ndarray, { type NdArray } from "ndarray";
-import type { Records } from "../columns/records.js";
-import { describeMethod } from "../evaluation/describe-method.js";
-import { adjustedTraits } from "../evaluation/trait-fit.js";
-import type { WeighedTrait } from "../evaluation/weighting.js";
+import type { Records } from "../base/columns/records.js";
+import { describeMethod } from "../weighting/describe-method.js";
+import { adjustedTraits } from "../weighting/trait-fit.js";
+import type { WeighedTrait } from "../weighting/weighting.js";
 
 /** A row of `variance-effects.csv`. */
 interface VarianceEffectRow {

@@ -1,7 +1,6 @@
-import { InputError } from "../messages/input-error.js";
-import { nearestName } from "../messages/nearest-name.js";
-import { quoted } from "../messages/phrases.js";
-import type { Method, TraitSettings } from "../settings/settings.js";
+import { InputError } from "../base/messages/input-error.js";
+import { nearestName, quoted } from "../base/messages/phrases.js";
+import type { Method, TraitSettings } from "../base/settings/settings.js";
 import { isColumn } from "../volatility/options.js";
 import type { Codes, HerdData, NamedColumns, Numbers, TraitData } from "./herd-data.js";
 

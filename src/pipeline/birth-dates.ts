@@ -1,18 +1,18 @@
-import { MISSING } from "../columns/labels.js";
-import { recode } from "../columns/recode.js";
-import type { Dates, Records } from "../columns/records.js";
-import { resized, sharedArray } from "../columns/shared.js";
-import { wholeDatesIn } from "../input/date-guess.js";
-import { dateMeaning } from "../input/date-meaning.js";
-import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
-import type { RecordsFile } from "../input/records.js";
-import { noColumnFor } from "../input/usual-names.js";
-import { recordFeedback, type Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { counted, quoted } from "../messages/phrases.js";
-import { datesById, mostlyAgree } from "../pedigree/births.js";
-import { caseUnifier, matchIds } from "../pedigree/id-spelling.js";
-import type { Settings } from "../settings/settings.js";
+import { MISSING } from "../base/columns/labels.js";
+import { recode } from "../base/columns/recode.js";
+import type { Dates, Records } from "../base/columns/records.js";
+import { resized, sharedArray } from "../base/columns/shared.js";
+import { wholeDatesIn } from "../files/input/dates/guess.js";
+import { dateMeaning } from "../files/input/dates/meaning.js";
+import { readPedigreeRows, type PedigreeFile } from "../files/input/pedigree/rows.js";
+import type { RecordsFile } from "../files/input/records/records.js";
+import { noColumnFor } from "../files/input/usual-names.js";
+import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { InputError } from "../base/messages/input-error.js";
+import { counted, quoted } from "../base/messages/phrases.js";
+import { datesById, mostlyAgree } from "../blup/pedigree/births.js";
+import { caseUnifier, matchIds } from "../blup/pedigree/id-spelling.js";
+import type { Settings } from "../base/settings/settings.js";
 
 export interface DatedRecords {
   readonly file: RecordsFile;

@@ -1,15 +1,14 @@
 import { closeSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, parse, relative, sep } from "node:path";
-import { draftText, type Draft, type Drafting, type NewFile } from "../configuration/drafts/draft.js";
-import { isFile, markedLines } from "../configuration/marked-lines.js";
-import { checkOptions } from "../configuration/resolve.js";
-import { Failure } from "../messages/failure.js";
-import type { Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { packageFileOnDisk } from "../output/package-files.js";
-import { checkResultsFolder } from "../output/results-folder.js";
-import { TextWriter } from "../output/text-writer.js";
-import { isParameterFile } from "../solvers/renumf90/blocks.js";
+import { draftText, type Draft, type Drafting, type NewFile } from "../files/configuration/drafts/draft.js";
+import { isFile, markedLines } from "../files/configuration/marked-lines.js";
+import { checkOptions } from "../files/configuration/resolve.js";
+import { Failure, InputError } from "../base/messages/input-error.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { packageFileOnDisk } from "../files/output/package-files.js";
+import { checkResultsFolder } from "../files/output/folder/results-folder.js";
+import { TextWriter } from "../files/output/text-writer.js";
+import { isParameterFile } from "../files/formats/renumf90/blocks.js";
 
 /** The command's options. The others say how to read the files. */
 export interface InitOptions {
@@ -45,7 +44,7 @@ export async function init(
 async function draftFor(file: string, { from, pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {
   from ??= (await isParameterFile(file, drafting.reading.encoding)) ? "renumf90" : "table";
   if (from === "table") {
-    const { draftFromTable } = await import("../configuration/drafts/table-draft.js");
+    const { draftFromTable } = await import("../files/configuration/drafts/table-draft.js");
     return draftFromTable(file, pedigree, drafting);
   }
   const { delimiter, decimal } = drafting.reading;
@@ -59,7 +58,7 @@ async function draftFor(file: string, { from, pedigree }: InitOptions, drafting:
       remedy,
     });
   }
-  const { draftFromRenumf90 } = await import("../configuration/drafts/renumf90-draft.js");
+  const { draftFromRenumf90 } = await import("../files/configuration/drafts/renumf90-draft.js");
   return draftFromRenumf90(file, drafting);
 }
 

@@ -1,21 +1,20 @@
-import type { Records } from "../columns/records.js";
-import { checkModelSettings, checkRecords } from "../model/check-model.js";
-import { buildModel } from "../model/build-model.js";
-import type { AnimalModel } from "../model/model.js";
-import { namesPedigreeDam } from "../model/dam-column.js";
-import { skipRecordsOutsideModel } from "../model/skip-records.js";
-import { checkRepeatedIds } from "../model/repeated-ids.js";
-import { recordFeedback, type Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { dateMeaning } from "../input/date-meaning.js";
-import { readPedigreeRows, type PedigreeFile } from "../input/pedigree-rows.js";
-import type { Needs } from "../input/record-columns.js";
-import { readRecords, type RecordsFile } from "../input/records.js";
-import { hasSureName } from "../input/usual-names.js";
-import type { Source } from "../input/source.js";
-import { checkPedigree } from "../pedigree/check-pedigree.js";
-import { buildPedigree, type Pedigree } from "../pedigree/pedigree.js";
-import type { Settings } from "../settings/settings.js";
+import type { Records } from "../base/columns/records.js";
+import { checkModelSettings, checkRecords } from "../blup/model/check-model.js";
+import { buildModel } from "../blup/model/build-model.js";
+import { type AnimalModel, namesPedigreeDam } from "../blup/model/model.js";
+import { skipRecordsOutsideModel } from "../blup/model/skip-records.js";
+import { checkRepeatedIds } from "../blup/model/repeated-ids.js";
+import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { InputError } from "../base/messages/input-error.js";
+import { dateMeaning } from "../files/input/dates/meaning.js";
+import { readPedigreeRows, type PedigreeFile } from "../files/input/pedigree/rows.js";
+import type { Needs } from "../files/input/records/columns.js";
+import { readRecords, type RecordsFile } from "../files/input/records/records.js";
+import { hasSureName } from "../files/input/usual-names.js";
+import type { Source } from "../files/input/table/table.js";
+import { checkPedigree } from "../blup/pedigree/check-pedigree.js";
+import { buildPedigree, type Pedigree } from "../blup/pedigree/pedigree.js";
+import type { Settings } from "../base/settings/settings.js";
 
 export interface LoadedModel {
   readonly model: AnimalModel;

@@ -1,16 +1,16 @@
-import { withResiduals } from "../columns/records.js";
-import { reconcileRecords } from "../evaluation/reconcile-records.js";
-import type { AnimalModel } from "../model/model.js";
-import type { Solution } from "../equations/solve.js";
-import type { Feedback } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { refuseAdjustedRecords } from "../input/adjusted-file.js";
-import { readRecords, type RecordsFile } from "../input/records.js";
-import type { Source } from "../input/source.js";
-import { listed, quoted } from "../messages/phrases.js";
-import type { Settings } from "../settings/settings.js";
-import { SOLVER_EXPORTS } from "../solvers/table.js";
-import type { RunResults } from "../output/run-results.js";
+import { withResiduals } from "../base/columns/records.js";
+import { reconcileRecords } from "../blup/model/reconcile-records.js";
+import type { AnimalModel } from "../blup/model/model.js";
+import type { Solution } from "../blup/equations/solve.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { InputError } from "../base/messages/input-error.js";
+import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
+import { readRecords, type RecordsFile } from "../files/input/records/records.js";
+import type { Source } from "../files/input/table/table.js";
+import { listed, quoted } from "../base/messages/phrases.js";
+import type { Settings } from "../base/settings/settings.js";
+import { SOLVER_EXPORTS } from "../files/formats/table.js";
+import type { RunResults } from "../files/output/run-results.js";
 import type { DatedRecords } from "./birth-dates.js";
 import type { Threads } from "./threads.js";
 
@@ -47,12 +47,12 @@ export async function loadWithResiduals(
   const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
   if (solver) refuseAdjustedRecords(read, settings.traits, "Give the original records.");
   if (settings.export.includes("columns")) {
-    const { checkAppendedNames } = await import("../output/appended-columns.js");
+    const { checkAppendedNames } = await import("../files/output/appended-columns.js");
     checkAppendedNames(read);
   }
   const sources = [read.source];
   if (residualsFrom === "residual-file") {
-    const { readResidualFile } = await import("../solvers/residual-file.js");
+    const { readResidualFile } = await import("../files/formats/residual-file.js");
     sources.push(await readResidualFile(settings, read, feedback));
     read.checkCodes();
   }
@@ -70,7 +70,7 @@ export async function loadWithResiduals(
   sources.push(source);
   if (residualsFrom !== "solved") return { file, residualsFrom, sources, model };
 
-  const { solveModel } = await import("../equations/solve.js");
+  const { solveModel } = await import("../blup/equations/solve.js");
   const solution = solveModel(model, undefined, feedback, { maxIterations: settings.maxIterations });
   const records = withResiduals(file.records, solution.residuals);
   return { file: { ...file, records }, residualsFrom, sources, model, solution };

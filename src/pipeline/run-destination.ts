@@ -1,6 +1,6 @@
-import type { Feedback } from "../messages/feedback.js";
-import { checkDestination } from "../output/results-folder.js";
-import type { Settings } from "../settings/settings.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { checkDestination } from "../files/output/folder/results-folder.js";
+import type { Settings } from "../base/settings/settings.js";
 
 /** Refuses, before any file is read, a results folder that the run could not write to without loss. */
 export async function checkRunDestination(
@@ -47,8 +47,9 @@ export async function possibleRunFiles(settings: Settings, wantsModel: boolean):
 }
 
 async function exportedFiles(name: string, records: string, hasModel: boolean): Promise<string[]> {
-  if (name === "columns") return [(await import("../output/appended-columns.js")).appendedFileName(records)];
+  if (name === "columns")
+    return [(await import("../files/output/appended-columns.js")).appendedFileName(records)];
   if (name === "matrix-market")
-    return (await import("../output/matrix-market.js")).matrixMarketFiles(hasModel);
-  return (await import("../solvers/export.js")).solverFiles(name, hasModel);
+    return (await import("../files/output/matrix-market.js")).matrixMarketFiles(hasModel);
+  return (await import("../files/formats/export.js")).solverFiles(name, hasModel);
 }

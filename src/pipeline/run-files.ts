@@ -1,14 +1,14 @@
 import { setImmediate } from "node:timers/promises";
-import type { Workers } from "../columns/workers.js";
-import { noteCentring } from "../evaluation/centring-notice.js";
-import type { Evaluation } from "../evaluation/evaluate.js";
-import { adjustedTraits } from "../evaluation/trait-fit.js";
-import type { Feedback } from "../messages/feedback.js";
-import { csvRow } from "../output/csv.js";
-import { rowCuts } from "../output/csv-rows.js";
-import type { ResultsFolder } from "../output/results-folder.js";
-import { runJson } from "../output/run-json.js";
-import type { RunResults } from "../output/run-results.js";
+import type { Workers } from "../base/columns/workers.js";
+import { noteCentring } from "../weighting/centring-notice.js";
+import type { Evaluation } from "../weighting/evaluate.js";
+import { adjustedTraits } from "../weighting/trait-fit.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { csvRow } from "../files/output/csv.js";
+import { rowCuts } from "../files/output/csv-rows.js";
+import type { ResultsFolder } from "../files/output/folder/results-folder.js";
+import { runJson } from "../files/output/run-json.js";
+import type { RunResults } from "../files/output/run-results.js";
 import {
   adjustedColumns,
   formatAdjustedRows,
@@ -17,10 +17,9 @@ import {
   inverseColumns,
   recordRows,
   weightColumns,
-} from "../output/run-rows.js";
-import { writeFits, writeOutliers } from "../output/run-tables.js";
-import { writeVarianceEffects } from "../output/variance-effects.js";
-import { seriesModelOf } from "../variance/models.js";
+} from "../files/output/run-rows.js";
+import { writeFits, writeOutliers, writeVarianceEffects } from "../files/output/run-tables.js";
+import { seriesModelOf } from "../weighting/process/models.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
 import type { Loaded } from "./load.js";
 
@@ -88,7 +87,7 @@ async function writeRecordTables(
 async function writeSolved(folder: ResultsFolder, { loaded, evaluation }: FinishedJob): Promise<void> {
   const { records, unweighted, weighted, reliabilities } = evaluation;
   if (unweighted === undefined || loaded.model === undefined) return;
-  const { writeResiduals, writeSolutions } = await import("../output/solutions.js");
+  const { writeResiduals, writeSolutions } = await import("../files/output/solutions.js");
   await writeResiduals(folder, records, unweighted);
   if (weighted !== undefined) await writeSolutions(folder, loaded.model, weighted, unweighted, reliabilities);
 }
@@ -102,13 +101,13 @@ async function writeExport(
   const adjusted = results.weighting.traits.map((trait) => trait.adjusted);
   const job = { settings, records, weights: weightsOf(results), adjusted, r0, model: loaded.model, feedback };
   if (name === "columns") {
-    const { appendWeights } = await import("../output/appended-weights.js");
+    const { appendWeights } = await import("../files/output/appended-weights.js");
     await appendWeights(folder, loaded.file, job);
   } else if (name === "matrix-market") {
-    const { exportMatrixMarket } = await import("../output/matrix-market.js");
+    const { exportMatrixMarket } = await import("../files/output/matrix-market.js");
     await exportMatrixMarket(folder, job);
   } else {
-    const { exportForSolver } = await import("../solvers/export.js");
+    const { exportForSolver } = await import("../files/formats/export.js");
     await exportForSolver(name, folder, job);
   }
 }

@@ -1,20 +1,20 @@
-import { asConfiguration } from "../configuration/stored.js";
-import { evaluate } from "../evaluation/evaluate.js";
-import { compareRankings } from "../evaluation/reranking.js";
-import { tallyTraits } from "../evaluation/tally.js";
-import type { Source } from "../input/source.js";
-import type { RecordedFeedback } from "../messages/feedback.js";
-import { packageVersion } from "../output/package-files.js";
-import { writeResults } from "../output/results-folder.js";
-import type { RunResults } from "../output/run-results.js";
-import { checkCovariances } from "../settings/covariances.js";
-import type { Matrix, Settings } from "../settings/settings.js";
-import { checkVarianceChoices } from "../variance/models.js";
+import { asConfiguration } from "../files/configuration/stored.js";
+import { evaluate } from "../weighting/evaluate.js";
+import { compareRankings } from "../weighting/reranking.js";
+import { tallyTraits } from "../weighting/tally.js";
+import type { Source } from "../files/input/table/table.js";
+import type { RecordedFeedback } from "../base/messages/feedback.js";
+import { packageVersion } from "../files/output/package-files.js";
+import { writeResults } from "../files/output/folder/results-folder.js";
+import type { RunResults } from "../files/output/run-results.js";
+import { checkCovariances } from "../base/settings/covariances.js";
+import type { Matrix, Settings } from "../base/settings/settings.js";
+import { checkVarianceChoices } from "../weighting/process/models.js";
 import {
   estimateResiduals,
   residualMatrixOf,
   type ResidualEstimate,
-} from "../weights/residual-covariances.js";
+} from "../weighting/covariances/residual-covariances.js";
 import { loadWithResiduals } from "./load.js";
 import { checkRunDestination } from "./run-destination.js";
 import { writeRunFiles } from "./run-files.js";
@@ -104,7 +104,10 @@ export async function run(
 
 async function standInMatrix(estimate: ResidualEstimate, feedback: RecordedFeedback): Promise<Matrix> {
   if (!estimate.needsBending) return residualMatrixOf(estimate);
-  return (await import("../weights/bent-covariances.js")).bentResidualMatrix(estimate, feedback);
+  return (await import("../weighting/covariances/bent-covariances.js")).bentResidualMatrix(
+    estimate,
+    feedback,
+  );
 }
 
 function checkBeforeReading(settings: Settings): void {

@@ -1,8 +1,8 @@
-import type { Records } from "../columns/records.js";
-import type { Feedback } from "../messages/feedback.js";
-import { screenEvaluation } from "../evaluation/evaluate.js";
-import { worstFirst, type ScreenedSeries } from "../screening/screener.js";
-import type { Settings } from "../settings/settings.js";
+import type { Records } from "../base/columns/records.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { screenEvaluation } from "../weighting/evaluate.js";
+import { worstFirst, type ScreenedSeries } from "../weighting/screening/screener.js";
+import type { Settings } from "../base/settings/settings.js";
 import { loadWithResiduals } from "./load.js";
 import { Threads } from "./threads.js";
 

@@ -1,14 +1,14 @@
 import { setImmediate } from "node:timers/promises";
-import type { Feedback } from "../messages/feedback.js";
+import type { Feedback } from "../base/messages/feedback.js";
 import {
   checkDestination,
   writeResults,
   type Destination,
   type ResultsFolder,
-} from "../output/results-folder.js";
-import { simulatedConfig } from "../output/simulated-config.js";
-import { SIMULATED_TABLES } from "../output/simulated-tables.js";
-import type { TextWriter } from "../output/text-writer.js";
+} from "../files/output/folder/results-folder.js";
+import { simulatedConfig } from "../files/output/simulated-config.js";
+import { SIMULATED_TABLES } from "../files/output/simulated-tables.js";
+import type { TextWriter } from "../files/output/text-writer.js";
 import { completeDesign, recordCount, type HerdDesign } from "../simulation/design.js";
 import { Population } from "../simulation/population.js";
 

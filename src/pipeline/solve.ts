@@ -1,13 +1,13 @@
-import type { AnimalModel } from "../model/model.js";
-import { reliabilities, type Reliabilities } from "../equations/reliabilities.js";
-import { solveModel, type Solution } from "../equations/solve.js";
-import { reconcileRecords } from "../evaluation/reconcile-records.js";
-import { refuseAdjustedRecords } from "../input/adjusted-file.js";
-import { readWeightsFile } from "../input/weights-file.js";
-import { checkDestination, writeResults } from "../output/results-folder.js";
-import { writeResiduals, writeSolutions } from "../output/solutions.js";
-import type { Settings } from "../settings/settings.js";
-import type { Feedback } from "../messages/feedback.js";
+import type { AnimalModel } from "../blup/model/model.js";
+import { reliabilities, type Reliabilities } from "../blup/reliability/reliabilities.js";
+import { solveModel, type Solution } from "../blup/equations/solve.js";
+import { reconcileRecords } from "../blup/model/reconcile-records.js";
+import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
+import { readWeightsFile } from "../files/input/results/weights-file.js";
+import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
+import { writeResiduals, writeSolutions } from "../files/output/solutions.js";
+import type { Settings } from "../base/settings/settings.js";
+import type { Feedback } from "../base/messages/feedback.js";
 import { checkSolvable, loadModel, readModelRecords } from "./load-model.js";
 
 export interface SolveResults {

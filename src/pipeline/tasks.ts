@@ -1,13 +1,13 @@
-import { NO_SPACE, type Task } from "../columns/workers.js";
-import { firstOfEach } from "../input/cells/bulk-labels.js";
-import { trySha256Of } from "../input/files/checksum.js";
-import { prepareChunkRange } from "../input/rows/prepare-chunk.js";
-import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../output/run-rows.js";
-import { screenHerdRange } from "../screening/screen-herds.js";
-import { observeHerdRange } from "../variance/causes/observe.js";
-import { compareTraitRange } from "../variance/comparison.js";
-import { fitHerdRange } from "../variance/process-fits.js";
-import { estimateTraitRange } from "../variance/trait-variances.js";
+import { NO_SPACE, type Task } from "../base/columns/workers.js";
+import { firstOfEach } from "../files/input/cells/bulk-labels.js";
+import { trySha256Of } from "../files/input/bytes/checksum.js";
+import { prepareChunkRange } from "../files/input/rows/prepare-chunk.js";
+import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../files/output/run-rows.js";
+import { screenHerdRange } from "../weighting/screening/screen-herds.js";
+import { observeHerdRange } from "../weighting/causes/observe.js";
+import { compareTraitRange } from "../weighting/process/comparison.js";
+import { fitHerdRange } from "../weighting/process/process-fits.js";
+import { estimateTraitRange } from "../weighting/process/trait-variances.js";
 
 /** The tasks that put their results in the space that they are lent. */
 export const TASKS_WITH_SPACE: readonly Task<never, unknown>[] = [

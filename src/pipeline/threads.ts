@@ -1,6 +1,6 @@
 import { receiveMessageOnPort } from "node:worker_threads";
-import { sharedArray } from "../columns/shared.js";
-import type { Task, Workers } from "../columns/workers.js";
+import { sharedArray } from "../base/columns/shared.js";
+import type { Task, Workers } from "../base/columns/workers.js";
 import {
   ALLOWED,
   CLAIMED,

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
-import { startWorker } from "../output/package-files.js";
+import { startWorker } from "../files/output/package-files.js";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
 const VALUES_PER_THREAD = 100_000;

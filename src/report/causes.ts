@@ -1,5 +1,5 @@
-import type { LevelEffect, VarianceEffect } from "../evaluation/weighting.js";
-import type { RunResults } from "../output/run-results.js";
+import type { LevelEffect, VarianceEffect } from "../weighting/weighting.js";
+import type { RunResults } from "../files/output/run-results.js";
 import { rounded, shortened, visible } from "./display.js";
 import { html, type Html } from "./html.js";
 import { MOST_LEVELS_DRAWN, type CausePlot } from "./page-data.js";

@@ -1,6 +1,6 @@
-import { formatDate } from "../columns/iso-date.js";
-import type { DateKind } from "../columns/records.js";
-import { formatCount } from "../messages/phrases.js";
+import { formatDate } from "../base/columns/iso-date.js";
+import type { DateKind } from "../base/columns/records.js";
+import { formatCount } from "../base/messages/phrases.js";
 
 // How numbers and names are shown, by the writer and by the page's script alike.
 

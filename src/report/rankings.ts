@@ -1,5 +1,5 @@
-import type { HerdShare, Reranking } from "../evaluation/reranking.js";
-import { counted, formatCount } from "../messages/phrases.js";
+import type { HerdShare, Reranking } from "../weighting/reranking.js";
+import { counted, formatCount } from "../base/messages/phrases.js";
 import { figure, NO_FIGURE, percent, rounded, visible } from "./display.js";
 import { html, table, type Html } from "./html.js";
 import type { RankingPlots } from "./page-data.js";

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
-import { Failure } from "../messages/failure.js";
-import type { TextWriter } from "../output/text-writer.js";
-import { hasPackageFile, packageText } from "../output/package-files.js";
-import type { RunResults } from "../output/run-results.js";
-import { varianceModel } from "../variance/models.js";
+import { Failure } from "../base/messages/input-error.js";
+import type { TextWriter } from "../files/output/text-writer.js";
+import { hasPackageFile, packageText } from "../files/output/package-files.js";
+import type { RunResults } from "../files/output/run-results.js";
+import { varianceModel } from "../weighting/process/models.js";
 import { causePlot, causesSection } from "./causes.js";
 import { rounded, visible } from "./display.js";
 import { embeddedJson, Html, html } from "./html.js";

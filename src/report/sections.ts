@@ -1,8 +1,8 @@
 import { Document, isMap, isSeq, visit } from "yaml";
-import { counted, formatCount } from "../messages/phrases.js";
-import type { RunResults } from "../output/run-results.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../variance/herd-level.js";
-import { varianceModel } from "../variance/models.js";
+import { counted, formatCount } from "../base/messages/phrases.js";
+import type { RunResults } from "../files/output/run-results.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weighting/process/herd-level.js";
+import { varianceModel } from "../weighting/process/models.js";
 import { figure } from "./display.js";
 import { html, table, type Html } from "./html.js";
 import { clearedSentence } from "./weight-sources.js";

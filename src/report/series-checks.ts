@@ -1,5 +1,5 @@
-import { normalQuantile, normalUpperTail } from "../numeric/probability.js";
-import { floatScratch } from "../numeric/scratch.js";
+import { normalQuantile, normalUpperTail } from "../base/statistics/probability.js";
+import { floatScratch } from "../base/columns/scratch.js";
 import type { SeriesChecks } from "./page-data.js";
 
 const LAGS = 20;

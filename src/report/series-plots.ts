@@ -1,8 +1,8 @@
-import { MISSING } from "../columns/labels.js";
-import type { TraitColumns } from "../columns/records.js";
-import { floatScratch, integerScratch } from "../numeric/scratch.js";
-import type { RunResults } from "../output/run-results.js";
-import { herdRows } from "../series/source.js";
+import { MISSING } from "../base/columns/labels.js";
+import type { TraitColumns } from "../base/columns/records.js";
+import { floatScratch, integerScratch } from "../base/columns/scratch.js";
+import type { RunResults } from "../files/output/run-results.js";
+import { herdRows } from "../weighting/series/source.js";
 import { embeddedJson } from "./html.js";
 import { PAUSE_DAYS, type SeriesPlots } from "./page-data.js";
 import { SeriesChecker } from "./series-checks.js";

@@ -1,6 +1,6 @@
-import { MISSING, type LabelBytes } from "../columns/labels.js";
-import type { Records } from "../columns/records.js";
-import type { PlottedColumns, WeighedTrait } from "../evaluation/weighting.js";
+import { MISSING, type LabelBytes } from "../base/columns/labels.js";
+import type { Records } from "../base/columns/records.js";
+import type { PlottedColumns, WeighedTrait } from "../weighting/weighting.js";
 import { rounded, shortened, visible } from "./display.js";
 import type { SeriesPoints } from "./page-data.js";
 

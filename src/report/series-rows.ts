@@ -1,6 +1,6 @@
-import type { RunResults } from "../output/run-results.js";
-import { evidence } from "../screening/screener.js";
-import type { FittedSeries } from "../variance/process-fits.js";
+import type { RunResults } from "../files/output/run-results.js";
+import { evidence } from "../weighting/screening/screener.js";
+import type { FittedSeries } from "../weighting/process/process-fits.js";
 import { rounded, visible } from "./display.js";
 import type { Figure, PageData, SeriesRow } from "./page-data.js";
 

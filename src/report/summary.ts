@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { describeMethod } from "../evaluation/describe-method.js";
-import { extentOf } from "../numeric/extent.js";
-import { counted, formatCount } from "../messages/phrases.js";
-import type { RunResults } from "../output/run-results.js";
-import type { FittedSeries } from "../variance/process-fits.js";
-import { BASELINE, varianceModel } from "../variance/models.js";
-import { verdictCaveat, weightingVerdict } from "../variance/verdict.js";
+import { describeMethod } from "../weighting/describe-method.js";
+import { extentOf } from "../base/statistics/extent.js";
+import { counted, formatCount } from "../base/messages/phrases.js";
+import type { RunResults } from "../files/output/run-results.js";
+import type { FittedSeries } from "../weighting/process/process-fits.js";
+import { BASELINE, varianceModel } from "../weighting/process/models.js";
+import { verdictCaveat, weightingVerdict } from "../weighting/process/verdict.js";
 import { dateText, rounded } from "./display.js";
 import { html, type Html } from "./html.js";
 import { rankingSentence } from "./rankings.js";

@@ -1,7 +1,7 @@
-import type { WeighedTrait } from "../evaluation/weighting.js";
-import { formatCount } from "../messages/phrases.js";
-import { normalUpperTail } from "../numeric/probability.js";
-import type { RunResults } from "../output/run-results.js";
+import type { WeighedTrait } from "../weighting/weighting.js";
+import { formatCount } from "../base/messages/phrases.js";
+import { normalUpperTail } from "../base/statistics/probability.js";
+import type { RunResults } from "../files/output/run-results.js";
 import { rounded } from "./display.js";
 import { html, table, type Html } from "./html.js";
 import type { TailBin } from "./page-data.js";

@@ -1,8 +1,8 @@
-import type { WeighedTrait } from "../evaluation/weighting.js";
-import { listed } from "../messages/phrases.js";
-import type { RunResults } from "../output/run-results.js";
-import type { Method } from "../settings/settings.js";
-import { varianceModel } from "../variance/models.js";
+import type { WeighedTrait } from "../weighting/weighting.js";
+import { listed } from "../base/messages/phrases.js";
+import type { RunResults } from "../files/output/run-results.js";
+import type { Method } from "../base/settings/settings.js";
+import { varianceModel } from "../weighting/process/models.js";
 import { visible } from "./display.js";
 import type { TraitData } from "./page-data.js";
 

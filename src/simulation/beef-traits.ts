@@ -1,5 +1,5 @@
-import { submatrix } from "../numeric/dense.js";
-import type { Covariances, Matrix, TraitSettings } from "../settings/settings.js";
+import { submatrix } from "../base/algebra/dense.js";
+import type { Covariances, Matrix, TraitSettings } from "../base/settings/settings.js";
 import { BEEF_TRAITS, type BeefTrait, type HerdDesign } from "./design.js";
 
 /** What a trait's phenotype is made of besides its random effects, in kg. */

@@ -1,4 +1,4 @@
-import type { Random } from "../numeric/random.js";
+import type { Random } from "../base/statistics/random.js";
 import { calfCount, type HerdDesign } from "./design.js";
 import type { Stock } from "./stock.js";
 

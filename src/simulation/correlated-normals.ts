@@ -1,6 +1,6 @@
-import { cholesky } from "../numeric/dense.js";
-import type { Random } from "../numeric/random.js";
-import type { Matrix } from "../settings/settings.js";
+import { cholesky } from "../base/algebra/dense.js";
+import type { Random } from "../base/statistics/random.js";
+import type { Matrix } from "../base/settings/settings.js";
 
 /** Each call draws a normal vector with these covariances, into the same array. */
 export function correlatedNormals(covariances: Matrix, random: Random): () => Float64Array {

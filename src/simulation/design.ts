@@ -1,5 +1,5 @@
-import { FaultList } from "../messages/input-error.js";
-import { formatCount, quoted } from "../messages/phrases.js";
+import { FaultList } from "../base/messages/input-error.js";
+import { formatCount, quoted } from "../base/messages/phrases.js";
 
 export const BEEF_TRAITS = ["bw", "ww", "fw"] as const;
 export type BeefTrait = (typeof BEEF_TRAITS)[number];

@@ -1,8 +1,8 @@
-import { Labels, MISSING, type Factor } from "../columns/labels.js";
-import type { PedigreeRows } from "../columns/pedigree-rows.js";
-import type { Records } from "../columns/records.js";
-import { resized, sharedArray } from "../columns/shared.js";
-import type { TraitSettings } from "../settings/settings.js";
+import { Labels, MISSING, type Factor } from "../base/columns/labels.js";
+import type { PedigreeRows } from "../base/columns/pedigree-rows.js";
+import type { Records } from "../base/columns/records.js";
+import { resized, sharedArray } from "../base/columns/shared.js";
+import type { TraitSettings } from "../base/settings/settings.js";
 import { COLUMNS, type BeefModel } from "./beef-traits.js";
 import { completeDesign, recordCount, type HerdDesign } from "./design.js";
 import { Population, SEX_CODES } from "./population.js";

@@ -1,4 +1,4 @@
-import { seededRandom, type Random } from "../numeric/random.js";
+import { seededRandom, type Random } from "../base/statistics/random.js";
 import { beefModel, type BeefModel } from "./beef-traits.js";
 import { aiBullCount, Breeder, Calves } from "./breeding.js";
 import type { HerdDesign } from "./design.js";

@@ -1,5 +1,5 @@
-import { MISSING } from "../columns/labels.js";
-import type { Random } from "../numeric/random.js";
+import { MISSING } from "../base/columns/labels.js";
+import type { Random } from "../base/statistics/random.js";
 import type { BeefModel } from "./beef-traits.js";
 import { correlatedNormals } from "./correlated-normals.js";
 

@@ -1,4 +1,4 @@
-import type { Random } from "../numeric/random.js";
+import type { Random } from "../base/statistics/random.js";
 import type { BeefTrait, VarianceProcess } from "./design.js";
 
 /** One series' variance relative to its herd's level, with a long-run mean of 1. */

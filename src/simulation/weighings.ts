@@ -1,5 +1,5 @@
-import { correlations } from "../numeric/dense.js";
-import { seededRandom, type Random } from "../numeric/random.js";
+import { correlations } from "../base/algebra/dense.js";
+import { seededRandom, type Random } from "../base/statistics/random.js";
 import { COLUMNS, type BeefModel } from "./beef-traits.js";
 import type { Calves } from "./breeding.js";
 import { correlatedNormals } from "./correlated-normals.js";

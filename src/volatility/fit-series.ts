@@ -1,4 +1,4 @@
-import { InputError } from "../messages/input-error.js";
+import { InputError } from "../base/messages/input-error.js";
 import type { DistributionName } from "./distributions/table.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { Search } from "./estimation/search.js";

@@ -1,7 +1,7 @@
-import type { Feedback, Warning } from "../messages/feedback.js";
-import { InputError } from "../messages/input-error.js";
-import { seededRandom } from "../numeric/random.js";
-import { quoted } from "../messages/phrases.js";
+import type { Feedback, Warning } from "../base/messages/feedback.js";
+import { InputError } from "../base/messages/input-error.js";
+import { seededRandom } from "../base/statistics/random.js";
+import { quoted } from "../base/messages/phrases.js";
 import { describeModel, type ModelDescription } from "./description.js";
 import { estimateFrom } from "./estimation/estimate.js";
 import { adoptKernelFit, hasKernel } from "./estimation/kernel.js";

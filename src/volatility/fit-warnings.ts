@@ -1,6 +1,6 @@
-import type { Warning } from "../messages/feedback.js";
-import type { Interval } from "../numeric/bfgs.js";
-import { quoted } from "../messages/phrases.js";
+import type { Warning } from "../base/messages/feedback.js";
+import type { Interval } from "../base/statistics/bfgs.js";
+import { quoted } from "../base/messages/phrases.js";
 import type { Estimate } from "./estimation/estimate.js";
 import type { Solution } from "./estimation/search.js";
 import type { TwinModes } from "./estimation/twin-modes.js";

@@ -1,6 +1,6 @@
-import { InputError } from "../messages/input-error.js";
-import { cholesky, crossProducts } from "../numeric/dense.js";
-import { counted, quoted } from "../messages/phrases.js";
+import { InputError } from "../base/messages/input-error.js";
+import { cholesky, crossProducts } from "../base/algebra/dense.js";
+import { counted, quoted } from "../base/messages/phrases.js";
 import { dummiesOf } from "./estimation/dummies.js";
 import { Mean, meanSquare } from "./means/mean.js";
 import { layoutOf, type Model, type Regressor, withoutLags } from "./model.js";

@@ -1,6 +1,5 @@
-import { FaultList, InputError } from "../messages/input-error.js";
-import { nearestName } from "../messages/nearest-name.js";
-import { quoted } from "../messages/phrases.js";
+import { FaultList, InputError } from "../base/messages/input-error.js";
+import { nearestName, quoted } from "../base/messages/phrases.js";
 import { DISTRIBUTION_NAMES, type DistributionName } from "./distributions/table.js";
 import { ERROR_KINDS, type ErrorKind } from "./inference/standard-errors.js";
 import type { Order } from "./lags.js";

@@ -1,7 +1,7 @@
-import { FaultList, InputError } from "../messages/input-error.js";
-import { total } from "../numeric/dense.js";
-import { type Random, seededRandom } from "../numeric/random.js";
-import { quoted } from "../messages/phrases.js";
+import { FaultList, InputError } from "../base/messages/input-error.js";
+import { total } from "../base/algebra/dense.js";
+import { type Random, seededRandom } from "../base/statistics/random.js";
+import { quoted } from "../base/messages/phrases.js";
 import { DISTRIBUTION_TABLE } from "./distributions/table.js";
 import { meanIntercept } from "./inference/process.js";
 import { fractionalFilter } from "./means/fractional.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../messages/input-error.js";
+import { InputError } from "../base/messages/input-error.js";
 import type { Order } from "./lags.js";
 import { restrictionsOf } from "./model.js";
 import type { Restriction } from "./restrictions/region.js";

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { generalisedLeastSquares } from "../equations/least-squares.js";
-import { randomTriples } from "../pedigree/support.js";
+import { generalisedLeastSquares } from "../blup/equations/least-squares.js";
+import { randomTriples } from "../blup/pedigree/support.js";
 import { herdvar } from "../support/cli.js";
 import { hasReferenceData, readCsv, referenceFile, scratch } from "../support/files.js";
-import { seededRandom } from "../../src/numeric/random.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
 
 const table = (rows) => rows.map((row) => ` ${row.join("  ")}\n`).join("");
 const lines = (...parts) => `${parts.join("\n")}\n`;

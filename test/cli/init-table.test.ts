@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { seededRandom } from "../../src/numeric/random.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
 import { herdvar } from "../support/cli.js";
 import { hasReferenceData, projectFile, readCsv, referenceFile, scratch } from "../support/files.js";
 

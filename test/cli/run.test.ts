@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { seededRandom } from "../../src/numeric/random.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
 import { herdvar } from "../support/cli.js";
 import { hasReferenceData, projectFile, readCsv, referenceFile, scratch } from "../support/files.js";
 import { visibleContentsOf } from "../support/folders.js";

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { resolveSettings } from "../../src/configuration/resolve.js";
+import { resolveSettings } from "../../src/files/configuration/resolve.js";
 import { simulateHerds } from "../../src/simulation/herds.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { csvRow } from "../../src/output/csv.js";
+import { csvRow } from "../../src/files/output/csv.js";
 import { meanOf } from "../../study/tables.js";
 import { herdvar } from "../support/cli.js";
 import { readCsv, scratch } from "../support/files.js";

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { resolveSettings } from "../../src/configuration/resolve.js";
+import { resolveSettings } from "../../src/files/configuration/resolve.js";
 import { possibleRunFiles } from "../../src/pipeline/run-destination.js";
-import { EXPORTS } from "../../src/solvers/table.js";
+import { EXPORTS } from "../../src/files/formats/table.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, scratch } from "../support/files.js";
 import { contentsOf, visibleContentsOf } from "../support/folders.js";

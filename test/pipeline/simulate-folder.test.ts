@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { write } from "../output/support.js";
+import { write } from "../files/output/support.js";
 import { herdvar } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { contentsOf } from "../support/folders.js";

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium, type Browser, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { csvRow } from "../../src/output/csv.js";
+import { csvRow } from "../../src/files/output/csv.js";
 import { executablePath } from "../support/browser.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { recordFeedback } from "../../src/messages/feedback.js";
-import { TextWriter } from "../../src/output/text-writer.js";
+import { recordFeedback } from "../../src/base/messages/feedback.js";
+import { TextWriter } from "../../src/files/output/text-writer.js";
 import { run } from "../../src/pipeline/run.js";
 import { unpackPoints } from "../../src/report/page/points.js";
 import { writeReport } from "../../src/report/report.js";
-import { resolveSettings } from "../../src/configuration/resolve.js";
+import { resolveSettings } from "../../src/files/configuration/resolve.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
 import { awkwardHerds, causesAndTails, isoDate, readReport, recordsFile, reportOf } from "./support.js";

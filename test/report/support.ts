@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { seededRandom } from "../../src/numeric/random.js";
-import { csvRow } from "../../src/output/csv.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
+import { csvRow } from "../../src/files/output/csv.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData, type SeriesPlots } from "../../src/report/page-data.js";
 import { herdvar } from "../support/cli.js";
 import { scratch } from "../support/files.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MISSING } from "../../src/columns/labels.js";
-import { compareLabels } from "../../src/columns/natural-order.js";
+import { MISSING } from "../../src/base/columns/labels.js";
+import { compareLabels } from "../../src/base/columns/natural-order.js";
 import { PROCESSES } from "../../src/simulation/design.js";
 import { simulateHerds, type SimulatedHerds } from "../../src/simulation/herds.js";
 

@@ -1,12 +1,12 @@
-import { factorOf } from "../../src/columns/labels.js";
-import type { Records } from "../../src/columns/records.js";
-import { sharedArray } from "../../src/columns/shared.js";
-import { recordFeedback } from "../../src/messages/feedback.js";
-import { seededRandom } from "../../src/numeric/random.js";
-import { DEFAULT_METHOD, type Method } from "../../src/settings/settings.js";
-import { evaluate } from "../../src/evaluation/evaluate.js";
-import type { JobContext } from "../../src/evaluation/herd-processes.js";
-import { INLINE } from "../../src/columns/workers.js";
+import { factorOf } from "../../src/base/columns/labels.js";
+import type { Records } from "../../src/base/columns/records.js";
+import { sharedArray } from "../../src/base/columns/shared.js";
+import { recordFeedback } from "../../src/base/messages/feedback.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
+import { DEFAULT_METHOD, type Method } from "../../src/base/settings/settings.js";
+import { evaluate } from "../../src/weighting/evaluate.js";
+import type { JobContext } from "../../src/weighting/herd-processes.js";
+import { INLINE } from "../../src/base/columns/workers.js";
 import { readCsv, referenceFile } from "./files.js";
 
 export interface Row {

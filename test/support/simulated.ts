@@ -1,8 +1,8 @@
-import { INLINE } from "../../src/columns/workers.js";
-import { breedingValues } from "../../src/equations/solve.js";
-import { evaluate } from "../../src/evaluation/evaluate.js";
-import { chooseMethod } from "../../src/configuration/method.js";
-import { recordFeedback } from "../../src/messages/feedback.js";
+import { INLINE } from "../../src/base/columns/workers.js";
+import { breedingValues } from "../../src/blup/equations/solve.js";
+import { evaluate } from "../../src/weighting/evaluate.js";
+import { chooseMethod } from "../../src/files/configuration/method.js";
+import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { evaluateHerds } from "../../study/evaluation.js";
 import { meritOf } from "../../study/merit.js";
 

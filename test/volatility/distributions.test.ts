@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { seededRandom } from "../../src/numeric/random.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
 import { DISTRIBUTION_TABLE } from "../../src/volatility/distributions/table.js";
 import { centralDifference, expectDigits } from "./support.js";
 

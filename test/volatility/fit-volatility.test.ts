@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../src/messages/input-error.js";
+import { InputError } from "../../src/base/messages/input-error.js";
 import { Likelihood } from "../../src/volatility/estimation/likelihood.js";
 import { fitVolatility } from "../../src/volatility/fit-volatility.js";
 import { restrictionsOf } from "../../src/volatility/model.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { impulseResponse } from "../../src/numeric/lag-polynomial.js";
+import { impulseResponse } from "../../src/volatility/lag-polynomial.js";
 import { allows } from "../../src/volatility/restrictions/region.js";
 import { FAMILY_TABLE } from "../../src/volatility/variances/table.js";
 

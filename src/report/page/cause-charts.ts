@@ -1,5 +1,5 @@
 import { areaY, dot, line, pointerX, pointerY, ruleX, ruleY, tip } from "@observablehq/plot";
-import { counted, formatCount } from "../../messages/phrases.js";
+import { counted, formatCount } from "../../base/messages/phrases.js";
 import { figure, shortened } from "../display.js";
 import { type CausePlot, type TraitData } from "../page-data.js";
 import { BLUE, chart, extent, FULL_WIDTH, GREY, PALE_BLUE, plainTick, THIRD_WIDTH } from "./chart.js";

@@ -1,5 +1,5 @@
 import { dot, pointer, text, tip } from "@observablehq/plot";
-import { counted, formatCount } from "../../messages/phrases.js";
+import { counted, formatCount } from "../../base/messages/phrases.js";
 import { figure, probability, shortened } from "../display.js";
 import type { PageData, SeriesRow } from "../page-data.js";
 import { BLUE, chart, extent, GREY, logTicks, plainTick, THIRD_WIDTH } from "./chart.js";

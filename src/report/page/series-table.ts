@@ -1,4 +1,4 @@
-import { formatCount } from "../../messages/phrases.js";
+import { formatCount } from "../../base/messages/phrases.js";
 import { figure, NO_FIGURE, probability } from "../display.js";
 import type { Figure, PageData, SeriesRow } from "../page-data.js";
 import { byId, element, options } from "./dom.js";

@@ -1,4 +1,4 @@
-import { counted, formatCount } from "../../messages/phrases.js";
+import { counted, formatCount } from "../../base/messages/phrases.js";
 import { dateText, figure, percent, probability } from "../display.js";
 import {
   SERIES_PLOTS_ID,

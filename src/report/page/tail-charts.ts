@@ -1,5 +1,5 @@
 import { dot, line, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
-import { counted } from "../../messages/phrases.js";
+import { counted } from "../../base/messages/phrases.js";
 import { figure } from "../display.js";
 import type { TailBin, TraitData } from "../page-data.js";
 import { BLUE, chart, extent, GREY, HALF_WIDTH, logTicks, plainTick } from "./chart.js";

@@ -1,6 +1,6 @@
 import type { ScaleOptions } from "@observablehq/plot";
-import { formatDate } from "../../columns/iso-date.js";
-import type { DateKind } from "../../columns/records.js";
+import { formatDate } from "../../base/columns/iso-date.js";
+import type { DateKind } from "../../base/columns/records.js";
 import { dateText, figure } from "../display.js";
 import { PAUSE_DAYS } from "../page-data.js";
 import { extent, plainTick } from "./chart.js";

@@ -1,5 +1,5 @@
 import { dot, link, pointer, rectY, ruleX, ruleY, line, tickX, tip } from "@observablehq/plot";
-import { counted } from "../../messages/phrases.js";
+import { counted } from "../../base/messages/phrases.js";
 import { figure, shortened } from "../display.js";
 import type { RankingPlots, TraitData, WeightBin } from "../page-data.js";
 import {

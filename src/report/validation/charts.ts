@@ -1,4 +1,4 @@
-import type { TraitValidation } from "../../evaluation/validation/validate.js";
+import type { TraitValidation } from "../../validation/validate.js";
 import { html, type Html } from "../html.js";
 import { axisOf, bar, COLOURS, dot, drawing, label, line, type Axis, type Point } from "./drawing.js";
 import { decimals } from "./wording.js";

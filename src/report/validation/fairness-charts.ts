@@ -1,5 +1,5 @@
-import { TOP_SHARE, type Fairness } from "../../evaluation/validation/fairness.js";
-import type { TraitValidation } from "../../evaluation/validation/validate.js";
+import { TOP_SHARE, type Fairness } from "../../validation/fairness.js";
+import type { TraitValidation } from "../../validation/validate.js";
 import { percent } from "../display.js";
 import { html, type Html } from "../html.js";
 import { barChart, yearChart } from "./charts.js";

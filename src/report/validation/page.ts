@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import type { MethodName } from "../../evaluation/validation/methods.js";
-import type { TraitValidation } from "../../evaluation/validation/validate.js";
-import { describeVerdict } from "../../evaluation/validation/verdict.js";
-import { counted } from "../../messages/phrases.js";
-import { packageText } from "../../output/package-files.js";
-import type { ValidationResults } from "../../output/validation-tables.js";
-import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../settings/settings.js";
+import type { MethodName } from "../../validation/methods.js";
+import type { TraitValidation } from "../../validation/validate.js";
+import { describeVerdict } from "../../validation/verdict.js";
+import { counted } from "../../base/messages/phrases.js";
+import { packageText } from "../../files/output/package-files.js";
+import type { ValidationResults } from "../../files/output/validation-tables.js";
+import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../base/settings/settings.js";
 import { Html, html, table } from "../html.js";
 import { gainChart } from "./charts.js";
 import { fairnessCharts } from "./fairness-charts.js";

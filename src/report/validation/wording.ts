@@ -1,7 +1,7 @@
-import { MISSING } from "../../columns/labels.js";
-import type { MethodResult } from "../../evaluation/validation/validate.js";
-import { counted } from "../../messages/phrases.js";
-import type { ValidationResults } from "../../output/validation-tables.js";
+import { MISSING } from "../../base/columns/labels.js";
+import type { MethodResult } from "../../validation/validate.js";
+import { counted } from "../../base/messages/phrases.js";
+import type { ValidationResults } from "../../files/output/validation-tables.js";
 import { dateText, figure, NO_FIGURE } from "../display.js";
 
 // What the page and the terminal both say.

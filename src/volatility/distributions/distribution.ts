@@ -1,5 +1,5 @@
-import type { Interval } from "../../numeric/bfgs.js";
-import type { Random } from "../../numeric/random.js";
+import type { Interval } from "../../base/statistics/bfgs.js";
+import type { Random } from "../../base/statistics/random.js";
 
 /** A symmetric density of unit variance, at one value of its shape nu. */
 export interface Density {

@@ -1,5 +1,5 @@
-import { maximise, type Objective, type Point } from "../../numeric/bfgs.js";
-import { cholesky } from "../../numeric/dense.js";
+import { maximise, type Objective, type Point } from "../../base/statistics/bfgs.js";
+import { cholesky } from "../../base/algebra/dense.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { LEAST_OMEGA } from "../garch11/search/bounds.js";
 import type { Problem } from "./problem.js";

@@ -1,4 +1,4 @@
-import type { Point } from "../../numeric/bfgs.js";
+import type { Point } from "../../base/statistics/bfgs.js";
 import type { Model } from "../model.js";
 import type { Problem } from "./problem.js";
 

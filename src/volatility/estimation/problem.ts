@@ -1,5 +1,5 @@
-import { clamp, type Objective, type Point } from "../../numeric/bfgs.js";
-import { dot, sandwich, total } from "../../numeric/dense.js";
+import { clamp, type Objective, type Point } from "../../base/statistics/bfgs.js";
+import { dot, sandwich, total } from "../../base/algebra/dense.js";
 import type { Shape } from "../distributions/distribution.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { LEAST_OMEGA } from "../garch11/search/bounds.js";

@@ -1,6 +1,6 @@
-import { clamp, type Interval, type Point } from "../../numeric/bfgs.js";
-import { sandwich } from "../../numeric/dense.js";
-import type { Random } from "../../numeric/random.js";
+import { clamp, type Interval, type Point } from "../../base/statistics/bfgs.js";
+import { sandwich } from "../../base/algebra/dense.js";
+import type { Random } from "../../base/statistics/random.js";
 import { type Model, withoutLags } from "../model.js";
 import { climb, isSaddle } from "./climb.js";
 import { embedded } from "./nesting.js";

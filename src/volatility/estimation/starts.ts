@@ -1,5 +1,5 @@
-import type { Point } from "../../numeric/bfgs.js";
-import { total } from "../../numeric/dense.js";
+import type { Point } from "../../base/statistics/bfgs.js";
+import { total } from "../../base/algebra/dense.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { promisingStarts } from "../garch11/search/starts.js";
 import { plainSquares } from "../garch11/sums.js";

@@ -1,4 +1,4 @@
-import { workspaceFor } from "../../wasm/workspace.js";
+import { workspaceFor } from "../../base/wasm/workspace.js";
 import type { Evaluation } from "./search/likelihood.js";
 import { Symmetric, Triple } from "./search/triples.js";
 

@@ -1,5 +1,5 @@
-import { dot, total } from "../../numeric/dense.js";
-import { chiSquareUpperTail } from "../../numeric/probability.js";
+import { dot, total } from "../../base/algebra/dense.js";
+import { chiSquareUpperTail } from "../../base/statistics/probability.js";
 import { average, centred } from "../means/mean.js";
 
 /** As in Diongue, Guégan and Wolff's Tables 7 and 8. */

@@ -1,5 +1,5 @@
-import { total } from "../../numeric/dense.js";
-import { decayRate } from "../../numeric/lag-polynomial.js";
+import { total } from "../../base/algebra/dense.js";
+import { decayRate } from "../lag-polynomial.js";
 import { DISTRIBUTION_TABLE } from "../distributions/table.js";
 import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { average } from "../means/mean.js";

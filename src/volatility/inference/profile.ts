@@ -1,5 +1,5 @@
-import type { Objective } from "../../numeric/bfgs.js";
-import { normalQuantile } from "../../numeric/probability.js";
+import type { Objective } from "../../base/statistics/bfgs.js";
+import { normalQuantile } from "../../base/statistics/probability.js";
 import { climb } from "../estimation/climb.js";
 import type { Problem } from "../estimation/problem.js";
 

@@ -1,4 +1,4 @@
-import { cholesky, dot, sandwich, solveFactored } from "../../numeric/dense.js";
+import { cholesky, dot, sandwich, solveFactored } from "../../base/algebra/dense.js";
 import type { Problem } from "../estimation/problem.js";
 
 type Ingredient = "information" | "hessian" | "opg";

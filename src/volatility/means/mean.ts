@@ -1,4 +1,4 @@
-import { leastSquares, sumOfSquares } from "../../numeric/dense.js";
+import { leastSquares, sumOfSquares } from "../../base/algebra/dense.js";
 import { numbered } from "../lags.js";
 import type { Layout, MeanModel } from "../model.js";
 import type { Path } from "../path.js";

@@ -1,4 +1,4 @@
-import { impulseResponse } from "../../numeric/lag-polynomial.js";
+import { impulseResponse } from "../lag-polynomial.js";
 import { MOST_PERSISTENCE } from "../garch11/search/bounds.js";
 import { numbered, type Order } from "../lags.js";
 import { type Bound, type Coordinate, nonNegative, type Region } from "./region.js";

@@ -1,5 +1,5 @@
-import { clamp, type Interval } from "../../numeric/bfgs.js";
-import { fromPartials, toPartials } from "../../numeric/lag-polynomial.js";
+import { clamp, type Interval } from "../../base/statistics/bfgs.js";
+import { fromPartials, toPartials } from "../lag-polynomial.js";
 
 export const RESTRICTIONS = ["stationary", "positive", "nelson-cao", "unconditional", "none"] as const;
 export type Restriction = (typeof RESTRICTIONS)[number];

@@ -1,5 +1,5 @@
-import { total } from "../../numeric/dense.js";
-import { decayRate, impulseResponse } from "../../numeric/lag-polynomial.js";
+import { total } from "../../base/algebra/dense.js";
+import { decayRate, impulseResponse } from "../lag-polynomial.js";
 import type { Density } from "../distributions/distribution.js";
 import type { Order } from "../lags.js";
 import type { Moments } from "./family.js";

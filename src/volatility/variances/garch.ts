@@ -1,5 +1,5 @@
-import { dot, leastSquares, total } from "../../numeric/dense.js";
-import { fromPartials, toPartials } from "../../numeric/lag-polynomial.js";
+import { dot, leastSquares, total } from "../../base/algebra/dense.js";
+import { fromPartials, toPartials } from "../lag-polynomial.js";
 import { garchNames, lagSums, lagTerms, type Order } from "../lags.js";
 import { nelsonCao } from "../restrictions/nelson-cao.js";
 import { box, FREE, nonNegative } from "../restrictions/region.js";

@@ -1,4 +1,4 @@
-import { seededRandom } from "../../../src/numeric/random.js";
+import { seededRandom } from "../../../src/base/statistics/random.js";
 
 /** omega, alpha, beta of the five herds and three traits in Tables 4 to 6 of Cantet et al. (2007). */
 export const PAPER_PARAMETERS = [

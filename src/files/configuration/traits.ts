@@ -1,0 +1,64 @@
+import { InputError } from "../../base/messages/input-error.js";
+import { counted } from "../../base/messages/phrases.js";
+import type { Choices } from "./schema.js";
+import type { TraitSettings } from "../../base/settings/settings.js";
+
+/** The configured traits under `--residuals` and `--group`; without any, a trait for each residual column. */
+export function chooseTraits(
+  { traits = [], residuals, group, from }: Choices,
+  options: Choices,
+): TraitSettings[] {
+  if (traits.length === 0 && !residuals?.length) {
+    throw new InputError({
+      problem: "No traits are given.",
+      remedy: `Name ${columnsToName(from)} with --residuals A,B, or list the traits in a configuration and pass it with --config.`,
+    });
+  }
+  const given: NonNullable<Choices["traits"]> =
+    traits.length > 0 ? traits : (residuals ?? []).map((name) => ({ name }));
+  const chosen = given.map((trait) => ({
+    fixed: [],
+    covariates: [],
+    genetic: ["direct"] as const,
+    random: [],
+    ...trait,
+    name: trait.name ?? "",
+    group: options.group ?? trait.group ?? group,
+  }));
+  if (residuals !== undefined && traits.length > 0) checkResidualOrder(chosen, residuals);
+  // A table of residuals has named columns, as the records do; a solver's own file has none.
+  const named = from === undefined || from === "csv";
+  return chosen.map((trait, j) => ({
+    ...trait,
+    residual: named ? (residuals?.[j] ?? trait.residual) : undefined,
+  }));
+}
+
+/** Without a configuration, each trait is called after its column. */
+function columnsToName(from: string | undefined): string {
+  if (from === undefined) return "the residual columns";
+  return from === "csv"
+    ? "the columns of the residual file"
+    : "the traits' phenotype columns, in the solver's order,";
+}
+
+/** Swapped columns would give each trait the weights of another. */
+function checkResidualOrder(traits: readonly TraitSettings[], residuals: readonly string[]): void {
+  const remedy = `Give one column for each trait, in this order: ${traits.map(({ name }) => name).join(", ")}.`;
+  if (residuals.length !== traits.length) {
+    const problem = `--residuals names ${counted(residuals.length, "column")}, but the configuration has ${counted(traits.length, "trait")}.`;
+    throw new InputError({ problem, remedy });
+  }
+  residuals.forEach((column, j) => {
+    const isFor = ({ name, residual }: TraitSettings): boolean =>
+      column === residual ||
+      column
+        .toLowerCase()
+        .split(/[\s_.-]/)
+        .includes(name.toLowerCase());
+    const other = traits.find(isFor);
+    if (other === undefined || isFor(traits[j])) return;
+    const problem = `--residuals gives ${column} to the trait ${traits[j].name}, but it seems to belong to ${other.name}.`;
+    throw new InputError({ problem, remedy });
+  });
+}

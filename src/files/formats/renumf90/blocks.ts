@@ -1,0 +1,132 @@
+import { closest, distance } from "fastest-levenshtein";
+import { readLines, readText } from "../../input/text-file.js";
+import { InputError } from "../../../base/messages/input-error.js";
+import { quoted } from "../../../base/messages/phrases.js";
+
+/** The keywords that stand once, before the effects, in renumf90's order. */
+export const FILE_KEYWORDS = [
+  "DATAFILE",
+  "SKIP_HEADER",
+  "TRAITS",
+  "FIELDS_PASSED",
+  "WEIGHT(S)",
+  "RESIDUAL_VARIANCE",
+];
+
+/** The keywords of one effect, in order. Here SKIP_HEADER is the pedigree's. */
+export const EFFECT_KEYWORDS = [
+  ...["EFFECT", "NESTED", "RANDOM", "OPTIONAL", "FILE", "SKIP_HEADER", "FILE_POS", "SNP_FILE", "PED_DEPTH"],
+  ...["GEN_INT", "REC_SEX", "UPG_TYPE", "INBREEDING", "RANDOM_REGRESSION", "RR_POSITION"],
+  ...["(CO)VARIANCES", "(CO)VARIANCES_PE", "(CO)VARIANCES_MPE"],
+];
+
+export const KEYWORDS = ["COMBINE", ...FILE_KEYWORDS, ...EFFECT_KEYWORDS, "OPTION"];
+
+/** Their value is a word or a file's name, which may be in capitals too. */
+const TAKE_A_WORD = [
+  "DATAFILE",
+  "FILE",
+  "SNP_FILE",
+  "RANDOM",
+  "OPTIONAL",
+  "UPG_TYPE",
+  "INBREEDING",
+  "RANDOM_REGRESSION",
+];
+
+/** A word with no more wrong letters than this is a misspelt keyword, not a new one. */
+const MOST_SLIPS = 3;
+/** Only COMBINE comes before it. */
+const LINES_BEFORE_DATAFILE = 100;
+
+/** A keyword and what follows it, up to the next keyword. */
+export interface Block {
+  readonly file: string;
+  readonly line: number;
+  readonly keyword: string;
+  /** Without comments and blank lines, so an empty value has none. */
+  readonly values: string[];
+  readonly comments: string[];
+}
+
+/** Whether DATAFILE stands alone on one of the first lines that are not comments, as it does in no table. */
+export async function isParameterFile(file: string, encoding?: string): Promise<boolean> {
+  const enough = new Error("Enough lines were read.");
+  let [found, lines] = [false, 0];
+  try {
+    await readLines(file, { encoding }, (text) => {
+      found = /^\s*DATAFILE\s*(#|$)/.test(text);
+      if (found || (/^\s*[^#\s]/.test(text) && ++lines > LINES_BEFORE_DATAFILE)) throw enough;
+    });
+  } catch (error) {
+    // What is not text, such as a workbook, is left to the reader of tables.
+    if (error !== enough && !(error instanceof InputError)) throw error;
+  }
+  return found;
+}
+
+/** Splits a parameter file at its keywords. Unknown ones are kept, since newer releases have more. */
+export async function readBlocks(file: string, encoding?: string): Promise<Block[]> {
+  const blocks: Block[] = [];
+  (await readText(file, encoding)).text.split("\n").forEach((written, k) => {
+    const [beforeHash, ...afterHash] = written.split("#");
+    const text = beforeHash.replace(/[\p{Cc}\p{Cf}]/gu, " ").trim();
+    if (text === "") return;
+    const [word] = text.split(/\s+/);
+    const last = blocks.at(-1);
+    const isAwaited = last !== undefined && last.values.length === 0 && TAKE_A_WORD.includes(last.keyword);
+    if (KEYWORDS.includes(word) || (!isAwaited && /^[A-Z(][A-Z\d_()]{3,}:?$/.test(word))) {
+      const rest = text
+        .slice(word.length)
+        .replace(/^\s+TO\s+OUTPUT/, "")
+        .trim();
+      blocks.push({
+        file,
+        line: k + 1,
+        keyword: word,
+        values: rest === "" ? [] : [rest],
+        comments: afterHash,
+      });
+    } else if (last) {
+      last.values.push(text);
+      last.comments.push(...afterHash);
+    } else {
+      throw new InputError({
+        file,
+        line: k + 1,
+        problem: `${quoted(text)} is not a keyword of renumf90.`,
+        remedy:
+          "Its parameter file starts with DATAFILE or COMBINE, in capitals. For a table of records, give --from table.",
+      });
+    }
+  });
+  refuseOtherKeywords(blocks);
+  return blocks;
+}
+
+function refuseOtherKeywords(blocks: readonly Block[]): void {
+  const renumbered = blocks.find(({ keyword }) => keyword === "NUMBER_OF_TRAITS");
+  if (renumbered) {
+    throw faultAt(
+      renumbered,
+      "This is a parameter file for blupf90, such as the renf90.par that renumf90 writes.",
+      "Give the file that renumf90 reads, which names the original records and pedigree.",
+    );
+  }
+  // Passing over a misspelt keyword would change the model.
+  for (const block of blocks) {
+    const { keyword } = block;
+    const nearest = closest(keyword, KEYWORDS);
+    if (nearest !== keyword && distance(nearest, keyword) <= MOST_SLIPS)
+      throw faultAt(block, `${keyword} is not a keyword of renumf90.`, `Did you mean ${nearest}?`);
+  }
+}
+
+export function faultAt({ file, line }: Block, problem: string, remedy: string): InputError {
+  return new InputError({ file, line, problem, remedy });
+}
+
+/** Fortran parts values by blanks or commas. */
+export function wordsOf(block: Block | undefined): string[] {
+  return (block?.values ?? []).flatMap((text) => text.split(/[\s,]+/)).filter((word) => word !== "");
+}

@@ -1,0 +1,109 @@
+import type { Records } from "../../base/columns/records.js";
+import type { FittedSeries } from "../../weighting/process/process-fits.js";
+import type { Outlier } from "../../weighting/screening/findings.js";
+import type { ScreenedSeries } from "../../weighting/screening/screener.js";
+import { csvRow, writeCsvRow, type Cell } from "./csv.js";
+import type { TextWriter } from "./text-writer.js";
+import type { WeighedTrait } from "../../weighting/weighting.js";
+
+export const SCREEN_COLUMNS = [
+  "herd",
+  "trait",
+  "n",
+  "days",
+  "variance",
+  "kurtosis",
+  "lm",
+  "lm_p",
+  "p",
+  "q",
+  "flagged",
+];
+
+export function screenCells({ herd, traits }: Records, series: ScreenedSeries): Cell[] {
+  const { n, days, variance, kurtosis, lm, lmP, p, q, flagged } = series;
+  return [
+    herd.labels.text(series.herd),
+    traits[series.trait].name,
+    n,
+    days,
+    variance,
+    kurtosis,
+    lm,
+    lmP,
+    p,
+    q,
+    flagged,
+  ];
+}
+
+/** These keep their places under every model, empty where it lacks them; its other parameters come last. */
+const GARCH_PARAMETERS = ["omega", "alpha1", "beta1"];
+
+export function writeFits(
+  out: TextWriter,
+  records: Records,
+  allSeries: readonly FittedSeries[],
+  parameters: readonly string[],
+): void {
+  const others = parameters.filter((name) => !GARCH_PARAMETERS.includes(name));
+  const withErrors = (names: readonly string[]): string[] => names.flatMap((name) => [name, `${name}_se`]);
+  out.text(
+    csvRow([
+      ...SCREEN_COLUMNS,
+      "status",
+      "loglik",
+      ...withErrors(GARCH_PARAMETERS),
+      "robust_p",
+      "same_day_share",
+      ...withErrors(others),
+    ]),
+  );
+  for (const series of allSeries) {
+    const { status, fit, robustP, sameDayShare } = series;
+    const cells = screenCells(records, series);
+    cells.push(status, fit?.loglik);
+    for (const name of GARCH_PARAMETERS) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
+    cells.push(robustP, sameDayShare);
+    for (const name of others) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
+    writeCsvRow(out, cells);
+  }
+}
+
+/** With `weights`, a column for each trait, the table says what weight each gross error was left with. */
+export function writeOutliers(
+  out: TextWriter,
+  { line, animal, herd, traits }: Records,
+  outliers: readonly Outlier[],
+  weights?: readonly Float64Array[],
+): void {
+  out.text(csvRow(["line", "animal", "herd", "trait", "residual", "sd", ...(weights ? ["weight"] : [])]));
+  for (const { row, trait, sd } of outliers) {
+    const { name, residual } = traits[trait];
+    out.text(
+      csvRow([
+        line[row],
+        animal.labels.text(animal.codes[row]),
+        herd.labels.text(herd.codes[row]),
+        name,
+        residual[row],
+        sd,
+        ...(weights ? [weights[trait][row]] : []),
+      ]),
+    );
+  }
+}
+
+export function writeVarianceEffects(
+  out: TextWriter,
+  records: Records,
+  traits: readonly WeighedTrait[],
+): void {
+  out.text(csvRow(["trait", "effect", "level", "n", "ratio", "ratio_se", "genetic_sd_ratio"]));
+  traits.forEach(({ effects }, j) => {
+    for (const { name, levels } of effects) {
+      for (const { level, n, ratio, ratioSe, geneticSdRatio } of levels)
+        out.text(csvRow([records.traits[j].name, name, level, n, ratio, ratioSe, geneticSdRatio]));
+    }
+  });
+}

@@ -1,0 +1,130 @@
+import { Labels, MISSING } from "../base/columns/labels.js";
+import { codesInOrder, compareLabels } from "../base/columns/natural-order.js";
+import type { Records } from "../base/columns/records.js";
+import type { AnimalModel } from "../blup/model/model.js";
+import { sumOfSquares } from "../base/algebra/dense.js";
+import { median } from "../base/statistics/median.js";
+import { indexByKey } from "../base/algebra/sparse-rows.js";
+import type { TraitSettings } from "../base/settings/settings.js";
+import { shrunkenVariance } from "../weighting/process/herd-level.js";
+import { deviationsFromFixedEffects } from "../weighting/genetic-scale/adjusted.js";
+import { contemporaryGroups, type Split } from "./split.js";
+
+/** In robust standard deviations. Beyond this, a record would spoil the fixed effects and its group's scale. */
+const WILD = 5;
+/** In standard deviations. Huber's limit at 2.5 costs under 1% of efficiency if errors are normal. */
+const LIMIT = 2.5;
+const FEWEST_FOR_HERD_SCALE = 20;
+/** The standard deviation of a normal distribution over its median absolute deviation. */
+const SD_PER_MAD = 1.4826;
+
+/** What all methods are to predict for one trait. */
+export interface Target {
+  /** The rows of contemporaries that were held out together, in sets of at least two, ordered by herd and date. */
+  readonly sets: readonly Int32Array[];
+  /** By record: the phenotype less its fixed effects, over its set's scale, and kept within limits. */
+  readonly values: Float64Array;
+  /** By set: the phenotypic standard deviation. */
+  readonly scales: readonly number[];
+  /** Takes the same fixed effects out of any column. */
+  readonly clear: (column: Float64Array) => Float64Array;
+}
+
+/**
+ * The target is made of held-out records alone, and favours no method. Only records of one fold are compared with
+ * each other, since a group-mate from another fold has had a say in the prediction.
+ */
+export function targetOf(
+  records: Records,
+  model: AnimalModel,
+  trait: number,
+  terms: Pick<TraitSettings, "fixed" | "covariates">,
+  split: Split,
+): Target {
+  const sets = heldOutSets(records, model, trait, split);
+  const herdOf = (set: Int32Array): number => records.herd.codes[set[0]];
+  const { phenotype } = model.traits[trait];
+  const tamed = new Float64Array(records.count).fill(NaN);
+  for (const set of sets) {
+    const centre = median(valuesAt(phenotype, set));
+    for (const row of set) tamed[row] = phenotype[row] - centre;
+  }
+
+  const byHerd = new Map<number, number[]>();
+  for (const set of sets) {
+    if (!byHerd.has(herdOf(set))) byHerd.set(herdOf(set), []);
+    for (const row of set) byHerd.get(herdOf(set))?.push(row);
+  }
+  const overall = robustSd(tamed.filter((value) => !Number.isNaN(value))) || 1;
+  const weight = new Float64Array(records.count);
+  for (const rows of byHerd.values()) {
+    const sd = (rows.length >= FEWEST_FOR_HERD_SCALE && robustSd(valuesAt(tamed, rows))) || overall;
+    for (const row of rows) {
+      tamed[row] = within(tamed[row], WILD * sd);
+      weight[row] = 1 / sd ** 2;
+    }
+  }
+
+  const codes = new Int32Array(records.count).fill(MISSING);
+  sets.forEach((set, k) => set.forEach((row) => (codes[row] = k)));
+  const group = { codes, labels: numbered(sets.length) };
+  const clear = (column: Float64Array): Float64Array => {
+    const traits = [{ ...records.traits[trait], phenotype: column, group }];
+    return deviationsFromFixedEffects({ ...records, traits }, 0, terms, weight);
+  };
+
+  const values = clear(tamed);
+  const scales = sets.map((set) => {
+    const own = valuesAt(values, set);
+    const scale = Math.sqrt(shrunkenVariance(set.length - 1, sumOfSquares(own), 1 / weight[set[0]]));
+    set.forEach((row, i) => (values[row] = within(own[i] / scale, LIMIT)));
+    const mean = set.reduce((sum, row) => sum + values[row], 0) / set.length;
+    for (const row of set) values[row] -= mean;
+    return scale;
+  });
+  return { sets, values, scales, clear };
+}
+
+export function valuesAt(column: Float64Array, rows: Int32Array | readonly number[]): Float64Array {
+  return Float64Array.from(rows, (row) => column[row]);
+}
+
+function within(value: number, limit: number): number {
+  return Math.min(Math.max(value, -limit), limit);
+}
+
+/** Zeros are left out: each set's middle record is one, and so are most records of a trait scored in few classes. */
+function robustSd(deviations: Float64Array): number {
+  return SD_PER_MAD * median(deviations.map(Math.abs).filter((size) => size > 0));
+}
+
+function numbered(count: number): Labels {
+  const labels = new Labels();
+  for (let k = 0; k < count; k++) labels.add(String(k));
+  return labels;
+}
+
+function heldOutSets(
+  records: Records,
+  model: AnimalModel,
+  trait: number,
+  { fold, folds }: Split,
+): Int32Array[] {
+  const { codes, labels } = contemporaryGroups(records, model, trait);
+  const { phenotype } = model.traits[trait];
+  const keys = codes.map((code, row) =>
+    fold[row] === MISSING || Number.isNaN(phenotype[row]) ? MISSING : code * folds + fold[row],
+  );
+  const { starts, items } = indexByKey(keys, labels.size * folds);
+  const { animal } = model.genetic;
+  const day = (row: number): number => records.date.days[row] || 0;
+  const sets: Int32Array[] = [];
+  for (const group of codesInOrder(labels)) {
+    for (let key = group * folds; key < (group + 1) * folds; key++) {
+      const set = items.slice(starts[key], starts[key + 1]);
+      if (set.length > 1) sets.push(set.sort((a, b) => day(a) - day(b) || animal[a] - animal[b]));
+    }
+  }
+  const { herd } = records;
+  return sets.sort(([a], [b]) => compareLabels(herd.labels, herd.codes[a], herd.codes[b]) || day(a) - day(b));
+}

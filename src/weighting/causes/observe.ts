@@ -1,0 +1,86 @@
+import { MISSING } from "../../base/columns/labels.js";
+import { sharedArray } from "../../base/columns/shared.js";
+import type { Workers } from "../../base/columns/workers.js";
+import type { HerdSource, Screening } from "../screening/findings.js";
+import { inEveryHerd, screenEachSeries, withoutTests } from "../screening/screen-herds.js";
+import { copyToDuplicates } from "../series/duplicates.js";
+import { isSmallGroup, retainedShare } from "../series/series.js";
+import { informativeCount } from "../process/herd-level.js";
+import type { Squares } from "./effects.js";
+
+/** One trait's residuals, record by record, as known causes and tails are fitted to them. */
+export interface ObservedTrait extends Squares {
+  /** The records of its series, in order. */
+  readonly seriesRows: Int32Array;
+  /** By record: the residual without its trend, and freed of the pull of any gross error in its group. NaN outside the series. */
+  readonly residuals: Float64Array;
+  /** The same, made up for the variance that the group's effect took. NaN too for a record alone in its group. */
+  readonly errors: Float64Array;
+  /** Numbers the sets of `rows` whose squares go together, and so are held out together: a small group, or an animal. */
+  lots(): Int32Array;
+}
+
+interface Observing extends HerdSource {
+  /** By trait and record. `df` is 0 for a record that says nothing of variance. */
+  readonly columns: readonly Record<"residuals" | "errors" | "df", Float64Array>[];
+}
+
+export function observeTraits(herds: HerdSource, workers: Workers): ObservedTrait[] {
+  const { source } = herds;
+  const column = (): Float64Array => sharedArray(Float64Array, source.days.length);
+  const columns = source.traits.map(() => ({
+    residuals: column().fill(NaN),
+    errors: column().fill(NaN),
+    df: column(),
+  }));
+  // Untying an animal's repeated records would mix records that have different causes.
+  const observing = { ...withoutTests(herds), source: { ...source, repeated: false }, columns };
+  const { series } = inEveryHerd(observeHerdRange, observing, workers, () => undefined);
+
+  return columns.map(({ residuals, errors, df }, trait) => {
+    const { residual, group } = source.traits[trait];
+    const { rows: ordered, starts } = source.order;
+    series
+      .filter((one) => one.trait === trait)
+      .forEach((one, herd) => {
+        if (one.setAside || informativeCount(one) === 0)
+          for (let at = starts[herd]; at < starts[herd + 1]; at++) df[ordered[at]] = 0;
+      });
+    copyToDuplicates(errors, source.duplicates);
+    const rows = ordered.filter((row) => df[row] > 0);
+    const byRow = (value: (row: number) => number): Float64Array =>
+      new Float64Array(rows.length).map((_, i) => value(rows[i]));
+    return {
+      seriesRows: ordered.filter((row) => !Number.isNaN(residual[row])),
+      residuals,
+      errors,
+      rows,
+      squares: byRow((row) => errors[row] ** 2),
+      df: byRow((row) => df[row]),
+      lots() {
+        const ofGroup = new Int32Array(group?.sizes.length ?? 0).fill(MISSING);
+        const ofAnimal = new Int32Array(source.animal.labels.size).fill(MISSING);
+        let count = 0;
+        return rows.map((row) => {
+          const small = group !== undefined && isSmallGroup(group.sizes[group.codes[row]]);
+          const [lots, code] = small ? [ofGroup, group.codes[row]] : [ofAnimal, source.animal.codes[row]];
+          if (code === MISSING) return count++;
+          return lots[code] === MISSING ? (lots[code] = count++) : lots[code];
+        });
+      },
+    };
+  });
+}
+
+export function observeHerdRange(herds: Observing, first: number, end: number): Screening {
+  return screenEachSeries(herds, first, end, ({ rows, detrended, informative, groupSize }, screened) => {
+    const { residuals, errors, df } = herds.columns[screened.trait];
+    for (let i = 0; i < rows.length; i++) {
+      const share = retainedShare(groupSize[i]);
+      residuals[rows[i]] = detrended[i];
+      if (share > 0) errors[rows[i]] = detrended[i] / Math.sqrt(share);
+      df[rows[i]] = informative[i] * share;
+    }
+    return screened;
+  });
+}

@@ -1,0 +1,84 @@
+import type { Method } from "../../base/settings/settings.js";
+import type { PredictiveScore } from "./comparison.js";
+import { BASELINE, varianceModel } from "./models.js";
+
+type Model = PredictiveScore["model"];
+
+/** A smaller gain per record, however certain, is worth too little in accuracy to act on. */
+const LEAST_USEFUL_GAIN = 0.005;
+/** Less will do where acting on it costs the analyst nothing. */
+const LEAST_AUTOMATIC_GAIN = 0.002;
+const STANDARD_ERRORS = 2;
+
+/** The simplest model that serves; undefined if there were too few records to compare. */
+export function recommendedModel(comparison: readonly PredictiveScore[]): Model | undefined {
+  return contenders(comparison)[0];
+}
+
+/** What the comparison measured for one trait, in a sentence or two. */
+export function weightingVerdict(comparison: readonly PredictiveScore[]): string {
+  const models = contenders(comparison);
+  switch (models.at(0)) {
+    case undefined:
+      return "The herds have too few records to tell whether their variances differ predictably.";
+    case "one-variance":
+      return "No sign that variance differs by herd or date: nothing predicts squared residuals clearly better than one variance.";
+    case "per-herd":
+      return "Variance differs predictably between herds (which --scale population allows for), but not clearly within them.";
+  }
+  const options = models.map((name) => `--variance ${name}`).join(" and ");
+  return `Variance changes predictably within herds. ${options} ${models.length > 1 ? "predict it about equally well" : "predicts it best"}.`;
+}
+
+/** What the comparison cannot tell, and where to turn for it. */
+export function verdictCaveat({ automatic }: Pick<Method, "automatic">): string {
+  const more =
+    automatic.length > 0
+      ? ""
+      : " On real records, known causes and heavy tails usually matter more; --preset auto looks for both.";
+  return `Predictable variances do not prove better breeding values.${more} herdvar validate tests the predictions themselves.`;
+}
+
+/** The models that clearly beat one variance and that the best does not clearly beat, simplest first. */
+function contenders(comparison: readonly PredictiveScore[]): Model[] {
+  if (comparison.length === 0) return [];
+  const useful = comparison.filter(({ gain, standardError }) =>
+    isClearGain({ gain, standardError }, LEAST_USEFUL_GAIN),
+  );
+  if (useful.length === 0) return ["one-variance"];
+  const best = Math.max(...useful.map(({ gain }) => gain));
+  return useful
+    .filter(
+      (score) =>
+        !isClearGain(
+          { gain: best - score.gain, standardError: score.standardErrorFromBest },
+          LEAST_USEFUL_GAIN,
+        ),
+    )
+    .map(({ model }) => model);
+}
+
+/** Whether a gain in held-out log-likelihood per record is beyond chance, and large enough to act on. */
+export function isClearGain(
+  { gain, standardError }: Pick<PredictiveScore, "gain" | "standardError">,
+  least: number,
+): boolean {
+  return gain > Math.max(least, STANDARD_ERRORS * standardError);
+}
+
+/**
+ * The model that `--preset auto` takes: the best of those that clearly beat one variance. A fitted process must win
+ * clearly, since it looks only backwards and gives all the herds that are not flagged one variance each.
+ */
+export function bestModel(comparison: readonly PredictiveScore[]): Model {
+  const useful = comparison
+    .filter((score) => isClearGain(score, LEAST_AUTOMATIC_GAIN))
+    .sort((a, b) => b.gain - a.gain);
+  const asGood = useful.filter(
+    (score) =>
+      !isClearGain({ gain: useful[0].gain - score.gain, standardError: score.standardErrorFromBest }, 0),
+  );
+  return (
+    (asGood.find(({ model }) => varianceModel(model).family === undefined) ?? useful.at(0))?.model ?? BASELINE
+  );
+}

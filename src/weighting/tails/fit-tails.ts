@@ -1,0 +1,107 @@
+import { maximise, type Point } from "../../base/statistics/bfgs.js";
+import { extentOf } from "../../base/statistics/extent.js";
+import { median } from "../../base/statistics/median.js";
+import { ErrorDistribution, type Tails } from "./error-distribution.js";
+
+/** Below 3 the variance that R0 stands for is barely finite. The upper limit is as good as normal. */
+const [FEWEST_DF, MOST_DF] = [3, 1000];
+const [LEAST_GROSS_SHARE, MOST_GROSS_SHARE] = [1e-7, 0.1];
+/** The median of a chi-square with one degree of freedom. */
+const MEDIAN_SQUARE = 0.4549364;
+/** Records are counted in cells of ln(1 + |z|) and of the residual's share, so that a fit costs the same for any number. */
+const CELLS_PER_LOG = 40;
+const SHARE_CELLS = 8;
+const LARGEST_Z = 300;
+const DERIVATIVE_STEP = 1e-4;
+/** Two further parameters gain this much log-likelihood by chance in under one trait of a thousand. */
+const CHANCE_GAIN = 7;
+/** Per record. It is what a t distribution with some 20 degrees of freedom gains. */
+const LEAST_USEFUL_GAIN = 0.002;
+const WILD_Z = 8;
+
+/** Errors of prediction, or residuals, over their standard deviations; in any one unit. The arrays are in step. */
+export interface StandardisedErrors {
+  readonly squares: Float64Array;
+  /** The residual's share of each error's variance. Taken as 1 if it is not known. */
+  readonly residualShares?: Float64Array;
+}
+
+export interface FittedTails extends Tails {
+  /** The variance of the errors that are not gross, in the unit of `squares`. */
+  readonly unit: number;
+  /** The log-likelihood gained over normal errors, by all records together. */
+  readonly gain: number;
+}
+
+interface Cell {
+  readonly square: number;
+  readonly residualShare: number;
+  readonly count: number;
+}
+
+/** By maximum likelihood. Undefined if most errors are zero, so that they have no scale. */
+export function fitTails(errors: StandardisedErrors): FittedTails | undefined {
+  const typical = median(errors.squares.filter((square) => square > 0)) / MEDIAN_SQUARE;
+  if (!(typical > 0 && typical < Infinity)) return undefined;
+  const cells = countInCells(errors, typical);
+  const count = cells.reduce((sum, cell) => sum + cell.count, 0);
+
+  // The coordinates are 1/nu, the root of the share of gross errors, and the log of the unit: all of order 1 or less.
+  const tailsAt = ([perDf, rootShare]: readonly number[]): Tails => ({
+    degreesOfFreedom: 1 / perDf,
+    grossErrorShare: rootShare ** 2,
+  });
+  const loglik = (x: readonly number[]): number => {
+    const distribution = new ErrorDistribution(tailsAt(x));
+    const unit = Math.exp(x[2]);
+    return cells.reduce(
+      (sum, cell) =>
+        sum + cell.count * Math.log(distribution.density(cell.square / unit, cell.residualShare)),
+      (-count * x[2]) / 2,
+    );
+  };
+  const evaluate = (x: readonly number[]): Point => {
+    const moved = (k: number, sign: number): number => loglik(x.with(k, x[k] + sign * DERIVATIVE_STEP));
+    return {
+      x,
+      value: loglik(x),
+      gradient: x.map((_, k) => (moved(k, 1) - moved(k, -1)) / (2 * DERIVATIVE_STEP)),
+    };
+  };
+  const box = [
+    { lower: 1 / MOST_DF, upper: 1 / FEWEST_DF },
+    { lower: Math.sqrt(LEAST_GROSS_SHARE), upper: Math.sqrt(MOST_GROSS_SHARE) },
+    { lower: -3, upper: 3 },
+  ];
+  const curvature = (): number[][] =>
+    [2, 2, 0.5].map((size, j) => box.map((_, k) => (j === k ? size * count : 0)));
+  const top = maximise({ box, evaluate, curvature }, evaluate([0.1, 0.03, 0.1]), {
+    tolerance: 1e-6,
+    steps: 60,
+  });
+
+  const meanSquare = cells.reduce((sum, cell) => sum + cell.count * cell.square, 0) / count;
+  const normalLoglik = (-count * (Math.log(meanSquare) + 1)) / 2;
+  return { ...tailsAt(top.x), unit: typical * Math.exp(top.x[2]), gain: top.value - normalLoglik };
+}
+
+/** Whether the tails are worth allowing for: they describe the errors clearly better, or some record is wild. */
+export function isClearlyHeavy({ gain, unit }: FittedTails, { squares }: StandardisedErrors): boolean {
+  const { count, most } = extentOf(squares);
+  return gain > CHANCE_GAIN + LEAST_USEFUL_GAIN * count || most > WILD_Z ** 2 * unit;
+}
+
+/** Exact zeros are left out: they come from filled-in values, and would pass for a very sharp peak. */
+function countInCells({ squares, residualShares }: StandardisedErrors, unit: number): Cell[] {
+  const counts = new Int32Array((Math.ceil(CELLS_PER_LOG * Math.log1p(LARGEST_Z)) + 1) * SHARE_CELLS);
+  for (let i = 0; i < squares.length; i++) {
+    if (!(squares[i] > 0)) continue;
+    const size = Math.floor(CELLS_PER_LOG * Math.log1p(Math.min(LARGEST_Z, Math.sqrt(squares[i] / unit))));
+    counts[size * SHARE_CELLS + Math.max(0, Math.round((residualShares?.[i] ?? 1) * SHARE_CELLS) - 1)]++;
+  }
+  return Array.from(counts, (count, cell) => ({
+    square: Math.expm1((Math.floor(cell / SHARE_CELLS) + 0.5) / CELLS_PER_LOG) ** 2,
+    residualShare: ((cell % SHARE_CELLS) + 1) / SHARE_CELLS,
+    count,
+  })).filter(({ count }) => count > 0);
+}

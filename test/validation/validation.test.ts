@@ -1,0 +1,206 @@
+import { describe, expect, it } from "vitest";
+import { MISSING } from "../../src/base/columns/labels.js";
+import { INLINE } from "../../src/base/columns/workers.js";
+import { chooseMethod } from "../../src/files/configuration/method.js";
+import { gainsOf } from "../../src/validation/gain.js";
+import { contestOf } from "../../src/validation/methods.js";
+import { splitRecords } from "../../src/validation/split.js";
+import { clusteredError, clustersOf } from "../../src/validation/standard-error.js";
+import { targetOf } from "../../src/validation/target.js";
+import { predictHeldOut } from "../../src/validation/validate.js";
+import { describeVerdict, judge, studentQuantile } from "../../src/validation/verdict.js";
+import { recordFeedback } from "../../src/base/messages/feedback.js";
+import { buildModel } from "../../src/blup/model/build-model.js";
+import { seededRandom } from "../../src/base/statistics/random.js";
+import { correlation, meanOf } from "../../study/tables.js";
+import { simulated } from "../support/simulated.js";
+
+const withPhenotypes = (herds, change: (y: number, row: number) => number) => {
+  const traits = herds.records.traits.map((trait) => ({ ...trait, phenotype: trait.phenotype.map(change) }));
+  const records = { ...herds.records, traits };
+  return { ...herds, records, model: buildModel(records, herds.model.pedigree, herds, recordFeedback()) };
+};
+const splitOf = ({ records, model }, split, seed?) =>
+  splitRecords(records, model, { split, seed }, recordFeedback());
+
+describe("held-out records", () => {
+  it.each(["forward", "random"])("reach no prediction of any method, with a %s split", (kind) => {
+    const design = { herds: 2, records: 250, years: 6, repeats: 2, permanentEnvironment: 0.3 };
+    const herds = simulated({ ...design, process: "drift", tailDf: 4, seed: 3 });
+    const method = chooseMethod({ tails: "heavy", geneticScale: "estimate", rounds: 2, varianceBy: ["sex"] });
+    const { contenders } = contestOf(method, herds.traits);
+    const firstFold = (data) => {
+      const split = splitOf(data, kind);
+      return { ...split, fold: split.fold.map((fold) => (fold === 0 ? 0 : MISSING)) };
+    };
+    const predict = (data) =>
+      predictHeldOut({ ...data, settings: { ...data, ...method } }, contenders, firstFold(data), () => ({
+        workers: INLINE,
+        feedback: recordFeedback(),
+      }));
+    const { fold } = firstFold(herds);
+
+    const before = predict(herds);
+    const wild = withPhenotypes(herds, (y, row) => (fold[row] === 0 ? 1e6 * Math.sin(row) : y));
+    expect(predict(wild)).toEqual(before);
+    expect(before.predictions).toHaveLength(6);
+    expect(new Set(before.predictions[5][0]).size).toBeGreaterThan(30);
+    expect(before.predictions[5]).not.toEqual(before.predictions[0]);
+  });
+});
+
+describe("the random split", () => {
+  const herds = simulated({ herds: 4, records: 1500, groupSize: [2, 60], seed: 5 });
+
+  it("holds every record out once, in even folds, and never parts a record from all its contemporaries", () => {
+    const { fold } = splitOf(herds, "random");
+    for (let k = 0; k < 5; k++) expect(fold.filter((f) => f === k).length / 1500).toBeCloseTo(0.2, 1);
+    expect(fold).not.toContain(MISSING);
+    const { codes } = herds.records.traits[0].group!;
+    const count = (isMate) => codes.filter((_, other) => isMate(other)).length;
+    for (let row = 0; row < 1500; row += 7) {
+      const together = count((other) => codes[other] === codes[row] && fold[other] === fold[row]);
+      expect(together).toBeGreaterThanOrEqual(
+        Math.min(
+          10,
+          count((other) => codes[other] === codes[row]),
+        ),
+      );
+    }
+  });
+
+  it("follows its seed", () => {
+    expect(splitOf(herds, "random", 1).fold).toEqual(splitOf(herds, "random").fold);
+    expect(splitOf(herds, "random", 2).fold).not.toEqual(splitOf(herds, "random").fold);
+  });
+});
+
+describe("the gain", () => {
+  const herds = simulated({ herds: 5, records: 3000, process: "drift", seed: 8 });
+  const { records, model, pedigree, truth } = herds;
+  const split = splitOf(herds, "random");
+  const clusters = clustersOf(records, model);
+  const targetIn = (data) => targetOf(data.records, data.model, 0, data.traits[0], split);
+  const target = targetIn(herds);
+  const merit = Float64Array.from(
+    records.animal.codes,
+    (code) => truth[0].direct[pedigree.animal.labels.findFrom(records.animal.labels, code)],
+  );
+  const random = seededRandom(1);
+  const noise = merit.map(() => Math.sqrt(herds.covariances.genetic[0][0]) * random.normal());
+  const [poor, good] = [1, 0.5].map((size) => merit.map((u, row) => u + size * noise[row]));
+
+  it("is that of the accuracy, where that is known", () => {
+    const [, better] = gainsOf(target, [poor, good], clusters);
+    const withinSets = (column) =>
+      target.sets.flatMap((set) => {
+        const values = Array.from(set, (row) => column[row]);
+        return values.map((value) => value - meanOf(values).value);
+      });
+    const accuracy = (column) => correlation(withinSets(column), withinSets(merit));
+    expect(Math.abs(better.gain - 100 * (accuracy(good) / accuracy(poor) - 1))).toBeLessThan(
+      2.5 * better.gainSe,
+    );
+    expect(judge(better).verdict).toBe("better");
+    expect(judge(gainsOf(target, [good, poor], clusters)[1]).verdict).toBe("worse");
+  });
+
+  it.each([1, -1])("is nil for predictions spread by the herd's noise to the power %d", (power) => {
+    const plain = targetOf(records, model, 0, { fixed: [], covariates: [] }, split);
+    const rescaled = poor.slice();
+    for (const set of plain.sets)
+      for (const row of set) rescaled[row] = poor[row] * truth[0].variance[set[0]] ** power + set[0];
+    const [, result] = gainsOf(plain, [poor, rescaled], clusters);
+    expect(result).toMatchObject({ gain: 0, gainSe: 0 });
+    expect(judge(result).verdict).toBe("same");
+  });
+
+  it("is not decided by a few wild records, even those that one method foresees", () => {
+    const isWild = (row: number) => row % 600 === 0;
+    const lucky = poor.map((value, row) => (isWild(row) ? value + 30 : value));
+    const wild = targetIn(withPhenotypes(herds, (y, row) => (isWild(row) ? 1e7 : y)));
+    const [before, after] = [target, wild].map((one) => gainsOf(one, [good, lucky], clusters)[1]);
+    expect(judge(after).verdict).toBe("worse");
+    expect(Math.abs(after.gain - before.gain)).toBeLessThan(before.gainSe);
+  });
+
+  it("is left empty when the unweighted predictions point the wrong way", () => {
+    const [, result] = gainsOf(target, [poor.map((value) => -value), good], clusters);
+    expect(result.gain).toBeNaN();
+    expect(describeVerdict({ ...result, ...judge(result), method: "auto" })).toMatch(
+      /^Too few data to tell: even/,
+    );
+  });
+});
+
+describe("the standard error", () => {
+  const sets = Array.from({ length: 60 }, (_, k) => Int32Array.from({ length: 10 }, (_, i) => 10 * k + i));
+  const rows = Int32Array.from({ length: 600 }, (_, row) => row);
+
+  it.each([
+    ["twenty herds with their own errors", 30, 1, 0],
+    ["one herd", 600, 0, 0],
+    ["one herd whose sires have their own errors", 600, 0, 1],
+  ])("matches the spread over replicates, for %s", (_, herdSize, herdSd, familySd) => {
+    const random = seededRandom(2);
+    const clusters = {
+      herd: rows.map((row) => Math.floor(row / herdSize)),
+      family: rows.map((row) => row % 53),
+    };
+    const variances = Array.from({ length: 150 }, () => {
+      const [ofHerd, ofFamily] = [herdSd, familySd].map((sd) =>
+        Array.from({ length: 53 }, () => sd * random.normal()),
+      );
+      const terms = Array.from(
+        rows,
+        (row) => random.normal() + ofHerd[clusters.herd[row]] + ofFamily[clusters.family[row]],
+      );
+      const mean = meanOf(terms).value;
+      const centred = Float64Array.from(terms, (term) => term - mean);
+      return clusteredError(sets, new Float64Array(600).fill(1), centred, clusters).standardError ** 2;
+    });
+    // The variance of a sum of independent effects, each counted as often as it has records.
+    const exact = 600 + 600 * herdSize * herdSd ** 2 + (17 * 12 ** 2 + 36 * 11 ** 2) * familySd ** 2;
+    expect(Math.abs(Math.sqrt(meanOf(variances).value / exact) - 1)).toBeLessThan(0.12);
+  });
+
+  it("is given a wider margin when it rests on few blocks", () => {
+    // qt(0.975, c(3, 10, 100)) in R.
+    expect(studentQuantile(1.959964, 3)).toBeCloseTo(3.182446, 1);
+    expect(studentQuantile(1.959964, 10)).toBeCloseTo(2.228139, 3);
+    expect(studentQuantile(1.959964, 100)).toBeCloseTo(1.983972, 5);
+    const verdict = (degreesOfFreedom) =>
+      judge({ n: 99, correlation: 0.3, gain: 2.2, gainSe: 1, degreesOfFreedom }).verdict;
+    expect([50, 5, 0.5].map(verdict)).toEqual(["better", "unclear", "unclear"]);
+  });
+});
+
+describe("the methods", () => {
+  const trait = { name: "ww", fixed: [], covariates: [], genetic: ["direct"], random: [] } as const;
+
+  it.each([
+    [{}, {}, "auto"],
+    [{ variance: "smooth" }, {}, "smooth"],
+    [{ preset: "auto" }, { choice: { tails: "heavy" } }, "auto"],
+    [{ preset: "auto", varianceBy: ["sex"] }, { varianceCovariates: ["age"] }, "auto"],
+    [{ preset: "auto", tails: "normal" }, {}, "configured"],
+    [{ preset: "paper" }, {}, "configured"],
+    [{ level: 0.01 }, {}, "configured"],
+    [{}, { varianceBy: ["sex"] }, "configured"],
+  ])("for %j and a trait with %j, are judged by %s", (options, own, expected) => {
+    const { contenders, judged } = contestOf(chooseMethod(options), [{ ...trait, ...own }]);
+    expect(judged).toBe(expected);
+    expect(contenders).toHaveLength(expected === "configured" ? 6 : 5);
+    expect(contenders.flatMap(({ settings }) => settings?.traits[0].choice ?? [])).toEqual([]);
+  });
+
+  it("give named causes to auto, but not to garch or smooth", () => {
+    const { contenders } = contestOf(chooseMethod({ varianceBy: ["sex"] }), [
+      { ...trait, varianceBy: ["age"] },
+    ]);
+    const causes = contenders
+      .slice(2)
+      .map(({ settings }) => [...settings!.method.varianceBy, ...settings!.traits[0].varianceBy!]);
+    expect(causes).toEqual([[], [], ["sex", "age"], ["sex", "age"]]);
+  });
+});
