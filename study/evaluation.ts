@@ -14,8 +14,11 @@ export interface Evaluation extends SimulatedHerds {
 
 /** Herds with weaning weight alone, at heritability 0.25, and the residuals of their unweighted animal model. */
 export function evaluateHerds(design: Partial<HerdDesign>): Evaluation {
+  return evaluationOf(simulateHerds({ traits: ["ww"], maternal: false, ...design }));
+}
+
+export function evaluationOf(herds: SimulatedHerds): Evaluation {
   const feedback = recordFeedback();
-  const herds = simulateHerds({ traits: ["ww"], maternal: false, ...design });
   const settings = { unknownParents: [], geneticGroups: [], badLinks: "error" } as const;
   const pedigree = buildPedigree(herds.pedigree, herds.records, settings, feedback);
   const model = buildModel(

@@ -2,7 +2,7 @@ import { factorOf } from "../src/base/columns/labels.js";
 import { withResiduals } from "../src/base/columns/records.js";
 import { INLINE } from "../src/base/columns/workers.js";
 import { solveModel } from "../src/blup/equations/solve.js";
-import { screenEvaluation } from "../src/weighting/evaluate.js";
+import { screenEvaluation } from "../src/weighting/weigh.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import { DEFAULT_METHOD, type Method } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";

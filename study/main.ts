@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   screening: async (seed) => (await import("./screening.js")).runScreeningStudy(seed),
   accuracy: async (seed) => (await import("./accuracy.js")).runAccuracyStudy(seed),
+  harm: async (seed) => (await import("./harm.js")).runHarmStudy(seed),
   "test-days": async () => (await import("./test-days.js")).runTestDayStudy(),
   "known-causes": async (seed) => (await import("./known-causes.js")).runKnownCauseStudy(seed),
   "genetic-scale": async (seed) => (await import("./genetic-scale.js")).runGeneticScaleStudy(seed),

@@ -12,7 +12,8 @@ import {
   type TraitSettings,
 } from "../src/base/settings/settings.js";
 import { herdYearWeights } from "../src/weighting/process/herd-year.js";
-import { adjustTrait, deviationsFromFixedEffects } from "../src/weighting/genetic-scale/adjusted.js";
+import { fixedEffectsRemover } from "../src/weighting/fixed-effects.js";
+import { adjustTrait } from "../src/weighting/genetic-scale/adjusted.js";
 
 /** Records with their animal model, solved without weights. */
 export interface Subject {
@@ -40,7 +41,7 @@ export function solveUnder(
   const adjusted = weights.map((weight, j) =>
     adjustTrait(
       model.traits[j].phenotype,
-      deviationsFromFixedEffects(records, j, traits[j], weight),
+      fixedEffectsRemover(records, records.traits[j].group, traits[j], weight)(model.traits[j].phenotype),
       weight,
       weight.map((w) => w ** (-geneticScale / 2)),
     ),

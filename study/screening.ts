@@ -4,7 +4,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { seededRandom, type Random } from "../src/base/statistics/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../src/base/settings/settings.js";
 import { INLINE } from "../src/base/columns/workers.js";
-import { screenEvaluation } from "../src/weighting/evaluate.js";
+import { screenEvaluation } from "../src/weighting/weigh.js";
 import { evaluateHerds } from "./evaluation.js";
 import {
   byDateOfRecording,

@@ -1,7 +1,7 @@
 import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../base/columns/records.js";
 import { describeMethod } from "../weighting/describe-method.js";
-import { adjustedTraits } from "../weighting/trait-fit.js";
+import { adjustedTraits } from "../weighting/weights.js";
 import type { WeighedTrait } from "../weighting/weighting.js";
 
 /** A row of `variance-effects.csv`. */

@@ -1,5 +1,5 @@
 import { INLINE } from "../base/columns/workers.js";
-import { testedHerds } from "../weighting/evaluate.js";
+import { testedHerds } from "../weighting/weigh.js";
 import type { Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";

@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Workers } from "../base/columns/workers.js";
 import { noteCentring } from "../weighting/centring-notice.js";
 import type { Evaluation } from "../weighting/evaluate.js";
-import { adjustedTraits } from "../weighting/trait-fit.js";
+import { adjustedTraits } from "../weighting/weights.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { csvRow } from "../files/output/csv.js";
 import { rowCuts } from "../files/output/csv-rows.js";

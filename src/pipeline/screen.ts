@@ -1,6 +1,6 @@
 import type { Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
-import { screenEvaluation } from "../weighting/evaluate.js";
+import { screenEvaluation } from "../weighting/weigh.js";
 import { worstFirst, type ScreenedSeries } from "../weighting/screening/screener.js";
 import type { Settings } from "../base/settings/settings.js";
 import { loadWithResiduals } from "./load.js";

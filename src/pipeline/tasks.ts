@@ -4,7 +4,7 @@ import { trySha256Of } from "../files/input/bytes/checksum.js";
 import { prepareChunkRange } from "../files/input/rows/prepare-chunk.js";
 import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../files/output/run-rows.js";
 import { screenHerdRange } from "../weighting/screening/screen-herds.js";
-import { observeHerdRange } from "../weighting/causes/observe.js";
+import { observeHerdRange } from "../weighting/observe.js";
 import { compareTraitRange } from "../weighting/process/comparison.js";
 import { fitHerdRange } from "../weighting/process/process-fits.js";
 import { estimateTraitRange } from "../weighting/process/trait-variances.js";

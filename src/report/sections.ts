@@ -1,7 +1,7 @@
 import { Document, isMap, isSeq, visit } from "yaml";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weighting/process/herd-level.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weighting/constants.js";
 import { varianceModel } from "../weighting/process/models.js";
 import { figure } from "./display.js";
 import { html, table, type Html } from "./html.js";

@@ -9,8 +9,8 @@ import {
 } from "../base/settings/settings.js";
 import { herdYearWeights } from "../weighting/process/herd-year.js";
 import { evaluate } from "../weighting/evaluate.js";
-import type { JobContext } from "../weighting/herd-processes.js";
-import { solverInput } from "../weighting/trait-fit.js";
+import type { JobContext } from "../weighting/factor.js";
+import { solverInput } from "../weighting/weights.js";
 
 export type MethodName = "unweighted" | "herd-year" | "garch" | "smooth" | "auto" | "configured";
 

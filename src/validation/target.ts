@@ -7,7 +7,7 @@ import { median } from "../base/statistics/median.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { TraitSettings } from "../base/settings/settings.js";
 import { shrunkenVariance } from "../weighting/process/herd-level.js";
-import { deviationsFromFixedEffects } from "../weighting/genetic-scale/adjusted.js";
+import { fixedEffectsRemover } from "../weighting/fixed-effects.js";
 import { contemporaryGroups, type Split } from "./split.js";
 
 /** In robust standard deviations. Beyond this, a record would spoil the fixed effects and its group's scale. */
@@ -68,10 +68,7 @@ export function targetOf(
   const codes = new Int32Array(records.count).fill(MISSING);
   sets.forEach((set, k) => set.forEach((row) => (codes[row] = k)));
   const group = { codes, labels: numbered(sets.length) };
-  const clear = (column: Float64Array): Float64Array => {
-    const traits = [{ ...records.traits[trait], phenotype: column, group }];
-    return deviationsFromFixedEffects({ ...records, traits }, 0, terms, weight);
-  };
+  const clear = fixedEffectsRemover(records, group, terms, weight);
 
   const values = clear(tamed);
   const scales = sets.map((set) => {

@@ -3,7 +3,7 @@ import { ModelSolver, type Solution } from "../blup/equations/solve.js";
 import { buildModel } from "../blup/model/build-model.js";
 import type { AnimalModel, ModelSettings } from "../blup/model/model.js";
 import type { Method, Settings, SplitSettings } from "../base/settings/settings.js";
-import type { JobContext } from "../weighting/herd-processes.js";
+import type { JobContext } from "../weighting/factor.js";
 import { classesOf, fairnessOf, type Fairness } from "./fairness.js";
 import { gainsOf, type Gain } from "./gain.js";
 import { meritPredictor, withoutFold } from "./held-out.js";

@@ -1,7 +1,7 @@
 import type { Feedback } from "../base/messages/feedback.js";
 import { listed, quoted } from "../base/messages/phrases.js";
-import type { FitWeights } from "./trait-fit.js";
-import type { TraitTerms } from "./trait-plan.js";
+import type { FitWeights } from "./weights.js";
+import type { TraitTerms } from "./plan.js";
 
 /** Without a model of its own, herdvar cannot know that the effects it was told of are all that the evaluation fits. */
 export function noteCentring(

@@ -1,29 +1,25 @@
+import { dot, sumOfSquares } from "../base/algebra/dense.js";
 import { withResiduals, type Records } from "../base/columns/records.js";
-import { reliabilities, type ReliabilityPair } from "../blup/reliability/reliabilities.js";
-import { ModelSolver, type Solution } from "../blup/equations/solve.js";
 import type { Feedback } from "../base/messages/feedback.js";
+import { listed, quoted } from "../base/messages/phrases.js";
+import type { Solution } from "../blup/equations/solve.js";
 import type { AnimalModel } from "../blup/model/model.js";
-import type { HerdSource } from "./screening/findings.js";
-import { herdSource, screenHerds } from "./screening/screen-herds.js";
-import type { ScreenedSeries } from "./screening/screener.js";
-import type { Method } from "../base/settings/settings.js";
-import { checkVarianceChoices } from "./process/models.js";
-import { findKnownCauses, fitFirstRound } from "./first-round.js";
-import { withoutLeaks } from "./gross-error-leaks.js";
-import { clearedOfCauses, type JobContext } from "./herd-processes.js";
-import { fitLaterRounds } from "./later-rounds.js";
-import { solverInput } from "./trait-fit.js";
-import { planTraits, type TraitTerms } from "./trait-plan.js";
-import { weightingOf, type Weighting } from "./weighting.js";
+import { reliabilities, type ReliabilityPair } from "../blup/reliability/reliabilities.js";
+import { BuiltInEvaluation } from "./built-in.js";
+import { solveAll, type Solved } from "./evaluation.js";
+import type { JobContext } from "./factor.js";
+import { solvesAgain } from "./plan.js";
+import { weigh, type WeighingJob } from "./weigh.js";
+import type { Weighting } from "./weighting.js";
+import { solverInput } from "./weights.js";
+
+/** Residuals that correlate less come from different models. Rounding and another solver's tolerance cost far less. */
+const SAME_MODEL = 0.99;
 
 /** Records to weight and, if there is one, the animal model of those same records. */
-export interface EvaluationJob {
-  readonly records: Records;
-  readonly method: Method;
-  /** Each trait's effects, and its own causes of variance. */
-  readonly traits?: readonly TraitTerms[];
+export interface EvaluationJob extends WeighingJob {
   readonly model?: AnimalModel;
-  /** The model's solution without weights, if it is at hand. Its residuals then replace those of the records. */
+  /** The model's solution under the given weights alone, if it is at hand. Its residuals then replace those of the records. */
   readonly unweighted?: Solution;
   /** Whether to solve the model with the weights too. */
   readonly solve?: boolean;
@@ -43,70 +39,73 @@ export interface Evaluation {
 }
 
 /**
- * The whole job, as the command, the library and the study run it: from residuals to weights and, if asked, to
- * solutions. It changes nothing that it is given, so it can be called again with other records or another method.
+ * The whole job on given residuals or the built-in solver: from residuals to weights and, if asked, to solutions. It
+ * changes nothing that it is given, so it can be called again with other records or another method.
  */
 export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
-  const { method, model, maxIterations } = job;
+  const { model, maxIterations, method } = job;
   const { feedback } = context;
-  checkVarianceChoices(method);
   const records = job.unweighted ? withResiduals(job.records, job.unweighted.residuals) : job.records;
-  const plans = planTraits(records, method, job.traits ?? [], model !== undefined);
-  if (model === undefined) {
-    const only = fitFirstRound(records, method, plans, context);
-    return { records, weighting: weightingOf(only, only.fits, feedback) };
-  }
+  if (model === undefined)
+    return { records, weighting: solveAll(weigh({ ...job, records }, "given", context), noSolver) };
 
-  let made: ModelSolver | undefined;
-  const solver = (): ModelSolver => (made ??= new ModelSolver(model));
-  const solving = { solver, start: job.unweighted, maxIterations };
-  const first = fitFirstRound(withoutLeaks(records, method, plans, solving, context), method, plans, context);
-  const { fits, start } = fitLaterRounds(first, solving, context);
-  const weighting = weightingOf(first, fits, feedback);
+  const builtIn = new BuiltInEvaluation(model, feedback, job.unweighted, maxIterations);
+  const given = records.traits.some(({ weight }) => weight)
+    ? records.traits.map(({ weight }) => weight ?? new Float64Array(records.count).fill(1))
+    : undefined;
+  const needsOwn = job.unweighted === undefined && (job.solve || solvesAgain(method));
+  const unweighted = needsOwn ? builtIn.solver.solve(given, feedback, { maxIterations }) : job.unweighted;
+  builtIn.latest = unweighted;
+  const usesModel = !needsOwn || !solvesAgain(method) || standsIn(job, unweighted as Solution, feedback);
+  const weighting = solveAll(
+    weigh({ ...job, records }, usesModel ? "built-in" : "given", context),
+    builtIn.solve,
+  );
   if (!job.solve) return { records, weighting, unweighted: job.unweighted };
 
-  // Made only now, so that asking for solutions cannot change where the rounds start from, and so the weights.
-  const unweighted = job.unweighted ?? solver().solve(undefined, feedback, { maxIterations });
   const { phenotypes, weights } = solverInput(records, weighting.traits);
-  const weighted = solver().solve(weights, feedback, {
+  const weighted = builtIn.solver.solve(weights, feedback, {
     phenotypes,
-    start: start ?? unweighted,
+    start: builtIn.latest,
     maxIterations,
   });
-  const pair = job.reliabilities ? bothReliabilities(model, weights, feedback) : undefined;
-  return { records, weighting, unweighted, weighted, reliabilities: pair };
-}
-
-function bothReliabilities(
-  model: AnimalModel,
-  weights: readonly Float64Array[],
-  feedback: Feedback,
-): ReliabilityPair {
+  if (!job.reliabilities) return { records, weighting, unweighted, weighted };
   const stage = "Working out reliabilities";
   feedback.progress(stage, 0);
-  const unweighted = reliabilities(model);
+  const before = reliabilities(model, given);
   feedback.progress(stage, 0.5);
-  const weighted = reliabilities(model, weights);
-  feedback.progress(stage, 1);
-  return { unweighted, weighted };
-}
-
-type ScreeningJob = Pick<EvaluationJob, "records" | "method" | "traits">;
-
-/** The tests alone. By herd in natural order, then by trait. */
-export function screenEvaluation(job: ScreeningJob, context: JobContext): ScreenedSeries[] {
-  return screenHerds(job.records, testedHerds(job, context), context.workers, context.feedback);
-}
-
-/** The herds as `evaluate` tests and fits them: with their residuals cleared of known causes of variance. */
-export function testedHerds({ records, method, traits = [] }: ScreeningJob, context: JobContext): HerdSource {
-  const automatic = method.automatic.filter((key) => key === "causes");
-  const plans = planTraits(
-    records,
-    { ...method, tails: "normal", geneticScale: 0, rounds: 1, automatic },
-    traits,
-    false,
+  const after = reliabilities(
+    model,
+    weights.map((column, j) => column.map((w) => w * weighting.traits[j].information)),
   );
-  const herds = herdSource(records, method);
-  return clearedOfCauses(herds, findKnownCauses(records, herds, plans, context).effects);
+  feedback.progress(stage, 1);
+  return { records, weighting, unweighted, weighted, reliabilities: { unweighted: before, weighted: after } };
+}
+
+function noSolver(): Solved {
+  throw new Error("Given residuals cannot be solved again.");
+}
+
+/** Given residuals are the evaluation. The built-in model may be solved in its place if it gives the same, or on request. */
+function standsIn({ records, method }: EvaluationJob, own: Solution, feedback: Feedback): boolean {
+  const differing = records.traits.flatMap(({ name, residual }, j) => {
+    const [given, solved] = [residual, own.residuals[j]].map((column) =>
+      column.filter((_, row) => !Number.isNaN(residual[row] + own.residuals[j][row])),
+    );
+    const correlation = dot(given, solved) / Math.sqrt(sumOfSquares(given) * sumOfSquares(solved));
+    return correlation < SAME_MODEL ? [`${quoted(name)} (correlation ${correlation.toFixed(2)})`] : [];
+  });
+  if (differing.length === 0) {
+    feedback.notice(
+      "The configured model gives the same residuals as your evaluation, so it is solved wherever the method solves again.",
+    );
+    return true;
+  }
+  const isAsked = method.rounds > 1 || method.geneticScale === "estimate";
+  feedback.warn({
+    message: `The configured model does not give your residuals of ${listed(differing)}. ${isAsked ? "As asked, later steps solve that model, and use its residuals in place of yours." : "The weights come from your residuals alone, and the model is not solved again for them."}`,
+    remedy:
+      "Use --solver-command to solve your own model again, or leave out the residuals to use the configured model throughout.",
+  });
+  return isAsked;
 }

@@ -5,14 +5,8 @@ import { total } from "../base/algebra/dense.js";
 import type { ScreenedSeries } from "./screening/screener.js";
 import type { HerdOrder } from "./series/source.js";
 import type { Method } from "../base/settings/settings.js";
-import {
-  HIGHEST_RELATIVE_VARIANCE,
-  informativeCount,
-  LOWEST_RELATIVE_VARIANCE,
-  pooledVariance,
-  shrunkenVariance,
-  withinLimits,
-} from "./process/herd-level.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "./constants.js";
+import { informativeCount, pooledVariance, shrunkenVariance, withinLimits } from "./process/herd-level.js";
 
 /** A variance this close to the mean differs from it only by rounding, and gets the weight 1 exactly. */
 const ROUNDING = 1e-12;
@@ -99,7 +93,7 @@ export function meanOverHerds(series: readonly ScreenedSeries[], means: readonly
 
 /**
  * A record's weight is the mean variance, of its herd or of the population, over its own. The weights are written to
- * `weight`, which may be the column of variances if nothing needs those again.
+ * `weight`, which may be the column of variances if nothing needs those again. `units` has that mean by herd code.
  */
 export function scaleTrait(
   records: Records,
@@ -108,13 +102,13 @@ export function scaleTrait(
   { variance, means }: RecordVariances,
   scale: Method["scale"],
   weight: Float64Array = sharedArray(Float64Array, records.count),
-): TraitWeights {
+): TraitWeights & { readonly units: Float64Array } {
   const units = new Float64Array(series.length).fill(meanOverHerds(series, means));
   if (scale === "herd") series.forEach(({ herd }, place) => (units[herd] = means[place]));
   const [low, high] = [new Int32Array(series.length), new Int32Array(series.length)];
   writeWeights(records.traits[trait], records.herd.codes, variance, units, weight, low, high);
   const heldByHerd = series.map(({ herd }) => low[herd] + high[herd]);
-  return { weight, heldLow: total(low), heldHigh: total(high), heldByHerd };
+  return { weight, units, heldLow: total(low), heldHigh: total(high), heldByHerd };
 }
 
 /** `units` are each herd's mean variance. `low` and `high` count the herd's records that are held at each limit. */

@@ -2,8 +2,86 @@ import { isRecorded, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { counted, listed } from "../base/messages/phrases.js";
 import { countRows, herdName, traitName } from "./screening/warnings.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "./process/herd-level.js";
+import { warnOfMissingValues } from "./causes/candidates.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE, TRIAL_EXPONENT } from "./constants.js";
+import type { Weighing } from "./factor.js";
+import type { SettledTrait } from "./loop.js";
+import { hasTailsToTest } from "./tails/inheritance.js";
+import type { WeighedTrait } from "./weighting.js";
 import type { TraitWeights } from "./scaling.js";
+
+/** With a larger standard error, an estimate says next to nothing of a number between 0 and 1. */
+const VAGUE = 0.3;
+/** Breeding values that have shrunk by less would hardly change an index. */
+const NOTABLE_SCALE_FACTOR = 1.15;
+
+/** Whether far-out records are inherited beyond doubt, and enough to matter. */
+export function runsInFamilies({ inheritance }: Pick<WeighedTrait, "inheritance">): boolean {
+  return inheritance !== undefined && inheritance.estimate > Math.max(VAGUE, 2 * inheritance.standardError);
+}
+
+/** Says what the analyst must know of one trait's weights. */
+export function warnOfTrait(
+  { records, herds, feedback }: Weighing,
+  { fit, log, settled }: SettledTrait,
+  weighed: WeighedTrait,
+): void {
+  const { trait, plan } = fit;
+  const name = traitName(records, trait);
+  const { order, traits } = herds.source;
+  for (const { cause } of fit.effects) {
+    const rows = order.rows.filter((row) => !Number.isNaN(traits[trait].residual[row]));
+    warnOfMissingValues(cause, rows, records, trait, feedback);
+  }
+  warnOfHeldWeights(records, order.herds, trait, weighed, feedback);
+  if (!settled)
+    feedback.warn({
+      message: `The weights of ${name} had not settled after ${log.length} rounds: the last moved them by ${Math.round(100 * log[log.length - 1].change)}%.`,
+      remedy:
+        "Name fewer causes that overlap, or use --variance smooth. Test the weights with herdvar validate before you use them.",
+    });
+
+  const { misfit } = plan;
+  if (misfit) {
+    const leftOut = misfit.onlyTails
+      ? "No record loses weight for being far out."
+      : "Weights by variance or by tails could harm its ranking, so none are chosen for it.";
+    const action =
+      plan.tails === "heavy" ? "Heavy tails are used as asked, and may harm its ranking badly." : leftOut;
+    const message = `${name} ${misfit.finding}. ${action}`;
+    if (misfit.onlyTails && plan.tails !== "heavy") feedback.notice(message);
+    else feedback.warn({ message, remedy: misfit.remedy });
+  }
+
+  const { inheritance, scaleFactor, geneticScale } = weighed;
+  if (inheritance && runsInFamilies(weighed))
+    feedback.warn({
+      message:
+        `Far-out records of ${name} run in families, or repeat within animals (inheritance ${inheritance.estimate.toFixed(2)}, standard error ${inheritance.standardError.toFixed(2)}, where 0 is noise and 1 is like any other record). ` +
+        (plan.isAutomatic
+          ? `The weights were drawn ${Math.round(100 * inheritance.applied)}% of the way back to 1, so that those animals keep their due.`
+          : "Heavy tails are used as asked, and will hide those animals."),
+      remedy: plan.isAutomatic
+        ? "Look for a major gene, or an effect that the model lacks, in those families."
+        : "Use --preset auto without --tails, which allows for that.",
+    });
+  if (hasTailsToTest(fit) && !plan.testsInheritance && plan.kept?.inherited === undefined)
+    feedback.notice(
+      `Far-out records of ${name} count for less. From residuals alone, herdvar cannot test whether they are inherited, as with a major gene, nor by how much the breeding values of a skewed trait shrink. Give the pedigree and model, or --solver-command, to test that.`,
+    );
+  if (scaleFactor && scaleFactor.estimate > Math.max(NOTABLE_SCALE_FACTOR, 1 + 2 * scaleFactor.standardError))
+    feedback.warn({
+      message: `${name} is skewed, so the weights shrink its breeding values: held-out records differ ${scaleFactor.estimate.toFixed(2)} times as much as they predict (standard error ${scaleFactor.standardError.toFixed(2)}). Rankings are not affected.`,
+      remedy: `Multiply its breeding values by ${scaleFactor.estimate.toFixed(2)} before they go into a selection index, or evaluate a transformed trait, such as its logarithm.`,
+    });
+
+  const { standardError = Infinity, exponent } = geneticScale;
+  if (plan.geneticScale === "estimate" && standardError >= VAGUE)
+    feedback.warn({
+      message: `The genetic scale of ${name} ${standardError < Infinity ? `has a standard error of ${standardError.toFixed(2)}` : "cannot be estimated"}: the records are too few, or differ too little in variance. The value ${exponent.toFixed(2)} is used.`,
+      remedy: `Give a number, such as --genetic-scale ${TRIAL_EXPONENT}, or use --preset auto, which uses none without evidence.`,
+    });
+}
 
 export function warnOfMissingResiduals(records: Records, feedback: Feedback): void {
   records.traits.forEach((columns, trait) => {
@@ -19,7 +97,7 @@ export function warnOfMissingResiduals(records: Records, feedback: Feedback): vo
 }
 
 /** `order` has the herd codes in natural order. */
-export function warnOfHeldWeights(
+function warnOfHeldWeights(
   records: Records,
   order: Int32Array,
   trait: number,

@@ -1,17 +1,19 @@
-import type { Feedback } from "../base/messages/feedback.js";
 import { total } from "../base/algebra/dense.js";
+import { givenWeights } from "../base/columns/records.js";
+import type { TraitMethod } from "../base/settings/settings.js";
+import { factorOfCauses, storeEffects, type CauseEffects } from "./causes/effects.js";
+import type { Estimates } from "./estimates.js";
+import type { Estimate, GeneticScale, TraitFit, Weighing } from "./factor.js";
+import { FACTORS, type RoundLog, type SettledTrait } from "./loop.js";
+import type { PredictiveScore } from "./process/comparison.js";
+import { PROCESS, varianceChosen } from "./process/factor.js";
+import type { FittedSeries } from "./process/process-fits.js";
+import { meanOverHerds, type RecordVariances } from "./scaling.js";
 import type { Outlier } from "./screening/findings.js";
 import type { HerdOrder } from "./series/source.js";
-import type { TraitMethod } from "../base/settings/settings.js";
-import type { CauseEffects } from "./causes/effects.js";
-import type { PredictiveScore } from "./process/comparison.js";
-import type { FittedSeries } from "./process/process-fits.js";
-import { residualPart } from "./residual-part.js";
+import type { Misfit } from "./suitability.js";
 import type { Tails } from "./tails/error-distribution.js";
-import { meanOverHerds } from "./scaling.js";
-import { warnOfHeldWeights } from "./warnings.js";
-import type { FirstRound } from "./first-round.js";
-import { weightsOf, type FitWeights, type GeneticScale, type TraitFit } from "./trait-fit.js";
+import { residualPart, weightsOf, type FitWeights } from "./weights.js";
 
 /** By record, in input order; NaN outside any series. */
 export interface PlottedColumns {
@@ -39,9 +41,12 @@ export interface VarianceEffect {
   readonly levels: readonly LevelEffect[];
 }
 
+/** By record. Their product is the weight. */
+export type WeightParts = Readonly<Record<"given" | "herd" | "causes" | "tail", Float64Array>>;
+
 export interface WeighedTrait extends FitWeights {
   /** The method that was used, whether it was given or chosen. */
-  readonly choice: Omit<TraitMethod, "geneticScale">;
+  readonly choice: TraitMethod;
   readonly effects: readonly VarianceEffect[];
   /** Under heavy tails. `factors` are what they multiplied each record's weight by. */
   readonly tails?: Tails & { readonly factors: Float64Array };
@@ -49,6 +54,20 @@ export interface WeighedTrait extends FitWeights {
   readonly geneticScale: Omit<GeneticScale, "byLevel"> & { readonly byLevel: readonly string[] };
   /** Of the models of the process, on residuals cleared of known causes. Empty when there are too few records for one. */
   readonly comparison: readonly PredictiveScore[];
+  /** How far far-out records are inherited, if that was tested. `applied` is how far the weights were drawn back. */
+  readonly inheritance?: Estimate & {
+    readonly applied: number;
+    /** The records that lie over three standard deviations from their contemporaries. */
+    readonly farOut: Int32Array;
+  };
+  /** For a skewed trait: what its breeding values must be multiplied by, to be on the scale of unweighted ones. */
+  readonly scaleFactor?: Estimate;
+  readonly misfit?: Misfit;
+  /** What the weights are multiplied by for reliabilities (11). */
+  readonly information: number;
+  readonly log: readonly RoundLog[];
+  readonly estimates: Estimates;
+  readonly parts: () => WeightParts;
   /** Absent when no report is wanted. */
   readonly plotted?: PlottedColumns;
 }
@@ -62,42 +81,83 @@ export interface Weighting {
   readonly outliers: readonly Outlier[];
 }
 
-/** Turns the last fits into weights, and gathers what a run reports. */
-export function weightingOf(first: FirstRound, fits: readonly TraitFit[], feedback: Feedback): Weighting {
-  const { fitted, herdFits } = first;
-  const { records, order } = fitted;
-  const traits = fits.map((fit, trait) => {
-    const { effects, tails, geneticScale } = fit;
-    const { detrended } = herdFits.herds.columns[trait];
-    const weights = weightsOf(fitted, trait, fit, detrended === undefined);
-    warnOfHeldWeights(records, order.herds, trait, weights, feedback);
-    const namesOf = (kind: VarianceEffect["kind"]): string[] =>
-      effects.filter(({ cause }) => cause.kind === kind).map(({ cause }) => cause.name);
-    return {
-      ...weights,
-      choice: { ...fit.choice, varianceBy: namesOf("class"), varianceCovariates: namesOf("covariate") },
-      effects: effects.map((one) => describeEffect(one, fit)),
-      tails: tails && {
-        degreesOfFreedom: tails.degreesOfFreedom,
-        grossErrorShare: tails.grossErrorShare,
-        factors: tails.factors,
-      },
-      geneticScale: { ...geneticScale, byLevel: geneticScale.byLevel.map(({ cause }) => cause.name) },
-      comparison: first.comparisons[trait],
-      plotted: detrended && plottedColumns(detrended, fit, first.processMeans[trait]),
-    };
-  });
-  const { series, outliers } = herdFits.screening;
-  return { order, series, outliers, traits };
+const FAR_OUT = 3;
+
+interface Extras extends Pick<WeighedTrait, "comparison" | "scaleFactor"> {
+  /** The residuals to plot, and their mean square. */
+  readonly detrended?: Float64Array;
+  readonly plottedMean: number;
 }
 
-/** A later fit of the process saw errors in other units than the plotted residuals, so it is put on their mean. */
-function plottedColumns(
-  detrended: Float64Array,
-  { process, series }: TraitFit,
-  firstMean: number,
-): PlottedColumns {
-  const factor = firstMean / meanOverHerds(series, process.means) || 1;
+/** Turns a trait's last fit into weights, and gathers what a run reports. */
+export function weighedTrait(
+  weighing: Weighing,
+  { fit, log, inheritance }: SettledTrait,
+  { detrended, plottedMean, ...extras }: Extras,
+): WeighedTrait {
+  const { effects, tails, geneticScale, inherited, plan } = fit;
+  const weights = weightsOf(weighing, fit, detrended === undefined);
+  const namesOf = (kind: VarianceEffect["kind"]): string[] =>
+    effects.filter(({ cause }) => cause.kind === kind).map(({ cause }) => cause.name);
+  const { degreesOfFreedom = Infinity, grossErrorShare = 0, strength = 0 } = tails ?? {};
+  return {
+    ...weights,
+    ...extras,
+    choice: {
+      variance: varianceChosen(fit),
+      tails: strength > 0 ? "heavy" : "normal",
+      rounds: 1 + log.filter(({ solved }) => solved).length,
+      varianceBy: namesOf("class"),
+      varianceCovariates: namesOf("covariate"),
+      geneticScale: geneticScale.exponent,
+    },
+    effects: effects.map((one) => describeEffect(one, fit)),
+    tails:
+      strength > 0 && weights.tailFactors
+        ? { degreesOfFreedom, grossErrorShare, factors: weights.tailFactors }
+        : undefined,
+    geneticScale: { ...geneticScale, byLevel: geneticScale.byLevel.map(({ cause }) => cause.name) },
+    inheritance: inheritance && {
+      estimate: inheritance.estimate,
+      standardError: inheritance.standardError,
+      applied: inheritance.applied,
+      farOut: weighing.herds.source.order.rows.filter(
+        (row) => Math.abs(inheritance.standardised[row]) > FAR_OUT,
+      ),
+    },
+    misfit: plan.misfit,
+    information: 1 - (2 * strength * (1 - inherited)) / (degreesOfFreedom + 3),
+    log,
+    estimates: Object.assign(
+      {
+        inherited,
+        geneticScale: { exponent: geneticScale.exponent, byLevel: geneticScale.byLevel.map(storeEffects) },
+      },
+      ...FACTORS.map((factor) => factor.store(fit)),
+    ) as Estimates,
+    parts: () => partsOf(weighing, fit, weights),
+    plotted: detrended && plottedColumns(detrended, fit, log.length > 1 ? plottedMean : NaN),
+  };
+}
+
+/** The causes get the part that they would have in a herd of average variance, and the herd gets the rest. */
+function partsOf({ records }: Weighing, fit: TraitFit, { weight, tailFactors }: FitWeights): WeightParts {
+  const { effects, predictionVariance: p, geneticScale, inherited } = fit;
+  const given = givenWeights(records, fit.trait);
+  const tail = given.map((w, row) => (w > 0 ? (tailFactors?.[row] ?? 1) : NaN));
+  const rest = weight.map((w, row) => w / given[row] / tail[row]);
+  const ofCauses = (row: number): number =>
+    residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent) ** (inherited - 1);
+  const causes = rest.map((w, row) =>
+    effects.length === 0 ? w / w : PROCESS.isActive(fit) && w > 0 ? ofCauses(row) : w,
+  );
+  return { given, herd: rest.map((w, row) => w / causes[row]), causes, tail };
+}
+
+/** A later round saw errors in other units than the plotted residuals, so its process is put on their `mean`. */
+function plottedColumns(detrended: Float64Array, fit: TraitFit, mean: number): PlottedColumns {
+  const process = fit.process as RecordVariances;
+  const factor = mean / meanOverHerds(fit.series, process.means) || 1;
   const variance = factor === 1 ? process.variance : process.variance.map((value) => value * factor);
   for (let row = 0; row < variance.length; row++) if (Number.isNaN(variance[row])) detrended[row] = NaN;
   return { detrended, variance };
@@ -106,13 +166,13 @@ function plottedColumns(
 /** From the second round on, effects were fitted to errors of prediction, and the residual's part is taken out of them. */
 function describeEffect(
   { cause, ratios, standardErrors }: CauseEffects,
-  { unknownMerit, geneticScale }: TraitFit,
+  { predictionVariance, geneticScale }: TraitFit,
 ): VarianceEffect {
   const geneticSd = geneticScale.byLevel.find((other) => other.cause === cause)?.ratios;
   const residualOf = (ratio: number, level: number): number =>
     residualPart(
-      ratio * (1 + unknownMerit),
-      unknownMerit * (geneticSd?.[level] ?? 1) ** 2,
+      ratio * (1 + predictionVariance),
+      predictionVariance * (geneticSd?.[level] ?? 1) ** 2,
       geneticScale.exponent,
     );
   const { counts } = cause;

@@ -71,6 +71,6 @@ describe("the executables", () => {
     const looking = filesIn(projectFile("src")).filter((name) =>
       /\bpackageFile\(|import\.meta/.test(readFileSync(projectFile(`src/${name}`), "utf8")),
     );
-    expect(looking).toEqual([expect.stringMatching(/^output.package-files.ts$/)]);
+    expect(looking).toEqual([expect.stringMatching(/^files.output.package-files.ts$/)]);
   });
 });

@@ -4,7 +4,7 @@ import { herdSource } from "../../src/weighting/screening/screen-herds.js";
 import { herdSeries } from "../../src/weighting/series/series-builder.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/base/settings/settings.js";
 import { INLINE } from "../../src/base/columns/workers.js";
-import { screenEvaluation } from "../../src/weighting/evaluate.js";
+import { screenEvaluation } from "../../src/weighting/weigh.js";
 import { analyse, herdOf, mean, recordsOf, sum, worstRatio, type Row } from "../support/herds.js";
 
 describe("weights", () => {

@@ -23,6 +23,8 @@ export interface TraitColumns {
   readonly residual: Float64Array;
   /** Present when the records have a column for it. */
   readonly phenotype?: Float64Array;
+  /** The weights that the evaluation already has, if any. Positive wherever the trait is recorded. */
+  readonly weight?: Float64Array;
   /** The contemporary group. */
   readonly group?: Factor;
 }
@@ -55,4 +57,12 @@ export function withResiduals(records: Records, residuals: readonly Float64Array
     ...records,
     traits: records.traits.map((trait, j) => ({ ...trait, residual: onSharedMemory(residuals[j]) })),
   };
+}
+
+/** The weights that a trait's evaluation already has, or 1; NaN where the trait is not recorded. */
+export function givenWeights({ count, traits }: Records, trait: number): Float64Array {
+  const columns = traits[trait];
+  return new Float64Array(count).map((_, row) =>
+    isRecorded(columns, row) ? (columns.weight?.[row] ?? 1) : NaN,
+  );
 }

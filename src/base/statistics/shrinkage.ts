@@ -33,10 +33,23 @@ export function heterogeneity({ values, precisions }: Estimates): {
   return { q, df, mean, total };
 }
 
+/** Chance passes a statistic this many standard deviations above its mean once in 160 times. */
+const BEYOND_CHANCE = 2.5;
+
+/**
+ * How much of an estimate to keep, given a chi-square that tests it: nothing while chance explains the statistic, and
+ * nearly all once it is several times that. It is continuous, so one more record never switches a whole effect on.
+ * This is a garrote (Breiman 1995), with the chi-square quantile of Wilson and Hilferty (1931).
+ */
+export function evidenceShare(chiSquare: number, df: number): number {
+  const chance = df * (1 - 2 / (9 * df) + BEYOND_CHANCE * Math.sqrt(2 / (9 * df))) ** 3;
+  return chiSquare > chance ? 1 - ((chance - df) / (chiSquare - df)) ** 2 : 0;
+}
+
 /**
  * The BLUP of each level of a class, as a deviation from the mean. The variance between levels comes from the
- * estimates themselves, by the method of moments (DerSimonian and Laird 1986), so a class that explains nothing is
- * shrunk to nothing.
+ * estimates themselves, by the method of moments (DerSimonian and Laird 1986), and `evidenceShare` shrinks a class
+ * that explains nothing to nothing.
  */
 export function shrinkLevels(estimates: Estimates): Shrunken {
   const { values, precisions } = estimates;
@@ -45,11 +58,12 @@ export function shrinkLevels(estimates: Estimates): Shrunken {
   // E(Q) = df + between × slope.
   const slope = total - dot(precisions, precisions) / total;
   const between = Math.max(0, (q - df) / slope);
+  const share = evidenceShare(q, df);
   // An estimate of 0 is no proof that levels are alike, so for errors it is raised to its own standard error.
   const plausible = Math.max(between, Math.sqrt(2 * df) / slope);
   return {
     values: precisions.map((precision, k) =>
-      precision > 0 ? ((values[k] - mean) * between * precision) / (1 + between * precision) : 0,
+      precision > 0 ? (share * (values[k] - mean) * between * precision) / (1 + between * precision) : 0,
     ),
     standardErrors: precisions.map((precision) =>
       Math.sqrt((1 - precision / total) / (precision + 1 / plausible)),
@@ -64,7 +78,7 @@ const REACHES = [0.3, 0.7, 1.5, 4];
 /**
  * The BLUP of a smooth curve at `positions`, as a deviation from the mean. The curve is a Gaussian process with
  * Matérn 3/2 covariance, whose height and reach maximise the restricted likelihood (Rasmussen and Williams 2006,
- * chapters 2 and 5). Every precision must be above 0.
+ * chapters 2 and 5). `evidenceShare` weighs it against the first, which is flat. Every precision must be above 0.
  */
 export function shrinkCurve(estimates: Estimates, positions: Float64Array): Shrunken {
   const { values, precisions } = estimates;
@@ -103,8 +117,9 @@ export function shrinkCurve(estimates: Estimates, positions: Float64Array): Shru
   // With N the sampling variances and P the usual projection, the fitted values are y - N P y, with errors N - N P N.
   const precise = inverse(best.covariances) as number[][];
   const { mean, total } = heterogeneity(estimates);
+  const share = evidenceShare(fits[0].deviance - best.deviance, 1);
   return {
-    values: values.map((value, k) => value - best.pulls[k] / precisions[k] - mean),
+    values: values.map((value, k) => share * (value - best.pulls[k] / precisions[k] - mean) || 0),
     standardErrors: precisions.map((precision, k) => {
       const projection = precise[k][k] - best.meanWeights[k] ** 2 / best.information;
       // A flat fit is no proof that the curve is flat, so no point is surer than the overall mean.

@@ -31,6 +31,7 @@ export function runJson(results: RunResults): string {
     traits: records.traits.map(({ name }, j) => {
       const { weighted, tested, flagged, failed, outliers } = tallies[j];
       const { heldLow, heldHigh, comparison, choice, tails, geneticScale } = weighting.traits[j];
+      const { inheritance, scaleFactor, misfit, log, estimates } = weighting.traits[j];
       const reranking = rerankings?.find(({ trait }) => trait === name);
       return {
         name,
@@ -51,6 +52,11 @@ export function runJson(results: RunResults): string {
         method: { ...choice, description: describeMethod(weighting.traits[j]) },
         tails: tails && { degreesOfFreedom: tails.degreesOfFreedom, grossErrorShare: tails.grossErrorShare },
         geneticScale,
+        inheritance: inheritance && { ...inheritance, farOut: inheritance.farOut.length },
+        scaleFactor,
+        unsuited: misfit?.finding,
+        rounds: log,
+        estimates,
       };
     }),
     warnings: results.warnings,

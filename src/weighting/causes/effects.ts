@@ -1,9 +1,10 @@
 import { MISSING } from "../../base/columns/labels.js";
 import { total } from "../../base/algebra/dense.js";
+import type { StoredEffects } from "../estimates.js";
 import type { Cause } from "./cause.js";
 
-/** Fitting each cause in turn, given the others, has settled by then unless they are all but confounded. */
-const SWEEPS = 4;
+/** In each round. The loop goes on from there until the weights settle. */
+const SWEEPS = 2;
 /** Stops a level of exact zeros from having a logarithm of minus infinity. */
 const LEAST_RATIO = 1e-3;
 
@@ -23,36 +24,41 @@ export interface CauseEffects {
   readonly standardErrors: Float64Array;
 }
 
-/** Sums of the squares, by level or by some finer cell, and of their degrees of freedom. */
-export interface LevelSums {
-  readonly sums: Float64Array;
-  readonly df: Float64Array;
-}
-
 /**
- * Fits E(e²) = `expected` × the product of the causes' effects, by backfitting. `expected` is what the herd's process
- * gives, in step with `observed`. With one cause and no shrinkage, a level's ratio is its mean of e² / expected, which
- * is the maximum-likelihood estimate under normal errors.
+ * Fits E(e²) = `expected` × the product of the causes' effects (5), by backfitting from `start`. `expected` is what the
+ * herd's process gives, in step with `observed`. What two nested classes share goes to the one fitted first, so the
+ * coarser comes first. The effects in `kept` stay as they are, but for levels that are new.
  */
 export function fitCauses(
   causes: readonly Cause[],
   observed: Squares,
   expected: Float64Array,
+  start: readonly CauseEffects[] = [],
+  kept: readonly StoredEffects[] = [],
 ): CauseEffects[] {
   const { rows } = observed;
-  const left = observed.squares.map((square, i) => square / expected[i]);
-  const effects: CauseEffects[] = [];
-  for (let sweep = 0; sweep < (causes.length > 1 ? SWEEPS : 1); sweep++) {
-    causes.forEach((cause, k) => {
-      if (sweep > 0)
-        for (let i = 0; i < rows.length; i++) left[i] *= cause.factorOf(rows[i], effects[k].ratios);
-      const cleared = { ...observed, squares: left };
-      const sums = sumByCell(cleared, cause.counts.length, (i) => cause.codes[rows[i]]);
-      effects[k] = effectsFromSums(cause, sums, relativeVarianceOfSquares(cleared));
-      for (let i = 0; i < rows.length; i++) left[i] /= cause.factorOf(rows[i], effects[k].ratios);
+  const ordered = causes.toSorted((a, b) => a.counts.length - b.counts.length);
+  const effects = ordered.map((cause) => start.find((one) => one.cause === cause));
+  const left = observed.squares.map((square, i) => square / expected[i] / factorOfCauses(start, rows[i]));
+  const apply = (own: CauseEffects | undefined, power: 1 | -1): void => {
+    if (own === undefined || own.ratios.every((ratio) => ratio === 1)) return;
+    for (let i = 0; i < rows.length; i++) {
+      const factor = own.cause.factorOf(rows[i], own.ratios);
+      left[i] *= power > 0 ? factor : 1 / factor;
+    }
+  };
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    ordered.forEach((cause, k) => {
+      // Measured while the cause is still taken out, or its own effect would pass for noise.
+      const varianceOfSquares = relativeVarianceOfSquares(left);
+      apply(effects[k], 1);
+      const fresh = effectsOf(cause, { ...observed, squares: left }, varianceOfSquares);
+      const stored = kept.find(({ name, kind }) => name === cause.name && kind === cause.kind);
+      effects[k] = stored ? restoreEffects(cause, stored, fresh) : fresh;
+      apply(effects[k], -1);
     });
   }
-  return effects;
+  return effects as CauseEffects[];
 }
 
 /** The product of a record's effects. */
@@ -62,19 +68,8 @@ export function factorOfCauses(effects: readonly CauseEffects[], row: number): n
   return product;
 }
 
-export function sumByCell({ squares, df }: Squares, cells: number, cellOf: (i: number) => number): LevelSums {
-  const totals = { sums: new Float64Array(cells), df: new Float64Array(cells) };
-  for (let i = 0; i < squares.length; i++) {
-    const cell = cellOf(i);
-    if (cell === MISSING) continue;
-    totals.sums[cell] += df[i] * squares[i];
-    totals.df[cell] += df[i];
-  }
-  return totals;
-}
-
 /** Var(e²) / E(e²)²: 2 for normal errors, and more for heavy tails, under which a level's mean square tells less. */
-export function relativeVarianceOfSquares({ squares }: Squares): number {
+function relativeVarianceOfSquares(squares: Float64Array): number {
   let [sum, sumOfSquares] = [0, 0];
   for (let i = 0; i < squares.length; i++) {
     sum += squares[i];
@@ -83,12 +78,18 @@ export function relativeVarianceOfSquares({ squares }: Squares): number {
   return Math.max(1, (squares.length * sumOfSquares) / sum ** 2 - 1 || 0);
 }
 
-/** Classes are shrunk as ratios, which suits levels of a few records. A curve is fitted to their logarithms. */
-export function effectsFromSums(
-  cause: Cause,
-  { sums, df }: LevelSums,
-  varianceOfSquares: number,
-): CauseEffects {
+/**
+ * Without shrinkage, a level's ratio is its mean square, which is the maximum-likelihood estimate under normal errors.
+ * Classes are shrunk as ratios, which suits levels of a few records. A curve is fitted to their logarithms.
+ */
+export function effectsOf(cause: Cause, observed: Squares, varianceOfSquares: number): CauseEffects {
+  const [sums, df] = [new Float64Array(cause.counts.length), new Float64Array(cause.counts.length)];
+  for (let i = 0; i < observed.rows.length; i++) {
+    const level = cause.codes[observed.rows[i]];
+    if (level === MISSING) continue;
+    sums[level] += observed.df[i] * observed.squares[i];
+    df[level] += observed.df[i];
+  }
   const meanSquare = total(sums) / total(df);
   const inLogs = cause.kind === "covariate";
   const raw = sums.map((sum, level) => Math.max(LEAST_RATIO, sum / df[level] / meanSquare || 0));
@@ -106,4 +107,30 @@ export function effectsFromSums(
     ratios,
     standardErrors: ratios.map((ratio, level) => ratio * shrunken.standardErrors[level]),
   };
+}
+
+export function storeEffects({ cause, ratios }: CauseEffects): StoredEffects {
+  const levels = cause.listLevels();
+  return {
+    name: cause.name,
+    kind: cause.kind,
+    levels: levels.map(({ label }) => label),
+    ratios: levels.map(({ level }) => Number(ratios[level].toPrecision(6))),
+  };
+}
+
+/** A covariate's curve is read off at today's ranges. A class's new levels get their `fresh` estimates, or else 1. */
+export function restoreEffects(cause: Cause, stored: StoredEffects, fresh?: CauseEffects): CauseEffects {
+  const ratios = fresh?.ratios.slice() ?? new Float64Array(cause.counts.length).fill(1);
+  const byLabel = new Map(stored.levels.map((label, k) => [label, stored.ratios[k]]));
+  const onCurve = (value: number): number => {
+    const at = stored.levels as readonly number[];
+    const next = at.findIndex((x) => x > value);
+    if (next <= 0) return stored.ratios.at(next) ?? 1;
+    const [low, high] = [stored.ratios[next - 1], stored.ratios[next]];
+    return low + ((value - at[next - 1]) / (at[next] - at[next - 1])) * (high - low);
+  };
+  for (const { level, label } of cause.listLevels())
+    ratios[level] = typeof label === "number" ? onCurve(label) : (byLabel.get(label) ?? ratios[level]);
+  return { cause, ratios, standardErrors: fresh?.standardErrors ?? ratios.map(() => 0) };
 }

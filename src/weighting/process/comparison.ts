@@ -3,6 +3,7 @@ import { sumOfSquares, total } from "../../base/algebra/dense.js";
 import { extentOf } from "../../base/statistics/extent.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { isSmallGroup, type DatedResiduals } from "../series/series.js";
+import { FOLDS } from "../constants.js";
 import { HeldOutPredictor } from "./held-out.js";
 import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
 import { COMPARED_NAMES, varianceModel, type VarianceName } from "./models.js";
@@ -20,7 +21,6 @@ export interface PredictiveScore {
   readonly records: number;
 }
 
-const FOLDS = 5;
 /** Records times folds. Small data sets get every fold; large ones get one, on a sample of their herds. */
 const BUDGET = 60_000;
 /** Detrending ties the residuals of a shorter series together, so that they would predict each other. */

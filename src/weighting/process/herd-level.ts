@@ -1,10 +1,5 @@
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE, PRIOR_RECORDS } from "../constants.js";
 import type { ScreenedSeries } from "../screening/screener.js";
-
-/** The pooled variance counts for as much as this many of a herd's own records. */
-const PRIOR_RECORDS = 20;
-
-export const LOWEST_RELATIVE_VARIANCE = 0.1;
-export const HIGHEST_RELATIVE_VARIANCE = 10;
 
 /** A variance relative to the trait's mean, kept within the limits that stop any record from counting all or nothing. */
 export function withinLimits(relative: number): number {

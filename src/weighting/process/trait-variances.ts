@@ -5,6 +5,8 @@ import { informativeCount, pooledVariance } from "./herd-level.js";
 import { sampleHerds, stretchOf } from "./herd-sample.js";
 import { varianceModel } from "./models.js";
 import { followsFit, writeVariances, type FittedSeries, type HerdFitting } from "./process-fits.js";
+import { SHRUNKEN_SMOOTH } from "./smooth.js";
+import type { Smoothing } from "./variance-model.js";
 
 /** More records than this add nothing to the few parameters that herds have in common. */
 const SAMPLE_RECORDS = 200_000;
@@ -35,26 +37,34 @@ export function traitFindings(series: readonly FittedSeries[]): TraitFindings {
   };
 }
 
+interface Estimating extends FittedHerds {
+  /** By trait; undefined where the model is left to the data. */
+  readonly models: readonly (string | undefined)[];
+  readonly kept: readonly (Smoothing | undefined)[];
+}
+
 /**
- * Writes the variances of its model in `models` to the column of one trait. Returns their mean in each herd, or NaN for a
- * herd that is to have one variance.
+ * Writes one trait's variances to its column. `means` has their mean in each herd, or NaN for a herd that is to have one
+ * variance.
  */
 export function estimateTraitRange(
-  { source, method, columns, traits, models }: FittedHerds & { readonly models: readonly string[] },
+  { source, method, columns, traits, models, kept }: Estimating,
   trait: number,
-): number[] {
+): { means: number[]; smoothing?: Smoothing } {
   const { pooled, sizes, commonSizes, following } = traits[trait];
   const column = columns[trait].variance;
   const builder = new SeriesBuilder(source, method);
   const space = floatScratch();
-  const variancesOf = varianceModel(models[trait]).prepare({
+  const name = models[trait];
+  const variancesOf = (name === undefined ? SHRUNKEN_SMOOTH : varianceModel(name)).prepare({
     pooled,
+    kept: kept[trait],
     sample: () =>
       sampleHerds([...commonSizes], SAMPLE_RECORDS).map(({ herd, length }) =>
         stretchOf(builder.build(herd, trait), length),
       ),
   });
-  return Array.from(sizes, (size, herd) => {
+  const means = Array.from(sizes, (size, herd) => {
     if (size === 0) return NaN;
     let known: Int32Array | undefined;
     const rows = (): Int32Array => (known ??= builder.rows(herd, trait));
@@ -65,4 +75,5 @@ export function estimateTraitRange(
     });
     return variances === undefined ? NaN : writeVariances(variances, rows(), column);
   });
+  return { means, smoothing: variancesOf.smoothing };
 }

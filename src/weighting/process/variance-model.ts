@@ -1,3 +1,4 @@
+import type { Kernel } from "./smoother/smoother.js";
 import type { DatedResiduals } from "../series/series.js";
 import type { FamilyName } from "../../volatility/variances/table.js";
 import { floatScratch } from "../../base/columns/scratch.js";
@@ -7,7 +8,17 @@ export interface TraitEvidence {
   /** The variance of all herds together. */
   readonly pooled: number;
   /** Series of herds spread evenly through the list, with a bounded number of records. */
-  sample(): readonly DatedResiduals[];
+  readonly sample: () => readonly DatedResiduals[];
+  /** From an earlier run, to be used as it is. */
+  readonly kept?: Smoothing;
+}
+
+/** What the smoother learns from all herds. */
+export interface Smoothing {
+  readonly kernel: Kernel;
+  /** The powers of (6): the shares of the movement within herds, and of the differences between them, that are kept. */
+  readonly movement: number;
+  readonly levels: number;
 }
 
 /** What a model may learn from one herd. Each part is made only when it is asked for. */
@@ -21,7 +32,10 @@ export interface HerdEvidence {
  * Gives each record of a herd's series its variance, in the residuals' squared units; the array is good until the next
  * call. Undefined means that the herd has one variance, its own level drawn towards that of all herds.
  */
-export type HerdVariances = (herd: HerdEvidence) => Float64Array | undefined;
+export interface HerdVariances {
+  (herd: HerdEvidence): Float64Array | undefined;
+  readonly smoothing?: Smoothing;
+}
 
 /** A model of how residual variance differs between herds and moves within them. `models.ts` lists them. */
 export interface VarianceModel {
@@ -34,7 +48,7 @@ export interface VarianceModel {
   readonly family?: FamilyName;
   /** Whether a run's comparison of models includes it. */
   readonly compared: boolean;
-  /** What it says of residual variance, to follow those words in a sentence. Absent if that is one for all. */
+  /** Completes the sentence "Residual variance …", as in "differs between herds". Absent for one variance. */
   readonly pattern?: string;
   /** Where a record's weight comes from, as a sentence. */
   describe(order: readonly [p: number, q: number]): string;

@@ -1,13 +1,10 @@
 import type { Method } from "../../base/settings/settings.js";
 import type { PredictiveScore } from "./comparison.js";
-import { BASELINE, varianceModel } from "./models.js";
 
 type Model = PredictiveScore["model"];
 
 /** A smaller gain per record, however certain, is worth too little in accuracy to act on. */
 const LEAST_USEFUL_GAIN = 0.005;
-/** Less will do where acting on it costs the analyst nothing. */
-const LEAST_AUTOMATIC_GAIN = 0.002;
 const STANDARD_ERRORS = 2;
 
 /** The simplest model that serves; undefined if there were too few records to compare. */
@@ -59,26 +56,9 @@ function contenders(comparison: readonly PredictiveScore[]): Model[] {
 }
 
 /** Whether a gain in held-out log-likelihood per record is beyond chance, and large enough to act on. */
-export function isClearGain(
+function isClearGain(
   { gain, standardError }: Pick<PredictiveScore, "gain" | "standardError">,
   least: number,
 ): boolean {
   return gain > Math.max(least, STANDARD_ERRORS * standardError);
-}
-
-/**
- * The model that `--preset auto` takes: the best of those that clearly beat one variance. A fitted process must win
- * clearly, since it looks only backwards and gives all the herds that are not flagged one variance each.
- */
-export function bestModel(comparison: readonly PredictiveScore[]): Model {
-  const useful = comparison
-    .filter((score) => isClearGain(score, LEAST_AUTOMATIC_GAIN))
-    .sort((a, b) => b.gain - a.gain);
-  const asGood = useful.filter(
-    (score) =>
-      !isClearGain({ gain: useful[0].gain - score.gain, standardError: score.standardErrorFromBest }, 0),
-  );
-  return (
-    (asGood.find(({ model }) => varianceModel(model).family === undefined) ?? useful.at(0))?.model ?? BASELINE
-  );
 }

@@ -2,7 +2,7 @@ import { median } from "../../base/statistics/median.js";
 import type { GrossError } from "./series.js";
 
 /** A normal's standard deviation over its median absolute deviation. */
-const MAD_TO_SD = 1.482602218505602;
+export const MAD_TO_SD = 1.482602218505602;
 /** The median absolute deviation of fewer records is too often far too small. */
 const FEWEST_FOR_OWN_SD = 20;
 /** A run is this many gross errors or more, each within `RUN_GAP` records of the last. Slips seldom fall so close. */

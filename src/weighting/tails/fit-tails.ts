@@ -1,6 +1,7 @@
 import { maximise, type Point } from "../../base/statistics/bfgs.js";
-import { extentOf } from "../../base/statistics/extent.js";
 import { median } from "../../base/statistics/median.js";
+import { evidenceShare } from "../../base/statistics/shrinkage.js";
+import { WILD } from "../constants.js";
 import { ErrorDistribution, type Tails } from "./error-distribution.js";
 
 /** Below 3 the variance that R0 stands for is barely finite. The upper limit is as good as normal. */
@@ -13,11 +14,6 @@ const CELLS_PER_LOG = 40;
 const SHARE_CELLS = 8;
 const LARGEST_Z = 300;
 const DERIVATIVE_STEP = 1e-4;
-/** Two further parameters gain this much log-likelihood by chance in under one trait of a thousand. */
-const CHANCE_GAIN = 7;
-/** Per record. It is what a t distribution with some 20 degrees of freedom gains. */
-const LEAST_USEFUL_GAIN = 0.002;
-const WILD_Z = 8;
 
 /** Errors of prediction, or residuals, over their standard deviations; in any one unit. The arrays are in step. */
 export interface StandardisedErrors {
@@ -29,8 +25,8 @@ export interface StandardisedErrors {
 export interface FittedTails extends Tails {
   /** The variance of the errors that are not gross, in the unit of `squares`. */
   readonly unit: number;
-  /** The log-likelihood gained over normal errors, by all records together. */
-  readonly gain: number;
+  /** From 0 to 1: how far the errors that are not wild bear these tails out against normal ones. */
+  readonly strength: number;
 }
 
 interface Cell {
@@ -39,25 +35,24 @@ interface Cell {
   readonly count: number;
 }
 
-/** By maximum likelihood. Undefined if most errors are zero, so that they have no scale. */
-export function fitTails(errors: StandardisedErrors): FittedTails | undefined {
+/** By maximum likelihood; only the unit, if the shape is `kept`. Undefined if most errors are zero, so that they have no scale. */
+export function fitTails(errors: StandardisedErrors, kept?: Tails): FittedTails | undefined {
   const typical = median(errors.squares.filter((square) => square > 0)) / MEDIAN_SQUARE;
   if (!(typical > 0 && typical < Infinity)) return undefined;
   const cells = countInCells(errors, typical);
-  const count = cells.reduce((sum, cell) => sum + cell.count, 0);
+  const count = countOf(cells);
 
   // The coordinates are 1/nu, the root of the share of gross errors, and the log of the unit: all of order 1 or less.
-  const tailsAt = ([perDf, rootShare]: readonly number[]): Tails => ({
-    degreesOfFreedom: 1 / perDf,
-    grossErrorShare: rootShare ** 2,
-  });
-  const loglik = (x: readonly number[]): number => {
+  const tailsAt = ([perDf, rootShare]: readonly number[]): Tails =>
+    kept ?? { degreesOfFreedom: 1 / perDf, grossErrorShare: rootShare ** 2 };
+  const loglik = (x: readonly number[], some = cells): number => {
     const distribution = new ErrorDistribution(tailsAt(x));
     const unit = Math.exp(x[2]);
-    return cells.reduce(
+    return some.reduce(
       (sum, cell) =>
-        sum + cell.count * Math.log(distribution.density(cell.square / unit, cell.residualShare)),
-      (-count * x[2]) / 2,
+        sum +
+        cell.count * (Math.log(distribution.density(cell.square / unit, cell.residualShare)) - x[2] / 2),
+      0,
     );
   };
   const evaluate = (x: readonly number[]): Point => {
@@ -80,16 +75,14 @@ export function fitTails(errors: StandardisedErrors): FittedTails | undefined {
     steps: 60,
   });
 
-  const meanSquare = cells.reduce((sum, cell) => sum + cell.count * cell.square, 0) / count;
-  const normalLoglik = (-count * (Math.log(meanSquare) + 1)) / 2;
-  return { ...tailsAt(top.x), unit: typical * Math.exp(top.x[2]), gain: top.value - normalLoglik };
+  const ordinary = cells.filter(({ square }) => square < WILD ** 2 * Math.exp(top.x[2]));
+  const n = countOf(ordinary);
+  const meanSquare = ordinary.reduce((sum, cell) => sum + cell.count * cell.square, 0) / n;
+  const gain = loglik(top.x, ordinary) - n * Math.log(n / count) + (n * (Math.log(meanSquare) + 1)) / 2;
+  return { ...tailsAt(top.x), unit: typical * Math.exp(top.x[2]), strength: evidenceShare(2 * gain, 2) };
 }
 
-/** Whether the tails are worth allowing for: they describe the errors clearly better, or some record is wild. */
-export function isClearlyHeavy({ gain, unit }: FittedTails, { squares }: StandardisedErrors): boolean {
-  const { count, most } = extentOf(squares);
-  return gain > CHANCE_GAIN + LEAST_USEFUL_GAIN * count || most > WILD_Z ** 2 * unit;
-}
+const countOf = (cells: readonly Cell[]): number => cells.reduce((sum, cell) => sum + cell.count, 0);
 
 /** Exact zeros are left out: they come from filled-in values, and would pass for a very sharp peak. */
 function countInCells({ squares, residualShares }: StandardisedErrors, unit: number): Cell[] {

@@ -8,7 +8,7 @@ import { RobustTest } from "../../../src/weighting/screening/robust-test.js";
 import { tame } from "../../../src/weighting/screening/tamed-residuals.js";
 import { DEFAULT_METHOD } from "../../../src/base/settings/settings.js";
 import { INLINE } from "../../../src/base/columns/workers.js";
-import { screenEvaluation } from "../../../src/weighting/evaluate.js";
+import { screenEvaluation } from "../../../src/weighting/weigh.js";
 import { herdOf, mean, recordsOf, sum, worstRatio } from "../../support/herds.js";
 
 const residuals = (...args: Parameters<typeof herdOf>) => Float64Array.from(herdOf(...args), ({ e }) => e[0]);

@@ -4,7 +4,7 @@ import { withResiduals, type Records } from "../../../src/base/columns/records.j
 import { weighHerds, analyse, herdOf, mean, shuffled, sum, worstRatio } from "../../support/herds.js";
 import { recordFeedback } from "../../../src/base/messages/feedback.js";
 import { sameAnimalProducts } from "../../../src/weighting/screening/same-animal-pairs.js";
-import { screenEvaluation } from "../../../src/weighting/evaluate.js";
+import { screenEvaluation } from "../../../src/weighting/weigh.js";
 import { untieAnimals } from "../../../src/weighting/series/repeated-records.js";
 import { DEFAULT_METHOD } from "../../../src/base/settings/settings.js";
 import { recommendedModel } from "../../../src/weighting/process/verdict.js";

@@ -2,11 +2,8 @@ import type { Records } from "../../../base/columns/records.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, quoted } from "../../../base/messages/phrases.js";
 import type { TraitSettings } from "../../../base/settings/settings.js";
-import {
-  adjustTrait,
-  deviationsFromFixedEffects,
-  type AdjustedTrait,
-} from "../../../weighting/genetic-scale/adjusted.js";
+import { adjustTrait, type AdjustedTrait } from "../../../weighting/genetic-scale/adjusted.js";
+import { fixedEffectsRemover } from "../../../weighting/fixed-effects.js";
 import { hasScaleColumn, isAdjustedPhenotype, scaleName } from "./adjusted-columns.js";
 import type { RecordsFile } from "../records/records.js";
 import type { Table } from "../table/table.js";
@@ -88,14 +85,19 @@ function adjustAgain(
   { weight, scale }: AdjustedTrait,
 ): { expected: Float64Array; sd: number } {
   const unadjusted = weight.map((w, row) => w / scale[row] ** 2);
-  const deviations = deviationsFromFixedEffects(records, trait, effects, unadjusted);
+  const phenotype = records.traits[trait].phenotype as Float64Array;
+  const deviations = fixedEffectsRemover(
+    records,
+    records.traits[trait].group,
+    effects,
+    unadjusted,
+  )(phenotype);
   let [squares, total] = [0, 0];
   deviations.forEach((deviation, row) => {
     if (Number.isNaN(deviation * unadjusted[row])) return;
     squares += unadjusted[row] * deviation ** 2;
     total += unadjusted[row];
   });
-  const phenotype = records.traits[trait].phenotype as Float64Array;
   return {
     expected: adjustTrait(phenotype, deviations, unadjusted, scale).phenotype,
     sd: Math.sqrt(squares / total) || 0,

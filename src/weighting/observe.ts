@@ -1,12 +1,11 @@
-import { MISSING } from "../../base/columns/labels.js";
-import { sharedArray } from "../../base/columns/shared.js";
-import type { Workers } from "../../base/columns/workers.js";
-import type { HerdSource, Screening } from "../screening/findings.js";
-import { inEveryHerd, screenEachSeries, withoutTests } from "../screening/screen-herds.js";
-import { copyToDuplicates } from "../series/duplicates.js";
-import { isSmallGroup, retainedShare } from "../series/series.js";
-import { informativeCount } from "../process/herd-level.js";
-import type { Squares } from "./effects.js";
+import { sharedArray } from "../base/columns/shared.js";
+import type { Workers } from "../base/columns/workers.js";
+import type { HerdSource, Screening } from "./screening/findings.js";
+import { inEveryHerd, screenEachSeries, withoutTests } from "./screening/screen-herds.js";
+import { copyToDuplicates } from "./series/duplicates.js";
+import { retainedShare } from "./series/series.js";
+import { informativeCount } from "./process/herd-level.js";
+import type { Squares } from "./causes/effects.js";
 
 /** One trait's residuals, record by record, as known causes and tails are fitted to them. */
 export interface ObservedTrait extends Squares {
@@ -16,8 +15,7 @@ export interface ObservedTrait extends Squares {
   readonly residuals: Float64Array;
   /** The same, made up for the variance that the group's effect took. NaN too for a record alone in its group. */
   readonly errors: Float64Array;
-  /** Numbers the sets of `rows` whose squares go together, and so are held out together: a small group, or an animal. */
-  lots(): Int32Array;
+  readonly hasGrossErrors: boolean;
 }
 
 interface Observing extends HerdSource {
@@ -25,7 +23,12 @@ interface Observing extends HerdSource {
   readonly columns: readonly Record<"residuals" | "errors" | "df", Float64Array>[];
 }
 
-export function observeTraits(herds: HerdSource, workers: Workers): ObservedTrait[] {
+/** `sds` give what a trait's residuals were divided by, if anything. The results are multiplied by it again. */
+export function observeTraits(
+  herds: HerdSource,
+  workers: Workers,
+  sds: readonly (((row: number) => number) | undefined)[] = [],
+): ObservedTrait[] {
   const { source } = herds;
   const column = (): Float64Array => sharedArray(Float64Array, source.days.length);
   const columns = source.traits.map(() => ({
@@ -35,10 +38,10 @@ export function observeTraits(herds: HerdSource, workers: Workers): ObservedTrai
   }));
   // Untying an animal's repeated records would mix records that have different causes.
   const observing = { ...withoutTests(herds), source: { ...source, repeated: false }, columns };
-  const { series } = inEveryHerd(observeHerdRange, observing, workers, () => undefined);
+  const { series, outliers } = inEveryHerd(observeHerdRange, observing, workers, () => undefined);
 
   return columns.map(({ residuals, errors, df }, trait) => {
-    const { residual, group } = source.traits[trait];
+    const { residual } = source.traits[trait];
     const { rows: ordered, starts } = source.order;
     series
       .filter((one) => one.trait === trait)
@@ -46,6 +49,12 @@ export function observeTraits(herds: HerdSource, workers: Workers): ObservedTrai
         if (one.setAside || informativeCount(one) === 0)
           for (let at = starts[herd]; at < starts[herd + 1]; at++) df[ordered[at]] = 0;
       });
+    const sdOf = sds[trait];
+    for (let row = 0; sdOf && row < errors.length; row++) {
+      const sd = sdOf(row);
+      residuals[row] *= sd;
+      errors[row] *= sd;
+    }
     copyToDuplicates(errors, source.duplicates);
     const rows = ordered.filter((row) => df[row] > 0);
     const byRow = (value: (row: number) => number): Float64Array =>
@@ -57,17 +66,7 @@ export function observeTraits(herds: HerdSource, workers: Workers): ObservedTrai
       rows,
       squares: byRow((row) => errors[row] ** 2),
       df: byRow((row) => df[row]),
-      lots() {
-        const ofGroup = new Int32Array(group?.sizes.length ?? 0).fill(MISSING);
-        const ofAnimal = new Int32Array(source.animal.labels.size).fill(MISSING);
-        let count = 0;
-        return rows.map((row) => {
-          const small = group !== undefined && isSmallGroup(group.sizes[group.codes[row]]);
-          const [lots, code] = small ? [ofGroup, group.codes[row]] : [ofAnimal, source.animal.codes[row]];
-          if (code === MISSING) return count++;
-          return lots[code] === MISSING ? (lots[code] = count++) : lots[code];
-        });
-      },
+      hasGrossErrors: outliers.some((one) => one.trait === trait),
     };
   });
 }

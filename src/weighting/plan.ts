@@ -1,26 +1,60 @@
-import type { Records, TraitColumns } from "../base/columns/records.js";
+import type { Records } from "../base/columns/records.js";
 import { InputError } from "../base/messages/input-error.js";
 import { quoted } from "../base/messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../base/settings/settings.js";
-import type { CausePlan } from "./causes/known-causes.js";
-
-/** A second round frees the variances of the genetic part of the residuals. */
-export const AUTOMATIC_ROUNDS = 2;
-
-const MOST_SCORES = 10;
+import type { CausePlan } from "./causes/candidates.js";
+import { MOST_SOLVED_ROUNDS } from "./constants.js";
+import type { Estimates } from "./estimates.js";
+import type { EvaluationKind } from "./evaluation.js";
+import { foldsToSolve } from "./held-out.js";
+import { BASELINE } from "./process/models.js";
+import { findMisfit, type Misfit } from "./suitability.js";
 
 /** What the job needs to know of a trait beyond its columns. */
 export type TraitTerms = Partial<
-  Pick<TraitSettings, "group" | "fixed" | "covariates" | "varianceBy" | "varianceCovariates" | "choice">
->;
+  Pick<
+    TraitSettings,
+    | "phenotype"
+    | "residual"
+    | "group"
+    | "fixed"
+    | "covariates"
+    | "varianceBy"
+    | "varianceCovariates"
+    | "choice"
+  >
+> & {
+  /** An earlier run's estimates, to be used as they are. */
+  readonly kept?: Estimates;
+};
 
-/** One trait's method. What is undefined is to be chosen from the data. */
-export interface TraitPlan extends Partial<
-  Pick<TraitMethod, "variance" | "tails" | "geneticScale" | "rounds">
-> {
+/** One trait's method. What is undefined is left to the data. */
+export interface TraitPlan extends Partial<Pick<TraitMethod, "variance" | "geneticScale" | "rounds">> {
+  /** `slips` is what normal tails mean under `--preset auto`: only a wild record loses weight. */
+  readonly tails?: TraitMethod["tails"] | "slips";
   readonly causes: CausePlan;
-  readonly hasModel: boolean;
+  /** Whether the tails are herdvar's choice, so that it may draw the weights back if they are inherited. */
+  readonly isAutomatic: boolean;
+  readonly testsInheritance: boolean;
+  readonly misfit?: Misfit;
+  readonly kept?: Estimates;
   readonly fixedEffects: Pick<TraitSettings, "fixed" | "covariates">;
+}
+
+/** Whether the method has any use for solving the model again. */
+export function solvesAgain({ automatic, tails, rounds, geneticScale }: Method): boolean {
+  return automatic.length > 0 || tails === "heavy" || rounds > 1 || geneticScale === "estimate";
+}
+
+/** The most solves that `weigh` can ask of an analyst's own program. It asks for fewer if the records need fewer. */
+export function mostSolves(records: Records, method: Method, terms: readonly TraitTerms[]): number {
+  const plans = planTraits(records, method, terms, "command");
+  const heldOutSets = [
+    plans.some((plan) => plan.testsInheritance),
+    plans.some((plan) => typeof plan.geneticScale !== "number"),
+  ].filter(Boolean).length;
+  const rounds = Math.max(...plans.map((plan) => plan.rounds ?? MOST_SOLVED_ROUNDS));
+  return rounds - 1 + heldOutSets * foldsToSolve(records.count);
 }
 
 /** Lays the options for all traits over each trait's own, and refuses what the data at hand cannot serve. */
@@ -28,33 +62,54 @@ export function planTraits(
   records: Records,
   method: Method,
   terms: readonly TraitTerms[],
-  hasModel: boolean,
+  kind: EvaluationKind,
 ): TraitPlan[] {
-  return records.traits.map((_, trait) => {
-    const { choice = {}, fixed = [], covariates = [] } = terms[trait] ?? {};
+  return records.traits.map((columns, trait) => {
+    const own = terms[trait] ?? {};
+    const { choice = {}, fixed = [], covariates = [], kept } = own;
+    const misfit = method.automatic.length > 0 || method.tails === "heavy" ? findMisfit(columns) : undefined;
+    const leavesOutAll = misfit !== undefined && !misfit.onlyTails;
     const valueOf = <Key extends "variance" | "tails" | "geneticScale" | "rounds">(
       key: Key,
     ): TraitMethod[Key] | undefined => (method.automatic.includes(key) ? choice[key] : method[key]);
+    const isAutomatic = method.automatic.includes("tails");
+    const chosenTails = valueOf("tails") ?? (misfit && "normal");
+    const tails = isAutomatic && chosenTails === "normal" && !misfit ? "slips" : chosenTails;
     const plan: TraitPlan = {
-      variance: valueOf("variance"),
-      tails: valueOf("tails") ?? (isScore(records.traits[trait]) ? "normal" : undefined),
-      geneticScale: valueOf("geneticScale") ?? (hasModel ? undefined : 0),
-      rounds: valueOf("rounds") ?? (hasModel ? undefined : 1),
-      causes: planCauses(records, method, terms[trait] ?? {}),
-      hasModel,
+      // Shrinkage that is kept says more than the name that described it.
+      variance:
+        kept?.smoothing && method.automatic.includes("variance")
+          ? undefined
+          : (valueOf("variance") ?? (leavesOutAll ? BASELINE : undefined)),
+      tails,
+      // The analyst's program is spared the solves for a genetic scale unless they are asked for.
+      geneticScale:
+        kept?.geneticScale?.exponent ??
+        valueOf("geneticScale") ??
+        (kind === "built-in" && !leavesOutAll ? undefined : 0),
+      rounds: valueOf("rounds") ?? (kind === "given" ? 1 : undefined),
+      causes: planCauses(records, leavesOutAll && !own.choice ? { ...method, automatic: [] } : method, own),
+      isAutomatic,
+      testsInheritance: kind !== "given" && tails !== "normal" && kept?.inherited === undefined,
+      misfit,
+      kept,
       fixedEffects: { fixed, covariates },
     };
-    if (!hasModel) checkWithoutModel(records, trait, plan);
+    checkCauses(columns.name, own, plan.causes);
+    if (kind === "given") checkWithoutModel(records, trait, plan);
     return plan;
   });
 }
 
-/** Whether the phenotypes take only a few values. The rare ones are then the trait's information, and no errors. */
-function isScore({ phenotype }: TraitColumns): boolean {
-  const values = new Set<number>();
-  for (const value of phenotype ?? [])
-    if (!Number.isNaN(value) && values.add(value).size > MOST_SCORES) return false;
-  return values.size > 0;
+/** Weights that follow a record's own value would bias every breeding value. */
+function checkCauses(trait: string, { phenotype = trait, residual }: TraitTerms, { named }: CausePlan): void {
+  const own = [...named.classes, ...named.covariates].find((name) => name === phenotype || name === residual);
+  if (own === undefined) return;
+  throw new InputError({
+    column: own,
+    problem: `The ${own === phenotype ? "phenotype" : "residual"} of ${quoted(trait)} cannot be a cause of its own variance: weights that follow a record's value bias the breeding values.`,
+    remedy: "Name it only under the other traits. If variance grows with the mean, transform the trait.",
+  });
 }
 
 function planCauses(records: Records, method: Method, terms: TraitTerms): CausePlan {

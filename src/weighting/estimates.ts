@@ -1,0 +1,19 @@
+import type { Smoothing } from "./process/variance-model.js";
+import type { Tails } from "./tails/error-distribution.js";
+
+/** The effects of one cause: a class's by label, and a covariate's at some of its values. */
+export interface StoredEffects {
+  readonly name: string;
+  readonly kind: "class" | "covariate";
+  readonly levels: readonly (string | number)[];
+  readonly ratios: readonly number[];
+}
+
+/** What `run.json` stores of one trait, for `--previous` to keep. What is absent is estimated afresh. */
+export interface Estimates {
+  readonly causes?: readonly StoredEffects[];
+  readonly smoothing?: Smoothing;
+  readonly tails?: Tails & { readonly strength: number };
+  readonly inherited?: number;
+  readonly geneticScale?: { readonly exponent: number; readonly byLevel: readonly StoredEffects[] };
+}

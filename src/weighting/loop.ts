@@ -1,0 +1,133 @@
+import { CAUSES } from "./causes/factor.js";
+import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, SETTLED } from "./constants.js";
+import { predictionErrors, withoutLeverages } from "./errors.js";
+import type { Solving } from "./evaluation.js";
+import type { Factor, HerdFits, TraitErrors, TraitFit, Weighing } from "./factor.js";
+import { estimateGeneticScales } from "./genetic-scale/estimate.js";
+import { PROCESS } from "./process/factor.js";
+import { TAILS } from "./tails/factor.js";
+import { testInheritance, type Inheritance } from "./tails/inheritance.js";
+import { solverInput, weightsOf, type FitWeights } from "./weights.js";
+
+/** In the order in which a round fits them. */
+export const FACTORS: readonly Factor[] = [PROCESS, CAUSES, TAILS];
+
+/** An entry of the log in `run.json`. */
+export interface RoundLog {
+  readonly round: number;
+  /** Whether the model was solved again for this round's errors. */
+  readonly solved: boolean;
+  /** How far the round moved ln(weight), as a root mean square. */
+  readonly change: number;
+}
+
+export interface SettledTrait {
+  readonly fit: TraitFit;
+  readonly log: readonly RoundLog[];
+  readonly settled: boolean;
+  readonly inheritance?: Inheritance;
+}
+
+/**
+ * weight = given × herd process × known causes × tails. Each round takes errors from the evaluation under the weights
+ * so far, and fits each factor to them given the others, until the weights settle. The first round has `firstErrors`.
+ */
+export function* settleWeights(
+  weighing: Weighing,
+  start: readonly TraitFit[],
+  firstErrors: readonly TraitErrors[],
+  screening: HerdFits,
+): Solving<SettledTrait[]> {
+  let fits = start;
+  let errors: readonly (TraitErrors | undefined)[] = firstErrors;
+  let weighed: readonly (FitWeights | undefined)[] = [];
+  let inheritances: readonly (Inheritance | undefined)[] = [];
+  const logs = fits.map((): RoundLog[] => []);
+  const weigh = (): FitWeights[] => fits.map((fit) => weightsOf(weighing, fit));
+
+  for (let round = 1; errors.some(Boolean); round++) {
+    const solves = fits.map(
+      ({ plan, trait }) => round > 1 && !!errors[trait] && round <= (plan.rounds ?? MOST_SOLVED_ROUNDS),
+    );
+    if (solves.includes(true)) {
+      const fresh = yield* solveAgain(weighing, weighed as FitWeights[], round);
+      errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
+    }
+    for (const factor of FACTORS)
+      fits = factor.fit({ ...weighing, errors, screening: round === 1 ? screening : undefined }, fits);
+    if (round === 1 && fits.every(isDoneAtOnce)) return fits.map((fit) => ({ fit, log: [], settled: true }));
+
+    // Held-out records are asked once, as soon as the errors are free of what the first evaluation got wrong.
+    if (round === (fits.every(({ plan }) => plan.rounds === 1) ? 1 : 2)) {
+      inheritances = yield* testInheritance(weighing, fits);
+      fits = fits.map((fit) => ({ ...fit, inherited: inheritances[fit.trait]?.applied ?? fit.inherited }));
+      fits = yield* estimateGeneticScales(weighing, fits);
+    }
+
+    const before = weighed;
+    weighed = weigh();
+    errors = errors.map((own, trait) => {
+      if (own === undefined) return undefined;
+      const { rounds } = fits[trait].plan;
+      const change = changeOf(
+        weighed[trait] as FitWeights,
+        before[trait],
+        weighing.records.traits[trait].weight,
+      );
+      logs[trait].push({ round, solved: solves[trait], change });
+      const isLast = round >= (rounds ?? MOST_SOLVED_ROUNDS) + MOST_FURTHER_ROUNDS;
+      const hasSettled = round === 1 ? change === 0 || isDoneAtOnce(fits[trait]) : change < SETTLED;
+      return (hasSettled && round >= (rounds ?? 1)) || isLast ? undefined : own;
+    });
+  }
+  return fits.map((fit, trait) => {
+    const log = logs[trait];
+    return {
+      fit,
+      log,
+      settled: log.length === 1 || log[log.length - 1].change < SETTLED,
+      inheritance: inheritances[trait],
+    };
+  });
+}
+
+/** The herd process alone, with nothing to be solved, has no other factor to wait for. */
+function isDoneAtOnce(fit: TraitFit): boolean {
+  const { rounds, geneticScale } = fit.plan;
+  return (
+    rounds === 1 &&
+    typeof geneticScale === "number" &&
+    FACTORS.every((factor) => factor === PROCESS || !factor.isActive(fit))
+  );
+}
+
+function* solveAgain(
+  weighing: Weighing,
+  weighed: readonly FitWeights[],
+  round: number,
+): Solving<TraitErrors[]> {
+  const input = solverInput(weighing.records, weighed);
+  const solved = yield { ...input, stage: `Solving for round ${round}` };
+  const known = solved.predictionErrors?.();
+  return weighed.map(({ adjusted }, trait) => {
+    const errors =
+      known?.[trait] ??
+      withoutLeverages(weighing, trait, solved.residuals[trait], input.weights[trait], adjusted?.scale);
+    return predictionErrors(weighing, trait, errors, adjusted?.scale);
+  });
+}
+
+/** Of the weights that a solver gets. No record adds more than 1, or a single slip could keep the loop going. */
+function changeOf(now: FitWeights, before: FitWeights | undefined, given?: Float64Array): number {
+  const [to, from] = [now, before].map((one) => one?.adjusted?.weight ?? one?.weight) as [
+    Float64Array,
+    Float64Array?,
+  ];
+  let [sum, count] = [0, 0];
+  for (let row = 0; row < to.length; row++) {
+    if (!(to[row] > 0)) continue;
+    sum += Math.min(1, Math.log(to[row] / ((from ?? given)?.[row] ?? 1)) ** 2);
+    count++;
+  }
+  return Number(Math.sqrt(sum / count || 0).toPrecision(3));
+}

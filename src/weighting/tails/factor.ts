@@ -1,0 +1,79 @@
+import { DOUBTFUL, LEAST_WEIGHT, WILD } from "../constants.js";
+import type { Factor, TraitFit, Weighing } from "../factor.js";
+import { herdsSetAside } from "../screening/screener.js";
+import { ErrorDistribution } from "./error-distribution.js";
+import { fitTails, type FittedTails, type StandardisedErrors } from "./fit-tails.js";
+
+/**
+ * Beyond this z², the variance grows with z⁴. Under the t distribution alone, a wild record's weighted residual would
+ * stay at a few standard deviations, and would still shift the traits whose residuals correlate with it.
+ */
+const STEEP_SQUARE = 50;
+
+/** Lowers the weight of a record that is itself far out. */
+export const TAILS: Factor = {
+  fit: (round, fits) =>
+    fits.map((fit) => {
+      const errors = round.errors[fit.trait];
+      if (errors === undefined || fit.plan.tails === "normal") return fit;
+      return { ...fit, tails: tailsOf(round, fit, errors.standardised(fit)) };
+    }),
+  isActive: ({ tails }) => tails !== undefined,
+  store: ({ tails }) =>
+    tails
+      ? {
+          tails: {
+            degreesOfFreedom: tails.degreesOfFreedom,
+            grossErrorShare: tails.grossErrorShare,
+            strength: tails.strength,
+          },
+        }
+      : {},
+};
+
+/** Undefined if no weight would change. A herd that is set aside has no say in the tails, but is subject to them. */
+function tailsOf(
+  { records }: Weighing,
+  { plan, series }: TraitFit,
+  all: StandardisedErrors,
+): TraitFit["tails"] {
+  const aside = herdsSetAside(series);
+  const { codes } = records.herd;
+  const squares =
+    aside.size === 0 ? all.squares : all.squares.map((square, row) => (aside.has(codes[row]) ? NaN : square));
+  const found = fitTails({ ...all, squares }, plan.kept?.tails);
+  if (found === undefined) return undefined;
+  const tails = {
+    ...found,
+    strength:
+      plan.kept?.tails?.strength ??
+      (plan.tails === "heavy" ? 1 : plan.tails === "slips" ? 0 : found.strength),
+  };
+  const standard = all.squares.map((square) => square / tails.unit);
+  if (tails.strength === 0 && !standard.some((square) => square > DOUBTFUL ** 2)) return undefined;
+  return { ...tails, ...tailFactors(tails, { ...all, squares: standard }), squares: standard };
+}
+
+/** Equation (7), for errors in the tails' own unit. Both columns are 1 where the error is not known. */
+export function tailFactors(
+  tails: Omit<FittedTails, "unit">,
+  { squares, residualShares }: StandardisedErrors,
+): { factors: Float64Array; inflation: Float64Array } {
+  const distribution = new ErrorDistribution(tails);
+  const factors = new Float64Array(squares.length).fill(1);
+  const inflation = factors.slice();
+  for (let row = 0; row < squares.length; row++) {
+    const square = squares[row];
+    const strength = Math.min(
+      1,
+      Math.max(tails.strength, (Math.sqrt(square) - DOUBTFUL) / (WILD - DOUBTFUL)),
+    );
+    if (!(strength > 0)) continue;
+    const share = residualShares?.[row] ?? 1;
+    const steep = Math.max(0, square - STEEP_SQUARE) ** 2 / (2 * STEEP_SQUARE);
+    inflation[row] = Math.max(distribution.effectiveVariance(square, share), steep) ** strength;
+    // The prediction's part of the variance, 1 - share, stays as it is; all the change is the residual's.
+    factors[row] = Math.max(LEAST_WEIGHT, share / (inflation[row] - (1 - share)));
+  }
+  return { factors, inflation };
+}

@@ -1,0 +1,108 @@
+import { dot, total } from "../../base/algebra/dense.js";
+import { givenWeights } from "../../base/columns/records.js";
+import { median } from "../../base/statistics/median.js";
+import { BEYOND_GENES, CORE, FEWEST_FOR_INHERITANCE, WILD } from "../constants.js";
+import type { Solving } from "../evaluation.js";
+import type { Estimate, TraitFit, Weighing } from "../factor.js";
+import { fixedEffectsRemover } from "../fixed-effects.js";
+import { holdOut, regress, type HeldOut } from "../held-out.js";
+import { MAD_TO_SD } from "../series/gross-errors.js";
+import { relativeVariances, tailFactor } from "../weights.js";
+
+const PRIOR_POINTS = 50;
+
+/** m of (8): 0 if far-out records say as little of their animals as heavy tails assume, and 1 if they say as much as others. */
+export interface Inheritance extends Estimate {
+  /** How far the weights are drawn back. It is 0 if the analyst asked for heavy tails. */
+  readonly applied: number;
+  /** By record: its deviation from the fixed effects, in its trait's units and in standard deviations. */
+  readonly deviations: Float64Array;
+  readonly standardised: Float64Array;
+  /** Predicted without weights. */
+  readonly heldOut: HeldOut;
+}
+
+/** Whether a trait has far-out records enough for it to matter whether they are inherited. */
+export function hasTailsToTest({ tails }: TraitFit): boolean {
+  if (tails === undefined) return false;
+  return (
+    tails.strength > 0 ||
+    tails.squares.filter((square) => square > WILD ** 2).length >= FEWEST_FOR_INHERITANCE
+  );
+}
+
+/** Asks relatives, and an animal's other records, whether far-out records tell of the animal. */
+export function* testInheritance(
+  weighing: Weighing,
+  fits: readonly TraitFit[],
+): Solving<(Inheritance | undefined)[]> {
+  const { records } = weighing;
+  const wanted = fits.map((fit) => fit.plan.testsInheritance && hasTailsToTest(fit));
+  if (!wanted.includes(true)) return [];
+  // Only slips are silenced, since the predictions must keep whatever is inherited.
+  const weights = fits.map((fit) =>
+    givenWeights(records, fit.trait).map((w, row) => w * tailFactor(fit, row, 1)),
+  );
+  const phenotypes = records.traits.map(({ phenotype }) => phenotype as Float64Array);
+  const stage = "Testing whether far-out records are inherited";
+  const heldOut = yield* holdOut(weighing, fits, wanted, { stage, phenotypes, weights });
+  return fits.map(
+    (fit, trait) => heldOut[trait] && inheritanceOf(weighing, fit, heldOut[trait], weights[trait]),
+  );
+}
+
+function inheritanceOf(
+  weighing: Weighing,
+  fit: TraitFit,
+  heldOut: HeldOut,
+  weight: Float64Array,
+): Inheritance | undefined {
+  const { rows, predictions } = heldOut;
+  const { phenotype, group, weight: given } = weighing.records.traits[fit.trait];
+  const { inflation } = fit.tails as NonNullable<TraitFit["tails"]>;
+  const deviations = fixedEffectsRemover(
+    weighing.records,
+    group,
+    fit.plan.fixedEffects,
+    weight,
+  )(phenotype as Float64Array);
+  const relative = relativeVariances(weighing, fit);
+  const scaled = deviations.map(
+    (d, row) => d / Math.sqrt((relative[row] || 1) / (given?.[row] ?? 1) + fit.predictionVariance),
+  );
+  const centre = median(Float64Array.from(rows, (row) => scaled[row]));
+  const sd = MAD_TO_SD * median(Float64Array.from(rows, (row) => Math.abs(scaled[row] - centre)));
+  const d = scaled.map((value) => within((value - centre) / sd, BEYOND_GENES));
+
+  const parts = [
+    () => 1,
+    (row: number) => within(d[row], CORE),
+    (row: number) => d[row] - within(d[row], CORE),
+  ];
+  const actual = regress(rows, (row) => predictions[row], parts);
+  const assumed = regress(rows, (row) => d[row] / inflation[row], parts);
+  if (actual === undefined || assumed === undefined) return undefined;
+  // m = (b - b0) / (1 - b0), where b is the tail's slope over the core's, and b0 is what heavy tails assume it to be.
+  const b0 = assumed.slopes[2] / assumed.slopes[1];
+  const unit = (1 - b0) * actual.slopes[1];
+  const found =
+    unit > 0 ? actual.contrast([0, -b0 / unit, 1 / unit]) : { estimate: 0, standardError: Infinity };
+  const applied = fit.plan.isAutomatic ? posteriorMean(found) : 0;
+  return { ...found, applied, deviations, standardised: d, heldOut };
+}
+
+const within = (value: number, limit: number): number => Math.min(limit, Math.max(-limit, value));
+
+/**
+ * Under a prior that gives a half to 0, a quarter to 1, and spreads a quarter evenly between them. A vague estimate
+ * becomes 3/8, which keeps most of the gain if tails are noise, and avoids most of the loss if they are genes.
+ */
+export function posteriorMean({ estimate, standardError }: Estimate): number {
+  const points = [0, ...Array.from({ length: PRIOR_POINTS }, (_, k) => (k + 0.5) / PRIOR_POINTS), 1];
+  const deviances = points.map((m) => ((estimate - m) / standardError) ** 2);
+  const least = Math.min(...deviances);
+  const odds = points.map(
+    (m, k) => (m === 0 ? 2 : m === 1 ? 1 : 1 / PRIOR_POINTS) * Math.exp((least - deviances[k]) / 2),
+  );
+  return dot(odds, points) / total(odds);
+}

@@ -1,0 +1,171 @@
+import { withResiduals, type Records } from "../base/columns/records.js";
+import { oneByOne } from "../base/columns/workers.js";
+import { recordFeedback } from "../base/messages/feedback.js";
+import type { Method } from "../base/settings/settings.js";
+import { restoreEffects } from "./causes/effects.js";
+import { causesBesideHerdLevels, clearedOfCauses } from "./causes/factor.js";
+import { givenErrors } from "./errors.js";
+import type { EvaluationKind, Solving } from "./evaluation.js";
+import type { JobContext, TraitFit, Weighing } from "./factor.js";
+import { settleWeights } from "./loop.js";
+import { observeTraits, type ObservedTrait } from "./observe.js";
+import { planTraits, type TraitTerms } from "./plan.js";
+import { compareTraitRange } from "./process/comparison.js";
+import { fitHerds } from "./process/factor.js";
+import { checkVarianceChoices } from "./process/models.js";
+import { warnOfUnfittedSeries } from "./process/warnings.js";
+import { meanOverHerds } from "./scaling.js";
+import type { HerdSource } from "./screening/findings.js";
+import { herdSource, screenHerds } from "./screening/screen-herds.js";
+import type { ScreenedSeries } from "./screening/screener.js";
+import { warnOfScreening } from "./screening/warnings.js";
+import { scaleFactors } from "./tails/shrunken-values.js";
+import { warnOfMissingResiduals, warnOfTrait } from "./warnings.js";
+import { weighedTrait, type Weighting } from "./weighting.js";
+
+export interface WeighingJob {
+  /** With the residuals of the analyst's evaluation. */
+  readonly records: Records;
+  readonly method: Method;
+  /** Each trait's effects, its own causes of variance, and whatever an earlier run has settled. */
+  readonly traits?: readonly TraitTerms[];
+}
+
+/** From residuals to weights, with any evaluation: `kind` says how it can answer the solves that this yields. */
+export function* weigh(job: WeighingJob, kind: EvaluationKind, context: JobContext): Solving<Weighting> {
+  checkVarianceChoices(job.method);
+  const { traits = [] } = job;
+  // Holding stored choices fixed would lead the loop along another path, to slightly different weights. So a repeat of a
+  // run that stored them all first does just what that run did, and holds them only if it then comes to others.
+  if (traits.length > 0 && traits.every(({ choice, kept }) => choice?.geneticScale !== undefined && !kept)) {
+    const aside = recordFeedback();
+    const feedback = { ...aside, progress: context.feedback.progress.bind(context.feedback) };
+    const open = traits.map((terms) => ({ ...terms, choice: undefined }));
+    const again = yield* weighOnce({ ...job, traits: open }, kind, { ...context, feedback });
+    const agrees = again.traits.every(({ choice }, j) =>
+      Object.entries(traits[j].choice ?? {}).every(
+        ([key, value]) => String(value) === String(choice[key as keyof typeof choice]),
+      ),
+    );
+    if (agrees) {
+      for (const warning of aside.warnings) context.feedback.warn(warning);
+      for (const notice of aside.notices) context.feedback.notice(notice);
+      return again;
+    }
+  }
+  return yield* weighOnce(job, kind, context);
+}
+
+function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext): Solving<Weighting> {
+  const { workers, feedback } = context;
+  const weighing = weighingOf(job, context);
+  const { records, herds } = weighing;
+  const plans = planTraits(records, job.method, job.traits ?? [], kind);
+  const first = causesBesideHerdLevels(weighing, plans);
+
+  // The tests and fits that a run reports are those of the given residuals, cleared of known causes.
+  const tested = fitHerds(
+    clearedOfCauses(
+      herds,
+      first.map(({ effects }) => effects),
+    ),
+    context,
+  );
+  const { series, outliers } = tested.screening;
+  warnOfScreening(records, tested.herds, tested.screening, feedback);
+  warnOfUnfittedSeries(records, series, feedback);
+  warnOfMissingResiduals(records, feedback);
+  const comparisons = [...workers.share(compareTraitRange, tested.herds, oneByOne(plans.length))].flat();
+
+  let observed: ObservedTrait[] | undefined;
+  const errors = plans.map((_, trait) =>
+    givenErrors(
+      weighing,
+      trait,
+      () => first[trait].observed ?? (observed ??= observeTraits(herds, workers))[trait],
+    ),
+  );
+  const start = plans.map((plan, trait): TraitFit => {
+    const { causes, effects } = first[trait];
+    const byLevel = (plan.kept?.geneticScale?.byLevel ?? []).flatMap((stored) => {
+      const cause = causes.find(({ name }) => name === stored.name);
+      return cause ? [restoreEffects(cause, stored)] : [];
+    });
+    const geneticScale = { exponent: typeof plan.geneticScale === "number" ? plan.geneticScale : 0, byLevel };
+    const inherited = plan.kept?.inherited ?? 0;
+    return {
+      trait,
+      plan,
+      series: tested.byTrait[trait],
+      causes,
+      effects,
+      predictionVariance: 0,
+      geneticScale,
+      inherited,
+    };
+  });
+  const settled = yield* settleWeights(weighing, start, errors, tested);
+  const inheritances = settled.map(({ inheritance }) => inheritance);
+  const scales =
+    kind === "built-in"
+      ? yield* scaleFactors(
+          weighing,
+          settled.map(({ fit }) => fit),
+          inheritances,
+        )
+      : [];
+
+  const traits = settled.map((one, trait) => {
+    const own = tested.byTrait[trait];
+    const plottedMean = meanOverHerds(
+      own,
+      own.map(({ variance }) => variance || 0),
+    );
+    const { detrended } = tested.herds.columns[trait];
+    const weighed = weighedTrait(weighing, one, {
+      comparison: comparisons[trait],
+      scaleFactor: scales[trait],
+      detrended,
+      plottedMean,
+    });
+    warnOfTrait(weighing, one, weighed);
+    return weighed;
+  });
+  return { order: herds.source.order, series, outliers, traits };
+}
+
+function weighingOf({ records: given, method }: WeighingJob, context: JobContext): Weighing {
+  const records = withGivenWeightsApplied(given);
+  return { ...context, records, herds: herdSource(records, method) };
+}
+
+/** The same records with each residual multiplied by the root of its given weight, so that all are on one footing. */
+export function withGivenWeightsApplied(records: Records): Records {
+  if (records.traits.every(({ weight }) => weight === undefined)) return records;
+  return withResiduals(
+    records,
+    records.traits.map(({ residual, weight }) =>
+      weight ? residual.map((e, row) => e * Math.sqrt(weight[row])) : residual,
+    ),
+  );
+}
+
+/** The tests alone. By herd in natural order, then by trait. */
+export function screenEvaluation(job: WeighingJob, context: JobContext): ScreenedSeries[] {
+  return screenHerds(job.records, testedHerds(job, context), context.workers, context.feedback);
+}
+
+/** The herds as `weigh` tests and fits them: with their residuals cleared of known causes of variance. */
+export function testedHerds(job: WeighingJob, context: JobContext): HerdSource {
+  const weighing = weighingOf(job, context);
+  const automatic = job.method.automatic.filter((key) => key === "causes");
+  const method: Method = { ...job.method, tails: "normal", geneticScale: 0, rounds: 1, automatic };
+  const first = causesBesideHerdLevels(
+    weighing,
+    planTraits(weighing.records, method, job.traits ?? [], "given"),
+  );
+  return clearedOfCauses(
+    weighing.herds,
+    first.map(({ effects }) => effects),
+  );
+}
