@@ -53,7 +53,10 @@ export function addResidualOptions(command: Command): void {
 export function addScreeningOptions(command: Command): void {
   command
     .optionsGroup("Screening:")
-    .option("--preset <name>", "auto: choose each trait's method from its data; paper: Cantet et al. (2007)")
+    .option(
+      "--preset <name>",
+      "garch: the default; auto: choose each trait's method from its data; paper: Cantet et al. (2007)",
+    )
     .option("--test <name>", "robust or lm (default: robust)")
     .option("--level <p>", "flag a series when its p-value is below this (default: 0.05)")
     .option("--min-records <n>", "shorter series are not tested or fitted (default: 50)")

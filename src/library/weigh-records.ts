@@ -28,7 +28,7 @@ import { byRecordAndTrait, traitResults, type TraitResults } from "./trait-resul
 /** As the options of `herdvar run`, with the same defaults. */
 export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance" | "automatic">> {
   readonly variance?: VarianceName;
-  readonly preset?: "paper" | "auto";
+  readonly preset?: "paper" | "auto" | "garch";
   /** R0, in the order of the traits. Without it, the residuals' own covariance matrix. */
   readonly residualMatrix?: Matrix;
   /** Whether the codes of contemporary groups start afresh in each herd. */

@@ -1,4 +1,4 @@
-import { withResiduals } from "../base/columns/records.js";
+import { allGivenWeights, withResiduals } from "../base/columns/records.js";
 import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import type { Solution } from "../blup/equations/solve.js";
@@ -71,7 +71,9 @@ export async function loadWithResiduals(
   if (residualsFrom !== "solved") return { file, residualsFrom, sources, model };
 
   const { solveModel } = await import("../blup/equations/solve.js");
-  const solution = solveModel(model, undefined, feedback, { maxIterations: settings.maxIterations });
+  const solution = solveModel(model, allGivenWeights(file.records), feedback, {
+    maxIterations: settings.maxIterations,
+  });
   const records = withResiduals(file.records, solution.residuals);
   return { file: { ...file, records }, residualsFrom, sources, model, solution };
 }

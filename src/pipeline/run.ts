@@ -1,6 +1,7 @@
 import { asConfiguration } from "../files/configuration/stored.js";
 import { evaluate } from "../weighting/evaluate.js";
 import { compareRankings } from "../weighting/reranking.js";
+import { withGivenWeightsApplied } from "../weighting/weigh.js";
 import { tallyTraits } from "../weighting/tally.js";
 import type { Source } from "../files/input/table/table.js";
 import type { RecordedFeedback } from "../base/messages/feedback.js";
@@ -60,7 +61,11 @@ export async function run(
     const { weighting, unweighted, weighted } = evaluation;
     const givenR0 = settings.covariances.residual;
     const r0 =
-      givenR0 ?? (await standInMatrix(estimateResiduals(records, feedback, weighting.series), feedback));
+      givenR0 ??
+      (await standInMatrix(
+        estimateResiduals(withGivenWeightsApplied(records), feedback, weighting.series),
+        feedback,
+      ));
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];

@@ -1,5 +1,5 @@
 import { dot, sumOfSquares } from "../base/algebra/dense.js";
-import { withResiduals, type Records } from "../base/columns/records.js";
+import { allGivenWeights, withResiduals, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { listed, quoted } from "../base/messages/phrases.js";
 import type { Solution } from "../blup/equations/solve.js";
@@ -50,9 +50,7 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
     return { records, weighting: solveAll(weigh({ ...job, records }, "given", context), noSolver) };
 
   const builtIn = new BuiltInEvaluation(model, feedback, job.unweighted, maxIterations);
-  const given = records.traits.some(({ weight }) => weight)
-    ? records.traits.map(({ weight }) => weight ?? new Float64Array(records.count).fill(1))
-    : undefined;
+  const given = allGivenWeights(records);
   const needsOwn = job.unweighted === undefined && (job.solve || solvesAgain(method));
   const unweighted = needsOwn ? builtIn.solver.solve(given, feedback, { maxIterations }) : job.unweighted;
   builtIn.latest = unweighted;

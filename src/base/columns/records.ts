@@ -66,3 +66,10 @@ export function givenWeights({ count, traits }: Records, trait: number): Float64
     isRecorded(columns, row) ? (columns.weight?.[row] ?? 1) : NaN,
   );
 }
+
+/** Every trait's given weights, for an evaluation without herdvar's. Undefined if no trait has any. */
+export function allGivenWeights(records: Records): Float64Array[] | undefined {
+  return records.traits.some(({ weight }) => weight)
+    ? records.traits.map((_, trait) => givenWeights(records, trait))
+    : undefined;
+}

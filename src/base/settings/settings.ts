@@ -95,6 +95,8 @@ export interface TraitSettings {
   /** Set when the user named it; otherwise the column called `name` holds the phenotype, if there is one. */
   readonly phenotype?: ColumnName;
   readonly residual?: ColumnName;
+  /** Weights that the evaluation already has, which herdvar's are multiplied by. */
+  readonly weight?: ColumnName;
   /** The contemporary group, which is also a fixed effect. */
   readonly group?: ColumnName;
   readonly fixed: readonly ColumnName[];
@@ -161,6 +163,12 @@ export interface Settings extends Reading, Method, SplitSettings {
   readonly export: readonly string[];
   readonly solve: boolean;
   readonly report: boolean;
+  /** The results folder of an earlier run, whose estimates are kept. */
+  readonly previous?: string;
+  /** The analyst's own evaluation. It comes from the command line alone, and is never stored. */
+  readonly solverCommand?: string;
+  /** Whether a warning is to end the command with status 3. */
+  readonly strict: boolean;
   readonly threads?: number;
   readonly quiet: boolean;
 }

@@ -26,6 +26,10 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   records: "The file of records. Paths start from the folder of the configuration.",
   pedigree: "The pedigree file, with a row for each animal. It is needed to solve the animal model.",
   out: "The folder for the results.",
+  previous:
+    "The results folder of an earlier run. Its method and estimates are kept, and the herds brought up to date.",
+  strict:
+    "Whether to end with status 3 after any warning, or a verdict of worse. The results are still written.",
 
   columns: "The columns of the records that identify each record.",
   "columns.animal": ANIMAL,
@@ -58,6 +62,8 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   "traits.phenotype": "The column of the phenotype, if it is not called by the trait's name.",
   "traits.residual":
     "The column of the residuals from your evaluation. If no trait has one, herdvar solves the model for them.",
+  "traits.weight":
+    "A column of weights that the evaluation already has, as for a mean of several records. herdvar's weights are multiplied by them.",
   "traits.group": "The column of the contemporary group, which is also a fixed effect.",
   "traits.fixed": "The columns of the other fixed classes.",
   "traits.covariates": "The columns of numbers with a fixed linear regression.",
@@ -98,7 +104,7 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   encoding: "The encoding of the files, such as utf-8 or windows-1252. By default this is detected.",
 
   preset:
-    "auto chooses the method for each trait from its data, and paper follows Cantet et al. (2007). Keys beside it override it.",
+    "garch is the default method, auto chooses the method for each trait from its data, and paper follows Cantet et al. (2007). Keys beside it override it.",
   test: `The test for changing variance that decides whether a herd is flagged. The default is ${USUAL.test}.`,
   level: `A herd is flagged for a trait when its p-value is below this. The default is ${USUAL.level}.`,
   minRecords: `A herd with fewer records of a trait is not tested or fitted. The default is ${USUAL.minRecords}.`,

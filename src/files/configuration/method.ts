@@ -24,9 +24,10 @@ export function chooseMethod(...layers: readonly MethodChoices[]): Method {
   return method;
 }
 
-function underPreset(method: Method, preset: "paper" | "auto"): Method {
+function underPreset(method: Method, preset: NonNullable<MethodChoices["preset"]>): Method {
   const { test, scale, outlierSd, useGroups } = preset === "paper" ? PAPER_METHOD : DEFAULT_METHOD;
   if (preset === "paper") return { ...method, test, scale, outlierSd, useGroups, automatic: [] };
   const wasPaper = !method.useGroups;
-  return { ...method, ...(wasPaper && { test, scale, outlierSd, useGroups }), automatic: AUTOMATIC_CHOICES };
+  const usual = { ...method, ...(wasPaper && { test, scale, outlierSd, useGroups }) };
+  return { ...usual, automatic: preset === "auto" ? AUTOMATIC_CHOICES : [] };
 }

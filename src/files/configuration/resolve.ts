@@ -32,10 +32,12 @@ export async function resolveSettings(
 ): Promise<ResolvedSettings> {
   const given: Record<string, unknown> = { ...commandOptions, records };
   const options = checkOptions(given);
-  if (typeof given.config !== "string") return { settings: merge({}, options) };
+  // The command bypasses the schema, so that no file can ever name one.
+  const solverCommand = given.solverCommand as string | undefined;
+  if (typeof given.config !== "string") return { settings: { ...merge({}, options), solverCommand } };
   const { readConfigFile } = await import("./config-file.js");
   const { choices, source } = await readConfigFile(given.config, options.encoding);
-  return { settings: merge(choices, options, given.config), source };
+  return { settings: { ...merge(choices, options, given.config), solverCommand }, source };
 }
 
 function merge(file: Choices, options: Choices, config?: string): Settings {
@@ -90,6 +92,8 @@ function merge(file: Choices, options: Choices, config?: string): Settings {
     split: all.split,
     cut: all.cut,
     seed: all.seed,
+    previous: all.previous,
+    strict: all.strict ?? false,
     threads: all.threads,
     quiet: all.quiet ?? false,
   };

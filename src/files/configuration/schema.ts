@@ -126,7 +126,7 @@ const matrix = written(
 );
 
 const methodKeys = {
-  preset: oneOf(["paper", "auto"]),
+  preset: oneOf(["paper", "auto", "garch"]),
   test: oneOf(TESTS),
   level: number("a number between 0 and 1, such as 0.05", { exclusiveMinimum: 0, exclusiveMaximum: 1 }),
   minRecords: number("a whole number of at least 10", wholeFrom(10)),
@@ -149,6 +149,7 @@ const trait = section({
   name: text("a trait's name"),
   phenotype: column,
   residual: column,
+  weight: column,
   group: column,
   fixed: distinct(column),
   covariates: distinct(column),
@@ -211,6 +212,8 @@ const keys = {
   solve: yesOrNo,
   reliabilities: yesOrNo,
   report: yesOrNo,
+  previous: path,
+  strict: yesOrNo,
   split: oneOf(SPLITS),
   cut: text("a date, such as 2015-12-31"),
   seed: number("a whole number from 0 to 4294967295", wholeFrom(0, 2 ** 32 - 1)),

@@ -23,8 +23,11 @@ export function asConfiguration(
     ...Object.fromEntries(automatic.map((key) => [key, undefined])),
     ...(automatic.includes("variance") && { order: undefined, dist: undefined }),
     covariances: { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
+    previous: rest.previous && resolve(rest.previous),
     config: undefined,
     out: undefined,
+    solverCommand: undefined,
+    strict: undefined,
     threads: undefined,
     quiet: undefined,
   };
