@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { Failure, InputError } from "../base/messages/input-error.js";
 import { packageVersion } from "../files/output/package-files.js";
+import { StrictStop } from "./strict.js";
 import { printableLines, type Terminal } from "./terminal.js";
 import picocolors from "picocolors";
 
@@ -36,7 +37,7 @@ const COMMANDS = {
   },
 };
 
-/** Returns the exit status: 0 on success, 2 for a fault in the input or options, 1 for anything else. */
+/** Returns the exit status: 0 on success, 2 for a fault in the input or options, 3 from `--strict`, 1 for anything else. */
 export async function runProgram(args: readonly string[], terminal: Terminal): Promise<number> {
   const program = new Command("herdvar")
     .description(
@@ -61,6 +62,10 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const clearProgress = terminal.interactive ? "\r\x1b[K" : "";
+    if (error instanceof StrictStop) {
+      terminal.err(`${clearProgress}${printableLines(error.message)}\n`);
+      return 3;
+    }
     terminal.err(
       `${clearProgress}${picocolors.createColors(terminal.colour).red("error:")} ${printableLines(describeError(error))}\n`,
     );

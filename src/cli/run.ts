@@ -12,6 +12,7 @@ import {
   joinLists,
   requireOut,
 } from "./options.js";
+import { stopIfStrict, STRICT_HELP } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -35,6 +36,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--solve", "also solve with and without the weights, and compare")
     .option("--reliabilities", "as --solve, with the reliability of each breeding value")
     .option("--no-report", "write no report.html")
+    .option("--strict", STRICT_HELP)
     .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
@@ -70,8 +72,10 @@ export function define(command: Command, terminal: Terminal): void {
       for (const text of readings) shown.notice(text);
       throw error;
     });
-    if (settings.quiet) return;
-    const { runSummary } = await import("./run-summary.js");
-    terminal.out(runSummary(finished, readings, out, terminal));
+    if (!settings.quiet) {
+      const { runSummary } = await import("./run-summary.js");
+      terminal.out(runSummary(finished, readings, out, terminal));
+    }
+    stopIfStrict(settings, feedback.warnings);
   });
 }

@@ -1,12 +1,12 @@
 import type { Feedback } from "../base/messages/feedback.js";
-import { printableLines, type Terminal } from "./terminal.js";
+import { printable, printableLines, type Terminal } from "./terminal.js";
 import picocolors from "picocolors";
 
 const CLEAR_LINE = "\r\x1b[K";
 /** Work shorter than this shows no progress. */
 const PATIENCE_MS = 500;
 const REDRAW_MS = 100;
-/** A log file gets a line this often in place of a bar. */
+/** A log file gets a line this often in place of a bar, and never the same line twice. */
 const LOG_MS = 10_000;
 
 /** `quiet` keeps the warnings alone. */
@@ -14,6 +14,7 @@ export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
   const { yellow, dim } = picocolors.createColors(terminal.colour);
   let nextDraw = performance.now() + (terminal.interactive ? PATIENCE_MS : LOG_MS);
   let barShown = false;
+  const logged = new Set<string>();
   const print = (text: string): void => {
     terminal.err((barShown ? CLEAR_LINE : "") + text);
     barShown = false;
@@ -29,10 +30,13 @@ export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
       if (fraction >= 1 && barShown) print("");
       if (quiet || fraction >= 1 || performance.now() < nextDraw) return;
       const percent = `${Math.floor(100 * fraction)}%`;
+      const line = `${printable(stage)}: ${percent}\n`;
+      if (logged.has(line)) return;
+      if (!terminal.interactive) logged.add(line);
       print(
         terminal.interactive
-          ? `${bar(fraction)} ${percent} ${stage}`.slice(0, terminal.width - 1)
-          : `${stage}: ${percent}\n`,
+          ? `${bar(fraction)} ${percent} ${printable(stage)}`.slice(0, terminal.width - 1)
+          : line,
       );
       barShown = terminal.interactive;
       nextDraw = performance.now() + (terminal.interactive ? REDRAW_MS : LOG_MS);

@@ -4,6 +4,8 @@ import { noteCentring } from "../weighting/centring-notice.js";
 import type { Evaluation } from "../weighting/evaluate.js";
 import { adjustedTraits } from "../weighting/weights.js";
 import type { Feedback } from "../base/messages/feedback.js";
+import { quoted } from "../base/messages/phrases.js";
+import { adjustedNames } from "../files/input/results/column-names.js";
 import { csvRow } from "../files/output/csv.js";
 import { rowCuts } from "../files/output/csv-rows.js";
 import type { ResultsFolder } from "../files/output/folder/results-folder.js";
@@ -65,6 +67,7 @@ async function writeRecordTables(
   const adjusted = adjustedTraits(records, weighting.traits);
   const rows = { ...recordRows(records, weightsOf(results), r0), adjusted };
   const traits = records.traits.map(({ name }) => name);
+  if (adjusted) noteRenamedPhenotypes(traits, feedback);
   for (const [name, columns, task] of [
     ["weights.csv", weightColumns(traits), formatWeightRows],
     ["r-inverse.csv", inverseColumns(traits), formatInverseRows],
@@ -82,6 +85,15 @@ async function writeRecordTables(
       }
     });
   }
+}
+
+function noteRenamedPhenotypes(traits: readonly string[], feedback: Feedback): void {
+  adjustedNames(traits).phenotypes.forEach((column, j) => {
+    if (column === traits[j]) return;
+    feedback.notice(
+      `In adjusted.csv, the phenotypes of ${quoted(traits[j])} are in the column ${quoted(column)}, because another column has the trait's name.`,
+    );
+  });
 }
 
 async function writeSolved(folder: ResultsFolder, { loaded, evaluation }: FinishedJob): Promise<void> {

@@ -31,6 +31,24 @@ describe("feedback", () => {
     expect(printedBy(true, false, true)).toBe("warning: No date.\n  Give one.\n"));
 });
 
+it("writes each progress line to a log once, however long the stage stays there", () => {
+  vi.useFakeTimers();
+  let log = "";
+  const terminal = {
+    out: () => {},
+    err: (text) => (log += text),
+    interactive: false,
+    colour: false,
+    width: 80,
+  };
+  const feedback = terminalFeedback(terminal, false);
+  for (const fraction of [0.2, 0.2, 0.201, 0.5, 0.2]) {
+    vi.advanceTimersByTime(11_000);
+    feedback.progress("Fitting", fraction);
+  }
+  expect(log).toBe("Fitting: 20%\nFitting: 50%\n");
+});
+
 it("aligns wide characters and shows control characters as text", () => {
   const table = textTable(
     [{ heading: "herd", align: "left" }, { heading: "n" }],

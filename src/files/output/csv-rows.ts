@@ -9,6 +9,8 @@ import type { TextWriter } from "./text-writer.js";
 export interface LongTable {
   readonly labels: readonly PlainFactor[];
   readonly numbers: readonly Float64Array[];
+  /** Labels that come after the numbers. */
+  readonly lastLabels?: readonly PlainFactor[];
 }
 
 /** Few enough that their text fits the processor's cache, and the space that a thread is lent. */
@@ -22,9 +24,14 @@ export function rowCuts(count: number, columns: number): number[] {
   return inSteps(count, Math.ceil(CELLS_PER_RANGE / columns));
 }
 
-export function rowsOf({ labels, numbers }: LongTable, first: number, end: number): LongTable {
+export function rowsOf({ labels, numbers, lastLabels }: LongTable, first: number, end: number): LongTable {
+  const part = ({ labels, codes }: PlainFactor): PlainFactor => ({
+    labels,
+    codes: codes.subarray(first, end),
+  });
   return {
-    labels: labels.map((column) => ({ labels: column.labels, codes: column.codes.subarray(first, end) })),
+    labels: labels.map(part),
+    lastLabels: lastLabels?.map(part),
     numbers: numbers.map((column) => column.subarray(first, end)),
   };
 }
@@ -40,10 +47,11 @@ export function writeCsvRows(out: TextWriter, table: LongTable): void {
 }
 
 /** The plain way, which can write any row. */
-export function writeRow(out: TextWriter, { labels, numbers }: LongTable, row: number): void {
+export function writeRow(out: TextWriter, { labels, numbers, lastLabels }: LongTable, row: number): void {
   for (let j = 0; j < labels.length; j++)
     writeCsvLabel(j > 0 ? out.comma() : out, labels[j].labels, labels[j].codes[row]);
   for (const column of numbers) out.comma().number(column[row]);
+  if (lastLabels) for (const last of lastLabels) writeCsvLabel(out.comma(), last.labels, last.codes[row]);
   out.newline();
 }
 
@@ -53,9 +61,10 @@ export function writeRow(out: TextWriter, { labels, numbers }: LongTable, row: n
  */
 function ordinaryRowWriter(
   out: TextWriter,
-  { labels, numbers }: LongTable,
+  { labels, numbers, lastLabels }: LongTable,
   count: number,
 ): ((row: number) => number) | undefined {
+  if (lastLabels) return undefined;
   const spans = labels.map(spanOf);
   if (spans.some(({ offsets, bytes }) => offsets.byteLength + bytes.length > MOST_LABEL_BYTES))
     return undefined;

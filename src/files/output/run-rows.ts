@@ -4,6 +4,8 @@ import { floatScratch } from "../../base/columns/scratch.js";
 import type { Matrix } from "../../base/settings/settings.js";
 import { ResidualMatrices } from "../../blup/model/residual-matrices.js";
 import type { AdjustedTrait } from "../../weighting/genetic-scale/adjusted.js";
+import { weightName } from "../input/results/adjusted-columns.js";
+import { adjustedNames, distinctNamer } from "../input/results/column-names.js";
 import { rowsOf, writeCsvRows, type LongTable } from "./csv-rows.js";
 import { dateLabels } from "./date-labels.js";
 import { TextWriter } from "./text-writer.js";
@@ -33,7 +35,7 @@ export function recordRows(
 }
 
 export function weightColumns(traits: readonly string[]): string[] {
-  return ["animal", "herd", "date", ...traits.map((trait) => `${trait}_weight`)];
+  return ["animal", "herd", "date", ...traits.map(weightName)];
 }
 
 export function formatWeightRows(
@@ -46,7 +48,8 @@ export function formatWeightRows(
 }
 
 export function inverseColumns(traits: readonly string[]): string[] {
-  return ["animal", ...traits.flatMap((trait, j) => traits.slice(j).map((other) => `${trait}:${other}`))];
+  const pairs = traits.flatMap((trait, j) => traits.slice(j).map((other) => `${trait}:${other}`));
+  return ["animal", ...pairs].map(distinctNamer());
 }
 
 /** Each thread keeps these from one range to the next. */
@@ -67,15 +70,12 @@ export function formatInverseRows(
 
 /** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */
 export function adjustedColumns(traits: readonly string[]): string[] {
-  return [
-    "animal",
-    ...traits.flatMap((trait) => [trait, `${trait}_weight`]),
-    ...traits.map((trait) => `${trait}_scale`),
-  ];
+  const { phenotypes, weights, scales, herd, date } = adjustedNames(traits);
+  return ["animal", ...phenotypes.flatMap((name, j) => [name, weights[j]]), ...scales, herd, date];
 }
 
 export function formatAdjustedRows(
-  { animal, adjusted = [] }: RecordRows,
+  { animal, herd, date, adjusted = [] }: RecordRows,
   first: number,
   end: number,
   space: Uint8Array,
@@ -84,7 +84,7 @@ export function formatAdjustedRows(
     ...adjusted.flatMap(({ phenotype, weight }) => [phenotype, weight]),
     ...adjusted.map(({ scale }) => scale),
   ];
-  return textOf(rowsOf({ labels: [animal], numbers }, first, end), space);
+  return textOf(rowsOf({ labels: [animal], numbers, lastLabels: [herd, date] }, first, end), space);
 }
 
 /** In `space`, unless very long names make it overflow. */

@@ -3,8 +3,10 @@ import { forEachEquation, incidences } from "../../blup/model/incidence.js";
 import type { AnimalModel } from "../../blup/model/model.js";
 import type { Reliabilities, ReliabilityPair } from "../../blup/reliability/reliabilities.js";
 import type { Solution } from "../../blup/equations/solve.js";
+import { residualsNames } from "../input/results/column-names.js";
 import { csvCell, csvRow, writeCsvLabel } from "./csv.js";
 import { writeCsvRows } from "./csv-rows.js";
+import { dateLabels } from "./date-labels.js";
 import type { ResultsFolder } from "./folder/results-folder.js";
 import type { TextWriter } from "./text-writer.js";
 
@@ -66,9 +68,10 @@ export function writeResiduals(
   records: Records,
   { residuals }: Solution,
 ): Promise<void> {
-  const { animal, traits } = records;
+  const { animal, herd, date, traits } = records;
+  const names = residualsNames(traits.map(({ name }) => name));
   return folder.write("residuals.csv", (out) => {
-    out.text(csvRow(["animal", ...traits.map(({ name }) => name)]));
-    writeCsvRows(out, { labels: [animal], numbers: residuals });
+    out.text(csvRow(["animal", ...names.residuals, names.herd, names.date]));
+    writeCsvRows(out, { labels: [animal], numbers: residuals, lastLabels: [herd, dateLabels(date)] });
   });
 }
