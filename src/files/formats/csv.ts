@@ -4,6 +4,7 @@ import { everyCode, recode, relabelled } from "../../base/columns/recode.js";
 import type { Records } from "../../base/columns/records.js";
 import { recordFeedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
+import { residualsNames } from "../input/results/column-names.js";
 import { openTable } from "../input/table/open-table.js";
 import type { Table } from "../input/table/table.js";
 import { findByUsualName } from "../input/usual-names.js";
@@ -67,8 +68,9 @@ async function locate(request: ResidualRequest, reading: Reading): Promise<Locat
   const names = ["animal", columns.animal, ...records.traits.map(({ name }) => name)];
   const table = await openTable(path, reading, heard, { names });
   const animal = animalColumn(table, request);
-  const traits = traitColumns(table, request, animal);
-  const date = hasRepeatedRecords(records) ? findNamed(table, columns.date) : undefined;
+  const keys = herdAndDate(table);
+  const traits = traitColumns(table, request, [animal, ...keys]);
+  const date = hasRepeatedRecords(records) ? (keys[1] ?? findNamed(table, columns.date)) : undefined;
   const read = await table.read({
     text: [animal],
     numbers: traits,
@@ -123,13 +125,21 @@ function animalColumn(table: Table, { columns }: ResidualRequest): number {
   });
 }
 
+/** The last two columns of herdvar's own residuals.csv. Earlier releases did not write them. */
+function herdAndDate({ header = [] }: Table): number[] {
+  const { herd, date } = residualsNames(header.slice(1, -2));
+  const isOwn = header.length > 3 && header.at(-2) === herd && header.at(-1) === date;
+  return isOwn ? [header.length - 2, header.length - 1] : [];
+}
+
 /** By the name of the trait's residual, or its own; failing both, in order, when nothing else is in the file. */
-function traitColumns(table: Table, { settings }: ResidualRequest, animal: number): number[] {
+function traitColumns(table: Table, { settings }: ResidualRequest, keys: readonly number[]): number[] {
   const { traits } = settings;
-  const named = traits.map(({ name, residual }) => findNamed(table, residual) ?? findNamed(table, name));
+  const own = residualsNames(traits.map(({ name }) => name)).residuals;
+  const named = traits.map(({ residual }, j) => findNamed(table, residual) ?? findNamed(table, own[j]));
   if (named.every((index) => index !== undefined)) return named;
   const others = Array.from({ length: table.columnCount }, (_, index) => index).filter(
-    (index) => index !== animal && table.header?.[index] !== "",
+    (index) => !keys.includes(index) && table.header?.[index] !== "",
   );
   if (
     others.length === traits.length &&

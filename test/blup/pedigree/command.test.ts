@@ -269,7 +269,7 @@ test.skipIf(!hasReferenceData)("a real flock is solved from its one file, as it 
       "skip",
     );
     expect(status).toBe(0);
-    expect(readCsv(path("out/residuals.csv")).map((row) => Object.values(row).at(-1) !== "")).toEqual(
+    expect(readCsv(path("out/residuals.csv")).map((row) => Object.values(row).at(-3) !== "")).toEqual(
       rows.map(({ Id, Birwt, Sex }) => Birwt !== "NA" && Sex !== "NA" && !left.includes(Id)),
     );
   }
