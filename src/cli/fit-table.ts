@@ -88,6 +88,7 @@ function tests({ diagnostics: { ljungBox, ljungBoxSquares, jarqueBera } }: Volat
 
 function squares({ diagnostics }: VolatilityFit): string {
   const { residuals, standardised } = diagnostics.autocorrelationsOfSquares;
+  if (residuals.length === 0) return "";
   return textTable(columns("autocorrelation at lag", ...residuals.map((_, i) => String(i + 1))), [
     ["u^2", ...residuals.map((r) => fixed(r, 2))],
     ["z^2", ...standardised.map((r) => fixed(r, 2))],

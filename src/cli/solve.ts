@@ -34,15 +34,21 @@ export function define(command: Command, terminal: Terminal): void {
     const out = requireOut(settings.out);
     const { solve } = await import("../pipeline/solve.js");
     const { weights } = options;
-    const { model, solution, reliabilities, isAdjusted, files } = await solve(
+    const { model, solution, reliabilities, isAdjusted, isWeighted, files } = await solve(
       settings,
       { out, weights },
       terminalFeedback(terminal, quiet),
     );
     if (quiet) return;
+    const how =
+      weights !== undefined
+        ? "with weights"
+        : isWeighted
+          ? "with the records' own weights"
+          : "without weights";
     terminal.out(
       `Solved ${counted(model.size, "equation")} for ${counted(model.pedigree.animals, "animal")} and ${counted(model.count, "record")}, ` +
-        `${weights === undefined ? "without" : "with"} weights, in ${counted(solution.iterations, "iteration")}.\n` +
+        `${how}, in ${counted(solution.iterations, "iteration")}.\n` +
         (isAdjusted
           ? "The adjusted phenotypes were solved with their weights. The residuals are back on the scale of the original phenotypes.\n"
           : "") +

@@ -6,7 +6,8 @@ import { wholeDatesIn } from "../files/input/dates/guess.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
 import { readPedigreeRows, type PedigreeFile } from "../files/input/pedigree/rows.js";
 import type { RecordsFile } from "../files/input/records/records.js";
-import { noColumnFor } from "../files/input/usual-names.js";
+import { NO_DATES } from "../files/input/dates/columns.js";
+import { noteAbsentDates } from "../files/input/records/absent-dates.js";
 import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { counted, quoted } from "../base/messages/phrases.js";
@@ -30,8 +31,23 @@ export async function withBirthDates(
   hasModel: boolean,
   feedback: Feedback,
 ): Promise<DatedRecords> {
+  const dated =
+    settings.columns.date === NO_DATES
+      ? { file }
+      : file.columns.date === undefined
+        ? await withAllDates(file, settings, feedback)
+        : await withGapsFilled(file, settings, hasModel, feedback);
+  noteAbsentDates(dated.file, settings, feedback);
+  return dated;
+}
+
+async function withGapsFilled(
+  file: RecordsFile,
+  settings: Settings,
+  hasModel: boolean,
+  feedback: Feedback,
+): Promise<DatedRecords> {
   const { records, columns } = file;
-  if (columns.date === undefined) return withAllDates(file, settings, feedback);
   const meaning = dateMeaning(columns.date);
   if (meaning === "recording" || !records.date.days.some(Number.isNaN)) return { file };
 
@@ -65,15 +81,8 @@ async function withAllDates(
   const { records, table } = file;
   const pedigree = await readPedigreeRows(settings, feedback, { records, dates: true });
   const date = birthsOfRecords(records, pedigree, settings);
+  if (!date) return { file, pedigree };
   const own = wholeDatesIn(table, [table.find(file.columns.animal)]).at(0);
-  if (!date) {
-    const option = own === undefined ? "--date" : `--date, as in --date ${own},`;
-    throw noColumnFor(
-      table,
-      "the birth date",
-      `${option} or, if it is in the pedigree, with pedigreeColumns.date`,
-    );
-  }
 
   const { codes, labels } = records.animal;
   const undated = [...codes.keys()].filter((row) => codes[row] !== MISSING && Number.isNaN(date.days[row]));
@@ -81,7 +90,7 @@ async function withAllDates(
     const [first] = undated;
     const problem = `The records have no dates, and the pedigree has none for ${counted(undated.length, "record")}, such as that of ${quoted(labels.text(codes[first]))} on line ${records.line[first]} of ${table.path}.`;
     const remedy =
-      "Give each recorded animal a row and a birth date there. If the files write IDs in different letter case, add --id-case ignore.";
+      "Give each recorded animal a row and a birth date there. If the files write IDs in different letter case, add --id-case ignore. To do without dates, give --date none.";
     if (date.days.every(Number.isNaN)) throw new InputError({ file: pedigree.rows.file, problem, remedy });
     feedback.warn({ message: `${pedigree.rows.file}: ${problem}`, remedy });
   }

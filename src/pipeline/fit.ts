@@ -1,6 +1,6 @@
 import { INLINE } from "../base/columns/workers.js";
 import { testedHerds } from "../weighting/weigh.js";
-import type { Records } from "../base/columns/records.js";
+import { hasDates, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { openTable } from "../files/input/table/open-table.js";
@@ -88,9 +88,31 @@ export async function fitHerd(
       trait,
     );
     checkVaries(series, records, herd, trait);
+    if (!hasDates(records)) return fitUndated(series, options, feedback);
     return fitInContext(series, options, { feedback, asRun: true });
   });
   return { source, fit };
+}
+
+/** Records without dates have no order, so all that can be fitted is one variance and the shape of the errors. */
+function fitUndated(series: Float64Array, options: VolatilityOptions, feedback: Feedback): VolatilityFit {
+  const { variance = "garch", order = [1, 1], arma = [0, 0], fractional, inMean, select } = options;
+  const isPlain = variance === "garch" && ["1,1", "0,0"].includes(String(order)) && String(arma) === "0,0";
+  if (!isPlain || fractional || inMean || select) {
+    throw new InputError({
+      problem: "This model follows the records through time, and they have no dates.",
+      remedy: "Name the dates with --date, or fit one variance with --order 0,0.",
+    });
+  }
+  feedback.notice(
+    "The records have no dates, so one constant variance is fitted, and the tests of autocorrelation are left out.",
+  );
+  const fit = fitInContext(series, { ...options, order: [0, 0] }, { feedback });
+  const autocorrelationsOfSquares = { residuals: [], standardised: [] };
+  return {
+    ...fit,
+    diagnostics: { ...fit.diagnostics, ljungBox: [], ljungBoxSquares: [], autocorrelationsOfSquares },
+  };
 }
 
 function choose(kind: string, option: string, names: readonly string[], wanted?: string): number {

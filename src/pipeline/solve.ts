@@ -1,3 +1,4 @@
+import { allGivenWeights } from "../base/columns/records.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import { reliabilities, type Reliabilities } from "../blup/reliability/reliabilities.js";
 import { solveModel, type Solution } from "../blup/equations/solve.js";
@@ -16,6 +17,8 @@ export interface SolveResults {
   readonly reliabilities?: Reliabilities;
   /** Whether the weights came with adjusted phenotypes, which were solved in place of the records' own. */
   readonly isAdjusted: boolean;
+  /** Whether there were weights, from a file or in the records. */
+  readonly isWeighted: boolean;
   /** Their names in the results folder. */
   readonly files: readonly string[];
 }
@@ -46,7 +49,9 @@ export async function solve(
       "Give the original records, and add --weights adjusted.csv.",
     );
   const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
-  const solution = solveModel(model, given?.weights, feedback, {
+  // A weights file already holds the product of the records' own weights and herdvar's.
+  const weights = given?.weights ?? allGivenWeights(records);
+  const solution = solveModel(model, weights, feedback, {
     maxIterations: settings.maxIterations,
     phenotypes: adjusted?.map(({ phenotype }) => phenotype),
   });
@@ -54,7 +59,7 @@ export async function solve(
   if (settings.reliabilities) {
     const stage = "Working out reliabilities";
     feedback.progress(stage, 0);
-    weighted = reliabilities(model, given?.weights);
+    weighted = reliabilities(model, weights);
     feedback.progress(stage, 1);
   }
 
@@ -66,5 +71,12 @@ export async function solve(
     await writeSolutions(folder, model, solution, undefined, { weighted });
     await writeResiduals(folder, records, { ...solution, residuals });
   });
-  return { model, solution, reliabilities: weighted, isAdjusted: adjusted !== undefined, files };
+  return {
+    model,
+    solution,
+    reliabilities: weighted,
+    isAdjusted: adjusted !== undefined,
+    isWeighted: weights !== undefined,
+    files,
+  };
 }

@@ -40,7 +40,9 @@ describe("herdvar solve", () => {
     expect(readFileSync(path("out/solutions.csv"), "utf8")).toBe(
       `effect,trait,level,solution\nmean,gain,,10\ndirect,gain,03,0\ndirect,gain,'=1+1,-1\ndirect,gain,"b,2",1\n`,
     );
-    expect(readFileSync(path("out/residuals.csv"), "utf8")).toBe(`animal,gain\n'=1+1,-2\n"b,2",2\n03,\n`);
+    expect(readFileSync(path("out/residuals.csv"), "utf8")).toBe(
+      `animal,gain,herd,date\n'=1+1,-2,all,\n"b,2",2,all,\n03,,all,\n`,
+    );
   });
 
   test("divides the residual variance by the weight", async () => {

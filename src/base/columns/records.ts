@@ -1,3 +1,4 @@
+import { quoted } from "../messages/phrases.js";
 import type { Factor } from "./labels.js";
 import { onSharedMemory } from "./shared.js";
 
@@ -41,6 +42,23 @@ export interface Records {
   /** The animal model's class columns (group, fixed, random) and the causes of variance, by the name that the settings give them. */
   readonly classes: ReadonlyMap<string, Factor>;
   readonly covariates: ReadonlyMap<string, Float64Array>;
+  /** For messages: the codes for a missing value that stand where a value is needed, by column and then by line. */
+  readonly missingCodes?: ReadonlyMap<string, ReadonlyMap<number, string>>;
+}
+
+/** To follow a sentence that says a cell has no value, since its owner sees one there. Nothing for an empty cell. */
+export function missingCodeNote(
+  { missingCodes }: Pick<Records, "missingCodes">,
+  column: string | undefined,
+  line: number,
+): string {
+  const code = column === undefined ? undefined : missingCodes?.get(column)?.get(line);
+  return code === undefined ? "" : ` The cell on line ${line} holds the missing code ${quoted(code)}.`;
+}
+
+/** Whether any record has a date. If none has, the records have no order in time, whatever their order in the file. */
+export function hasDates({ date }: Pick<Records, "date">): boolean {
+  return date.days.some((day) => !Number.isNaN(day));
 }
 
 /**

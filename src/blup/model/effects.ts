@@ -2,7 +2,7 @@ import { Labels, MISSING, type Factor } from "../../base/columns/labels.js";
 import { compareLabels } from "../../base/columns/natural-order.js";
 import { pickLabels } from "../../base/columns/picked-labels.js";
 import { everyCode, recode } from "../../base/columns/recode.js";
-import type { Records } from "../../base/columns/records.js";
+import { missingCodeNote, type Records } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
 import { unknownParentCodes } from "../pedigree/coded-rows.js";
@@ -85,7 +85,9 @@ export function randomEffects(context: Context, dam: Int32Array, start: number):
         file: settings.records,
         line: Number(lines[0]),
         column: name,
-        problem: describeLacking(lines, having, "no level of this random effect"),
+        problem:
+          describeLacking(lines, having, "no level of this random effect") +
+          missingCodeNote(records, name, Number(lines[0])),
         remedy:
           "Fill it in, with a level of its own for a record that shares none, or leave those records out with --bad-records skip.",
       });

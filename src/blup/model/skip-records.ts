@@ -1,5 +1,5 @@
 import { MISSING } from "../../base/columns/labels.js";
-import type { Records, TraitColumns } from "../../base/columns/records.js";
+import { missingCodeNote, type Records, type TraitColumns } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { counted, listed, quoted } from "../../base/messages/phrases.js";
 import { unknownParentCodes } from "../pedigree/coded-rows.js";
@@ -18,7 +18,12 @@ export function skipRecordsOutsideModel(
   isDamColumn: (name: string) => boolean,
   feedback: Feedback,
 ): void {
-  const skip = (traits: readonly TraitColumns[], lacks: (row: number) => boolean, what: string): void => {
+  const skip = (
+    traits: readonly TraitColumns[],
+    lacks: (row: number) => boolean,
+    what: string,
+    column?: string,
+  ): void => {
     const rows = [...records.line.keys()].filter(
       (row) => lacks(row) && traits.some(({ phenotype }) => !Number.isNaN(phenotype?.[row] ?? NaN)),
     );
@@ -27,7 +32,7 @@ export function skipRecordsOutsideModel(
       for (const column of [phenotype, residual]) if (column) for (const row of rows) column[row] = NaN;
     const lines = rows.map((row) => String(records.line[row]));
     feedback.warn({
-      message: `${settings.records}: ${counted(rows.length, "record")} with ${what} ${rows.length > 1 ? "are" : "is"} left out for ${listed(traits.map(({ name }) => name))} (${rows.length > 1 ? "lines" : "line"} ${listed(lines, 50)}).`,
+      message: `${settings.records}: ${counted(rows.length, "record")} with ${what} ${rows.length > 1 ? "are" : "is"} left out for ${listed(traits.map(({ name }) => name))} (${rows.length > 1 ? "lines" : "line"} ${listed(lines, 50)}).${missingCodeNote(records, column, records.line[rows[0]])}`,
       remedy: "Their rows stay in the results, without a weight or a residual. Complete them to use them.",
     });
   };
@@ -48,6 +53,7 @@ export function skipRecordsOutsideModel(
       having.map((j) => records.traits[j]),
       (row) => levels[row] === MISSING,
       `no level of ${quoted(name)}`,
+      name,
     );
   }
 }

@@ -1,3 +1,5 @@
+import { missingCodeNote } from "../../base/columns/records.js";
+import { codesInCells } from "./cells/codes-in-cells.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { FaultList } from "../../base/messages/input-error.js";
@@ -38,6 +40,12 @@ export async function readSeries(
   // With no whole row, nothing is dropped and every gap is named.
   const [first, end] = [Math.max(0, line.findIndex(isWhole)), line.findLastIndex(isWhole) + 1 || count];
 
+  const gaps = [index, ...regressors].map((column, k) => ({
+    name: read[k].name,
+    index: column,
+    rows: [...line.keys()].slice(first, end).filter((row) => Number.isNaN(read[k].values[row])),
+  }));
+  const missingCodes = await codesInCells(table, gaps);
   const faults = new FaultList();
   const remedy =
     "A series cannot have gaps. Fill them in, or delete those rows if the rest still form a series.";
@@ -48,7 +56,7 @@ export async function readSeries(
         file: table.path,
         line: line[row],
         column: name,
-        problem: "The value is missing.",
+        problem: `The value is missing.${missingCodeNote({ missingCodes }, name, line[row])}`,
         remedy,
       });
     }

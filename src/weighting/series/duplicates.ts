@@ -23,7 +23,12 @@ export function findDuplicates(records: Records): Duplicates {
   const columns = [
     ...[animal, herd, ...classes.values()].map(({ codes }) => codes),
     date.days,
-    ...traits.flatMap(({ residual, phenotype, group }) => [residual, phenotype ?? [], group?.codes ?? []]),
+    ...traits.flatMap(({ residual, phenotype, weight, group }) => [
+      residual,
+      phenotype ?? [],
+      weight ?? [],
+      group?.codes ?? [],
+    ]),
     ...covariates.values(),
   ].filter(({ length }) => length > 0);
   const agree = (a: number, b: number): boolean =>

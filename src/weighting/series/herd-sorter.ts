@@ -28,6 +28,7 @@ export class HerdSorter {
 
   /** Of sorted rows, all but the first in the file of each animal's records on one date. */
   repeats(rows: Int32Array): number[] {
+    if (!this.source.dated) return [];
     return this.ties(rows).flatMap((ties) => [...ties.toSorted().subarray(1)]);
   }
 

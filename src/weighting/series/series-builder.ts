@@ -63,6 +63,7 @@ export class SeriesBuilder {
       groupCount: groups.count,
       animal,
       sameAnimal,
+      dated: this.source.dated,
       grossErrors,
       kept,
       fitted,

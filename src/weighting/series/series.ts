@@ -23,6 +23,8 @@ export interface Series {
   /** 1 where a record has the animal and date of the one before it. Absent if none has. */
   readonly sameAnimal?: Uint8Array;
 
+  /** If not, the order of the records means nothing, and the series is neither tested nor fitted. */
+  readonly dated: boolean;
   readonly grossErrors: readonly GrossError[];
   /** `detrended` without gross errors and records used up in untying: what the paper's test sees. */
   readonly kept: Float64Array;

@@ -1,6 +1,6 @@
 import { MISSING, plainFactor, type PlainFactor } from "../../base/columns/labels.js";
 import { codesInOrder } from "../../base/columns/natural-order.js";
-import type { Records, TraitColumns } from "../../base/columns/records.js";
+import { hasDates, type Records, type TraitColumns } from "../../base/columns/records.js";
 import { onSharedMemory, sharedArray } from "../../base/columns/shared.js";
 import type { Method } from "../../base/settings/settings.js";
 import {
@@ -39,7 +39,9 @@ export interface TraitSource {
 export interface SeriesSource {
   /** A herd's rows are in input order until `HerdSorter` has sorted them. */
   readonly order: HerdOrder;
+  /** Without dates, all are 0 and a series is in the order of its IDs, which nothing may take for time. */
   readonly days: Float64Array;
+  readonly dated: boolean;
   readonly animal: PlainFactor;
   /** Whether any animal has more than one record. */
   readonly repeated: boolean;
@@ -55,9 +57,11 @@ export function seriesSource(records: Records, { outlierSd }: Method): SeriesSou
     ...trait,
     residual: withoutDuplicates(trait.residual, duplicates),
   }));
+  const days = seriesDays(records);
   return {
-    order: gatherHerds(records),
-    days: records.date.days,
+    order: gatherHerds(records, days),
+    days,
+    dated: hasDates(records),
     animal: plainFactor(records.animal),
     repeated,
     duplicates,
@@ -68,6 +72,11 @@ export function seriesSource(records: Records, { outlierSd }: Method): SeriesSou
       robustSd: outlierSd === "off" ? NaN : overallRobustSd(trait.residual, space),
     })),
   };
+}
+
+/** NaN for a record that has no place in a series. If no record has a date, all have the same place, day 0. */
+export function seriesDays(records: Records): Float64Array {
+  return hasDates(records) ? records.date.days : sharedArray(Float64Array, records.count);
 }
 
 function groupColumn({ group, residual }: TraitColumns): GroupColumn | undefined {
@@ -81,7 +90,7 @@ function groupColumn({ group, residual }: TraitColumns): GroupColumn | undefined
 }
 
 /** A counting sort of the records that have a herd and a date. */
-function gatherHerds({ count, herd: { codes, labels }, date: { days } }: Records): HerdOrder {
+function gatherHerds({ count, herd: { codes, labels } }: Records, days: Float64Array): HerdOrder {
   const herds = sharedArray(Int32Array, labels.size);
   herds.set(codesInOrder(labels));
   const next = new Int32Array(labels.size);

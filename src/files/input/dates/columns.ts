@@ -26,14 +26,18 @@ export interface DatedColumns {
   readonly date?: { readonly name: string; readonly dates: Dates };
 }
 
+/** As `--date`, it says that the records have no dates, so none are looked for. */
+export const NO_DATES = "none";
+
 /** The names in a setting such as "year,month,day". */
 export function dateColumnNames(setting: ColumnName | undefined): ColumnName[] {
-  return setting?.split(",").map((name) => name.trim()) ?? [];
+  return setting === undefined || setting === NO_DATES ? [] : setting.split(",").map((name) => name.trim());
 }
 
 /** The date's column, or the columns of its parts with the year first. */
 export function findDateColumns(table: Table, search: DateSearch): number[] | undefined {
   const { setting, option, taken, optional } = search;
+  if (setting === NO_DATES) return undefined;
   try {
     return setting === undefined
       ? guessDateColumns(table, option, taken)

@@ -114,7 +114,7 @@ export function checkGuess(table: Table, guess: Guess, anyYears: boolean, feedba
       file: table.path,
       column: name,
       problem: `This column has a usual name for the birth date, but holds numbers from ${least} to ${most}, ${reason}.`,
-      remedy: `Name the dates with ${option} ${suggested}. If this column does put the records in order of time, give ${option} ${name}.`,
+      remedy: `Name the dates with ${option} ${suggested}. If this column does put the records in order of time, give ${option} ${name}.${option === "--date" ? " If there are no dates, give --date none." : ""}`,
     });
   };
 

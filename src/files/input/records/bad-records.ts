@@ -1,5 +1,5 @@
 import { MISSING } from "../../../base/columns/labels.js";
-import { isRecorded, type Records } from "../../../base/columns/records.js";
+import { isRecorded, missingCodeNote, type Records } from "../../../base/columns/records.js";
 import type { Feedback } from "../../../base/messages/feedback.js";
 import { FaultList } from "../../../base/messages/input-error.js";
 import { counted, listed } from "../../../base/messages/phrases.js";
@@ -41,12 +41,13 @@ export function settleBadRecords(
 
   const faults = new FaultList();
   for (const row of nameless.filter((row) => !isEmpty(row))) {
+    const note = missingCodeNote(records, place.animal, line[row]);
     faults.add({
       file: place.file,
       line: line[row],
       column: place.animal,
-      problem: "The record has no animal ID.",
-      remedy: "Give each record an ID, or leave such records out with --bad-records skip.",
+      problem: `The record has no animal ID.${note}`,
+      remedy: `${note ? "If that is a real ID, rename the animal or choose another code for --missing. Otherwise give" : "Give"} each record an ID, or leave such records out with --bad-records skip.`,
     });
   }
   faults.throwIfAny();
@@ -80,7 +81,7 @@ function skip(
       .map((row) => String(records.line[row]));
     if (lines.length === 0) continue;
     feedback.warn({
-      message: `${place.file}, column ${column}: ${counted(lines.length, "record has", "records have")} no value here, and ${lines.length > 1 ? "are" : "is"} left out for ${listed(having.map(({ name }) => name))} (${lines.length > 1 ? "lines" : "line"} ${listed(lines, LINES_LISTED)}).`,
+      message: `${place.file}, column ${column}: ${counted(lines.length, "record has", "records have")} no value here, and ${lines.length > 1 ? "are" : "is"} left out for ${listed(having.map(({ name }) => name))} (${lines.length > 1 ? "lines" : "line"} ${listed(lines, LINES_LISTED)}).${missingCodeNote(records, column, Number(lines[0]))}`,
       remedy:
         "Their rows stay in the results, without a weight or a residual. Fill in the column to use them.",
     });
@@ -95,7 +96,7 @@ function skip(
   }
 }
 
-function rowsWith(values: Int32Array | Float64Array, wanted: number): number[] {
+export function rowsWith(values: Int32Array | Float64Array, wanted: number): number[] {
   const rows: number[] = [];
   if (!values.includes(wanted)) return rows;
   for (let row = 0; row < values.length; row++) if (Object.is(values[row], wanted)) rows.push(row);

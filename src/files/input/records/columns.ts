@@ -4,14 +4,14 @@ import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
 import type { ColumnName, Settings, TraitSettings } from "../../../base/settings/settings.js";
 import { dateColumnNames, findDateColumns, type DateSearch } from "../dates/columns.js";
-import { wholeDatesIn } from "../dates/guess.js";
 import type { Table } from "../table/table.js";
 import { findByUsualName, noColumnFor } from "../usual-names.js";
 
 /** What a command cannot do without. */
 export interface Needs {
+  /** Any dates put the records in order, so doubtful or unreadable ones are a fault, and their absence is noted. */
   readonly dates: boolean;
-  /** The pedigree may have the dates, so the records can do without a column for them. */
+  /** The pedigree may have the dates, so the caller notes their absence. */
   readonly datesElsewhere?: boolean;
   readonly residuals: boolean;
   /** A solver's file is read next. It shows which phenotypes are missing codes, so that check waits for it. */
@@ -28,6 +28,7 @@ interface TraitIndices {
   readonly name: string;
   readonly residual?: number;
   readonly phenotype?: number;
+  readonly weight?: number;
   readonly group?: number;
 }
 
@@ -49,7 +50,7 @@ export function namesIn(settings: Settings): ColumnName[] {
   return [
     ...Object.values(columns),
     ...dateColumnNames(columns.date),
-    ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.group]),
+    ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.weight, trait.group]),
     ...effectNames(settings),
   ].filter((name) => name !== undefined);
 }
@@ -85,21 +86,13 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
   const traits = settings.traits.map((trait) =>
     chooseForTrait(table, trait, needs, settings.residualFile !== undefined, [animal, herd, ...namedDate]),
   );
-  const measured = traits.flatMap(({ residual, phenotype }) => [residual, phenotype]);
+  const measured = traits.flatMap(({ residual, phenotype, weight }) => [residual, phenotype, weight]);
 
   animal ??= findByUsualName(table, "animal", "--animal", [herd, ...namedDate, ...measured]);
   if (animal === undefined) throw noColumnFor(table, "the animal", "--animal");
   herd ??= findByUsualName(table, "herd", "--herd", [animal, ...namedDate, ...measured]);
   const dateSearch = { ...search, taken: [animal, herd, ...measured] };
   const date = findDateColumns(table, dateSearch);
-  if (date === undefined && needs.dates && !needs.datesElsewhere) {
-    const found = wholeDatesIn(table, dateSearch.taken).at(0);
-    throw noColumnFor(
-      table,
-      "the birth date",
-      found === undefined ? "--date" : `--date, as in --date ${found}`,
-    );
-  }
 
   const classes = new Map<ColumnName, number>();
   const covariates = new Map<ColumnName, number>();
@@ -124,6 +117,7 @@ export function chooseColumns(table: Table, settings: Settings, needs: Needs): R
   }
   if (needs.causes) addCausesOfVariance(table, settings, { classes, covariates });
   refuseSharedResiduals(table, traits, [animal, herd, ...(date ?? [])]);
+  refuseSharedWeights(table, traits, [animal, herd, ...(date ?? [])]);
   return { animal, herd, date, dateSearch, traits, classes, covariates };
 }
 
@@ -191,7 +185,28 @@ function chooseForTrait(
     phenotype = undefined;
   }
   const group = trait.group === undefined ? undefined : table.require(trait.group, `--group or ${key}.group`);
-  return { name, residual, phenotype, group };
+  const weight = trait.weight === undefined ? undefined : table.require(trait.weight, `${key}.weight`);
+  return { name, residual, phenotype, weight, group };
+}
+
+/** Traits may share a column of weights. But `weight: weight` is easily written for a body weight. */
+function refuseSharedWeights(
+  table: Table,
+  traits: readonly TraitIndices[],
+  roles: readonly (number | undefined)[],
+): void {
+  for (const { name, weight, residual, phenotype } of traits) {
+    if (weight === undefined) continue;
+    const place = [phenotype, residual, ...roles].indexOf(weight);
+    if (place < 0) continue;
+    const other = ["its phenotype", "its residual", "the animal", "the herd"][place] ?? "the date";
+    throw new InputError({
+      file: table.path,
+      column: table.nameOf(weight),
+      problem: `This column is given as the weight of ${quoted(name)} and as ${other}.`,
+      remedy: `traits.${name}.weight is for the statistical weights of your evaluation, such as the number of records in a mean. Leave it out if there are none.`,
+    });
+  }
 }
 
 /** With columns given by number, a slip of one would otherwise analyse herd codes as residuals. */

@@ -1,12 +1,22 @@
-import { Labels, type Factor } from "../../../base/columns/labels.js";
+import { Labels, MISSING, type Factor } from "../../../base/columns/labels.js";
 import { withGroupsWithinHerd } from "../../../base/columns/nested-groups.js";
-import type { Dates, Records, TraitColumns } from "../../../base/columns/records.js";
+import {
+  givenWeights,
+  isRecorded,
+  type Dates,
+  type Records,
+  type TraitColumns,
+} from "../../../base/columns/records.js";
 import { resized, sharedArray } from "../../../base/columns/shared.js";
 import { spellingWarning } from "../../../base/columns/spellings.js";
 import type { Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import type { Settings } from "../../../base/settings/settings.js";
-import { settleBadRecords } from "./bad-records.js";
+import { rowsWith, settleBadRecords } from "./bad-records.js";
+import { noteAbsentDates } from "./absent-dates.js";
+import { settleGivenWeights } from "./given-weights.js";
+import { codesInCells, type Gaps } from "../cells/codes-in-cells.js";
+import { hasSureName } from "../usual-names.js";
 import { readWithDates } from "../dates/columns.js";
 import { nameOfColumns } from "../dates/guess.js";
 import { LIMITS } from "../table/limits.js";
@@ -21,7 +31,7 @@ export interface RecordsFile {
   readonly records: Records;
   readonly source: Source;
   readonly table: Table;
-  /** Looks for undeclared missing codes. With `needs.residualFile`, call it once that file is joined. */
+  /** Looks for undeclared missing codes and unusable weights. With `needs.residualFile`, call it once that file is joined. */
   readonly checkCodes: () => void;
   readonly decimal: Columns["decimal"];
   /** The names of the columns taken; their numbers in a file without a header. */
@@ -52,10 +62,12 @@ export async function readRecords(
     feedback.notice(`${table.path} has no herd column, so all records are one herd. --herd names one.`);
   }
 
+  const weights = present(traits.map(({ weight }) => weight));
   const request = {
     text: [animal, ...classesOf(chosen)],
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
-    covariates: [...covariates.values()],
+    // As covariates, so that a weight of 0 is reported as such under --missing 0.
+    covariates: [...covariates.values(), ...weights],
     workers: needs.workers,
     sha256,
   };
@@ -72,11 +84,21 @@ export async function readRecords(
       remedy: "Check that the file was saved whole.",
     });
   }
-  const records = assemble(columns, chosen, date?.dates);
+  const read = assemble(columns, chosen, date?.dates);
+  const records = {
+    ...read,
+    missingCodes: await codesInCells(table, gapsIn(read, table, chosen, settings, needs)),
+  };
+  if (needs.dates && !needs.datesElsewhere)
+    noteAbsentDates({ records, table, columns: names }, settings, feedback);
   settleBadRecords(records, settings, { file: table.path, animal: names.animal }, feedback);
+  settleGivenWeights(records, settings, feedback);
   warnOfRoundedIds(table.path, names.animal, columns.text(animal), feedback);
-  const checkCodes = (): void =>
-    checkForCodes(table.path, columns.line, measured(table, columns, chosen), feedback);
+  const checkCodes = (): void => {
+    // Without phenotypes, only the solver's file shows which records need a weight.
+    if (needs.residualFile) settleGivenWeights(records, settings, feedback);
+    checkForCodes(table.path, columns.line, measured(table, columns, chosen, records), feedback);
+  };
   if (!needs.residualFile) checkCodes();
   warnOfSpellings(table, columns, chosen, feedback);
   // WOMBAT's own data file is in long format, and its reader takes the traits apart.
@@ -84,6 +106,7 @@ export async function readRecords(
     const used = [
       ...request.text,
       ...request.numbers,
+      ...weights,
       ...(chosen.date ?? []),
       ...effectColumns(table, settings),
     ];
@@ -128,7 +151,41 @@ function classesOf({ herd, traits, classes }: RecordColumns): number[] {
   return present([herd, ...traits.map(({ group }) => group), ...classes.values()]);
 }
 
-function measured(table: Table, columns: Columns, { traits, covariates }: RecordColumns): Measured[] {
+/** The cells that this command cannot do without, and that were read as missing. */
+function gapsIn(
+  records: Records,
+  table: Table,
+  chosen: RecordColumns,
+  settings: Settings,
+  needs: Needs,
+): Gaps[] {
+  const isUsed = (row: number): boolean =>
+    records.traits.some((trait) => isRecorded(trait, row) || (needs.residualFile && !trait.phenotype));
+  const gaps = new Map<string, Gaps>();
+  const add = (name?: string, index?: number, values?: Int32Array | Float64Array): void => {
+    if (name === undefined || index === undefined || values === undefined || gaps.has(name)) return;
+    const rows = rowsWith(values, values instanceof Int32Array ? MISSING : NaN).filter(isUsed);
+    gaps.set(name, { name, index, rows });
+  };
+  add(table.nameOf(chosen.animal), chosen.animal, records.animal.codes);
+  settings.traits.forEach(({ weight, group, fixed, random, covariates }, j) => {
+    add(weight, chosen.traits[j].weight, records.traits[j].weight);
+    if (!needs.model && settings.badRecords !== "skip") return;
+    add(group, chosen.traits[j].group, records.traits[j].group?.codes);
+    // A dam may be unknown.
+    for (const name of [...fixed, ...random.filter((name) => !hasSureName(name, "dam"))])
+      add(name, chosen.classes.get(name), records.classes.get(name)?.codes);
+    for (const name of covariates) add(name, chosen.covariates.get(name), records.covariates.get(name));
+  });
+  return [...gaps.values()];
+}
+
+function measured(
+  table: Table,
+  columns: Columns,
+  { traits, covariates }: RecordColumns,
+  records: Records,
+): Measured[] {
   const all = (kind: Measured["kind"], indices: readonly (number | undefined)[]): Measured[] =>
     present(indices).map((index) => ({
       name: table.nameOf(index),
@@ -145,6 +202,11 @@ function measured(table: Table, columns: Columns, { traits, covariates }: Record
       traits.map(({ phenotype }) => phenotype),
     ),
     ...all("covariate", [...covariates.values()]),
+    ...traits.flatMap(({ weight }, j): Measured[] =>
+      weight === undefined
+        ? []
+        : [{ name: table.nameOf(weight), values: givenWeights(records, j), kind: "covariate" }],
+    ),
   ];
 }
 
@@ -159,10 +221,11 @@ function assemble(columns: Columns, chosen: RecordColumns, dates: Dates | undefi
     seen.add(index);
     return values;
   };
-  const traits = chosen.traits.map(({ name, residual, phenotype, group }): TraitColumns => ({
+  const traits = chosen.traits.map(({ name, residual, phenotype, weight, group }): TraitColumns => ({
     name,
     residual: residual === undefined ? unknown() : own(residual),
     ...(phenotype !== undefined && { phenotype: own(phenotype) }),
+    ...(weight !== undefined && { weight: columns.covariates(weight) }),
     ...(group !== undefined && { group: columns.text(group) }),
   }));
   return {

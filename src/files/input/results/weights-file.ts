@@ -8,6 +8,7 @@ import type { TraitSettings } from "../../../base/settings/settings.js";
 import type { AdjustedTrait } from "../../../weighting/genetic-scale/adjusted.js";
 import { isAppendedAdjusted, scaleName, weightName } from "./adjusted-columns.js";
 import { checkAdjustedTrait, kindOfWeightsFile, sameValues } from "./adjusted-file.js";
+import { adjustedNames } from "./column-names.js";
 import { openTable } from "../table/open-table.js";
 import type { RecordsFile } from "../records/records.js";
 import type { Source, Table } from "../table/table.js";
@@ -42,11 +43,14 @@ export async function readWeightsFile(
   const keepsName = table.find("animal") === undefined && table.header?.includes(taken.animal);
   const [animal, ...traits] = requireColumns(table, [keepsName ? taken.animal : "animal", ...names]);
   const { isAdjusted, hasOtherPhenotypes } = kindOfWeightsFile(table, recordsFile.table, effects);
-  const phenotypes = hasOtherPhenotypes ? requireColumns(table, traitNames) : [];
+  const own = adjustedNames(traitNames);
+  const phenotypes = hasOtherPhenotypes
+    ? requireColumns(table, isAdjusted ? own.phenotypes : traitNames)
+    : [];
   const scales = isAdjusted ? requireColumns(table, traitNames.map(scaleName)) : [];
   noteUnusedWeights(table, traits, feedback);
-  const herd = taken.herd === undefined ? undefined : table.find("herd");
-  const date = taken.date === undefined ? undefined : table.find("date");
+  const herd = taken.herd === undefined ? undefined : table.find(isAdjusted ? own.herd : "herd");
+  const date = taken.date === undefined ? undefined : table.find(isAdjusted ? own.date : "date");
   const columns = await table.read({
     text: herd === undefined ? [animal] : [animal, herd],
     numbers: [...traits, ...phenotypes, ...scales],
