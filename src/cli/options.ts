@@ -22,8 +22,15 @@ export function addReadingOptions(command: Command): void {
 }
 
 export function addColumnOptions(command: Command): void {
+  command.optionsGroup("Columns (by name, or by number from 1):");
+  // `fit` takes one series, which its own --trait names.
+  if (command.name() !== "fit")
+    command.option(
+      "--traits <A,B>",
+      "only these traits, with their part of each covariance matrix",
+      joinLists,
+    );
   command
-    .optionsGroup("Columns (by name, or by number from 1):")
     .option("--animal <column>", "animal ID (default: found by its usual names)")
     .option("--herd <column>", "herd (default: found by its usual names, else one herd)")
     .option(

@@ -49,6 +49,7 @@ export async function loadModel(
   known: AlreadyRead = {},
 ): Promise<LoadedModel> {
   checkSolvable(settings);
+  for (const note of settings.covariances.leftOut ?? []) feedback.notice(note);
   const { rows, source } = known.pedigree ?? (await readPedigreeRows(settings, feedback, { records }));
   const meaning = dateMeaning(known.dateColumn ?? settings.columns.date);
   let pedigree: Pedigree;

@@ -16,8 +16,10 @@ export function checkCovariances(
   const name = `covariances.${key}`;
   const place = { file, ...matrix?.place };
   const layout = `Give a ${rows.length} × ${rows.length} matrix with its rows in this order: ${rows.join(", ")}.`;
-  if (matrix === undefined)
-    throw new InputError({ ...place, problem: `${name} is missing.`, remedy: layout });
+  if (matrix === undefined) {
+    const remedy = `${layout} If you have no matrices, write \`covariances: estimate\` in the configuration.`;
+    throw new InputError({ ...place, problem: `${name} is missing.`, remedy });
+  }
 
   if (!isTableOfNumbers(matrix)) {
     const problem = `${name} is not a list of rows of finite numbers, such as [[450]].`;

@@ -119,6 +119,12 @@ export interface Covariances {
   readonly genetic?: GivenMatrix;
   /** By the random effect's column, over the traits that have it. */
   readonly random: Readonly<Record<ColumnName, GivenMatrix>>;
+  /** `covariances: estimate`: there are no matrices until REML has found them. */
+  readonly estimate?: boolean;
+  /** Whether `herdvar estimate` holds at 0 the covariances that are 0 here. */
+  readonly keepZeros?: boolean;
+  /** A note on each effect that was taken out of the model because its variance is 0. */
+  readonly leftOut?: readonly string[];
 }
 
 /** Which records `herdvar validate` holds out. */
@@ -139,6 +145,8 @@ export interface Settings extends Reading, Method, SplitSettings {
   readonly traits: readonly TraitSettings[];
   readonly covariances: Covariances;
   readonly residualFile?: string;
+  /** All the traits of the solver's run, in its order, when `--traits` has chosen only some of them. */
+  readonly residualFileTraits?: readonly TraitSettings[];
   readonly from?: string;
   readonly pedigree?: string;
   readonly pedigreeColumns: {

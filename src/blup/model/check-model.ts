@@ -3,27 +3,16 @@ import type { Records } from "../../base/columns/records.js";
 import { FaultList, InputError } from "../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../base/messages/phrases.js";
 import { checkCovariances } from "../../base/settings/covariances.js";
+import { describeRow, matrixOf, matrixRows } from "../../base/settings/matrix-rows.js";
 import type { ColumnName, Matrix, TraitSettings } from "../../base/settings/settings.js";
-import type { GeneticComponent, ModelSettings, ModelTrait } from "./model.js";
+import type { ModelSettings, ModelTrait } from "./model.js";
 
 /** The contemporary group, then the other fixed classes. */
 export function classNames({ group, fixed }: TraitSettings): ColumnName[] {
   return [...new Set(group === undefined ? fixed : [group, ...fixed])];
 }
 
-export function geneticComponents(traits: readonly TraitSettings[]): GeneticComponent[] {
-  return (["direct", "maternal"] as const).flatMap((kind) =>
-    traits.flatMap(({ genetic }, trait) => (genetic.includes(kind) ? [{ kind, trait }] : [])),
-  );
-}
-
-/** The traits that have each random effect. */
-export function traitsByRandomEffect(traits: readonly TraitSettings[]): Map<ColumnName, number[]> {
-  const names = traits.flatMap(({ random }) => random);
-  return new Map(
-    names.map((name) => [name, traits.flatMap(({ random }, j) => (random.includes(name) ? [j] : []))]),
-  );
-}
+export { geneticComponents, traitsByRandomEffect } from "../../base/settings/matrix-rows.js";
 
 /** Refuses what is wrong with a model whatever its records. Returns R0. */
 export function checkModelSettings({ traits, covariances, config }: ModelSettings): Matrix {
@@ -40,28 +29,20 @@ export function checkModelSettings({ traits, covariances, config }: ModelSetting
       });
     }
   }
-  const gather = (matrix: Matrix | undefined, key: string, rows: string[]): void => {
+  for (const [key, rows] of matrixRows(traits)) {
+    if (rows.length === 0) {
+      const remedy = "Give at least one trait genetic: [direct].";
+      faults.add({ file: config, problem: "No trait has a genetic effect.", remedy });
+      continue;
+    }
     try {
-      checkCovariances(matrix, key, rows, config);
+      const names = rows.map((row) => describeRow(traits, row));
+      checkCovariances(matrixOf(covariances, key), key, names, config);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       for (const fault of error.faults) faults.add(fault);
     }
-  };
-  const nameOf = (trait: number): string => traits[trait].name;
-  const components = geneticComponents(traits).map(({ kind, trait }) => `${nameOf(trait)} ${kind}`);
-  const random = traitsByRandomEffect(traits);
-
-  gather(covariances.residual, "residual", [...traits.keys()].map(nameOf));
-  if (components.length > 0) gather(covariances.genetic, "genetic", components);
-  else {
-    faults.add({
-      file: config,
-      problem: "No trait has a genetic effect.",
-      remedy: "Give at least one trait genetic: [direct].",
-    });
   }
-  for (const [name, having] of random) gather(covariances.random[name], name, having.map(nameOf));
   faults.throwIfAny();
   return covariances.residual!;
 }

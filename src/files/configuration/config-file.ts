@@ -3,7 +3,7 @@ import { InputError, type Fault } from "../../base/messages/input-error.js";
 import { checked, type KeyPath, type Locate } from "./check.js";
 import { configuredPath } from "./configured-path.js";
 import { FORMAT_VERSION } from "../../base/settings/settings.js";
-import { choicesSchema, type Choices } from "./schema.js";
+import { asksForEstimates, choicesSchema, type Choices } from "./schema.js";
 import type { Source } from "../input/table/table.js";
 import { readText } from "../input/text-file.js";
 
@@ -12,11 +12,11 @@ const SYNTAX_REMEDY =
 const BACKSLASH_REMEDY =
   "Between double quotes a backslash starts an escape. Write the path with forward slashes, as in C:/data/records.csv, or double each backslash.";
 
-/** Reads YAML or JSON, or the settings stored in a `run.json`. Paths come back ready to open. */
+/** Reads YAML or JSON, or the settings stored in a `run.json`. Paths come back ready to open. `estimates` is `covariances: estimate`. */
 export async function readConfigFile(
   file: string,
   encoding?: string,
-): Promise<{ choices: Choices; source: Source }> {
+): Promise<{ choices: Choices; estimates: boolean; source: Source }> {
   // `--encoding` describes the records; it applies here only if the file cannot be read without it.
   const { text, sha256 } = await readText(file).catch((error: unknown) => {
     if (!(error instanceof InputError) || encoding === undefined) throw error;
@@ -61,7 +61,8 @@ export async function readConfigFile(
     const { line, column } = locate(["covariances", key]);
     Object.defineProperty(matrix, "place", { value: { line, column } });
   }
-  return { choices, source: { role: "config", path: file, sha256 } };
+  const estimates = asksForEstimates(contents.covariances);
+  return { choices, estimates, source: { role: "config", path: file, sha256 } };
 }
 
 function contentsOf(document: Document, file: string): Record<string, unknown> {
@@ -81,14 +82,15 @@ function contentsOf(document: Document, file: string): Record<string, unknown> {
 
 /** Drops empty keys. Traits become a list, since an object would reorder those with numbers for names. */
 function plain(value: unknown, key?: unknown): unknown {
+  const isTraits = key === "traits" || key === "residualFileTraits";
   if (Array.isArray(value)) {
     return value.map((item: unknown) =>
-      key === "traits" && typeof item === "string" ? { name: item } : plain(item),
+      isTraits && typeof item === "string" ? { name: item } : plain(item),
     );
   }
   if (!(value instanceof Map)) return value;
   const entries = [...(value as Map<unknown, unknown>)];
-  if (key === "traits") {
+  if (isTraits) {
     return entries.map(([name, trait]) =>
       trait === null || trait instanceof Map ? { ...(plain(trait) as object), name } : trait,
     );

@@ -84,7 +84,8 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   "traits.choice.rounds": "The number of rounds that was chosen.",
 
   covariances:
-    "The covariance matrices of your evaluation, each given by its rows, as in [[12, 18], [18, 450]]. For one trait a number will do.",
+    "The covariance matrices of your evaluation, each given by its rows, as in [[12, 18], [18, 450]]. For one trait a number will do. The word estimate has herdvar estimate them first, by REML.",
+  keepZeros: "Whether herdvar estimate holds at 0 the covariances that are 0 in the given matrices.",
   "covariances.residual": "The residual covariances, in the order of the traits.",
   "covariances.genetic":
     "The additive genetic covariances: direct effects in the order of the traits, then maternal effects.",
@@ -94,6 +95,8 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
     "The residual columns, in the order of the traits. If no traits are listed, each column is a trait.",
   group: "The column of the contemporary group, for every trait that names none of its own.",
   residualFile: "A file of residuals as a solver wrote it. It goes with the key from.",
+  residualFileTraits:
+    "All the traits of the solver's run, in its order, when only some are listed under traits. run.json stores it after --traits.",
   from: "The solver that wrote residualFile.",
 
   dateFormat:

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { DESCRIPTIONS } from "./descriptions.js";
-import { choicesSchema, FORMS, type Form } from "./schema.js";
+import { choicesSchema, ESTIMATE, FORMS, type Form } from "./schema.js";
 
 type Json = z.core.JSONSchema.BaseSchema;
 
@@ -46,7 +46,8 @@ function asWritten({ form, ...parsed }: Json, path: readonly string[]): Json {
 }
 
 function inForm(form: Form, parsed: Json, path: readonly string[]): Json {
-  const item = (): Json => asWritten(parsed.items as Json, path);
+  // Both lists of traits have the same keys, and so the same descriptions.
+  const item = (): Json => asWritten(parsed.items as Json, form.kind === "traits" ? ["traits"] : path);
   switch (form.kind) {
     case "text":
       return { ...TEXT, minLength: parsed.minLength };
@@ -73,6 +74,8 @@ function inForm(form: Form, parsed: Json, path: readonly string[]): Json {
       const rows: Json = { type: "array", items: { type: "array", items: element } };
       return anyOf(rows, { type: "array", items: element, minItems: 1, maxItems: 1 }, element);
     }
+    case "covariances":
+      return anyOf(asWritten(parsed, path), { const: ESTIMATE });
     case "traits":
       return anyOf(
         { type: "object", additionalProperties: anyOf(item(), { type: "null" }) },

@@ -3,9 +3,11 @@ import { InputError } from "../../base/messages/input-error.js";
 import { nearestName } from "../../base/messages/phrases.js";
 import { checked, type Locate } from "./check.js";
 import { chooseMethod } from "./method.js";
-import { choicesSchema, SETTING_NAMES, type Choices } from "./schema.js";
+import { choicesSchema, SETTING_NAMES, traitNamesSchema, type Choices } from "./schema.js";
 import type { Covariances, Settings, TraitSettings } from "../../base/settings/settings.js";
-import { chooseTraits } from "./traits.js";
+import { asCovariances } from "../../base/settings/matrix-rows.js";
+import { withOnlyTraits, withoutZeroVariances } from "./model-part.js";
+import { chooseTraits, traitSettings } from "./traits.js";
 
 export interface ResolvedSettings {
   readonly settings: Settings;
@@ -30,17 +32,33 @@ export async function resolveSettings(
   records: string | undefined,
   commandOptions: object,
 ): Promise<ResolvedSettings> {
-  const given: Record<string, unknown> = { ...commandOptions, records };
+  // The option `--traits` chooses among the traits that the key of that name describes.
+  const { traits, ...given }: Record<string, unknown> = { ...commandOptions, records };
   const options = checkOptions(given);
-  // The command bypasses the schema, so that no file can ever name one.
-  const solverCommand = given.solverCommand as string | undefined;
-  if (typeof given.config !== "string") return { settings: { ...merge({}, options), solverCommand } };
-  const { readConfigFile } = await import("./config-file.js");
-  const { choices, source } = await readConfigFile(given.config, options.encoding);
-  return { settings: { ...merge(choices, options, given.config), solverCommand }, source };
+  const only =
+    traits === undefined ? undefined : checked(traitNamesSchema, traits, () => ({ name: "--traits" }));
+  const config = typeof given.config === "string" ? given.config : undefined;
+  const file =
+    config === undefined
+      ? undefined
+      : await (await import("./config-file.js")).readConfigFile(config, options.encoding);
+  const whole = merge(file?.choices ?? {}, options, only, config);
+  const { traits: chosen, covariances } = withoutZeroVariances(
+    only === undefined ? whole : withOnlyTraits(whole, only, config),
+  );
+  const isPartOfFile = whole.residualFile !== undefined && chosen.length < whole.traits.length;
+  const settings = {
+    ...whole,
+    traits: chosen,
+    covariances: file?.estimates ? { ...covariances, estimate: true } : covariances,
+    residualFileTraits: whole.residualFileTraits ?? (isPartOfFile ? whole.traits : undefined),
+    // The command bypasses the schema, so that no file can ever name one.
+    solverCommand: given.solverCommand as string | undefined,
+  };
+  return { settings, ...(file && { source: file.source }) };
 }
 
-function merge(file: Choices, options: Choices, config?: string): Settings {
+function merge(file: Choices, options: Choices, only?: readonly string[], config?: string): Settings {
   const all = { ...file, ...options };
   // Residual columns named on the command line replace a configured residual file.
   if (options.residuals !== undefined && options.residualFile === undefined && options.from === undefined) {
@@ -55,7 +73,7 @@ function merge(file: Choices, options: Choices, config?: string): Settings {
     throw new InputError({ problem: "--residual-file and --from go together.", remedy });
   }
 
-  const traits = chooseTraits(all, options);
+  const traits = chooseTraits(all, options, only, config);
   return {
     config,
     records: all.records,
@@ -66,8 +84,12 @@ function merge(file: Choices, options: Choices, config?: string): Settings {
       date: all.date ?? all.columns?.date,
     },
     traits,
-    covariances: sortCovariances(all.covariances ?? {}, traits, config),
+    covariances: {
+      ...sortCovariances(all.covariances ?? {}, traits, config),
+      ...(all.keepZeros && { keepZeros: true }),
+    },
     residualFile: all.residualFile,
+    residualFileTraits: all.residualFile === undefined ? undefined : solverTraits(all, traits, config),
     from: all.from,
     pedigree: all.pedigree,
     pedigreeColumns: all.pedigreeColumns ?? {},
@@ -104,11 +126,10 @@ function sortCovariances(
   traits: readonly TraitSettings[],
   file?: string,
 ): Covariances {
-  const { residual, genetic, ...random } = given;
-  const effects = traits.flatMap((trait) => trait.random);
-  for (const [key, matrix] of Object.entries(random)) {
-    if (effects.includes(key)) continue;
-    const nearest = nearestName(key, ["residual", "genetic", ...effects]);
+  const keys = ["residual", "genetic", ...traits.flatMap((trait) => trait.random)];
+  for (const [key, matrix] of Object.entries(given)) {
+    if (keys.includes(key)) continue;
+    const nearest = nearestName(key, keys);
     throw new InputError({
       file,
       ...matrix.place,
@@ -117,6 +138,20 @@ function sortCovariances(
         nearest === undefined ? `Remove it, or add ${key} to a trait's random.` : `Did you mean ${nearest}?`,
     });
   }
-  // Without a prototype, an effect called "constructor" has no matrix until it is given one.
-  return { residual, genetic, random: Object.assign(Object.create(null) as object, random) };
+  return asCovariances(Object.entries(given));
+}
+
+function solverTraits(
+  { residualFileTraits }: Choices,
+  traits: readonly TraitSettings[],
+  file?: string,
+): TraitSettings[] | undefined {
+  const all = residualFileTraits?.map(traitSettings);
+  const absent = all && traits.find((trait) => !all.some(({ name }) => name === trait.name));
+  if (absent === undefined) return all;
+  throw new InputError({
+    file,
+    problem: `The trait ${absent.name} is not among residualFileTraits.`,
+    remedy: "List all the traits of the solver's run there, in its order, or remove that key.",
+  });
 }

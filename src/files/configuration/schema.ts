@@ -29,7 +29,7 @@ export interface Range {
 /** The ways to write a value that are wider than its parsed type. `json-schema.ts` spells them out for editors. */
 export type Form =
   | { readonly kind: "number"; readonly range: Range; readonly word?: string }
-  | { readonly kind: "text" | "list" | "date" | "yes-or-no" | "matrix" | "order" | "traits" };
+  | { readonly kind: "text" | "list" | "date" | "yes-or-no" | "matrix" | "order" | "traits" | "covariances" };
 
 export const FORMS = z.registry<Form>();
 
@@ -167,6 +167,20 @@ const trait = section({
   }),
 }).refine(({ name }) => name !== undefined, "given a name");
 
+const traits = written(
+  { kind: "traits" },
+  z
+    .array(trait, "a mapping from each trait's name to its settings")
+    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, "traits with different names"),
+);
+
+/** The word that stands in place of the matrices. It parses as no matrices; `asksForEstimates` tells the two apart. */
+export const ESTIMATE = "estimate";
+
+export function asksForEstimates(covariances: unknown): boolean {
+  return typeof covariances === "string" && covariances.trim().toLowerCase() === ESTIMATE;
+}
+
 const keys = {
   records: path,
   pedigree: path,
@@ -183,23 +197,23 @@ const keys = {
   idCase: oneOf(["exact", "ignore"]),
   monoecious: yesOrNo,
   groupWithinHerd: yesOrNo,
-  traits: written(
-    { kind: "traits" },
-    z
-      .array(trait, "a mapping from each trait's name to its settings")
-      .refine(
-        (traits) => new Set(traits.map(({ name }) => name)).size === traits.length,
-        "traits with different names",
+  traits,
+  covariances: written(
+    { kind: "covariances" },
+    z.preprocess(
+      (value) => (asksForEstimates(value) ? {} : value),
+      z.record(
+        z.string(),
+        matrix,
+        "the word estimate, or a mapping from residual, genetic or a random effect to its matrix",
       ),
+    ),
   ),
-  covariances: z.record(
-    z.string(),
-    matrix,
-    "a mapping from residual, genetic or a random effect to its matrix",
-  ),
+  keepZeros: yesOrNo,
   residuals: distinct(column),
   group: column,
   residualFile: path,
+  residualFileTraits: traits,
   from: oneOf(RESIDUAL_SOURCES),
   dateFormat: text("a date format, such as DD/MM/YYYY"),
   missing: codes,
@@ -224,6 +238,8 @@ const keys = {
 
 export const SETTING_NAMES = Object.keys(keys);
 export const choicesSchema = section(keys);
+/** `--traits`, which names some of the traits that the configuration's key describes. */
+export const traitNamesSchema = distinct(text("a trait's name"));
 export const methodSchema = section(methodKeys);
 
 /** What a configuration file, or the command line, chose. */

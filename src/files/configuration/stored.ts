@@ -22,7 +22,9 @@ export function asConfiguration(
     // Beside the preset, a value would fix what was left to the data.
     ...Object.fromEntries(automatic.map((key) => [key, undefined])),
     ...(automatic.includes("variance") && { order: undefined, dist: undefined }),
-    covariances: { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
+    covariances: covariances.estimate
+      ? "estimate"
+      : { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
     previous: rest.previous && resolve(rest.previous),
     config: undefined,
     out: undefined,

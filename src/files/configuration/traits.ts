@@ -1,12 +1,24 @@
 import { InputError } from "../../base/messages/input-error.js";
 import { counted } from "../../base/messages/phrases.js";
+import { checkTraitNames } from "./model-part.js";
 import type { Choices } from "./schema.js";
 import type { TraitSettings } from "../../base/settings/settings.js";
 
-/** The configured traits under `--residuals` and `--group`; without any, a trait for each residual column. */
+type GivenTrait = NonNullable<Choices["traits"]>[number];
+
+export function traitSettings(trait: GivenTrait): TraitSettings {
+  return { fixed: [], covariates: [], genetic: ["direct"], random: [], ...trait, name: trait.name ?? "" };
+}
+
+/**
+ * The configured traits under `--residuals` and `--group`; without any, a trait for each residual column. `only` is
+ * `--traits`, which is checked here but not yet applied.
+ */
 export function chooseTraits(
   { traits = [], residuals, group, from }: Choices,
   options: Choices,
+  only?: readonly string[],
+  file?: string,
 ): TraitSettings[] {
   if (traits.length === 0 && !residuals?.length) {
     throw new InputError({
@@ -14,23 +26,22 @@ export function chooseTraits(
       remedy: `Name ${columnsToName(from)} with --residuals A,B, or list the traits in a configuration and pass it with --config.`,
     });
   }
-  const given: NonNullable<Choices["traits"]> =
-    traits.length > 0 ? traits : (residuals ?? []).map((name) => ({ name }));
-  const chosen = given.map((trait) => ({
-    fixed: [],
-    covariates: [],
-    genetic: ["direct"] as const,
-    random: [],
-    ...trait,
-    name: trait.name ?? "",
+  const given: GivenTrait[] = traits.length > 0 ? traits : (residuals ?? []).map((name) => ({ name }));
+  const all = given.map((trait) => ({
+    ...traitSettings(trait),
     group: options.group ?? trait.group ?? group,
   }));
-  if (residuals !== undefined && traits.length > 0) checkResidualOrder(chosen, residuals);
+  const names = all.map(({ name }) => name);
+  checkTraitNames(only ?? [], names, file);
+  // Beside --traits, --residuals may name the columns of just those traits, in that order.
+  const followsOption = traits.length > 0 && only !== undefined && options.residuals?.length === only.length;
+  const order = followsOption ? only.map((name) => all[names.indexOf(name)]) : all;
+  if (residuals !== undefined && traits.length > 0) checkResidualOrder(order, residuals);
   // A table of residuals has named columns, as the records do; a solver's own file has none.
   const named = from === undefined || from === "csv";
-  return chosen.map((trait, j) => ({
+  return all.map((trait) => ({
     ...trait,
-    residual: named ? (residuals?.[j] ?? trait.residual) : undefined,
+    residual: named ? (residuals?.[order.indexOf(trait)] ?? trait.residual) : undefined,
   }));
 }
 
