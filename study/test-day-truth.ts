@@ -11,6 +11,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { buildModel } from "../src/blup/model/build-model.js";
 import type { AnimalModel } from "../src/blup/model/model.js";
 import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
+import { fixedEffectsRemover } from "../src/weighting/fixed-effects.js";
 import type { Settings } from "../src/base/settings/settings.js";
 
 const CONFIGURATION = fileURLToPath(new URL("../../shared/data/test-days/herdvar.yaml", import.meta.url));
@@ -27,7 +28,6 @@ export const TEST_DAY_TRAITS = Object.keys(VARIANCES) as (keyof typeof VARIANCES
 
 export const SPLITS = 8;
 const FEWEST_RECORDS_FOR_TRUTH = 8;
-const LEAST_SQUARES_SWEEPS = 30;
 
 /** An evaluation of every eighth test day, and each cow's performance on the other days. */
 export interface TestDaySplit {
@@ -111,23 +111,17 @@ function numberTestDays({ herd, date: { days } }: Records): Int32Array {
 }
 
 /** Each cow's mean over these rows, less the least-squares effects of herd test day and stage of lactation. */
-function cowMeans({ animal, classes, traits }: Records, rows: readonly number[]): Float64Array {
-  const left = Float64Array.from(rows, (row) => traits[0].phenotype?.[row] ?? NaN);
-  const meansBy = ({ codes, labels }: Factor, fewest = 1): Float64Array => {
-    const [sums, counts] = [new Float64Array(labels.size), new Float64Array(labels.size)];
-    rows.forEach((row, i) => {
-      sums[codes[row]] += left[i];
-      counts[codes[row]]++;
-    });
-    return sums.map((sum, level) => (counts[level] >= fewest ? sum / counts[level] : NaN));
-  };
-  for (let sweep = 0; sweep < LEAST_SQUARES_SWEEPS; sweep++) {
-    for (const effect of [classes.get("htd"), classes.get("stage")] as Factor[]) {
-      const means = meansBy(effect);
-      rows.forEach((row, i) => (left[i] -= means[effect.codes[row]]));
-    }
-  }
-  return meansBy(animal, FEWEST_RECORDS_FOR_TRUTH);
+function cowMeans(all: Records, rows: readonly number[]): Float64Array {
+  const records = rowsOf(all, rows);
+  const { animal, traits } = records;
+  const effects = { fixed: ["htd", "stage"], covariates: [] };
+  const remove = fixedEffectsRemover(records, undefined, effects, new Float64Array(records.count).fill(1));
+  const [sums, counts] = [new Float64Array(animal.labels.size), new Float64Array(animal.labels.size)];
+  remove(traits[0].phenotype as Float64Array).forEach((deviation, row) => {
+    sums[animal.codes[row]] += deviation;
+    counts[animal.codes[row]]++;
+  });
+  return sums.map((sum, cow) => (counts[cow] >= FEWEST_RECORDS_FOR_TRUTH ? sum / counts[cow] : NaN));
 }
 
 /** By herd code: the predictions and truths of its cows. */

@@ -33,6 +33,8 @@ export const LEAST_RESIDUAL_SHARE = 0.4;
 
 // Tails
 
+/** Tails and variances each depend on the other, so `--tails heavy` takes at least this many rounds if it can solve again. */
+export const ROUNDS_FOR_TAILS = 3;
 /** Low enough to silence any slip, and high enough for solvers that read weights in single precision. */
 export const LEAST_WEIGHT = 1e-6;
 /**

@@ -30,31 +30,21 @@ function matters({ levels }: VarianceEffect): boolean {
   return squares > LEAST_SPREAD ** 2 * total(levels.map(({ n }) => n));
 }
 
-function describeTails({ tails }: WeighedTrait): string | undefined {
-  if (tails === undefined) return undefined;
+function describeTails({ tails, tailFactors, inheritance }: WeighedTrait): string | undefined {
+  if (tails === undefined) return tailFactors && "a few wild records count for almost nothing";
   const { degreesOfFreedom: df, grossErrorShare: gross } = tails;
-  const shape =
-    df > MOST_DF_SHOWN
-      ? "otherwise normal errors"
-      : `t errors with ${df.toFixed(df < 10 ? 1 : 0)} degrees of freedom`;
-  const slips = gross < LEAST_GROSS_SHARE_SHOWN ? "" : `, and ${(100 * gross).toPrecision(2)}% gross errors`;
-  return `records that are far out count for less (${shape}${slips})`;
+  const shape = df > MOST_DF_SHOWN ? [] : [`t errors with ${df.toFixed(df < 10 ? 1 : 0)} degrees of freedom`];
+  if (gross >= LEAST_GROSS_SHARE_SHOWN) shape.push(`${(100 * gross).toPrecision(2)}% gross errors`);
+  return `records that are far out count for ${(inheritance?.applied ?? 0) > 0.5 ? "hardly any less, because they may be inherited" : "less"}${shape.length > 0 ? ` (${shape.join(", and ")})` : ""}`;
 }
 
-function describeGeneticScale({ geneticScale }: WeighedTrait): string | undefined {
-  const { exponent, estimate, standardError, byLevel } = geneticScale;
-  if (exponent === 0 && estimate === undefined) return undefined;
-  const power =
-    exponent === 0
-      ? "does not follow the residual one"
-      : `follows the residual one to the power ${Number(exponent.toFixed(2))}`;
-  const evidence =
-    estimate === undefined
-      ? ""
-      : ` (estimate ${estimate.toFixed(2)}, standard error ${standardError?.toFixed(2)})`;
-  const levels =
-    byLevel.length > 0 ? `, ${exponent === 0 ? "but" : "and also"} differs by ${inWords(byLevel)}` : "";
-  return `the genetic standard deviation ${power}${evidence}${levels}`;
+function describeGeneticScale({ geneticScale: { exponent, byLevel } }: WeighedTrait): string | undefined {
+  const findings = [
+    exponent > 0 &&
+      `is ${Number((2 ** exponent).toFixed(2))} times as large where the residual one is twice as large`,
+    byLevel.length > 0 && `differs by ${inWords(byLevel)}`,
+  ].filter(Boolean);
+  return findings.length > 0 ? `the genetic standard deviation ${findings.join(", and ")}` : undefined;
 }
 
 function inWords(names: readonly string[]): string {

@@ -19,7 +19,7 @@ export function givenErrors(weighing: Weighing, trait: number, observe: () => Ob
       const all = weighing.records.traits[trait].residual;
       // A record without a herd or a date is in no series, but may still be a slip.
       const squares = relativeVariances(weighing, fit).map((v, row) =>
-        Number.isNaN(v) ? all[row] ** 2 || NaN : errors[row] ** 2 / v,
+        Number.isNaN(fit.process?.variance[row]) ? all[row] ** 2 || NaN : errors[row] ** 2 / v,
       );
       return { squares };
     },

@@ -1,4 +1,5 @@
 import { dot, sumOfSquares } from "../base/algebra/dense.js";
+import { MISSING, type Factor } from "../base/columns/labels.js";
 import { allGivenWeights, withResiduals, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { listed, quoted } from "../base/messages/phrases.js";
@@ -56,7 +57,7 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
   builtIn.latest = unweighted;
   const usesModel = !needsOwn || !solvesAgain(method) || standsIn(job, unweighted as Solution, feedback);
   const weighting = solveAll(
-    weigh({ ...job, records }, usesModel ? "built-in" : "given", context),
+    weigh({ ...job, records, sires: () => siresOf(model) }, usesModel ? "built-in" : "given", context),
     builtIn.solve,
   );
   if (!job.solve) return { records, weighting, unweighted: job.unweighted };
@@ -78,6 +79,11 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
   );
   feedback.progress(stage, 1);
   return { records, weighting, unweighted, weighted, reliabilities: { unweighted: before, weighted: after } };
+}
+
+function siresOf({ pedigree: { ids, animals, sire }, genetic }: AnimalModel): Factor {
+  // Codes from `animals` on are genetic groups.
+  return { labels: ids, codes: genetic.animal.map((own) => (sire[own] < animals ? sire[own] : MISSING)) };
 }
 
 function noSolver(): Solved {

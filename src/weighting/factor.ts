@@ -1,3 +1,4 @@
+import type { Factor as Column } from "../base/columns/labels.js";
 import type { Records } from "../base/columns/records.js";
 import type { Workers } from "../base/columns/workers.js";
 import type { Feedback } from "../base/messages/feedback.js";
@@ -24,6 +25,8 @@ export interface JobContext {
 export interface Weighing extends JobContext {
   readonly records: Records;
   readonly herds: HerdSource;
+  /** The sire of each record's animal, if there is a pedigree. */
+  readonly sires?: () => Column;
 }
 
 /** Every series tested and fitted. `byTrait` has each trait's, by herd in natural order. */

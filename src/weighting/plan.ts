@@ -3,7 +3,7 @@ import { InputError } from "../base/messages/input-error.js";
 import { quoted } from "../base/messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../base/settings/settings.js";
 import type { CausePlan } from "./causes/candidates.js";
-import { MOST_SOLVED_ROUNDS } from "./constants.js";
+import { MOST_SOLVED_ROUNDS, ROUNDS_FOR_TAILS } from "./constants.js";
 import type { Estimates } from "./estimates.js";
 import type { EvaluationKind } from "./evaluation.js";
 import { foldsToSolve } from "./held-out.js";
@@ -75,6 +75,8 @@ export function planTraits(
     const isAutomatic = method.automatic.includes("tails");
     const chosenTails = valueOf("tails") ?? (misfit && "normal");
     const tails = isAutomatic && chosenTails === "normal" && !misfit ? "slips" : chosenTails;
+    const rounds = valueOf("rounds");
+    const leastRounds = !isAutomatic && tails === "heavy" ? ROUNDS_FOR_TAILS : 1;
     const plan: TraitPlan = {
       // Shrinkage that is kept says more than the name that described it.
       variance:
@@ -87,7 +89,7 @@ export function planTraits(
         kept?.geneticScale?.exponent ??
         valueOf("geneticScale") ??
         (kind === "built-in" && !leavesOutAll ? undefined : 0),
-      rounds: valueOf("rounds") ?? (kind === "given" ? 1 : undefined),
+      rounds: kind === "given" ? (rounds ?? 1) : rounds && Math.max(rounds, leastRounds),
       causes: planCauses(records, leavesOutAll && !own.choice ? { ...method, automatic: [] } : method, own),
       isAutomatic,
       testsInheritance: kind !== "given" && tails !== "normal" && kept?.inherited === undefined,

@@ -1,14 +1,13 @@
 import { isRecorded, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
-import { counted, listed } from "../base/messages/phrases.js";
+import { counted, listed, quoted } from "../base/messages/phrases.js";
 import { countRows, herdName, traitName } from "./screening/warnings.js";
 import { warnOfMissingValues } from "./causes/candidates.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE, TRIAL_EXPONENT } from "./constants.js";
 import type { Weighing } from "./factor.js";
 import type { SettledTrait } from "./loop.js";
-import { hasTailsToTest } from "./tails/inheritance.js";
+import { hasTailsToTest, type FarOutSire } from "./tails/inheritance.js";
 import type { WeighedTrait } from "./weighting.js";
-import type { TraitWeights } from "./scaling.js";
 
 /** With a larger standard error, an estimate says next to nothing of a number between 0 and 1. */
 const VAGUE = 0.3;
@@ -57,7 +56,8 @@ export function warnOfTrait(
   if (inheritance && runsInFamilies(weighed))
     feedback.warn({
       message:
-        `Far-out records of ${name} run in families, or repeat within animals (inheritance ${inheritance.estimate.toFixed(2)}, standard error ${inheritance.standardError.toFixed(2)}, where 0 is noise and 1 is like any other record). ` +
+        `Far-out records of ${name} run in families, or repeat within animals, so they are not mere noise. ` +
+        describeSires(inheritance.sires) +
         (plan.isAutomatic
           ? `The weights were drawn ${Math.round(100 * inheritance.applied)}% of the way back to 1, so that those animals keep their due.`
           : "Heavy tails are used as asked, and will hide those animals."),
@@ -83,6 +83,11 @@ export function warnOfTrait(
     });
 }
 
+function describeSires(sires: readonly FarOutSire[]): string {
+  const each = sires.map(({ id, farOut, progeny }) => `${quoted(id)} (${farOut} of ${progeny})`);
+  return each.length > 0 ? `The sires with most far-out progeny are ${listed(each)}. ` : "";
+}
+
 export function warnOfMissingResiduals(records: Records, feedback: Feedback): void {
   records.traits.forEach((columns, trait) => {
     if (columns.phenotype === undefined) return;
@@ -101,20 +106,36 @@ function warnOfHeldWeights(
   records: Records,
   order: Int32Array,
   trait: number,
-  { heldLow, heldHigh, heldByHerd }: TraitWeights,
+  { heldLow, heldHigh, heldByHerd, weight, tailFactors, inheritance }: WeighedTrait,
   feedback: Feedback,
 ): void {
+  if (heldLow + heldHigh === 0) return;
+  const isWholeWeight = !tailFactors && !inheritance?.applied && !records.traits[trait].weight;
   const held = [
-    ...(heldLow > 0 ? [`${counted(heldLow, "record")} at weight ${1 / LOWEST_RELATIVE_VARIANCE}`] : []),
-    ...(heldHigh > 0 ? [`${counted(heldHigh, "record")} at weight ${1 / HIGHEST_RELATIVE_VARIANCE}`] : []),
-  ];
-  if (held.length === 0) return;
+    [heldLow, LOWEST_RELATIVE_VARIANCE],
+    [heldHigh, HIGHEST_RELATIVE_VARIANCE],
+  ]
+    .filter(([count]) => count > 0)
+    .map(
+      ([count, limit]) =>
+        `${counted(count, "record")} at ${isWholeWeight ? `weight ${1 / limit}` : `${limit} times the mean variance`}`,
+    );
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    Number(
+      weight
+        .filter((w) => w > 0)
+        .reduce((a, b) => pick(a, b))
+        .toPrecision(3),
+    ),
+  );
   const names = [...order.keys()]
     .filter((place) => heldByHerd[place] > 0)
     .sort((a, b) => heldByHerd[b] - heldByHerd[a])
     .map((place) => herdName(records, order[place]));
   feedback.warn({
-    message: `Weights of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.`,
+    message:
+      `${isWholeWeight ? "Weights" : "Variances"} of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.` +
+      (isWholeWeight ? "" : ` With their other factors, the trait's weights run from ${least} to ${most}.`),
     remedy:
       "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
   });

@@ -23,7 +23,7 @@ import { scaleFactors } from "./tails/shrunken-values.js";
 import { warnOfMissingResiduals, warnOfTrait } from "./warnings.js";
 import { weighedTrait, type Weighting } from "./weighting.js";
 
-export interface WeighingJob {
+export interface WeighingJob extends Pick<Weighing, "sires"> {
   /** With the residuals of the analyst's evaluation. */
   readonly records: Records;
   readonly method: Method;
@@ -134,9 +134,9 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
   return { order: herds.source.order, series, outliers, traits };
 }
 
-function weighingOf({ records: given, method }: WeighingJob, context: JobContext): Weighing {
+function weighingOf({ records: given, method, sires }: WeighingJob, context: JobContext): Weighing {
   const records = withGivenWeightsApplied(given);
-  return { ...context, records, herds: herdSource(records, method) };
+  return { ...context, records, sires, herds: herdSource(records, method) };
 }
 
 /** The same records with each residual multiplied by the root of its given weight, so that all are on one footing. */

@@ -13,6 +13,7 @@ import type { Outlier } from "./screening/findings.js";
 import type { HerdOrder } from "./series/source.js";
 import type { Misfit } from "./suitability.js";
 import type { Tails } from "./tails/error-distribution.js";
+import { FAR_OUT, farOutSires, type FarOutSire } from "./tails/inheritance.js";
 import { residualPart, weightsOf, type FitWeights } from "./weights.js";
 
 /** By record, in input order; NaN outside any series. */
@@ -59,6 +60,8 @@ export interface WeighedTrait extends FitWeights {
     readonly applied: number;
     /** The records that lie over three standard deviations from their contemporaries. */
     readonly farOut: Int32Array;
+    /** The sires with strikingly many far-out progeny. Empty without a pedigree. */
+    readonly sires: readonly FarOutSire[];
   };
   /** For a skewed trait: what its breeding values must be multiplied by, to be on the scale of unweighted ones. */
   readonly scaleFactor?: Estimate;
@@ -80,8 +83,6 @@ export interface Weighting {
   /** In input order. */
   readonly outliers: readonly Outlier[];
 }
-
-const FAR_OUT = 3;
 
 interface Extras extends Pick<WeighedTrait, "comparison" | "scaleFactor"> {
   /** The residuals to plot, and their mean square. */
@@ -124,6 +125,7 @@ export function weighedTrait(
       farOut: weighing.herds.source.order.rows.filter(
         (row) => Math.abs(inheritance.standardised[row]) > FAR_OUT,
       ),
+      sires: weighing.sires ? farOutSires(weighing.records, weighing.sires(), inheritance) : [],
     },
     misfit: plan.misfit,
     information: 1 - (2 * strength * (1 - inherited)) / (degreesOfFreedom + 3),

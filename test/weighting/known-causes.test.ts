@@ -1,10 +1,8 @@
 import { expect, it } from "vitest";
 import { factorOf } from "../../src/base/columns/labels.js";
 import { describeMethod } from "../../src/weighting/describe-method.js";
-import { INLINE } from "../../src/base/columns/workers.js";
-import { evaluate } from "../../src/weighting/evaluate.js";
-import { recordFeedback } from "../../src/base/messages/feedback.js";
-import { DEFAULT_METHOD } from "../../src/base/settings/settings.js";
+import { classCause, covariateCause } from "../../src/weighting/causes/cause.js";
+import { effectsOf } from "../../src/weighting/causes/effects.js";
 import { InputError } from "../../src/base/messages/input-error.js";
 import { seededRandom } from "../../src/base/statistics/random.js";
 import { herdOf, mean, recordsOf, shuffled, worstRatio } from "../support/herds.js";
@@ -125,25 +123,60 @@ it.each([{ varianceBy: ["sex", "pen"], varianceCovariates: ["age"], tails: "heav
   },
 );
 
-it("has the comparison in hand before a later pass sorts the herds again", () => {
-  const order: string[] = [];
-  const workers = {
-    *share(task, data, cuts) {
-      order.push(task.name);
-      yield* INLINE.share(task, data, cuts);
-    },
+it("puts a small and very noisy class at its true ratio, and calls none of its records a gross error", () => {
+  const sexOf = (place) => (place % 25 < 2 ? "M" : "F");
+  const rows = herdsWith(({ sex }) => (sex === "M" ? 49 : 1), { sexOf });
+  const { effects, weighting } = weigh(rows, { varianceBy: ["sex"], variance: "one-variance" });
+  const [female, male] = effects[0].levels;
+  const meanSquare = (sex) => mean(rows.filter((row) => row.sex === sex).map(({ e }) => e[0] ** 2));
+  expect(male.ratio / female.ratio / (meanSquare("M") / meanSquare("F"))).toBeCloseTo(1, 1);
+  expect(weighting.outliers).toEqual([]);
+  // A mean of n squares of normal errors has the relative standard error √(2/n).
+  expect(male.ratioSe / male.ratio / Math.sqrt(2 / male.n)).toBeCloseTo(1, 0);
+  expect(male.ratioSe / male.ratio).toBeLessThan(1.2 * Math.sqrt(2 / male.n));
+});
+
+it("counts a record for the degrees of freedom that its group leaves it", () => {
+  const cause = classCause("pen", factorOf(["a", "a", "b", "b"]), Int32Array.of(0, 1, 2, 3));
+  const observed = {
+    rows: Int32Array.of(0, 1, 2, 3),
+    squares: Float64Array.of(1, 4, 8, 8),
+    df: Float64Array.of(0.9, 0.3, 0.5, 0.5),
   };
-  const job = {
-    records: recordsWith(herdsWith(bySex, { count: 2 })),
-    method: { ...DEFAULT_METHOD, tails: "heavy" as const },
-  };
-  evaluate(job, { workers, feedback: recordFeedback() });
-  expect(order.slice(order.indexOf("compareTraitRange"))).toEqual([
-    "compareTraitRange",
-    "estimateTraitRange",
-    "fitHerdRange",
-    "estimateTraitRange",
-  ]);
+  // Squares that hardly scatter are not shrunk.
+  const [a, b] = effectsOf(cause, observed, 1e-9).ratios;
+  expect(b / a).toBeCloseTo(8 / ((0.9 * 1 + 0.3 * 4) / 1.2), 6);
+});
+
+it("reads a straight line off a covariate's ranges exactly, and is level beyond the outer ones", () => {
+  const ages = Float64Array.from({ length: 300 }, (_, row) => row);
+  const cause = covariateCause("age", ages, Int32Array.from(ages));
+  const means = cause.listLevels().map(({ label }) => label as number);
+  const line = (age: number) => 1 + age / 100;
+  for (const age of ages) {
+    const within = Math.min(means.at(-1)!, Math.max(means[0], age));
+    expect(cause.factorOf(age, Float64Array.from(means, line))).toBeCloseTo(line(within), 12);
+  }
+});
+
+it("leaves every herd a mean weight near 1 under --scale herd --tails heavy", () => {
+  const rows = herdsWith(() => 1, { design: (herd) => ({ sd: herd === 0 ? 6 : 1 }) });
+  const { weight } = weigh(rows, { scale: "herd", tails: "heavy" });
+  expect(mean(weight.filter((_, row) => rows[row].herd === "H0"))).toBeCloseTo(1, 1);
+});
+
+it("refuses a trait's own phenotype as a cause of its variance", () => {
+  const rows = herdsWith(bySex, { count: 1 });
+  expect(() => weigh(rows, { varianceCovariates: ["age"] }, [{ phenotype: "age" }])).toThrow(
+    /cause of its own variance/,
+  );
+});
+
+it("gives the range of the final weights when a limit is only one of their factors", () => {
+  const rows = herdsWith(({ pen }) => (pen === "P1" ? 0.01 : 1));
+  const { warnings, weight } = weigh(rows, { varianceBy: ["pen"], tails: "heavy" });
+  const most = Number(Math.max(...weight).toPrecision(3));
+  expect(warnings).toContainEqual(expect.stringMatching(`at 0.1 times the mean variance.* to ${most}\\.$`));
 });
 
 it("counts the records that lack a cause, and gives them the average effect", () => {
@@ -209,10 +242,9 @@ it("does not take the rare class of a score for heavy tails", () => {
     e: [Number(row.e[0] > 1.8) - 0.04 + 0.1 * Math.sin(row.age)],
   }));
   const scored = rows.map((row) => ({ ...row, phenotype: row.e[0] > 0.5 ? 2 : 1 }));
-  expect([rows, scored].map((given) => weigh(given, { preset: "auto" }).choice.tails)).toEqual([
-    "heavy",
-    "normal",
-  ]);
+  // The residuals alone give it away too.
+  for (const given of [rows, scored])
+    expect(new Set(weigh(given, { preset: "auto" }).weight)).toEqual(new Set([1]));
 });
 
 it("finds no tails in residuals that are all alone in their groups", () => {

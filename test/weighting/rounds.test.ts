@@ -2,14 +2,14 @@ import { describe, expect, it } from "vitest";
 import { solveModel } from "../../src/blup/equations/solve.js";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { withResiduals } from "../../src/base/columns/records.js";
-import { residualPart } from "../../src/weighting/residual-part.js";
+import { residualPart } from "../../src/weighting/weights.js";
 import { correlation } from "../../study/tables.js";
 import { mean, worstRatio } from "../support/herds.js";
 import { CONSTANT, runOn, simulated, weighOnly } from "../support/simulated.js";
 
 const SMALL = { herds: 4, records: 2000, process: "drift" } as const;
 
-it("takes the animal's own merit out of an error's variance, whatever the exponent", () => {
+it("takes the prediction's part out of an error's variance, whatever the exponent", () => {
   for (const exponent of [0, 0.3, 0.7, 1])
     for (const v of [0.3, 1, 6])
       expect(residualPart(v + 0.3 * v ** exponent, 0.3, exponent)).toBeCloseTo(v, 8);
@@ -156,10 +156,10 @@ describe("the genetic scale", () => {
     );
   });
 
-  it("is drawn towards a half by auto when the records say little, and is called vague otherwise", () => {
+  it("is left out by auto when the records say little, and is called vague otherwise", () => {
     const herds = simulated({ herds: 2, records: 500, process: "drift" });
-    const { exponent, estimate } = runOn(herds, { preset: "auto", variance: "smooth" }).geneticScale;
-    expect(Math.abs(exponent - 0.5)).toBeLessThan(0.6 * Math.abs(estimate! - 0.5));
+    const { geneticScale, adjusted } = runOn(herds, { preset: "auto", variance: "smooth" });
+    expect([geneticScale.exponent, adjusted]).toEqual([0, undefined]);
     expect(runOn(herds, { variance: "smooth", geneticScale: "estimate" }).warnings).toContainEqual(
       expect.stringMatching(/genetic scale of "ww"/),
     );
@@ -182,7 +182,8 @@ describe("--preset auto", () => {
       varianceBy: ["sex"],
       varianceCovariates: [],
       tails: "heavy",
-      rounds: 3,
+      geneticScale: 0,
+      rounds: expect.toSatisfy((rounds) => rounds === 3 || rounds === 4),
     });
     const fixed = runOn(herds, {
       preset: "auto",

@@ -66,6 +66,7 @@ export function causesBesideHerdLevels(
   });
 
   // What is a gross error depends on the causes: most records of a very noisy class are, until it is allowed for.
+  // This only gives the loop its start, and it is the loop that reports weights that do not settle.
   for (let round = 0, moved = true; moved && round < MOST_FURTHER_ROUNDS; round++) {
     moved = false;
     traits.forEach((one, trait) => {

@@ -2,7 +2,7 @@ import { MISSING } from "../../base/columns/labels.js";
 import { sumOfSquares } from "../../base/algebra/dense.js";
 import { evidenceShare } from "../../base/statistics/shrinkage.js";
 import type { CauseEffects } from "../causes/effects.js";
-import { MOST_SCALED_LEVELS, TRIAL_EXPONENT } from "../constants.js";
+import { MOST_SCALED_LEVELS, SETTLED, TRIAL_EXPONENT } from "../constants.js";
 import type { Solving } from "../evaluation.js";
 import type { GeneticScale, TraitFit, Weighing } from "../factor.js";
 import { holdOut, regress, type HeldOut } from "../held-out.js";
@@ -24,9 +24,9 @@ export function* estimateGeneticScales(
   if (!fits.some(isOpen)) return fits;
   const geneticScale = { exponent: TRIAL_EXPONENT, byLevel: [] };
   const trial = fits.map((fit) => weightsOf(weighing, isOpen(fit) ? { ...fit, geneticScale } : fit));
-  // Under one variance, every exponent gives the same model.
+  // Where variances hardly differ, every exponent gives the same model.
   const wanted = fits.map(
-    (fit) => isOpen(fit) && !!trial[fit.trait].adjusted?.scale.some((g) => Math.abs(g - 1) > 1e-9),
+    (fit) => isOpen(fit) && !!trial[fit.trait].adjusted?.scale.some((g) => Math.abs(g - 1) > SETTLED / 2),
   );
   if (!wanted.includes(true)) return fits;
 
@@ -66,7 +66,8 @@ function scaleOf(
   // One exponent cannot say that a level is noisy and tells little of the animal, as the first weeks of lactation do,
   // while another is variable because the animal shows strongly in it. What the regression leaves in each level can.
   const scores = regression.residuals.map((left, i) => left * x[rows[i]]);
-  const dispersion = (2 * sumOfSquares(scores)) / information;
+  // Unlike the variances of `regress`, this one is not doubled: two relatives' records mostly lie in different levels.
+  const dispersion = sumOfSquares(scores) / information;
   const byLevel = effects.flatMap(({ cause }): CauseEffects[] => {
     const { codes, counts } = cause;
     if (counts.length > MOST_SCALED_LEVELS) return [];

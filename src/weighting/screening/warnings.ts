@@ -3,6 +3,7 @@ import { isRecorded, type Records } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { total } from "../../base/algebra/dense.js";
 import { counted, formatCount, listed, quoted } from "../../base/messages/phrases.js";
+import { evidenceShare, heterogeneity } from "../../base/statistics/shrinkage.js";
 import type { Duplicates } from "../series/duplicates.js";
 import type { Method } from "../../base/settings/settings.js";
 import type { FarHerd } from "./far-herds.js";
@@ -13,6 +14,11 @@ export const traitName = (records: Records, trait: number): string => quoted(rec
 export const herdName = (records: Records, herd: number): string => quoted(records.herd.labels.text(herd));
 export const seriesName = (records: Records, { trait, herd }: ScreenedSeries): string =>
   `${traitName(records, trait)} in herd ${herdName(records, herd)}`;
+
+/** A smaller herd's mean is too rough to show anything. */
+const FEWEST_FOR_MEAN = 10;
+/** Of the residuals' variance. Herd means that make up less hardly move a ranking. */
+const NOTABLE_SHARE = 0.02;
 
 const short = (value: number): number => Number(value.toPrecision(3));
 
@@ -35,12 +41,8 @@ export function warnOfScreening(
       screening.farHerds.filter((far) => far.series.trait === trait),
       feedback,
     );
-    warnOfPhenotypes(
-      records,
-      trait,
-      faults.filter((_, k) => !series[k].setAside),
-      feedback,
-    );
+    const usual = faults.filter((_, k) => !series[k].setAside);
+    if (!warnOfPhenotypes(records, trait, usual, feedback)) warnOfHerdMeans(records, trait, usual, feedback);
     warnOfTwoValues(records, trait, feedback);
     warnOfLoneRecords(records, trait, { series, faults }, feedback);
   });
@@ -117,13 +119,13 @@ function warnOfFarHerds(records: Records, herds: readonly FarHerd[], feedback: F
   }
 }
 
-/** `results` are one trait's. */
+/** `results` are one trait's. Returns whether it warned. */
 function warnOfPhenotypes(
   records: Records,
   trait: number,
   results: readonly SeriesFaults[],
   feedback: Feedback,
-): void {
+): boolean {
   let count = 0;
   let sum = 0;
   let squares = 0;
@@ -135,11 +137,40 @@ function warnOfPhenotypes(
   const mean = sum / count;
   const sd = Math.sqrt(Math.max(0, squares / count - mean * mean));
   // Large, and beyond chance too.
-  if (count < 5 || !(Math.abs(mean) > sd * Math.max(0.5, 5 / Math.sqrt(count)))) return;
+  if (count < 5 || !(Math.abs(mean) > sd * Math.max(0.5, 5 / Math.sqrt(count)))) return false;
   feedback.warn({
     message: `The residuals of ${traitName(records, trait)} have a mean far from zero: ${short(mean)}, with standard deviation ${short(sd)}. They look like phenotypes.`,
     remedy:
       "Give the residuals of an evaluation, or configure a model and pedigree so that herdvar solves for them.",
+  });
+  return true;
+}
+
+/** A model with the herd, or with groups within herds, leaves each herd's residuals a mean of about zero. */
+function warnOfHerdMeans(
+  records: Records,
+  trait: number,
+  results: readonly SeriesFaults[],
+  feedback: Feedback,
+): void {
+  const herds = results
+    .map(({ rawCount: n, rawSum, rawSumOfSquares }) => ({
+      n,
+      mean: rawSum / n,
+      within: rawSumOfSquares - rawSum ** 2 / n,
+    }))
+    .filter(({ n, within }) => n >= FEWEST_FOR_MEAN && within > 0 && within < Infinity);
+  const { q, df, mean } = heterogeneity({
+    values: Float64Array.from(herds, (herd) => herd.mean),
+    precisions: Float64Array.from(herds, ({ n, within }) => (n * (n - 3)) / within),
+  });
+  const between = total(herds.map((herd) => herd.n * (herd.mean - mean) ** 2));
+  const share = between / (between + total(herds.map(({ within }) => within)));
+  if (!(df > 0 && evidenceShare(q, df) > 0.9 && share > NOTABLE_SHARE)) return;
+  feedback.warn({
+    message: `Differences between herd means are left in the residuals of ${traitName(records, trait)}, and make up ${Math.round(100 * share)}% of their variance. An animal model then credits the animals of the best herds with their herd's effect.`,
+    remedy:
+      "Give the model a contemporary group within herds, such as herd-year, or the herd as a fixed effect.",
   });
 }
 

@@ -1,3 +1,4 @@
+import { Failure } from "../../base/messages/input-error.js";
 import { maximise, type Point } from "../../base/statistics/bfgs.js";
 import { median } from "../../base/statistics/median.js";
 import { evidenceShare } from "../../base/statistics/shrinkage.js";
@@ -14,6 +15,7 @@ const CELLS_PER_LOG = 40;
 const SHARE_CELLS = 8;
 const LARGEST_Z = 300;
 const DERIVATIVE_STEP = 1e-4;
+const MOST_STEPS = 1000;
 
 /** Errors of prediction, or residuals, over their standard deviations; in any one unit. The arrays are in step. */
 export interface StandardisedErrors {
@@ -72,8 +74,10 @@ export function fitTails(errors: StandardisedErrors, kept?: Tails): FittedTails 
     [2, 2, 0.5].map((size, j) => box.map((_, k) => (j === k ? size * count : 0)));
   const top = maximise({ box, evaluate, curvature }, evaluate([0.1, 0.03, 0.1]), {
     tolerance: 1e-6,
-    steps: 60,
+    steps: MOST_STEPS,
   });
+  if (top.outcome === "unfinished")
+    throw new Failure(`The fit of the tails did not converge in ${MOST_STEPS} steps. Use --tails normal.`);
 
   const ordinary = cells.filter(({ square }) => square < WILD ** 2 * Math.exp(top.x[2]));
   const n = countOf(ordinary);

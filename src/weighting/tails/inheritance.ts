@@ -1,5 +1,6 @@
 import { dot, total } from "../../base/algebra/dense.js";
-import { givenWeights } from "../../base/columns/records.js";
+import { MISSING, type Factor } from "../../base/columns/labels.js";
+import { givenWeights, type Records } from "../../base/columns/records.js";
 import { median } from "../../base/statistics/median.js";
 import { BEYOND_GENES, CORE, FEWEST_FOR_INHERITANCE, WILD } from "../constants.js";
 import type { Solving } from "../evaluation.js";
@@ -10,6 +11,18 @@ import { MAD_TO_SD } from "../series/gross-errors.js";
 import { relativeVariances, tailFactor } from "../weights.js";
 
 const PRIOR_POINTS = 50;
+/** In standard deviations, for the list of sires. */
+export const FAR_OUT = 3;
+/** A sire is named if his far-out progeny are so many, and exceed the expected number by so many of its standard deviations. */
+const [FEWEST_FAR_OUT, EXCESS] = [3, 3];
+const MOST_SIRES = 5;
+
+export interface FarOutSire {
+  readonly id: string;
+  /** His recorded progeny, and those of them with a far-out record. */
+  readonly progeny: number;
+  readonly farOut: number;
+}
 
 /** m of (8): 0 if far-out records say as little of their animals as heavy tails assume, and 1 if they say as much as others. */
 export interface Inheritance extends Estimate {
@@ -105,4 +118,31 @@ export function posteriorMean({ estimate, standardError }: Estimate): number {
     (m, k) => (m === 0 ? 2 : m === 1 ? 1 : 1 / PRIOR_POINTS) * Math.exp((least - deviances[k]) / 2),
   );
   return dot(odds, points) / total(odds);
+}
+
+/** The sires whose progeny are far out more often than chance allows, the most striking first. `sires` goes by record. */
+export function farOutSires(
+  { animal }: Records,
+  { codes, labels }: Factor,
+  { standardised }: Inheritance,
+): FarOutSire[] {
+  const [progeny, farOut] = [new Int32Array(labels.size), new Int32Array(labels.size)];
+  const [counted, countedFarOut] = [new Uint8Array(animal.labels.size), new Uint8Array(animal.labels.size)];
+  codes.forEach((sire, row) => {
+    if (sire === MISSING || Number.isNaN(standardised[row])) return;
+    const own = animal.codes[row];
+    progeny[sire] += 1 - counted[own];
+    counted[own] = 1;
+    if (Math.abs(standardised[row]) <= FAR_OUT) return;
+    farOut[sire] += 1 - countedFarOut[own];
+    countedFarOut[own] = 1;
+  });
+  const share = total(farOut) / total(progeny);
+  const excess = (sire: number): number =>
+    (farOut[sire] - share * progeny[sire]) / Math.sqrt(share * progeny[sire]);
+  return [...progeny.keys()]
+    .filter((sire) => farOut[sire] >= FEWEST_FAR_OUT && excess(sire) > EXCESS)
+    .sort((a, b) => excess(b) - excess(a))
+    .slice(0, MOST_SIRES)
+    .map((sire) => ({ id: labels.text(sire), progeny: progeny[sire], farOut: farOut[sire] }));
 }

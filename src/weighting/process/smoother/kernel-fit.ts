@@ -14,7 +14,8 @@ const COMMON_PENALTY_VARIANCE = 16;
 const HERD_PENALTY_VARIANCE = 2;
 /** A climb stops with this much log-likelihood left to gain, which is a third of a standard error from the top. */
 const TOLERANCE = 0.05;
-const MOST_STEPS = 50;
+/** A step that gains less than this share of the tolerance has met a flat ridge, on which all kernels serve alike. */
+const FLAT = 0.01;
 const MOST_HALVINGS = 6;
 /** On the log scale. */
 const LONGEST_STEP = 1.5;
@@ -74,11 +75,12 @@ export class KernelFitter {
 
 /**
  * Newton's method with the average information I in place of the Hessian, as in AI-REML. The step I⁻¹ score is halved
- * until the log-likelihood rises. Were that quadratic, the whole step would gain step'score / 2.
+ * until the log-likelihood rises. Were that quadratic, the whole step would gain step'score / 2. The penalised
+ * likelihood is bounded, so the climb needs no limit on its steps.
  */
 function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): Kernel {
   let top = start;
-  for (let steps = 0; steps < MOST_STEPS; steps++) {
+  for (let gain = Infinity; gain > FLAT * tolerance;) {
     const { kernel, score } = top;
     const step = solve(top.information, score);
     const expectedGain = (step[0] * score[0] + step[1] * score[1] + step[2] * score[2]) / 2;
@@ -91,6 +93,7 @@ function climb(start: Point, at: (kernel: Kernel) => Point, tolerance: number): 
       share /= 2;
     } while (!(next.loglik > top.loglik) && ++halvings <= MOST_HALVINGS);
     if (!(next.loglik > top.loglik)) break;
+    gain = next.loglik - top.loglik;
     top = next;
   }
   return top.kernel;
