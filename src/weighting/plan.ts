@@ -1,4 +1,4 @@
-import type { Records } from "../base/columns/records.js";
+import { hasDates, type Records } from "../base/columns/records.js";
 import { InputError } from "../base/messages/input-error.js";
 import { quoted } from "../base/messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../base/settings/settings.js";
@@ -8,6 +8,7 @@ import type { Estimates } from "./estimates.js";
 import type { EvaluationKind } from "./evaluation.js";
 import { foldsToSolve } from "./held-out.js";
 import { BASELINE } from "./process/models.js";
+import { varianceWithoutDates } from "./series/undated.js";
 import { findMisfit, type Misfit } from "./suitability.js";
 
 /** What the job needs to know of a trait beyond its columns. */
@@ -77,12 +78,14 @@ export function planTraits(
     const tails = isAutomatic && chosenTails === "normal" && !misfit ? "slips" : chosenTails;
     const rounds = valueOf("rounds");
     const leastRounds = !isAutomatic && tails === "heavy" ? ROUNDS_FOR_TAILS : 1;
+    const named = valueOf("variance");
+    const variance = named === undefined || hasDates(records) ? named : varianceWithoutDates(named);
     const plan: TraitPlan = {
       // Shrinkage that is kept says more than the name that described it.
       variance:
         kept?.smoothing && method.automatic.includes("variance")
           ? undefined
-          : (valueOf("variance") ?? (leavesOutAll ? BASELINE : undefined)),
+          : (variance ?? (leavesOutAll ? BASELINE : undefined)),
       tails,
       // The analyst's program is spared the solves for a genetic scale unless they are asked for.
       geneticScale:

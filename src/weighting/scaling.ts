@@ -3,7 +3,7 @@ import { isRecorded, type Records, type TraitColumns } from "../base/columns/rec
 import { sharedArray } from "../base/columns/shared.js";
 import { total } from "../base/algebra/dense.js";
 import type { ScreenedSeries } from "./screening/screener.js";
-import type { HerdOrder } from "./series/source.js";
+import { seriesDays, type HerdOrder } from "./series/source.js";
 import type { Method } from "../base/settings/settings.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "./constants.js";
 import { informativeCount, pooledVariance, shrunkenVariance, withinLimits } from "./process/herd-level.js";
@@ -34,7 +34,7 @@ export interface TraitWeights {
  * variance drawn towards that of all herds or, if herds are scaled apart, just its own.
  */
 export function fillConstantHerds(
-  { herd, date, traits }: Records,
+  records: Records,
   trait: number,
   series: readonly ScreenedSeries[],
   { variance, means }: RecordVariances,
@@ -48,7 +48,13 @@ export function fillConstantHerds(
     const shrunken = shrunkenVariance(used, used > 0 ? used * one.variance : 0, pooled);
     return (constants[one.herd] = scale === "herd" && used > 0 ? one.variance : shrunken);
   });
-  writeConstants(constants, herd.codes, date.days, traits[trait].residual, variance);
+  writeConstants(
+    constants,
+    records.herd.codes,
+    seriesDays(records),
+    records.traits[trait].residual,
+    variance,
+  );
   return { variance, means: filled };
 }
 

@@ -64,6 +64,7 @@ export function warnOfTrait(
       remedy: plan.isAutomatic
         ? "Look for a major gene, or an effect that the model lacks, in those families."
         : "Use --preset auto without --tails, which allows for that.",
+      minor: plan.isAutomatic,
     });
   if (hasTailsToTest(fit) && !plan.testsInheritance && plan.kept?.inherited === undefined)
     feedback.notice(
@@ -138,5 +139,6 @@ function warnOfHeldWeights(
       (isWholeWeight ? "" : ` With their other factors, the trait's weights run from ${least} to ${most}.`),
     remedy:
       "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
+    minor: true,
   });
 }

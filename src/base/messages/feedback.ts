@@ -2,6 +2,8 @@ export interface Warning {
   readonly message: string;
   /** What the user can do about it. */
   readonly remedy: string;
+  /** Set when herdvar has already allowed for it, so that the report may fold it away. */
+  readonly minor?: boolean;
 }
 
 /** How long work speaks to its caller without knowing of a terminal. */

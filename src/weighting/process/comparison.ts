@@ -3,6 +3,7 @@ import { sumOfSquares, total } from "../../base/algebra/dense.js";
 import { extentOf } from "../../base/statistics/extent.js";
 import { SeriesBuilder } from "../series/series-builder.js";
 import { isSmallGroup, type DatedResiduals } from "../series/series.js";
+import { needsDates } from "../series/undated.js";
 import { FOLDS } from "../constants.js";
 import { HeldOutPredictor } from "./held-out.js";
 import { sampleHerds, stretchOf, totalLength } from "./herd-sample.js";
@@ -56,7 +57,8 @@ function compareOnTrait({ source, method, traits }: FittedHerds, trait: number):
     sample.length >= FEWEST_SAMPLED_HERDS && sample.length < sizes.filter((size) => size > 0).length;
 
   const folds = Math.max(1, Math.min(FOLDS, Math.floor(BUDGET / totalLength(stretches))));
-  const predictor = new HeldOutPredictor(method, COMPARED_NAMES.map(varianceModel));
+  const names = COMPARED_NAMES.filter((name) => source.dated || !needsDates(name));
+  const predictor = new HeldOutPredictor(method, names.map(varianceModel));
   const held = Array.from({ length: folds }, (_, fold) =>
     predictor.predict(sample, (series, place) => lots[series][place] % FOLDS === fold),
   );
@@ -67,10 +69,8 @@ function compareOnTrait({ source, method, traits }: FittedHerds, trait: number):
   );
   if (clusters.length * FOLDS < FEWEST_RECORDS) return [];
   const squares = joined(held.flat().map((one) => one.squares));
-  const gains = COMPARED_NAMES.map((_, j) =>
-    gainsOf(squares, joined(held.flat().map((one) => one.variances[j]))),
-  );
-  return scores(gains, clusters);
+  const gains = names.map((_, j) => gainsOf(squares, joined(held.flat().map((one) => one.variances[j]))));
+  return scores(names, gains, clusters);
 }
 
 function joined(parts: readonly ArrayLike<number>[]): Float64Array {
@@ -128,7 +128,11 @@ function ungroupedCorrelation(sample: readonly DatedResiduals[]): number {
 }
 
 /** Records of one cluster are not independent, so their gains are summed before they are squared. */
-function scores(gains: readonly Float64Array[], clusters: Float64Array): PredictiveScore[] {
+function scores(
+  names: readonly VarianceName[],
+  gains: readonly Float64Array[],
+  clusters: Float64Array,
+): PredictiveScore[] {
   const records = clusters.length;
   const means = gains.map((values) => total(values) / records);
   const best = means.indexOf(Math.max(...means));
@@ -137,7 +141,7 @@ function scores(gains: readonly Float64Array[], clusters: Float64Array): Predict
     addByCluster(gains[j], gains[k], means[j] - means[k], clusters, totals.fill(0));
     return Math.sqrt(sumOfSquares(totals)) / records;
   };
-  return COMPARED_NAMES.map((model, j) => ({
+  return names.map((model, j) => ({
     model,
     gain: means[j],
     standardError: errorOfDifference(j, 0),

@@ -1,20 +1,21 @@
 import { yearOf } from "../../base/columns/iso-date.js";
 import { MISSING } from "../../base/columns/labels.js";
-import { isRecorded, type Records } from "../../base/columns/records.js";
+import { hasDates, isRecorded, type Records } from "../../base/columns/records.js";
 import { retainedShare } from "../series/series.js";
+import { seriesDays } from "../series/source.js";
 import { shrunkenVariance, withinLimits } from "./herd-level.js";
 
 /**
  * The usual practice, as a yardstick: a variance for each herd and year, shrunk towards the herd's, and that towards the
- * whole trait's. Returns the weights; 1 for a record without a herd, a date or a residual.
+ * whole trait's. Returns the weights; 1 for a record without a herd, a date or a residual. If no record has a date,
+ * each herd has one variance.
  */
 export function herdYearWeights(records: Records, trait: number): Float64Array {
   const { herd, date, traits } = records;
   const { rows, ofHerd, shrinkWithin } = herdLevels(records, trait);
-  const ofYear = shrinkWithin(
-    (row) => yearOf(date.days[row], date.kind) * herd.labels.size + herd.codes[row],
-    ofHerd,
-  );
+  const ofYear = !hasDates(records)
+    ? ofHerd
+    : shrinkWithin((row) => yearOf(date.days[row], date.kind) * herd.labels.size + herd.codes[row], ofHerd);
 
   const mean = ofYear.reduce((sum, variance) => sum + variance, 0) / rows.length;
   const weights = traits[trait].residual.map((_, row) => (isRecorded(traits[trait], row) ? 1 : NaN));
@@ -36,10 +37,12 @@ interface HerdLevels {
   readonly shrinkWithin: (cellOf: (row: number) => number, prior?: readonly number[]) => number[];
 }
 
-function herdLevels({ herd, date, traits }: Records, trait: number): HerdLevels {
-  const { residual, group } = traits[trait];
+function herdLevels(records: Records, trait: number): HerdLevels {
+  const { herd } = records;
+  const { residual, group } = records.traits[trait];
+  const days = seriesDays(records);
   const rows = [...residual.keys()].filter(
-    (row) => herd.codes[row] !== MISSING && !Number.isNaN(residual[row] + date.days[row]),
+    (row) => herd.codes[row] !== MISSING && !Number.isNaN(residual[row] + days[row]),
   );
   const sizes = new Int32Array(group?.labels.size ?? 0);
   if (group) residual.forEach((e, row) => (sizes[group.codes[row]] += Number(!Number.isNaN(e))));

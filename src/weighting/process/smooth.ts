@@ -28,14 +28,14 @@ export const SHRUNKEN_SMOOTH: VarianceModel = {
 };
 
 function smoothed(
-  { pooled, sample, kept }: TraitEvidence,
+  { pooled, sample, undated, kept }: TraitEvidence,
   shares: (all: readonly Observations[], kernel: Kernel) => Omit<Smoothing, "kernel">,
 ): HerdVariances {
   const builder = new ObservationBuilder(pooled);
   const fitter = new KernelFitter();
   const estimate = (): Smoothing => {
     const all = sample().map((series) => copyOf(builder.build(series)));
-    const kernel = fitter.common(all);
+    const kernel = undated ? NO_MOVEMENT : fitter.common(all);
     return { kernel, ...shares(all, kernel) };
   };
   const smoothing = kept ?? estimate();

@@ -58,6 +58,7 @@ export function estimateTraitRange(
   const name = models[trait];
   const variancesOf = (name === undefined ? SHRUNKEN_SMOOTH : varianceModel(name)).prepare({
     pooled,
+    undated: !source.dated,
     kept: kept[trait],
     sample: () =>
       sampleHerds([...commonSizes], SAMPLE_RECORDS).map(({ herd, length }) =>

@@ -9,6 +9,8 @@ export interface TraitEvidence {
   readonly pooled: number;
   /** Series of herds spread evenly through the list, with a bounded number of records. */
   readonly sample: () => readonly DatedResiduals[];
+  /** Without dates, nothing can move within a herd. */
+  readonly undated?: boolean;
   /** From an earlier run, to be used as it is. */
   readonly kept?: Smoothing;
 }

@@ -1,4 +1,5 @@
 import type { Method } from "../../base/settings/settings.js";
+import { needsDates } from "../series/undated.js";
 import type { PredictiveScore } from "./comparison.js";
 
 type Model = PredictiveScore["model"];
@@ -15,13 +16,14 @@ export function recommendedModel(comparison: readonly PredictiveScore[]): Model 
 /** What the comparison measured for one trait, in a sentence or two. */
 export function weightingVerdict(comparison: readonly PredictiveScore[]): string {
   const models = contenders(comparison);
+  const dated = comparison.some(({ model }) => needsDates(model));
   switch (models.at(0)) {
     case undefined:
       return "The herds have too few records to tell whether their variances differ predictably.";
     case "one-variance":
-      return "No sign that variance differs by herd or date: nothing predicts squared residuals clearly better than one variance.";
+      return `No sign that variance differs by herd${dated ? " or date" : ""}: nothing predicts squared residuals clearly better than one variance.`;
     case "per-herd":
-      return "Variance differs predictably between herds (which --scale population allows for), but not clearly within them.";
+      return `Variance differs predictably between herds (which --scale population allows for)${dated ? ", but not clearly within them" : ""}.`;
   }
   const options = models.map((name) => `--variance ${name}`).join(" and ");
   return `Variance changes predictably within herds. ${options} ${models.length > 1 ? "predict it about equally well" : "predicts it best"}.`;

@@ -67,7 +67,7 @@ export function screenEachSeries<Result extends ScreenedSeries>(
       const { grossErrors, kept, rawSum, rawSumOfSquares } = series;
       for (const { place, sd } of grossErrors) found.outliers.push({ row: series.rows[place], trait, sd });
       found.faults.push({
-        errorsInRuns: countInRuns(grossErrors),
+        errorsInRuns: source.dated ? countInRuns(grossErrors) : 0,
         rawCount: kept.length,
         rawSum,
         rawSumOfSquares,

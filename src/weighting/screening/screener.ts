@@ -31,7 +31,7 @@ export interface ScreenedSeries {
 }
 
 /** Why a series is neither tested nor fitted. `failed` is for residuals so large that their squares overflow. */
-export type Obstacle = "too-few-records" | "no-variation" | "failed";
+export type Obstacle = "too-few-records" | "no-variation" | "failed" | "no-dates";
 
 /** Whatever `minRecords` says: a line and three parameters leave nothing of fewer. */
 const FEWEST_RECORDS = 6;
@@ -41,6 +41,7 @@ export function isLongEnough(count: number, { minRecords }: Method): boolean {
 }
 
 export function obstacle(series: Series, method: Method): Obstacle | undefined {
+  if (!series.dated) return "no-dates";
   if (!isLongEnough(series.fitted.length, method)) return "too-few-records";
   if (!Number.isFinite(series.rawSumOfSquares)) return "failed";
   return series.varies ? undefined : "no-variation";
@@ -55,7 +56,7 @@ export class Screener {
   /** `q` and `setAside` are left for later, since they need every herd. */
   screen(series: Series, herd: number, trait: number): ScreenedSeries {
     const { method } = this;
-    const { days, fitted, varies } = series;
+    const { days, dated, fitted, varies } = series;
     const n = days.length;
     const tested = obstacle(series, method) === undefined;
     const { lm, p: lmP } = tested ? lmTest(series.kept) : { lm: NaN, p: NaN };
@@ -67,7 +68,7 @@ export class Screener {
       trait,
       n,
       used: fitted.length,
-      days: n > 0 ? days[n - 1] - days[0] + 1 : NaN,
+      days: dated && n > 0 ? days[n - 1] - days[0] + 1 : NaN,
       variance,
       kurtosis: varies ? kurtosis(fitted, variance) : NaN,
       lm,
@@ -76,7 +77,7 @@ export class Screener {
       p,
       q: NaN,
       flagged: p < method.level,
-      sameDayShare: sameDayShare(days),
+      sameDayShare: dated ? sameDayShare(days) : NaN,
       setAside: false,
     };
   }

@@ -5,6 +5,8 @@ import { total } from "../../base/algebra/dense.js";
 import { counted, formatCount, listed, quoted } from "../../base/messages/phrases.js";
 import { evidenceShare, heterogeneity } from "../../base/statistics/shrinkage.js";
 import type { Duplicates } from "../series/duplicates.js";
+import type { SeriesSource } from "../series/source.js";
+import { noteUndated } from "../series/undated.js";
 import type { Method } from "../../base/settings/settings.js";
 import type { FarHerd } from "./far-herds.js";
 import type { HerdSource, Outlier, Screening, SeriesFaults } from "./findings.js";
@@ -29,8 +31,9 @@ export function warnOfScreening(
   screening: Screening & { readonly farHerds: readonly FarHerd[] },
   feedback: Feedback,
 ): void {
-  noteMissingGroups(records, method, feedback);
-  warnOfUnplacedRecords(records, source.order.rows.length, feedback);
+  if (source.dated) noteMissingGroups(records, method, feedback);
+  else noteUndated(method, feedback);
+  warnOfUnplacedRecords(records, source, feedback);
   warnOfDuplicates(records, source.duplicates, feedback);
   warnOfRepeats(records, screening.repeats, feedback);
   records.traits.forEach((_, trait) => {
@@ -51,13 +54,13 @@ export function warnOfScreening(
   warnOfFlatSeries(records, screening, method, feedback);
 }
 
-function warnOfUnplacedRecords(records: Records, placed: number, feedback: Feedback): void {
-  if (placed === records.count) return;
+function warnOfUnplacedRecords(records: Records, { order, days }: SeriesSource, feedback: Feedback): void {
+  if (order.rows.length === records.count) return;
   // A row that was passed over or skipped has no trait, and gets no weight at all.
   const hasValue = (row: number): boolean => records.traits.some((trait) => isRecorded(trait, row));
   const faults = [
     { what: "herd", lacks: (row: number) => records.herd.codes[row] === MISSING },
-    { what: "date", lacks: (row: number) => Number.isNaN(records.date.days[row]) },
+    { what: "date", lacks: (row: number) => Number.isNaN(days[row]) },
   ];
   for (const { what, lacks } of faults) {
     const { count, first } = countRows(records, (row) => lacks(row) && hasValue(row));
@@ -220,6 +223,7 @@ function warnOfGrossErrors(
       tails === "heavy" || automatic.includes("tails")
         ? "Check these records: a run lists them in outliers.csv, with their final weights. --outlier-sd sets the limit."
         : "Check these records (a run lists them in outliers.csv): they keep an ordinary weight, unless you add --tails heavy. --outlier-sd sets the limit.",
+    minor: true,
   });
 }
 
