@@ -1,10 +1,11 @@
 import { factorOf, type Factor } from "../base/columns/labels.js";
 import { parseIsoDate } from "../base/columns/iso-date.js";
-import { MOST_TRAITS, type Dates, type Records } from "../base/columns/records.js";
+import { hasDates, isRecorded, MOST_TRAITS, type Dates, type Records } from "../base/columns/records.js";
 import { spellingWarning } from "../base/columns/spellings.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { FaultList, InputError } from "../base/messages/input-error.js";
 import { quoted } from "../base/messages/phrases.js";
+import { isUsualName } from "../files/input/usual-names.js";
 import { isColumn, shown } from "../volatility/options.js";
 
 /** Null, undefined, NaN and the empty string are missing. */
@@ -18,6 +19,8 @@ export interface TraitData {
   readonly residual: Numbers;
   /** Needed for a genetic scale above 0. */
   readonly phenotype?: Numbers;
+  /** Weights that the evaluation already has, as for a mean of n records: above 0 wherever the trait is recorded. */
+  readonly weight?: Numbers;
   /** The contemporary group. */
   readonly group?: Codes;
   /** The evaluation's other fixed effects, by the names of their columns: classes, then covariates. */
@@ -32,8 +35,8 @@ interface KnownColumns {
   readonly animal: ArrayLike<string | number>;
   /** Without it, all records are one herd. */
   readonly herd?: Codes;
-  /** Birth dates as "2002-01-28", or as numbers of days from any origin. NaN, null and undefined are missing. */
-  readonly date: ArrayLike<string | number | null | undefined>;
+  /** As "2002-01-28", or as numbers of days from any origin. Without it, nothing is tested or fitted over time. */
+  readonly date?: Codes;
   readonly traits: readonly TraitData[];
   /** Further columns by name, such as sex and age. One that an option or a trait names may also be a key of the data. */
   readonly classes?: Readonly<Record<string, Codes>>;
@@ -52,9 +55,9 @@ export interface NamedColumns {
 
 /** For callers without types. Call it before anything else looks into `data`. */
 export function checkHerdData(data: HerdData): void {
-  checkKeys("data", data, ["animal", "date", "traits"], ["herd"]);
+  checkKeys("data", data, ["animal", "traits"], ["herd", "date"]);
   Array.from(data.traits).forEach((trait, j) =>
-    checkKeys(`traits[${j}]`, trait, ["name", "residual"], ["group", "phenotype"]),
+    checkKeys(`traits[${j}]`, trait, ["name", "residual"], ["group", "phenotype", "weight"]),
   );
 }
 
@@ -76,11 +79,12 @@ export function toRecords(data: HerdData, named: NamedColumns, feedback: Feedbac
     line: Uint32Array.from({ length: count }, (_, row) => row + 1),
     animal: factor("animal", animal),
     herd: factor("herd", herd ?? new Array<string>(count).fill("all")),
-    date: toDates(date, faults),
-    traits: traits.map(({ name, residual, phenotype, group }, j) => ({
+    date: toDates(date ?? new Float64Array(count).fill(NaN), faults),
+    traits: traits.map(({ name, residual, phenotype, weight, group }, j) => ({
       name,
       residual: toNumbers(`The residual of ${name}`, residual, faults),
       phenotype: phenotype ? toNumbers(`The phenotype of ${name}`, phenotype, faults) : undefined,
+      weight: weight ? toNumbers(`The weight of ${name}`, weight, faults) : undefined,
       group: group ? factor(`traits[${j}].group`, group) : undefined,
     })),
     classes: new Map([...named.classes].map(([name, codes]) => [name, factor(name, codes)])),
@@ -95,12 +99,46 @@ export function toRecords(data: HerdData, named: NamedColumns, feedback: Feedbac
     if (code < 0) faults.add({ problem: `animal[${row}] is missing.`, remedy: "Give each record an ID." });
   });
   faults.throwIfAny();
+  checkGivenWeights(records);
+  if (!hasDates(records)) warnOfUnusedDates(data, feedback);
   factors.delete(animal);
   for (const made of factors.values()) {
     const warning = spellingWarning(made.factor, made.what, (row) => `at index ${row}`);
     if (warning) feedback.warn(warning);
   }
   return records;
+}
+
+function checkGivenWeights({ traits }: Records): void {
+  const faults = new FaultList();
+  for (const trait of traits) {
+    trait.weight?.forEach((value, row) => {
+      if (value > 0 || !isRecorded(trait, row)) return;
+      faults.add({
+        problem: `The weight of ${trait.name} at index ${row} is ${Number.isNaN(value) ? "missing" : value}.`,
+        remedy:
+          "Give every record of the trait a weight above 0. To leave one out, make its residual and phenotype null.",
+      });
+    });
+  }
+  faults.throwIfAny();
+}
+
+function warnOfUnusedDates(data: HerdData, feedback: Feedback): void {
+  const key = Object.keys(data).find(
+    (key) => key !== "date" && isColumn(data[key]) && (isUsualName(key, ["date"]) || /(_d|D)ate$/.test(key)),
+  );
+  if (key === undefined) return;
+  feedback.warn({
+    message: `data.date holds no dates, and data.${key} is not used in its place.`,
+    remedy: "If that column puts the records in order of time, give it as data.date.",
+  });
+}
+
+/** An absent phenotype is refused where it is needed, and a key such as weightUnit is the caller's own. */
+function mayMean(given: string, key: string): boolean {
+  const lower = given.toLowerCase();
+  return key === "weight" ? /^weights?$/.test(lower) : key !== "phenotype" && lower.startsWith(key);
 }
 
 /** Other keys may come along, but a misspelt optional column must not pass for an absent one. */
@@ -115,16 +153,13 @@ function checkKeys(
   for (const key of known) {
     const value = values[key] ?? undefined;
     if (key === "name" ? typeof value === "string" : isColumn(value)) continue;
-    // An absent phenotype is refused where it is needed.
-    const meant = Object.keys(values).find(
-      (other) => key !== "phenotype" && !known.includes(other) && other.toLowerCase().startsWith(key),
-    );
+    const meant = Object.keys(values).find((other) => !known.includes(other) && mayMean(other, key));
     if (optional.includes(key) && value === undefined && meant === undefined) continue;
     throw new InputError({
       problem: `${what}.${key} is not ${value === undefined ? "given" : key === "name" ? "text" : "an array"}.`,
       remedy: meant
         ? `Did you mean ${key} for ${quoted(meant)}?`
-        : `Give ${required.join(", ")} and, optionally, ${optional.join(" and ")}.`,
+        : `Give ${required.join(" and ")}. Optional are ${optional.join(", ")}.`,
     });
   }
 }
@@ -174,9 +209,10 @@ function checkShape(
     });
   }
   const named = columns.concat(
-    traits.flatMap(({ name, residual, phenotype, group }): [string, Codes | undefined][] => [
+    traits.flatMap(({ name, residual, phenotype, weight, group }): [string, Codes | undefined][] => [
       [`The residual of ${name}`, residual],
       [`The phenotype of ${name}`, phenotype],
+      [`The weight of ${name}`, weight],
       [`The group of ${name}`, group],
     ]),
   );
@@ -187,7 +223,7 @@ function checkShape(
   }
 }
 
-function toDates(dates: HerdData["date"], faults: FaultList): Dates {
+function toDates(dates: Codes, faults: FaultList): Dates {
   const kinds = new Set<Dates["kind"]>();
   const remedy = 'Give all dates as text such as "2002-01-28", or all as numbers of days; null is missing.';
   const days = Float64Array.from({ length: dates.length }, (_, row) => {

@@ -2,7 +2,8 @@ import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../base/columns/records.js";
 import { describeMethod } from "../weighting/describe-method.js";
 import { adjustedTraits } from "../weighting/weights.js";
-import type { WeighedTrait } from "../weighting/weighting.js";
+import type { RoundLog } from "../weighting/loop.js";
+import type { WeighedTrait, WeightParts } from "../weighting/weighting.js";
 
 /** A row of `variance-effects.csv`. */
 interface VarianceEffectRow {
@@ -28,6 +29,19 @@ interface MethodUsed {
   readonly degreesOfFreedom: number;
   readonly grossErrorShare: number;
   readonly geneticScale: number;
+  /** Why a linear model suits the trait badly, as for a score or a heap of zeros. It is sought under `auto` and heavy tails. */
+  readonly misfit?: string;
+  /** How far each round of fitting moved ln(weight), as a root mean square. Empty if one fit was all that was needed. */
+  readonly log: readonly Pick<RoundLog, "round" | "change">[];
+}
+
+export type WeightPartTables = Readonly<Record<keyof WeightParts, NdArray<Float64Array>>>;
+
+export function weightPartTables(traits: readonly WeighedTrait[]): WeightPartTables {
+  const parts = traits.map((trait) => trait.parts());
+  const table = (key: keyof WeightParts): NdArray<Float64Array> =>
+    byRecordAndTrait(parts.map((one) => one[key]));
+  return { given: table("given"), herd: table("herd"), causes: table("causes"), tail: table("tail") };
 }
 
 export interface TraitResults {
@@ -57,7 +71,7 @@ export function traitResults(records: Records, traits: readonly WeighedTrait[]):
         })),
       ),
     ),
-    methods: Object.fromEntries(traits.map((trait, j) => [names[j], methodUsed(trait)])),
+    methods: Object.fromEntries(traits.map((trait, j) => [names[j], methodUsed(names[j], trait)])),
     ...(adjusted && {
       adjusted: {
         phenotypes: byRecordAndTrait(adjusted.map(({ phenotype }) => phenotype)),
@@ -68,7 +82,7 @@ export function traitResults(records: Records, traits: readonly WeighedTrait[]):
   };
 }
 
-function methodUsed(trait: WeighedTrait): MethodUsed {
+function methodUsed(name: string, trait: WeighedTrait): MethodUsed {
   const { variance, varianceBy, varianceCovariates, tails } = trait.choice;
   return {
     description: describeMethod(trait),
@@ -79,6 +93,8 @@ function methodUsed(trait: WeighedTrait): MethodUsed {
     degreesOfFreedom: trait.tails?.degreesOfFreedom ?? Infinity,
     grossErrorShare: trait.tails?.grossErrorShare ?? 0,
     geneticScale: trait.geneticScale.exponent,
+    ...(trait.misfit && { misfit: `${name} ${trait.misfit.finding}.` }),
+    log: trait.log.map(({ round, change }) => ({ round, change })),
   };
 }
 

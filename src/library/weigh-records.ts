@@ -11,7 +11,7 @@ import type { Matrix, Method, TraitSettings } from "../base/settings/settings.js
 import { INLINE } from "../base/columns/workers.js";
 import { noteCentring } from "../weighting/centring-notice.js";
 import { evaluate } from "../weighting/evaluate.js";
-import { screenEvaluation } from "../weighting/weigh.js";
+import { screenEvaluation, withGivenWeightsApplied } from "../weighting/weigh.js";
 import type { VarianceName } from "../weighting/process/models.js";
 import type { PredictiveScore } from "../weighting/process/comparison.js";
 import type { SeriesStatus } from "../weighting/process/process-fits.js";
@@ -23,7 +23,13 @@ import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { checkIsOptions, checkOptions, FLAG_RULE } from "../volatility/options.js";
 import { checkHerdData, toRecords, type HerdData } from "./herd-data.js";
 import { findTerms } from "./trait-terms.js";
-import { byRecordAndTrait, traitResults, type TraitResults } from "./trait-results.js";
+import {
+  byRecordAndTrait,
+  traitResults,
+  weightPartTables,
+  type TraitResults,
+  type WeightPartTables,
+} from "./trait-results.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
 export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance" | "automatic">> {
@@ -63,8 +69,10 @@ export interface HerdFit extends HerdTest {
 
 export interface WeighedRecords extends TraitResults {
   readonly fits: readonly HerdFit[];
-  /** Records × traits; NaN where the trait is missing. They go with the phenotypes as given. */
+  /** Records × traits; NaN where the trait is missing. They go with the phenotypes as given, and include any given weights. */
   readonly weights: NdArray<Float64Array>;
+  /** The factors whose product is `weights`, as in `weight-parts.csv`: each records × traits, made when first read. */
+  readonly weightParts: WeightPartTables;
   /** Records × traits × traits, made when first read; zero in the rows and columns of missing traits. */
   readonly rInverse: NdArray<Float64Array>;
   /** The R0 that `rInverse` rests on. */
@@ -114,10 +122,12 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
   const { series, traits, outliers } = evaluate(job, { workers: INLINE, feedback }).weighting;
   noteCentring(job.traits, traits, feedback);
   const residualMatrix =
-    options.residualMatrix ?? bentResidualMatrix(estimateResiduals(records, feedback, series), feedback);
+    options.residualMatrix ??
+    bentResidualMatrix(estimateResiduals(withGivenWeightsApplied(records), feedback, series), feedback);
 
   const columns = traits.map(({ weight }) => weight);
   let rInverse: NdArray<Float64Array> | undefined;
+  let weightParts: WeightPartTables | undefined;
   return {
     fits: series.map((one) => ({
       ...herdTest(records, one),
@@ -128,6 +138,9 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
     })),
     weights: byRecordAndTrait(columns),
     ...traitResults(records, traits),
+    get weightParts() {
+      return (weightParts ??= weightPartTables(traits));
+    },
     get rInverse() {
       return (rInverse ??= new ResidualMatrices(residualMatrix, columns).allInverses());
     },
