@@ -1,10 +1,12 @@
 import picocolors from "picocolors";
+import { hasDates } from "../base/columns/records.js";
 import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../weighting/describe-method.js";
 import { COMPARED_NAMES } from "../weighting/process/models.js";
 import { verdictCaveat, weightingVerdict } from "../weighting/process/verdict.js";
+import { needsDates, varianceWithoutDates } from "../weighting/series/undated.js";
 import { reliabilityMethod, rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
 import { printable, rounded, textTable } from "./text-table.js";
@@ -48,18 +50,28 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
 
 function flaggedHerds({ records, tallies, settings }: RunResults, heading: Heading): string {
   const { test, level, scale } = settings;
-  const variance = settings.automatic.includes("variance") ? "automatic" : settings.variance;
+  const dated = hasDates(records);
+  const variance = settings.automatic.includes("variance")
+    ? "automatic"
+    : dated
+      ? settings.variance
+      : varianceWithoutDates(settings.variance);
+  const ofTests = (cells: string[]): string[] => (dated ? cells : []);
   const table = textTable(
     [
       { heading: "trait", align: "left" },
-      ...["records", "herds tested", "flagged", "by chance", "outliers", "weights", "at a limit"].map(
-        (heading) => ({ heading }),
-      ),
+      ...[
+        "records",
+        ...ofTests(["herds tested", "flagged", "by chance"]),
+        "outliers",
+        "weights",
+        "at a limit",
+      ].map((heading) => ({ heading })),
     ],
     tallies.map(({ weighted, tested, flagged, outliers, lowestWeight, highestWeight, held }, j) => [
       records.traits[j].name,
-      ...[weighted, tested, flagged.length].map(formatCount),
-      (level * tested).toFixed(1),
+      formatCount(weighted),
+      ...ofTests([formatCount(tested), formatCount(flagged.length), (level * tested).toFixed(1)]),
       formatCount(outliers),
       `${rounded(lowestWeight, 3)} to ${rounded(highestWeight, 3)}`,
       formatCount(held),
@@ -77,7 +89,9 @@ function flaggedHerds({ records, tallies, settings }: RunResults, heading: Headi
   });
   return (
     heading(
-      `Herds with changing variance (${test} test, p < ${level}; ${variance} weights, ${scale} scale)`,
+      dated
+        ? `Herds with changing variance (${test} test, p < ${level}; ${variance} weights, ${scale} scale)`
+        : `Weights without dates (${variance} weights, ${scale} scale)`,
     ) +
     table +
     herds.join("")
@@ -85,7 +99,7 @@ function flaggedHerds({ records, tallies, settings }: RunResults, heading: Headi
 }
 
 function whetherVariancesDiffer({ records, weighting, settings }: RunResults, heading: Heading): string {
-  const rivals = COMPARED_NAMES.slice(1);
+  const rivals = COMPARED_NAMES.slice(1).filter((name) => hasDates(records) || !needsDates(name));
   const rows = weighting.traits.flatMap(({ comparison }, j) => {
     const scores = comparison.filter(({ model }) => rivals.includes(model));
     const cells = scores.map(({ gain, standardError }) => `${gain.toFixed(4)} (${standardError.toFixed(4)})`);
