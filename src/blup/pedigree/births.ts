@@ -115,8 +115,9 @@ export function checkParentAges(
       if (age < youngest || age > oldest) found.push({ animal, role, age });
     }
   }
-  // Parents that were weighed on the same days as their offspring would be found by the hundred.
-  if (found.length === 0 || (!areCertain && found.length > Math.max(10, links / 4))) return;
+  // With so many, the dates are probably those of recording, and parents may well be weighed beside their offspring.
+  // A parent whose record is a year or more after its offspring's is still suspect.
+  const areRecordingDates = !areCertain && found.length > Math.max(10, links / 4);
 
   const dated = (id: number): string => `${quoted(ids.text(id))} (${formatDate(days[id], kind)})`;
   const report = (some: typeof found, fault: string): void => {
@@ -131,6 +132,12 @@ export function checkParentAges(
         "Correct the parent or the date. An ID that was used again for a later animal is a common cause.",
     });
   };
+  if (areRecordingDates) {
+    return report(
+      found.filter(({ age }) => age <= -Math.floor(YEAR)),
+      "the parent was born a year or more after its offspring",
+    );
+  }
   report(
     found.filter(({ age }) => age < youngest),
     "the parent was born after its offspring, or too shortly before",

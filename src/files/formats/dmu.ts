@@ -1,4 +1,5 @@
 import type { ResultsFolder } from "../output/folder/results-folder.js";
+import { formatNumber } from "../output/text-writer.js";
 import { applyProvedJoin, requirePhenotypes, type Join } from "./reading/join.js";
 import { readNumberRows, wrongWidth } from "./reading/number-rows.js";
 import { hasAnyTrait, numberPlaces, rowsAt, rowsByNumber } from "./reading/row-order.js";
@@ -74,8 +75,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
     columns,
     direction:
       "A weight w is the inverse of the record's relative residual variance: larger means more precise. The record's matrix is meant to be R0[j,k] / sqrt(w[j] w[k]).",
-    instruction:
-      "Put these sections in your driver file, with your own $ANALYSE and $PRIOR. The second number of each trait's line is the real column of its weight; integer and real columns are counted separately, each from 1.",
+    instruction: `Put these sections in your driver file, with your own $ANALYSE${data.model ? " ($ANALYSE 11 9 0 0 is BLUP by a direct solver)" : " and $PRIOR"}. The second number of each trait's line is the real column of its weight; integer and real columns are counted separately, each from 1.`,
     lines: [
       `$DATA ASCII (${integers.length},${reals.length},${limit}) ${DATA_FILE}`,
       "$VARIABLE",
@@ -83,6 +83,7 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
       "$MODEL",
       ...modelLines(data, integers, reals),
       ...(data.model ? [`$VAR_STR 1 PED ${hasGroups ? 6 : 1} ASCII ${PEDIGREE_FILE}`] : []),
+      ...priorLines(data),
       "$RESIDUALS ASCII",
     ],
     cautions: [
@@ -93,6 +94,11 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
       ...(data.model
         ? [`Random factor 1 is the genetic one. The fourth column of ${PEDIGREE_FILE} is its sort key.`]
         : []),
+      ...(data.maternal.length > 0
+        ? [
+            "Under $PRIOR, factor 1 has the direct effects of all traits and then the maternal ones. That order is not confirmed: compare it with the covariance structure that DMU prints.",
+          ]
+        : []),
       ...(hasGroups
         ? [
             "Genetic groups need pedigree method 6, which ignores inbreeding. That it wants their codes negative, as here, is not confirmed.",
@@ -100,6 +106,18 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
         : []),
     ],
   };
+}
+
+/** Factor, row, column and value for each lower triangle. The residual is numbered after the last random factor. */
+function priorLines({ model, random, r0 }: DataSet): string[] {
+  if (!model) return [];
+  const others = random.map(({ name }) => model.random.find((effect) => effect.name === name)!.covariance);
+  const elements = [model.genetic.covariance, ...others, r0].flatMap((matrix, k) =>
+    matrix.flatMap((row, i) =>
+      row.slice(0, i + 1).map((value, j) => `${k + 1} ${i + 1} ${j + 1} ${formatNumber(value)}`),
+    ),
+  );
+  return ["$PRIOR", ...elements];
 }
 
 /** Eight to a line, well within the 80 characters that a Fortran program may read. */

@@ -41,11 +41,21 @@ export function appendedFileName(records: string, isWorkbook = WORKBOOK_ENDING.t
   return `columns/${isWorkbook ? `${name.replace(WORKBOOK_ENDING, "")}.csv` : name.replace(/(?<=.)\.gz$/i, "")}`;
 }
 
+/** What each trait's appended weights are called. Given weights may have the usual name already. */
+export function appendedWeightNames({ table, records }: RecordsFile): string[] {
+  const isTaken = (name: string): boolean =>
+    !!table.header?.some((title) => nameKey(title) === nameKey(name));
+  return records.traits.map(({ name, weight }) =>
+    weightName(weight && isTaken(weightName(name)) ? `${name}_total` : name),
+  );
+}
+
 /** Refuses records that already have a column of a weight's name. Call it before long work. */
 export function checkAppendedNames(
-  { table, records }: RecordsFile,
-  names: readonly string[] = records.traits.map(({ name }) => weightName(name)),
+  file: RecordsFile,
+  names: readonly string[] = appendedWeightNames(file),
 ): void {
+  const { table } = file;
   const keys = names.map(nameKey);
   const taken = table.header?.find((name) => keys.includes(nameKey(name)));
   if (taken === undefined) return;
@@ -59,17 +69,23 @@ export function checkAppendedNames(
 
 /**
  * Writes the records file again under `columns/`, every byte as it was, with a column of weights for each trait
- * at the end of each row, and then `others`. A NaN weight is written as 1, which is safe for every solver. Returns
- * the numbers of the new columns, from 1.
+ * at the end of each row, and then `others`. A NaN weight is written as 1, which is safe for every solver, or as
+ * the cell of the trait's `givenColumns`, so that a record with the weight 0 stays out. Returns the numbers of the new
+ * columns, from 1.
  */
 export async function exportColumns(
   folder: ResultsFolder,
   recordsFile: RecordsFile,
   weights: readonly Float64Array[],
   others: readonly AddedColumn[] = [],
+  givenColumns: readonly (number | undefined)[] = [],
 ): Promise<number[]> {
   const added = [
-    ...recordsFile.records.traits.map(({ name }, j) => ({ name: weightName(name), values: weights[j] })),
+    ...appendedWeightNames(recordsFile).map((name, j) => ({
+      name,
+      values: weights[j],
+      gapsFrom: givenColumns[j],
+    })),
     ...others,
   ];
   checkAppendedNames(

@@ -8,7 +8,7 @@ import type { ExportedWeights } from "./exported-weights.js";
 import type { ResultsFolder } from "./folder/results-folder.js";
 
 interface ColumnsExport extends ExportedWeights {
-  readonly settings: Pick<Settings, "traits">;
+  readonly settings: Pick<Settings, "traits" | "from">;
   readonly feedback: Feedback;
 }
 
@@ -19,6 +19,9 @@ export async function appendWeights(
   { settings, weights, adjusted = [], feedback }: ColumnsExport,
 ): Promise<void> {
   const { traits } = file.records;
+  const givenColumns = settings.traits.map(({ weight }) =>
+    weight === undefined ? undefined : file.table.find(weight),
+  );
   const paired = adjusted.some(Boolean) ? [...traits.keys()].filter((j) => traits[j].phenotype) : [];
   const pairs = paired.flatMap((j): AddedColumn[] => {
     const { name, phenotype } = traits[j];
@@ -28,10 +31,24 @@ export async function appendWeights(
         values: adjusted[j]?.phenotype ?? (phenotype as Float64Array),
         gapsFrom: file.table.find(settings.traits[j].phenotype ?? name),
       },
-      { name: weightName(adjustedName(name)), values: adjusted[j]?.weight ?? weights[j] },
+      {
+        name: weightName(adjustedName(name)),
+        values: adjusted[j]?.weight ?? weights[j],
+        gapsFrom: givenColumns[j],
+      },
     ];
   });
-  const numbers = await exportColumns(folder, file, weights, pairs);
+  const variances = settings.from === "wombat" ? varianceColumns(file, settings, weights) : [];
+  const numbers = await exportColumns(folder, file, weights, [...pairs, ...variances], givenColumns);
+  if (variances.length > 0) {
+    feedback.notice(
+      `WOMBAT takes the relative variance v = 1/w, and not the weight. In columns/, v for the original phenotypes is in column ${numbers.slice(-variances.length).join(", ")}: name it in WEIGHT ... RESID under SPECIAL.`,
+    );
+  }
+  if (traits.some(({ weight }) => weight))
+    feedback.notice(
+      "The weights in columns/ include those that your evaluation had, so use them in place of those.",
+    );
 
   const places = traits.map(({ name }, j) => `${numbers[j]} for ${quoted(name)}`);
   if (pairs.length === 0)
@@ -44,4 +61,17 @@ export async function appendWeights(
     `In columns/, the adjusted phenotypes and their weights are in columns ${pairPlaces.join(", ")}: give a solver both. ` +
       `The weights in column ${places.join(", ")} go only with the original phenotypes.`,
   );
+}
+
+/** v = 1/w for each trait, or in one column if the file is WOMBAT's own, where the traits have separate rows. */
+function varianceColumns(
+  { table }: RecordsFile,
+  { traits }: ColumnsExport["settings"],
+  weights: readonly Float64Array[],
+): AddedColumn[] {
+  const variances = weights.map((weight) => weight.map((w) => 1 / w));
+  if (new Set(traits.map(({ name, phenotype }) => table.find(phenotype ?? name))).size === traits.length)
+    return traits.map(({ name }, j) => ({ name: `${name}_relvar`, values: variances[j] }));
+  const values = variances[0].map((_, row) => variances.find((v) => !Number.isNaN(v[row]))?.[row] ?? NaN);
+  return [{ name: "relvar", values }];
 }

@@ -111,6 +111,22 @@ describe("dates", () => {
     expect((await solve({ ...weighed, pedigree: dated })).stderr).toContain(text);
   });
 
+  test("of unstated meaning show parents recorded years after their offspring, but not beside them", async () => {
+    // The calves' parents are recorded too: 4 sires and 13 dams.
+    const parents = [...new Set(calves.flatMap(({ sire, dam }) => [sire, dam]))];
+    const stderrWith = async (year) => {
+      const all = [
+        ...calves.map((calf) => ({ ...calf, year: 2015 })),
+        ...parents.map((id) => ({ id, year, y: 45 })),
+      ];
+      return (await solve({ records: table("animal,year,y", "id,year,y", all) })).stderr;
+    };
+    expect(await stderrWith(2018)).toMatch(
+      /in 60 links the parent was born a year or more after .*"B1" \(2018\)/,
+    );
+    expect(await stderrWith(2015)).toBe("");
+  });
+
   test.each([
     ["found", "birth_date", ""],
     ["named", "when", "pedigreeColumns: {date: when}\n"],
@@ -152,8 +168,9 @@ describe("dates", () => {
     expect((await run(files)).stderr).toContain("--date weighed");
   });
 
-  test("that are nowhere are asked for", async () => {
-    expect((await run({ records: table("animal,y", "id,y") })).stderr).toContain("pedigreeColumns.date");
+  test("that are nowhere are done without", async () => {
+    const { path } = await run({ records: table("animal,y", "id,y") });
+    expect(readCsv(path("out/weights.csv")).map(({ date }) => date)).toEqual(calves.map(() => ""));
   });
 });
 

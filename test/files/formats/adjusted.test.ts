@@ -47,8 +47,7 @@ it.each(["bw", "bw,fw"])("BLUPF90's equations give the solutions of --solve (%s)
 it("pairs each phenotype with its own weight in every export", async () => {
   const { path, adjusted, records, run } = await adjustedRun();
   const recorded = adjusted.filter(({ bw }) => bw !== "");
-  const pairs = (rows: number[][]) =>
-    rows.map((pair) => pair.map((value) => value.toPrecision(6)).join()).sort();
+  const pairs = (rows: number[][]) => rows.toSorted(([y, w], [z, v]) => y - z || w - v).flat();
   const expected = pairs(recorded.map((row) => [+row.bw, +row.bw_weight]));
   expect(numbers(adjusted, "bw")).not.toEqual(numbers(records, "bw"));
 
@@ -66,7 +65,7 @@ it("pairs each phenotype with its own weight in every export", async () => {
       solver === "wombat"
         ? rows.filter(([trait]) => trait === 1).map((row) => [row[at("y")], 1 / row[at("relvar")]])
         : rows.map((row) => [row[at("bw")], row[at("w1")]]).filter(([y]) => y > -999);
-    expect(pairs(found), solver).toEqual(expected);
+    expect(pairs(found), solver).toEqual(near(expected, 6));
   }
 
   const weights = readCsv(path("out/weights.csv"));

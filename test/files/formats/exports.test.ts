@@ -205,7 +205,7 @@ describe.each(SOLVER_EXPORTS)("the export for %s", (solver) => {
     expect(existsSync(exported.path("pedigree.dat"))).toBe(false);
     expect(readFileSync(exported.path("animals.csv"), "utf8")).toBe("code,animal\n7,7\n30,30\n");
     const data = readFileSync(exported.path(solver === "asreml" ? "records.csv" : "records.dat"), "utf8");
-    expect(data.replaceAll(",", " ")).toMatch(
+    expect(data.replace(/,| +/g, " ")).toMatch(
       solver === "wombat" ? /^2 7 1 0.5 .*\n1 30 1 0.25 .*\n2 30 1 4 / : /30 1 4 0.25 .*\n.*7 1 1 2 /,
     );
   });

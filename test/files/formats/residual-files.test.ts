@@ -194,11 +194,6 @@ describe("WOMBAT", () => {
     expect(warnings).toEqual([expect.stringContaining("each row is taken as a record")]);
   });
 
-  test("warns that appended columns point the other way", async () => {
-    const { warnings } = await read("wombat", sorted, RECORDS, { export: ["columns"] });
-    expect(warnings).toEqual([expect.stringContaining("WOMBAT wants the variance")]);
-  });
-
   test("does not take such rows as one trait, nor for another solver", async () => {
     await expect(read("wombat", sorted, long, byNumber({ a: both.a }))).rejects.toThrow(
       /seems to number 2 traits/,

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { readCsv, scratch } from "../../support/files.js";
-import { beefHerd, exportTo, numbersOf } from "./support.js";
+import { beefHerd, exportTo, linesOf, numbersOf } from "./support.js";
 
 test("BLUPF90 is told to converge further than its default", async () => {
   const { config, weights } = beefHerd();
@@ -88,4 +88,37 @@ describe("WOMBAT", () => {
     expect(lines.map((line) => line.trim())).toEqual(["SPECIAL", "WEIGHT relvar RESID", ...special, "END"]);
     expect(warnings).toEqual(isMisordered ? [expect.stringContaining("must be numbered first")] : []);
   });
+});
+
+test("WOMBAT's data columns have fixed widths", async () => {
+  const { config, weights } = beefHerd();
+  const { path } = await exportTo("wombat", config, weights);
+  const ends = linesOf(path("records.dat")).map((line) =>
+    [...line.matchAll(/\S(?= |$)/g)].map(({ index }) => index).join(),
+  );
+  expect(ends.length).toBeGreaterThan(80);
+  expect(new Set(ends).size).toBe(1);
+});
+
+test("DMU gets every covariance under $PRIOR, with the residual after the last factor", async () => {
+  const { config, weights } = beefHerd();
+  const { lines } = await exportTo("dmu", config, weights);
+  const prior = lines.slice(lines.indexOf("$PRIOR") + 1, lines.indexOf("$RESIDUALS ASCII"));
+  expect(prior).toHaveLength(10 + 1 + 6);
+  expect(prior).toEqual(expect.arrayContaining(["1 1 1 4", "1 4 2 -25", "2 1 1 60", "3 3 2 280"]));
+});
+
+test("no field is named after a word of MiXBLUP's", async () => {
+  const words = ["method", "Alpha", "threshold", "dominance", "DYD", "ta", "restart"];
+  const records = scratch({ "r.csv": `animal,center,${words}\n1,5,${words.map(() => "x")}\n` })("r.csv");
+  const { lines } = await exportTo(
+    "mixblup",
+    { records, traits: { center: { fixed: words } } },
+    [[1]],
+    [[1]],
+    true,
+  );
+  expect(lines).toContain(
+    "  center_2 !WEIGHT w1 ~ method_2 alpha_2 thresh_2 domina_2 dyd_2 ta_2 restar_2 !RANDOM G(animal)",
+  );
 });

@@ -200,7 +200,7 @@ function checkCoverage(request: ResidualRequest, file: JoinedFile, join: Join): 
       });
     }
     feedback.warn({
-      message: `${file.path}: ${message} They get a weight of 1.`,
+      message: `${file.path}: ${message} They ${records.traits[j].weight ? "keep their given weights" : "get a weight of 1"}.`,
       remedy: "Check that the solver left them out on purpose, as it does when an effect is missing.",
     });
   });

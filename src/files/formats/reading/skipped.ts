@@ -3,7 +3,7 @@ import type { ResidualRequest } from "../solver.js";
 
 /**
  * Whether `--bad-records skip` left a record out of a trait. The solver may have used the record all the same,
- * taking the gap for a level or a zero, so whatever its file holds there is passed over.
+ * taking the gap for a level or a zero, and BLUPF90 writes a residual even under the weight 0. So whatever its file holds there is passed over.
  */
 export function skippedRecords(
   { records, settings }: ResidualRequest,
@@ -17,7 +17,9 @@ export function skippedRecords(
     ...fixed.map((name) => records.classes.get(name)),
   ];
   const numbers = covariates.map((name) => records.covariates.get(name));
+  const { weight } = records.traits[trait];
   return (record) =>
+    (weight !== undefined && !(weight[record] > 0)) ||
     classes.some((column) => column?.codes[record] === MISSING) ||
     numbers.some((column) => Number.isNaN(column?.[record]));
 }

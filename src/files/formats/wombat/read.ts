@@ -54,12 +54,6 @@ export async function readResiduals(request: ResidualRequest): Promise<string> {
     }
   }
   applyProvedJoin(request, file, joins(), REMEDY);
-  if (request.settings.export.includes("columns")) {
-    request.feedback.warn({
-      message: "--export columns appends the weight w, but WOMBAT wants the variance 1/w.",
-      remedy: "Invert those columns before WOMBAT reads them, or use --export wombat.",
-    });
-  }
   return file.sha256;
 }
 

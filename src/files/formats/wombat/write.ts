@@ -4,6 +4,7 @@ import type { ResultsFolder } from "../../output/folder/results-folder.js";
 import { listed, quoted } from "../../../base/messages/phrases.js";
 import type { Notes, SolverWriter } from "../solver.js";
 import {
+  cellText,
   classColumns,
   covariateColumn,
   DATA_FILE,
@@ -52,13 +53,19 @@ async function write(folder: ResultsFolder, data: DataSet): Promise<Notes> {
     place,
   ];
   const missing = missingCode(others, records.count);
-  await folder.write(DATA_FILE, (out) => {
-    const writeRow = rowWriter(out, columns, { missing });
-    const { rank, ranks } = rankAnimals(data);
+  const { rank, ranks } = rankAnimals(data);
+  const forEachRow = (visit: (record: number, trait: number) => void): void =>
     forEachSortedRow(rank, ranks, traits.length, (record, j) => {
-      if (traits[j].isRecorded(record)) writeRow(record, j);
+      if (traits[j].isRecorded(record)) visit(record, j);
     });
-  });
+  // WOMBAT's manual asks for data columns of fixed width.
+  const widths = columns.map(() => 0);
+  forEachRow((record, j) =>
+    columns.forEach(({ value }, k) => {
+      widths[k] = Math.max(widths[k], cellText(value(record, j), missing).length);
+    }),
+  );
+  await folder.write(DATA_FILE, (out) => forEachRow(rowWriter(out, columns, { missing, widths })));
   await writePedigree(folder, data);
 
   const special = specialLines(data, place.field);

@@ -1,6 +1,6 @@
 import { MISSING } from "../../../base/columns/labels.js";
 import { InputError } from "../../../base/messages/input-error.js";
-import type { TextWriter } from "../../output/text-writer.js";
+import { formatNumber, type TextWriter } from "../../output/text-writer.js";
 import { quoted } from "../../../base/messages/phrases.js";
 import type { ClassEffect, Covariate, DataSet } from "./data-set.js";
 
@@ -135,12 +135,17 @@ export function missingCode(columns: readonly DataColumn[], count: number): numb
 interface RowStyle {
   readonly missing: string | number;
   readonly separator?: " " | ",";
+  /** Each column is padded on the left to its width. */
+  readonly widths?: readonly number[];
 }
+
+export const cellText = (value: number, missing: RowStyle["missing"]): string =>
+  Number.isNaN(value) ? String(missing) : Number.isInteger(value) ? String(value) : formatNumber(value, 9);
 
 export function rowWriter(
   out: TextWriter,
   columns: readonly DataColumn[],
-  { missing, separator = " " }: RowStyle,
+  { missing, separator = " ", widths }: RowStyle,
 ): (record: number, trait: number) => void {
   const gap = Buffer.from(String(missing));
   const between = separator.charCodeAt(0);
@@ -148,7 +153,8 @@ export function rowWriter(
     for (let k = 0; k < columns.length; k++) {
       if (k > 0) out.byte(between);
       const value = columns[k].value(record, trait);
-      if (Number.isNaN(value)) out.bytes(gap);
+      if (widths) out.text(cellText(value, missing).padStart(widths[k]));
+      else if (Number.isNaN(value)) out.bytes(gap);
       else if (Number.isInteger(value)) out.integer(value);
       else out.number(value);
     }

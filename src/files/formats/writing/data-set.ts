@@ -30,7 +30,7 @@ interface ExportTrait extends Named {
   /** Whether `phenotype` and `weight` are the adjusted pair. */
   readonly isAdjusted: boolean;
   readonly isRecorded: (record: number) => boolean;
-  /** 1 where the trait is not recorded. */
+  /** It includes any given weight, and is 1 where the trait is not recorded. */
   readonly weight: (record: number) => number;
   readonly weightField: string;
 }
@@ -128,8 +128,8 @@ export function buildDataSet(request: ExportRequest, conventions: Conventions): 
 
 function exportTraits({ records, weights, adjusted = [] }: ExportRequest, names: FieldNames): ExportTrait[] {
   const weightFields = weights.map((_, j) => names.make(`w${j + 1}`));
-  return records.traits.map(({ name, phenotype: given }, j): ExportTrait => {
-    const { phenotype, weight } = adjusted[j] ?? { phenotype: given, weight: weights[j] };
+  return records.traits.map(({ name, phenotype: original, weight: given }, j): ExportTrait => {
+    const { phenotype, weight } = adjusted[j] ?? { phenotype: original, weight: weights[j] };
     const evidence = phenotype ?? weight;
     const isRecorded = (record: number): boolean => !Number.isNaN(evidence[record]);
     return {
@@ -138,7 +138,8 @@ function exportTraits({ records, weights, adjusted = [] }: ExportRequest, names:
       phenotype,
       isAdjusted: adjusted[j] !== undefined,
       isRecorded,
-      weight: (record) => (isRecorded(record) && weight[record] > 0 ? weight[record] : 1),
+      weight: (record) =>
+        !isRecorded(record) ? 1 : weight[record] > 0 ? weight[record] : (given?.[record] ?? 1),
       weightField: weightFields[j],
     };
   });

@@ -39,7 +39,7 @@ export async function writeReadme(
   const sections = [
     [`Data and residual weights for ${title}, written by herdvar`],
     ...(adjusted.length > 0 ? [[ADJUSTED_HEADING, ...wrap(aboutAdjustment(adjusted, dataFile))]] : []),
-    ["THE WEIGHTS", ...wrap(notes.direction)],
+    ["THE WEIGHTS", ...wrap(notes.direction), ...aboutGivenWeights(data)],
     [
       ...wrap("Each record's matrix is relative to this residual matrix R0, traits in order:"),
       "",
@@ -63,6 +63,14 @@ export async function writeReadme(
     ],
   ];
   await folder.write(README, (out) => void out.line(sections.map((lines) => lines.join("\n")).join("\n\n")));
+}
+
+function aboutGivenWeights({ records }: DataSet): string[] {
+  const names = records.traits.filter(({ weight }) => weight).map(({ name }) => quoted(name));
+  if (names.length === 0) return [];
+  return wrap(
+    `For ${listed(names, 30)}, they already include the weights that your evaluation had. Use them in place of those, and do not multiply the two.`,
+  );
 }
 
 function aboutAdjustment(traits: readonly string[], dataFile: string): string {
