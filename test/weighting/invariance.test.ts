@@ -43,6 +43,7 @@ describe.each([
         traits: traits.map((one) => ({
           ...one,
           weight: inOrder(one.weight),
+          parts: Object.values(one.parts()).map(inOrder),
           plotted: { detrended: inOrder(one.plotted!.detrended), variance: inOrder(one.plotted!.variance) },
         })),
         outliers: new Set(outliers.map((one) => ({ ...one, row: rows.indexOf(given[one.row]) }))),
@@ -96,7 +97,10 @@ describe.each([
           .map((item) => structuredClone(task(structuredClone(data), item, item + 1, new Uint8Array(0))))
           .reverse(),
     };
-    const weigh = (workers: Workers) => weighHerds(records, method, { workers, feedback: recordFeedback() });
+    const weigh = (workers: Workers) => {
+      const { traits, ...rest } = weighHerds(records, method, { workers, feedback: recordFeedback() });
+      return { ...rest, traits: traits.map((one) => ({ ...one, parts: one.parts() })) };
+    };
     expect(weigh(backwardsOnClones)).toEqual(weigh(INLINE));
   });
 

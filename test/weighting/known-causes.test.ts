@@ -173,8 +173,8 @@ it("refuses a trait's own phenotype as a cause of its variance", () => {
 });
 
 it("gives the range of the final weights when a limit is only one of their factors", () => {
-  const rows = herdsWith(({ pen }) => (pen === "P1" ? 0.01 : 1));
-  const { warnings, weight } = weigh(rows, { varianceBy: ["pen"], tails: "heavy" });
+  const rows = herdsWith(({ sex }) => (sex === "F" ? 0.01 : 1));
+  const { warnings, weight } = weigh(rows, { varianceBy: ["sex"], tails: "heavy" });
   const most = Number(Math.max(...weight).toPrecision(3));
   expect(warnings).toContainEqual(expect.stringMatching(`at 0.1 times the mean variance.* to ${most}\\.$`));
 });

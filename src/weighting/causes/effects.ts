@@ -68,14 +68,17 @@ export function factorOfCauses(effects: readonly CauseEffects[], row: number): n
   return product;
 }
 
-/** Var(e²) / E(e²)²: 2 for normal errors, and more for heavy tails, under which a level's mean square tells less. */
+/**
+ * Var(e²) / E(e²)²: 2 for normal errors, and more for heavy tails, under which a level's mean square tells less. It is
+ * never taken for less, or small levels that had been fitted too closely would be shrunk less in every round.
+ */
 function relativeVarianceOfSquares(squares: Float64Array): number {
   let [sum, sumOfSquares] = [0, 0];
   for (let i = 0; i < squares.length; i++) {
     sum += squares[i];
     sumOfSquares += squares[i] ** 2;
   }
-  return Math.max(1, (squares.length * sumOfSquares) / sum ** 2 - 1 || 0);
+  return Math.max(2, (squares.length * sumOfSquares) / sum ** 2 - 1 || 0);
 }
 
 /**
