@@ -4,6 +4,7 @@ import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../weighting/describe-method.js";
+import { movedShare, type HerdChange } from "../weighting/monthly/changes.js";
 import { COMPARED_NAMES } from "../weighting/process/models.js";
 import { verdictCaveat, weightingVerdict } from "../weighting/process/verdict.js";
 import { needsDates, varianceWithoutDates } from "../weighting/series/undated.js";
@@ -35,6 +36,8 @@ export function runSummary(
     flaggedHerds(results, heading),
     whetherVariancesDiffer(results, heading),
     whatWeightsAllowFor(results, heading),
+    lowWeightsSummary(results, heading),
+    sincePrevious(results, heading),
     rerankingSummary(results.rerankings ?? []) +
       (results.reliabilities?.weighted ? `  ${reliabilityMethod(results.reliabilities.weighted)}\n` : ""),
     `${heading(`Results are in ${printable(out)}${warnings}`)}  ${names.join(", ")}\n`,
@@ -129,9 +132,68 @@ function whatWeightsAllowFor({ records, weighting, settings }: RunResults, headi
   )
     return "";
   return (
-    heading(chosen ? "What --preset auto chose" : "What the weights allow for") +
+    heading(
+      chosen && settings.previous === undefined ? "What --preset auto chose" : "What the weights allow for",
+    ) +
     weighting.traits
       .map((trait, j) => `  ${printable(`${records.traits[j].name}: ${describeMethod(trait)}`)}\n`)
       .join("")
+  );
+}
+
+function lowWeightsSummary({ records, lowWeights }: RunResults, heading: Heading): string {
+  if (lowWeights.length === 0) return "";
+  const { animal, traits } = records;
+  const least = lowWeights
+    .slice(0, 3)
+    .map(
+      ({ row, trait, weight, usual }) =>
+        `${animal.labels.text(animal.codes[row])} (${traits[trait].name}, ${rounded(weight / usual, 2)})`,
+    );
+  return (
+    heading(
+      `Records with under a third of their contemporaries' weight: ${formatCount(lowWeights.length)}, in low-weights.csv`,
+    ) + `  The lowest shares: ${printable(least.join(", "))}. herdvar explain --animal says why.\n`
+  );
+}
+
+function sincePrevious({ records, previous, settings }: RunResults, heading: Heading): string {
+  if (previous?.changes === undefined) return "";
+  const { changes } = previous;
+  const table = textTable(
+    [
+      { heading: "trait", align: "left" },
+      ...["records", "new", "gone", "corrected", "old weights that moved by over a tenth"].map((heading) => ({
+        heading,
+      })),
+    ],
+    changes.map((own, j) => [
+      records.traits[j].name,
+      ...[own.records, own.newRecords, own.droppedRecords].map(formatCount),
+      own.correctedRecords === undefined ? "-" : formatCount(own.correctedRecords),
+      own.records > own.newRecords
+        ? `${formatCount(own.moved)} (${(100 * movedShare(own)).toFixed(1)}%)`
+        : "-",
+    ]),
+    "  ",
+  );
+  const herdsWhere = (what: string, holds: (herd: HerdChange) => boolean): string => {
+    const names = changes[0].herds.filter(
+      ({ herd }, place) =>
+        herd !== "" &&
+        changes.every(({ herds }) => holds(herds[place])) &&
+        changes.some(({ herds }) => herds[place].records + herds[place].droppedRecords > 0),
+    );
+    return names.length === 0 ? "" : `  ${what}: ${printable(listed(names.map(({ herd }) => herd)))}\n`;
+  };
+  const due = records.traits.filter((_, j) => changes[j].refit.length > 0).map(({ name }) => name);
+  return (
+    heading(`Since the run in ${printable(settings.previous ?? "")}, whose method and estimates are kept`) +
+    table +
+    herdsWhere("New herds", ({ previousMeanWeight }) => Number.isNaN(previousMeanWeight)) +
+    herdsWhere("Herds that are gone", ({ records }) => records === 0) +
+    (due.length > 0
+      ? `  A fresh run is due for ${printable(listed(due))}; see the warnings.\n`
+      : "  Nothing in the new records speaks against the kept estimates.\n")
   );
 }

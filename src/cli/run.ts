@@ -19,11 +19,13 @@ import type { Terminal } from "./terminal.js";
 const EXAMPLES = `
 Examples:
   herdvar run records.csv --residuals e_bw,e_ww --out results
-  herdvar run --config herdvar.yaml --solve --export blupf90 --out results`;
+  herdvar run --config herdvar.yaml --solve --export blupf90 --out results
+  herdvar run --config herdvar.yaml --previous january --out february`;
 
 interface RunOptions {
   readonly report: boolean;
   readonly config?: string;
+  readonly previous?: string;
   readonly threads?: string;
 }
 
@@ -35,6 +37,10 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--export <A,B>", `also write these exports: ${EXPORTS.join(", ")}`, joinLists)
     .option("--solve", "also solve with and without the weights, and compare")
     .option("--reliabilities", "as --solve, with the reliability of each breeding value")
+    .option(
+      "--previous <folder>",
+      "keep the method and estimates of these earlier results, and bring the herds up to date",
+    )
     .option("--no-report", "write no report.html")
     .option("--strict", STRICT_HELP)
     .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
@@ -68,10 +74,12 @@ export function define(command: Command, terminal: Terminal): void {
       ...shown,
       notice: (text, topic) => (topic === "reading" ? void readings.push(text) : shown.notice(text)),
     });
-    const finished = await run(settings, source, out, feedback).catch((error: unknown) => {
-      for (const text of readings) shown.notice(text);
-      throw error;
-    });
+    const finished = await run(settings, source, out, feedback, options.previous !== undefined).catch(
+      (error: unknown) => {
+        for (const text of readings) shown.notice(text);
+        throw error;
+      },
+    );
     if (!settings.quiet) {
       const { runSummary } = await import("./run-summary.js");
       terminal.out(runSummary(finished, readings, out, terminal));

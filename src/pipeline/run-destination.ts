@@ -1,4 +1,5 @@
 import type { Feedback } from "../base/messages/feedback.js";
+import { EXPLAIN_FILE } from "../files/output/explain-file.js";
 import { checkDestination } from "../files/output/folder/results-folder.js";
 import type { Settings } from "../base/settings/settings.js";
 
@@ -25,25 +26,51 @@ export async function possibleRunFiles(settings: Settings, wantsModel: boolean):
     pedigree !== undefined &&
     settings.residualFile === undefined &&
     traits.every(({ residual }) => residual === undefined);
-  const choices = [settings, ...traits, ...traits.map(({ choice }) => choice ?? {})];
-  const hasCauses =
-    automatic.includes("causes") ||
-    choices.some(
-      ({ varianceBy = [], varianceCovariates = [] }) => varianceBy.length + varianceCovariates.length > 0,
-    );
   const hasGeneticScale =
     automatic.includes("geneticScale") ||
     [settings, ...traits.map(({ choice }) => choice)].some((method) => (method?.geneticScale ?? 0) !== 0);
 
-  const names = ["fits.csv", "weights.csv", "r-inverse.csv", "outliers.csv", "run.json"];
+  const names = [
+    "fits.csv",
+    "weights.csv",
+    "r-inverse.csv",
+    "outliers.csv",
+    "low-weights.csv",
+    EXPLAIN_FILE,
+    "run.json",
+  ];
   if (settings.report) names.push("report.html");
   if (solve || solvesForResiduals) names.push("residuals.csv");
   if (solve) names.push("solutions.csv");
-  if (hasCauses) names.push("variance-effects.csv");
+  if (hasWeightParts(settings)) names.push("weight-parts.csv");
+  if (settings.previous !== undefined) names.push("changes.csv");
+  if (hasCauses(settings)) names.push("variance-effects.csv");
   if (hasGeneticScale) names.push("adjusted.csv");
   for (const name of settings.export)
     names.push(...(await exportedFiles(name, settings.records, wantsModel || solvesForResiduals)));
   return names;
+}
+
+function hasCauses(settings: Settings): boolean {
+  const { traits, automatic } = settings;
+  const choices = [settings, ...traits, ...traits.map(({ choice }) => choice ?? {})];
+  return (
+    automatic.includes("causes") ||
+    choices.some(
+      ({ varianceBy = [], varianceCovariates = [] }) => varianceBy.length + varianceCovariates.length > 0,
+    )
+  );
+}
+
+/** Whether a weight can have a factor besides the herd's. The settings decide, so that a script can rely on the file. */
+export function hasWeightParts(settings: Settings): boolean {
+  const { traits, automatic, tails } = settings;
+  return (
+    hasCauses(settings) ||
+    tails === "heavy" ||
+    automatic.includes("tails") ||
+    traits.some(({ weight }) => weight !== undefined)
+  );
 }
 
 async function exportedFiles(name: string, records: string, hasModel: boolean): Promise<string[]> {

@@ -8,6 +8,7 @@ import { quoted } from "../base/messages/phrases.js";
 import { adjustedNames } from "../files/input/results/column-names.js";
 import { csvRow } from "../files/output/csv.js";
 import { rowCuts } from "../files/output/csv-rows.js";
+import { EXPLAIN_FILE, writeExplainFile, type ExplainData } from "../files/output/explain-file.js";
 import type { ResultsFolder } from "../files/output/folder/results-folder.js";
 import { runJson } from "../files/output/run-json.js";
 import type { RunResults } from "../files/output/run-results.js";
@@ -19,16 +20,28 @@ import {
   inverseColumns,
   recordRows,
   weightColumns,
+  type RecordRows,
 } from "../files/output/run-rows.js";
-import { writeFits, writeOutliers, writeVarianceEffects } from "../files/output/run-tables.js";
+import {
+  writeChanges,
+  writeFits,
+  writeLowWeights,
+  writeOutliers,
+  writeVarianceEffects,
+  writeWeightParts,
+} from "../files/output/run-tables.js";
 import { seriesModelOf } from "../weighting/process/models.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
+import { explainData } from "./explain-data.js";
 import type { Loaded } from "./load.js";
+import { hasWeightParts } from "./run-destination.js";
 
 interface FinishedJob {
   readonly results: RunResults;
   readonly loaded: Loaded;
   readonly evaluation: Evaluation;
+  /** Of the run that this one carries on from. */
+  readonly earlier?: ExplainData;
   readonly workers: Workers;
   readonly feedback: Feedback;
 }
@@ -38,7 +51,13 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   const { settings, records, weighting } = results;
   const parameters = seriesParameterNames(seriesModelOf(settings));
   await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
-  await writeRecordTables(folder, job);
+  const rows = recordRows(records, weightsOf(results), results.r0);
+  await writeRecordTables(folder, job, rows);
+  const parts = hasWeightParts(settings) ? weighting.traits.map((trait) => trait.parts()) : undefined;
+  if (parts) await folder.write("weight-parts.csv", (out) => writeWeightParts(out, records, rows, parts));
+  await folder.write("low-weights.csv", (out) => writeLowWeights(out, records, results.lowWeights));
+  const changes = results.previous?.changes;
+  if (changes) await folder.write("changes.csv", (out) => writeChanges(out, records, changes));
   if (job.loaded.model === undefined) noteCentring(settings.traits, weighting.traits, job.feedback);
   const withTails = settings.tails === "heavy" || settings.automatic.includes("tails");
   await folder.write("outliers.csv", (out) =>
@@ -47,6 +66,9 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   if (settings.automatic.includes("causes") || weighting.traits.some(({ effects }) => effects.length > 0))
     await folder.write("variance-effects.csv", (out) => writeVarianceEffects(out, records, weighting.traits));
   await writeSolved(folder, job);
+  await folder.write(EXPLAIN_FILE, (out) =>
+    writeExplainFile(out, explainData(results, { ...job, model: job.loaded.model, parts })),
+  );
   for (const name of settings.export) await writeExport(name, folder, job);
 
   // These come last because they list the warnings, to which an export can add.
@@ -62,10 +84,11 @@ const weightsOf = ({ weighting }: RunResults): Float64Array[] => weighting.trait
 async function writeRecordTables(
   folder: ResultsFolder,
   { results, workers, feedback }: FinishedJob,
+  keysAndWeights: RecordRows,
 ): Promise<void> {
-  const { records, r0, weighting } = results;
+  const { records, weighting } = results;
   const adjusted = adjustedTraits(records, weighting.traits);
-  const rows = { ...recordRows(records, weightsOf(results), r0), adjusted };
+  const rows = { ...keysAndWeights, adjusted };
   const traits = records.traits.map(({ name }) => name);
   if (adjusted) noteRenamedPhenotypes(traits, feedback);
   for (const [name, columns, task] of [

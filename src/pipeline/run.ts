@@ -1,4 +1,5 @@
 import { asConfiguration } from "../files/configuration/stored.js";
+import { lowWeights } from "../weighting/contemporaries.js";
 import { evaluate } from "../weighting/evaluate.js";
 import { compareRankings } from "../weighting/reranking.js";
 import { withGivenWeightsApplied } from "../weighting/weigh.js";
@@ -26,13 +27,23 @@ export interface FinishedRun {
   readonly files: readonly string[];
 }
 
-/** `herdvar run`: files in, `evaluate`, files out. `config` is the file that the settings came from, if any. */
+/**
+ * `herdvar run`: files in, `evaluate`, files out. `config` is the file that the settings came from, if any. If it is a
+ * `run.json`, that run is repeated, unless the command line `carriesOn` with a `--previous` of its own.
+ */
 export async function run(
-  settings: Settings,
+  asked: Settings,
   config: Source | undefined,
   out: string,
   feedback: RecordedFeedback,
+  carriesOn = false,
 ): Promise<FinishedRun> {
+  const repeated = carriesOn ? undefined : config?.path;
+  const earlier =
+    asked.previous === undefined
+      ? undefined
+      : await (await import("./previous.js")).readEarlier(asked, asked.previous, repeated, feedback);
+  const settings = earlier?.settings ?? asked;
   checkBeforeReading(settings);
   await checkRunDestination(settings, out, wantsModel(settings), feedback);
   const threads = new Threads(settings.threads);
@@ -40,6 +51,8 @@ export async function run(
     const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback, threads);
     const { model, file } = loaded;
     const { records } = file;
+    if (repeated !== undefined)
+      (await import("./previous.js")).checkRepeatedInputs(repeated, loaded.sources, feedback);
     threads.prepareFor(records.count * records.traits.length);
     // Marks end the stages that the benchmark reports.
     performance.mark("read");
@@ -49,7 +62,7 @@ export async function run(
       {
         records,
         method: settings,
-        traits: settings.traits,
+        traits: settings.traits.map((trait, j) => ({ ...trait, kept: earlier?.kept[j] })),
         model,
         unweighted: loaded.solution,
         solve,
@@ -62,10 +75,17 @@ export async function run(
     const givenR0 = settings.covariances.residual;
     const r0 =
       givenR0 ??
+      earlier?.r0 ??
       (await standInMatrix(
         estimateResiduals(withGivenWeightsApplied(records), feedback, weighting.series),
         feedback,
       ));
+    const previous = earlier && {
+      folder: earlier.folder,
+      sha256: earlier.sha256,
+      kept: earlier.kept,
+      changes: (await import("./since-previous.js")).changesSince(earlier, records, weighting, feedback),
+    };
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];
@@ -89,13 +109,30 @@ export async function run(
         weighted &&
         compareRankings(model, records, unweighted, weighted, evaluation.reliabilities),
       reliabilities: evaluation.reliabilities,
+      lowWeights: lowWeights(
+        records.herd.codes,
+        records.date.days,
+        records.traits.map(({ weight: given, group }, j) => ({
+          weight: weighting.traits[j].weight,
+          given,
+          group: group?.codes,
+        })),
+      ),
+      previous,
       warnings: feedback.warnings,
       notices: feedback.notices,
     };
     const files = await writeResults(
       { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
       async (folder) => {
-        await writeRunFiles(folder, { results, loaded, evaluation, workers: threads, feedback });
+        await writeRunFiles(folder, {
+          results,
+          loaded,
+          evaluation,
+          earlier: earlier?.explained,
+          workers: threads,
+          feedback,
+        });
         // The workers can wind down while the disk catches up.
         void threads.close();
       },

@@ -2,11 +2,13 @@ import { resolve } from "node:path";
 import type { RunResults } from "./run-results.js";
 import { FORMAT_VERSION } from "../../base/settings/settings.js";
 import { describeMethod } from "../../weighting/describe-method.js";
+import type { Estimates, StoredEffects } from "../../weighting/estimates.js";
+import { movedShare } from "../../weighting/monthly/changes.js";
 import { recommendedModel } from "../../weighting/process/verdict.js";
 
 /** The contents of `run.json`. Keys may be added, but none renamed or removed. */
 export function runJson(results: RunResults): string {
-  const { records, weighting, tallies, rerankings } = results;
+  const { records, weighting, tallies, rerankings, previous } = results;
   const total = (count: (tally: (typeof tallies)[number]) => number): number =>
     tallies.reduce((sum, tally) => sum + count(tally), 0);
   const run = {
@@ -25,6 +27,7 @@ export function runJson(results: RunResults): string {
       failed: total(({ failed }) => failed),
       outliers: weighting.outliers.length,
       held: total(({ held }) => held),
+      lowWeights: results.lowWeights.length,
     },
     residualsFrom: results.residualsFrom,
     residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
@@ -56,11 +59,41 @@ export function runJson(results: RunResults): string {
         scaleFactor,
         unsuited: misfit?.finding,
         rounds: log,
-        estimates,
+        estimates: withKeptCurves(estimates, previous?.kept[j]),
       };
     }),
+    previous: previous && {
+      folder: previous.folder,
+      sha256: previous.sha256,
+      freshRunDue: previous.changes?.some(({ refit }) => refit.length > 0),
+      traits: previous.changes?.map((changes, j) => ({
+        name: records.traits[j].name,
+        records: changes.records,
+        newRecords: changes.newRecords,
+        droppedRecords: changes.droppedRecords,
+        correctedRecords: changes.correctedRecords,
+        movedShare: movedShare(changes),
+        refit: changes.refit,
+      })),
+      kept: previous.kept,
+    },
     warnings: results.warnings,
     notices: results.notices,
   };
   return `${JSON.stringify(run, null, 2)}\n`;
+}
+
+/** A kept curve is read off at each month's own values. To store those readings would flatten it a little every month. */
+function withKeptCurves(found: Estimates, kept: Estimates = {}): Estimates {
+  const curves = (now: readonly StoredEffects[], then: readonly StoredEffects[] = []): StoredEffects[] =>
+    now.map((own) => then.find(({ name, kind }) => kind === "covariate" && name === own.name) ?? own);
+  const { causes, geneticScale } = found;
+  return {
+    ...found,
+    causes: causes && curves(causes, kept.causes),
+    geneticScale: geneticScale && {
+      ...geneticScale,
+      byLevel: curves(geneticScale.byLevel, kept.geneticScale?.byLevel),
+    },
+  };
 }

@@ -4,8 +4,33 @@ import type { Reranking } from "../../weighting/reranking.js";
 import type { Warning } from "../../base/messages/feedback.js";
 import type { Source } from "../input/table/table.js";
 import type { Matrix, Settings } from "../../base/settings/settings.js";
+import type { LowWeight } from "../../weighting/contemporaries.js";
+import type { Estimates } from "../../weighting/estimates.js";
+import type { HerdChange, RecordCounts } from "../../weighting/monthly/changes.js";
 import type { TraitTally } from "../../weighting/tally.js";
 import type { Weighting } from "../../weighting/weighting.js";
+
+/** One trait since the earlier run. */
+export interface TraitChanges extends RecordCounts {
+  /** Old records that have another value now. Results of earlier releases do not show that. */
+  readonly correctedRecords?: number;
+  readonly herds: readonly HerdChange[];
+  /** Why a fresh run is due, if it is. */
+  readonly refit: readonly string[];
+  /** By record: its earlier weight, and 1 if it is new or changed since the last fresh run. */
+  readonly previousWeight: Float64Array;
+  readonly unseen: Uint8Array;
+}
+
+/** The run that `--previous` carried on from. */
+export interface PreviousRun {
+  readonly folder: string;
+  /** Of its `run.json`. */
+  readonly sha256: string;
+  readonly kept: readonly Estimates[];
+  /** Absent in a repeat for which that folder was no longer there. */
+  readonly changes?: readonly TraitChanges[];
+}
 
 /** What a run found, for its tables, its report and its summary. */
 export interface RunResults {
@@ -25,6 +50,9 @@ export interface RunResults {
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];
   readonly reliabilities?: ReliabilityPair;
+  /** The records that count for much less than their contemporaries, the least first. */
+  readonly lowWeights: readonly LowWeight[];
+  readonly previous?: PreviousRun;
   readonly warnings: readonly Warning[];
   readonly notices: readonly string[];
 }

@@ -1,10 +1,16 @@
+import { formatDate } from "../../base/columns/iso-date.js";
 import type { Records } from "../../base/columns/records.js";
 import type { FittedSeries } from "../../weighting/process/process-fits.js";
 import type { Outlier } from "../../weighting/screening/findings.js";
 import type { ScreenedSeries } from "../../weighting/screening/screener.js";
-import { csvRow, writeCsvRow, type Cell } from "./csv.js";
+import { csvCell, csvRow, writeCsvLabel, writeCsvRow, type Cell } from "./csv.js";
 import type { TextWriter } from "./text-writer.js";
-import type { WeighedTrait } from "../../weighting/weighting.js";
+import type { LowWeight } from "../../weighting/contemporaries.js";
+import { movedShare } from "../../weighting/monthly/changes.js";
+import { writeCsvRows } from "./csv-rows.js";
+import type { TraitChanges } from "./run-results.js";
+import type { RecordRows } from "./run-rows.js";
+import type { WeighedTrait, WeightParts } from "../../weighting/weighting.js";
 
 export const SCREEN_COLUMNS = [
   "herd",
@@ -106,4 +112,64 @@ export function writeVarianceEffects(
         out.text(csvRow([records.traits[j].name, name, level, n, ratio, ratioSe, geneticSdRatio]));
     }
   });
+}
+
+const PARTS = ["given", "herd", "causes", "tail"] as const;
+
+export function writeWeightParts(
+  out: TextWriter,
+  { traits }: Records,
+  { animal, herd, date }: RecordRows,
+  parts: readonly WeightParts[],
+): void {
+  out.text(
+    csvRow([
+      "animal",
+      "herd",
+      "date",
+      ...traits.flatMap(({ name }) => PARTS.map((part) => `${name}_${part}`)),
+    ]),
+  );
+  writeCsvRows(out, {
+    labels: [animal, herd, date],
+    numbers: parts.flatMap((own) => PARTS.map((part) => own[part])),
+  });
+}
+
+export function writeLowWeights(
+  out: TextWriter,
+  { line, animal, herd, date, traits }: Records,
+  low: readonly LowWeight[],
+): void {
+  out.text(
+    csvRow(["line", "animal", "herd", "date", "trait", "residual", "weight", "usual_weight", "share"]),
+  );
+  for (const { row, trait, weight, usual } of low) {
+    out.integer(line[row]);
+    for (const { labels, codes } of [animal, herd]) writeCsvLabel(out.comma(), labels, codes[row]);
+    out.comma().text(formatDate(date.days[row], date.kind)).comma().text(csvCell(traits[trait].name));
+    for (const value of [traits[trait].residual[row], weight, usual, weight / usual])
+      out.comma().number(value);
+    out.newline();
+  }
+}
+
+export function writeChanges(out: TextWriter, { traits }: Records, changes: readonly TraitChanges[]): void {
+  out.line("herd,trait,records,new_records,mean_weight,previous_mean_weight,moved_share,dropped_records");
+  for (const place of changes[0].herds.keys()) {
+    traits.forEach(({ name }, j) => {
+      const own = changes[j].herds[place];
+      const { herd, records, newRecords, meanWeight, previousMeanWeight, droppedRecords } = own;
+      writeCsvRow(out, [
+        herd,
+        name,
+        records,
+        newRecords,
+        meanWeight,
+        previousMeanWeight,
+        movedShare(own),
+        droppedRecords,
+      ]);
+    });
+  }
 }

@@ -6,7 +6,7 @@ import { FaultList } from "../../../base/messages/input-error.js";
 import { entryAt, identity, obstacleTo } from "./disk.js";
 import { isForEditing, readOwnFiles, type OwnFile } from "./own-files.js";
 
-export type Command = "run" | "solve" | "simulate" | "validate" | "estimate";
+export type Command = "run" | "solve" | "simulate" | "validate" | "estimate" | "explain";
 
 export interface Destination {
   readonly folder: string;
@@ -18,7 +18,8 @@ export interface Destination {
 /** Whose files a command removes, even where it writes none in their place. A `solve` builds on a `run`. */
 const OUTDATES: Record<Command, readonly string[]> = {
   estimate: ["estimate"],
-  run: ["run", "solve"],
+  explain: [],
+  run: ["run", "solve", "explain"],
   solve: ["solve"],
   simulate: [],
   validate: ["validate"],

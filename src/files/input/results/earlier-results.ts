@@ -1,0 +1,115 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { recordFeedback } from "../../../base/messages/feedback.js";
+import { InputError } from "../../../base/messages/input-error.js";
+import { quoted } from "../../../base/messages/phrases.js";
+import type { Estimates, StoredEffects } from "../../../weighting/estimates.js";
+import type { RecordKeys } from "../../../weighting/monthly/match-records.js";
+import { openTable } from "../table/open-table.js";
+import type { Columns } from "../table/table.js";
+import { weightName } from "./adjusted-columns.js";
+import type { StoredRun } from "./stored-run.js";
+
+// The tables of an earlier run, for --previous.
+
+const REMEDY = "Give --previous a results folder of `herdvar run`, with its files as they were written.";
+
+/** The path of one of the folder's files, which must be there. */
+export function earlierFile(folder: string, name: string): string {
+  const path = join(folder, name);
+  if (existsSync(path)) return path;
+  throw new InputError({
+    file: folder,
+    problem: existsSync(folder)
+      ? `--previous finds no ${name} in this folder.`
+      : "--previous finds no such folder.",
+    remedy: `${REMEDY} Leave it out for the first run.`,
+  });
+}
+
+export interface EarlierWeights extends RecordKeys {
+  readonly weights: readonly Float64Array[];
+}
+
+export async function readEarlierWeights(folder: string, traits: readonly string[]): Promise<EarlierWeights> {
+  const { texts, numbers } = await readOwnTable(
+    earlierFile(folder, "weights.csv"),
+    ["animal", "herd", "date"],
+    traits.map(weightName),
+  );
+  const [animal, herd, date] = texts;
+  return { animal, herd, date, weights: numbers };
+}
+
+/** Each trait's estimates. The first release has none, and the second has some in `run.json` and some in a table. */
+export async function readEarlierEstimates(folder: string, { traits }: StoredRun): Promise<Estimates[]> {
+  let table: EffectRow[] | undefined;
+  const all: Estimates[] = [];
+  for (const { name: trait, estimates, method, tails, geneticScale } of traits) {
+    if (estimates || !method) {
+      all.push(estimates ?? {});
+      continue;
+    }
+    const names = [...method.varianceBy, ...method.varianceCovariates];
+    if (names.length > 0) table ??= await readVarianceEffects(earlierFile(folder, "variance-effects.csv"));
+    const effectsOf = (name: string, column: "ratio" | "geneticSdRatio"): StoredEffects => {
+      const rows = (table ?? []).filter((row) => row.trait === trait && row.effect === name);
+      const kind = method.varianceCovariates.includes(name) ? "covariate" : "class";
+      const levels = rows.map(({ level }) => (kind === "class" ? level : Number(level)));
+      return { name, kind, levels, ratios: rows.map((row) => row[column]) };
+    };
+    all.push({
+      causes: names.map((name) => ({ ...effectsOf(name, "ratio"), ofResiduals: true })),
+      tails: tails && { ...tails, strength: 1 },
+      geneticScale: geneticScale && {
+        exponent: geneticScale.exponent,
+        byLevel: geneticScale.byLevel.map((name) => effectsOf(name, "geneticSdRatio")),
+      },
+    });
+  }
+  return all;
+}
+
+type EffectRow = Record<"trait" | "effect" | "level", string> & Record<"ratio" | "geneticSdRatio", number>;
+
+async function readVarianceEffects(path: string): Promise<EffectRow[]> {
+  const { line, texts, numbers } = await readOwnTable(
+    path,
+    ["trait", "effect", "level"],
+    ["ratio", "genetic_sd_ratio"],
+  );
+  return Array.from(line, (_, row) => {
+    const [trait, effect, level] = texts.map(({ codes, labels }) => labels.text(codes[row]));
+    const [ratio, geneticSdRatio] = numbers.map((column) => column[row]);
+    if (ratio > 0 && geneticSdRatio > 0) return { trait, effect, level, ratio, geneticSdRatio };
+    throw new InputError({
+      file: path,
+      line: line[row],
+      problem: "A ratio is missing, or is not above 0.",
+      remedy: REMEDY,
+    });
+  });
+}
+
+async function readOwnTable(
+  path: string,
+  textNames: readonly string[],
+  numberNames: readonly string[],
+): Promise<{ line: Uint32Array; texts: ReturnType<Columns["text"]>[]; numbers: Float64Array[] }> {
+  const table = await openTable(path, {}, recordFeedback(), {
+    names: [...textNames, ...numberNames],
+    ownHeader: textNames,
+  });
+  const indexOf = (name: string): number => {
+    const index = table.find(name);
+    if (index !== undefined) return index;
+    throw new InputError({ file: path, problem: `There is no column ${quoted(name)}.`, remedy: REMEDY });
+  };
+  const [text, numbers] = [textNames.map(indexOf), numberNames.map(indexOf)];
+  const columns = await table.read({ text, numbers });
+  return {
+    line: columns.line,
+    texts: text.map((index) => columns.text(index)),
+    numbers: numbers.map((index) => columns.numbers(index)),
+  };
+}

@@ -1,0 +1,81 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import * as z from "zod";
+import { InputError } from "../../../base/messages/input-error.js";
+import type { Estimates } from "../../../weighting/estimates.js";
+
+const positive = z.number().positive();
+const share = z.number().min(0).max(1);
+const names = z.array(z.string());
+const shape = { degreesOfFreedom: positive, grossErrorShare: share };
+
+const effects = z.array(
+  z
+    .looseObject({
+      name: z.string(),
+      kind: z.enum(["class", "covariate"]),
+      levels: z.array(z.union([z.string(), z.number()])),
+      ratios: z.array(positive),
+    })
+    .refine(({ levels, ratios }) => levels.length === ratios.length),
+);
+
+/** Loose, so that a key which a later release adds is passed on. */
+const estimates: z.ZodType<Estimates> = z.looseObject({
+  causes: effects.optional(),
+  smoothing: z
+    .looseObject({ kernel: z.tuple([z.number(), z.number(), z.number()]), movement: share, levels: share })
+    .optional(),
+  tails: z.looseObject({ ...shape, strength: share }).optional(),
+  inherited: share.optional(),
+  geneticScale: z.looseObject({ exponent: share, byLevel: effects }).optional(),
+});
+
+/** What is read of `run.json` besides its settings. Earlier releases lack whatever is optional. */
+const storedRun = z.object({
+  inputs: z.array(z.object({ role: z.string(), path: z.string(), sha256: z.string() })),
+  residualMatrix: z.object({ rows: z.array(z.array(z.number())) }),
+  traits: z.array(
+    z.object({
+      name: z.string(),
+      method: z.object({ rounds: z.number(), varianceBy: names, varianceCovariates: names }).optional(),
+      tails: z.object(shape).optional(),
+      geneticScale: z.object({ exponent: share, byLevel: names }).optional(),
+      estimates: estimates.optional(),
+    }),
+  ),
+  previous: z.object({ sha256: z.string(), kept: z.array(estimates) }).optional(),
+});
+
+export type StoredRun = z.output<typeof storedRun> & { readonly sha256: string };
+
+/** Undefined if the file cannot be opened, or is no `run.json` at all. */
+export function readRunJson(
+  path: string,
+): { readonly contents: Partial<StoredRun>; readonly sha256: string } | undefined {
+  try {
+    const bytes = readFileSync(path);
+    const contents = JSON.parse(bytes.toString().replace(/^\ufeff/, "")) as { formatVersion?: unknown };
+    if (contents.formatVersion === undefined) return undefined;
+    return {
+      contents: contents as Partial<StoredRun>,
+      sha256: createHash("sha256").update(bytes).digest("hex"),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses a file that is not whole, since a damaged estimate would give wrong weights. */
+export function readStoredRun(path: string): StoredRun {
+  const file = readRunJson(path);
+  const parsed = storedRun.safeParse(file?.contents);
+  if (file && parsed.success) return { ...parsed.data, sha256: file.sha256 };
+  throw new InputError({
+    file: path,
+    problem: file
+      ? `The entry ${parsed.error?.issues[0].path.join(".")} is not as herdvar wrote it.`
+      : "This is not a whole run.json as herdvar wrote it.",
+    remedy: "Restore the file, or run without --previous to estimate everything afresh.",
+  });
+}

@@ -1,0 +1,129 @@
+import { MISSING, type LabelBytes, type PlainFactor } from "../base/columns/labels.js";
+import { givenWeights } from "../base/columns/records.js";
+import { changeBySource, geneticState, SOURCES } from "../blup/equations/value-changes.js";
+import type { AnimalModel } from "../blup/model/model.js";
+import type { ExplainData, ExplainedTrait, ExplainedValues } from "../files/output/explain-file.js";
+import type { RunResults } from "../files/output/run-results.js";
+import type { Evaluation } from "../weighting/evaluate.js";
+import { codesAmong } from "../weighting/monthly/match-records.js";
+import { rankAmong } from "../weighting/monthly/ranks.js";
+import type { WeightParts } from "../weighting/weighting.js";
+import { solverInput } from "../weighting/weights.js";
+
+interface Extras {
+  readonly model?: AnimalModel;
+  readonly evaluation: Evaluation;
+  /** By trait, if any weight has more than one factor. */
+  readonly parts?: readonly WeightParts[];
+  /** The same file of the run that this one carries on from. */
+  readonly earlier?: ExplainData;
+}
+
+/** Gathers what `herdvar explain` will need of a run. */
+export function explainData(results: RunResults, { model, evaluation, parts, earlier }: Extras): ExplainData {
+  const { records, weighting, previous } = results;
+  const traits = records.traits.map(
+    ({ name, phenotype, residual, group, weight: given }, j): ExplainedTrait => {
+      const { weight, effects, tailFactors } = weighting.traits[j];
+      const tested = weighting.series.filter(({ trait, p }) => trait === j && p >= 0);
+      const changes = previous?.changes?.[j];
+      return {
+        name,
+        phenotype,
+        residual: new Float32Array(residual),
+        group: group?.codes,
+        weight,
+        given,
+        causes: effects.length > 0 ? parts?.[j].causes : undefined,
+        tail: tailFactors,
+        causeNames: effects.map((effect) => effect.name),
+        outliers: Int32Array.from(
+          weighting.outliers.filter(({ trait }) => trait === j),
+          ({ row }) => row,
+        ),
+        tested: Int32Array.from(tested, ({ herd }) => herd),
+        flagged: Int32Array.from(
+          tested.filter(({ flagged }) => flagged),
+          ({ herd }) => herd,
+        ),
+        previousWeight: changes?.previousWeight,
+        unseen: changes?.unseen,
+      };
+    },
+  );
+  const trimmed = ({ codes, labels }: PlainFactor): PlainFactor => ({
+    codes,
+    labels: withoutSpareRoom(labels),
+  });
+  return {
+    version: results.version,
+    line: records.line,
+    animal: trimmed(records.animal),
+    herd: trimmed(records.herd),
+    date: { kind: records.date.kind, days: records.date.days },
+    traits,
+    pedigree: model && {
+      ids: withoutSpareRoom(model.pedigree.ids),
+      animals: model.pedigree.animals,
+      sire: model.pedigree.sire,
+      dam: model.pedigree.dam,
+      ofRecord: model.genetic.animal,
+    },
+    genetic: model && explainedValues(model, evaluation, earlier),
+  };
+}
+
+function withoutSpareRoom({ bytes, offsets, size }: LabelBytes): LabelBytes {
+  return { bytes: bytes.subarray(0, offsets[size]), offsets: offsets.subarray(0, size + 1), size };
+}
+
+function explainedValues(
+  model: AnimalModel,
+  { records, weighting, unweighted, weighted }: Evaluation,
+  earlier?: ExplainData,
+): ExplainedValues | undefined {
+  if (unweighted === undefined || weighted === undefined) return undefined;
+  const after = { solution: weighted, weights: solverInput(records, weighting.traits).weights };
+  const weights = records.traits.map((_, j) => givenWeights(records, j));
+  const before = geneticState(model, { solution: unweighted, weights });
+  const { values, pulls } = geneticState(model, after);
+  const last = earlier && earlierState(model, earlier);
+  return {
+    components: model.genetic.components,
+    values,
+    pulls: new Float32Array(pulls),
+    unweighted: { values: before.values, parts: changeBySource(model, after, before) },
+    previous: last && {
+      values: last.values,
+      parts: changeBySource(model, after, last),
+      ranks: last.ranks,
+      animals: last.animals,
+    },
+  };
+}
+
+/** The earlier run's solution in the order of the present pedigree, NaN for new animals. */
+function earlierState(
+  model: AnimalModel,
+  { pedigree, genetic }: ExplainData,
+): (Record<"values" | "pulls" | "ranks", Float64Array> & { animals: number }) | undefined {
+  if (pedigree === undefined || genetic === undefined) return undefined;
+  const width = genetic.components.length;
+  const codes = codesAmong(model.pedigree.ids, pedigree.ids).subarray(0, pedigree.animals);
+  const reordered = (column: Float64Array | Float32Array, stride: number): Float64Array => {
+    const present = new Float64Array(model.pedigree.animals * stride).fill(NaN);
+    codes.forEach((code, was) => {
+      if (code === MISSING || code >= model.pedigree.animals) return;
+      for (let k = 0; k < stride; k++) present[code * stride + k] = column[was * stride + k];
+    });
+    return present;
+  };
+  const values = reordered(genetic.values, width);
+  const rankOf = genetic.components.map((_, component) => rankAmong(genetic.values, width, component));
+  return {
+    values,
+    pulls: reordered(genetic.pulls, SOURCES.length * width),
+    ranks: values.map((value, at) => rankOf[at % width](value)),
+    animals: pedigree.animals,
+  };
+}
