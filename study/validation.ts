@@ -1,12 +1,7 @@
 import { INLINE } from "../src/base/columns/workers.js";
-import { gainsOf, type Gain } from "../src/validation/gain.js";
-import { contestOf, type MethodName } from "../src/validation/methods.js";
-import { splitRecords } from "../src/validation/split.js";
-import { clustersOf } from "../src/validation/standard-error.js";
-import { targetOf } from "../src/validation/target.js";
-import { predictHeldOut } from "../src/validation/validate.js";
-import { judge } from "../src/validation/verdict.js";
-import { recordFeedback } from "../src/base/messages/feedback.js";
+import { validateModel } from "../src/validation/built-in.js";
+import type { MethodName } from "../src/validation/methods.js";
+import { UNHEARD, type MethodResult } from "../src/validation/validate.js";
 import { DEFAULT_METHOD, type SplitSettings } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { evaluateHerds } from "./evaluation.js";
@@ -56,7 +51,7 @@ function summarise(all: readonly Replicate[]): string[] {
   ];
   const counts = [
     runs.filter((run) => run.gain > 2 * run.gainSe),
-    ...["better", "worse"].map((verdict) => runs.filter((run) => judge(run).verdict === verdict)),
+    ...["better", "worse"].map((verdict) => runs.filter((run) => run.verdict === verdict)),
   ];
   return [
     String(runs.length),
@@ -65,7 +60,7 @@ function summarise(all: readonly Replicate[]): string[] {
   ];
 }
 
-export interface Replicate extends Gain {
+export interface Replicate extends Omit<MethodResult, "predictions"> {
   /** The % gain in the correlation of the same predictions with the true breeding values, over all herds. */
   readonly trueGain: number;
 }
@@ -77,28 +72,21 @@ export function replicate(
   methods: readonly MethodName[],
 ): Replicate[] {
   const { records, model, traits, covariances, truth, pedigree } = evaluateHerds(design);
-  const feedback = recordFeedback();
   const settings = { ...DEFAULT_METHOD, traits, covariances, split };
-  const contenders = contestOf(settings, traits).contenders.filter(
-    ({ name }) => name === "unweighted" || methods.includes(name),
-  );
-  const folds = splitRecords(records, model, settings, feedback);
-  const predictions = predictHeldOut({ records, model, settings }, contenders, folds, () => ({
-    workers: INLINE,
-    feedback,
-  })).predictions.map(([column]) => column);
-  const target = targetOf(records, model, 0, traits[0], folds);
+  const job = { records, model, settings, only: methods, heldOutOnly: true };
+  const [trait] = validateModel(job, { workers: INLINE, feedback: UNHEARD }).traits;
 
-  const rows = target.sets.flatMap((set) => [...set]);
+  const rows = trait.sets.flatMap((set) => [...set]);
   const { codes, labels } = records.animal;
   const actual = rows.map((row) => truth[0].direct[pedigree.animal.labels.findFrom(labels, codes[row])]);
-  const accuracies = predictions.map((column) =>
+  const accuracyOf = (predictions: Float64Array): number =>
     correlation(
-      rows.map((row) => column[row]),
+      rows.map((row) => predictions[row]),
       actual,
-    ),
-  );
-  return gainsOf(target, predictions, clustersOf(records, model))
-    .map((gain, m) => ({ ...gain, trueGain: 100 * (accuracies[m] / accuracies[0] - 1) }))
-    .slice(1);
+    );
+  const [unweighted, ...others] = trait.methods;
+  return others.map(({ predictions, ...result }) => ({
+    ...result,
+    trueGain: 100 * (accuracyOf(predictions) / accuracyOf(unweighted.predictions) - 1),
+  }));
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { recordFeedback } from "../base/messages/feedback.js";
+import { quoted } from "../base/messages/phrases.js";
 import {
   addColumnOptions,
   addPedigreeOptions,
@@ -8,6 +9,7 @@ import {
   addWeightingOptions,
   requireOut,
 } from "./options.js";
+import { stopIfStrict, STRICT_HELP } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -29,13 +31,14 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--out <folder>", "for validation.csv, validation.html and fairness.csv")
     .option(
       "--split <name>",
-      "forward holds out the latest records; random holds out five folds in turn, and can detect smaller gains (default: forward)",
+      "forward holds out the latest records; random holds out five folds in turn, and can detect smaller gains (default: forward, or random without dates)",
     )
     .option(
       "--cut <date>",
       "hold out the records after this YYYY-MM-DD or year (default: about the latest fifth)",
     )
     .option("--seed <n>", "the seed of the random folds (default: 1)")
+    .option("--strict", `${STRICT_HELP} or a verdict of worse`)
     .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
@@ -50,13 +53,17 @@ export function define(command: Command, terminal: Terminal): void {
     const { settings } = await resolveSettings(records, options);
     const out = requireOut(settings.out);
     const { validate } = await import("../pipeline/validate.js");
-    const finished = await validate(
+    const feedback = recordFeedback(terminalFeedback(terminal, settings.quiet));
+    const finished = await validate(settings, out, feedback);
+    if (!settings.quiet) {
+      const { validationSummary } = await import("./validate-summary.js");
+      terminal.out(validationSummary(finished, out));
+    }
+    const worse = finished.results.traits.filter(({ judged }) => judged.verdict === "worse");
+    stopIfStrict(
       settings,
-      out,
-      recordFeedback(terminalFeedback(terminal, settings.quiet)),
+      feedback.warnings,
+      worse.map(({ name }) => `the verdict for ${quoted(name)} is worse`),
     );
-    if (settings.quiet) return;
-    const { validationSummary } = await import("./validate-summary.js");
-    terminal.out(validationSummary(finished, out));
   });
 }

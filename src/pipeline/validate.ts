@@ -1,5 +1,5 @@
 import type { Dates } from "../base/columns/records.js";
-import { validate as validateColumns } from "../validation/validate.js";
+import { validateModel } from "../validation/built-in.js";
 import type { Solution } from "../blup/equations/solve.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
 import { readPedigreeRows } from "../files/input/pedigree/rows.js";
@@ -49,7 +49,7 @@ export async function validate(
   const threads = new Threads(settings.threads);
   try {
     threads.prepareFor(records.count * records.traits.length);
-    const validation = validateColumns(job, { workers: threads, feedback });
+    const validation = validateModel(job, { workers: threads, feedback });
     const results = {
       ...validation,
       settings,

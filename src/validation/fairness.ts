@@ -2,11 +2,9 @@ import { MISSING } from "../base/columns/labels.js";
 import { compareLabels } from "../base/columns/natural-order.js";
 import type { Dates, Records } from "../base/columns/records.js";
 import { yearOf } from "../base/columns/iso-date.js";
-import { breedingValues, type Solution } from "../blup/equations/solve.js";
-import { componentOf } from "../blup/model/incidence.js";
-import type { AnimalModel } from "../blup/model/model.js";
 import { total } from "../base/algebra/dense.js";
 import { herdVariances } from "../weighting/process/herd-year.js";
+import { phenotypesOf, type BreedingValues, type Relatives } from "./evaluation.js";
 
 export const TOP_SHARE = 0.1;
 const VARIANCE_CLASSES = ["low", "middle", "high"];
@@ -40,14 +38,14 @@ export interface Classes {
  * Classes a trait's recorded animals by the residual variance of their first herd, and by year. `records` have the
  * unweighted residuals. `births` is by animal; without it, the year is that of the animal's first record.
  */
-export function classesOf(records: Records, model: AnimalModel, trait: number, births?: Dates): Classes {
+export function classesOf(records: Records, relatives: Relatives, trait: number, births?: Dates): Classes {
   const { herd, date } = records;
   const firstRow = new Map<number, number>();
   const day = (row: number): number => (Number.isNaN(date.days[row]) ? Infinity : date.days[row]);
   const isBefore = (a: number, b: number): boolean =>
     (day(a) - day(b) || compareLabels(herd.labels, herd.codes[a], herd.codes[b])) < 0;
-  model.traits[trait].phenotype.forEach((y, row) => {
-    const animal = model.genetic.animal[row];
+  phenotypesOf(records)[trait].forEach((y, row) => {
+    const animal = relatives.animal[row];
     const first = firstRow.get(animal);
     if (!Number.isNaN(y) && (first === undefined || isBefore(row, first))) firstRow.set(animal, row);
   });
@@ -98,21 +96,18 @@ function inThirds(herds: readonly (readonly number[])[]): AnimalClass[] {
 
 /** Of direct breeding values; empty for a trait without them. */
 export function fairnessOf(
-  model: AnimalModel,
-  solution: Solution,
-  trait: number,
+  { pedigree }: Relatives,
+  found: BreedingValues | undefined,
   { recorded, classes }: Classes,
 ): Fairness[] {
-  const values = breedingValues(model, solution, trait);
-  if (values === undefined) return [];
-  const { covariance } = model.genetic;
-  const component = componentOf(model, trait);
-  const { sire, dam, mendelianVariance, animals: known } = model.pedigree;
+  if (found === undefined) return [];
+  const { values, geneticVariance } = found;
+  const { sire, dam, mendelianVariance, animals: known } = pedigree;
   const hasParents = (animal: number): boolean =>
     [sire[animal], dam[animal]].every((parent) => parent !== MISSING && parent < known);
   const sampling = (animal: number): number =>
     (values[animal] - (values[sire[animal]] + values[dam[animal]]) / 2) /
-    Math.sqrt(mendelianVariance[animal] * covariance[component][component]);
+    Math.sqrt(mendelianVariance[animal] * geneticVariance);
   const ranked = [...recorded].sort((a, b) => values[b] - values[a]);
   const top = new Set(ranked.slice(0, Math.ceil(TOP_SHARE * recorded.length)));
 

@@ -6,7 +6,7 @@ import { valuesAt, type Target } from "./target.js";
 /** Predictions that differ by less than this many phenotypic standard deviations differ only by the solver's rounding. */
 const NO_SPREAD = 1e-5;
 /** So do two methods whose predictions differ by less than this share of their spread. */
-const NO_CHANGE = 1e-4;
+export const NO_CHANGE = 1e-4;
 /** No set's predictions count with more than this many times the median spread, so a wild relative cannot decide. */
 const MOST_SPREAD = 3;
 
@@ -67,7 +67,8 @@ export function gainsOf(target: Target, predictions: readonly Float64Array[], cl
     // By the delta method, the error of the ratio is the sum of these contrasts times the target.
     const ratio = product / baseProduct;
     const contrasts = own.map((value, i) => (100 * (value - ratio * base[i])) / baseProduct);
-    const { standardError, degreesOfFreedom } = clusteredError(sets, contrasts, truth, clusters);
+    const terms = contrasts.map((contrast, i) => contrast * truth[i]);
+    const { standardError, degreesOfFreedom } = clusteredError(sets, contrasts, terms, clusters);
     return { ...scored, gain: 100 * (ratio - 1), gainSe: standardError, degreesOfFreedom };
   });
 }

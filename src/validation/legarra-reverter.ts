@@ -1,6 +1,5 @@
 import { dot, sumOfSquares, total } from "../base/algebra/dense.js";
-import { breedingValues, type Solution } from "../blup/equations/solve.js";
-import type { AnimalModel } from "../blup/model/model.js";
+import type { BreedingValues, Relatives } from "./evaluation.js";
 
 /** Legarra and Reverter's (2018) comparison of breeding values p from partial data with w from the whole data. */
 export interface Stability {
@@ -19,14 +18,14 @@ export interface FoldAnimals {
 }
 
 export function animalsOfFold(
-  model: AnimalModel,
-  trait: number,
+  { animal }: Relatives,
+  phenotype: Float64Array,
   fold: Int32Array,
   held: number,
 ): FoldAnimals {
   const [focal, reference] = [new Set<number>(), new Set<number>()];
-  model.traits[trait].phenotype.forEach((y, row) => {
-    if (!Number.isNaN(y)) (fold[row] === held ? focal : reference).add(model.genetic.animal[row]);
+  phenotype.forEach((y, row) => {
+    if (!Number.isNaN(y)) (fold[row] === held ? focal : reference).add(animal[row]);
   });
   const inOrder = (animals: Set<number>): number[] => [...animals].sort((a, b) => a - b);
   return { focal: inOrder(focal), reference: inOrder(reference) };
@@ -37,14 +36,13 @@ export function animalsOfFold(
  * same base. Genetic groups leave the base open, so it is then the mean of the reference animals.
  */
 export function focalValues(
-  model: AnimalModel,
-  solution: Solution,
-  trait: number,
+  { pedigree }: Relatives,
+  found: BreedingValues | undefined,
   { focal, reference }: FoldAnimals,
 ): number[] {
-  const values = breedingValues(model, solution, trait);
-  if (values === undefined) return [];
-  const hasGroups = model.pedigree.ids.size > model.pedigree.animals;
+  if (found === undefined) return [];
+  const { values } = found;
+  const hasGroups = pedigree.ids.size > pedigree.animals;
   const base = hasGroups ? mean(reference.map((animal) => values[animal])) : 0;
   return focal.map((animal) => values[animal] - base);
 }

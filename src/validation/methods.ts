@@ -1,5 +1,4 @@
-import { withResiduals, type Records } from "../base/columns/records.js";
-import type { ModelSolver, Solution } from "../blup/equations/solve.js";
+import { givenWeights, withResiduals, type Records } from "../base/columns/records.js";
 import {
   AUTO_METHOD,
   DEFAULT_METHOD,
@@ -7,10 +6,12 @@ import {
   type Method,
   type TraitSettings,
 } from "../base/settings/settings.js";
-import { herdYearWeights } from "../weighting/process/herd-year.js";
-import { evaluate } from "../weighting/evaluate.js";
+import type { EvaluationKind } from "../weighting/evaluation.js";
 import type { JobContext } from "../weighting/factor.js";
+import { herdYearWeights } from "../weighting/process/herd-year.js";
+import { weigh, withGivenWeightsApplied } from "../weighting/weigh.js";
 import { solverInput } from "../weighting/weights.js";
+import { onTraining, phenotypesOf, type Predicted, type Validating } from "./evaluation.js";
 
 export type MethodName = "unweighted" | "herd-year" | "garch" | "smooth" | "auto" | "configured";
 
@@ -30,8 +31,15 @@ export interface Contest {
   readonly judged: MethodName;
 }
 
-/** The standard methods, and the configured one if it is none of them. */
-export function contestOf(given: Method, givenTraits: readonly TraitSettings[]): Contest {
+/**
+ * The standard methods, and the configured one if it is none of them. A solve of the analyst's own program may take
+ * an hour, so there only the configured method is tried, even if it is the default.
+ */
+export function contestOf(
+  given: Method,
+  givenTraits: readonly TraitSettings[],
+  kind: EvaluationKind = "built-in",
+): Contest {
   // A stored choice was made with the records that are now to be held out.
   const traits = givenTraits.map((trait) => ({ ...trait, choice: undefined }));
   const withoutCauses = traits.map((trait) => ({ ...trait, varianceBy: [], varianceCovariates: [] }));
@@ -48,6 +56,10 @@ export function contestOf(given: Method, givenTraits: readonly TraitSettings[]):
   ];
   const configured: Contender = { name: "configured", settings: { method: methodOf(given), traits } };
   const same = standard.find((other) => fingerprint(other) === fingerprint(configured));
+  if (kind === "command") {
+    const own = same ?? configured;
+    return { contenders: [standard[0], own], judged: own.name };
+  }
   if (same === undefined) return { contenders: [...standard, configured], judged: "configured" };
   return { contenders: standard, judged: same.name === "garch" ? "auto" : same.name };
 }
@@ -62,30 +74,41 @@ function fingerprint({ name, settings }: Contender): string {
   ]);
 }
 
-/** Records, with the solver of their animal model and its solution without weights. */
-export interface Solved {
-  readonly records: Records;
-  readonly solver: ModelSolver;
-  readonly unweighted: Solution;
-  readonly maxIterations?: number;
+/** One fold's training records, and what the evaluation made of them under their given weights alone. */
+export interface Trial {
+  readonly training: Records;
+  readonly unweighted: Predicted;
+  readonly kind: EvaluationKind;
 }
 
-/** Does a method's whole job. If it weights nothing, the result is the unweighted solution itself. */
-export function solveWith({ name, settings }: Contender, solved: Solved, context: JobContext): Solution {
-  const { solver, unweighted, maxIterations } = solved;
-  if (name === "unweighted") return unweighted;
-  const { model } = solver;
-  const records = withResiduals(solved.records, unweighted.residuals);
-  const weighed = settings
-    ? evaluate({ ...settings, records, model, unweighted, maxIterations }, context).weighting.traits
-    : undefined;
-  const { phenotypes, weights } = weighed
-    ? solverInput(records, weighed)
-    : { phenotypes: undefined, weights: records.traits.map((_, trait) => herdYearWeights(records, trait)) };
+export function* solveUnweighted(training: Records, stage: string): Validating<Predicted> {
+  const weights = training.traits.map((_, trait) => givenWeights(training, trait));
+  return yield { stage, training, phenotypes: phenotypesOf(training), weights, isScored: true };
+}
 
-  const differsFromOne = (weight: number): boolean => Math.abs(weight - 1) > 1e-9;
+/** Does a method's whole job. If it weights nothing, the result is the unweighted one, and no solve is spent on it. */
+export function* solveWith(
+  { name, settings }: Contender,
+  { training, unweighted, kind }: Trial,
+  stage: string,
+  context: JobContext,
+): Validating<Predicted> {
+  if (name === "unweighted") return unweighted;
+  const records = withResiduals(training, unweighted.residuals);
+  const given = records.traits.map((_, trait) => givenWeights(records, trait));
+  const weighed =
+    settings && (yield* onTraining(training, stage, weigh({ ...settings, records }, kind, context)));
+  const { phenotypes, weights } = weighed
+    ? solverInput(records, weighed.traits)
+    : {
+        phenotypes: phenotypesOf(records),
+        weights: given.map((own, trait) =>
+          herdYearWeights(withGivenWeightsApplied(records), trait).map((w, row) => w * own[row]),
+        ),
+      };
+
   const changesAnything =
-    weights.some((column) => column.some(differsFromOne)) || weighed?.some(({ adjusted }) => adjusted);
-  if (!changesAnything) return unweighted;
-  return solver.solve(weights, context.feedback, { phenotypes, start: unweighted, maxIterations });
+    weights.some((column, trait) => column.some((w, row) => Math.abs(w / given[trait][row] - 1) > 1e-9)) ||
+    weighed?.traits.some(({ adjusted }) => adjusted);
+  return changesAnything ? yield { stage, training, phenotypes, weights, isScored: true } : unweighted;
 }

@@ -1,20 +1,40 @@
 import { MISSING } from "../base/columns/labels.js";
+import type { Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { formatCount, quoted } from "../base/messages/phrases.js";
-import type { AnimalModel } from "../blup/model/model.js";
+import { findMisfit } from "../weighting/suitability.js";
+import { phenotypesOf, type Relatives } from "./evaluation.js";
 import type { Split } from "./split.js";
 import type { Target } from "./target.js";
 
+/** The methods' own warnings are not shown, so this one, which makes the whole comparison doubtful, is given here. */
+export function warnOfUnsuitedTraits({ traits }: Records, feedback: Feedback): void {
+  for (const trait of traits) {
+    const misfit = findMisfit(trait);
+    if (misfit === undefined || misfit.onlyTails) continue;
+    const kind = misfit.finding.startsWith("takes only")
+      ? "This is a threshold trait, which herdvar is not for"
+      : "A linear model does not suit such a trait";
+    feedback.warn({
+      message: `${quoted(trait.name)} ${misfit.finding}. ${kind}, so do not rely on its verdict.`,
+      remedy: misfit.remedy,
+    });
+  }
+}
+
 /** Refuses, before the long work, a split whose held-out records could not be predicted or compared. */
 export function checkPredictable(
-  model: AnimalModel,
+  records: Records,
+  relatives: Relatives | undefined,
   split: Split,
   targets: readonly Target[],
   feedback: Feedback,
 ): void {
   const isForward = split.kind === "forward";
-  for (const { name, phenotype } of model.traits) {
+  const phenotypes = phenotypesOf(records);
+  for (const [trait, phenotype] of phenotypes.entries()) {
+    const { name } = records.traits[trait];
     const folds = new Set(split.fold.filter((_, row) => !Number.isNaN(phenotype[row])));
     if (folds.size > 1 || folds.has(MISSING)) continue;
     throw new InputError({
@@ -33,7 +53,8 @@ export function checkPredictable(
     });
   }
 
-  const hasRelatives = recordedRelatives(model, split);
+  if (relatives === undefined) return;
+  const hasRelatives = recordedRelatives(relatives, phenotypes, split);
   const alone = [...compared].filter((row) => !hasRelatives(row)).length;
   const remedy = `Check that the pedigree has these animals and their parents, under the same IDs as the records.${isForward ? " If it does, give a later --cut or use --split random." : ""}`;
   if (alone === compared.size) {
@@ -48,7 +69,8 @@ export function checkPredictable(
 
 /** Whether a held-out record's animal is, or shares an ancestor with, an animal whose record was kept. */
 function recordedRelatives(
-  { pedigree, genetic, traits }: AnimalModel,
+  { pedigree, animal: animalOf }: Relatives,
+  phenotypes: readonly Float64Array[],
   { fold, folds }: Split,
 ): (row: number) => boolean {
   const { animals, sire, dam } = pedigree;
@@ -57,8 +79,8 @@ function recordedRelatives(
   // Bit k says that something is known of the animal while fold k is held out.
   const known = new Int32Array(animals);
   const everyFold = (1 << folds) - 1;
-  genetic.animal.forEach((animal, row) => {
-    if (traits.some(({ phenotype }) => !Number.isNaN(phenotype[row])))
+  animalOf.forEach((animal, row) => {
+    if (phenotypes.some((phenotype) => !Number.isNaN(phenotype[row])))
       known[animal] |= fold[row] === MISSING ? everyFold : everyFold ^ (1 << fold[row]);
   });
   // Parents come before their offspring, so one pass goes up to all ancestors, and one down to their descendants.
@@ -66,5 +88,5 @@ function recordedRelatives(
     for (const parent of parentsOf(animal)) known[parent] |= known[animal];
   for (let animal = 0; animal < animals; animal++)
     for (const parent of parentsOf(animal)) known[animal] |= known[parent];
-  return (row) => (known[genetic.animal[row]] & (1 << fold[row])) !== 0;
+  return (row) => (known[animalOf[row]] & (1 << fold[row])) !== 0;
 }

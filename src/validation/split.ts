@@ -1,19 +1,18 @@
 import { formatDate, parseIsoDate } from "../base/columns/iso-date.js";
-import { MISSING, type Factor } from "../base/columns/labels.js";
+import { Labels, MISSING, type Factor } from "../base/columns/labels.js";
 import { codesInOrder } from "../base/columns/natural-order.js";
 import { withinHerd } from "../base/columns/nested-groups.js";
-import type { DateKind, Records } from "../base/columns/records.js";
+import { hasDates, type DateKind, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { counted, quoted } from "../base/messages/phrases.js";
-import { eliminationOrder } from "../blup/model/fixed-blocks.js";
-import type { AnimalModel } from "../blup/model/model.js";
 import { seededRandom, type Random } from "../base/statistics/random.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
-import type { SplitSettings } from "../base/settings/settings.js";
+import type { SplitSettings, TraitSettings } from "../base/settings/settings.js";
+import { FOLDS } from "../weighting/constants.js";
+import { phenotypesOf } from "./evaluation.js";
 
 const FORWARD_SHARE = 0.2;
-const FOLDS = 5;
 /** Records are compared only with group-mates of the same fold, so a group is not cut into smaller parts than this. */
 const FEWEST_TOGETHER = 10;
 
@@ -23,27 +22,63 @@ export type Split = {
   readonly fold: Int32Array;
 } & ({ readonly kind: "forward"; readonly cut: number } | { readonly kind: "random"; readonly seed: number });
 
-/** Which records to hold out. That depends on which phenotypes exist, but never on their values or on the order of rows. */
-export function splitRecords(
-  records: Records,
-  model: AnimalModel,
-  { split = "forward", cut, seed }: SplitSettings,
-  feedback: Feedback,
-): Split {
-  if (split === "random" && cut !== undefined) feedback.notice("--cut is not used with --split random.");
-  if (split === "forward" && seed !== undefined) feedback.notice("--seed is used only with --split random.");
-  const rows = [...records.line.keys()].filter((row) =>
-    model.traits.some(({ phenotype }) => !Number.isNaN(phenotype[row])),
-  );
-  return split === "forward"
-    ? forwardSplit(records, rows, cut, feedback)
-    : randomSplit(records, model, rows, seed ?? 1);
+/** What a split needs to know of the records' design. */
+export interface Design {
+  readonly records: Records;
+  /** Each trait's contemporary groups. */
+  readonly groups: readonly Factor[];
+  /** By record: a code for its animal, in an order that does not depend on that of the rows. */
+  readonly animal: Int32Array;
 }
 
-/** A trait's contemporary groups. Where none is configured, its largest fixed class within herd stands in. */
-export function contemporaryGroups(records: Records, model: AnimalModel, trait: number): Factor {
-  const [{ codes, levels }] = eliminationOrder(model.fixed, trait);
-  return records.traits[trait].group ?? withinHerd(records.herd, { codes, labels: levels });
+/** Without codes from a pedigree, the animals are numbered in the natural order of their IDs. */
+export function designOf(
+  records: Records,
+  traits: readonly Pick<TraitSettings, "fixed">[],
+  animal?: Int32Array,
+): Design {
+  const groups = traits.map(({ fixed }, trait) => contemporaryGroups(records, trait, fixed));
+  if (animal) return { records, groups, animal };
+  const { codes, labels } = records.animal;
+  const ranks = new Int32Array(labels.size);
+  codesInOrder(labels).forEach((code, rank) => (ranks[code] = rank));
+  return { records, groups, animal: codes.map((code) => ranks[code] ?? MISSING) };
+}
+
+/** Where no group is configured, the trait's largest fixed class within herd stands in, or else the herd. */
+function contemporaryGroups(records: Records, trait: number, fixed: readonly string[]): Factor {
+  const { group } = records.traits[trait];
+  if (group) return group;
+  const phenotype = phenotypesOf(records)[trait];
+  const levelsInUse = ({ codes }: Factor): number =>
+    new Set(codes.filter((_, row) => !Number.isNaN(phenotype[row]))).size;
+  const mean = { codes: new Int32Array(records.count), labels: new Labels() };
+  mean.labels.add("");
+  const [largest = mean] = fixed
+    .map((name) => records.classes.get(name) as Factor)
+    .sort((a, b) => levelsInUse(b) - levelsInUse(a));
+  return withinHerd(records.herd, largest);
+}
+
+/** Which records to hold out. That depends on which phenotypes exist, but never on their values. */
+export function splitRecords(design: Design, settings: SplitSettings, feedback: Feedback): Split {
+  const { records } = design;
+  const { cut, seed } = settings;
+  const split = settings.split ?? (hasDates(records) || cut !== undefined ? "forward" : "random");
+  if (split === "random" && settings.split === undefined)
+    feedback.notice("The records have no dates, so they are held out at random, as with --split random.");
+  if (split === "random" && cut !== undefined) feedback.notice("--cut is not used with --split random.");
+  if (split === "forward" && seed !== undefined) feedback.notice("--seed is used only with --split random.");
+  const phenotypes = phenotypesOf(records);
+  const rows = [...records.line.keys()].filter((row) => phenotypes.some((y) => !Number.isNaN(y[row])));
+  return split === "forward"
+    ? forwardSplit(records, rows, cut, feedback)
+    : randomSplit(design, rows, seed ?? 1);
+}
+
+/** The folds that hold any record. */
+export function foldsInUse({ fold, folds }: Split): number[] {
+  return [...Array(folds).keys()].filter((held) => fold.includes(held));
 }
 
 function forwardSplit(
@@ -100,10 +135,14 @@ function parseCut(given: string, kind: DateKind, example: number): number {
   });
 }
 
-/** Deals each group to the folds: a small one whole, and a large one in random parts. An animal's records in a group stay together. */
-function randomSplit(records: Records, model: AnimalModel, rows: readonly number[], seed: number): Split {
+/**
+ * Deals each group to the folds: a small one whole, and a large one in random parts. It deals records, not animals.
+ * Where the group is the herd, a cow would otherwise lose all her lactations at once, and the weak predictions from her
+ * relatives alone would make every gain several times less certain.
+ */
+function randomSplit({ records, groups, animal }: Design, rows: readonly number[], seed: number): Split {
   const random = seededRandom(seed);
-  const { animal } = model.genetic;
+  const day = (row: number): number => records.date.days[row] || 0;
   const fold = new Int32Array(records.count).fill(MISSING);
   // Every fold is dealt once before any is dealt again, which keeps them even in size.
   let deck: number[] = [];
@@ -112,19 +151,17 @@ function randomSplit(records: Records, model: AnimalModel, rows: readonly number
     return deck.pop() as number;
   };
 
-  for (const trait of model.traits.keys()) {
-    const { codes, labels } = contemporaryGroups(records, model, trait);
+  for (const { codes, labels } of groups) {
     const waiting = new Int32Array(records.count).fill(MISSING);
     for (const row of rows) if (fold[row] === MISSING) waiting[row] = codes[row];
     const { starts, items } = indexByKey(waiting, labels.size);
     for (const group of codesInOrder(labels)) {
       const members = [...items.subarray(starts[group], starts[group + 1])];
       if (members.length === 0) continue;
-      const animals = [...new Set(members.map((row) => animal[row]))].sort((a, b) => a - b);
-      const parts = Math.min(FOLDS, Math.floor(animals.length / FEWEST_TOGETHER) || 1);
+      members.sort((a, b) => animal[a] - animal[b] || day(a) - day(b));
+      const parts = Math.min(FOLDS, Math.floor(members.length / FEWEST_TOGETHER) || 1);
       const dealt = Array.from({ length: parts }, deal);
-      const foldOf = new Map(shuffled(animals, random).map((code, k) => [code, dealt[k % parts]]));
-      for (const row of members) fold[row] = foldOf.get(animal[row]) as number;
+      shuffled(members, random).forEach((row, k) => (fold[row] = dealt[k % parts]));
     }
   }
   return { kind: "random", seed, folds: FOLDS, fold };

@@ -1,7 +1,7 @@
 import { MISSING } from "../base/columns/labels.js";
 import type { Records } from "../base/columns/records.js";
-import type { AnimalModel } from "../blup/model/model.js";
 import { sumOfSquares, total } from "../base/algebra/dense.js";
+import type { Relatives } from "./evaluation.js";
 
 /** A herd that holds more of the variance than this is cut into blocks of about this share. */
 const LARGEST_SHARE = 0.08;
@@ -13,30 +13,31 @@ export interface Clusters {
   readonly family: Int32Array;
 }
 
-export function clustersOf({ herd }: Records, { genetic, pedigree }: AnimalModel): Clusters {
+/** Without a pedigree, each animal is its own family. */
+export function clustersOf({ herd, animal }: Records, relatives?: Relatives): Clusters {
+  if (relatives === undefined) return { herd: herd.codes, family: animal.codes };
+  const { pedigree } = relatives;
   const isAnimal = (code: number): boolean => code !== MISSING && code < pedigree.animals;
-  const family = genetic.animal.map(
-    (animal) => [pedigree.sire[animal], pedigree.dam[animal]].find(isAnimal) ?? animal,
-  );
+  const family = relatives.animal.map((own) => [pedigree.sire[own], pedigree.dam[own]].find(isAnimal) ?? own);
   return { herd: herd.codes, family };
 }
 
 /**
- * The standard error of the sum of `contrasts` times `truth`, which follow the rows of `sets`. Terms may be correlated
+ * The standard error of a sum of `terms`, whose standard deviations are in proportion to `contrasts`. Both follow the
+ * rows of `sets`. Terms may be correlated
  * within a block and within a family, so the variance is that over blocks, plus that over families, less that over
  * their intersections (Cameron, Gelbach and Miller 2011). Its degrees of freedom are Satterthwaite's, from the blocks.
  */
 export function clusteredError(
   sets: readonly Int32Array[],
   contrasts: Float64Array,
-  truth: Float64Array,
+  terms: Float64Array,
   clusters: Clusters,
 ): { standardError: number; degreesOfFreedom: number } {
   const all = sumOfSquares(contrasts);
   const shares = contrasts.map((contrast) => contrast ** 2 / all);
   const blocks = blocksOf(sets, shares, clusters.herd);
   const families = sets.flatMap((set) => Array.from(set, (row) => clusters.family[row]));
-  const terms = contrasts.map((contrast, i) => contrast * truth[i]);
   const varianceOver = (keyOf: (i: number) => number): number =>
     total(sumsBy(terms, keyOf).map((sum) => sum ** 2));
 

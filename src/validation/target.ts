@@ -1,22 +1,20 @@
 import { Labels, MISSING } from "../base/columns/labels.js";
 import { codesInOrder, compareLabels } from "../base/columns/natural-order.js";
-import type { Records } from "../base/columns/records.js";
-import type { AnimalModel } from "../blup/model/model.js";
 import { sumOfSquares } from "../base/algebra/dense.js";
 import { median } from "../base/statistics/median.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { TraitSettings } from "../base/settings/settings.js";
 import { shrunkenVariance } from "../weighting/process/herd-level.js";
 import { fixedEffectsRemover } from "../weighting/fixed-effects.js";
-import { contemporaryGroups, type Split } from "./split.js";
+import { MAD_TO_SD } from "../weighting/series/gross-errors.js";
+import { phenotypesOf } from "./evaluation.js";
+import type { Design, Split } from "./split.js";
 
 /** In robust standard deviations. Beyond this, a record would spoil the fixed effects and its group's scale. */
 const WILD = 5;
 /** In standard deviations. Huber's limit at 2.5 costs under 1% of efficiency if errors are normal. */
 const LIMIT = 2.5;
 const FEWEST_FOR_HERD_SCALE = 20;
-/** The standard deviation of a normal distribution over its median absolute deviation. */
-const SD_PER_MAD = 1.4826;
 
 /** What all methods are to predict for one trait. */
 export interface Target {
@@ -26,6 +24,10 @@ export interface Target {
   readonly values: Float64Array;
   /** By set: the phenotypic standard deviation. */
   readonly scales: readonly number[];
+  /** By record: the phenotype less its fixed effects, with no limits. */
+  readonly unclipped: Float64Array;
+  /** By record: 1 over the robust variance of its herd. */
+  readonly weight: Float64Array;
   /** Takes the same fixed effects out of any column. */
   readonly clear: (column: Float64Array) => Float64Array;
 }
@@ -35,19 +37,19 @@ export interface Target {
  * each other, since a group-mate from another fold has had a say in the prediction.
  */
 export function targetOf(
-  records: Records,
-  model: AnimalModel,
+  design: Design,
   trait: number,
   terms: Pick<TraitSettings, "fixed" | "covariates">,
   split: Split,
 ): Target {
-  const sets = heldOutSets(records, model, trait, split);
+  const { records } = design;
+  const sets = heldOutSets(design, trait, split);
   const herdOf = (set: Int32Array): number => records.herd.codes[set[0]];
-  const { phenotype } = model.traits[trait];
-  const tamed = new Float64Array(records.count).fill(NaN);
+  const phenotype = phenotypesOf(records)[trait];
+  const limited = new Float64Array(records.count).fill(NaN);
   for (const set of sets) {
     const centre = median(valuesAt(phenotype, set));
-    for (const row of set) tamed[row] = phenotype[row] - centre;
+    for (const row of set) limited[row] = phenotype[row] - centre;
   }
 
   const byHerd = new Map<number, number[]>();
@@ -55,12 +57,12 @@ export function targetOf(
     if (!byHerd.has(herdOf(set))) byHerd.set(herdOf(set), []);
     for (const row of set) byHerd.get(herdOf(set))?.push(row);
   }
-  const overall = robustSd(tamed.filter((value) => !Number.isNaN(value))) || 1;
+  const overall = robustSd(limited.filter((value) => !Number.isNaN(value))) || 1;
   const weight = new Float64Array(records.count);
   for (const rows of byHerd.values()) {
-    const sd = (rows.length >= FEWEST_FOR_HERD_SCALE && robustSd(valuesAt(tamed, rows))) || overall;
+    const sd = (rows.length >= FEWEST_FOR_HERD_SCALE && robustSd(valuesAt(limited, rows))) || overall;
     for (const row of rows) {
-      tamed[row] = within(tamed[row], WILD * sd);
+      limited[row] = within(limited[row], WILD * sd);
       weight[row] = 1 / sd ** 2;
     }
   }
@@ -70,7 +72,7 @@ export function targetOf(
   const group = { codes, labels: numbered(sets.length) };
   const clear = fixedEffectsRemover(records, group, terms, weight);
 
-  const values = clear(tamed);
+  const values = clear(limited);
   const scales = sets.map((set) => {
     const own = valuesAt(values, set);
     const scale = Math.sqrt(shrunkenVariance(set.length - 1, sumOfSquares(own), 1 / weight[set[0]]));
@@ -79,7 +81,7 @@ export function targetOf(
     for (const row of set) values[row] -= mean;
     return scale;
   });
-  return { sets, values, scales, clear };
+  return { sets, values, scales, unclipped: clear(phenotype), weight, clear };
 }
 
 export function valuesAt(column: Float64Array, rows: Int32Array | readonly number[]): Float64Array {
@@ -92,7 +94,7 @@ function within(value: number, limit: number): number {
 
 /** Zeros are left out: each set's middle record is one, and so are most records of a trait scored in few classes. */
 function robustSd(deviations: Float64Array): number {
-  return SD_PER_MAD * median(deviations.map(Math.abs).filter((size) => size > 0));
+  return MAD_TO_SD * median(deviations.map(Math.abs).filter((size) => size > 0));
 }
 
 function numbered(count: number): Labels {
@@ -102,18 +104,18 @@ function numbered(count: number): Labels {
 }
 
 function heldOutSets(
-  records: Records,
-  model: AnimalModel,
+  { records, groups, animal }: Design,
   trait: number,
   { fold, folds }: Split,
 ): Int32Array[] {
-  const { codes, labels } = contemporaryGroups(records, model, trait);
-  const { phenotype } = model.traits[trait];
+  const { codes, labels } = groups[trait];
+  const phenotype = phenotypesOf(records)[trait];
   const keys = codes.map((code, row) =>
-    fold[row] === MISSING || Number.isNaN(phenotype[row]) ? MISSING : code * folds + fold[row],
+    fold[row] === MISSING || code === MISSING || Number.isNaN(phenotype[row])
+      ? MISSING
+      : code * folds + fold[row],
   );
   const { starts, items } = indexByKey(keys, labels.size * folds);
-  const { animal } = model.genetic;
   const day = (row: number): number => records.date.days[row] || 0;
   const sets: Int32Array[] = [];
   for (const group of codesInOrder(labels)) {

@@ -1,37 +1,51 @@
-import { withResiduals, type Dates, type Records } from "../base/columns/records.js";
-import { ModelSolver, type Solution } from "../blup/equations/solve.js";
-import { buildModel } from "../blup/model/build-model.js";
-import type { AnimalModel, ModelSettings } from "../blup/model/model.js";
+import { MISSING } from "../base/columns/labels.js";
+import { hasDates, withResiduals, type Dates, type Records } from "../base/columns/records.js";
+import type { Feedback } from "../base/messages/feedback.js";
 import type { Method, Settings, SplitSettings } from "../base/settings/settings.js";
+import type { EvaluationKind } from "../weighting/evaluation.js";
 import type { JobContext } from "../weighting/factor.js";
+import { mostSolves } from "../weighting/plan.js";
+import { withGivenWeightsApplied } from "../weighting/weigh.js";
+import { phenotypesOf, withoutFold, type Predicted, type Relatives, type Validating } from "./evaluation.js";
 import { classesOf, fairnessOf, type Fairness } from "./fairness.js";
 import { gainsOf, type Gain } from "./gain.js";
-import { meritPredictor, withoutFold } from "./held-out.js";
 import { animalsOfFold, focalValues, stabilityOf, type Stability } from "./legarra-reverter.js";
-import { contestOf, solveWith, type Contender, type MethodName } from "./methods.js";
-import { checkPredictable } from "./predictable.js";
-import { splitRecords, type Split } from "./split.js";
+import { contestOf, solveUnweighted, solveWith, type Contender, type MethodName } from "./methods.js";
+import { checkPredictable, warnOfUnsuitedTraits } from "./predictable.js";
+import { designOf, foldsInUse, splitRecords, type Split } from "./split.js";
 import { clustersOf } from "./standard-error.js";
-import { targetOf } from "./target.js";
+import { targetOf, type Target } from "./target.js";
+import { regressionsOf, type Regression } from "./unclipped.js";
 import { judge, type Judgement } from "./verdict.js";
 
 export interface ValidationJob {
+  /** With every trait's phenotypes. Their residuals are not used. */
   readonly records: Records;
-  /** The model of all the records, and its solution without weights. */
-  readonly model: AnimalModel;
-  readonly unweighted: Solution;
-  readonly settings: ModelSettings & Method & SplitSettings & Pick<Settings, "maxIterations">;
+  readonly settings: Method & SplitSettings & Pick<Settings, "traits">;
+  readonly relatives?: Relatives;
   /** By the animal's code in the pedigree. */
   readonly births?: Dates;
+  /** Only these methods are compared with no weights, and the last is judged. */
+  readonly only?: readonly MethodName[];
+  /** Leaves out the evaluations of all the records, and with them bias, dispersion and fairness. */
+  readonly heldOutOnly?: boolean;
+  /** Is told the most solves that an analyst's own program will be asked for, and whether it may well be fewer. */
+  readonly onPlan?: (solves: number, isLimit: boolean) => void;
 }
 
-export interface MethodResult extends Gain, Judgement, Stability {
+export interface MethodResult extends Gain, Regression, Judgement, Stability {
   readonly method: MethodName;
+  /** By record; NaN for one that is never held out. */
+  readonly predictions: Float64Array;
   readonly fairness: readonly Fairness[];
 }
 
 export interface TraitValidation {
   readonly name: string;
+  /** The trait's records that were held out. */
+  readonly heldOut: number;
+  /** The rows of those that could be compared, in sets of contemporaries. */
+  readonly sets: Target["sets"];
   /** The first is the unweighted evaluation. */
   readonly methods: readonly MethodResult[];
   /** The one of `methods` that the verdict is about. */
@@ -43,107 +57,124 @@ export interface Validation {
   readonly traits: readonly TraitValidation[];
 }
 
-/** By method, then by trait: what the methods made of records that they did not see. */
-export interface HeldOut {
-  /** By record; NaN for one that is never held out. */
-  readonly predictions: Float64Array[][];
-  /** By fold: the breeding values of its animals. */
-  readonly breedingValues: number[][][][];
-}
-
-/** Gives the context for the next solution, whose progress is that of the whole validation. */
-type NextStep = (stage: string) => JobContext;
+/** For the steps of a validation, which would repeat for every fold and method what `herdvar run` says once. */
+export const UNHEARD: Feedback = {
+  warn: () => undefined,
+  notice: () => undefined,
+  progress: () => undefined,
+};
 
 /** Holds records out, does each method's whole job on the rest, and scores its predictions of them. */
-export function validate(job: ValidationJob, context: JobContext): Validation {
-  const { model, unweighted, settings } = job;
-  const records = withResiduals(job.records, unweighted.residuals);
-  const { contenders, judged } = contestOf(settings, settings.traits);
-  const split = splitRecords(records, model, settings, context.feedback);
-  const targets = settings.traits.map((terms, trait) => targetOf(records, model, trait, terms, split));
-  checkPredictable(model, split, targets, context.feedback);
+export function* validate(
+  job: ValidationJob,
+  kind: EvaluationKind,
+  context: JobContext,
+): Validating<Validation> {
+  const { records, settings, relatives } = job;
+  const { feedback } = context;
+  const { contenders, judged } = contendersOf(job, kind, feedback);
+  const design = designOf(records, settings.traits, relatives?.animal);
+  const split = splitRecords(design, settings, feedback);
+  const targets = settings.traits.map((terms, trait) => targetOf(design, trait, terms, split));
+  warnOfUnsuitedTraits(withoutFold(records, split.fold, NaN), feedback);
+  // An analyst's own model may predict from genotypes, which the pedigree knows nothing of.
+  checkPredictable(records, kind === "built-in" ? relatives : undefined, split, targets, feedback);
 
-  const nextStep = stepsOf((split.folds + 1) * contenders.length, context);
-  const heldOut = predictHeldOut(job, contenders, split, nextStep);
-  const solved = {
-    records,
-    solver: new ModelSolver(model),
-    unweighted,
-    maxIterations: settings.maxIterations,
-  };
-  const wholes = contenders.map((one) => solveWith(one, solved, nextStep(`All records, ${one.name}`)));
-  context.feedback.progress("Validating", 1);
+  const folds = foldsInUse(split);
+  if (job.onPlan) {
+    const rounds = folds.flatMap((held) => {
+      const training = withoutFold(records, split.fold, held);
+      return contenders.map(({ settings: own }) => (own ? mostSolves(training, own.method, own.traits) : 0));
+    });
+    job.onPlan(
+      rounds.reduce((sum, solves) => sum + solves + 1, 0),
+      rounds.some((solves) => solves > 0),
+    );
+  }
 
-  const clusters = clustersOf(records, model);
-  const traits = targets.map((target, trait) => {
-    const predictions = heldOut.predictions.map((byTrait) => byTrait[trait]);
-    const classes = classesOf(records, model, trait, job.births);
-    const folds = foldsInUse(split).map((held) => animalsOfFold(model, trait, split.fold, held));
-    const methods = gainsOf(target, predictions, clusters).map((gain, m): MethodResult => {
-      const whole = folds.map((animals) => focalValues(model, wholes[m], trait, animals));
+  // Bias, dispersion and fairness need breeding values, which only the built-in solver reports.
+  const whole = kind === "built-in" && !job.heldOutOnly ? relatives : undefined;
+  const steps = (folds.length + Number(whole !== undefined)) * contenders.length;
+  let done = 0;
+  function* solveAllMethods(training: Records, part: string): Validating<Predicted[]> {
+    const solved: Predicted[] = [];
+    for (const contender of contenders) {
+      const stage = `${part}, ${contender.name}`;
+      if (kind === "built-in") feedback.progress(stage, done++ / steps);
+      const trial = { training, unweighted: solved[0] ?? (yield* solveUnweighted(training, stage)), kind };
+      solved.push(yield* solveWith(contender, trial, stage, { workers: context.workers, feedback: UNHEARD }));
+    }
+    return solved;
+  }
+
+  // These go by trait, then by method, and `early` then by fold.
+  const phenotypes = phenotypesOf(records);
+  const predictions = phenotypes.map(() => contenders.map(() => new Float64Array(records.count).fill(NaN)));
+  const early = phenotypes.map(() => contenders.map((): number[][] => []));
+  const animals =
+    whole && phenotypes.map((y) => folds.map((held) => animalsOfFold(whole, y, split.fold, held)));
+  for (const [k, held] of folds.entries()) {
+    const part = split.folds > 1 ? `Fold ${held + 1} of ${split.folds}` : "Earlier records";
+    const solved = yield* solveAllMethods(withoutFold(records, split.fold, held), part);
+    solved.forEach((one, m) =>
+      one.predictions().forEach((column, trait) => {
+        for (let row = 0; row < records.count; row++)
+          if (split.fold[row] === held) predictions[trait][m][row] = column[row];
+        if (whole && animals)
+          early[trait][m].push(focalValues(whole, one.breedingValues?.(trait), animals[trait][k]));
+      }),
+    );
+  }
+  const ofAll = whole && (yield* solveAllMethods(records, "All records"));
+  feedback.progress("Validating", 1);
+
+  const clusters = clustersOf(records, relatives);
+  const traits = targets.map((target, trait): TraitValidation => {
+    const regressions = regressionsOf(target, predictions[trait], clusters);
+    const classes =
+      ofAll &&
+      classesOf(
+        withGivenWeightsApplied(withResiduals(records, ofAll[0].residuals)),
+        whole,
+        trait,
+        job.births,
+      );
+    const methods = gainsOf(target, predictions[trait], clusters).map((gain, m): MethodResult => {
+      const values = ofAll?.[m].breedingValues?.(trait);
+      const late = whole && animals ? animals[trait].map((own) => focalValues(whole, values, own)) : [];
       return {
         method: contenders[m].name,
+        predictions: predictions[trait][m],
         ...gain,
-        ...judge(gain),
-        ...stabilityOf(heldOut.breedingValues[m][trait], whole),
-        fairness: fairnessOf(model, wholes[m], trait, classes),
+        ...regressions[m],
+        ...judge(gain, regressions[m]),
+        ...stabilityOf(early[trait][m], late),
+        fairness: classes ? fairnessOf(whole, values, classes) : [],
       };
     });
-    const { name } = model.traits[trait];
-    return { name, methods, judged: methods.find(({ method }) => method === judged) as MethodResult };
+    return {
+      name: records.traits[trait].name,
+      heldOut: split.fold.filter((fold, row) => fold !== MISSING && !Number.isNaN(phenotypes[trait][row]))
+        .length,
+      sets: target.sets,
+      methods,
+      judged: methods.find(({ method }) => method === judged) as MethodResult,
+    };
   });
   return { split, traits };
 }
 
-/** Each fold starts from nothing but its own records: a new model, new residuals and new choices. */
-export function predictHeldOut(
-  { records: all, model: whole, settings }: Omit<ValidationJob, "unweighted">,
-  contenders: readonly Contender[],
-  split: Split,
-  nextStep: NextStep,
-): HeldOut {
-  const { fold, folds } = split;
-  const { maxIterations } = settings;
-  const width = whole.traits.length;
-  const forEach = <T>(make: () => T): T[][] => contenders.map(() => whole.traits.map(make));
-  const predictions = forEach(() => new Float64Array(all.count).fill(NaN));
-  const breedingValues = forEach((): number[][] => []);
-
-  for (const held of foldsInUse(split)) {
-    const part = folds > 1 ? `Fold ${held + 1} of ${folds}` : "Earlier records";
-    const first = nextStep(`${part}, unweighted`);
-    const records = withoutFold(all, fold, held);
-    const model = buildModel(records, whole.pedigree, settings, first.feedback);
-    const solver = new ModelSolver(model);
-    const unweighted = solver.solve(undefined, first.feedback, { maxIterations });
-    const predict = meritPredictor(whole, model);
-    const animals = whole.traits.map((_, trait) => animalsOfFold(whole, trait, fold, held));
-
-    contenders.forEach((contender, m) => {
-      const context = m === 0 ? first : nextStep(`${part}, ${contender.name}`);
-      const solution = solveWith(contender, { records, solver, unweighted, maxIterations }, context);
-      const merits = predict(solution);
-      predictions[m].forEach((column, trait) => {
-        for (let row = 0; row < all.count; row++)
-          if (fold[row] === held) column[row] = merits[row * width + trait];
-        breedingValues[m][trait].push(focalValues(model, solution, trait, animals[trait]));
-      });
-    });
-  }
-  return { predictions, breedingValues };
-}
-
-function foldsInUse({ fold, folds }: Split): number[] {
-  return [...Array(folds).keys()].filter((held) => fold.includes(held));
-}
-
-/** The steps' own warnings are dropped: they would repeat, for every fold and method, what `herdvar run` says once. */
-function stepsOf(steps: number, { workers, feedback }: JobContext): NextStep {
-  let done = 0;
-  return (stage) => {
-    const fraction = done++ / steps;
-    const progress = (): void => feedback.progress(stage, fraction);
-    progress();
-    return { workers, feedback: { warn: () => undefined, notice: () => undefined, progress } };
-  };
+function contendersOf(
+  { records, settings, only }: ValidationJob,
+  kind: EvaluationKind,
+  feedback: Feedback,
+): { contenders: readonly Contender[]; judged: MethodName } {
+  const { contenders, judged } = contestOf(settings, settings.traits, kind);
+  if (!hasDates(records) && kind === "built-in")
+    feedback.notice(
+      "Without dates, herd-year, garch and smooth each come down to one variance for each herd.",
+    );
+  if (only === undefined) return { contenders, judged };
+  const chosen = contenders.filter(({ name }) => name === "unweighted" || only.includes(name));
+  return { contenders: chosen, judged: chosen[chosen.length - 1].name };
 }

@@ -4,14 +4,17 @@ import { INLINE } from "../../src/base/columns/workers.js";
 import { chooseMethod } from "../../src/files/configuration/method.js";
 import { gainsOf } from "../../src/validation/gain.js";
 import { contestOf } from "../../src/validation/methods.js";
-import { splitRecords } from "../../src/validation/split.js";
+import { designOf, splitRecords } from "../../src/validation/split.js";
 import { clusteredError, clustersOf } from "../../src/validation/standard-error.js";
 import { targetOf } from "../../src/validation/target.js";
-import { predictHeldOut } from "../../src/validation/validate.js";
-import { describeVerdict, judge, studentQuantile } from "../../src/validation/verdict.js";
+import { validateModel } from "../../src/validation/built-in.js";
+import { regressionsOf } from "../../src/validation/unclipped.js";
+import { describeVerdict } from "../../src/report/validation/findings.js";
+import { judge, marginOf } from "../../src/validation/verdict.js";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { buildModel } from "../../src/blup/model/build-model.js";
 import { seededRandom } from "../../src/base/statistics/random.js";
+import { evaluatePopulation, POPULATIONS } from "../../study/populations.js";
 import { correlation, meanOf } from "../../study/tables.js";
 import { simulated } from "../support/simulated.js";
 
@@ -20,32 +23,33 @@ const withPhenotypes = (herds, change: (y: number, row: number) => number) => {
   const records = { ...herds.records, traits };
   return { ...herds, records, model: buildModel(records, herds.model.pedigree, herds, recordFeedback()) };
 };
-const splitOf = ({ records, model }, split, seed?) =>
-  splitRecords(records, model, { split, seed }, recordFeedback());
+const designIn = ({ records, traits }) => designOf(records, traits);
+const splitOf = (herds, split, seed?) => splitRecords(designIn(herds), { split, seed }, recordFeedback());
+const validated = (herds, options, more = {}) =>
+  validateModel(
+    { ...herds, unweighted: undefined, settings: { ...herds, ...options }, heldOutOnly: true, ...more },
+    { workers: INLINE, feedback: recordFeedback() },
+  );
 
 describe("held-out records", () => {
   it.each(["forward", "random"])("reach no prediction of any method, with a %s split", (kind) => {
     const design = { herds: 2, records: 250, years: 6, repeats: 2, permanentEnvironment: 0.3 };
     const herds = simulated({ ...design, process: "drift", tailDf: 4, seed: 3 });
     const method = chooseMethod({ tails: "heavy", geneticScale: "estimate", rounds: 2, varianceBy: ["sex"] });
-    const { contenders } = contestOf(method, herds.traits);
-    const firstFold = (data) => {
-      const split = splitOf(data, kind);
-      return { ...split, fold: split.fold.map((fold) => (fold === 0 ? 0 : MISSING)) };
-    };
+    const { fold } = validated(herds, { ...method, split: kind }, { only: [] }).split;
     const predict = (data) =>
-      predictHeldOut({ ...data, settings: { ...data, ...method } }, contenders, firstFold(data), () => ({
-        workers: INLINE,
-        feedback: recordFeedback(),
-      }));
-    const { fold } = firstFold(herds);
+      validated(
+        data,
+        { ...method, split: kind },
+        { only: kind === "random" ? ["configured"] : undefined },
+      ).traits[0].methods.map(({ predictions }) => predictions.filter((_, row) => fold[row] === 0));
 
     const before = predict(herds);
-    const wild = withPhenotypes(herds, (y, row) => (fold[row] === 0 ? 1e6 * Math.sin(row) : y));
+    const wild = withPhenotypes(herds, (y, row) => (fold[row] === 0 ? 1e3 * Math.sin(row) : y));
     expect(predict(wild)).toEqual(before);
-    expect(before.predictions).toHaveLength(6);
-    expect(new Set(before.predictions[5][0]).size).toBeGreaterThan(30);
-    expect(before.predictions[5]).not.toEqual(before.predictions[0]);
+    expect(before).toHaveLength(kind === "random" ? 2 : 6);
+    expect(new Set(before.at(-1)).size).toBeGreaterThan(30);
+    expect(before.at(-1)).not.toEqual(before[0]);
   });
 });
 
@@ -69,6 +73,18 @@ describe("the random split", () => {
     }
   });
 
+  it("leaves a cow other records to be predicted from, where her group is her herd", () => {
+    const cows = simulated({ herds: 3, records: 300, repeats: 3, permanentEnvironment: 0.3, seed: 5 });
+    const { herd, animal, traits } = cows.records;
+    const { fold } = splitOf(
+      { ...cows, records: { ...cows.records, traits: [{ ...traits[0], group: herd }] } },
+      "random",
+    );
+    const hasOther = (own, row) => animal.codes.some((code, k) => code === own && fold[k] !== fold[row]);
+    // All three records of a cow fall in one fold 4% of the time.
+    expect(animal.codes.filter(hasOther).length / fold.length).toBeGreaterThan(0.85);
+  });
+
   it("follows its seed", () => {
     expect(splitOf(herds, "random", 1).fold).toEqual(splitOf(herds, "random").fold);
     expect(splitOf(herds, "random", 2).fold).not.toEqual(splitOf(herds, "random").fold);
@@ -79,8 +95,8 @@ describe("the gain", () => {
   const herds = simulated({ herds: 5, records: 3000, process: "drift", seed: 8 });
   const { records, model, pedigree, truth } = herds;
   const split = splitOf(herds, "random");
-  const clusters = clustersOf(records, model);
-  const targetIn = (data) => targetOf(data.records, data.model, 0, data.traits[0], split);
+  const clusters = clustersOf(records, { pedigree: model.pedigree, animal: model.genetic.animal });
+  const targetIn = (data) => targetOf(designIn(data), 0, data.traits[0], split);
   const target = targetIn(herds);
   const merit = Float64Array.from(
     records.animal.codes,
@@ -106,7 +122,7 @@ describe("the gain", () => {
   });
 
   it.each([1, -1])("is nil for predictions spread by the herd's noise to the power %d", (power) => {
-    const plain = targetOf(records, model, 0, { fixed: [], covariates: [] }, split);
+    const plain = targetOf(designIn(herds), 0, { fixed: [], covariates: [] }, split);
     const rescaled = poor.slice();
     for (const set of plain.sets)
       for (const row of set) rescaled[row] = poor[row] * truth[0].variance[set[0]] ** power + set[0];
@@ -127,11 +143,51 @@ describe("the gain", () => {
   it("is left empty when the unweighted predictions point the wrong way", () => {
     const [, result] = gainsOf(target, [poor.map((value) => -value), good], clusters);
     expect(result.gain).toBeNaN();
-    expect(describeVerdict({ ...result, ...judge(result), method: "auto" })).toMatch(
-      /^Too few data to tell: even/,
-    );
+    const judged = { ...result, ...judge(result), method: "auto" };
+    expect(describeVerdict({ heldOut: 9, judged, methods: [] } as never)[0]).toMatch(/^No verdict: even/);
+  });
+
+  it("comes with the slope of unclipped records, which shows predictions that are shrunk", () => {
+    const [whole, halved] = regressionsOf(target, [merit, merit.map((u) => u / 2)], clusters);
+    // Records are true merit plus noise, so their slope on it is 1.
+    expect(Math.abs(whole.slope.estimate - 1)).toBeLessThan(2.5 * whole.slope.standardError);
+    expect(whole.slope.standardError).toBeLessThan(0.06);
+    expect(halved.slope.estimate).toBeCloseTo(2 * whole.slope.estimate, 8);
+    expect(halved.logSlopeRatio.estimate).toBeCloseTo(Math.LN2, 8);
+    expect(halved.unclippedGain.estimate).toBeCloseTo(0, 8);
+  });
+
+  it("knows the errors of its unclipped figures", () => {
+    const runs = Array.from({ length: 60 }, () => {
+      const [y, a, b] = [2, 1, 0.7].map((size) => merit.map((u) => u + 17 * size * random.normal()));
+      const unclipped = target.clear(y);
+      return regressionsOf({ ...target, unclipped }, [a, b], clusters)[1];
+    });
+    for (const key of ["slope", "logSlopeRatio", "unclippedGain"]) {
+      const spread = meanOf(runs.map((run) => run[key].estimate)).standardError * Math.sqrt(runs.length);
+      const reported = Math.sqrt(meanOf(runs.map((run) => run[key].standardError ** 2)).value);
+      expect(reported / spread).toBeGreaterThan(0.8);
+      expect(reported / spread).toBeLessThan(1.5);
+    }
   });
 });
+
+describe("the verdict on heavy tails", () => {
+  const heavy = { ...chooseMethod({ tails: "heavy" }), split: "random" };
+  const traitOf = (population) =>
+    validated(evaluatePopulation(POPULATIONS[population], { seed: 2 }), heavy, { only: ["configured"] })
+      .traits[0];
+
+  it("is worse under a major gene, and says what to do", () => {
+    const trait = traitOf("an allele at 1% adds 8");
+    expect(trait.judged.verdict).toBe("worse");
+    expect(describeVerdict(trait).join(" ")).toMatch(/^Worse: .*extreme records.*Do not use.*--tails normal/);
+  });
+
+  it("gives the factor by which a skewed trait's values are shrunk", () => {
+    expect(describeVerdict(traitOf("exp(z/2), analysed raw")).join(" ")).toMatch(/multiply them by 1\.[3-9]/);
+  });
+}, 60_000);
 
 describe("the standard error", () => {
   const sets = Array.from({ length: 60 }, (_, k) => Int32Array.from({ length: 10 }, (_, i) => 10 * k + i));
@@ -165,10 +221,11 @@ describe("the standard error", () => {
   });
 
   it("is given a wider margin when it rests on few blocks", () => {
-    // qt(0.975, c(3, 10, 100)) in R.
-    expect(studentQuantile(1.959964, 3)).toBeCloseTo(3.182446, 1);
-    expect(studentQuantile(1.959964, 10)).toBeCloseTo(2.228139, 3);
-    expect(studentQuantile(1.959964, 100)).toBeCloseTo(1.983972, 5);
+    // qt(pnorm(2), c(3, 10, 100)) in R.
+    const margin = (degreesOfFreedom) => marginOf({ estimate: 0, standardError: 1, degreesOfFreedom });
+    expect(margin(3)).toBeCloseTo(3.306822, 1);
+    expect(margin(10)).toBeCloseTo(2.283678, 3);
+    expect(margin(100)).toBeCloseTo(2.025309, 5);
     const verdict = (degreesOfFreedom) =>
       judge({ n: 99, correlation: 0.3, gain: 2.2, gainSe: 1, degreesOfFreedom }).verdict;
     expect([50, 5, 0.5].map(verdict)).toEqual(["better", "unclear", "unclear"]);

@@ -14,11 +14,32 @@ export interface ValidationResults extends Validation {
 }
 
 export function writeValidation(out: TextWriter, { traits }: Validation): void {
-  out.text("trait,method,n,correlation,gain,gain_se,bias,dispersion,detectable_gain,verdict\n");
+  out.text(
+    "trait,method,n,correlation,gain,gain_se,bias,dispersion,detectable_gain,verdict,slope,slope_se,unclipped_gain,unclipped_gain_se\n",
+  );
   for (const { name, methods } of traits) {
-    for (const { method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict } of methods) {
+    for (const result of methods) {
+      const { method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict } = result;
       const claim = method === "unweighted" ? "" : verdict;
-      out.text(csvRow([name, method, n, correlation, gain, gainSe, bias, dispersion, detectable, claim]));
+      const regression = [result.slope, result.unclippedGain].flatMap((one) => [
+        one.estimate,
+        one.standardError,
+      ]);
+      out.text(
+        csvRow([
+          name,
+          method,
+          n,
+          correlation,
+          gain,
+          gainSe,
+          bias,
+          dispersion,
+          detectable,
+          claim,
+          ...regression,
+        ]),
+      );
     }
   }
 }

@@ -1,7 +1,6 @@
 import { basename } from "node:path";
 import type { MethodName } from "../../validation/methods.js";
 import type { TraitValidation } from "../../validation/validate.js";
-import { describeVerdict } from "../../validation/verdict.js";
 import { counted } from "../../base/messages/phrases.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
@@ -9,13 +8,14 @@ import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../base
 import { Html, html, table } from "../html.js";
 import { gainChart } from "./charts.js";
 import { fairnessCharts } from "./fairness-charts.js";
-import { describeSplit, SCORE_HEADINGS, scoreCells } from "./wording.js";
+import { describeVerdict } from "./findings.js";
+import { describeSplit, hasBreedingValues, scoreTable } from "./wording.js";
 
 const TITLE = "Does weighting predict better?";
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 
 const METHODS: Record<MethodName, string> = {
-  unweighted: "Every record has the same residual variance.",
+  unweighted: "The evaluation as it stands, with only the weights that it already has, if any.",
   "herd-year":
     "Each herd and year has a residual variance of its own, shrunk towards the herd's. This is the usual practice.",
   garch:
@@ -56,10 +56,10 @@ export function validationPage(results: ValidationResults): string {
 function summarySection(results: ValidationResults): Html {
   const { traits, warnings } = results;
   const findings = traits.map(
-    ({ name, judged }) =>
+    (trait) =>
       html`<div>
-        <dt>${name}</dt>
-        <dd><p>${describeVerdict(judged)}</p></dd>
+        <dt>${trait.name}</dt>
+        <dd><p>${describeVerdict(trait).join(" ")}</p></dd>
       </div>`,
   );
   const cautions = warnings.map(({ message, remedy }) => html`<li><strong>${message}</strong>${remedy}</li>`);
@@ -81,19 +81,21 @@ function summarySection(results: ValidationResults): Html {
 }
 
 function traitSection(trait: TraitValidation, j: number): Html {
-  const { name, methods, judged } = trait;
+  const { name, judged } = trait;
+  const { headings, rows } = scoreTable(trait);
   return html`<section id="trait-${j + 1}">
     <div class="together">
       <h2>${name}</h2>
-      <p>${describeVerdict(judged)}</p>
-      ${gainChart(trait)} ${table(SCORE_HEADINGS, methods.map(scoreCells), 2)}
+      <p>${describeVerdict(trait).join(" ")}</p>
+      ${gainChart(trait)} ${table(headings, rows, 2)}
       <p class="note">From ${counted(judged.n, "held-out record")} with a held-out contemporary.</p>
     </div>
     ${fairnessCharts(trait)}
   </section>`;
 }
 
-function readingSection({ traits: [{ methods, judged }], settings }: ValidationResults): Html {
+function readingSection({ traits, settings }: ValidationResults): Html {
+  const [{ methods, judged }] = traits;
   const rows = methods.map(({ method }) => [
     html`<span style="white-space: nowrap">${method}</span>`,
     method === "configured" ? `${METHODS[method]} ${describeSettings(settings)}` : METHODS[method],
@@ -110,27 +112,34 @@ function readingSection({ traits: [{ methods, judged }], settings }: ValidationR
     </p>
     <p>
       <strong>Gain and verdict.</strong> The gain is the percentage by which a method's correlation exceeds
-      the unweighted one. A method is called better or worse only if the 95% interval of its gain excludes
-      zero. The gain that could have been seen is the one that would be called better four times in five. The
-      summary is about <em>${judged.method}</em>, which was named beforehand, because the best of several
-      methods looks better than it is.
+      the unweighted one, and SE is its standard error. A method is called better or worse only if a 95%
+      interval excludes zero. The summary is about <em>${judged.method}</em>, which was named beforehand,
+      because the best of several methods looks better than it is.
     </p>
     <p>
-      <strong>Bias and dispersion</strong> (Legarra and Reverter 2018) compare the held-out animals' breeding
-      values before and after their records were added. Bias is in the trait's units and should be near 0;
-      above 0, the animals were overrated at first. Dispersion should be near 1; below 1, their breeding
-      values were spread too widely.
+      <strong>Unclipped gain and slope</strong> come from the regression of held-out records on predictions,
+      with extreme records left as they are. A clear loss there also makes a method worse: it discards what
+      extreme records say about their animals. The slope should be near 1; above 1, the predictions are shrunk
+      too far.
     </p>
-    <p>
-      <strong>Fairness</strong> is shown for the evaluation of all records. Herds are put in three classes by
-      their residual variance. Without weights, the most variable herds tend to supply too many of the top
-      animals. Mendelian sampling is an animal's breeding value less the mean of its parents'; its spread is
-      given relative to that of true Mendelian sampling. It should not rise with the herd's variance, or drift
-      over the years. Classes need not come out level: noisier records tell less about an animal, and genetic
-      progress favours the young.
-    </p>
+    ${traits.some(hasBreedingValues) && BREEDING_VALUE_NOTES}
   </section>`;
 }
+
+const BREEDING_VALUE_NOTES = html`<p>
+    <strong>Bias and dispersion</strong> (Legarra and Reverter 2018) compare the held-out animals' breeding
+    values before and after their records were added. Bias is in the trait's units and should be near 0; above
+    0, the animals were overrated at first. Dispersion should be near 1; below 1, their breeding values were
+    spread too widely.
+  </p>
+  <p>
+    <strong>Fairness</strong> is shown for the evaluation of all records. Herds are put in three classes by
+    their residual variance. Without weights, the most variable herds tend to supply too many of the top
+    animals. Mendelian sampling is an animal's breeding value less the mean of its parents'; its spread is
+    given relative to that of true Mendelian sampling. It should not rise with the herd's variance, or drift
+    over the years. Classes need not come out level: noisier records tell less about an animal, and genetic
+    progress favours the young.
+  </p>`;
 
 /** The settings that differ from the defaults, as a configuration would give them. */
 function describeSettings(settings: Settings): string {

@@ -1,5 +1,5 @@
 import { MISSING } from "../../base/columns/labels.js";
-import type { MethodResult } from "../../validation/validate.js";
+import type { TraitValidation } from "../../validation/validate.js";
 import { counted } from "../../base/messages/phrases.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
 import { dateText, figure, NO_FIGURE } from "../display.js";
@@ -19,28 +19,28 @@ export function advice({ split, traits }: ValidationResults): string | undefined
     : undefined;
 }
 
-export const SCORE_HEADINGS = [
-  "Method",
-  "Verdict",
-  "Correlation",
-  "Gain, %",
-  "Standard error",
-  "Bias",
-  "Dispersion",
-];
+/** Bias and dispersion need breeding values, which the analyst's own program does not report. */
+export function hasBreedingValues({ methods }: TraitValidation): boolean {
+  return methods.some(({ bias }) => !Number.isNaN(bias));
+}
 
-export function scoreCells(result: MethodResult): string[] {
-  const { method, verdict, correlation, gain, gainSe, bias, dispersion } = result;
-  const isBase = method === "unweighted";
-  return [
-    method,
-    isBase ? "" : verdict,
-    decimals(correlation, 4),
-    isBase ? "" : `${gain >= 0.005 ? "+" : ""}${decimals(gain, 2)}`,
-    isBase ? "" : decimals(gainSe, 2),
-    figure(bias, 2),
-    decimals(dispersion, 3),
-  ];
+export function scoreTable(trait: TraitValidation): { headings: string[]; rows: string[][] } {
+  const stability = <T>(cells: T[]): T[] => (hasBreedingValues(trait) ? cells : []);
+  const signed = (percent: number): string => `${percent >= 0.005 ? "+" : ""}${decimals(percent, 2)}`;
+  const rows = trait.methods.map((result) => {
+    const { method, verdict, correlation, gain, gainSe, unclippedGain, slope, bias, dispersion } = result;
+    const compared = (cell: string): string => (method === "unweighted" ? "" : cell);
+    return [
+      method,
+      compared(verdict),
+      decimals(correlation, 4),
+      ...[signed(gain), decimals(gainSe, 2), signed(unclippedGain.estimate)].map(compared),
+      decimals(slope.estimate, 2),
+      ...stability([figure(bias, 2), decimals(dispersion, 3)]),
+    ];
+  });
+  const headings = ["Method", "Verdict", "Correlation", "Gain, %", "SE", "Unclipped, %", "Slope"];
+  return { headings: [...headings, ...stability(["Bias", "Dispersion"])], rows };
 }
 
 export function decimals(value: number, places: number): string {
