@@ -52,8 +52,8 @@ export async function loadWithResiduals(
   }
   const sources = [read.source];
   if (residualsFrom === "residual-file") {
-    const { readResidualFile } = await import("../files/formats/residual-file.js");
-    sources.push(await readResidualFile(settings, read, feedback));
+    const { readChosenResiduals } = await import("./chosen-residuals.js");
+    sources.push(await readChosenResiduals(settings, read, feedback));
     read.checkCodes();
   }
   const { file: dated, pedigree }: DatedRecords = needs.datesElsewhere
