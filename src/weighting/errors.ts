@@ -39,18 +39,21 @@ export function predictionErrors(
   const { source, method } = weighing.herds;
   const { residual, group } = source.traits[trait];
   const given = weighing.records.traits[trait].weight;
+  // Variances are relative to that of a record with this weight, so that the unit of the given weights does not matter.
+  const typical = given ? typicalWeight(residual, given) : 1;
+  const relativeWeight = (row: number): number => (given ? given[row] / typical : 1);
   let [sum, count] = [0, 0];
   for (let row = 0; row < errors.length; row++) {
     if (Number.isNaN(errors[row])) continue;
     sum += ofRandom[row];
     count++;
   }
-  const usual = sum / count || 0;
+  const usual = (typical * sum) / count || 0;
   const ownVariance = (relative: Float64Array, row: number): number =>
     (relative[row] || 1) / (geneticSd?.[row] ?? 1) ** 2;
   return {
     predictionVariance: Math.min(MOST_PREDICTION_VARIANCE, usual),
-    // Each gets the variance of a record with the usual P and no given weight, less the share that its group takes.
+    // Each gets the variance of a record with the usual P and the typical given weight, less the share that its group takes.
     residuals(fit) {
       const relative = relativeVariances(weighing, fit);
       return residual.map((e, row) => {
@@ -58,8 +61,12 @@ export function predictionErrors(
         const own = ownVariance(relative, row);
         const size =
           method.useGroups && group && group.codes[row] !== MISSING ? group.sizes[group.codes[row]] : 0;
-        const actual =
-          (own / (given?.[row] ?? 1) + ofRandom[row] + ofGroup[row]) * (fit.tails?.inflation[row] ?? 1);
+        const w = relativeWeight(row);
+        const ofFit = typical * (ofRandom[row] + ofGroup[row]);
+        // The error of a heavy record says little of its residual variance. Its weight is allowed for at the mean
+        // variance, since at its own each round would build on the noise of the last.
+        const ofErrors = w > 1 ? ((own + ofFit) * (1 / w + ofFit)) / (1 + ofFit) : own / w + ofFit;
+        const actual = ofErrors * (fit.tails?.inflation[row] ?? 1);
         return (
           errors[row] * (geneticSd?.[row] ?? 1) * Math.sqrt((retainedShare(size) * (own + usual)) / actual) ||
           0
@@ -80,6 +87,12 @@ export function predictionErrors(
   };
 }
 
+/** The weight of a record whose residual variance is the mean of all: the harmonic mean. */
+function typicalWeight(residual: Float64Array, weight: Float64Array): number {
+  const known = weight.filter((_, row) => !Number.isNaN(residual[row]));
+  return known.length / known.reduce((sum, w) => sum + 1 / w, 0) || 1;
+}
+
 /** What a heritability of a quarter gives, for when the weights differ too little to show P. */
 const USUAL_PREDICTION_VARIANCE = 0.25;
 const HIGHEST_PREDICTION_VARIANCE = 3;
@@ -90,7 +103,7 @@ const HIGHEST_PREDICTION_VARIANCE = 3;
  * under `weight` give one P for all records.
  */
 export function withoutLeverages(
-  { records }: Weighing,
+  { records, firstResiduals }: Weighing,
   trait: number,
   residual: Float64Array,
   weight: Float64Array,
@@ -110,7 +123,7 @@ export function withoutLeverages(
   let [above, below] = [0, 0];
   for (let row = 0; row < records.count; row++) {
     const [w0, w1] = [given[row], weight[row]];
-    const [e0, e1] = [columns.residual[row] / Math.sqrt(w0), residual[row] * (geneticSd?.[row] ?? 1)];
+    const [e0, e1] = [firstResiduals[trait][row], residual[row] * (geneticSd?.[row] ?? 1)];
     // Each record's equation is summed with its sign and the change in its weight, so that no wild one dominates.
     const say = Math.sign(e0) * (w0 - w1) * Math.min(1, w1 / w0);
     const gap = say * (e1 * (1 + w1 * ofGroup[row]) - e0 * (1 + w0 * before[row]));

@@ -21,9 +21,11 @@ export interface JobContext {
   readonly plotted?: boolean;
 }
 
-/** The records that are being weighed, and their series. Residuals are multiplied by the root of any given weight. */
+/** The records that are being weighed, and their series. Residuals are freed of any given weights. */
 export interface Weighing extends JobContext {
   readonly records: Records;
+  /** By trait, as the evaluation gave them. */
+  readonly firstResiduals: readonly Float64Array[];
   readonly herds: HerdSource;
   /** The sire of each record's animal, if there is a pedigree. */
   readonly sires?: () => Column;

@@ -19,6 +19,7 @@ import type { HerdSource } from "./screening/findings.js";
 import { herdSource, screenHerds } from "./screening/screen-herds.js";
 import type { ScreenedSeries } from "./screening/screener.js";
 import { warnOfScreening } from "./screening/warnings.js";
+import { onOneFooting } from "./series/given-weights.js";
 import { scaleFactors } from "./tails/shrunken-values.js";
 import { warnOfMissingResiduals, warnOfTrait } from "./warnings.js";
 import { weighedTrait, type Weighting } from "./weighting.js";
@@ -136,17 +137,16 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
 
 function weighingOf({ records: given, method, sires }: WeighingJob, context: JobContext): Weighing {
   const records = withGivenWeightsApplied(given);
-  return { ...context, records, sires, herds: herdSource(records, method) };
+  const firstResiduals = given.traits.map(({ residual }) => residual);
+  return { ...context, records, sires, firstResiduals, herds: herdSource(records, method) };
 }
 
-/** The same records with each residual multiplied by the root of its given weight, so that all are on one footing. */
+/** The same records with residuals that are freed of their given weights. */
 export function withGivenWeightsApplied(records: Records): Records {
   if (records.traits.every(({ weight }) => weight === undefined)) return records;
   return withResiduals(
     records,
-    records.traits.map(({ residual, weight }) =>
-      weight ? residual.map((e, row) => e * Math.sqrt(weight[row])) : residual,
-    ),
+    records.traits.map(({ residual, weight }) => (weight ? onOneFooting(residual, weight) : residual)),
   );
 }
 

@@ -10,8 +10,11 @@ export interface Warning {
 export interface Feedback {
   /** Something that may make the results wrong. */
   warn(warning: Warning): void;
-  /** A choice made for the user. `reading` marks the routine account of how a file was read. */
-  notice(text: string, topic?: "reading"): void;
+  /**
+   * A choice made for the user. `reading` marks the routine account of how a file was read, and `progress` a step of
+   * long work, which is shown but not kept with the results.
+   */
+  notice(text: string, topic?: "reading" | "progress"): void;
   /** `fraction` runs from 0 to 1; 1 ends the stage. */
   progress(stage: string, fraction: number): void;
 }
@@ -33,7 +36,7 @@ export function recordFeedback(listener?: Feedback): RecordedFeedback {
       listener?.warn(warning);
     },
     notice(text, topic) {
-      notices.push(text);
+      if (topic !== "progress") notices.push(text);
       listener?.notice(text, topic);
     },
     progress: (stage, fraction) => listener?.progress(stage, fraction),
