@@ -7,6 +7,8 @@ export interface StoredEffects {
   readonly kind: "class" | "covariate";
   readonly levels: readonly (string | number)[];
   readonly ratios: readonly number[];
+  /** Whether these are ratios of residual variance, as in variance-effects.csv, and not of the errors that the loop fits. */
+  readonly ofResiduals?: boolean;
 }
 
 /** What `run.json` stores of one trait, for `--previous` to keep. What is absent is estimated afresh. */

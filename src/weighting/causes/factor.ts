@@ -1,6 +1,7 @@
 import { gather } from "../../base/columns/recode.js";
 import { sourceWithResiduals } from "../series/source.js";
 import { MOST_FURTHER_ROUNDS, SETTLED } from "../constants.js";
+import type { StoredEffects } from "../estimates.js";
 import type { Factor, TraitFit, Weighing } from "../factor.js";
 import { observeTraits, type ObservedTrait } from "../observe.js";
 import type { HerdSource } from "../screening/findings.js";
@@ -23,13 +24,25 @@ export const CAUSES: Factor = {
     return fits.map((fit, trait) => {
       if (residuals[trait] === undefined) return fit;
       const expected = gather(fit.process?.variance as Float64Array, observed[trait].rows);
-      const effects = fitCauses(fit.causes, observed[trait], expected, fit.effects, fit.plan.kept?.causes);
+      const effects = fitCauses(fit.causes, observed[trait], expected, fit.effects, keptCauses(fit));
       return { ...fit, effects: withoutIdle(effects, fit.plan.causes) };
     });
   },
   isActive: ({ effects }) => effects.length > 0,
   store: ({ effects }) => ({ causes: effects.map(storeEffects) }),
 };
+
+/** Causes are fitted to errors of prediction, so ratios that were stored for the residual alone go through (4). */
+function keptCauses({ plan, predictionVariance: p, geneticScale }: TraitFit): StoredEffects[] | undefined {
+  return plan.kept?.causes?.map((stored) => {
+    if (!stored.ofResiduals) return stored;
+    const geneticSd = plan.kept?.geneticScale?.byLevel.find(({ name }) => name === stored.name)?.ratios;
+    const ratios = stored.ratios.map(
+      (v, k) => (v + p * (geneticSd?.[k] ?? 1) ** 2 * v ** geneticScale.exponent) / (1 + p),
+    );
+    return { ...stored, ratios };
+  });
+}
 
 export type FirstCauses = Pick<TraitFit, "causes" | "effects"> & { readonly observed?: ObservedTrait };
 
