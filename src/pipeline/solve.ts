@@ -49,8 +49,13 @@ export async function solve(
       "Give the original records, and add --weights adjusted.csv.",
     );
   const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
-  // A weights file already holds the product of the records' own weights and herdvar's.
-  const weights = given?.weights ?? allGivenWeights(records);
+  const own = allGivenWeights(records);
+  if (given && own) {
+    feedback.notice(
+      `The records' own weights are not applied again, since \`run\` has already multiplied them into ${paths.weights}.`,
+    );
+  }
+  const weights = given?.weights ?? own;
   const solution = solveModel(model, weights, feedback, {
     maxIterations: settings.maxIterations,
     phenotypes: adjusted?.map(({ phenotype }) => phenotype),

@@ -74,7 +74,7 @@ describe("weighRecords", () => {
     [{ date: date.with(3, "6/12/2018") }, {}, /date\[3\] is not a date/],
     [{ animal: animal.with(2, "") }, {}, /animal\[2\] is missing/],
     [{ traits: [{ name: "bw", residual: animal }] }, {}, /residual of bw at index 0 is not a finite number/],
-    [{ date: undefined }, {}, /data\.date is not given/],
+    [{ date: undefined, dates: date }, {}, /Did you mean date for "dates"/],
     [{ herd: "A" }, {}, /data\.herd is not an array/],
     [{ herd: undefined, herds: herd }, {}, /Did you mean herd for "herds"/],
     [{ traits: [{ name: "bw", residuals: [] }] }, {}, /traits\[0\]\.residual is not given/],

@@ -111,9 +111,12 @@ describe("a column that only has a date's name", () => {
       { days: (_, i) => 400 + i, calving_year: year, calving_month: month, calving_day: dayOfMonth },
       /--date calving_year,calving_month,calving_day/,
     ],
-    [{ lambed: iso }, /No column has a usual name.*\n.*--date lambed/],
   ])("is asked about: %#", async (columns, message) => {
     expect(await refusal(readTable(columns))).toMatch(message);
+  });
+
+  test("is not needed, but dates under another name get a warning", async () => {
+    expect((await readTable({ lambed: iso })).warnings).toMatch(/no column has a usual name.*--date lambed/);
   });
 
   test("gets a warning if it may be days of the year", async () => {

@@ -203,7 +203,6 @@ describe("refused, with the cause", () => {
     ["a misspelt column", CLEAN, /Did you mean "herd"\? Check --herd/, { columns: { herd: "hred" } }],
     ["two candidates", "id,animal,date,e\n1,2,3,4\n", /"id", "animal".\n.*--animal/],
     ["one name twice", "id,date,e,e\n1,2,3,4\n", /Columns 3, 4 are all called "e"/],
-    ["no date column", "id,e\n1,2\n", /birth date.*\n.*--date/],
     ["unquoted decimal commas", "id,date,e\n1,5,0,5\n2,6,1,5\n", /line 2: The row has 4 cells/],
     [
       "the same after quoted IDs",

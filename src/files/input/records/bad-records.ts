@@ -41,13 +41,13 @@ export function settleBadRecords(
 
   const faults = new FaultList();
   for (const row of nameless.filter((row) => !isEmpty(row))) {
-    const note = missingCodeNote(records, place.animal, line[row]);
     faults.add({
       file: place.file,
       line: line[row],
       column: place.animal,
-      problem: `The record has no animal ID.${note}`,
-      remedy: `${note ? "If that is a real ID, rename the animal or choose another code for --missing. Otherwise give" : "Give"} each record an ID, or leave such records out with --bad-records skip.`,
+      problem: `The record has no animal ID.${missingCodeNote(records, place.animal, line[row])}`,
+      remedy:
+        "Give each record an ID that is not a code for a missing value, or leave such records out with --bad-records skip.",
     });
   }
   faults.throwIfAny();
