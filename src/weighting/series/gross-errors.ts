@@ -5,6 +5,8 @@ import type { GrossError } from "./series.js";
 export const MAD_TO_SD = 1.482602218505602;
 /** The median absolute deviation of fewer records is too often far too small. */
 const FEWEST_FOR_OWN_SD = 20;
+/** Up to this many, it is still too small often enough to make ordinary records look wild. */
+const FEWEST_FOR_SURE_SD = 100;
 /** A run is this many gross errors or more, each within `RUN_GAP` records of the last. Slips seldom fall so close. */
 const SHORTEST_RUN = 3;
 const RUN_GAP = 20;
@@ -38,6 +40,12 @@ export function robustSpread(values: Float64Array, overallSd: number): RobustSpr
   for (let i = 0; i < count; i++) if (values[i] > 8 * sd) values[far++] = values[i];
   const heaped = sd === 0 || far > count / 5;
   return { centre, sd: heaped ? MAD_TO_SD * median(values.subarray(0, far)) : sd };
+}
+
+/** What a gross error is judged by: a short series' own `sd`, drawn up towards the overall one if it is smaller. */
+export function cautiousSd(sd: number, count: number, overallSd: number): number {
+  const doubt = (FEWEST_FOR_SURE_SD - count) / (FEWEST_FOR_SURE_SD - FEWEST_FOR_OWN_SD);
+  return doubt > 0 && sd < overallSd ? sd * (overallSd / sd) ** Math.min(1, doubt) : sd;
 }
 
 /** How many of a series' gross errors lie in runs. */

@@ -3,7 +3,7 @@ import { sumOfSquares } from "../../base/algebra/dense.js";
 import { byteScratch, floatScratch, integerScratch } from "../../base/columns/scratch.js";
 import type { Method } from "../../base/settings/settings.js";
 import { fitTrend, removeTrend } from "./detrend.js";
-import { robustSpread } from "./gross-errors.js";
+import { cautiousSd, robustSpread } from "./gross-errors.js";
 import { SeriesGroups } from "./groups.js";
 import { markSameAnimal, untieAnimals } from "./repeated-records.js";
 import { retainedShare, type GrossError, type Series } from "./series.js";
@@ -126,7 +126,7 @@ export class SeriesBuilder {
       if (informative[i]) copy[count++] = values[i];
     }
     const { centre, sd } = robustSpread(copy.subarray(0, count), overallSd);
-    const limit = outlierSd * sd;
+    const limit = outlierSd * cautiousSd(sd, count, overallSd);
     const found: GrossError[] = [];
     for (let place = 0; place < values.length; place++) {
       if (Math.abs(values[place] - centre) > limit) found.push({ place, sd: (values[place] - centre) / sd });

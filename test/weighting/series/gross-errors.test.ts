@@ -63,3 +63,11 @@ it("finds no errors among many tiny herds of normal residuals", () => {
   const rows = Array.from({ length: 300 }, (_, h) => herdOf(`H${h}`, 1 + (h % 6), h)).flat();
   expect(analyse(rows).outliers).toEqual([]);
 });
+
+it("takes no ordinary record for a gross error because its small herd happens to be calm", () => {
+  const calm = herdOf("calm", 30, 2, { sd: 0.25 });
+  const outliersWith = (e: number) =>
+    analyse([...herdOf("A", 500, 1), ...calm.with(7, { ...calm[7], e: [e] })]).outliers;
+  expect(outliersWith(2.8)).toEqual([]);
+  expect(outliersWith(12).map(({ row }) => row)).toEqual([507]);
+});
