@@ -1,7 +1,7 @@
 import type { LevelEffect, VarianceEffect } from "../weighting/weighting.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { rounded, shortened, visible } from "./display.js";
-import { html, type Html } from "./html.js";
+import { fold, html, type Html } from "./html.js";
 import { MOST_LEVELS_DRAWN, type CausePlot } from "./page-data.js";
 
 const LONGEST_LABEL = 48;
@@ -30,15 +30,15 @@ export function causePlot({ name, kind, levels }: VarianceEffect): CausePlot {
 export function causesSection({ weighting }: RunResults): Html | false {
   return (
     weighting.traits.some(({ effects }) => effects.length > 0) &&
-    html`<section id="causes">
-      <h2>Variance by known causes</h2>
-      <p class="explains">
-        Each plot shows how a trait's residual variance depends on one column of the records, allowing for the
-        other columns and for the herd. A ratio of 2 is twice the trait's mean variance, and halves a record's
-        weight. Lines and bands reach two standard errors each way. Estimates from few records are shrunk
-        towards the rest. variance-effects.csv lists every level.
-      </p>
-      <div class="thirds" id="cause-plots"></div>
-    </section>`
+    fold(
+      "causes",
+      "Variance by known causes",
+      html`<p class="explains">
+          Each plot allows for the other causes and for the herd. A ratio of 2 is twice the trait's mean
+          variance. Estimates are drawn towards 1 as far as their evidence is weak, and lines and bands reach
+          two standard errors each way. variance-effects.csv lists every level.
+        </p>
+        <div class="panels" id="cause-plots"></div>`,
+    )
   );
 }

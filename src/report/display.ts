@@ -15,6 +15,13 @@ export function figure(value: number | null, digits = 3): string {
   return value >= 10 ** digits - 0.5 ? formatCount(Math.round(value)) : value.toPrecision(digits);
 }
 
+/** A ratio, to two digits. */
+export const times = (ratio: number): string => figure(ratio, 2);
+
+export function weightText(weight: number): string {
+  return weight >= 0.0995 ? weight.toFixed(2) : figure(weight, 2);
+}
+
 export function probability(p: number | null): string {
   if (p === null) return NO_FIGURE;
   return p < 0.001 ? "<0.001" : p.toFixed(3);

@@ -23,6 +23,32 @@ function render(content: Content): string {
     .replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }
 
+/** The ID of a herd or an animal, which must not break across lines. */
+export function id(name: string): Html {
+  return html`<span class="id">${name}</span>`;
+}
+
+export function joined(items: readonly Html[]): Html {
+  return html`${items.map((item, k) => [k > 0 && ", ", item])}`;
+}
+
+/** A message, in which no line breaks inside a quoted name or one of the command's options. */
+export function prose(text: string): Html {
+  const kept =
+    /("(?:[^"\\\n]|\\.){0,120}"|(?<=^|[\s(])(?:--(?:variance|scale|preset|tails) [a-z-]+|--[a-z][a-z-]*|herdvar validate))/;
+  const mark = (part: string): Html =>
+    part.startsWith('"') ? id(part) : html`<code class="option">${part}</code>`;
+  return html`${text.split(kept).map((part, k) => (k % 2 === 1 ? mark(part) : part))}`;
+}
+
+/** A part of the page that is closed until the reader opens it. */
+export function fold(name: string, title: string, content: Html): Html {
+  return html`<details class="fold" id="${name}">
+    <summary>${title}</summary>
+    ${content}
+  </details>`;
+}
+
 /** JSON that cannot end the script element that holds it. */
 export function embeddedJson(value: unknown): string {
   return JSON.stringify(value).replaceAll("<", "\\u003c");

@@ -28,8 +28,10 @@ export interface SeriesRow {
   readonly p: Figure;
   readonly q: Figure;
   readonly flagged: boolean;
-  /** Whether q is below the level too. */
-  readonly discovery: boolean;
+  /** See `HerdFinding`. */
+  readonly level: Figure;
+  readonly span: readonly number[];
+  readonly needsLook: boolean;
   readonly status: SeriesStatus;
   /** An estimate and its standard error for each of `parameters`; empty without a fit. */
   readonly fit: readonly (readonly [Figure, Figure])[];
@@ -49,7 +51,7 @@ export interface SeriesPoints {
   /** What all the IDs start with, and the rest of each. */
   readonly idStart: string;
   readonly idEnds: readonly string[];
-  /** Indices of the points that are gross errors. */
+  /** Indices of the points that are outliers. */
   readonly grossErrors: readonly number[];
 }
 
@@ -115,10 +117,8 @@ export interface RankingPlots {
 
 export interface TraitData {
   readonly name: string;
-  /** Where the weights come from, as a sentence, unless a herd's flag and fit alone decide them. */
-  readonly ungatedWeights?: string;
-  /** Says how the weights differ from the band around a herd's residuals, if they do. */
-  readonly beyondBand?: string;
+  /** What the weights allow for besides the band around a herd's residuals. */
+  readonly beyondBand: readonly string[];
   readonly causes: readonly CausePlot[];
   /** Empty under normal tails. */
   readonly tails: readonly TailBin[];
@@ -134,6 +134,8 @@ export interface PageData {
   readonly dateKind: DateKind;
   /** In natural order. */
   readonly herds: readonly string[];
+  /** Their places among all herds, of which a large run lists only some. */
+  readonly places: readonly number[];
   readonly traits: readonly TraitData[];
   readonly parameters: readonly string[];
   /** Strongest evidence first. Line k of the plots belongs to row k; rows past the last line have none. */

@@ -1,7 +1,7 @@
-import type { HerdShare, Reranking } from "../weighting/reranking.js";
+import { FEWEST_PROGENY, type HerdShare, type Mover, type Reranking } from "../weighting/reranking.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import { figure, NO_FIGURE, percent, rounded, visible } from "./display.js";
-import { html, table, type Html } from "./html.js";
+import { fold, html, id, joined, table, type Html } from "./html.js";
 import type { RankingPlots } from "./page-data.js";
 
 const MOST_HERDS = 15;
@@ -65,38 +65,81 @@ function thinScatter({ unweighted, weighted }: Reranking): RankingPlots["values"
   return values;
 }
 
-export function rankingSentence({ top, rankCorrelation, movers }: Reranking): string {
-  if (movers.length === 0) return "The weights change no breeding value.";
-  const changes = top.map(
-    ({ fraction, size, shared }) =>
-      `${formatCount(size - shared)} of the ${formatCount(size)} in the top ${percent(fraction)}`,
-  );
-  return `Among animals ranked by breeding value, the weights replace ${changes.join(" and ")} (rank correlation ${figure(rankCorrelation, 4)}).`;
+/** The few figures that the page opens with. With `given` weights, the comparison starts from those. */
+export function whatMoved(rerankings: readonly Reranking[], given: boolean): Html {
+  if (rerankings.every(({ movers }) => movers.length === 0))
+    return html`<p>The weights change no breeding value.</p>`;
+  const ofTraits = rerankings.map(({ trait, top, sires }) => {
+    const { fraction, size, shared } = top[top.length - 1];
+    const crossing = (label: string, has: (sire: Mover) => boolean): Html => {
+      const named = sires!.leading
+        .filter(has)
+        .map(
+          ({ animal, unweightedRank, weightedRank }) =>
+            html`${id(animal)} <span class="note id">(${unweightedRank} → ${weightedRank})</span>`,
+        );
+      return html`<p>${label} ${joined(named)}</p>`;
+    };
+    const ofSires =
+      sires &&
+      (sires.leading.length === sires.size
+        ? html`<p>The top ${counted(sires.size, "sire")} stayed there.</p>`
+        : [
+            crossing(
+              `Into the top ${counted(sires.size, "sire")}:`,
+              ({ unweightedRank }) => unweightedRank > sires.size,
+            ),
+            crossing("Out:", ({ weightedRank }) => weightedRank > sires.size),
+          ]);
+    return html`<div>
+      <dt>${trait}</dt>
+      <dd>
+        <p>
+          Replaced: ${formatCount(size - shared)} of the ${counted(size, "animal")} in the top
+          ${percent(fraction)}
+        </p>
+        ${ofSires ?? false}
+      </dd>
+    </div>`;
+  });
+  return html`<p class="explains">
+      Ranks by breeding value, highest first:
+      ${given ? "with the given weights alone → with herdvar's too" : "without weights → with them"}.
+    </p>
+    <dl class="findings">${ofTraits}</dl>`;
 }
 
 export function rankingsSection(rerankings: readonly Reranking[]): Html {
-  const introduction = html`<h2>Breeding values</h2>
-    <p class="explains">
-      The animal model was solved without and with the weights. These are direct breeding values of all
-      ${counted(rerankings[0].weighted.length, "animal")} in the pedigree; the top are those with the highest.
-    </p>`;
-  return html`<section id="breeding-values">
-    ${rerankings.map(
-      (reranking, k) =>
-        html`<div class="together">${k === 0 && introduction}${traitRanking(reranking, k)}</div>
-          ${herdTable(reranking, Math.ceil(MOST_TABLE_ROWS / rerankings.length))}`,
-    )}
-  </section>`;
+  return fold(
+    "breeding-values",
+    "Breeding values of sires, animals and herds",
+    html`<p class="explains">
+        These are direct breeding values of all ${counted(rerankings[0].weighted.length, "animal")} in the
+        pedigree, before and after herdvar's weights. Sires are ranked among those with at least
+        ${FEWEST_PROGENY} recorded progeny.
+      </p>
+      ${rerankings.map((reranking, k) => [
+        traitRanking(reranking, k),
+        herdTable(reranking, Math.ceil(MOST_TABLE_ROWS / rerankings.length)),
+      ])}`,
+  );
 }
 
 function traitRanking(reranking: Reranking, k: number): Html {
+  const { trait, top, sires, movers, geneticSd, rankCorrelation } = reranking;
   const herds = namedHerds(reranking).length;
-  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(reranking.geneticSd))));
+  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(geneticSd))));
   const value = (x: number): string => x.toFixed(decimals).replace("-", "−");
-  const reliable = reranking.movers.some(({ weightedReliability }) => weightedReliability !== undefined);
-  const movers = reranking.movers.map(({ animal, herd, unweighted, weighted, ...mover }) => [
-    animal,
-    herd || NO_FIGURE,
+  const reliable = movers.some(({ weightedReliability }) => weightedReliability !== undefined);
+  const headings = [
+    "Before",
+    "After",
+    "Change",
+    "Rank before",
+    "Rank after",
+    ...(reliable ? ["Reliability before", "Reliability after"] : []),
+  ];
+  const cells = ({ unweighted, weighted, ...mover }: Mover): string[] => [
     value(unweighted),
     value(weighted),
     (weighted > unweighted ? "+" : "") + value(weighted - unweighted),
@@ -105,31 +148,40 @@ function traitRanking(reranking: Reranking, k: number): Html {
     ...(reliable ? [mover.unweightedReliability, mover.weightedReliability] : []).map(
       (reliability) => reliability?.toFixed(2) ?? NO_FIGURE,
     ),
-  ]);
-  const headings = [
-    "Largest movers",
-    "Herd",
-    "Without weights",
-    "With weights",
-    "Change",
-    "Rank without",
-    "Rank with",
-    ...(reliable ? ["Reliability without", "Reliability with"] : []),
   ];
-  return html`<h3>${reranking.trait}</h3>
-    <p>${rankingSentence(reranking)} The genetic SD is ${figure(reranking.geneticSd)}.</p>
-    <div class="halves" id="ranking-plots-${k}"></div>
-    <div class="halves">
-      <p class="note">
-        Rings mark the largest movers.
-        ${reranking.weighted.length > MOST_ANIMALS && "Where animals overlap, only one is drawn."}
+  const replaced = top.map(
+    ({ fraction, size, shared }) =>
+      `${formatCount(size - shared)} of the ${formatCount(size)} in the top ${percent(fraction)}`,
+  );
+  return html`<div class="together">
+      <h3>${trait}</h3>
+      <p>
+        The weights replace ${replaced.join(" and ")}. The rank correlation is ${figure(rankCorrelation, 4)},
+        and the genetic SD ${figure(geneticSd)}.
       </p>
+      <div class="panels" id="ranking-plots-${k}"></div>
       <p class="note">
-        ○ without weights, ● with weights, | the herd's share of all animals.
-        ${herds > MOST_HERDS && `Shown are the ${MOST_HERDS} of ${formatCount(herds)} herds whose share changed most.`}
+        In the first plot, rings mark the largest
+        movers${reranking.weighted.length > MOST_ANIMALS && ", and overlapping animals are drawn once"}. In
+        the second, ○ is before, ● is after, and | is the herd's share of all animals.
+        ${herds > MOST_HERDS && `It shows the ${MOST_HERDS} of ${formatCount(herds)} herds that changed most.`}
       </p>
     </div>
-    ${movers.length > 0 && table(headings, movers, 2)}`;
+    ${
+      sires !== undefined &&
+      table(
+        [`Top of ${counted(sires.count, "sire")}`, "Progeny", ...headings],
+        sires.leading.map((sire) => [id(sire.animal), formatCount(sire.progeny), ...cells(sire)]),
+      )
+    }
+    ${
+      movers.length > 0 &&
+      table(
+        ["Largest movers", "Herd", ...headings],
+        movers.map((mover) => [id(mover.animal), id(mover.herd || NO_FIGURE), ...cells(mover)]),
+        2,
+      )
+    }`;
 }
 
 function herdTable({ herds, top, weighted }: Reranking, most: number): Html {
@@ -137,10 +189,10 @@ function herdTable({ herds, top, weighted }: Reranking, most: number): Html {
   const share = (count: number, total: number): string =>
     `${formatCount(count)} (${percent(count / total, 1)})`;
   const headings = top.flatMap(({ fraction }) =>
-    ["without", "with"].map((how) => `Top ${percent(fraction)} ${how}`),
+    ["before", "after"].map((how) => `Top ${percent(fraction)} ${how}`),
   );
   const rows = shown.map((herd) => [
-    herd.herd || html`<i>no herd</i>`,
+    herd.herd ? id(herd.herd) : html`<i>no herd</i>`,
     share(herd.animals, weighted.length),
     ...top.flatMap(({ size }, k) => [share(herd.unweighted[k], size), share(herd.weighted[k], size)]),
   ]);

@@ -1,21 +1,25 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
+import { hasDates } from "../base/columns/records.js";
 import { Failure } from "../base/messages/input-error.js";
+import { counted } from "../base/messages/phrases.js";
+import { extentOf } from "../base/statistics/extent.js";
 import type { TextWriter } from "../files/output/text-writer.js";
 import { hasPackageFile, packageText } from "../files/output/package-files.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { varianceModel } from "../weighting/process/models.js";
+import { beyondBand } from "./allowances.js";
 import { causePlot, causesSection } from "./causes.js";
-import { rounded, visible } from "./display.js";
-import { embeddedJson, Html, html } from "./html.js";
+import { dateText, rounded, visible } from "./display.js";
+import { herdFindings, type HerdFinding } from "./herd-findings.js";
+import { embeddedJson, Html, html, id } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";
 import { rankingPlots, rankingsSection } from "./rankings.js";
 import * as sections from "./sections.js";
 import { seriesPlotLines } from "./series-plots.js";
-import { listSeries, seriesTable, type ListedSeries } from "./series-rows.js";
-import { summarySection } from "./summary.js";
+import { listSeries, seriesTable } from "./series-rows.js";
+import { summary } from "./summary.js";
 import { tailBins, tailsSection } from "./tails.js";
-import { weightSources } from "./weight-sources.js";
 import { weightSpread, type WeightSpread } from "./weight-spread.js";
 
 /** The plots of single series get what the rest of the page leaves of this. */
@@ -23,18 +27,23 @@ const MOST_BYTES = 8_000_000;
 
 /** Writes `report.html`: one page that needs no network. The same results give the same bytes. */
 export function writeReport(out: TextWriter, results: RunResults): void {
-  const listed = listSeries(results);
+  const findings = herdFindings(results);
+  const listed = listSeries(findings, results.records.traits.length);
   const spreads = results.weighting.traits.map(({ weight }) => weightSpread(weight));
   const data = pageData(results, listed, spreads);
   const script = builtFile("report-page.js");
-  const dataElement = (id: string, json: string): string =>
-    `<script type="application/json" id="${id}">${json}</script>\n`;
+  const dataElement = (name: string, json: string): string =>
+    `<script type="application/json" id="${name}">${json}</script>\n`;
 
   const start =
     `<!doctype html>\n<html lang="en">\n${head(results, script).markup}\n` +
-    `<body>\n${body(results, data, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
+    `<body>\n${body(results, data, findings, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
   const end = `<script>${script}</script>\n</body>\n</html>\n`;
-  const lines = seriesPlotLines(results, listed, MOST_BYTES - Buffer.byteLength(start + end));
+  const lines = seriesPlotLines(
+    results,
+    hasDates(results.records) ? listed : [],
+    MOST_BYTES - Buffer.byteLength(start + end),
+  );
   out
     .text(start)
     .text(dataElement(SERIES_PLOTS_ID, lines.join("\n")))
@@ -50,15 +59,15 @@ function builtFile(name: string): string {
 
 function pageData(
   results: RunResults,
-  listed: readonly ListedSeries[],
+  listed: readonly HerdFinding[],
   spreads: readonly WeightSpread[],
 ): PageData {
-  const { records, weighting, settings, rerankings = [] } = results;
+  const { records, weighting, rerankings = [] } = results;
   return {
     dateKind: records.date.kind,
     traits: records.traits.map(({ name }, j) => ({
       name: visible(name),
-      ...weightSources(weighting.traits[j], settings),
+      beyondBand: beyondBand(results, j).map(visible),
       causes: weighting.traits[j].effects.map(causePlot),
       tails: tailBins(weighting.traits[j]),
       weightBins: spreads[j].bins,
@@ -87,28 +96,49 @@ function head({ settings }: RunResults, script: string): Html {
   </head>`;
 }
 
-function body(results: RunResults, data: PageData, spreads: readonly WeightSpread[]): Html {
-  const { weighting, rerankings = [] } = results;
-  const dated = weighting.order.rows.length > 0;
-  const compared = data.traits.some(({ comparison }) => comparison.length > 0);
-  const parts: [id: string, name: string, section: Html | false][] = [
-    ["summary", "Summary", summarySection(results)],
-    ["causes", "Known causes", causesSection(results)],
-    ["tails", "Heavy tails", tailsSection(results)],
-    ["comparison", "Predicting variance", compared && sections.comparisonSection(results)],
-    ["herds", "Herds", dated && sections.herdsSection(results, data.herds.length)],
-    ["tests", "Tests and fits", dated && sections.tableSection(results)],
-    ["series", "One herd", dated && sections.seriesSection()],
-    ["weights", "Weights", sections.weightsSection(results, spreads)],
-    ["breeding-values", "Breeding values", rerankings.length > 0 && rankingsSection(rerankings)],
-    ["repeat", "Settings", sections.repeatSection(results)],
+function body(
+  results: RunResults,
+  data: PageData,
+  findings: readonly HerdFinding[],
+  spreads: readonly WeightSpread[],
+): Html {
+  const { rerankings = [] } = results;
+  const hasSeries = hasDates(results.records) && data.series.some(({ n }) => n > 0);
+  const details = [
+    hasSeries && sections.seriesSection(),
+    rerankings.length > 0 && rankingsSection(rerankings),
+    sections.weightsSection(results, spreads),
+    causesSection(results),
+    tailsSection(results),
+    hasSeries && sections.tableSection(results, data.herds.length),
+    data.traits.some(({ comparison }) => comparison.length > 0) && sections.comparisonSection(),
+    sections.notesSection(results),
+    sections.methodSection(results),
   ];
-  const present = parts.filter(([, , section]) => section !== false);
   return html`<header>
       <h1>Residual variance by herd</h1>
-      <p class="byline">${basename(results.settings.records)} · herdvar ${results.version}</p>
-      <nav aria-label="Sections">${present.map(([id, name]) => html`<a href="#${id}">${name}</a>`)}</nav>
+      <p class="byline">${whatWasRead(results)}</p>
+      <p>
+        The more a herd's records scatter about their expected values, the less each one says about its
+        animal.
+      </p>
       <noscript><p>The plots and the table of tests need JavaScript.</p></noscript>
     </header>
-    <main>${present.map(([, , section]) => section)}</main>`;
+    <main>
+      ${summary(results, findings, spreads)}
+      <section id="details">
+        <h2>Details <button class="link on-screen" id="open-all">Open all</button></h2>
+        ${details}
+      </section>
+    </main>`;
+}
+
+function whatWasRead({ records, settings, version }: RunResults): Html {
+  const { days, kind } = records.date;
+  const { least: first, most: last } = extentOf(days);
+  const date = (day: number): string => dateText(day, kind);
+  const dated = first > last ? "without dates" : `${date(first)}${first < last ? ` to ${date(last)}` : ""}`;
+  const size = `${counted(records.count, "record")} of ${counted(records.traits.length, "trait")} in ${counted(records.herd.labels.size, "herd")}`;
+  const parts = [dated, basename(settings.records), `herdvar ${version}`];
+  return html`${size}${parts.map((part) => [" · ", id(part)])}`;
 }

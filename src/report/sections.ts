@@ -1,127 +1,109 @@
+import { basename } from "node:path";
 import { Document, isMap, isSeq, visit } from "yaml";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weighting/constants.js";
 import { varianceModel } from "../weighting/process/models.js";
-import { figure } from "./display.js";
-import { html, table, type Html } from "./html.js";
-import { clearedSentence } from "./weight-sources.js";
+import { rounded, weightText } from "./display.js";
+import { NOTABLE } from "./herd-findings.js";
+import { fold, html, prose, table, type Html } from "./html.js";
+import { warningList } from "./summary.js";
 import type { WeightSpread } from "./weight-spread.js";
 
-// The page's script fills the empty elements that have an id.
+// The folded parts of the page. Its script fills the empty elements that have an id.
 
-export function comparisonSection(results: RunResults): Html {
-  return html`<section id="comparison" class="together">
-    <h2>Do variances differ predictably?</h2>
-    <p class="explains">
-      Four models of residual variance were asked to predict squared residuals that they had not seen: one
-      variance for all records, one for each herd, a GARCH process within each herd, and a smooth curve over
-      time within each herd. ${clearedSentence(results)} The plots show the log-likelihood that each model
-      gains over one variance, so further right is better. Lines reach two standard errors each way. This
-      measures how well variances are predicted, and not whether breeding values improve.
-    </p>
-    <div class="thirds" id="comparison-plots"></div>
-  </section>`;
-}
-
-export function herdsSection(results: RunResults, listedHerds: number): Html {
-  const herds = results.records.herd.labels.size;
-  const leftOut =
-    listedHerds < herds &&
-    html`<p class="note">
-      To keep this file small, this section and the next two cover ${formatCount(listedHerds)} of the
-      ${formatCount(herds)} herds: those with the strongest evidence, then the largest. fits.csv has them all.
-    </p>`;
-  return html`<section id="herds">
-    <h2>Herds at a glance</h2>
-    ${leftOut}
-    <p class="explains">
-      A herd is flagged for a trait when the test finds that its residual variance changes over time.
-      ${clearedSentence(results)}
-      <span class="on-screen">Choose a cell or a point to see its plots.</span>
-    </p>
-    <div id="herd-grid" class="scrolls"></div>
-    <div class="together">
-      <h3>How variable each herd is</h3>
-      <p class="note">
-        Each point is one herd's residual standard deviation (SD): ● flagged, ○ not flagged. Small herds
-        scatter more by chance.
+export function comparisonSection(): Html {
+  return fold(
+    "comparison",
+    "How well variances can be predicted",
+    html`<p class="explains">
+        Each model predicted squared residuals that it had not seen. The plots show what each gains over one
+        variance for all records, with two standard errors each way. This judges all herds together, so a few
+        herds can be flagged even where the gain is small.
       </p>
-      <div class="thirds" id="herd-levels"></div>
-    </div>
-  </section>`;
+      <div class="panels" id="comparison-plots"></div>`,
+  );
 }
 
-export function tableSection({ settings, weighting }: RunResults): Html {
-  const onlyDescribes = weighting.traits.some(
-    ({ choice }) => varianceModel(choice.variance).family === undefined,
+export function tableSection(
+  { records, settings, tallies, weighting }: RunResults,
+  listedHerds: number,
+): Html {
+  const herds = records.herd.labels.size;
+  const counts = tallies.map(({ tested, flagged }, j) => {
+    const own = weighting.series.filter(({ trait, n }) => trait === j && n > 0);
+    const byChance = tested * settings.level;
+    const discoveries = own.filter(({ q }) => q < settings.level).length;
+    return [
+      records.traits[j].name,
+      ...[own.length - tested, tested, flagged.length].map(formatCount),
+      byChance < 10 ? rounded(byChance, 2) : formatCount(Math.round(byChance)),
+      formatCount(discoveries),
+    ];
+  });
+  const test = settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "a robust test";
+  return fold(
+    "tests",
+    "Tests and fits of every herd",
+    html`<p class="explains">
+        A herd is flagged when ${test} finds that its variance changes over time (<i>p</i> below
+        ${settings.level}). <i>q</i> adjusts <i>p</i> for the number of herds tested. Flags that may be
+        chance, and changes known to be less than ${NOTABLE.swing}-fold, are no reason for a look.
+      </p>
+      ${table(["Trait", "Herds not tested", "Tested", "Flagged", "Expected by chance", `With q below ${settings.level}`], counts)}
+      ${listedHerds < herds && html`<p class="note">To keep this file small, its tables and plots cover ${formatCount(listedHerds)} of the ${formatCount(herds)} herds: those that need a look, then those with the strongest evidence. fits.csv has them all.</p>`}
+      <div class="controls">
+        <label>Search <input id="search" type="search" placeholder="herd, trait or status" /></label>
+        <label
+          >Trait
+          <select id="trait-filter">
+            <option value="">all</option>
+          </select></label
+        >
+        <label><input id="flagged-only" type="checkbox" /> Flagged only</label>
+      </div>
+      <div class="scrolls"><table id="series-table" aria-label="Tests and fits"></table></div>
+      <div class="controls">
+        <span id="row-count" role="status"></span>
+        <button id="previous-rows">Previous</button>
+        <button id="next-rows">Next</button>
+      </div>
+      <p class="note">
+        <i>Kurtosis</i> is 3 for normal residuals. <i>LM</i> is the Lagrange multiplier test. The last columns
+        hold each herd's fitted parameters, above their standard errors.
+        ${weighting.traits.some(({ choice }) => !varianceModel(choice.variance).family) && "Weights that come from another model do not use them."}
+        A fit is <i>boundary</i> if a parameter is at the edge of its range, and <i>constant</i> if it is no
+        better than one variance. A test needs ${formatCount(settings.minRecords)} records.
+      </p>`,
   );
-  return html`<section id="tests">
-    <h2>Tests and fits</h2>
-    <p class="explains">
-      There is a row for each herd and trait. <i>Days</i> is the time from its first record to its last.
-      <i>Kurtosis</i> is 3 for normal residuals, and more when their tails are heavy. <i>LM</i> is the
-      Lagrange multiplier test of Cantet et al. (2007).
-      ${settings.test === "lm" ? "Its p-value decides the flag." : html`The flag is decided by <i>p</i>, which comes from a test that heavy tails do not mislead.`}
-      <i>q</i> is that p-value adjusted for the number of herds tested (the false discovery rate).
-    </p>
-    <p class="explains">
-      The last columns are the parameters of each herd's fitted process, above their standard errors. In
-      GARCH, a record's variance is omega, plus alpha times the last squared residual, plus beta times the
-      last variance.
-      ${onlyDescribes && "Where a trait's weights come from another model of variance, as the summary says, this fit only describes the herd."}
-    </p>
-    <div class="controls">
-      <label>Search <input id="search" type="search" placeholder="herd, trait or status" /></label>
-      <label
-        >Trait
-        <select id="trait-filter">
-          <option value="">all</option>
-        </select></label
-      >
-      <label><input id="flagged-only" type="checkbox" /> Flagged only</label>
-    </div>
-    <div class="scrolls"><table id="series-table" aria-label="Tests and fits"></table></div>
-    <div class="controls">
-      <span id="row-count" role="status"></span>
-      <button id="previous-rows">Previous</button>
-      <button id="next-rows">Next</button>
-    </div>
-    <p class="note">
-      The status <i>converged</i> means an ordinary fit. <i>boundary</i> means that a parameter is at the edge
-      of its range, where it has no standard error. <i>constant</i> means that no process fits better than one
-      variance, and <i>failed</i> that no usable fit was found. Herds with <i>too-few-records</i> (under
-      ${formatCount(settings.minRecords)}) or <i>no-variation</i> were not tested. fits.csv has every row in
-      full.
-    </p>
-  </section>`;
 }
 
 export function seriesSection(): Html {
-  return html`<section id="series">
-    <h2>One herd in detail</h2>
-    <div class="controls">
-      <label
-        >Herd
-        <select id="chosen-herd"></select
-      ></label>
-      <label
-        >Trait
-        <select id="chosen-trait"></select
-      ></label>
-      <label
-        >Plot against
-        <select id="chosen-axis">
-          <option value="date">date</option>
-          <option value="order">order of the records</option>
-        </select></label
-      >
-      <span class="note on-screen">Point at a record to see its animal.</span>
-    </div>
-    <h3 id="series-title" tabindex="-1"></h3>
-    <p id="series-finding" role="status"></p>
-    <div id="series-plots"></div>
-  </section>`;
+  return fold(
+    "series",
+    "One herd's records",
+    html`<div class="controls">
+        <label
+          >Herd
+          <select id="chosen-herd"></select
+        ></label>
+        <label
+          >Trait
+          <select id="chosen-trait"></select
+        ></label>
+        <label
+          >Plot against
+          <select id="chosen-axis">
+            <option value="date">date</option>
+            <option value="order">order of the records</option>
+          </select></label
+        >
+        <span class="note on-screen">Point at a record to see its animal.</span>
+      </div>
+      <h3 id="series-title" tabindex="-1"></h3>
+      <p id="series-finding" role="status"></p>
+      <div id="series-plots"></div>`,
+  );
 }
 
 export function weightsSection({ records, weighting }: RunResults, spreads: readonly WeightSpread[]): Html {
@@ -134,53 +116,107 @@ export function weightsSection({ records, weighting }: RunResults, spreads: read
     "Median",
     "95%",
     "Highest",
-    `Held at ${least}`,
-    `Held at ${most}`,
+    "At lower limit",
+    "At upper limit",
   ];
-  const hasTails = weighting.traits.some(({ tails }) => tails);
   // A variance held high is a weight held low.
   const rows = spreads.map(({ count, fiveFigures }, j) => [
     records.traits[j].name,
     formatCount(count),
-    ...fiveFigures.map((weight) => (weight >= 0.0995 ? weight.toFixed(2) : figure(weight, 2))),
+    ...fiveFigures.map(weightText),
     formatCount(weighting.traits[j].heldHigh),
     formatCount(weighting.traits[j].heldLow),
   ]);
-  return html`<section id="weights" class="together">
-    <h2>Weights</h2>
-    <p class="explains">
-      These are the weights of weights.csv. A record of weight 2 is treated as having half the usual residual
-      variance, so it counts for more in the evaluation. A weight that differences in variance would take
-      below ${least} or above ${most} is held at that limit, and the table counts such records.
-      ${hasTails && "The factor for heavy tails is applied after that, so final weights can lie outside the limits."}
-      ${spreads.some(({ bins }) => bins[0].orLess) && "A bar at 0.01 also counts all lower weights."}
-    </p>
-    ${
-      weighting.traits.some(({ adjusted }) => adjusted) &&
-      html`<p class="explains">
-        These weights go with the phenotypes as you gave them. Because the genetic standard deviation differs
-        between records too, adjusted.csv holds rescaled phenotypes with other weights of their own. Any
-        weighted breeding values and exports of this run use that pair, and neither half of it may be used
-        alone.
-      </p>`
-    }
-    <div class="thirds" id="weight-plots"></div>
-    ${table(headings, rows)}
-  </section>`;
+  const later = [
+    weighting.traits.some(({ tailFactors }) => tailFactors) && "far-out records",
+    weighting.traits.some(({ inheritance }) => inheritance?.applied) && "their inheritance",
+    records.traits.some(({ weight }) => weight) && "the given weights",
+  ].filter((step) => step !== false);
+  return fold(
+    "weights",
+    "The spread of the weights",
+    html`<p class="explains">
+        A weight of 2 stands for half the mean residual variance. Differences in variance alone may not take a
+        weight below ${least} or above ${most}, and the table counts the records that reach those limits.
+        ${later.length > 0 && `Their final weights differ, because ${new Intl.ListFormat("en-GB").format(later)} are allowed for afterwards.`}
+        ${spreads.some(({ bins }) => bins[0].orLess) && "A bar at 0.01 also counts all lower weights."}
+        ${weighting.traits.some(({ adjusted }) => adjusted) && "These are the weights of weights.csv. adjusted.csv has rescaled phenotypes and other weights, which must be used together. The breeding values and exports of this run use that pair."}
+      </p>
+      <div class="panels" id="weight-plots"></div>
+      ${table(headings, rows)}`,
+  );
 }
 
-export function repeatSection({ version, sources, configuration }: RunResults): Html {
-  const files = sources.map(({ role, path, sha256 }) => [role, path, html`<code>${sha256}</code>`]);
-  return html`<section id="repeat" class="together">
-    <h2>Repeating this run</h2>
-    <p>
-      This report was made by herdvar ${version} from ${counted(sources.length, "file")}. To repeat the run,
-      save the settings below as herdvar.yaml, and run
-      <code class="option">herdvar run --config herdvar.yaml --out results</code>.
-    </p>
-    ${table(["Input", "File", "SHA-256"], files, 3)}
-    <pre id="settings">${asYaml(configuration)}</pre>
-  </section>`;
+export function notesSection({ warnings, notices }: RunResults): Html | false {
+  const minor = warnings.filter((warning) => warning.minor);
+  const title = [
+    minor.length > 0 && counted(minor.length, "lesser warning"),
+    notices.length > 0 && counted(notices.length, "note"),
+  ].filter(Boolean);
+  const items = notices.map((notice) => html`<li>${prose(notice)}</li>`);
+  return (
+    title.length > 0 &&
+    fold(
+      "notes",
+      title.join(" and "),
+      html`${warningList(minor)}
+        <ul class="notices note">
+          ${items}
+        </ul>`,
+    )
+  );
+}
+
+export function methodSection(results: RunResults): Html {
+  const files = results.sources.map(({ role, path, sha256 }) => [
+    role,
+    html`<code>${path}</code>`,
+    html`<code>${sha256}</code>`,
+  ]);
+  return fold(
+    "repeat",
+    "Method, files and settings",
+    html`<p>${prose(whatWasDone(results))}</p>
+      ${table(["Input", "File", "SHA-256"], files, 3)}
+      <p>
+        To repeat the run, save these settings as herdvar.yaml, and run
+        <code>herdvar run --config herdvar.yaml --out results</code>.
+      </p>
+      <pre id="settings">${asYaml(results.configuration)}</pre>`,
+  );
+}
+
+function whatWasDone({
+  records,
+  settings,
+  weighting,
+  residualsFrom,
+  r0Estimated,
+  previous,
+}: RunResults): string {
+  const given = records.traits.some(({ weight }) => weight);
+  const source =
+    settings.solverCommand === undefined
+      ? `from ${basename(settings.residualFile ?? "")}`
+      : "from the analyst's own solver";
+  const solved = `from solving the animal model ${given ? "with the given weights" : "without weights"}`;
+  return [
+    `The residuals came ${residualsFrom === "records" ? "with the records" : residualsFrom === "solved" ? solved : source}.`,
+    given && "Each was multiplied by the square root of its given weight.",
+    weighting.traits.some(({ effects }) => effects.length > 0) &&
+      "Herds are compared after adjusting for known causes of variance, except a class that was chosen automatically and follows time, such as the contemporary group.",
+    settings.outlierSd !== "off" &&
+      `An outlier lies beyond ${settings.outlierSd} robust standard deviations, and is left out of the tests and fits.`,
+    settings.automatic.length > 0
+      ? "--preset auto keeps as much of each pattern as the records of all herds support, whether or not a herd is flagged."
+      : varianceModel(weighting.traits[0].choice.variance).describe(settings.order),
+    settings.scale === "herd" &&
+      "Weights are scaled within each herd, so they ignore differences between herds.",
+    previous && "The estimates that all herds share were kept from an earlier run.",
+    r0Estimated && "No residual covariance matrix (R0) was given, so it was estimated from the residuals.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** Lists go on one line, or a covariance matrix would take a line for each element. */

@@ -1,49 +1,35 @@
 import type { RunResults } from "../files/output/run-results.js";
 import { evidence } from "../weighting/screening/screener.js";
-import type { FittedSeries } from "../weighting/process/process-fits.js";
 import { rounded, visible } from "./display.js";
+import type { HerdFinding } from "./herd-findings.js";
 import type { Figure, PageData, SeriesRow } from "./page-data.js";
 
 const MOST_ROWS = 4500;
 
-export interface ListedSeries {
-  readonly series: FittedSeries;
-  /** Its herd's place in the natural order. */
-  readonly place: number;
-}
-
-/** The series that the report lists, strongest evidence first. Where not all fit, it keeps whole herds. */
-export function listSeries({ weighting, records }: RunResults): ListedSeries[] {
-  const { herds, starts } = weighting.order;
-  const strongest = new Float64Array(herds.length).fill(2);
-  for (const series of weighting.series) {
-    // A failed fit needs the analyst's eye whatever its test said.
-    strongest[series.herd] = Math.min(
-      strongest[series.herd],
-      series.status === "failed" ? 0 : evidence(series),
-    );
-  }
-  const size = (place: number): number => starts[place + 1] - starts[place];
-  const traits = records.traits.length;
-  return Array.from(herds, (_, place) => place)
-    .sort((a, b) => strongest[herds[a]] - strongest[herds[b]] || size(b) - size(a) || a - b)
-    .slice(0, Math.ceil(MOST_ROWS / traits))
-    .flatMap((place) =>
-      weighting.series.slice(place * traits, (place + 1) * traits).map((series) => ({ series, place })),
-    )
-    .sort((a, b) => evidence(a.series) - evidence(b.series) || b.series.n - a.series.n || a.place - b.place);
+/**
+ * The series that the report lists: those that need a look, then the strongest evidence. Where not all fit, it keeps
+ * whole herds.
+ */
+export function listSeries(findings: readonly HerdFinding[], traits: number): HerdFinding[] {
+  const sorted = findings.toSorted(
+    (a, b) => b.urgency - a.urgency || evidence(a.series) - evidence(b.series) || b.series.n - a.series.n,
+  );
+  const kept = new Set(
+    [...new Set(sorted.map(({ place }) => place))].slice(0, Math.ceil(MOST_ROWS / traits)),
+  );
+  return sorted.filter(({ place }) => kept.has(place));
 }
 
 const brief = (value: number, digits = 6): Figure => (Number.isFinite(value) ? rounded(value, digits) : null);
 
 export function seriesTable(
-  { weighting, records, settings }: RunResults,
-  listed: readonly ListedSeries[],
-): Pick<PageData, "herds" | "parameters" | "series"> {
+  { weighting, records }: RunResults,
+  listed: readonly HerdFinding[],
+): Pick<PageData, "herds" | "places" | "parameters" | "series"> {
   const places = [...new Set(listed.map(({ place }) => place))].sort((a, b) => a - b);
   const herdIndex = new Map(places.map((place, index) => [place, index]));
   const parameters = [...new Set(listed.flatMap(({ series }) => Object.keys(series.fit?.parameters ?? {})))];
-  const row = ({ series, place }: ListedSeries): SeriesRow => {
+  const row = ({ series, place, level, span, reasons }: HerdFinding): SeriesRow => {
     const { trait, n, flagged, status, fit } = series;
     return {
       herd: herdIndex.get(place)!,
@@ -57,7 +43,9 @@ export function seriesTable(
       p: brief(series.p),
       q: brief(series.q),
       flagged,
-      discovery: series.q < settings.level,
+      level: brief(level, 3),
+      span: span.map((ratio) => rounded(ratio, 3)),
+      needsLook: reasons.length > 0,
       status,
       fit:
         fit && status !== "failed"
@@ -67,6 +55,7 @@ export function seriesTable(
   };
   return {
     herds: places.map((place) => visible(records.herd.labels.text(weighting.order.herds[place]))),
+    places,
     parameters,
     series: listed.map(row),
   };

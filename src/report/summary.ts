@@ -1,119 +1,166 @@
-import { basename } from "node:path";
-import { describeMethod } from "../weighting/describe-method.js";
-import { extentOf } from "../base/statistics/extent.js";
+import { hasDates } from "../base/columns/records.js";
+import type { Warning } from "../base/messages/feedback.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
-import type { FittedSeries } from "../weighting/process/process-fits.js";
-import { BASELINE, varianceModel } from "../weighting/process/models.js";
-import { verdictCaveat, weightingVerdict } from "../weighting/process/verdict.js";
-import { dateText, rounded } from "./display.js";
-import { html, type Html } from "./html.js";
-import { rankingSentence } from "./rankings.js";
-import { followsHerdsAlone } from "./weight-sources.js";
+import type { Reranking } from "../weighting/reranking.js";
+import { allowances } from "./allowances.js";
+import { percent, weightText } from "./display.js";
+import { NOTABLE, type HerdFinding } from "./herd-findings.js";
+import { html, id, prose, table, type Html } from "./html.js";
+import { whatMoved } from "./rankings.js";
+import type { WeightSpread } from "./weight-spread.js";
 
-export function summarySection(results: RunResults): Html {
-  const { records, weighting, rerankings, settings, warnings, notices } = results;
-  const findings = records.traits.map(({ name }, trait) => {
-    const reranking = rerankings?.find((one) => one.trait === name);
-    const series = weighting.series.filter((one) => one.trait === trait);
+// The part of the page that is open from the start.
+
+const HERDS_SHOWN = 5;
+const MOST_HERDS_LISTED = 200;
+
+export function summary(
+  results: RunResults,
+  findings: readonly HerdFinding[],
+  spreads: readonly WeightSpread[],
+): Html {
+  const { records, rerankings = [], settings, warnings } = results;
+  const urgent = findings
+    .filter(({ reasons }) => reasons.length > 0)
+    .sort((a, b) => b.urgency - a.urgency || b.series.n - a.series.n);
+  const ofTraits = records.traits.map(({ name }, j) => {
+    const own = findings.filter(({ series }) => series.trait === j);
     return html`<div>
       <dt>${name}</dt>
-      <dd>
-        <p>${flaggedSentence(series, settings.level)}</p>
-        <p><i>Held-out records:</i> ${withOptions(weightingVerdict(weighting.traits[trait].comparison))}</p>
-        <p><i>The weights assume:</i> ${describeMethod(weighting.traits[trait])}</p>
-        ${reranking !== undefined && html`<p>${rankingSentence(reranking)}</p>`}
-      </dd>
+      <dd>${allowances(results, j, own)}</dd>
     </div>`;
   });
-  const warningItems = warnings.map(
-    ({ message, remedy }) => html`<li><strong>${message}</strong>${withOptions(remedy)}</li>`,
-  );
-  return html`<section id="summary">
-    <h2>Summary</h2>
-    <p class="lead">${whatWasRead(results)}</p>
-    <p>${withOptions(whatWasDone(results))}</p>
-    <dl class="findings">${findings}</dl>
-    <p>${withOptions(verdictCaveat(settings))}</p>
+  const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
+  const given = records.traits.some(({ weight }) => weight);
+  return html`<div class="figures">
+      ${herdFigure(findings, urgent)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
+    </div>
+    ${warningList(warnings.filter(({ minor }) => !minor))}
+    ${findings.some(({ series }) => series.n > 0) && herdsSection(results, findings, urgent)}
+    <section id="allowed" class="together">
+      <h2>What the weights allow for</h2>
+      <dl class="findings">${ofTraits}</dl>
+    </section>
     ${
-      warnings.length === 0
-        ? html`<p>There were no warnings.</p>`
-        : html`<h3>${counted(warnings.length, "warning")}</h3>
-            <ul class="warnings">
-              ${warningItems}
-            </ul>`
+      rerankings.length > 0 &&
+      html`<section id="moved" class="together">
+        <h2>What moved</h2>
+        ${whatMoved(rerankings, given)}
+      </section>`
     }
-    <ul class="notices note">
-      ${notices.map((notice) => html`<li>${withOptions(notice)}</li>`)}
-    </ul>
-  </section>`;
+    <p class="note">
+      ${rerankings.length === 0 && canSolve && prose("Run with --solve to see which animals and sires move.")}
+      ${prose("This page does not show that the weights improve the evaluation: herdvar validate tests that.")}
+    </p>`;
 }
 
-/** Sets the command's options apart from the prose, and keeps a line from breaking inside one. */
-function withOptions(text: string): (Html | string)[] {
-  return text
-    .split(
-      /(?<=^|[\s(])(--variance [a-z-]+|--scale (?:population|herd)|--preset auto|--tails heavy|--[a-z][a-z-]*|herdvar validate)/,
-    )
-    .map((part, k) => (k % 2 === 1 ? html`<code class="option">${part}</code>` : part));
+const keyFigure = (value: string, meaning: string): Html => html`<p><strong>${value}</strong> ${meaning}</p>`;
+const range = (low: string, high: string): string => (low === high ? low : `${low} to ${high}`);
+const countHerds = (some: readonly HerdFinding[]): number => new Set(some.map(({ place }) => place)).size;
+
+function herdFigure(findings: readonly HerdFinding[], urgent: readonly HerdFinding[]): Html | false {
+  const [herds, count] = [findings.filter(({ series }) => series.n > 0), urgent].map(countHerds);
+  const meaning = `${herds === 1 ? "herd needs" : count === 1 ? "herds needs" : "herds need"} a look`;
+  return herds > 0 && keyFigure(`${formatCount(count)} of ${formatCount(herds)}`, meaning);
 }
 
-function whatWasRead({ records, settings }: RunResults): string {
-  const { days, kind } = records.date;
-  const { least: first, most: last } = extentOf(days);
-  const date = (day: number): string => dateText(day, kind);
-  const dated =
-    first > last ? "without dates" : `dated ${date(first)}${first < last ? ` to ${date(last)}` : ""}`;
-  const herds = counted(records.herd.labels.size, "herd");
-  const traits = counted(records.traits.length, "trait");
-  return `herdvar read ${counted(records.count, "record")} of ${traits} in ${herds}, ${dated}, from ${basename(settings.records)}.`;
+function weightFigure(spreads: readonly WeightSpread[], given: boolean): Html | false {
+  const percentiles = spreads.flatMap(({ count, fiveFigures }) => (count > 0 ? [fiveFigures] : []));
+  const low = weightText(Math.min(...percentiles.map((figures) => figures[1])));
+  const high = weightText(Math.max(...percentiles.map((figures) => figures[3])));
+  const all = percentiles.every(
+    (figures) => weightText(figures[0]) === low && weightText(figures[4]) === high,
+  );
+  const meaning = `the weights of ${all ? "all records" : "nine records in ten"}${given ? ", given weights included" : ""}`;
+  return percentiles.length > 0 && keyFigure(range(low, high), meaning);
 }
 
-function whatWasDone({ settings, weighting, residualsFrom, r0Estimated }: RunResults): string {
-  const residuals = {
-    records: "The residuals came with the records.",
-    "residual-file": `The residuals came from ${basename(settings.residualFile ?? "")}.`,
-    solved: "The residuals came from solving the animal model without weights.",
-  }[residualsFrom];
-  const test =
-    settings.test === "lm" ? "the LM test of Cantet et al. (2007)" : "a test that is robust to heavy tails";
+function rankingFigures(rerankings: readonly Reranking[]): Html[] {
+  const figureOf = (values: number[], show: (value: number) => string, meaning: string): Html[] =>
+    values.length === 0
+      ? []
+      : [keyFigure(range(show(Math.min(...values)), show(Math.max(...values))), meaning)];
+  const tops = rerankings.map(({ top }) => top[top.length - 1]);
+  const sires = rerankings.flatMap(({ sires }) => sires ?? []);
+  const sizes = [...new Set(sires.map(({ size }) => size))];
+  const byTrait = rerankings.length > 1 ? ", by trait" : "";
   return [
-    residuals,
-    `A herd is flagged when ${test} finds, at the ${rounded(100 * settings.level, 6)}% level, that its residual variance changes over time.`,
-    settings.automatic.length > 0
-      ? "--preset auto chose from the data what each trait's weights allow for."
-      : weighting.traits.every(followsHerdsAlone) &&
-        varianceModel(settings.variance).describe(settings.order),
-    settings.scale === "herd"
-      ? "Weights are scaled within each herd, so they ignore differences between herds."
-      : weighting.traits.every(({ choice }) => choice.variance !== BASELINE) &&
-        "A herd that is more variable than the rest gets lower weights.",
-    r0Estimated && "No residual covariance matrix (R0) was given, so it was estimated from the residuals.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+    ...figureOf(
+      tops.map(({ shared, size }) => 1 - shared / size),
+      percent,
+      `of the top ${percent(tops[0]?.fraction)} of animals are replaced${byTrait}`,
+    ),
+    ...figureOf(
+      sires.map(({ leading, size }) => leading.length - size),
+      String,
+      `of the top ${sizes.length === 1 ? counted(sizes[0], "sire") : "sires"} replaced${byTrait}`,
+    ),
+  ];
 }
 
-function flaggedSentence(series: readonly FittedSeries[], level: number): Html {
-  const count = (has: (one: FittedSeries) => boolean): number =>
-    series.reduce((sum, one) => sum + Number(has(one)), 0);
-  const tested = count(({ p }) => !Number.isNaN(p));
-  const flagged = count((one) => one.flagged);
-  const discoveries = count(({ q }) => q < level);
-  const exceptions = (
-    [
-      [count(({ status }) => status === "too-few-records"), "had too few records to test"],
-      [count(({ status }) => status === "no-variation"), "had residuals that do not vary"],
-      [count(({ status }) => status === "failed"), "could not be fitted"],
-    ] as const
-  ).flatMap(([herds, what]) => (herds > 0 ? [` ${counted(herds, "herd")} ${what}.`] : []));
-  if (tested === 0) return html`<strong>No herd could be tested.</strong>${exceptions}`;
+export function warningList(warnings: readonly Warning[]): Html | false {
+  const items = warnings.map(
+    ({ message, remedy }) => html`<li><strong>${prose(message)}</strong>${prose(remedy)}</li>`,
+  );
+  return (
+    items.length > 0 &&
+    html`<ul class="warnings" aria-label="Warnings">
+      ${items}
+    </ul>`
+  );
+}
 
-  const expected = tested * level;
-  const byChance = expected < 10 ? String(rounded(expected, 2)) : formatCount(Math.round(expected));
-  const headline = `${formatCount(flagged)} of ${counted(tested, "herd")} tested ${flagged === 1 ? "is" : "are"} flagged;`;
-  const standOut = `${discoveries === 0 ? "none" : formatCount(discoveries)} ${discoveries > 1 ? "remain" : "remains"} significant`;
-  const allowing =
-    flagged > 0 && tested > 1 && ` After adjusting for the number of herds tested, ${standOut}.`;
-  return html`<strong>${headline}</strong> chance alone would flag about ${byChance}.${allowing}${exceptions}`;
+function herdsSection(
+  { records }: RunResults,
+  findings: readonly HerdFinding[],
+  urgent: readonly HerdFinding[],
+): Html {
+  const dated = hasDates(records);
+  const byHerd = new Map<number, HerdFinding[]>();
+  for (const one of urgent) byHerd.set(one.place, [...(byHerd.get(one.place) ?? []), one]);
+  const rows = [...byHerd.values()].slice(0, MOST_HERDS_LISTED).map((own) => {
+    const [{ place, series }] = own;
+    const name = id(records.herd.labels.text(series.herd));
+    const reasons = own.map(
+      ({ series: { trait }, reasons }) =>
+        html`<div>
+          ${records.traits.length > 1 && html`<strong>${records.traits[trait].name}:</strong> `}${reasons.join("; ")}
+        </div>`,
+    );
+    return [
+      !dated
+        ? name
+        : html`<button class="link" data-place="${place}" data-trait="${series.trait}">${name}</button>`,
+      reasons,
+    ];
+  });
+  const listing = (some: typeof rows): Html => table(["Herd", "Why"], some, 2);
+  const rest = rows.slice(HERDS_SHOWN);
+  const more =
+    rows.length < byHerd.size
+      ? `The next ${counted(rest.length, "herd")}`
+      : counted(rest.length, "more herd");
+  const moves = findings.some(({ span: [low, high] }) => low < high);
+  return html`<section id="herds">
+    <h2>Which herds need a look</h2>
+    <div class="panels" id="herd-plots"></div>
+    <p class="key">
+      <span><span class="urgent">◆</span> needs a look</span>
+      <span><span class="ordinary">●</span> other herds</span>
+      ${moves && html`<span><span class="bar"></span> range over time</span>`}
+    </p>
+    ${rows.length > 0 ? listing(rows.slice(0, HERDS_SHOWN)) : html`<p>No herd stands out.</p>`}
+    ${
+      rest.length > 0 &&
+      html`<details>
+        <summary>${more}</summary>
+        ${listing(rest)}
+      </details>`
+    }
+    <p class="note">
+      A herd needs a look if its data seem faulty, or its variance is clearly unusual: over ${NOTABLE.high},
+      ${dated ? `under ${NOTABLE.low}, or changing ${NOTABLE.swing}-fold` : `or under ${NOTABLE.low}`}.
+    </p>
+  </section>`;
 }

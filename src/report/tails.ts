@@ -2,8 +2,10 @@ import type { WeighedTrait } from "../weighting/weighting.js";
 import { formatCount } from "../base/messages/phrases.js";
 import { normalUpperTail } from "../base/statistics/probability.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { rounded } from "./display.js";
-import { html, table, type Html } from "./html.js";
+import { FAR_OUT } from "../weighting/tails/inheritance.js";
+import { countBelow } from "./allowances.js";
+import { NO_FIGURE, rounded } from "./display.js";
+import { fold, html, id, table, type Html } from "./html.js";
 import type { TailBin } from "./page-data.js";
 
 /** Where each range of |residual| / SD starts. The last has no end. */
@@ -50,36 +52,56 @@ export function tailBins({ tails, plotted }: Pick<WeighedTrait, "tails" | "plott
 }
 
 export function tailsSection({ records, weighting }: RunResults): Html | false {
-  const rows = weighting.traits.flatMap(({ tails }, j) => {
+  const named = weighting.traits.map((trait, j) => ({ trait, name: records.traits[j].name }));
+  const rows = named.flatMap(({ trait: { tails, inheritance, scaleFactor }, name }) => {
     if (tails === undefined) return [];
-    const { degreesOfFreedom: df, grossErrorShare, factors } = tails;
-    const countBelow = (limit: number): string => {
-      let count = 0;
-      for (let row = 0; row < factors.length; row++) if (factors[row] < limit) count++;
-      return formatCount(count);
-    };
-    const shape = [df > 100 ? "over 100" : df.toFixed(1), `${(100 * grossErrorShare).toFixed(2)}%`];
-    return [[records.traits[j].name, ...shape, ...FACTORS.map(countBelow)]];
+    const df = tails.degreesOfFreedom;
+    return [
+      [
+        name,
+        df > 100 ? "over 100" : df.toFixed(1),
+        ...FACTORS.map((limit) => formatCount(countBelow(tails.factors, limit))),
+        ...[inheritance, scaleFactor].map((found) =>
+          found ? `${found.estimate.toFixed(2)} ± ${found.standardError.toFixed(2)}` : NO_FIGURE,
+        ),
+      ],
+    ];
   });
-  const headings = ["Trait", "Degrees of freedom", "Estimated share of gross errors"];
+  const sires = named.flatMap(({ trait, name }) =>
+    (trait.inheritance?.sires ?? []).map((sire) => [
+      id(sire.id),
+      name,
+      formatCount(sire.progeny),
+      formatCount(sire.farOut),
+    ]),
+  );
+  const headings = [
+    "Trait",
+    "Degrees of freedom",
+    ...FACTORS.map((limit) => `Factors below ${limit}`),
+    "Inheritance",
+    "Scale",
+  ];
+  const factors = html`<p class="explains">
+      Each weight is multiplied by a factor that falls as its record lies further out, and is above 1 near the
+      centre. The fewer the degrees of freedom, the commoner far-out records are. Their <i>inheritance</i> is
+      0 if they are noise, and 1 if they say as much of an animal as other records do. The weights shrink the
+      breeding values of a skewed trait, and multiplying those by <i>scale</i> restores them. Both are given
+      with a standard error, where they were measured.
+    </p>
+    ${table(headings, rows)}
+    <div class="panels" id="tail-plots"></div>
+    <p class="note">
+      The dashed line is the normal distribution. Upright lines join the lowest and highest factors.
+    </p>`;
+  const families = html`<h3>Sires of far-out animals</h3>
+    <p class="explains">
+      These sires have more far-out progeny than chance would give. Far out means over ${FAR_OUT} standard
+      deviations from contemporaries.
+    </p>
+    ${table(["Sire", "Trait", "Recorded progeny", "Far out"], sires, 2)}`;
   return (
-    rows.length > 0 &&
-    html`<section id="tails">
-      <h2>Heavy tails</h2>
-      <p class="explains">
-        For the traits below, errors are taken to follow a t distribution, mixed with a few gross errors. The
-        fewer its degrees of freedom, the heavier the tails. Each record's weight is multiplied by a factor
-        that falls as the record lies further out. It is above 1 for a record close to its expectation,
-        because the usual residual variance is inflated by the far ones.
-      </p>
-      ${table([...headings, ...FACTORS.map((limit) => `Records with a factor below ${limit}`)], rows)}
-      <p class="note">
-        On the left, points above the dashed line mean that large residuals are commoner than a normal
-        distribution allows. On the right is the mean factor for residuals of each size, with a line from the
-        lowest to the highest. Where herdvar solves the model, the factor comes from how far a record lies
-        from what all other records predict, so residuals of one size can get different factors.
-      </p>
-      <div class="halves" id="tail-plots"></div>
-    </section>`
+    rows.length + sires.length > 0 &&
+    fold("tails", "Far-out records", html`${rows.length > 0 && factors}${sires.length > 0 && families}`)
   );
 }

@@ -1,6 +1,6 @@
 import { MISSING } from "../base/columns/labels.js";
 import { compareLabels } from "../base/columns/natural-order.js";
-import type { Records } from "../base/columns/records.js";
+import { isRecorded, type Records, type TraitColumns } from "../base/columns/records.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import type { ReliabilityPair } from "../blup/reliability/reliabilities.js";
 import { breedingValues, type Solution } from "../blup/equations/solve.js";
@@ -37,6 +37,15 @@ export interface Mover {
   readonly weightedReliability?: number;
 }
 
+/** The sires with enough recorded progeny to be compared. Their ranks are among themselves. */
+export interface SireRanking {
+  readonly count: number;
+  /** How many make the top: ten, or half of them if that is fewer. */
+  readonly size: number;
+  /** Those in the top with or without weights, from the highest with weights. */
+  readonly leading: readonly (Mover & { readonly progeny: number })[];
+}
+
 /** What the weights did to one trait's direct breeding values, over all the animals of the pedigree. */
 export interface Reranking {
   readonly trait: string;
@@ -52,15 +61,19 @@ export interface Reranking {
   readonly herds: readonly HerdShare[];
   /** The animals whose breeding value changed most, largest change first. */
   readonly movers: readonly Mover[];
+  /** Absent with fewer than two such sires. */
+  readonly sires?: SireRanking;
 }
 
 const TOP_PERCENTS = [1, 10];
 const MOVERS = 10;
+const TOP_SIRES = 10;
+export const FEWEST_PROGENY = 5;
 
 /** One comparison for each trait that has a direct genetic effect. */
 export function compareRankings(
   model: AnimalModel,
-  records: Pick<Records, "herd" | "date">,
+  records: Pick<Records, "herd" | "date" | "traits">,
   withoutWeights: Solution,
   withWeights: Solution,
   reliabilities: ReliabilityPair = {},
@@ -91,6 +104,16 @@ export function compareRankings(
       (given) => given && breedingValues(model, given, trait),
     );
     const change = weighted.map((value, animal) => Math.abs(value - unweighted[animal]));
+    const mover = (animal: number): Mover => ({
+      animal: ids.text(animal),
+      herd: labels.text(herdOf[animal]),
+      unweighted: unweighted[animal],
+      weighted: weighted[animal],
+      unweightedRank: before.places[animal],
+      weightedRank: after.places[animal],
+      unweightedReliability: reliableBefore?.[animal],
+      weightedReliability: reliableAfter?.[animal],
+    });
     return {
       trait: model.traits[trait].name,
       geneticSd,
@@ -110,18 +133,43 @@ export function compareRankings(
       })),
       movers: [...rank(change, geneticSd).order.subarray(0, MOVERS)]
         .filter((animal) => change[animal] > ACCURACY * geneticSd)
-        .map((animal) => ({
-          animal: ids.text(animal),
-          herd: labels.text(herdOf[animal]),
-          unweighted: unweighted[animal],
-          weighted: weighted[animal],
-          unweightedRank: before.places[animal],
-          weightedRank: after.places[animal],
-          unweightedReliability: reliableBefore?.[animal],
-          weightedReliability: reliableAfter?.[animal],
-        })),
+        .map(mover),
+      sires: rankSires(recordedProgeny(model, records.traits[trait]), before, after, mover),
     };
   });
+}
+
+/** By sire: his progeny that have a record of the trait, each counted once. */
+function recordedProgeny({ pedigree, genetic }: AnimalModel, trait: TraitColumns): Int32Array {
+  const recorded = new Uint8Array(pedigree.animals);
+  genetic.animal.forEach((animal, row) => {
+    if (animal !== MISSING && isRecorded(trait, row)) recorded[animal] = 1;
+  });
+  const progeny = new Int32Array(pedigree.animals);
+  pedigree.sire.forEach((sire, animal) => {
+    if (sire !== MISSING && sire < pedigree.animals) progeny[sire] += recorded[animal];
+  });
+  return progeny;
+}
+
+function rankSires(
+  progeny: Int32Array,
+  before: Ranks,
+  after: Ranks,
+  mover: (animal: number) => Mover,
+): SireRanking | undefined {
+  const [without, weighted] = [before, after].map(({ order }) =>
+    order.filter((animal) => progeny[animal] >= FEWEST_PROGENY),
+  );
+  const size = Math.min(TOP_SIRES, Math.floor(weighted.length / 2));
+  if (size === 0) return undefined;
+  const leading = [...new Set([...weighted.subarray(0, size), ...without.subarray(0, size)])].map((sire) => ({
+    ...mover(sire),
+    progeny: progeny[sire],
+    unweightedRank: without.indexOf(sire) + 1,
+    weightedRank: weighted.indexOf(sire) + 1,
+  }));
+  return { count: weighted.length, size, leading: leading.sort((a, b) => a.weightedRank - b.weightedRank) };
 }
 
 /** Each animal's herd is that of its latest record. */

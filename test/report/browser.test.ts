@@ -6,7 +6,7 @@ import { csvRow } from "../../src/files/output/csv.js";
 import { executablePath } from "../support/browser.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
-import { awkwardHerds, causesAndTails, isoDate, reportOf } from "./support.js";
+import { awkwardHerds, causesAndTails, isoDate, recordsFile, reportOf } from "./support.js";
 
 describe.skipIf(executablePath === undefined)("the report in Chromium (skipped without one on PATH)", () => {
   let browser: Browser;
@@ -14,16 +14,18 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
   afterAll(() => browser.close());
 
   /** `complaints` gathers anything on the console, any error, and any request but for the page itself. */
-  async function open(...args: string[]) {
+  const open = (...args: string[]) => openAs({}, ...args);
+  async function openAs({ width = 1100, folded = false }, ...args: string[]) {
     const report = await reportOf(...args);
     const url = pathToFileURL(report.out("report.html")).href;
-    const page = await browser.newPage({ viewport: { width: 1100, height: 900 }, offline: true });
+    const page = await browser.newPage({ viewport: { width, height: 900 }, offline: true });
     onTestFinished(() => page.close());
     const complaints: string[] = [];
     page.on("console", (message) => complaints.push(message.text()));
     page.on("pageerror", (error) => complaints.push(error.message));
     page.on("request", (request) => request.url() !== url && complaints.push(request.url()));
     await page.goto(url);
+    if (!folded) await page.getByRole("button", { name: "Open all" }).click();
     return { ...report, page, complaints };
   }
 
@@ -65,12 +67,12 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     expect(await page.locator("#series-plots svg").count()).toBe(5);
     await page.locator("#chosen-axis").selectOption("order");
     expect(await hover(page, 100)).toBe(animals[100].animal);
-    expect(await page.locator("#comparison svg, #weights svg, #herd-levels svg").count()).toBe(9);
+    expect(await page.locator("#comparison svg, #weights svg, #herd-plots svg").count()).toBe(9);
 
-    await page.locator("#herd-grid [tabindex='0']").focus();
-    for (const key of ["ArrowRight", "ArrowRight", "ArrowDown", "ArrowDown", "Enter"])
-      await page.keyboard.press(key);
-    expect(await title(page)).toBe("Herd C, e_fw");
+    await page.getByRole("button", { name: "Close all" }).click();
+    const [herd, why] = await page.locator("#herds td").allInnerTexts();
+    await page.locator("#herds button").first().press("Enter");
+    expect(await page.locator("#series-title").innerText()).toBe(`Herd ${herd}, ${why.split(":")[0]}`);
     expect(await page.evaluate("document.activeElement.id")).toBe("series-title");
     expect(complaints).toEqual([]);
   });
@@ -108,8 +110,8 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
       expect(await title(page)).toBe(`Herd ${herd}, ${trait}`);
     }
     expect(await hover(page, 0)).toMatch(/^<i id="x">C-\d+<\/i>$/);
-    expect(await page.locator("#summary dt").textContent()).toBe(trait);
-    expect(await page.locator("#breeding-values td").first().textContent()).toMatch(/^<i id="x">/);
+    expect(await page.locator("#allowed dt").textContent()).toBe(trait);
+    expect(await page.locator("#breeding-values td").first().innerText()).toMatch(/^<i id="x">/);
     expect(await page.locator("#breeding-values svg").count()).toBe(2);
     expect(await page.locator("img, #trait, #x").count()).toBe(0);
     expect(await page.locator("script").count()).toBe(3);
@@ -171,16 +173,53 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     expect(complaints).toEqual([]);
   });
 
-  it("reads well when no record has a date", async () => {
-    const { page, complaints, text } = await open(
+  it("keeps the picture of herds when no record has a date, and says nothing of time", async () => {
+    const { page, complaints, text, opening } = await open(
       awkwardHerds(() => ""),
       "--residuals",
       "e",
     );
-    expect(text).toContain("in 6 herds, without dates");
-    expect(text).toContain("No herd could be tested.");
-    expect(await page.locator("nav a").allTextContents()).toEqual(["Summary", "Weights", "Settings"]);
-    expect(await page.locator("#weights svg").count()).toBe(1);
+    expect(text).toContain("in 6 herds · without dates");
+    expect(opening).toMatch(/flat residuals do not vary even variance 0.4\d times that of all herds/);
+    expect(opening).not.toMatch(/time\b|changing/i);
+    expect(await page.locator("#series, #tests, #herds button").count()).toBe(0);
+    expect(await page.locator("#herds svg, #weights svg").count()).toBe(2);
+    expect(complaints).toEqual([]);
+  });
+
+  it.each([1100, 360])("fills a width of %i with one trait's plots, and breaks no ID", async (width) => {
+    const rows = Array.from({ length: 600 }, (_, i) => [
+      i + 1,
+      `FR-0000-000${i % 3}`,
+      isoDate(i),
+      Math.sin(i) * 9 ** (i % 3),
+    ]);
+    const records = recordsFile([["animal", "herd", "birth_date", "e"], ...rows]);
+    const { page, complaints } = await openAs({ width, folded: true }, records, "--residuals", "e");
+    expect(await page.locator("svg:visible").count()).toBe(1);
+    await page.getByRole("button", { name: "Open all" }).click();
+    const main = (await page.locator("main").boundingBox())!;
+    for (const plots of ["#herd-plots", "#weight-plots", "#comparison-plots"]) {
+      const svg = page.locator(`${plots} svg`);
+      expect([(await svg.boundingBox())!.width, Number(await svg.getAttribute("width"))]).toEqual([
+        main.width,
+        main.width,
+      ]);
+    }
+    const lines = await page.evaluate<number[]>(`{
+      const walker = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT);
+      const lines = [];
+      while (walker.nextNode())
+        for (const { index } of walker.currentNode.data.matchAll(/FR-0000-000\\d/g)) {
+          const range = new Range();
+          range.setStart(walker.currentNode, index);
+          range.setEnd(walker.currentNode, index + 12);
+          lines.push(new Set([...range.getClientRects()].map(({ top }) => top)).size);
+        }
+      lines;
+    }`);
+    expect(Math.max(...lines)).toBe(1);
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(width);
     expect(complaints).toEqual([]);
   });
 });

@@ -1,15 +1,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { recordFeedback } from "../../src/base/messages/feedback.js";
-import { TextWriter } from "../../src/files/output/text-writer.js";
-import { run } from "../../src/pipeline/run.js";
 import { unpackPoints } from "../../src/report/page/points.js";
-import { writeReport } from "../../src/report/report.js";
-import { resolveSettings } from "../../src/files/configuration/resolve.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
-import { awkwardHerds, causesAndTails, isoDate, readReport, recordsFile, reportOf } from "./support.js";
+import { awkwardHerds, causesAndTails, isoDate, recordsFile, reportOf, reportWith } from "./support.js";
 
 // Expected values come from the run's own tables, which other tests hold to outside answers.
 
@@ -19,7 +14,7 @@ it("agrees with fits.csv, weights.csv and solutions.csv on the sample", async ()
     projectFile("pedigree-samples/beef/herdvar.yaml"),
     "--solve",
   );
-  expect(text).toContain("read 3,000 records of 3 traits in 5 herds, dated 2006-08-01 to 2020-10-22");
+  expect(text).toContain("3,000 records of 3 traits in 5 herds · 2006-08-01 to 2020-10-22");
   const fits = readCsv(out("fits.csv"));
   const weights = readCsv(out("weights.csv"));
   expect(data.series).toHaveLength(fits.length);
@@ -54,7 +49,7 @@ it("agrees with fits.csv, weights.csv and solutions.csv on the sample", async ()
   });
 
   const flagged = fits.filter((fit) => fit.trait === "ww" && fit.flagged === "true").length;
-  expect(text).toContain(`ww ${flagged} of 5 herds tested are flagged; chance alone would flag about 0.25.`);
+  expect(text.replaceAll(" ", "")).toContain(`ww|0|5|${flagged}|0.25|`);
   const [mover] = readCsv(out("solutions.csv"))
     .filter(({ effect, trait }) => effect === "direct" && trait === "ww")
     .sort((a, b) => Math.abs(+b.solution - +b.unweighted) - Math.abs(+a.solution - +a.unweighted));
@@ -98,16 +93,12 @@ it("agrees with variance-effects.csv and weights.csv, and speaks of each trait's
   // 2 * pnorm(-2) in R.
   expect(heavy.tails.find(({ from }) => from === 2)!.normalShareBeyond).toBe(0.0455);
 
-  expect(heavy.beyondBand).toMatch(
-    /adjusted for known causes.*also allow for <i>sex<\/i>.*very large residual/,
-  );
-  expect(plain).toMatchObject({
-    causes: [],
-    tails: [],
-    ungatedWeights: "All herds and dates have one variance.",
-  });
-  expect(text).toContain("The weights assume: One residual variance serves all records");
-  expect(text).not.toMatch(/weighted by its GARCH|weighting pay/);
+  expect(heavy.beyondBand).toEqual(expect.arrayContaining(["<i>sex</i>", "far-out records"]));
+  expect(plain).toMatchObject({ causes: [], tails: [], beyondBand: [] });
+  expect(text).toContain("plain Nothing: every weight is 1.");
+  expect(text).toMatch(/<i>sex<\/i>: variance differs (3\.[5-9]|4\.[0-5])-fold/);
+  expect(text).toContain("1 outlier to check");
+  expect(text).not.toMatch(/weighted by its GARCH|gross error/);
 });
 
 it("is the same whatever the threads, and its settings repeat the run", async () => {
@@ -124,7 +115,8 @@ it("gives every warning with its remedy, and counts the herds that were not test
   expect(warnings.length).toBeGreaterThan(1);
   for (const { message, remedy } of warnings)
     expect(text.replaceAll(" ", "")).toContain((message + remedy).replaceAll(" ", ""));
-  expect(text).toContain("2 herds had too few records to test. 1 herd had residuals that do not vary.");
+  expect(text.replaceAll(" ", "")).toContain("e|3|3|");
+  expect(text).toMatch(/flat ?\| ?residuals do not vary/);
 });
 
 it("counts weights held at each limit under the right heading", async () => {
@@ -147,7 +139,7 @@ it("counts weights held at each limit under the right heading", async () => {
   );
   const at = (limit: string) => readCsv(out("weights.csv")).filter((row) => row.e_weight === limit).length;
   expect([at("0.1"), at("10")]).toEqual([60, 900]);
-  expect(text.replaceAll(" ", "")).toMatch(/Heldat0\.1Heldat10e\|3,960\|0\.10\|.*?\|10\.00\|60\|900\|/);
+  expect(text.replaceAll(" ", "")).toMatch(/AtlowerlimitAtupperlimite\|3,960\|0\.10\|.*?\|10\.00\|60\|900\|/);
 });
 
 it("keeps records that are alone in their group out of the checks, as the fit does", async () => {
@@ -177,24 +169,20 @@ it("stays under 10 MB with thousands of herds and long IDs, says what it left ou
     const id = `${Math.imul(i + 1, 0x9e3779b1) >>> 0}`.padEnd(48, "x");
     return [id, i < 150_000 ? `big${i % 500}` : `small${i % 6000}`, i % 997, Math.round(100 * Math.sin(i))];
   });
-  const options = { residuals: "e", dateFormat: "days", minRecords: "1000", threads: "1" };
-  const { settings } = await resolveSettings(
+  const { page, text, data, plots } = await reportWith(
     recordsFile([["animal", "herd", "birth_date", "e"], ...rows]),
-    options,
+    { residuals: "e", dateFormat: "days", minRecords: "1000" },
+    ({ weighting }) => Object.assign(weighting.series.at(-1)!, { status: "failed" }),
   );
-  const { results } = await run(settings, undefined, scratch()(), recordFeedback());
-  Object.assign(results.weighting.series.at(-1)!, { status: "failed" });
-  const chunks: Buffer[] = [];
-  const out = new TextWriter((bytes) => chunks.push(Buffer.from(bytes)));
-  writeReport(out, results);
-  out.flush();
-
-  const { page, text, data, plots } = readReport(Buffer.concat(chunks).toString());
   expect(Buffer.byteLength(page)).toBeLessThan(10_000_000);
   expect(text).toContain("cover 4,500 of the 6,500 herds");
-  expect(text).toContain("1 herd could not be fitted");
+  expect(text).toMatch(/small5999 ?\| ?could not be fitted/);
   expect(data.herds).toContain("small5999");
   expect(plots).toHaveLength(2400);
-  expect([plots[0].residuals.length, data.series[499].n]).toEqual([300, 300]);
-  expect(plots[499].residuals.length).toBeLessThan(300);
+  expect([data.herds[data.series[0].herd], plots[1].residuals.length, data.series[500].n]).toEqual([
+    "small5999",
+    300,
+    300,
+  ]);
+  expect(plots[500].residuals.length).toBeLessThan(300);
 });

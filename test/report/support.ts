@@ -3,6 +3,12 @@ import { expect } from "vitest";
 import { seededRandom } from "../../src/base/statistics/random.js";
 import { csvRow } from "../../src/files/output/csv.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData, type SeriesPlots } from "../../src/report/page-data.js";
+import { recordFeedback } from "../../src/base/messages/feedback.js";
+import { resolveSettings } from "../../src/files/configuration/resolve.js";
+import type { RunResults } from "../../src/files/output/run-results.js";
+import { TextWriter } from "../../src/files/output/text-writer.js";
+import { run } from "../../src/pipeline/run.js";
+import { writeReport } from "../../src/report/report.js";
 import { herdvar } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 
@@ -14,7 +20,23 @@ export async function reportOf(...args: string[]) {
   return { out, ...readReport(readFileSync(out("report.html"), "utf8")) };
 }
 
-export function readReport(page: string) {
+/** The report of a run whose results were changed by hand. */
+export async function reportWith(
+  file: string,
+  options: Record<string, string>,
+  change: (results: RunResults) => void,
+) {
+  const { settings } = await resolveSettings(file, { ...options, threads: "1" });
+  const { results } = await run(settings, undefined, scratch()(), recordFeedback());
+  change(results);
+  const chunks: Buffer[] = [];
+  const out = new TextWriter((bytes) => chunks.push(Buffer.from(bytes)));
+  writeReport(out, results);
+  out.flush();
+  return readReport(Buffer.concat(chunks).toString());
+}
+
+function readReport(page: string) {
   const embedded = (id: string) => new RegExp(`id="${id}">([^<]*)`).exec(page)![1];
   const decoded = (markup: string) =>
     markup.replace(/<[^>]*>/g, "").replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
@@ -25,7 +47,9 @@ export function readReport(page: string) {
       .split("\n")
       .filter(Boolean)
       .map((line) => JSON.parse(line) as SeriesPlots),
-    text: decoded(/<main>.*<\/main>/s.exec(page)![0].replaceAll("</td>", "|")).replace(/\s+/g, " "),
+    text: decoded(/<header>.*<\/main>/s.exec(page)![0].replaceAll("</td>", "|")).replace(/\s+/g, " "),
+    /** What is seen before anything is unfolded. */
+    opening: decoded(/<main>.*<section id="details">/s.exec(page)![0]).replace(/\s+/g, " "),
     settings: decoded(/<pre id="settings">([^<]*)/.exec(page)![1]),
   };
 }
@@ -57,7 +81,7 @@ export function awkwardHerds(date: (day: number) => string | number) {
 
 export const isoDate = (day: number) => new Date(Date.UTC(2010, 0, 1 + day)).toISOString().slice(0, 10);
 
-/** The arguments of a run in which one trait has four causes of variance and a gross error, and another has nothing. */
+/** The arguments of a run in which one trait has four causes of variance, heavy tails and a gross error, and another has nothing. */
 export function causesAndTails() {
   const random = seededRandom(3);
   const rows = Array.from({ length: 1600 }, (_, i) => {
@@ -68,7 +92,7 @@ export function causesAndTails() {
       i < 800 ? "A" : "B",
       isoDate(i),
       ...causes,
-      i === 70 ? 900 : sd * random.normal(),
+      i === 70 ? 900 : sd * random.normal() * Math.exp(0.35 * random.normal()),
       random.normal(),
     ];
   });

@@ -80,7 +80,35 @@ test("reliabilities stand beside the largest movers, when they are given", () =>
   const rerankings = compare(rising, moved, { unweighted: reliability(0.04), weighted: reliability(0.03) });
   expect(rerankingSummary(rerankings)).toMatch(/reliability\n.*y +10 .*11 to 1 +0\.40 to 0\.30\n/s);
   expect(JSON.stringify(rankingsSection(rerankings))).toMatch(
-    /Reliability without.*Reliability with.*0\.40.*0\.30/,
+    /Reliability before.*Reliability after.*0\.40.*0\.30/,
   );
   expect(rerankingSummary(compare(rising, moved))).not.toContain("reliability");
+});
+
+test("sires are ranked among those with five recorded progeny, each counted once", () => {
+  // Sires 1 to 4 have five recorded progeny. Sire 5 has four, with two records each, and a fifth without any.
+  const progeny = Array.from({ length: 25 }, (_, k) => [k + 6, 1 + Math.floor(k / 5), 0]);
+  const recorded = [...progeny.slice(0, 24), ...progeny.slice(20, 24)];
+  const { model, records } = modelOf({
+    pedigree: [...[1, 2, 3, 4, 5].map((sire) => [sire, 0, 0]), ...progeny],
+    rows: recorded.map(([animal], k) => ({ animal, herd: "H", day: k, y: k })),
+    traits: { y: {} },
+    covariances: { residual: [[1]], genetic: [[4]] },
+  });
+  const solution = (...sires) => ({
+    values: Float64Array.of(0, ...sires, ...progeny.map(() => 2.5)),
+    residuals: [],
+    iterations: 0,
+  });
+  const [{ sires }] = compareRankings(model, records, solution(4, 3, 2, 1, 9), solution(4, 1, 2, 5, 9));
+  expect(sires).toMatchObject({
+    count: 4,
+    size: 2,
+    leading: [
+      { animal: "4", progeny: 5, unweighted: 1, weighted: 5, unweightedRank: 4, weightedRank: 1 },
+      { animal: "1", unweightedRank: 1, weightedRank: 2 },
+      { animal: "2", unweightedRank: 2, weightedRank: 4 },
+    ],
+  });
+  expect(compare(rising, rising)[0].sires).toBeUndefined();
 });

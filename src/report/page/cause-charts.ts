@@ -2,14 +2,14 @@ import { areaY, dot, line, pointerX, pointerY, ruleX, ruleY, tip } from "@observ
 import { counted, formatCount } from "../../base/messages/phrases.js";
 import { figure, shortened } from "../display.js";
 import { type CausePlot, type TraitData } from "../page-data.js";
-import { BLUE, chart, extent, FULL_WIDTH, GREY, PALE_BLUE, plainTick, THIRD_WIDTH } from "./chart.js";
+import { BLUE, chart, extent, GREY, PALE_BLUE, panelsAcross, plainTick, widthOf } from "./chart.js";
 
 type Level = CausePlot["levels"][number];
 
 const HEIGHT = 220;
-/** More levels than this go side by side, across the whole page, with room for so many labels. */
+/** More levels than this go side by side, across the whole page. */
 const MOST_IN_ROWS = 14;
-const MOST_LABELS = 40;
+const PIXELS_A_LABEL = 24;
 const low = ({ ratio, standardError }: Level): number => Math.max(0, ratio - 2 * standardError);
 const high = ({ ratio, standardError }: Level): number => ratio + 2 * standardError;
 const place = (_: Level, k: number): number => k;
@@ -17,20 +17,27 @@ const title = ({ level, n, ratio, standardError }: Level): string =>
   `${typeof level === "number" ? plainTick(level) : level}\n${counted(n, "record")}\n` +
   `ratio ${figure(ratio)}, standard error ${figure(standardError, 2)}`;
 
-export function causeCharts({ name, causes }: TraitData): HTMLElement[] {
-  return causes.map((cause) => {
-    const { kind, levels, levelCount } = cause;
-    const inClass =
-      levels.length < levelCount ? rankedLevels : levelCount > MOST_IN_ROWS ? levelsAcross : levelsInRows;
-    const draw = kind === "covariate" ? curve : inClass;
-    const drawn = chart(`${name} by ${cause.name}`, "residual variance relative to the trait's mean", {
-      width: THIRD_WIDTH,
-      height: HEIGHT,
-      ...draw(cause),
-    });
-    drawn.classList.toggle("whole-row", draw === levelsAcross);
-    return drawn;
-  });
+export function causeCharts(traits: readonly TraitData[]): HTMLElement[] {
+  const plots = traits.flatMap(({ name, causes }) =>
+    causes.map((cause) => ({ name, cause, draw: layout(cause) })),
+  );
+  const across = panelsAcross(plots.filter(({ draw }) => draw !== levelsAcross).length);
+  return plots.map(({ name, cause, draw }) =>
+    chart(
+      `${name} by ${cause.name}`,
+      "residual variance relative to the trait's mean",
+      draw === levelsAcross ? 1 : across,
+      {
+        height: HEIGHT,
+        ...draw(cause),
+      },
+    ),
+  );
+}
+
+function layout({ kind, levels, levelCount }: CausePlot): (cause: CausePlot) => object {
+  if (kind === "covariate") return curve;
+  return levels.length < levelCount ? rankedLevels : levelCount > MOST_IN_ROWS ? levelsAcross : levelsInRows;
 }
 
 /** Never so narrow that a trifling difference fills the plot. */
@@ -61,9 +68,8 @@ function levelsInRows({ levels }: CausePlot): object {
 }
 
 function levelsAcross({ levels }: CausePlot): object {
-  const step = Math.ceil(levels.length / MOST_LABELS);
+  const step = Math.ceil((levels.length * PIXELS_A_LABEL) / widthOf(1));
   return {
-    width: FULL_WIDTH,
     height: HEIGHT + 40,
     marginBottom: 64,
     x: {

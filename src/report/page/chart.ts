@@ -1,4 +1,4 @@
-import { plot, type PlotOptions } from "@observablehq/plot";
+import { axisX, axisY, plot, type PlotOptions, type ScaleOptions } from "@observablehq/plot";
 import { element } from "./dom.js";
 
 // Okabe and Ito's blue and vermilion, with greys. Whatever differs in colour also differs in shape or fill.
@@ -8,25 +8,53 @@ export const VERMILION = "#c84e00";
 export const INK = "#1f2933";
 export const GREY = "#77828c";
 
-/** Plots are drawn at these widths and scaled to fit, on screen and on paper. */
-export const FULL_WIDTH = 960;
-export const HALF_WIDTH = 468;
-export const THIRD_WIDTH = 306;
+/** As in the style sheet. */
+const [PAGE_WIDTH, GAP, NARROWEST_SHARED] = [960, 21, 600];
+const pageWidth = document.querySelector("main")?.getBoundingClientRect().width || PAGE_WIDTH;
 
-/** A plot under its title. `description` is for those who cannot see it. */
-export function chart(title: string, description: string, options: PlotOptions): HTMLElement {
+/** How many of `count` plots share a row. */
+export function panelsAcross(count: number): number {
+  return count === 4 ? 2 : Math.min(3, count);
+}
+
+const fitting = (across: number): number => (pageWidth < NARROWEST_SHARED ? 1 : across);
+
+/** Plots are drawn at the width that they get as the page opens, so that their text is legible on a phone too. */
+export function widthOf(across: number): number {
+  return (pageWidth + GAP) / fitting(across) - GAP;
+}
+
+/** A plot under its title, one of `across` in its row. `description` is for those who cannot see it. */
+export function chart(title: string, description: string, across: number, options: PlotOptions): HTMLElement {
+  const x = { labelArrow: "none", labelAnchor: "center", labelOffset: 36, ...options.x } as const;
+  const y = { labelArrow: "none", ...options.y } as const;
+  // Left to itself, a log axis drops the labels of some of the ticks that it was given.
+  const labelled = ({
+    ticks,
+    tickFormat,
+    label,
+    labelArrow,
+    labelAnchor,
+    labelOffset,
+  }: ScaleOptions): object => ({ ticks, text: tickFormat, label, labelArrow, labelAnchor, labelOffset });
+  const logAxes = [
+    x.type === "log" ? axisX(labelled(x)) : null,
+    y.type === "log" ? axisY(labelled(y)) : null,
+  ];
   const drawn = plot({
+    width: widthOf(across),
     marginTop: 28,
     marginBottom: 42,
     marginLeft: 50,
     ariaLabel: `${title}: ${description}`,
     style: { fontSize: "12px", fontFamily: "inherit", overflow: "visible" },
     ...options,
-    x: { labelArrow: "none", labelAnchor: "center", labelOffset: 36, ...options.x },
-    y: { labelArrow: "none", ...options.y },
+    x,
+    y,
+    marks: [...logAxes, ...(options.marks ?? [])],
   });
   drawn.setAttribute("role", "img");
-  return element("figure", {}, element("figcaption", {}, title), drawn);
+  return element("figure", { class: `one-of-${fitting(across)}` }, element("figcaption", {}, title), drawn);
 }
 
 /** Plain ticks for a log axis: 1, 2 and 5 times the powers of ten, thinned until they fit. */

@@ -1,18 +1,6 @@
 import { areaY, dot, line, pointer, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
 import type { SeriesChecks } from "../page-data.js";
-import {
-  BLUE,
-  chart,
-  extent,
-  FULL_WIDTH,
-  GREY,
-  INK,
-  logTicks,
-  PALE_BLUE,
-  plainTick,
-  THIRD_WIDTH,
-  VERMILION,
-} from "./chart.js";
+import { BLUE, chart, extent, GREY, INK, logTicks, PALE_BLUE, plainTick, VERMILION } from "./chart.js";
 import type { Point } from "./points.js";
 import type { TimeAxis } from "./time-axis.js";
 
@@ -40,8 +28,8 @@ export function residualChart(points: readonly Point[], { x, z, scale, describe 
   return chart(
     "Residuals, with a band of ±2 fitted standard deviations (SD)",
     "each record's residual over time",
+    1,
     {
-      width: FULL_WIDTH,
       height: 340,
       x: scale,
       y: { label: "Residual", domain: [-edge, edge], inset: 6, tickFormat: plainTick, ticks: 7 },
@@ -86,8 +74,7 @@ export function weightChart(
   ];
   const edge =
     low < LOWEST_WEIGHT_DRAWN ? ` (any below ${LOWEST_WEIGHT_DRAWN} are drawn at the lower edge)` : "";
-  return chart(`Weights${edge}`, "each record's weight over time", {
-    width: FULL_WIDTH,
+  return chart(`Weights${edge}`, "each record's weight over time", 1, {
     height: 170,
     x: scale,
     y: {
@@ -113,13 +100,14 @@ export function weightChart(
   });
 }
 
+const checksAcross = (after: readonly number[]): number => (after.length > 0 ? 3 : 2);
+
 export function autocorrelationCharts({ before, after, used }: SeriesChecks): HTMLElement[] {
   const limit = 1.96 / Math.sqrt(used);
   const [low, high] = extent([...before, ...after].map((thousandths) => thousandths / 1000));
   const draw = (title: string, values: readonly number[]): HTMLElement => {
     const at = { x: (_: number, k: number) => k + 1, y: (thousandths: number) => thousandths / 1000 };
-    return chart(title, "autocorrelation of squared residuals by lag", {
-      width: THIRD_WIDTH,
+    return chart(title, "autocorrelation of squared residuals by lag", checksAcross(after), {
       height: 220,
       x: {
         label: "Lag, in records",
@@ -146,11 +134,10 @@ export function autocorrelationCharts({ before, after, used }: SeriesChecks): HT
     : [draw("Runs of large residuals", before), draw("The same, after dividing by the SD", after)];
 }
 
-export function quantileChart({ normal, observed }: SeriesChecks): HTMLElement {
+export function quantileChart({ normal, observed, after }: SeriesChecks): HTMLElement {
   const pairs = normal.map((expected, k) => [expected / 100, observed[k] / 100]);
   const diagonal = [pairs[0], pairs.at(-1)!].map(([expected]) => [expected, expected]);
-  return chart("Q-Q plot", "standardised residuals against a normal distribution", {
-    width: THIRD_WIDTH,
+  return chart("Q-Q plot", "standardised residuals against a normal distribution", checksAcross(after), {
     height: 220,
     x: { label: "Normal quantile", inset: 6, ticks: 6 },
     y: { label: "Residual ÷ its SD", inset: 6, ticks: 6 },

@@ -1,12 +1,6 @@
 import { counted, formatCount } from "../../base/messages/phrases.js";
 import { dateText, figure, percent, probability } from "../display.js";
-import {
-  SERIES_PLOTS_ID,
-  type PageData,
-  type SeriesPlots,
-  type SeriesRow,
-  type TraitData,
-} from "../page-data.js";
+import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
 import { unpackPoints, type Point } from "./points.js";
 import { autocorrelationCharts, quantileChart, residualChart, weightChart } from "./series-charts.js";
@@ -33,6 +27,7 @@ export class SeriesView {
   /** Shows a series, and takes the reader to it. */
   choose(row: SeriesRow): void {
     this.select(row);
+    byId<HTMLDetailsElement>("series").open = true;
     byId("series").scrollIntoView();
     byId("series-title").focus({ preventScroll: true });
   }
@@ -49,8 +44,9 @@ export class SeriesView {
       ({ herd, trait }) => herd === this.herd.selectedIndex && trait === this.trait.selectedIndex,
     );
     const row = data.series[rank];
-    byId("series-title").textContent = `Herd ${data.herds[row.herd]}, ${data.traits[row.trait].name}`;
-    byId("series-finding").textContent = finding(row, data.traits[row.trait]);
+    const herd = element("span", { class: "id" }, data.herds[row.herd]);
+    byId("series-title").replaceChildren("Herd ", herd, `, ${data.traits[row.trait].name}`);
+    byId("series-finding").textContent = finding(row);
     byId("series-plots").replaceChildren(...this.plots(row, this.lines[rank]));
   }
 
@@ -60,7 +56,7 @@ export class SeriesView {
       const plotted = formatCount(this.lines.length);
       return [
         note(
-          `To keep this file small, there are plots only for the ${plotted} pairs of herd and trait with the smallest p-values. Run herdvar on this herd's records to see it.`,
+          `To keep this file small, there are plots only for the ${plotted} pairs of herd and trait that stand out most. Run herdvar on this herd's records to see it.`,
         ),
       ];
     }
@@ -68,19 +64,25 @@ export class SeriesView {
     const points = unpackPoints(plots);
     const layout = this.axis.value === "order" ? "order" : plots.seasonal ? "seasons" : "date";
     const axis = timeAxis(points, this.data.dateKind, layout);
-    const { beyondBand, causes, tails } = this.data.traits[row.trait];
+    const { beyondBand } = this.data.traits[row.trait];
     const shown = [
       residualChart(points, axis),
-      note(`${beyondBand ?? "The wider the band, the lower the weight."} ${coverage(row, plots)}`),
-      weightChart(points, axis, causes.length + tails.length > 0),
+      note(coverage(row, plots)),
+      weightChart(points, axis, beyondBand.length > 0),
+      ...(beyondBand.length > 0
+        ? [
+            note(
+              `Besides the band, the weights allow for ${new Intl.ListFormat("en-GB").format(beyondBand)}.`,
+            ),
+          ]
+        : []),
     ];
     if (plots.before.length === 0 || row.status === "no-variation") return shown;
     const reading =
-      "Bars beyond the dashed 95% limits mean that large residuals come in runs; they should shrink once each residual is divided by its fitted SD. " +
-      "Points that bend away from the Q-Q line mean that the tails are not normal.";
+      "Bars beyond the dashed 95% limits mean that large residuals come in runs. Points off the Q-Q line mean that the tails are not normal.";
     return [
       ...shown,
-      element("div", { class: "thirds" }, ...autocorrelationCharts(plots), quantileChart(plots)),
+      element("div", { class: "panels" }, ...autocorrelationCharts(plots), quantileChart(plots)),
       note(reading),
       this.furthest(points),
     ];
@@ -88,33 +90,36 @@ export class SeriesView {
 
   /** What hovering tells, for paper and for the keyboard. */
   private furthest(points: readonly Point[]): HTMLElement {
-    const listed = points
+    const named = points
       .toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual))
       .slice(0, FURTHEST_LISTED)
       .map(({ animal, day, residual }) =>
         element(
           "span",
           {},
-          element("strong", {}, animal),
+          element("strong", { class: "id" }, animal),
           ` ${dateText(day, this.data.dateKind)}: ${figure(residual)}`,
         ),
       );
-    return element("p", { class: "key" }, element("span", {}, "Largest residuals in the plot:"), ...listed);
+    return element("p", { class: "key" }, element("span", {}, "Largest residuals in the plot:"), ...named);
   }
 }
 
-function finding(row: SeriesRow, { ungatedWeights }: TraitData): string {
-  const records = counted(row.n, "record");
-  if (row.n === 0) return "This herd has no record with a date and a residual for this trait.";
-  if (row.status === "too-few-records") return `${records}: too few to test or fit.`;
-  if (row.status === "no-variation") return `${records}, whose residuals do not vary: not tested or fitted.`;
-  const test = `${records}. ${row.flagged ? "Flagged" : "Not flagged"}: p ${probability(row.p)}, q ${probability(row.q)}.`;
-  if (ungatedWeights) return `${test} ${ungatedWeights}`;
-  if (row.status === "failed") return `${test} The fit failed, so all its records have one weight.`;
-  if (!row.flagged) return `${test} All its records have one weight.`;
-  if (row.status === "constant")
-    return `${test} The model fits no better than a constant variance, so all its records have one weight.`;
-  return `${test} Its weights follow the fitted variance${row.status === "boundary" ? ", which has a parameter on its bound" : ""}.`;
+/** The test and the band come from different fits, so it says when they seem to disagree. */
+function finding({ n, status, flagged, p, q, span }: SeriesRow): string {
+  const records = counted(n, "record");
+  const moves = span[0] < span[1];
+  if (n === 0) return "This herd has no residual to draw for this trait.";
+  if (status === "no-variation") return `${records}, whose residuals do not vary.`;
+  if (p === null)
+    return `${records}: ${status === "too-few-records" ? "too few to test" : "not tested"} for a change over time.`;
+  const test = `(p ${probability(p)}, q ${probability(q)})`;
+  if (flagged) {
+    const band = status === "failed" ? " The fit failed." : "";
+    return `${records}. Flagged: its variance changes over time ${test}.${band}${moves ? "" : " The weights do not follow that change."}`;
+  }
+  const band = moves ? " The band is fitted apart from this test, so it can still move." : "";
+  return `${records}. Not flagged: the test finds no clear change over time ${test}.${band}`;
 }
 
 function coverage(
@@ -130,13 +135,12 @@ function coverage(
     const some =
       grossErrors.length < grossErrorCount ? `the largest ${formatCount(grossErrors.length)} of ` : "";
     sentences.push(
-      `× marks ${some}${counted(grossErrorCount, "gross error")}, which the tests and fits leave out. Any that is off the scale is drawn at the edge.`,
+      `× marks ${some}${counted(grossErrorCount, "outlier")}, drawn at the edge if off the scale.`,
     );
   }
   if (residuals.length < n) {
     sentences.push(
-      `Only ${formatCount(residuals.length)} of the ${formatCount(n)} records are drawn: the extremes of each stretch and a regular sample of the rest. ` +
-        "More therefore seem to lie outside the band than really do. The percentage and the checks below use all the records.",
+      `Only ${formatCount(residuals.length)} records are drawn, favouring the extremes; the figures and checks use them all.`,
     );
   }
   return sentences.join(" ");

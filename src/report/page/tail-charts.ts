@@ -2,9 +2,9 @@ import { dot, line, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
 import { counted } from "../../base/messages/phrases.js";
 import { figure } from "../display.js";
 import type { TailBin, TraitData } from "../page-data.js";
-import { BLUE, chart, extent, GREY, HALF_WIDTH, logTicks, plainTick } from "./chart.js";
+import { BLUE, chart, extent, GREY, logTicks, plainTick } from "./chart.js";
 
-const SIZE = { width: HALF_WIDTH, height: 220, marginLeft: 60 };
+const SIZE = { height: 220, marginLeft: 60 };
 
 export function tailCharts({ name, tails }: TraitData): HTMLElement[] {
   return tails.length === 0 ? [] : [shareChart(name, tails), factorChart(name, tails)];
@@ -27,7 +27,7 @@ function shareChart(name: string, bins: readonly TailBin[]): HTMLElement {
   const title = ({ from, shareBeyond, normalShareBeyond }: TailBin): string =>
     `beyond ${from} SD: ${figure(100 * shareBeyond)}%\nif normal: ${figure(100 * normalShareBeyond)}%`;
   const at = { x: "from", y: "shareBeyond" };
-  return chart(`${name}: how common large residuals are`, "against a normal distribution", {
+  return chart(`${name}: how common large residuals are`, "against a normal distribution", 2, {
     ...SIZE,
     x: sizeAxis(bins),
     y: {
@@ -54,7 +54,7 @@ function factorChart(name: string, bins: readonly TailBin[]): HTMLElement {
     return { ...factor, x: (from + (to ?? from + 1)) / 2, title };
   });
   const top = extent([1, ...points.map(({ highest }) => highest)])[1];
-  return chart(`${name}: what their weights are multiplied by`, "the factor against the residual's size", {
+  return chart(`${name}: what their weights are multiplied by`, "the factor against the residual's size", 2, {
     ...SIZE,
     x: sizeAxis(bins),
     y: { label: "Factor", domain: [0, top], nice: true, grid: true, ticks: 5, tickFormat: plainTick },

@@ -3,12 +3,12 @@ import { formatDate } from "../../base/columns/iso-date.js";
 import type { DateKind } from "../../base/columns/records.js";
 import { dateText, figure } from "../display.js";
 import { PAUSE_DAYS } from "../page-data.js";
-import { extent, plainTick } from "./chart.js";
+import { extent, plainTick, widthOf } from "./chart.js";
 import type { Point } from "./points.js";
 
 const MS_PER_DAY = 86_400_000;
 /** How many digits fit along the axis. */
-const AXIS_CHARACTERS = 120;
+const AXIS_CHARACTERS = (widthOf(1) - 70) / 7.5;
 
 export interface TimeAxis {
   readonly x: (point: Point) => number | Date;
@@ -24,14 +24,14 @@ export function timeAxis(
   layout: "order" | "date" | "seasons",
 ): TimeAxis {
   const describe = (point: Point): string =>
-    `${point.animal}${point.grossError ? " (gross error)" : ""}\n${dateText(point.day, kind)}\n` +
+    `${point.animal}${point.grossError ? " (outlier)" : ""}\n${dateText(point.day, kind)}\n` +
     `residual ${figure(point.residual)}, SD ${figure(point.sd)}\nweight ${figure(point.weight)}`;
   const numbered = (label: string, x: (point: Point) => number, tickFormat = plainTick): TimeAxis => {
     const [low, high] = extent(points.map(x));
     return {
       x,
       describe,
-      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(8, high - low)) },
+      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(AXIS_CHARACTERS / 14, high - low)) },
     };
   };
   if (layout === "order") return numbered("Record, in order of date", ({ place }) => place);
@@ -85,7 +85,7 @@ function seasonsAxis(points: readonly Point[], kind: DateKind): Omit<TimeAxis, "
     x: ({ day }) => day + seasons[seasonOf.get(day)!].shift,
     z: ({ day }) => seasonOf.get(day)!,
     scale: {
-      label: `${kind === "calendar" ? "Date" : "Day"} (long pauses between seasons are cut out)`,
+      label: `${kind === "calendar" ? "Date" : "Day"} (pauses between seasons cut out)`,
       inset: 8,
       ticks: [...names.keys()],
       tickFormat: (tick: number) => names.get(tick),

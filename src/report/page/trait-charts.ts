@@ -2,28 +2,16 @@ import { dot, link, pointer, rectY, ruleX, ruleY, line, tickX, tip } from "@obse
 import { counted } from "../../base/messages/phrases.js";
 import { figure, shortened } from "../display.js";
 import type { RankingPlots, TraitData, WeightBin } from "../page-data.js";
-import {
-  BLUE,
-  chart,
-  extent,
-  GREY,
-  HALF_WIDTH,
-  INK,
-  logTicks,
-  plainTick,
-  THIRD_WIDTH,
-  VERMILION,
-} from "./chart.js";
+import { BLUE, chart, extent, GREY, INK, logTicks, plainTick, VERMILION } from "./chart.js";
 import { note } from "./dom.js";
 
 type Score = TraitData["comparison"][number];
 
-export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
+export function comparisonChart({ name, comparison }: TraitData, across: number): HTMLElement {
   if (comparison.length === 0) return note(`${name}: too few records to compare.`);
   const y = ({ label }: Score): string => label;
   const reach = (side: number) => (score: Score) => score.gain + 2 * side * score.standardError;
-  return chart(name, "how well each kind of variance predicts held-out residuals", {
-    width: THIRD_WIDTH,
+  return chart(name, "how well each kind of variance predicts held-out residuals", across, {
     height: 150,
     marginTop: 4,
     marginLeft: 88,
@@ -37,12 +25,11 @@ export function comparisonChart({ name, comparison }: TraitData): HTMLElement {
   });
 }
 
-export function weightHistogram({ name, weightBins }: TraitData): HTMLElement {
+export function weightHistogram({ name, weightBins }: TraitData, across: number): HTMLElement {
   const title = ({ from, to, count, orLess }: WeightBin): string =>
     `${orLess ? "up" : figure(from)} to ${figure(to)}: ${counted(count, "record")}`;
   const most = extent(weightBins.map(({ count }) => count))[1];
-  return chart(name, "histogram of weights", {
-    width: THIRD_WIDTH,
+  return chart(name, "histogram of weights", across, {
     height: 200,
     marginLeft: 58,
     x: {
@@ -64,12 +51,11 @@ export function breedingValueChart({ values, movers }: RankingPlots): HTMLElemen
   const scale = { domain, inset: 6, ticks: 6, grid: true, tickFormat: plainTick };
   const at = { x: "unweighted", y: "weighted" };
   const title = ({ animal, unweighted, weighted }: RankingPlots["movers"][number]): string =>
-    `${animal}\n${figure(unweighted)} without weights\n${figure(weighted)} with weights`;
-  return chart("Breeding values", "with weights against without", {
-    width: HALF_WIDTH,
+    `${animal}\n${figure(unweighted)} before\n${figure(weighted)} after`;
+  return chart("Breeding values", "after the weights against before", 2, {
     height: 340,
-    x: { ...scale, label: "Without weights" },
-    y: { ...scale, label: "With weights" },
+    x: { ...scale, label: "Before" },
+    y: { ...scale, label: "After" },
     marks: [
       dot(values, { r: 1.6, fill: BLUE, fillOpacity: 0.5 }),
       line(
@@ -85,8 +71,7 @@ export function breedingValueChart({ values, movers }: RankingPlots): HTMLElemen
 export function herdShareChart({ herds, topLabel }: RankingPlots): HTMLElement {
   if (herds.length === 0) return note("No ranked animal has a herd.");
   const y = (_: unknown, k: number): number => k;
-  return chart(`Each herd's share of the top ${topLabel}`, "without and with weights", {
-    width: HALF_WIDTH,
+  return chart(`Each herd's share of the top ${topLabel}`, "before and after the weights", 2, {
     height: Math.min(340, 80 + 44 * herds.length),
     marginLeft: 96,
     x: { label: `Share of the top ${topLabel} (%)`, zero: true, nice: true, grid: true, ticks: 6 },
