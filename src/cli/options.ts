@@ -35,7 +35,7 @@ export function addColumnOptions(command: Command): void {
     .option("--herd <column>", "herd (default: found by its usual names, else one herd)")
     .option(
       "--date <column>",
-      "date of birth or of recording, or its columns as YEAR,MONTH,DAY (default: found by its usual names)",
+      "date of birth or of recording, or its columns as YEAR,MONTH,DAY, or none if there are no dates (default: found by its usual names)",
     )
     .option("--group-within-herd", "the same group code in two herds means two different groups")
     .option(

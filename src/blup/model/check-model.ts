@@ -1,5 +1,5 @@
 import { MISSING } from "../../base/columns/labels.js";
-import type { Records } from "../../base/columns/records.js";
+import { missingCodeNote, type Records } from "../../base/columns/records.js";
 import { FaultList, InputError } from "../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../base/messages/phrases.js";
 import { checkCovariances } from "../../base/settings/covariances.js";
@@ -28,6 +28,12 @@ export function checkModelSettings({ traits, covariances, config }: ModelSetting
         remedy: "Use a column once in a trait's model, and rename one called direct, maternal or mean.",
       });
     }
+  }
+  for (const name of ["residual", "genetic"].filter((key) =>
+    traits.some(({ random }) => random.includes(key)),
+  )) {
+    const problem = `A random effect is called ${quoted(name)}, which is the name of another matrix under covariances.`;
+    faults.add({ file: config, problem, remedy: "Rename that column, or give it by its number." });
   }
   for (const [key, rows] of matrixRows(traits)) {
     if (rows.length === 0) {
@@ -92,7 +98,8 @@ export function checkRecords(records: Records, animal: Int32Array, settings: Mod
   ): void => {
     const lines = linesLacking(records, having, lack);
     if (lines.length === 0) return;
-    const problem = describeLacking(lines, having, fault.what);
+    const problem =
+      describeLacking(lines, having, fault.what) + missingCodeNote(records, fault.column, Number(lines[0]));
     faults.add({ file, line: Number(lines[0]), column: fault.column, problem, remedy: fault.remedy });
   };
   const remedy = "Fill it in, or leave those records out with --bad-records skip.";

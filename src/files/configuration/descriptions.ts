@@ -18,7 +18,7 @@ const ANIMAL =
 const HERD =
   "The column of the herd. By default it is found by its usual names; without one, all records are one herd.";
 const DATE =
-  "The column of the date that orders a herd's records, usually the birth date; or the columns of its year, month and day.";
+  "The column of the date that orders a herd's records, usually the birth date; or the columns of its year, month and day; or none, if the records have no dates.";
 
 /** What an editor shows for each key of a configuration. */
 export const DESCRIPTIONS: Readonly<Record<Key, string>> = {

@@ -1,0 +1,130 @@
+import { dot } from "../../base/algebra/dense.js";
+import type { Matrix } from "../../base/settings/settings.js";
+import { averageInformation, type Parameter } from "./information.js";
+import type { Likelihood, Point } from "./likelihood.js";
+import { boundedStep, expectedRise, moved, times, type Quadratic } from "./step.js";
+
+export interface Round {
+  /** From 1. */
+  readonly round: number;
+  /** Of the log-likelihood, since the starting values. */
+  readonly rise: number;
+  /** The length of the step that comes next, in standard errors. */
+  readonly distance: number;
+}
+
+export interface Maximum {
+  readonly converged: boolean;
+  readonly last: Round;
+  readonly matrices: readonly Matrix[];
+  /** The average information at the last round. */
+  readonly information: Matrix;
+}
+
+/** No eigenvalue of a matrix goes below this, in the standard units in which a trait's variance is 1. */
+export const LEAST_VARIANCE = 1e-4;
+/** The rounds end when the next step is shorter than this many standard errors. That step is still taken. */
+export const TOLERANCE = 0.005;
+/** In round r, a matrix keeps this share to the power r of its room, so that a poor first step cannot empty it. */
+const ROOM_KEPT = 0.2;
+/** The rounding error of a log-likelihood. */
+const ROUNDING = 1e-6;
+const MOST_HALVINGS = 12;
+/** Steps shorter than this many standard errors are used to correct the information, the latest few of them. */
+const NEAR = 2;
+const STEPS_REMEMBERED = 5;
+
+/** A step, and how far the gradient fell over it. */
+interface Secant {
+  readonly step: readonly number[];
+  readonly fall: readonly number[];
+}
+
+/** Average-information REML from `start`. Undefined if rounding leaves no step to take. */
+export function maximise(
+  likelihood: Likelihood,
+  parameters: readonly Parameter[],
+  start: readonly Matrix[],
+  options: { readonly mostRounds: number; readonly onRound: (round: Round) => void },
+): Maximum | undefined {
+  let point = likelihood.at(start);
+  if (!point) return undefined;
+  const atStart = point.logLikelihood;
+  const secants: Secant[] = [];
+  let previous: { gradient: readonly number[]; step: readonly number[] } | undefined;
+
+  for (let round = 1; ; round++) {
+    const information = averageInformation(likelihood, point, parameters);
+    const slopes = likelihood.gradients(point);
+    const gradient = parameters.map(
+      ({ matrix, row, column }) => (row === column ? 1 : 2) * slopes[matrix][row][column],
+    );
+    if (previous)
+      secants.push({ step: previous.step, fall: previous.gradient.map((old, p) => old - gradient[p]) });
+
+    const steadied = withRidge(information, likelihood.design.records.length);
+    const quadratic = { gradient, information: secants.slice(-STEPS_REMEMBERED).reduce(corrected, steadied) };
+    const room = point.matrices.map((matrix) =>
+      matrix.map((row, j) =>
+        row.map((value, k) => (1 - ROOM_KEPT ** round) * (j === k ? value - LEAST_VARIANCE : value)),
+      ),
+    );
+    const step = boundedStep(quadratic, parameters, room);
+    if (!step) return undefined;
+    const distance = Math.sqrt(Math.max(2 * expectedRise(quadratic, step), dot(step, times(steadied, step))));
+    const last = { round, rise: point.logLikelihood - atStart, distance };
+    options.onRound(last);
+    if (distance < TOLERANCE)
+      return { converged: true, last, matrices: moved(point.matrices, parameters, step), information };
+
+    const next: ReturnType<typeof climb> =
+      round < options.mostRounds ? climb(likelihood, point, parameters, quadratic, step) : undefined;
+    if (!next) return { converged: false, last, matrices: point.matrices, information };
+    point = next.point;
+    previous = distance < NEAR ? { gradient, step: next.step } : undefined;
+  }
+}
+
+/** Halves the step until the likelihood rises by a fair share of what was expected. */
+function climb(
+  likelihood: Likelihood,
+  from: Point,
+  parameters: readonly Parameter[],
+  quadratic: Quadratic,
+  whole: readonly number[],
+): { point: Point; step: readonly number[] } | undefined {
+  for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+    const step = whole.map((value) => value / 2 ** halvings);
+    const point = likelihood.at(moved(from.matrices, parameters, step));
+    const needed = 0.01 * expectedRise(quadratic, step) - ROUNDING;
+    if (point && point.logLikelihood - from.logLikelihood >= needed) return { point, step };
+  }
+  return undefined;
+}
+
+/**
+ * Where the records cannot tell parameters apart, the information is singular and the gradient is 0. A small ridge then
+ * leaves them as they are. It changes the path to the maximum, and not the maximum.
+ */
+function withRidge(information: Matrix, records: number): Matrix {
+  const ridge = (own: number): number => (own < 1e-9 * records ? 1 : 1e-7 * records + 1e-9 * own);
+  return information.map((row, p) => row.map((value, q) => (p === q ? value + ridge(value) : value)));
+}
+
+/**
+ * With few records for a parameter, the average information can be far from the curvature, and the rounds crawl. The
+ * BFGS update makes it agree with the curvature that a step has shown, damped to stay positive definite (Powell 1978).
+ */
+function corrected(information: Matrix, { step, fall }: Secant): Matrix {
+  const expected = times(information, step);
+  const [assumed, seen] = [dot(step, expected), dot(step, fall)];
+  if (!(assumed > 0)) return information;
+  const share = seen >= 0.2 * assumed ? 1 : (0.8 * assumed) / (assumed - seen);
+  const damped = fall.map((value, p) => share * value + (1 - share) * expected[p]);
+  const curvature = dot(step, damped);
+  return information.map((row, p) =>
+    row.map(
+      (value, q) => value - (expected[p] * expected[q]) / assumed + (damped[p] * damped[q]) / curvature,
+    ),
+  );
+}

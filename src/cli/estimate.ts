@@ -1,0 +1,65 @@
+import type { Command } from "commander";
+import { counted } from "../base/messages/phrases.js";
+import type { FinishedEstimate } from "../pipeline/estimate.js";
+import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
+import { terminalFeedback } from "./terminal-feedback.js";
+import type { Terminal } from "./terminal.js";
+
+const EXAMPLES = `
+It uses average-information REML, from its own starting values. --max-iterations limits the rounds.
+
+Examples:
+  herdvar estimate --config herdvar.yaml --out components
+  herdvar estimate --config herdvar.yaml --traits ww --weights results/weights.csv --out weighted`;
+
+export function define(command: Command, terminal: Terminal): void {
+  command
+    .argument("[records]", "the records file (default: as in the configuration)")
+    .requiredOption("--config <file>", "YAML or JSON with the pedigree and the traits' effects")
+    .option("--out <folder>", "for covariances.csv, heritabilities.csv and covariances.yaml")
+    .option("--weights <file>", "the weights.csv or adjusted.csv that `run` wrote for these records")
+    .option("--keep-zeros", "hold at 0 the covariances that are 0 in the configuration")
+    .option("--seed <n>", "the seed of the sample of herds, if the records are too many (default: 1)")
+    .option("--quiet", "show warnings and errors only")
+    .addHelpText("after", EXAMPLES);
+  addPedigreeOptions(command);
+  addColumnOptions(command);
+  addReadingOptions(command);
+
+  command.action(async (records: string | undefined, options: { weights?: string }) => {
+    const { resolveSettings } = await import("../files/configuration/resolve.js");
+    const { settings } = await resolveSettings(records, options);
+    const out = requireOut(settings.out);
+    const { estimate } = await import("../pipeline/estimate.js");
+    const { weights } = options;
+    const finished = await estimate(settings, { out, weights }, terminalFeedback(terminal, settings.quiet));
+    if (!settings.quiet) terminal.out(await summary(finished, out));
+  });
+}
+
+async function summary({ estimates, traits, files }: FinishedEstimate, out: string): Promise<string> {
+  const { rounded, textTable } = await import("./text-table.js");
+  const { ratios, fits, pairs } = estimates;
+  const rounds = counted(
+    [...fits, ...pairs].reduce((sum, fit) => sum + fit.rounds, 0),
+    "round",
+  );
+  const what =
+    fits.length === 1
+      ? `on ${counted(fits[0].records, "record")}`
+      : `over ${counted(fits.length + pairs.length, "fit")}`;
+  const share = (value: number): string => (Number.isNaN(value) ? "-" : value.toFixed(3));
+  const lines = ratios.map(({ trait, effect, ratio, standardError, variance, varianceError }) => [
+    traits[trait],
+    effect,
+    rounded(variance),
+    rounded(varianceError),
+    share(ratio),
+    share(standardError),
+  ]);
+  const columns = ["trait", "effect", "variance", "SE", "share", "SE"].map((heading, j) => ({
+    heading,
+    align: j < 2 ? ("left" as const) : undefined,
+  }));
+  return `REML converged in ${rounds} ${what}.\n\n${textTable(columns, lines, "  ")}\nWrote ${files.join(", ")} to ${out}. Paste covariances.yaml into the configuration to use the estimates.\n`;
+}

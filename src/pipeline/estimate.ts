@@ -1,0 +1,196 @@
+import { allGivenWeights, type Records } from "../base/columns/records.js";
+import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { counted } from "../base/messages/phrases.js";
+import { asCovariances, matrixOf, matrixRows } from "../base/settings/matrix-rows.js";
+import type { Matrix, Settings } from "../base/settings/settings.js";
+import type { AnimalModel } from "../blup/model/model.js";
+import { reconcileRecords } from "../blup/model/reconcile-records.js";
+import { isSameRow } from "../blup/reml/by-pairs.js";
+import { estimateCovariances, type EstimateOptions, type Estimates } from "../blup/reml/estimate.js";
+import { reportFindings } from "../blup/reml/findings.js";
+import type { Element } from "../blup/reml/fit.js";
+import { checkModelSettings } from "../blup/model/check-model.js";
+import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
+import { readWeightsFile } from "../files/input/results/weights-file.js";
+import { ESTIMATE_FILES, roundedMatrix, writeEstimates } from "../files/output/estimates.js";
+import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
+import { readChosenResiduals } from "./chosen-residuals.js";
+import { checkSolvable, loadModel, readModelRecords } from "./load-model.js";
+import { warnOfTailWeights } from "./tail-weights.js";
+
+export interface FinishedEstimate {
+  readonly estimates: Estimates;
+  readonly traits: readonly string[];
+  /** Their names in the results folder. */
+  readonly files: readonly string[];
+}
+
+interface Loaded {
+  readonly model: AnimalModel;
+  readonly records: Records;
+  readonly weights?: readonly Float64Array[];
+}
+
+const STAGE = "Estimating the covariances";
+
+/** The job of `herdvar estimate`. `paths` are the results folder and, for a weighted model, weights.csv or adjusted.csv. */
+export async function estimate(
+  settings: Settings,
+  paths: { readonly out: string; readonly weights?: string },
+  feedback: Feedback,
+): Promise<FinishedEstimate> {
+  checkSolvable(withUnitMatrices(settings));
+  const isHeldAtZero = givenZeros(settings, feedback);
+  const inputs = [settings.config, settings.records, settings.pedigree, paths.weights].filter(
+    (path) => path !== undefined,
+  );
+  const destination = { folder: paths.out, command: "estimate", inputs } as const;
+  checkDestination(destination, ESTIMATE_FILES, feedback);
+  const loaded = await load(settings, { weights: paths.weights }, feedback);
+  const traits = settings.traits.map(({ name }) => name);
+  if (paths.weights !== undefined) await warnOfTailWeights(paths.weights, settings, feedback);
+
+  const estimates = estimateFor(loaded, settings, feedback, {
+    isHeldAtZero,
+    onRound({ round, rise, distance }, fitted) {
+      const which = fitted.length < traits.length ? ` of ${fitted.map((j) => traits[j]).join(" and ")}` : "";
+      feedback.notice(
+        `Round ${round}${which}: log-likelihood ${rise.toFixed(4)} above the start; next step ${distance.toFixed(3)} standard errors.`,
+      );
+    },
+  });
+  const files = await writeResults(destination, (folder) => writeEstimates(folder, estimates, traits));
+  return { estimates, traits, files };
+}
+
+/**
+ * For `covariances: estimate`: the same settings with the numbers in place, so that the command goes on, and is stored,
+ * just as if they had been given. `run` may have given residuals, which show missing codes and how groups were fitted.
+ */
+export async function withEstimates(
+  settings: Settings,
+  command: "run" | "screen" | "solve" | "validate",
+  feedback: Feedback,
+): Promise<Settings> {
+  if (!settings.covariances.estimate) return settings;
+  // The command reads the files again, and then says all this itself.
+  const heard = recordFeedback();
+  const quiet = {
+    ...heard,
+    progress: (stage: string, fraction: number) => feedback.progress(stage, fraction),
+  };
+  const loaded = await load(settings, { residuals: command === "run" }, quiet).catch((error: unknown) => {
+    for (const text of heard.notices) feedback.notice(text);
+    for (const warning of heard.warnings) feedback.warn(warning);
+    throw error;
+  });
+  const { matrices, fits } = estimateFor(loaded, settings, feedback, {
+    onRound: ({ round }, _, done) => feedback.progress(STAGE, done || 1 - 0.8 ** round),
+  });
+  feedback.progress(STAGE, 1);
+
+  const from = fits.length === 1 ? ` from ${counted(fits[0].records, "record")}` : "";
+  const use = {
+    run: "run.json stores them.",
+    screen: "",
+    solve: "",
+    validate:
+      "The records that are held out took part, so every method has the same slight advantage; all the methods use these same matrices.",
+  }[command];
+  const weights = loaded.weights ? "with the given weights alone" : "without weights";
+  feedback.notice(
+    `The covariances were estimated by REML${from}, ${weights}. ${use} \`herdvar estimate\` shows them with their standard errors, and writes them for the configuration.`.replace(
+      "  ",
+      " ",
+    ),
+  );
+  return {
+    ...settings,
+    covariances: asCovariances(matrices.map(({ key, matrix }) => [key, roundedMatrix(matrix)])),
+  };
+}
+
+function estimateFor(
+  { model, records, weights }: Loaded,
+  { seed, maxIterations, traits }: Settings,
+  feedback: Feedback,
+  options: Pick<EstimateOptions, "isHeldAtZero" | "onRound">,
+): Estimates {
+  const estimates = estimateCovariances(model, {
+    herd: records.herd,
+    weights,
+    seed,
+    mostRounds: maxIterations,
+    ...options,
+  });
+  reportFindings(
+    estimates,
+    traits.map(({ name }) => name),
+    feedback,
+  );
+  return estimates;
+}
+
+async function load(
+  given: Settings,
+  wanted: { readonly weights?: string; readonly residuals?: boolean },
+  feedback: Feedback,
+): Promise<Loaded> {
+  const settings = withUnitMatrices(given);
+  checkSolvable(settings);
+  const residualFile = wanted.residuals && settings.residualFile !== undefined;
+  const residuals = !!wanted.residuals && !residualFile && settings.traits.some(({ residual }) => residual);
+  const read = await readModelRecords(
+    settings,
+    { dates: false, residuals, residualFile, model: true },
+    feedback,
+  );
+  if (residualFile) {
+    await readChosenResiduals(settings, read, feedback);
+    read.checkCodes();
+  }
+  const records = reconcileRecords(read.records, settings, feedback);
+  const file =
+    wanted.weights === undefined
+      ? undefined
+      : await readWeightsFile(wanted.weights, { ...read, records }, settings.traits, feedback);
+  const adjusted = file?.adjusted;
+  if (adjusted === undefined) refuseAdjustedRecords(read, settings.traits, "Give the original records.");
+  const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
+  const traits = model.traits.map(({ name, phenotype }, j) => ({
+    name,
+    phenotype: adjusted
+      ? phenotype.map((own, row) => (Number.isNaN(own) ? NaN : adjusted[j].phenotype[row]))
+      : phenotype,
+  }));
+  // A weights file already holds the product of the records' own weights and herdvar's.
+  return { model: { ...model, traits }, records, weights: file?.weights ?? allGivenWeights(records) };
+}
+
+/** A model cannot be built without matrices, but REML starts from its own. */
+function withUnitMatrices(settings: Settings): Settings {
+  const unit = (size: number): Matrix =>
+    Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => Number(j === k)));
+  const matrices = asCovariances(
+    [...matrixRows(settings.traits)].map(([key, rows]) => [key, unit(rows.length)]),
+  );
+  return { ...settings, covariances: { ...settings.covariances, ...matrices, estimate: true } };
+}
+
+/** Under `--keep-zeros`, whether a covariance is 0 in the configuration. Otherwise the user is told of that option. */
+function givenZeros(settings: Settings, feedback: Feedback): ((element: Element) => boolean) | undefined {
+  const { covariances, traits } = settings;
+  const rows = matrixRows(traits);
+  if (!covariances.keepZeros) {
+    if ([...rows.keys()].some((key) => matrixOf(covariances, key)?.flat().includes(0)))
+      feedback.notice(
+        "The covariances that are 0 in the configuration are estimated too. --keep-zeros holds them at 0.",
+      );
+    return undefined;
+  }
+  checkModelSettings(settings);
+  return ({ key, row, column }) => {
+    const [j, k] = [row, column].map((wanted) => rows.get(key)!.findIndex((own) => isSameRow(own, wanted)));
+    return matrixOf(covariances, key)![j][k] === 0;
+  };
+}
