@@ -2,7 +2,7 @@ import { allGivenWeights, type Records } from "../base/columns/records.js";
 import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
 import { counted } from "../base/messages/phrases.js";
 import { asCovariances, matrixOf, matrixRows } from "../base/settings/matrix-rows.js";
-import type { Matrix, Settings } from "../base/settings/settings.js";
+import type { Settings } from "../base/settings/settings.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { isSameRow } from "../blup/reml/by-pairs.js";
@@ -15,7 +15,7 @@ import { readWeightsFile } from "../files/input/results/weights-file.js";
 import { ESTIMATE_FILES, roundedMatrix, writeEstimates } from "../files/output/estimates.js";
 import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
 import { readChosenResiduals } from "./chosen-residuals.js";
-import { checkSolvable, loadModel, readModelRecords } from "./load-model.js";
+import { checkSolvable, loadModel, readModelRecords, withUnitMatrices } from "./load-model.js";
 import { warnOfTailWeights } from "./tail-weights.js";
 
 export interface FinishedEstimate {
@@ -69,7 +69,7 @@ export async function estimate(
  */
 export async function withEstimates(
   settings: Settings,
-  command: "run" | "screen" | "solve" | "validate",
+  command: "run" | "validate" | "other",
   feedback: Feedback,
 ): Promise<Settings> {
   if (!settings.covariances.estimate) return settings;
@@ -92,8 +92,7 @@ export async function withEstimates(
   const from = fits.length === 1 ? ` from ${counted(fits[0].records, "record")}` : "";
   const use = {
     run: "run.json stores them.",
-    screen: "",
-    solve: "",
+    other: "",
     validate:
       "The records that are held out took part, so every method has the same slight advantage; all the methods use these same matrices.",
   }[command];
@@ -165,16 +164,6 @@ async function load(
   }));
   // A weights file already holds the product of the records' own weights and herdvar's.
   return { model: { ...model, traits }, records, weights: file?.weights ?? allGivenWeights(records) };
-}
-
-/** A model cannot be built without matrices, but REML starts from its own. */
-function withUnitMatrices(settings: Settings): Settings {
-  const unit = (size: number): Matrix =>
-    Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => Number(j === k)));
-  const matrices = asCovariances(
-    [...matrixRows(settings.traits)].map(([key, rows]) => [key, unit(rows.length)]),
-  );
-  return { ...settings, covariances: { ...settings.covariances, ...matrices, estimate: true } };
 }
 
 /** Under `--keep-zeros`, whether a covariance is 0 in the configuration. Otherwise the user is told of that option. */

@@ -14,7 +14,8 @@ import { hasSureName } from "../files/input/usual-names.js";
 import type { Source } from "../files/input/table/table.js";
 import { checkPedigree } from "../blup/pedigree/check-pedigree.js";
 import { buildPedigree, type Pedigree } from "../blup/pedigree/pedigree.js";
-import type { Settings } from "../base/settings/settings.js";
+import { asCovariances, matrixRows } from "../base/settings/matrix-rows.js";
+import type { Matrix, Settings } from "../base/settings/settings.js";
 
 export interface LoadedModel {
   readonly model: AnimalModel;
@@ -38,7 +39,17 @@ export function checkSolvable(settings: Settings): void {
       remedy: "Name its file in the configuration, as in `pedigree: pedigree.csv`.",
     });
   }
-  checkModelSettings(settings);
+  checkModelSettings(settings.covariances.estimate ? withUnitMatrices(settings) : settings);
+}
+
+/** A model cannot be built without matrices, but REML starts from its own. */
+export function withUnitMatrices(settings: Settings): Settings {
+  const unit = (size: number): Matrix =>
+    Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => Number(j === k)));
+  const matrices = asCovariances(
+    [...matrixRows(settings.traits)].map(([key, rows]) => [key, unit(rows.length)]),
+  );
+  return { ...settings, covariances: { ...settings.covariances, ...matrices } };
 }
 
 /** Reads the pedigree and builds the animal model of records that were read with their model columns. */
