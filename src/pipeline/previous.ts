@@ -15,6 +15,7 @@ import { resolveSettings } from "../files/configuration/resolve.js";
 import {
   earlierFile,
   readEarlierEstimates,
+  readEarlierFlags,
   readEarlierWeights,
   type EarlierWeights,
 } from "../files/input/results/earlier-results.js";
@@ -22,6 +23,7 @@ import { readRunJson, readStoredRun, type StoredRun } from "../files/input/resul
 import type { Source } from "../files/input/table/table.js";
 import { readExplainFile, type ExplainData } from "../files/output/explain-file.js";
 import type { Estimates } from "../weighting/estimates.js";
+import { varianceModel } from "../weighting/process/models.js";
 
 /** What `--previous` takes from an earlier run. All is read beforehand, so the results may go to the same folder. */
 export interface Earlier {
@@ -58,7 +60,7 @@ export async function readEarlier(
   checkSameModel(settings, earlier, stored, path);
   const { sha256, kept } = (path === repeated && stored.previous) || {
     sha256: stored.sha256,
-    kept: await readEarlierEstimates(folder, stored),
+    kept: await estimatesOf(folder, stored, earlier),
   };
   const carried = {
     settings: {
@@ -81,6 +83,25 @@ export async function readEarlier(
     settings.traits.map(({ name }) => name),
   );
   return { ...carried, weights, explained: readExplainFile(folder) };
+}
+
+/** Flags are kept only for a trait whose weights depend on them. */
+async function estimatesOf(
+  folder: string,
+  stored: StoredRun,
+  { traits, variance, automatic }: Settings,
+): Promise<Estimates[]> {
+  const estimates = await readEarlierEstimates(folder, stored);
+  const usesFlags = traits.map(({ choice }) => {
+    const model = automatic.includes("variance") ? choice?.variance : variance;
+    return model !== undefined && varianceModel(model).family !== undefined;
+  });
+  if (!usesFlags.includes(true)) return estimates;
+  const flags = await readEarlierFlags(
+    folder,
+    traits.map(({ name }) => name),
+  );
+  return estimates.map((own, j) => (usesFlags[j] ? { ...own, flags: flags[j] } : own));
 }
 
 const MODEL_KEYS = ["phenotype", "weight", "group", "fixed", "covariates", "genetic", "random"] as const;

@@ -4,6 +4,7 @@ import { recordFeedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
 import type { Estimates, StoredEffects } from "../../../weighting/estimates.js";
+import type { KeptFlags } from "../../../weighting/monthly/kept-herds.js";
 import type { RecordKeys } from "../../../weighting/monthly/match-records.js";
 import { openTable } from "../table/open-table.js";
 import type { Columns } from "../table/table.js";
@@ -66,6 +67,22 @@ export async function readEarlierEstimates(folder: string, { traits }: StoredRun
         byLevel: geneticScale.byLevel.map((name) => effectsOf(name, "geneticSdRatio")),
       },
     });
+  }
+  return all;
+}
+
+/** By trait: the herds that fits.csv shows as tested, with their flags. */
+export async function readEarlierFlags(folder: string, traits: readonly string[]): Promise<KeptFlags[]> {
+  const { line, texts, numbers } = await readOwnTable(
+    earlierFile(folder, "fits.csv"),
+    ["herd", "trait", "flagged"],
+    ["p"],
+  );
+  const all = traits.map(() => ({ flagged: [] as string[], unflagged: [] as string[] }));
+  for (const row of line.keys()) {
+    const [herd, trait, flagged] = texts.map(({ codes, labels }) => labels.text(codes[row]));
+    if (numbers[0][row] >= 0)
+      all[traits.indexOf(trait)]?.[flagged.toLowerCase() === "true" ? "flagged" : "unflagged"].push(herd);
   }
   return all;
 }

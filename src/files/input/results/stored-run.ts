@@ -7,6 +7,7 @@ import type { Estimates } from "../../../weighting/estimates.js";
 const positive = z.number().positive();
 const share = z.number().min(0).max(1);
 const names = z.array(z.string());
+const kernel = z.tuple([z.number(), z.number(), z.number()]);
 const shape = { degreesOfFreedom: positive, grossErrorShare: share };
 
 const effects = z.array(
@@ -24,9 +25,15 @@ const effects = z.array(
 const estimates: z.ZodType<Estimates> = z.looseObject({
   causes: effects.optional(),
   smoothing: z
-    .looseObject({ kernel: z.tuple([z.number(), z.number(), z.number()]), movement: share, levels: share })
+    .looseObject({
+      kernel,
+      movement: share,
+      levels: share,
+      herds: z.array(z.object({ herd: z.string(), kernel })).optional(),
+    })
     .optional(),
   tails: z.looseObject({ ...shape, strength: share }).optional(),
+  flags: z.object({ flagged: names, unflagged: names }).optional(),
   inherited: share.optional(),
   geneticScale: z.looseObject({ exponent: share, byLevel: effects }).optional(),
 });
