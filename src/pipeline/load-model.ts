@@ -4,6 +4,7 @@ import { buildModel } from "../blup/model/build-model.js";
 import { type AnimalModel, namesPedigreeDam } from "../blup/model/model.js";
 import { skipRecordsOutsideModel } from "../blup/model/skip-records.js";
 import { checkRepeatedIds } from "../blup/model/repeated-ids.js";
+import { checkGivenVariances } from "../blup/reml/far-from-data.js";
 import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
@@ -49,7 +50,7 @@ export function withUnitMatrices(settings: Settings): Settings {
   const matrices = asCovariances(
     [...matrixRows(settings.traits)].map(([key, rows]) => [key, unit(rows.length)]),
   );
-  return { ...settings, covariances: { ...settings.covariances, ...matrices } };
+  return { ...settings, covariances: { ...settings.covariances, ...matrices, estimate: true } };
 }
 
 /** Reads the pedigree and builds the animal model of records that were read with their model columns. */
@@ -71,6 +72,7 @@ export async function loadModel(
   }
   const model = buildModel(records, pedigree, settings, feedback);
   checkRepeatedIds(model, records, { file: settings.records, hasBirthDates: meaning === "birth" }, feedback);
+  if (!settings.covariances.estimate) checkGivenVariances(model, records, feedback);
   return { model, source };
 }
 

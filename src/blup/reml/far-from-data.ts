@@ -1,0 +1,73 @@
+import { allGivenWeights, type Records } from "../../base/columns/records.js";
+import type { Feedback } from "../../base/messages/feedback.js";
+import type { Settings } from "../../base/settings/settings.js";
+import type { AnimalModel } from "../model/model.js";
+import { standardTraits } from "./observations.js";
+
+/** Published variances of a trait seldom differ by this factor, but starting values and wrong units do. */
+const FAR = 4;
+/** Residuals vary less than the residual variance, and much less where the heritability is high. */
+const FAR_BELOW_RESIDUAL = 50;
+/** With fewer degrees of freedom, chance alone could put a variance that far out. */
+const FEWEST = 30;
+
+const REMEDY =
+  "Check their units and their order. If they are only starting values, get estimates with `herdvar estimate`, or write `covariances: estimate` in the configuration.";
+
+const short = (value: number): number => Number(value.toPrecision(3));
+
+/**
+ * Warns of a trait whose given variances cannot be those of its records. About their fixed effects, records vary by at
+ * least the residual variance, and by at most the sum of all the variances.
+ */
+export function checkGivenVariances(model: AnimalModel, records: Records, feedback: Feedback): void {
+  const { residual, genetic, random } = model;
+  standardTraits(model, allGivenWeights(records)).forEach((trait, j) => {
+    const { deviations, weights, sd, meanWeight, degreesOfFreedom } = trait;
+    if (degreesOfFreedom < FEWEST || !(sd > 0)) return;
+    const least = residual[j][j] / meanWeight;
+    let most = least;
+    genetic.components.forEach(({ trait }, c) => (most += trait === j ? genetic.covariance[c][c] : 0));
+    for (const { traits, covariance } of random)
+      traits.forEach((trait, k) => (most += trait === j ? covariance[k][k] : 0));
+    const isTooSmall = sd ** 2 > FAR * most && sd ** 2 * spread(deviations, weights).robust > FAR * most;
+    if (!isTooSmall && sd ** 2 >= least / FAR) return;
+    feedback.warn({
+      message: `The covariances of ${model.traits[j].name} are far from the data: its variances add up to ${short(most)}, but its records have a variance of ${short(sd ** 2)} about their fixed effects.`,
+      remedy: REMEDY,
+    });
+  });
+}
+
+/** The same where there is no model, but the residuals of the user's own evaluation and its residual matrix. */
+export function checkResidualVariances(
+  records: Records,
+  { covariances: { residual: given } }: Pick<Settings, "covariances">,
+  feedback: Feedback,
+): void {
+  if (given === undefined) return;
+  records.traits.forEach(({ name, residual, weight }, j) => {
+    const { count, plain, robust } = spread(residual, weight);
+    if (count < FEWEST || (robust <= FAR * given[j][j] && plain >= given[j][j] / FAR_BELOW_RESIDUAL)) return;
+    feedback.warn({
+      message: `The covariances of ${name} are far from the data: its residual variance is given as ${short(given[j][j])}, but its residuals have a variance of ${short(plain)}.`,
+      remedy: REMEDY,
+    });
+  });
+}
+
+/** The weighted mean square, and its estimate from the mean absolute value, which a few gross errors move much less. */
+function spread(
+  values: Float64Array,
+  weights?: Float64Array,
+): { count: number; plain: number; robust: number } {
+  let [count, squares, sizes] = [0, 0, 0];
+  for (let row = 0; row < values.length; row++) {
+    const size = Math.abs(values[row]) * (weights ? Math.sqrt(weights[row]) : 1);
+    if (Number.isNaN(size)) continue;
+    count++;
+    squares += size ** 2;
+    sizes += size;
+  }
+  return { count, plain: squares / count, robust: (Math.PI / 2) * (sizes / count) ** 2 };
+}
