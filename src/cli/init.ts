@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { counted } from "../base/messages/phrases.js";
 import type { InitOptions } from "../pipeline/init.js";
-import { addReadingOptions } from "./options.js";
+import { addReadingOptions, joinLists } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -21,17 +21,18 @@ export function define(command: Command, terminal: Terminal): void {
       ]),
     )
     .option("--pedigree <file>", "the pedigree that goes with a table of records")
+    .option("--traits <A,B>", "only these traits (default: all that are found)", joinLists)
     .addHelpText("after", EXAMPLES);
   addReadingOptions(command);
 
   command.action(async (file: string, options: InitOptions) => {
     const { init } = await import("../pipeline/init.js");
-    const { summary, marked } = await init(file, options, terminalFeedback(terminal, false));
+    const { summary, marked, next } = await init(file, options, terminalFeedback(terminal, false));
     const { out } = options;
     const lines = [`Wrote ${out}: ${summary}`];
     if (marked.length > 0)
       lines.push(`It has ${counted(marked.length, "line")} for you to fill in:`, ...marked);
-    lines.push(`Read it through, then: herdvar run --config ${JSON.stringify(out)} --out results`);
+    lines.push("Read it through, then:", ...next.map((line) => `  ${line}`));
     terminal.out(`${lines.join("\n")}\n`);
   });
 }

@@ -1,10 +1,11 @@
 import { closeSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, parse, relative, sep } from "node:path";
+import { dirname, join, parse, relative, resolve, sep } from "node:path";
 import { draftText, type Draft, type Drafting, type NewFile } from "../files/configuration/drafts/draft.js";
 import { isFile, markedLines } from "../files/configuration/marked-lines.js";
 import { checkOptions } from "../files/configuration/resolve.js";
 import { Failure, InputError } from "../base/messages/input-error.js";
 import type { Feedback } from "../base/messages/feedback.js";
+import { RESIDUAL_FILE, shellQuoted } from "../files/formats/renumf90/weighted-run.js";
 import { packageFileOnDisk } from "../files/output/package-files.js";
 import { checkResultsFolder } from "../files/output/folder/results-folder.js";
 import { TextWriter } from "../files/output/text-writer.js";
@@ -15,14 +16,15 @@ export interface InitOptions {
   readonly out: string;
   readonly from?: "table" | "renumf90";
   readonly pedigree?: string;
+  readonly traits?: string;
 }
 
-/** The job of `herdvar init`. Returns what was found, and the lines that are left for the user. */
+/** The job of `herdvar init`. Returns what was found, the lines that are left for the user, and the commands to run next. */
 export async function init(
   file: string,
-  { out, from, pedigree, ...options }: InitOptions,
+  { out, from, pedigree, traits, ...options }: InitOptions,
   feedback: Feedback,
-): Promise<{ summary: string; marked: string[] }> {
+): Promise<{ summary: string; marked: string[]; next: string[] }> {
   const folder = dirname(out);
   checkResultsFolder(folder);
   refuseExisting(out);
@@ -31,14 +33,37 @@ export async function init(
     reading: checkOptions(options),
     // Every system reads forward slashes.
     pathTo: (path) => relative(folder, path).split(sep).join("/"),
-    copyPath: (role) => join(folder, `${parse(out).name}-${role}.txt`),
+    copyPath: (ending) => join(folder, `${parse(out).name}-${ending}`),
+    traits: traits === undefined ? undefined : traitNames(traits),
     feedback,
   };
   const draft = await draftFor(file, { out, from, pedigree }, drafting);
   const schema = packageFileOnDisk("docs/herdvar.schema.json", folder);
   const text = draftText(draft, encodeURI(drafting.pathTo(schema)));
   await writeNewFiles([...(draft.copies ?? []), { path: out, write: (writer) => void writer.text(text) }]);
-  return { summary: draft.summary, marked: markedLines(text) };
+  return { summary: draft.summary, marked: markedLines(text), next: nextCommands(out, draft) };
+}
+
+/** Ready to be pasted into a shell. */
+function nextCommands(config: string, { script }: Draft): string[] {
+  const word = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : shellQuoted(text));
+  const solver =
+    script === undefined
+      ? ""
+      : ` --solver-command ${word(`sh ${word(resolve(script))}`)} --residual-file ${RESIDUAL_FILE} --from blupf90`;
+  return [
+    `herdvar run --config ${word(config)}${solver} --out results`,
+    ...(solver ? [`herdvar validate --config ${word(config)}${solver} --out validation`] : []),
+  ];
+}
+
+function traitNames(list: string): string[] {
+  const names = list.split(",").map((name) => name.trim());
+  if (!names.includes("") && new Set(names).size === names.length) return names;
+  throw new InputError({
+    problem: "--traits must name each trait once.",
+    remedy: "Give it as in --traits bw,ww.",
+  });
 }
 
 async function draftFor(file: string, { from, pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {

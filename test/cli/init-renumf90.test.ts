@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { generalisedLeastSquares } from "../blup/equations/least-squares.js";
@@ -253,6 +254,65 @@ describe("solve gives the breeding values of renumf90's model", () => {
     },
   );
 
+  test("with keywords in any case, words after numbers, and an effect of variance 0", async () => {
+    const given = herd();
+    const made = await init(
+      lines(
+        "datafile",
+        "data.txt",
+        "Traits",
+        "6 birth weight in 2020",
+        "fields_passed to output",
+        "",
+        "weight(s)",
+        "",
+      ) +
+        lines("residual_variance", "6.0 kg2", "effect", "2 CROSS Alpha herd") +
+        lines("effect", "5 cross alpha", "random", "Diagonal", "file", "", "(co)variances", "0 ! litter") +
+        lines(
+          "effect",
+          "1 cross alpha",
+          "random",
+          "animal",
+          "file",
+          "ped.txt",
+          "file_pos",
+          "1 2 3 id sire dam",
+        ) +
+        lines("ped_depth", "0 generations", "(co)variances", "3, additive"),
+      given,
+    );
+    await expectBreedingValues(made, { ...given, ...SIMPLE });
+    expect(made.stderr).toMatch(/note: .*only zeros in row 1/);
+  });
+
+  test("for the traits that --traits names", async () => {
+    const given = herd();
+    const parameters =
+      start("6 7", [
+        [6, 1],
+        [1, 8],
+      ]) +
+      lines(
+        "EFFECT",
+        "2 2 cross alpha",
+        "EFFECT",
+        "5 0 cross alpha",
+        "RANDOM",
+        "diagonal",
+        "(CO)VARIANCES",
+        "2 0 0 0",
+      ) +
+      animal("(CO)VARIANCES", "3 1 1 4").replace("1 cross", "1 1 cross");
+    const made = await init(parameters, given, "--traits", "trait2");
+    await expectBreedingValues(made, {
+      ...given,
+      traits: { b: trait() },
+      covariances: { residual: [[8]], genetic: [[4]] },
+    });
+    expect((await init(parameters, given, "--traits", "ww")).stderr).toContain("Choose from trait1, trait2");
+  });
+
   test("with groups in the pedigree", async () => {
     const given = herd({ unknown: ["-1", "-2", "-10"] });
     const made = await init(ONE_TRAIT + animal("UPG_TYPE", "in_pedigrees", "(CO)VARIANCES", "3"), given);
@@ -418,18 +478,20 @@ test.skipIf(!hasReferenceData)(
       [Number(fields("renf90.par")[fields("renf90.par").findIndex(([word]) => word === keyword) + 1][0])],
     ];
     const original = new Map(fields("renadd02.ped").map((row) => [row[0], row[9]]));
-    const path = scratch();
+    // The real solutions are genomic, at variances estimated by REML, so the renumbered files are solved instead.
+    const withoutGenotypes = readFileSync(real("renum6.txt"), "utf8")
+      .replace(/SNP_FILE.*\s+snp6.txt/, "")
+      .replace(/^raw\S+/gm, real);
+    const path = scratch({ "renum.par": withoutGenotypes });
     const { stderr } = await herdvar(
       "init",
-      real("renum6.txt"),
+      path("renum.par"),
       "--from",
       "renumf90",
       "--out",
       path("new/herdvar.yaml"),
     );
     const text = readFileSync(path("new/herdvar.yaml"), "utf8");
-    for (const said of [stderr, text]) expect(said).toContain('SNP_FILE "snp6.txt" is not carried over');
-    // The real solutions are genomic, at variances estimated by REML, so the renumbered files are solved instead.
     await expectBreedingValues(
       { path, stderr, config: parse(text) },
       {
@@ -453,53 +515,24 @@ describe("what is not carried over is named in the terminal and in the file", ()
   const USUAL = ONE_TRAIT + ANIMAL;
   const before = (keyword, added) => USUAL.replace(keyword, `${added}\n${keyword}`);
   test.each([
-    [USUAL.replace("WEIGHT(S)\n", "WEIGHT(S)\n4"), "WEIGHT(S) in column 4 is not carried over"],
-    [before("PED_DEPTH", "SNP_FILE\nSNPS"), 'SNP_FILE "SNPS" is not carried over'],
-    [before("(CO)", "UPG_TYPE\nyob\n2002 2004"), "UPG_TYPE yob 2002 2004 is not carried over"],
     [before("(CO)", "INBREEDING\nno-inbreeding"), "INBREEDING no-inbreeding is not carried over"],
-    [before("(CO)", "METAFOUNDERS\ngamma.txt"), "METAFOUNDERS gamma.txt is not carried over"],
-    [`${USUAL}OPTION hetres_pos 4`, "OPTION hetres_pos 4 is not carried over"],
+    [`${USUAL}OPTION hetres_pos 4`, "your residual classes would count twice"],
+    [`${USUAL}OPTION novel 4\nOPTION newer`, "does not know OPTION novel 4, OPTION newer"],
+    [`${USUAL}OPTION cat 2`, "herdvar is not for threshold traits"],
+    [`${USUAL}Option sol se`, "may have passed over Option on line 23"],
     [`${USUAL}OPTION alpha_size 1`, "renumf90 reads only 1 characters"],
     [`${USUAL}OPTION method VCE`, "only starting values"],
     [`${USUAL}FILE_POS\n1 2 3`, "FILE_POS is out of renumf90's order"],
-    [
-      `${USUAL}EFFECT\n4 cov\nNESTED\n2 alpha\nRANDOM\ndiagonal`,
-      "random regression on a covariate is not carried over",
-    ],
-    [USUAL + ANIMAL, "A second RANDOM animal is not carried over"],
-    [USUAL.replace("animal", "sire"), "RANDOM sire is not carried over"],
     [USUAL.replace("2 cross alpha", "4 cov"), "Trait 1 has no fixed class"],
     [USUAL.replace("data.txt", "elsewhere.txt"), "../in/elsewhere.txt was not found"],
     [
       `${USUAL}EFFECT\n3 cov\nOPTION missing 1`,
       "The covariate in column 3 is 1 on rows that have a phenotype",
     ],
-    [
-      ONE_TRAIT + animal("FILE_POS", "1 2 3 2 0").replace("FILE\n", "OPTIONAL\nmat\nFILE\n"),
-      "The alternate dam in column 2 is not carried over",
-    ],
   ])("case %#", async (parameters, said) => {
     const { stderr, comments } = await init(parameters);
     expect(stderr.split("\n").find((line) => line.includes(said))).toMatch(/^warning: /);
     expect(comments).toContain(said);
-  });
-
-  test("random regression leaves the genetic covariances to the user, so solve refuses", async () => {
-    const made = await init(
-      ONE_TRAIT + animal("RANDOM_REGRESSION", "data", "RR_POSITION", "3 4", "(CO)VARIANCES", "3 1", "1 2"),
-    );
-    expect(made.stderr).toContain("RANDOM_REGRESSION of the animal is not carried over");
-    const solved = await herdvar(
-      "solve",
-      "--config",
-      made.path("new/herdvar.yaml"),
-      "--out",
-      made.path("solved"),
-    );
-    expect([solved.status, solved.stderr]).toEqual([
-      2,
-      expect.stringMatching(/line \d+, genetic: the variance for trait1/),
-    ]);
   });
 
   test("the depth of the pedigree is a warning only if it cuts off an ancestor", async () => {
@@ -530,7 +563,8 @@ describe("what is not carried over is named in the terminal and in the file", ()
 
 test.each([
   ["RANDOM\n", "RANDON\n", /line 15: RANDON is not a keyword.*\n.*Did you mean RANDOM/],
-  ["RANDOM\n", "random\n", /line 13: EFFECT takes one line, but is also followed by "random"/],
+  ["RANDOM\n", "randon\n", /line 13: EFFECT takes one line, but is also followed by "randon"/],
+  ["WEIGHT.S.\n", "WEIGHT(S)\n4 5", /line 7: WEIGHT\(S\) gives 2 columns, but TRAITS gives 1/],
   ["2 cross", "2 3 cross", /line 11: EFFECT gives 2 columns, but TRAITS gives 1/],
   ["2 cross alpha", "2 class", /line 11: EFFECT cannot take "class"/],
   ["\n3\n", "\n3,5\n", /line 21: \(CO\)VARIANCES has 2 numbers, but the model needs 1/],
@@ -560,4 +594,174 @@ test("the pedigree comes from the parameter file, not from --pedigree", async ()
     scratch({ "p.txt": "a 0 0\n" })("p.txt"),
   );
   expect([status, stderr]).toEqual([2, expect.stringContaining("--pedigree does not go with")]);
+});
+
+test("weights are carried over, a weight of 0 leaves its record out, and absent matrices are estimated", async () => {
+  const given = herd();
+  given.rows.forEach((row, k) => Object.assign(row, { a: 20 + k, age: k % 7 }));
+  const { config } = await init(ONE_TRAIT.replace("WEIGHT(S)\n", "WEIGHT(S)\n4") + animal(), given);
+  expect(config).toMatchObject({
+    traits: { trait1: { weight: 4 } },
+    badRecords: "skip",
+    covariances: "estimate",
+  });
+});
+
+test("the generation is offered as the date, and never a parent; without either, there is none", async () => {
+  const random = seededRandom(2);
+  const pedigree = Array.from({ length: 300 }, (_, k) => {
+    const parent = (sex) => (k < 100 ? 0 : 100 * Math.floor(k / 100 - 1) + 2 * random.integer(50) + sex);
+    return [k + 1, parent(1), parent(2)];
+  });
+  const dateLine = async (fifth) => {
+    const data = () =>
+      table(pedigree.map(([id, sire, dam], k) => [id, `H${k % 4}`, sire, dam, fifth(k), 5.5 + k]));
+    return /^ {2}date: .*/m.exec((await init(ONE_TRAIT + ANIMAL, { data, pedigree })).text)![0];
+  };
+  expect(await dateLine((k) => Math.floor(k / 100))).toMatch(/TODO.* Likely: 5 \(3 values, such as "0"\)\.$/);
+  expect(await dateLine((k) => k % 3)).toBe("  date: none");
+});
+
+test.each([
+  ["COMBINE 10 2 3", "10", 0, 11],
+  ["COMBINE 12 2 3", "12", 0, 13],
+  ["COMBINE 10 2 3", "2", 0, 11],
+  ["COMBINE 40 2 3", "40", 2, 11],
+])(
+  "after %s, effect %s and %i header lines, the parameter file fits --export columns",
+  async (combine, effect, skipped, at) => {
+    const given = herd();
+    const above = "a title\nid herd sex age litter bw ww fw year\n".repeat(skipped / 2);
+    const made = await init(
+      `${combine}\n${ONE_TRAIT.replace("2 cross", `${effect} cross`).replace("TRAITS", `SKIP_HEADER\n${skipped}\nTRAITS`)}${ANIMAL}`,
+      { ...given, data: () => above + given.data() },
+    );
+    const options = ["--export", "columns", "--preset", "garch", "--no-report", "--threads", "1"];
+    const { stderr } = await herdvar(
+      "run",
+      "--config",
+      made.path("new/herdvar.yaml"),
+      "--out",
+      made.path("out"),
+      ...options,
+    );
+    expect(stderr).toContain(`the weights are in column ${at} `);
+    const fields = (text) =>
+      text
+        .trim()
+        .split("\n")
+        .map((line) => line.trim().split(/\s+/));
+    const rows = fields(readFileSync(made.path("out/columns/herdvar-records.txt"), "utf8")).slice(skipped);
+    expect(rows.map((row) => row.slice(0, 9))).toEqual(fields(given.data()));
+    expect(new Set(rows.map((row) => row.length))).toEqual(new Set([at]));
+  },
+);
+
+describe("a model that herdvar cannot solve is drafted for the user's own solver", () => {
+  const USUAL = ONE_TRAIT + ANIMAL;
+  const before = (keyword, added) => USUAL.replace(keyword, `${added}\n${keyword}`);
+  test.each([
+    [`${before("PED_DEPTH", "SNP_FILE\nSNPS")}OPTION minfreq 0.1\nOPTION novel`, "genomic relationships"],
+    [USUAL.replace("FILE\nped.txt", "SNP_FILE\nsnp.txt"), "genomic relationships"],
+    [`${USUAL}OPTION SNP_file snp.txt`, "genomic relationships"],
+    [before("(CO)", "UPG_TYPE\nyob\n2002 2004"), "genetic groups"],
+    [before("(CO)", "METAFOUNDERS\ngamma.txt"), "does not know (METAFOUNDERS, line 21)"],
+    [
+      before("(CO)", "RANDOM_REGRESSION\ndata\nRR_POSITION\n3 4").replace(
+        "FILE\nped",
+        "OPTIONAL\npe\nFILE\nped",
+      ),
+      "a random regression",
+    ],
+    [`${USUAL}EFFECT\n4 cov\nNESTED\n2 alpha\nRANDOM\ndiagonal`, "a random regression"],
+    [USUAL + ANIMAL, "a second animal effect"],
+    [USUAL.replace("animal", "sire"), "a sire effect"],
+    [ONE_TRAIT, "no genetic variance"],
+    [
+      ONE_TRAIT + animal("FILE_POS", "1 2 3 2 0").replace("FILE\n", "OPTIONAL\nmat\nFILE\n"),
+      "alternate dams",
+    ],
+  ])("case %#", async (parameters, said) => {
+    const { stderr, config, path } = await init(parameters);
+    expect(stderr.match(/^(note|warning): .*/gm)).toEqual([expect.stringContaining(said)]);
+    expect(config.pedigree).toBeUndefined();
+    expect([config.traits, config.covariances]).toEqual([
+      { trait1: { phenotype: 6, group: 2 } },
+      { residual: [[6]] },
+    ]);
+    expect(readFileSync(path("new/herdvar-renum.par"), "utf8")).toBe(
+      `${parameters.replace("WEIGHT(S)\n", "WEIGHT(S)\n10").trimEnd()}\nOPTION residual\n`,
+    );
+  });
+
+  test.skipIf(process.platform === "win32")("whose script takes no name for a command", async () => {
+    const name = "it's $(touch made) `touch made`; touch made";
+    const parameters = before("PED_DEPTH", "SNP_FILE\n../snp.txt")
+      .replace("ped.txt", name)
+      .replace("data.txt", "my data");
+    const path = scratch({
+      "in/renum.par": `${parameters.replace("WEIGHT(S)\n", "WEIGHT(S)\n3")}OPTION map_file maps/m.txt\nOPTION method VCE\n`,
+      "in/my data": herd().data(),
+      [`in/${name}`]: "a4 0 0\n",
+      "in/maps/m.txt": "map\n",
+      "snp.txt": "genotypes\n",
+      "work/my data": "records\n",
+      // These stand in for the programs. The first prints the parameter file and the files that it names.
+      "bin/renumf90": `#!/bin/sh\nread name; cat "$name" $(grep -o '[a-z0-9]*[.]txt' "$name")\n`,
+      "bin/blupf90+": "#!/bin/sh\ncat > yhat_residual\n",
+    });
+    for (const program of ["renumf90", "blupf90+"]) chmodSync(path(`bin/${program}`), 0o755);
+    const { stdout } = await herdvar("init", path("in/renum.par"), "--out", path("new $x/h.yaml"));
+    const env = { PATH: `${path("bin")}:${process.env.PATH}`, HERDVAR_RECORDS: "my data" };
+    const shell = (command) => spawnSync("sh", ["-c", command], { cwd: path("work"), env, encoding: "utf8" });
+    const command = shell(`printf %s ${/--solver-command (.*) --residual-file/.exec(stdout)![1]}`).stdout;
+    const ran = shell(command);
+    expect([ran.status, ran.stderr]).toEqual([0, ""]);
+    expect(ran.stdout).toContain("WEIGHT(S)\n10\nRESIDUAL_VARIANCE");
+    expect(ran.stdout).toMatch(/\n# OPTION method VCE\nOPTION residual\nrecords\na4 0 0\ngenotypes\nmap\n$/);
+    expect(readFileSync(path("work/yhat_residual"), "utf8")).toBe("renf90.par\n");
+    expect(existsSync(path("work/made"))).toBe(false);
+  });
+
+  test("whose own residuals are then the evaluation, also beside a covariate and its square", async () => {
+    const random = seededRandom(4);
+    // The regressions fit large differences between stages, which herdvar's model would leave in its residuals.
+    const rows = Array.from({ length: 600 }, (_, k) => {
+      const [cow, stage] = [Math.floor(k / 5), 1 + (k % 5)];
+      const [fitted, e] = [30 + 3 * (cow % 7) * (stage - 3), (1 + (cow % 2)) * random.normal()].map((x) =>
+        x.toFixed(3),
+      );
+      return {
+        cells: [`a${cow}`, `H${cow % 2}`, stage, stage / 8, (stage / 8) ** 2, (+fitted + +e).toFixed(3)],
+        fitted,
+        e,
+      };
+    });
+    const made = await init(
+      ONE_TRAIT +
+        lines("EFFECT", "3 cross alpha") +
+        animal("RANDOM_REGRESSION", "data", "RR_POSITION", "4 5"),
+      { data: () => table(rows.map(({ cells }) => cells)), pedigree: herd().pedigree },
+    );
+    writeFileSync(made.path("in/yhat_residual"), table(rows.map(({ fitted, e }) => [fitted, e])));
+    const options = ["--herd", "2", "--variance-by", "3", "--no-report", "--threads", "1"];
+    const { status, stderr } = await herdvar(
+      "run",
+      "--config",
+      made.path("new/herdvar.yaml"),
+      "--out",
+      made.path("out"),
+      ...options,
+    );
+    expect(status, stderr).toBe(0);
+    const weights = readCsv(made.path("out/weights.csv")).map(({ trait1_weight }) => Number(trait1_weight));
+    const ratio = (column, first, second) => {
+      const [a, b] = [first, second].map((level) =>
+        weights.filter((_, k) => rows[k].cells[column] === level),
+      );
+      return a.reduce((x, y) => x + y) / b.reduce((x, y) => x + y);
+    };
+    expect(Math.abs(Math.log(ratio(1, "H0", "H1") / 4))).toBeLessThan(0.4);
+    expect(Math.abs(Math.log(ratio(2, 3, 5)))).toBeLessThan(0.5);
+  });
 });

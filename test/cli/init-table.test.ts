@@ -38,6 +38,9 @@ async function init(records, ...options) {
   return { ...result, path, text, config: parse(text), run };
 }
 
+const withMatrices = (text) =>
+  text.replace(/^covariances: estimate/m, "covariances: {residual: 6, genetic: 3}");
+
 async function expectToRun({ run, path }, trait) {
   const { status, stderr } = await run();
   expect(status, stderr).toBe(0);
@@ -66,6 +69,7 @@ describe("with residual columns, the result runs as it stands", () => {
       pedigree: "pedigree.csv",
       pedigreeColumns: { animal: "id", sire: "sire", dam: "dam" },
       traits: { bw: { phenotype: "bw", residual: "e_bw", group: "cg", fixed: ["sex"], covariates: ["age"] } },
+      covariances: "estimate",
       preset: "auto",
     });
     await expectToRun(made, "bw");
@@ -91,9 +95,9 @@ describe("with residual columns, the result runs as it stands", () => {
     );
     expect(made.config.columns).toEqual({ animal: "Reg.", herd: "herd", date: "weighed" });
     expect(made.config.traits).toEqual({
-      bw: { phenotype: "bw", residual: "ebw" },
-      ww: { residual: "ww resid" },
-      Fat: { residual: "resFat" },
+      bw: { phenotype: "bw", residual: "ebw", group: "herd" },
+      ww: { residual: "ww resid", group: "herd" },
+      Fat: { residual: "resFat", group: "herd" },
     });
     expect(made.stderr).toMatch(/named like residuals.*: r_leg/);
     expect(made.stderr).toMatch(/animal is taken from column "Reg.".* a guess/);
@@ -142,23 +146,17 @@ describe("with residual columns, the result runs as it stands", () => {
   });
 });
 
-test("without residuals it invents no covariances, and run points to the marked lines until they are filled in", async () => {
+test("without residuals or a pedigree, run points to the marked line until it is filled in", async () => {
   const made = await init(csv({ id, herd, dob, bw: weight }));
-  expect(made.config).toMatchObject({ pedigree: null, covariances: { residual: null, genetic: null } });
-  const lineOf = (key) => made.text.split("\n").findIndex((line) => line.includes(`${key}: # TODO`)) + 1;
+  expect(made.config).toMatchObject({ pedigree: null, covariances: "estimate" });
+  const line = made.text.split("\n").findIndex((text) => text.includes("pedigree: # TODO")) + 1;
   const refused = await made.run();
-  expect(refused.status).toBe(2);
-  for (const key of ["pedigree", "residual", "genetic"])
-    expect(refused.stderr).toContain(`line ${lineOf(key)}, ${key}: `);
+  expect([refused.status, refused.stderr]).toEqual([2, expect.stringContaining(`line ${line}, pedigree: `)]);
 
-  const partly = made.text
-    .replace("pedigree: #", "pedigree: pedigree.csv #")
-    .replace(/residual: #.*/, "$&\n    - [6]");
-  writeFileSync(made.path("herdvar.yaml"), partly);
-  expect((await made.run()).stderr.match(/line \d+, \w+: (?=the)/g)).toEqual([
-    `line ${lineOf("genetic") + 1}, genetic: `,
-  ]);
-  writeFileSync(made.path("herdvar.yaml"), partly.replace("genetic: #", "genetic: 3 #"));
+  writeFileSync(
+    made.path("herdvar.yaml"),
+    withMatrices(made.text).replace("pedigree: #", "pedigree: pedigree.csv #"),
+  );
   await expectToRun(made, "bw");
 });
 
@@ -204,7 +202,7 @@ describe("a draft does not get round the checks of a run", () => {
       "--pedigree",
       scratch({ "p.txt": text })("p.txt"),
     );
-    writeFileSync(made.path("herdvar.yaml"), made.text.replaceAll(": # TODO: the variance", ": 5 #"));
+    writeFileSync(made.path("herdvar.yaml"), withMatrices(made.text));
     expect((await made.run()).stdout).toContain("sire from column Parent1, dam from column Parent2");
   });
 });
@@ -249,6 +247,7 @@ test.skipIf(!hasReferenceData)("it finds the columns of real records", async () 
     group: "cg",
     fixed: ["breed", "stage"],
   });
+  expect(dairy.unknownParents).toEqual(["FR012960"]);
   expect(dairy.stderr).toContain('"FR012960" (sire of 1132, dam of 464)');
 
   const merino = await drafted(referenceFile("merino/merino.csv"));

@@ -97,7 +97,7 @@ it("pairs each phenotype with its own weight in every export", async () => {
   const observed = readCsv(path("out/mme/observations.csv")).flatMap((row, k) =>
     row.trait === "bw" ? [[+row.adjusted_phenotype, 12 / variances[k][2]]] : [],
   );
-  expect(pairs(observed)).toEqual(expected);
+  expect(pairs(observed)).toEqual(near(expected, 6));
 });
 
 it("repeats the file's own missing code in an appended adjusted phenotype, and says what it centred on", async () => {

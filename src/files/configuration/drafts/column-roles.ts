@@ -1,16 +1,45 @@
 import { MISSING, type Labels } from "../../../base/columns/labels.js";
 import { isUsualName, findByUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
-import { datePartNamed } from "../../input/dates/names.js";
 import type { Table } from "../../input/table/table.js";
 import { InputError } from "../../../base/messages/input-error.js";
-import { herdsAmong, isClassLike, type SurveyedColumn } from "./column-survey.js";
+import { quoted } from "../../../base/messages/phrases.js";
+import {
+  couldBeTrait,
+  covers,
+  hasClassName,
+  isCount,
+  isCovariate,
+  isDeterminedBy,
+  isFixedClass,
+  isLitter,
+  isLitterSize,
+  isMeasurement,
+  isNumeric,
+  isOfTime,
+  isRandomClass,
+  isRepeated,
+} from "./column-kinds.js";
+import { COLUMNS_SURVEYED, herdsAmong, type SurveyedColumn } from "./column-survey.js";
+import { guessGroup, type GuessedGroup } from "./group-guess.js";
+import { holdsIds, parentageOf, type Parentage } from "./id-columns.js";
 
-export interface GuessedTrait {
+interface TraitColumns {
   readonly name: string;
   readonly phenotype?: SurveyedColumn;
   readonly residual?: SurveyedColumn;
+}
+
+export interface GuessedTrait extends TraitColumns {
   readonly fixed: readonly SurveyedColumn[];
   readonly covariates: readonly SurveyedColumn[];
+  readonly random: readonly SurveyedColumn[];
+}
+
+/** What helps to tell the roles, besides the table. */
+interface Known {
+  readonly pedigree?: { readonly ids: Labels; readonly parentage: Parentage };
+  /** From `--traits`. */
+  readonly traits?: readonly string[];
 }
 
 /** The columns that could have a role, the likeliest first, and whether a usual name settled it. */
@@ -25,7 +54,7 @@ export interface Roles {
   readonly herd: Candidates;
   /** The columns that could still be the date or its parts. */
   readonly undated: readonly SurveyedColumn[];
-  readonly group?: SurveyedColumn;
+  readonly group?: GuessedGroup;
   readonly traits: readonly GuessedTrait[];
   /** Named like residuals, but not numbers on both sides of zero. */
   readonly notResiduals: readonly SurveyedColumn[];
@@ -40,25 +69,17 @@ const RESIDUAL_NAMES = [
   new RegExp(`^\\.?(?:${RESIDUAL})\\d*$`, "i"),
   /^(?:ehat|residual|resid|res|e)([A-Z].*)$|^(.+?)(?:Residual|Resid|Res)$/,
 ];
-const GROUP_NAME =
-  /^(cg|gc|hys?|htd|hym|fys|(contemp(orary)?|cont|mgmt|management)?(group|grp)|grupo(contemporaneo)?|herdyear(season)?|herdtestday)(id|code)?$/;
-const CLASS_NAME =
-  /^(sexo?|sexe|geschlecht|parity|lact(ation)?(no|number)?|breed|raza|raca|race|rasse|stage|season|month|(birth|rearing)type|(dam|cow)?age(ofdam|class|group)?|aod)$/;
-const COVARIATE_NAME = /^(age|edad|idade|alter|dim|daysinmilk)$/;
-const MOST_FIXED_LEVELS = 100;
-/** A whole number with more values than this is a measurement, not a class. */
-const MOST_CODES = 20;
 
-/** `pedigreeIds` helps to find the animal when no name gives it away. */
-export function guessRoles(table: Table, columns: readonly SurveyedColumn[], pedigreeIds?: Labels): Roles {
+export function guessRoles(table: Table, columns: readonly SurveyedColumn[], known: Known): Roles {
   const taken = new Set<SurveyedColumn | undefined>();
+  const take = (some: readonly (SurveyedColumn | undefined)[]): void =>
+    some.forEach((column) => taken.add(column));
   const free = (): SurveyedColumn[] => columns.filter((column) => !taken.has(column) && column.filled > 0);
   const namedResiduals = free().filter((column) => residualName(column, columns) !== undefined);
-  const residuals = namedResiduals.filter(isCentred);
-  const notResiduals = namedResiduals.filter((column) => !residuals.includes(column));
-  residuals.forEach((column) => taken.add(column));
-  const paired = residuals.map((residual) => pair(residual, columns));
-  paired.forEach(({ phenotype }) => taken.add(phenotype));
+  const notResiduals = namedResiduals.filter((column) => !isCentred(column));
+  const paired = namedResiduals.filter(isCentred).map((residual) => pair(residual, columns));
+  const wanted = known.traits?.map((name) => wantedTrait(name, paired, table, columns));
+  take([...paired, ...(wanted ?? [])].flatMap(({ residual, phenotype }) => [residual, phenotype]));
 
   const named = (role: Role): SurveyedColumn[] => withUsualName(table, role, free());
   const choose = (role: Role, byContent: () => SurveyedColumn[]): Candidates => {
@@ -67,43 +88,119 @@ export function guessRoles(table: Table, columns: readonly SurveyedColumn[], ped
     if (found.length > 0 || role !== "herd") taken.add(chosen[0]);
     return { columns: chosen, byName: found.length > 0 };
   };
-  const animal = choose("animal", () => idsAmong(free(), pedigreeIds));
+  const animal = choose("animal", () => idsAmong(free(), known.pedigree?.ids));
+  const id = animal.columns.at(0);
   const parents = [named("sire"), named("dam")];
-  parents.flat().forEach((column) => taken.add(column));
-  const group = free().find((column) => GROUP_NAME.test(nameKey(column.title)) && column.levels > 1);
-  taken.add(group);
+  take(parents.flat());
+  const hasParents = parents.every((candidates) => candidates.length > 0);
+  const parentage =
+    known.pedigree?.parentage ?? (hasParents ? parentageOf([id, parents[0][0], parents[1][0]]) : undefined);
+  // Herds are sometimes coded as animals are, so a herd's name counts for more than its values.
+  const namedHerds = named("herd");
+  const otherIds = id
+    ? free()
+        .filter((column) => !namedHerds.includes(column))
+        .filter(holdsIds(id, parentage))
+    : [];
+  take(otherIds);
   const herd = choose("herd", () =>
-    herdsAmong(free()).filter((column) => !isOfTime(column) && !CLASS_NAME.test(nameKey(column.title))),
+    herdsAmong(free()).filter((column) => !isOfTime(column) && !hasClassName(column)),
   );
+  const group = guessGroup(free(), id, namedHerds.at(0));
+  if (group && !isOfTime(group.column)) taken.add(group.column);
   const undated = free();
+  taken.add(group?.column);
 
-  const effects = free().filter(({ title }) => title !== "" && !isUsualName(title));
-  const classes = effects.filter((column) => isFixedClass(column, animal.columns.at(0)));
-  const covariates = effects.filter((column) => !classes.includes(column) && isCovariate(column));
-  const measured = (table.header ? effects : free())
-    .filter((column) => !classes.includes(column) && !covariates.includes(column) && isMeasurement(column))
-    .map((phenotype) => ({
-      name: phenotype.title === phenotype.name ? phenotype.name : `trait${phenotype.index + 1}`,
+  const candidates = free().filter(({ title }) => !table.header || (title !== "" && !isUsualName(title)));
+  const model = guessModel(candidates, id, group?.column, wanted ?? (paired.length > 0 ? paired : undefined));
+  const traits = model.map((trait) =>
+    group?.herd === "fixed" ? { ...trait, fixed: [namedHerds[0], ...trait.fixed] } : trait,
+  );
+  take(
+    traits.flatMap(({ phenotype, fixed, covariates, random }) => [
       phenotype,
-    }));
-  const found: Pick<GuessedTrait, "name" | "phenotype" | "residual">[] =
-    paired.length > 0 ? paired : measured;
-  const traits = found.map((trait, j) => {
+      ...fixed,
+      ...covariates,
+      ...random,
+    ]),
+  );
+  return { animal, herd, undated, group, traits, notResiduals, hasParents, unused: [...free(), ...otherIds] };
+}
+
+/** Sorts the remaining columns into effects and, unless the traits are `given`, traits. */
+function guessModel(
+  candidates: readonly SurveyedColumn[],
+  animal: SurveyedColumn | undefined,
+  group: SurveyedColumn | undefined,
+  given: readonly TraitColumns[] | undefined,
+): GuessedTrait[] {
+  let rest = candidates;
+  const pick = (isOne: (column: SurveyedColumn) => boolean): SurveyedColumn[] => {
+    const picked = rest.filter((column) => column.title !== "" && isOne(column));
+    rest = rest.filter((column) => !picked.includes(column));
+    return picked;
+  };
+  const random = pick((column) => isRandomClass(column, animal));
+  const fixed = pick((column) => isFixedClass(column, animal));
+  const covariates = pick(isCovariate);
+  // The size of the litter that an animal was born in is an effect on its own traits.
+  const isOfOwnLitter = (column: SurveyedColumn): boolean =>
+    random.some((litter) => isDeterminedBy(column, litter)) ||
+    (isLitterSize(column) &&
+      (given !== undefined || random.some(isLitter)) &&
+      !(animal && isRepeated(column, animal)));
+  fixed.push(...pick((column) => isCount(column) && isOfOwnLitter(column)));
+
+  // What an effect settles, such as the logarithm of a covariate, has no residual variance.
+  const effects = [group ?? [], animal ?? [], random, fixed, covariates].flat();
+  const varying = rest.filter((column) => !effects.some((effect) => isDeterminedBy(column, effect)));
+  const likely = varying.filter((column) => isMeasurement(column) || isCount(column));
+  const found = given ?? (likely.length > 0 ? likely : varying.filter(couldBeTrait)).map(traitOfPhenotype);
+  return found.map((trait, j) => {
     const recorded = trait.residual ?? trait.phenotype!;
-    const covers = ({ cells }: SurveyedColumn): boolean =>
-      cells.codes.every((code, row) => code !== MISSING || recorded.cells.codes[row] === MISSING);
+    const isComplete = (column: SurveyedColumn): boolean => covers(column, recorded);
     const isRepeat = found.findIndex(({ name }) => name === trait.name) < j;
     return {
       ...trait,
       ...(isRepeat && { name: recorded.name }),
-      fixed: classes.filter(covers),
-      covariates: covariates.filter(covers),
+      fixed: fixed.filter(isComplete),
+      covariates: covariates.filter(isComplete),
+      random: [...(animal && isRepeated(recorded, animal) ? [animal] : []), ...random.filter(isComplete)],
     };
   });
-  for (const { phenotype, fixed, covariates } of traits)
-    for (const column of [phenotype, ...fixed, ...covariates]) taken.add(column);
-  const hasParents = parents.every((candidates) => candidates.length > 0);
-  return { animal, herd, undated, group, traits, notResiduals, hasParents, unused: free() };
+}
+
+function traitOfPhenotype(phenotype: SurveyedColumn): TraitColumns {
+  return {
+    name: phenotype.title === phenotype.name ? phenotype.name : `trait${phenotype.index + 1}`,
+    phenotype,
+  };
+}
+
+/** A name in `--traits` is that of a trait with residuals, or of any column of numbers. */
+function wantedTrait(
+  name: string,
+  paired: readonly TraitColumns[],
+  table: Table,
+  columns: readonly SurveyedColumn[],
+): TraitColumns {
+  const named = paired.find((trait) => nameKey(trait.name) === nameKey(name));
+  if (named) return named;
+  const index = table.find(name) ?? table.require(name.replace(/^trait(?=\d+$)/, ""), "--traits");
+  const column = columns.at(index);
+  if (column && isNumeric(column))
+    return (
+      paired.find(({ phenotype, residual }) => column === phenotype || column === residual) ??
+      traitOfPhenotype(column)
+    );
+  throw new InputError({
+    file: table.path,
+    column: table.nameOf(index),
+    problem: `--traits names ${quoted(name)}, but ${column ? "this column does not hold numbers" : `init looks only at the first ${COLUMNS_SURVEYED} columns`}.`,
+    remedy: column
+      ? "Name columns of measurements or counts."
+      : "Add the trait to the configuration yourself.",
+  });
 }
 
 /** The column that a run would take for `role` or, where a run would ask, all that it would offer. */
@@ -140,8 +237,6 @@ function idsAmong(columns: readonly SurveyedColumn[], pedigreeIds?: Labels): Sur
     .map(({ column }) => column);
 }
 
-const isNumeric = ({ kind }: SurveyedColumn): boolean => kind !== "text" && kind !== "dates";
-
 /** Residuals lie on both sides of zero in fair numbers, which tells `e_milk` from a phenotype such as `r_leg`. */
 export function isCentred(column: SurveyedColumn): boolean {
   const share = (sign: number): number =>
@@ -163,52 +258,11 @@ function residualName({ title }: SurveyedColumn, columns: readonly SurveyedColum
   return columns.find((other) => new RegExp(`^(?:${RESIDUAL})$`, "i").test(start(other.title)))?.title;
 }
 
-function pair(
-  residual: SurveyedColumn,
-  columns: readonly SurveyedColumn[],
-): Pick<GuessedTrait, "name" | "phenotype" | "residual"> {
+function pair(residual: SurveyedColumn, columns: readonly SurveyedColumn[]): TraitColumns {
   const stem = residualName(residual, columns) ?? "";
   const namesakes = columns.filter(({ title }) => nameKey(title) === nameKey(stem));
   // A trait's name is also where its phenotype is looked for, so it must not find some other column.
   if (!/\p{L}/u.test(stem) || namesakes.length > 1 || !namesakes.every(isNumeric))
     return { name: residual.name, residual };
   return { name: namesakes.at(0)?.title ?? stem, phenotype: namesakes.at(0), residual };
-}
-
-function isFixedClass(column: SurveyedColumn, animal: SurveyedColumn | undefined): boolean {
-  if (!isClassLike(column) || column.levels > MOST_FIXED_LEVELS) return false;
-  // Text that differs between an animal's rows may name the trait of a table in long format. A run refuses such a
-  // table, but not if that column is given as an effect.
-  if (column.kind === "text" && (!animal || isConstantWithin(column, animal))) return true;
-  return CLASS_NAME.test(nameKey(column.title)) && (column.levels <= MOST_CODES || !isCovariate(column));
-}
-
-function isConstantWithin({ cells }: SurveyedColumn, animal: SurveyedColumn): boolean {
-  const levelOf = new Int32Array(animal.levels).fill(MISSING);
-  return animal.cells.codes.every((id, row) => {
-    if (id === MISSING) return true;
-    if (levelOf[id] === MISSING) levelOf[id] = cells.codes[row];
-    return levelOf[id] === cells.codes[row];
-  });
-}
-
-function isCovariate(column: SurveyedColumn): boolean {
-  const words = plainLetters(column.title.replace(/(?<=[a-z])(?=[A-Z])/g, " ")).split(/[\s_.-]+/);
-  return (
-    isNumeric(column) &&
-    column.levels > 1 &&
-    [...words, words.join("")].some((word) => COVARIATE_NAME.test(word))
-  );
-}
-
-function isOfTime({ kind, title }: SurveyedColumn): boolean {
-  return (
-    kind === "years" || (kind !== "decimals" && (datePartNamed(title) !== undefined || /^year/i.test(title)))
-  );
-}
-
-function isMeasurement(column: SurveyedColumn): boolean {
-  const { kind, levels, title } = column;
-  if (isOfTime(column) || /(^|[\s_.-])(id|no|code)$/i.test(title)) return false;
-  return kind === "decimals" || (kind === "whole numbers" && levels > MOST_CODES);
 }

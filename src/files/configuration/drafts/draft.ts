@@ -2,7 +2,9 @@ import { Document, Scalar, visit } from "yaml";
 import type { Feedback } from "../../../base/messages/feedback.js";
 import type { TextWriter } from "../../output/text-writer.js";
 import type { Reading } from "../../../base/settings/settings.js";
+import { NO_DATES } from "../../input/dates/columns.js";
 import { MARK } from "../marked-lines.js";
+import { likely, type SurveyedColumn } from "./column-survey.js";
 
 type Value = string | number | boolean | readonly Value[];
 
@@ -26,8 +28,10 @@ export interface Draft {
   /** Paragraphs of comment at the top of the file. */
   readonly heading: readonly string[];
   readonly entries: readonly Entry[];
-  /** Tables that the configuration names and that have to be written with it. */
+  /** Files that have to be written with the configuration. */
   readonly copies?: readonly NewFile[];
+  /** If herdvar cannot solve the model: the script among them that runs the user's own solver. */
+  readonly script?: string;
 }
 
 export interface NewFile {
@@ -40,8 +44,10 @@ export interface Drafting {
   readonly reading: Reading;
   /** A path as the configuration is to give it. */
   readonly pathTo: (file: string) => string;
-  /** Where a copy of the records or the pedigree goes, if one is needed. */
-  readonly copyPath: (role: "records" | "pedigree") => string;
+  /** Where a file that is written with the configuration goes, such as "records.txt". */
+  readonly copyPath: (ending: string) => string;
+  /** From `--traits`. */
+  readonly traits?: readonly string[];
   readonly feedback: Feedback;
 }
 
@@ -102,15 +108,6 @@ function yamlOf(value: Value): string {
     .trimEnd();
 }
 
-/** The entry of a covariance matrix that only the user knows. */
-export function matrixToFill(key: string, rows: readonly string[]): Entry {
-  const todo =
-    rows.length === 1
-      ? `the variance for ${rows[0]}`
-      : `a ${rows.length} × ${rows.length} matrix, as [[...], [...]], with its rows in this order: ${rows.join(", ")}`;
-  return { key, todo };
-}
-
 /** The reading options that were given, so that later commands read the files in the same way. */
 export function readingEntries(reading: Reading): Entry[] {
   const keys = ["delimiter", "decimal", "encoding", "dateFormat", "missing"] as const;
@@ -118,7 +115,26 @@ export function readingEntries(reading: Reading): Entry[] {
 }
 
 export const HERD_TO_FILL = "the column of the herd; without one, all records are one herd.";
-export const DATE_TO_FILL = "the column of the date that puts a herd's records in order.";
+
+/** The date is left to the user only if some column could hold it. */
+export function dateToFill(candidates: readonly SurveyedColumn[]): Entry {
+  if (candidates.length > 0)
+    return {
+      key: "date",
+      todo: `the column that puts a herd's records in order of time, or none. ${likely(candidates)}`,
+    };
+  const comment =
+    "No column looks like a date, so changes over time are not modelled. If there is one, name it here.";
+  return { key: "date", comments: [comment], value: NO_DATES };
+}
+
+export const ESTIMATE_COVARIANCES: Entry = {
+  key: "covariances",
+  comments: [
+    "Each command first estimates the covariances by REML. To save that time, put the matrices of your evaluation here, or those that `herdvar estimate` writes.",
+  ],
+  value: "estimate",
+};
 
 export const AUTO_PRESET: Entry = {
   key: "preset",

@@ -4,6 +4,7 @@ import { openTable } from "../../input/table/open-table.js";
 import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../../base/messages/phrases.js";
+import { covers } from "./column-kinds.js";
 import { guessRoles, isCentred, type Candidates, type GuessedTrait, type Roles } from "./column-roles.js";
 import {
   dayNumbersAmong,
@@ -16,9 +17,9 @@ import {
 import { draftDate } from "./date-draft.js";
 import {
   AUTO_PRESET,
-  DATE_TO_FILL,
+  dateToFill,
+  ESTIMATE_COVARIANCES,
   HERD_TO_FILL,
-  matrixToFill,
   readingEntries,
   type Draft,
   type Drafting,
@@ -47,7 +48,7 @@ export async function draftFromTable(
       remedy: "Check that the file was saved whole.",
     });
   let pedigree = pedigreeFile === undefined ? undefined : await draftPedigree(pedigreeFile, drafting);
-  const roles = guessRoles(table, columns, pedigree?.ids);
+  const roles = guessRoles(table, columns, { pedigree, traits: drafting.traits });
   if (roles.hasParents) pedigree ??= await draftPedigree(file, drafting, { table, columns });
 
   const { animal, herd } = roles;
@@ -56,6 +57,10 @@ export async function draftFromTable(
   const traits = roles.traits.slice(0, LIMITS.traits);
   const names = traits.map(({ name }) => name);
   const hasResiduals = traits.some(({ residual }) => residual);
+  const isSolvable =
+    (pedigree !== undefined || !hasResiduals) &&
+    traits.length > 0 &&
+    traits.every(({ phenotype }) => phenotype);
   if (roles.notResiduals.length > 0) {
     feedback.notice(
       `These are named like residuals, but are not taken for them, as they are not numbers on both sides of zero: ${described(roles.notResiduals, 5)}.`,
@@ -66,6 +71,7 @@ export async function draftFromTable(
     ...roles.unused.filter(({ index }) => !date?.indices.includes(index)),
     ...roles.traits.slice(LIMITS.traits).map((trait) => trait.residual ?? trait.phenotype!),
   ];
+  const isUnused = (column: SurveyedColumn): boolean => unused.includes(column);
   const chosen = (key: string, what: string, candidates: Candidates): Entry => {
     const { columns, byName } = candidates;
     if (columns.length === 0 || (key === "herd" && !byName))
@@ -93,18 +99,17 @@ export async function draftFromTable(
           chosen("animal", "the column of the animal's ID.", animal),
           chosen("herd", HERD_TO_FILL, herd),
           date?.entry ??
-            (pedigreeDate
-              ? { key: "date" }
-              : { key: "date", todo: `${DATE_TO_FILL} ${likely(dayNumbersAmong(roles.undated))}` }),
+            (pedigreeDate ? { key: "date" } : dateToFill(dayNumbersAmong(roles.undated).filter(isUnused))),
         ],
       },
       ...readingEntries(reading).filter(({ key }) => key !== "missing" || codes.length === 0),
       ...(codes.length > 0 ? [missingEntry(codes, drafting)] : []),
       ...(date?.format && reading.dateFormat === undefined ? [date.format] : []),
-      ...recordsWithoutId(animal.columns.at(0), feedback),
+      ...incompleteRecords({ ...roles, traits }, feedback),
+      ...(roles.group?.herd === "within" ? [GROUP_WITHIN_HERD] : []),
       ...(pedigree?.entries(pedigreeDate) ?? (hasResiduals ? [] : [NO_PEDIGREE])),
       traitsEntry({ ...roles, traits, unused }, hasResiduals),
-      ...(hasResiduals || traits.length === 0 ? [] : [covariancesEntry(names)]),
+      ...(isSolvable ? [ESTIMATE_COVARIANCES] : []),
       AUTO_PRESET,
     ],
   };
@@ -120,6 +125,12 @@ const NO_PEDIGREE: Entry = {
   key: "pedigree",
   comments: ["The pedigree is needed only if herdvar is to solve the animal model."],
   todo: "the path of a table of animal, sire and dam",
+};
+
+const GROUP_WITHIN_HERD: Entry = {
+  key: "groupWithinHerd",
+  comments: ["The group's codes recur in several herds, so each herd gets its own groups."],
+  value: true,
 };
 
 function missingCodes(traits: readonly GuessedTrait[]): string[] {
@@ -141,10 +152,18 @@ function missingEntry(codes: readonly string[], { reading, feedback }: Drafting)
   return { key: "missing", comments: [reason], value: [...new Set([...(reading.missing ?? []), ...codes])] };
 }
 
-function recordsWithoutId(animal: SurveyedColumn | undefined, feedback: Feedback): Entry[] {
-  const lacking = animal ? animal.cells.codes.length - animal.filled : 0;
-  if (lacking === 0) return [];
-  const reason = `${counted(lacking, "record has", "records have")} no animal ID. With badRecords: skip, a run lists such records and leaves them out.`;
+/** An effect with gaps is left out of the model, but the animal and the group cannot be. */
+function incompleteRecords({ animal, group, traits }: Roles, feedback: Feedback): Entry[] {
+  const id = animal.columns.at(0);
+  const withoutId = id ? id.cells.codes.length - id.filled : 0;
+  const lacksGroup =
+    group && traits.some((trait) => !covers(group.column, trait.phenotype ?? trait.residual!));
+  const gaps = [
+    ...(withoutId > 0 ? [`${counted(withoutId, "record has", "records have")} no animal ID.`] : []),
+    ...(lacksGroup ? [`Some records have no group in column ${group.column.name}.`] : []),
+  ];
+  if (gaps.length === 0) return [];
+  const reason = `${gaps.join(" ")} With badRecords: skip, a run lists such records and leaves them out.`;
   feedback.notice(reason);
   return [{ key: "badRecords", comments: [reason], value: "skip" }];
 }
@@ -155,8 +174,11 @@ function traitsEntry({ traits, group, unused }: Roles, hasResiduals: boolean): E
   const comments = [
     hasResiduals
       ? "Each trait has the residuals of your evaluation. Its fixed classes and covariates are guesses: make them those of that evaluation, since herdvar tries them as causes of unequal variance."
-      : "No column of residuals, such as e_milk or milk_resid, was found. If there is one, give it as `residual` under its trait. Otherwise herdvar solves the model below for residuals, so delete the traits that you do not want, and correct the effects, which are guesses. A trait may also have `random: [column]` and `genetic: [direct, maternal]`.",
+      : "No column of residuals, such as e_milk or milk_resid, was found. If there is one, give it as `residual` under its trait. Otherwise herdvar solves the model below for residuals, so delete the traits that you do not want, and correct the effects, which are guesses.",
   ];
+  comments.push(
+    "Under `random`, the animal's column is its permanent environment. For a trait that depends on the dam, such as weaning weight, add `genetic: [direct, maternal]` and `random: [dam]`.",
+  );
   if (!hasResiduals && centred.length > 0)
     comments.push(`These columns lie around zero, as residuals do: ${described(centred, 10)}.`);
   if (!group)
@@ -174,25 +196,16 @@ function traitsEntry({ traits, group, unused }: Roles, hasResiduals: boolean): E
   return {
     key: "traits",
     comments,
-    entries: traits.map(({ name, phenotype, residual, fixed, covariates }) => ({
+    entries: traits.map(({ name, phenotype, residual, fixed, covariates, random }) => ({
       key: name,
       entries: [
         { key: "phenotype", value: phenotype?.name },
         { key: "residual", value: residual?.name },
-        { key: "group", value: group?.name },
+        { key: "group", value: group?.column.name },
         { key: "fixed", value: namesOf(fixed) },
         { key: "covariates", value: namesOf(covariates) },
+        { key: "random", value: namesOf(random) },
       ],
     })),
-  };
-}
-
-function covariancesEntry(traits: readonly string[]): Entry {
-  return {
-    key: "covariances",
-    comments: [
-      "herdvar does not estimate covariances. To solve the model, it needs those of your evaluation.",
-    ],
-    entries: [matrixToFill("residual", traits), matrixToFill("genetic", traits)],
   };
 }

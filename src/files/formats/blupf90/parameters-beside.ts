@@ -70,16 +70,19 @@ function parseParameters(path: string, text: string): RunParameters | undefined 
       columns: words.slice(0, traits).map(Number),
       nestedIn: words.slice(traits + 2).map(Number),
     }));
-  if (dataFile === undefined || traits === 0 || effects.length === 0) return undefined;
+  // Of renumf90's own parameter file, it only matters whether it has a class, which scaled rows have not.
+  const hasRawClass = after("TRAITS").some((words) => words.includes("cross"));
+  if (dataFile === undefined || (!hasRawClass && (traits === 0 || effects.length === 0))) return undefined;
 
   const scaled = observations.map((_, trait) => scalingOf(effects, trait));
-  const isScaled = effects.every(({ type }) => type === "cov") && scaled.every(({ root }) => root > 0);
+  const isScaled =
+    !hasRawClass && effects.every(({ type }) => type === "cov") && scaled.every(({ root }) => root > 0);
   return {
     path,
     dataFile: resolve(dirname(path), dataFile),
     observations,
     missing: Number(lines.find(([word, name]) => word === "OPTION" && name === "missing")?.[2] ?? 0),
-    hasClassEffect: effects.some(({ type }) => type === "cross"),
+    hasClassEffect: hasRawClass || effects.some(({ type }) => type === "cross"),
     scaled: isScaled ? scaled : undefined,
   };
 }

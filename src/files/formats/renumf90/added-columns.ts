@@ -3,7 +3,7 @@ import { counted, quoted } from "../../../base/messages/phrases.js";
 import type { Model, Term } from "./model.js";
 import { missingCodes, type Parameters } from "./parameter-file.js";
 import { fieldReader, type RawRecords, type TermContents } from "./records.js";
-import { USE_OWN_RESIDUALS, type Remark } from "./remarks.js";
+import type { Remark } from "./remarks.js";
 
 /** A covariate nested in more classes than this would make too wide a table. */
 const MOST_NESTED_LEVELS = 100;
@@ -22,10 +22,12 @@ export type Place = number | AddedColumn;
 /** Where herdvar finds each part of the model. */
 export interface Places {
   readonly phenotypes: readonly Place[];
+  readonly weights: readonly (Place | undefined)[];
   readonly animal?: Place;
   /** A nested covariate has a column for each level, and a term that is left out has none. */
   readonly terms: ReadonlyMap<Term, readonly Place[]>;
   readonly remarks: readonly Remark[];
+  readonly obstacles: readonly string[];
 }
 
 /** Without `records`, which are then not at hand, no column can be added. */
@@ -33,6 +35,7 @@ export function placesOf(parameters: Parameters, model: Model, records?: RawReco
   const field = fieldReader(parameters);
   const missing = missingCodes(parameters);
   const remarks: Remark[] = [];
+  const obstacles: string[] = [];
   const joined = (column: number): string | undefined => {
     const parts = parameters.combined.get(column);
     return parts && `COMBINE joins columns ${parts.join(", ")}`;
@@ -48,24 +51,21 @@ export function placesOf(parameters: Parameters, model: Model, records?: RawReco
       (isSecondUse(term, model.terms.slice(0, k))
         ? `the model uses column ${column} in two ways`
         : undefined);
-    const leaveOut = (why: string): Place[] => {
+    if (!found) {
+      if (reason === undefined && !nestedIn) return [column];
       remarks.push({
         line,
-        text: `The effect of column ${column} is not carried over: ${why}.`,
-        remedy: USE_OWN_RESIDUALS,
+        text: `The effect of column ${column} is not carried over: ${reason ?? "it is NESTED"}, and without the records no column can be made for that.`,
+        remedy: "Run init again when the records are in place.",
       });
       return [];
-    };
-    if (!found)
-      return reason === undefined && !nestedIn
-        ? [column]
-        : leaveOut(`${reason ?? "it is NESTED"}, and without the records no column can be made for that`);
+    }
     if (nestedIn) {
       const levels = [...new Set([...found.levels].map((text) => levelOf(text, nestedIn.numeric)))].sort();
-      if (levels.length > MOST_NESTED_LEVELS)
-        return leaveOut(
-          `it is NESTED in ${counted(levels.length, "level")}, and the limit is ${MOST_NESTED_LEVELS}`,
-        );
+      if (levels.length > MOST_NESTED_LEVELS) {
+        obstacles.push(`a covariate nested in ${counted(levels.length, "level")} (EFFECT, line ${line})`);
+        return [];
+      }
       return levels.map((level) => ({
         title: `slope${column}_in_${level.replace(/\W/g, "_")}`,
         reason: `column ${column} is NESTED, with a slope for each level of column ${nestedIn.column}`,
@@ -97,9 +97,13 @@ export function placesOf(parameters: Parameters, model: Model, records?: RawReco
   };
   return {
     phenotypes: parameters.traits.map((column) => asWritten(column, `phenotype${column}`)),
+    weights: parameters.weights.map((column) =>
+      column === 0 ? undefined : asWritten(column, `weight${column}`),
+    ),
     animal: model.genetics && asWritten(model.genetics.column, "animal"),
     terms: new Map(model.terms.map((term, k) => [term, placesFor(term, k)])),
     remarks,
+    obstacles,
   };
 }
 

@@ -43,7 +43,11 @@ const LINES_BEFORE_DATAFILE = 100;
 export interface Block {
   readonly file: string;
   readonly line: number;
+  /** In capitals, and as it is written. */
   readonly keyword: string;
+  readonly spelling: string;
+  /** Newer releases have more keywords. */
+  readonly isUnknown: boolean;
   /** Without comments and blank lines, so an empty value has none. */
   readonly values: string[];
   readonly comments: string[];
@@ -55,7 +59,7 @@ export async function isParameterFile(file: string, encoding?: string): Promise<
   let [found, lines] = [false, 0];
   try {
     await readLines(file, { encoding }, (text) => {
-      found = /^\s*DATAFILE\s*(#|$)/.test(text);
+      found = /^\s*DATAFILE\s*(#|$)/i.test(text);
       if (found || (/^\s*[^#\s]/.test(text) && ++lines > LINES_BEFORE_DATAFILE)) throw enough;
     });
   } catch (error) {
@@ -68,22 +72,32 @@ export async function isParameterFile(file: string, encoding?: string): Promise<
 /** Splits a parameter file at its keywords. Unknown ones are kept, since newer releases have more. */
 export async function readBlocks(file: string, encoding?: string): Promise<Block[]> {
   const blocks: Block[] = [];
+  let lastBlank = 0;
   (await readText(file, encoding)).text.split("\n").forEach((written, k) => {
     const [beforeHash, ...afterHash] = written.split("#");
     const text = beforeHash.replace(/[\p{Cc}\p{Cf}]/gu, " ").trim();
-    if (text === "") return;
+    if (text === "") {
+      if (afterHash.length === 0) lastBlank = k + 1;
+      return;
+    }
     const [word] = text.split(/\s+/);
     const last = blocks.at(-1);
     const isAwaited = last !== undefined && last.values.length === 0 && TAKE_A_WORD.includes(last.keyword);
-    if (KEYWORDS.includes(word) || (!isAwaited && /^[A-Z(][A-Z\d_()]{3,}:?$/.test(word))) {
+    const keyword = word.toUpperCase();
+    // A file may be called datafile, and INBREEDING is followed by "file NAME". After a blank line, no value is to come.
+    const isKnown =
+      KEYWORDS.includes(word) || (KEYWORDS.includes(keyword) && (!isAwaited || lastBlank > last.line));
+    if (isKnown || (!isAwaited && /^[A-Z(][A-Z\d_()]{3,}:?$/.test(word))) {
       const rest = text
         .slice(word.length)
-        .replace(/^\s+TO\s+OUTPUT/, "")
+        .replace(/^\s+TO\s+OUTPUT/i, "")
         .trim();
       blocks.push({
         file,
         line: k + 1,
-        keyword: word,
+        keyword,
+        spelling: word,
+        isUnknown: !isKnown,
         values: rest === "" ? [] : [rest],
         comments: afterHash,
       });
@@ -96,7 +110,7 @@ export async function readBlocks(file: string, encoding?: string): Promise<Block
         line: k + 1,
         problem: `${quoted(text)} is not a keyword of renumf90.`,
         remedy:
-          "Its parameter file starts with DATAFILE or COMBINE, in capitals. For a table of records, give --from table.",
+          "Its parameter file starts with DATAFILE or COMBINE. For a table of records, give --from table.",
       });
     }
   });
@@ -124,6 +138,15 @@ function refuseOtherKeywords(blocks: readonly Block[]): void {
 
 export function faultAt({ file, line }: Block, problem: string, remedy: string): InputError {
   return new InputError({ file, line, problem, remedy });
+}
+
+/** Fortran reads no further than it needs, so words may follow the numbers on a line, as in "4 milk". */
+export function numbersOf(block: Block | undefined): string[] {
+  return (block?.values ?? []).flatMap((text) => {
+    const words = text.split(/[\s,]+/).filter((word) => word !== "");
+    const remark = words.findIndex((word) => !/^[-+\u2212]?\.?\d/.test(word));
+    return remark > 0 ? words.slice(0, remark) : words;
+  });
 }
 
 /** Fortran parts values by blanks or commas. */

@@ -1,7 +1,13 @@
 import type { Matrix } from "../../../base/settings/settings.js";
-import { faultAt } from "./blocks.js";
-import { matrixOf, onlyLine, type Effect, type Parameters } from "./parameter-file.js";
-import { generalRemarks, notCarriedOver, relationshipRemarks, type Remark } from "./remarks.js";
+import { faultAt, type Block } from "./blocks.js";
+import { matrixOf, type Effect, type Parameters } from "./parameter-file.js";
+import {
+  generalObstacles,
+  hasGroupsInPedigree,
+  obstacle,
+  relationshipRemarks,
+  type Remark,
+} from "./remarks.js";
 
 /** One use of a column of the data, by the traits listed (from 0). */
 export interface Term {
@@ -26,25 +32,36 @@ export interface Genetics {
   readonly ofDam?: { readonly traits: readonly number[]; readonly covariance: Matrix };
 }
 
-/** As much of a parameter file's model as herdvar can express, and remarks on the rest. */
+/** As much of a parameter file's model as herdvar can express. */
 export interface Model {
   readonly terms: readonly Term[];
   readonly genetics?: Genetics;
   readonly residual: Matrix;
+  /** Whether any random effect comes with its covariances. */
+  readonly hasMatrices: boolean;
   readonly remarks: readonly Remark[];
+  /** The rest. With any, only the user's own solver has the model. */
+  readonly obstacles: readonly string[];
 }
 
 export function modelOf(parameters: Parameters): Model {
   const { head, traits, effects } = parameters;
-  const remarks = generalRemarks(parameters);
+  const remarks: Remark[] = [];
+  const obstacles = generalObstacles(parameters);
   const terms: Term[] = [];
   let genetics: Genetics | undefined;
+  const hasMatrices = effects.some(({ section }) =>
+    [...section.keys()].some((key) => key.startsWith("(CO)")),
+  );
+  const covariances: Covariances = (effect, keyword, parts) => {
+    if (hasMatrices && !effect.section.has(keyword)) remarks.push(defaultMatrix(effect, keyword));
+    return covariancesOf(effect, keyword, parts, remarks);
+  };
   for (const effect of effects.filter(({ columns }) => columns.some(Boolean))) {
-    const { block, section, random, columns, numeric, isCovariate } = effect;
-    const column = Math.max(...columns);
-    const regression = section.get("RANDOM_REGRESSION") ?? section.get("RR_POSITION");
+    const { block, section, random, columns, numeric } = effect;
+    const column = Math.max(...(effect.nestedIn?.columns ?? columns));
     const addRandom = (keyword: string): void => {
-      const { rows, covariance } = covariancesOf(effect, keyword, 1, remarks);
+      const { rows, covariance } = covariances(effect, keyword, 1);
       if (rows.length > 0)
         terms.push({
           kind: "random",
@@ -55,59 +72,21 @@ export function modelOf(parameters: Parameters): Model {
           line: block.line,
         });
     };
-    if (random === undefined) {
-      terms.push(...fixedTerms(effect));
-      if (regression)
-        remarks.push(
-          notCarriedOver(
-            regression,
-            "RANDOM_REGRESSION",
-            "this fixed effect is taken without its regressions",
-          ),
-        );
-    } else if (isCovariate || (regression && random === "diagonal")) {
-      const what = regression ? "RANDOM_REGRESSION" : "This random regression on a covariate";
-      remarks.push(
-        notCarriedOver(
-          regression ?? block,
-          what,
-          "herdvar has no random regression, so the effect is left out",
-        ),
-      );
-    } else if (random === "diagonal") {
-      addRandom("(CO)VARIANCES");
-      if (effect.optional.length > 0)
-        remarks.push(notCarriedOver(section.get("OPTIONAL")!, "OPTIONAL", "it belongs to an animal effect"));
-    } else if (random === "sire" || genetics) {
-      const what = random === "sire" ? "RANDOM sire" : "A second RANDOM animal";
-      remarks.push(
-        notCarriedOver(
-          block,
-          what,
-          "herdvar solves an animal model with one pedigree, so the effect is left out",
-        ),
-      );
-    } else {
-      if (onlyLine(section.get("FILE")) === "")
+    const own = obstaclesOf(effect, genetics !== undefined);
+    obstacles.push(...own);
+    if (random === undefined) terms.push(...fixedTerms(effect));
+    else if (own.length > 0) {
+      if (random === "animal") genetics ??= { effect, column, direct: [], maternal: [] };
+    } else if (random === "diagonal") addRandom("(CO)VARIANCES");
+    else {
+      if (!section.has("FILE"))
         throw faultAt(
           block,
           "This animal effect has no pedigree.",
           "Add FILE, with the pedigree's name on the next line.",
         );
       remarks.push(...relationshipRemarks(section));
-      if (regression) {
-        const what = ["RANDOM_REGRESSION of the animal", ...effect.optional].join(", ");
-        remarks.push(
-          notCarriedOver(
-            regression,
-            what,
-            "herdvar has no random regression, so the genetic covariances are left for you to give",
-          ),
-        );
-        genetics = { effect, column, direct: traitsWith(columns, column), maternal: [] };
-        continue;
-      }
-      genetics = geneticsOf(effect, column, remarks);
+      genetics = geneticsOf(effect, column, covariances);
       if (effect.optional.includes("pe")) addRandom("(CO)VARIANCES_PE");
     }
     for (const [keyword, option] of [
@@ -129,11 +108,36 @@ export function modelOf(parameters: Parameters): Model {
       remedy: "The two agree only if a covariate is constant and so stands for the mean.",
     });
   });
-  return { terms, genetics, residual: matrixOf(head.get("RESIDUAL_VARIANCE")!, traits.length), remarks };
+  if (obstacles.length === 0 && !genetics?.covariance?.length)
+    obstacles.push("no genetic variance of the animal");
+  const residual = matrixOf(head.get("RESIDUAL_VARIANCE")!, traits.length);
+  return { terms, genetics, residual, hasMatrices, remarks, obstacles };
 }
 
-const traitsWith = (columns: readonly number[], wanted: number): number[] =>
-  columns.flatMap((column, j) => (column === wanted ? [j] : []));
+/** What serves herdvar of a model that it cannot solve: the animal, and the effects that may explain a variance. */
+export function causesOf(model: Model): Model {
+  return {
+    ...model,
+    terms: model.terms.filter(({ kind, nestedIn }) => kind !== "random" && !nestedIn),
+    genetics: model.genetics && { ...model.genetics, ofDam: undefined },
+  };
+}
+
+function obstaclesOf({ block, section, random, isCovariate }: Effect, followsAnimal: boolean): string[] {
+  const regression = section.get("RANDOM_REGRESSION") ?? section.get("RR_POSITION");
+  const parts: [string, Block | undefined | false][] = [
+    ["genomic relationships", section.get("SNP_FILE")],
+    [
+      random ? "a random regression" : "a nested regression",
+      regression ?? (!!random && isCovariate && block),
+    ],
+    ["a sire effect", random === "sire" && section.get("RANDOM")],
+    ["a second animal effect", random === "animal" && followsAnimal && !isCovariate && block],
+    ["genetic groups that are not in the pedigree", !hasGroupsInPedigree(section) && section.get("UPG_TYPE")],
+    ["further effects of a diagonal one", random === "diagonal" && section.get("OPTIONAL")],
+  ];
+  return parts.flatMap(([what, where]) => (where ? [obstacle(what, where)] : []));
+}
 
 /** One EFFECT may take a different column for each trait. */
 function fixedTerms({ block, columns, numeric, isCovariate, nestedIn }: Effect): Term[] {
@@ -157,17 +161,12 @@ function fixedTerms({ block, columns, numeric, isCovariate, nestedIn }: Effect):
   return [...terms.values()];
 }
 
-function geneticsOf(effect: Effect, column: number, remarks: Remark[]): Genetics {
+type Covariances = (effect: Effect, keyword: string, parts: number) => { rows: number[]; covariance: Matrix };
+
+function geneticsOf(effect: Effect, column: number, covariances: Covariances): Genetics {
   const count = effect.columns.length;
-  const { rows, covariance } = covariancesOf(
-    effect,
-    "(CO)VARIANCES",
-    effect.optional.includes("mat") ? 2 : 1,
-    remarks,
-  );
-  const ofDam = effect.optional.includes("mpe")
-    ? covariancesOf(effect, "(CO)VARIANCES_MPE", 1, remarks)
-    : undefined;
+  const { rows, covariance } = covariances(effect, "(CO)VARIANCES", effect.optional.includes("mat") ? 2 : 1);
+  const ofDam = effect.optional.includes("mpe") ? covariances(effect, "(CO)VARIANCES_MPE", 1) : undefined;
   return {
     effect,
     column,
@@ -183,21 +182,14 @@ function geneticsOf(effect: Effect, column: number, remarks: Remark[]): Genetics
  * `rows` of traits that have the effect: a column other than 0, and a row that is not all zero.
  */
 function covariancesOf(
-  { block, section, columns }: Effect,
+  { section, columns }: Effect,
   keyword: string,
   parts: number,
   remarks: Remark[],
-): { rows: number[]; covariance: Matrix } {
+): ReturnType<Covariances> {
   const all = Array.from({ length: parts * columns.length }, (_, row) => row);
   const given = section.get(keyword);
   const full = given ? matrixOf(given, all.length) : all.map((i) => all.map((j) => (i === j ? 1 : 0.1)));
-  if (!given) {
-    remarks.push({
-      line: block.line,
-      text: `This effect has no ${keyword}, so it gets renumf90's default of 1 for each variance and 0.1 for each covariance.`,
-      remedy: "Put your estimates under covariances.",
-    });
-  }
   const having = all.filter((row) => columns[row % columns.length] !== 0);
   const rows = having.filter((row) => full[row].some(Boolean));
   for (const row of having.filter((other) => !rows.includes(other))) {
@@ -208,4 +200,12 @@ function covariancesOf(
     });
   }
   return { rows, covariance: rows.map((i) => rows.map((j) => full[i][j])) };
+}
+
+function defaultMatrix({ block }: Effect, keyword: string): Remark {
+  return {
+    line: block.line,
+    text: `This effect has no ${keyword}, so it gets renumf90's default of 1 for each variance and 0.1 for each covariance.`,
+    remedy: "Put your estimates under covariances, or write covariances: estimate.",
+  };
 }

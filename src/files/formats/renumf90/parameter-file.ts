@@ -4,7 +4,15 @@ import { parseNumber } from "../../input/numbers.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, quoted } from "../../../base/messages/phrases.js";
 import type { Matrix } from "../../../base/settings/settings.js";
-import { EFFECT_KEYWORDS, faultAt, FILE_KEYWORDS, readBlocks, wordsOf, type Block } from "./blocks.js";
+import {
+  EFFECT_KEYWORDS,
+  faultAt,
+  FILE_KEYWORDS,
+  numbersOf,
+  readBlocks,
+  wordsOf,
+  type Block,
+} from "./blocks.js";
 
 /** Blocks by their keyword. */
 export type Section = ReadonlyMap<string, Block>;
@@ -28,9 +36,12 @@ export interface Effect extends Classes {
 
 /** What renumf90's parameter file says. */
 export interface Parameters {
+  readonly blocks: readonly Block[];
   /** The keywords before the first effect. */
   readonly head: Section;
   readonly traits: readonly number[];
+  /** By trait: the column of its weights, or 0. */
+  readonly weights: readonly number[];
   /** The columns that COMBINE joins, by the number that it gives the result. */
   readonly combined: ReadonlyMap<number, readonly number[]>;
   readonly effects: readonly Effect[];
@@ -45,7 +56,8 @@ export async function readParameters(file: string, encoding?: string): Promise<P
   const sections = [new Map<string, Block>()];
   const combined = new Map<number, number[]>();
   const [options, unknown, outOfOrder]: Block[][] = [[], [], []];
-  for (const block of await readBlocks(file, encoding)) {
+  const blocks = await readBlocks(file, encoding);
+  for (const block of blocks) {
     const { keyword } = block;
     if (keyword === "EFFECT") sections.push(new Map());
     const isOfEffect = sections.length > 1 && EFFECT_KEYWORDS.includes(keyword);
@@ -89,7 +101,7 @@ export async function readParameters(file: string, encoding?: string): Promise<P
       file,
       line: head.get(keyword)?.line,
       problem,
-      remedy: "renumf90 needs this keyword, in capitals, with its value on the next line.",
+      remedy: "renumf90 needs this keyword, with its value on the next line.",
     });
   }
   if (ofEffects.length === 0)
@@ -106,7 +118,17 @@ export async function readParameters(file: string, encoding?: string): Promise<P
       "Analyse the traits in smaller sets.",
     );
   const effects = ofEffects.map((section) => effectOf(section, traits.length));
-  return { head, traits, combined, effects, options, missing: missingOption(options), unknown, outOfOrder };
+  const [weights, missing] = [weightsOf(head.get("WEIGHT(S)"), traits.length), missingOption(options)];
+  return { blocks, head, traits, weights, combined, effects, options, missing, unknown, outOfOrder };
+}
+
+/** One column serves all traits. */
+function weightsOf(block: Block | undefined, traits: number): number[] {
+  const columns = wholeNumbers(block, 0);
+  if (columns.length === traits) return columns;
+  if (columns.length <= 1) return new Array<number>(traits).fill(columns.at(0) ?? 0);
+  const problem = `WEIGHT(S) gives ${counted(columns.length, "column")}, but TRAITS gives ${traits}.`;
+  throw faultAt(block!, problem, "Give one column, or one for each trait.");
 }
 
 function effectOf(written: Section, traits: number): Effect {
@@ -179,13 +201,13 @@ function oneOf<const Name extends string>(
 export function onlyLine(block: Block | undefined): string {
   if (block && block.values.length > 1) {
     const problem = `${block.keyword} takes one line, but is also followed by ${quoted(block.values[1])}.`;
-    throw faultAt(block, problem, "Write keywords in capitals, and start comments with #.");
+    throw faultAt(block, problem, "Check the spelling of keywords, and start comments with #.");
   }
   return block?.values[0] ?? "";
 }
 
 export function wholeNumbers(block: Block | undefined, least: number): number[] {
-  return wordsOf(block).map((word) => {
+  return numbersOf(block).map((word) => {
     if (/^\d+$/.test(word) && Number(word) >= least) return Number(word);
     throw faultAt(
       block!,
@@ -198,7 +220,7 @@ export function wholeNumbers(block: Block | undefined, least: number): number[] 
 /** A full matrix. As in Fortran, its numbers may be spread over any lines, and 3*0 stands for 0 0 0. */
 export function matrixOf(block: Block, size: number): Matrix {
   const remedy = `Give the whole ${size} × ${size} matrix, row by row, with a point for the decimal mark.`;
-  const numbers = wordsOf(block).flatMap((word) => {
+  const numbers = numbersOf(block).flatMap((word) => {
     const [, times = "1", text] = /^(?:(\d{1,4})\*)?(.*)$/.exec(word)!;
     const value = parseNumber(text);
     if (Number.isNaN(value))

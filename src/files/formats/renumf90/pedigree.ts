@@ -6,7 +6,7 @@ import { faultAt } from "./blocks.js";
 import type { Genetics } from "./model.js";
 import { missingCodes, wholeNumbers, type Parameters, type Section } from "./parameter-file.js";
 import { asTable, forEachRow, type RawFile } from "./raw-file.js";
-import { hasGroupsInPedigree, notCarriedOver, type Remark } from "./remarks.js";
+import { hasGroupsInPedigree, obstacle, type Remark } from "./remarks.js";
 
 const DEFAULT_DEPTH = 3;
 
@@ -46,6 +46,7 @@ export interface RawPedigree {
   /** Absent if herdvar would find other rows in the file than renumf90. */
   readonly table?: Table;
   readonly remarks: readonly Remark[];
+  readonly obstacles: readonly string[];
 }
 
 export async function readPedigree(
@@ -80,12 +81,10 @@ export async function readPedigree(
       remedy: "Write 0 for every unknown parent, for the sake of your own evaluation too.",
     });
   }
-  if (fostered > 0 && (maternal.length > 0 || ofDam)) {
-    const consequence = `maternal effects are those of the dam, who is not the alternate dam in ${counted(fostered, "row")}`;
-    remarks.push(
-      notCarriedOver(section.get("FILE_POS")!, `The alternate dam in column ${alternateDam}`, consequence),
-    );
-  }
+  const obstacles =
+    fostered > 0 && (maternal.length > 0 || ofDam)
+      ? [obstacle("alternate dams", section.get("FILE_POS")!)]
+      : [];
   const byAnimal = new Map(rows.map((row) => [row[0], row]));
   // Without a row of its own, herdvar would take the parent 999 for unknown under OPTION missing 999.
   const code = String(parameters.missing);
@@ -99,6 +98,7 @@ export async function readPedigree(
     groups: [...groups].sort((a, b) => Number(b) - Number(a)),
     table: needsRow ? undefined : await asTable(file, shape, { roles: ["animal", "sire", "dam"] }),
     remarks,
+    obstacles,
   };
 }
 

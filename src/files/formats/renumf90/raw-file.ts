@@ -8,6 +8,7 @@ import { recordFeedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted } from "../../../base/messages/phrases.js";
 import type { Reading } from "../../../base/settings/settings.js";
+import type { Block } from "./blocks.js";
 import { onlyLine, wholeNumbers, type Section } from "./parameter-file.js";
 
 /** A file of records or a pedigree, as renumf90 reads it: fields separated by blanks, under SKIP_HEADER lines. */
@@ -27,23 +28,28 @@ export interface Shape {
   readonly width: number;
 }
 
+type Found = Pick<RawFile, "path" | "exists">;
+
 /** renumf90 is nearly always run in the folder of its parameter file, so that is tried before the current one. */
+export function findFile({ file }: Block, names: readonly string[]): Found {
+  const paths = [...names.map((name) => (isAbsolute(name) ? name : join(dirname(file), name))), ...names];
+  const found = paths.find((path) => existsSync(path));
+  return { path: found ?? paths[0], exists: found !== undefined };
+}
+
+export function fileNamedBy(block: Block): Found {
+  const written = onlyLine(block).replace(/^(["'])(.*)\1$/, "$2");
+  return findFile(block, [written, written.replaceAll("\\", "/"), written.split(/\s/)[0]]);
+}
+
 export function rawFile(
   section: Section,
   keyword: string,
   reading: Reading,
   isHeader: RawFile["isHeader"],
 ): RawFile {
-  const block = section.get(keyword)!;
-  const written = onlyLine(block).replace(/^(["'])(.*)\1$/, "$2");
-  const names = [written, written.replaceAll("\\", "/"), written.split(/\s/)[0]];
-  const paths = [
-    ...names.map((name) => (isAbsolute(name) ? name : join(dirname(block.file), name))),
-    ...names,
-  ];
-  const found = paths.find((path) => existsSync(path));
   const [skipped = 0] = wholeNumbers(section.get("SKIP_HEADER"), 0);
-  return { path: found ?? paths[0], exists: found !== undefined, skipped, isHeader, reading };
+  return { ...fileNamedBy(section.get(keyword)!), skipped, isHeader, reading };
 }
 
 /** `needed` is the last column that the parameter file names. */
@@ -93,6 +99,16 @@ export async function asTable(
     return isAlike && table.columnCount === shape.width ? table : undefined;
   } catch (error) {
     if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** Whether herdvar finds a header in the file, rightly or not. */
+export async function seemsHeaded({ path, reading }: RawFile, hints: TableHints): Promise<boolean> {
+  try {
+    return (await openTable(path, reading, recordFeedback(), hints)).header !== undefined;
+  } catch (error) {
+    if (error instanceof InputError) return false;
     throw error;
   }
 }

@@ -5,7 +5,7 @@ import { wordsOf } from "./blocks.js";
 import type { Model, Term } from "./model.js";
 import { missingCodes, type Parameters } from "./parameter-file.js";
 import type { RawPedigree } from "./pedigree.js";
-import { asTable, forEachRow, type RawFile } from "./raw-file.js";
+import { asTable, forEachRow, seemsHeaded, type RawFile } from "./raw-file.js";
 import type { Remark } from "./remarks.js";
 
 const USUAL_ALPHA_SIZE = 20;
@@ -33,6 +33,10 @@ export interface TermContents {
 export interface RawRecords {
   readonly file: RawFile;
   readonly width: number;
+  /** The lines above the records: those of SKIP_HEADER, or one that looks like a header. */
+  readonly headerLines: number;
+  /** The number of records with a phenotype whose weight is 0. */
+  readonly weightless: number;
   readonly contents: ReadonlyMap<Term, TermContents>;
   /** The animals that have a phenotype. */
   readonly recorded: ReadonlySet<string>;
@@ -50,9 +54,10 @@ export function isHeaderOfRecords(fields: readonly string[], parameters: Paramet
 }
 
 /** The last column of the file that the model uses. */
-export function lastColumn({ traits, combined }: Parameters, { terms, genetics }: Model): number {
+export function lastColumn({ traits, weights, combined }: Parameters, { terms, genetics }: Model): number {
   const columns = [
     ...traits,
+    ...weights,
     genetics?.column ?? 0,
     ...terms.flatMap(({ column, nestedIn }) => [column, nestedIn?.column ?? 0]),
   ];
@@ -65,7 +70,8 @@ export async function readRecords(
   model: Model,
   pedigree?: RawPedigree,
 ): Promise<RawRecords> {
-  const { traits, missing } = parameters;
+  const { traits, weights, missing } = parameters;
+  let weightless = 0;
   const field = fieldReader(parameters);
   const contents = new Map(
     model.terms.map((term) => [term, { levels: new Set<string>(), rows: 0, dams: 0 }]),
@@ -79,6 +85,8 @@ export async function readRecords(
       return !Number.isNaN(value) && value !== missing;
     });
     if (!has.includes(true)) return;
+    if (weights.some((column, j) => column > 0 && has[j] && parseNumber(field(fields, column)) === 0))
+      weightless++;
     const animal = model.genetics && field(fields, model.genetics.column);
     if (animal !== undefined) recorded.add(animal);
     joins.take(fields);
@@ -100,8 +108,11 @@ export async function readRecords(
   remarks.push(
     ...overlongRemarks(parameters, [recorded, ...[...contents.values()].map(({ levels }) => levels)]),
   );
-  const table = await asTable(file, shape, { roles: ["animal", "herd", "date"] });
-  return { file, width: shape.width, contents, recorded, table, remarks: [...remarks, ...joins.remarks()] };
+  remarks.push(...joins.remarks());
+  const hints = { roles: ["animal", "herd", "date"] } as const;
+  const table = await asTable(file, shape, hints);
+  const headerLines = file.skipped || Number(await seemsHeaded(file, hints));
+  return { file, width: shape.width, headerLines, weightless, contents, recorded, table, remarks };
 }
 
 /** renumf90 keeps only the start of a long ID or level, which matters if others start in the same way. */
