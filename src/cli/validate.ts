@@ -5,28 +5,33 @@ import {
   addColumnOptions,
   addPedigreeOptions,
   addReadingOptions,
+  addResidualOptions,
   addScreeningOptions,
   addWeightingOptions,
   requireOut,
 } from "./options.js";
+import { addSolverCommand } from "./solver-command.js";
 import { stopIfStrict, STRICT_HELP } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
 const EXAMPLES = `
 It compares no weights, herd-year variances, garch, smooth and auto. Options for screening and
-weights, here or in the configuration, add your own method to those.
+weights, here or in the configuration, add your own method to those. With --solver-command it
+compares only your own method with no weights.
 
 Examples:
   herdvar validate --config herdvar.yaml --cut 2018-12-31 --out results
-  herdvar validate --config herdvar.yaml --split random --out results`;
+  herdvar validate --config herdvar.yaml --split random --out results
+  herdvar validate --config herdvar.yaml --solver-command "sh /home/me/evaluate.sh" \\
+    --residual-file yhat_residual --from blupf90 --out results`;
 
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[records]", "the records file (default: as in the configuration)")
-    .requiredOption(
+    .option(
       "--config <file>",
-      "YAML or JSON with the pedigree, the traits' effects and the covariances",
+      "YAML or JSON with the traits' effects and, for herdvar's own solver, the pedigree and covariances",
     )
     .option("--out <folder>", "for validation.csv, validation.html and fairness.csv")
     .option(
@@ -43,6 +48,8 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);
+  addResidualOptions(command);
+  addSolverCommand(command);
   addScreeningOptions(command);
   addWeightingOptions(command);
   addPedigreeOptions(command);

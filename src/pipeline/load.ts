@@ -12,6 +12,7 @@ import type { Settings } from "../base/settings/settings.js";
 import { SOLVER_EXPORTS } from "../files/formats/table.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { DatedRecords } from "./birth-dates.js";
+import type { CommandRun } from "./solver-command/run.js";
 import type { Threads } from "./threads.js";
 
 export interface Loaded {
@@ -22,6 +23,8 @@ export interface Loaded {
   readonly model?: AnimalModel;
   /** The unweighted solution, when the residuals came from it. */
   readonly solution?: Solution;
+  /** Present when they came from --solver-command. */
+  readonly command?: CommandRun;
 }
 
 /** Reads the records and gets their residuals: from their own columns, from a solver's file, or by solving. */
@@ -31,6 +34,7 @@ export async function loadWithResiduals(
   feedback: Feedback,
   threads?: Threads,
 ): Promise<Loaded> {
+  if (settings.solverCommand !== undefined) return loadByCommand(settings, wantsModel, feedback);
   const residualsFrom = findResiduals(settings, feedback);
   const solver = wantsModel || residualsFrom === "solved" ? await import("./load-model.js") : undefined;
   solver?.checkSolvable(settings);
@@ -76,6 +80,19 @@ export async function loadWithResiduals(
   });
   const records = withResiduals(file.records, solution.residuals);
   return { file: { ...file, records }, residualsFrom, sources, model, solution };
+}
+
+/** The command stands in for the animal model everywhere but in the exports that hold one. */
+async function loadByCommand(settings: Settings, wantsModel: boolean, feedback: Feedback): Promise<Loaded> {
+  const isExported = wantsModel && settings.export.some((name) => name !== "columns");
+  const solver = isExported ? await import("./load-model.js") : undefined;
+  solver?.checkSolvable(settings);
+  const { startRun } = await import("./solver-command/run.js");
+  const { file: solved, pedigree, command } = await startRun(settings, feedback);
+  const file = { ...solved, records: reconcileRecords(solved.records, settings, feedback) };
+  const built = await solver?.loadModel(settings, file.records, feedback, { dateColumn: file.columns.date });
+  const sources = [file.source, (built ?? pedigree)?.source ?? []].flat();
+  return { file, residualsFrom: "residual-file", sources, model: built?.model, command };
 }
 
 function findResiduals(

@@ -1,10 +1,11 @@
 import type { Dates } from "../base/columns/records.js";
 import { validateModel } from "../validation/built-in.js";
-import type { Solution } from "../blup/equations/solve.js";
+import { validate as validateOnAny } from "../validation/validate.js";
+import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
 import { readPedigreeRows } from "../files/input/pedigree/rows.js";
 import type { RecordsFile } from "../files/input/records/records.js";
-import { recordFeedback, type RecordedFeedback } from "../base/messages/feedback.js";
+import { recordFeedback, type Feedback, type RecordedFeedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import { packageVersion } from "../files/output/package-files.js";
@@ -32,7 +33,8 @@ export async function validate(
   out: string,
   feedback: RecordedFeedback,
 ): Promise<FinishedValidation> {
-  checkHasModel(given);
+  const hasCommand = given.solverCommand !== undefined;
+  if (!hasCommand) checkHasModel(given);
   checkVarianceChoices(given);
   const inputs = [given.config, given.records, given.pedigree, given.residualFile].filter(
     (path) => path !== undefined,
@@ -40,32 +42,51 @@ export async function validate(
   const destination = { folder: out, command: "validate", inputs } as const;
   checkDestination(destination, FILES, feedback);
 
-  const settings = withoutEarlierResults(given, feedback);
-  const loaded = await loadWithResiduals(settings, true, feedback);
-  const { records } = loaded.file;
-  const model = loaded.model as AnimalModel;
-  const births = await birthsOfAnimals(settings, loaded.file, model);
-  const job = { records, model, unweighted: loaded.solution as Solution, settings, births };
-  const threads = new Threads(settings.threads);
+  const threads = new Threads(given.threads);
   try {
-    threads.prepareFor(records.count * records.traits.length);
-    const validation = validateModel(job, { workers: threads, feedback });
-    const results = {
-      ...validation,
-      settings,
-      records,
-      version: packageVersion(),
-      warnings: feedback.warnings,
-    };
+    const { finish, ...validated } = await (hasCommand ? byCommand : byBuiltInSolver)(
+      withoutChoices({ ...given, out, export: [] }, feedback),
+      threads,
+      feedback,
+    );
+    const results = { ...validated, version: packageVersion(), warnings: feedback.warnings };
     const files = await writeResults(destination, async (folder) => {
       await folder.write("validation.csv", (text) => writeValidation(text, results));
       await folder.write("validation.html", (text) => void text.text(validationPage(results)));
       await folder.write("fairness.csv", (text) => writeFairness(text, results));
     });
+    finish?.();
     return { results, files };
   } finally {
     await threads.close();
   }
+}
+
+/** `finish` is for when the results are written. */
+type Validated = Omit<ValidationResults, "version" | "warnings"> & { readonly finish?: () => void };
+
+async function byBuiltInSolver(given: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
+  const settings = withoutResiduals(given, feedback);
+  const loaded = await loadWithResiduals(settings, true, feedback);
+  const { records } = loaded.file;
+  const model = loaded.model as AnimalModel;
+  const births = await birthsOfAnimals(settings, loaded.file, model);
+  threads.prepareFor(records.count * records.traits.length);
+  const job = { records, model, unweighted: loaded.solution, settings, births };
+  return { ...validateModel(job, { workers: threads, feedback }), settings, records };
+}
+
+async function byCommand(settings: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
+  const { readForCommand, relativesIfKnown } = await import("./solver-command/read.js");
+  const { CommandEvaluation } = await import("./solver-command/evaluation.js");
+  const read = await readForCommand(settings, feedback);
+  const records = reconcileRecords(read.file.records, settings, feedback);
+  const command = new CommandEvaluation(settings, read.file, "validate", feedback);
+  const relatives = await relativesIfKnown(settings, read, feedback);
+  threads.prepareFor(records.count * records.traits.length);
+  const job = { records, settings, relatives, onPlan: command.announce.bind(command) };
+  const validation = await command.solveAll(validateOnAny(job, "command", { workers: threads, feedback }));
+  return { ...validation, settings, records, finish: () => command.finish() };
 }
 
 function checkHasModel(settings: Settings): void {
@@ -74,27 +95,30 @@ function checkHasModel(settings: Settings): void {
       file: settings.config,
       problem: "Validation predicts records with the animal model, and no pedigree is given.",
       remedy:
-        "Add `pedigree`, each trait's effects and the `covariances` to the configuration. `herdvar init` can draft them.",
+        "Add `pedigree`, each trait's effects and the `covariances` to the configuration. `herdvar init` can draft them. To use your own solver instead, give --solver-command.",
     });
   }
   checkSolvable(settings);
 }
 
-/** Given residuals and stored choices come from an evaluation that saw the records to be held out. */
-function withoutEarlierResults(settings: Settings, feedback: RecordedFeedback): Settings {
+function withoutChoices(settings: Settings, feedback: Feedback): Settings {
+  const { traits } = settings;
+  if (traits.some(({ choice }) => choice !== undefined))
+    feedback.notice("The stored choices were made with all the records, so validation makes them again.");
+  return { ...settings, traits: traits.map((trait) => ({ ...trait, choice: undefined })) };
+}
+
+function withoutResiduals(settings: Settings, feedback: Feedback): Settings {
   const { traits, residualFile } = settings;
   if (residualFile !== undefined || traits.some(({ residual }) => residual !== undefined))
     feedback.notice(
-      "The given residuals were computed from all the records, so validation solves for its own residuals without the held-out records.",
+      "The given residuals were computed from all the records, so validation solves for its own with the configured model. To validate the evaluation that gave them, use --solver-command.",
     );
-  if (traits.some(({ choice }) => choice !== undefined))
-    feedback.notice("The stored choices were made with all the records, so validation makes them again.");
   return {
     ...settings,
-    traits: traits.map((trait) => ({ ...trait, residual: undefined, choice: undefined })),
+    traits: traits.map((trait) => ({ ...trait, residual: undefined })),
     residualFile: undefined,
     from: undefined,
-    export: [],
   };
 }
 

@@ -113,7 +113,7 @@ describe("herdvar validate", () => {
     const { path, text } = await runOn({ config: given }, "run", "--preset", "auto", "--no-report");
     const weights = text("weights.csv");
     const { stderr } = await herdvar("validate", "--config", path("out/run.json"), "--out", path("out"));
-    expect(stderr).toMatch(/solves for its own[^]*makes them again/);
+    expect(stderr).toMatch(/makes them again[^]*solves for its own/);
     expect(text("validation.csv")).toBe((await runOn({}, "validate")).text("validation.csv"));
     expect(text("weights.csv")).toBe(weights);
   });

@@ -181,11 +181,17 @@ describe("the verdict on heavy tails", () => {
   it("is worse under a major gene, and says what to do", () => {
     const trait = traitOf("an allele at 1% adds 8");
     expect(trait.judged.verdict).toBe("worse");
-    expect(describeVerdict(trait).join(" ")).toMatch(/^Worse: .*extreme records.*Do not use.*--tails normal/);
+    const { estimate, standardError } = trait.judged.unclippedGain;
+    expect(estimate).toBeLessThan(Math.min(trait.judged.gain, -2 * standardError));
+    expect(describeVerdict(trait).join(" ")).toMatch(/^Worse: .*Do not use.*extreme records.*--tails normal/);
   });
 
   it("gives the factor by which a skewed trait's values are shrunk", () => {
-    expect(describeVerdict(traitOf("exp(z/2), analysed raw")).join(" ")).toMatch(/multiply them by 1\.[3-9]/);
+    const said = describeVerdict(traitOf("exp(z/2), analysed raw")).join(" ");
+    // Regressing true on estimated breeding values gives 1.3 to 2.6 for such traits.
+    const factor = Number(/multiply them by (\d\.\d+)/.exec(said)![1]);
+    expect(factor).toBeGreaterThan(1.3);
+    expect(factor).toBeLessThan(2.6);
   });
 }, 60_000);
 
@@ -223,8 +229,8 @@ describe("the standard error", () => {
   it("is given a wider margin when it rests on few blocks", () => {
     // qt(pnorm(2), c(3, 10, 100)) in R.
     const margin = (degreesOfFreedom) => marginOf({ estimate: 0, standardError: 1, degreesOfFreedom });
-    expect(margin(3)).toBeCloseTo(3.306822, 1);
-    expect(margin(10)).toBeCloseTo(2.283678, 3);
+    expect(margin(3)).toBeCloseTo(3.306822, 5);
+    expect(margin(10)).toBeCloseTo(2.283678, 5);
     expect(margin(100)).toBeCloseTo(2.025309, 5);
     const verdict = (degreesOfFreedom) =>
       judge({ n: 99, correlation: 0.3, gain: 2.2, gainSe: 1, degreesOfFreedom }).verdict;

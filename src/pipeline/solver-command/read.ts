@@ -1,0 +1,61 @@
+import { recordFeedback, type Feedback } from "../../base/messages/feedback.js";
+import { InputError } from "../../base/messages/input-error.js";
+import { quoted } from "../../base/messages/phrases.js";
+import type { Settings } from "../../base/settings/settings.js";
+import { buildPedigree, findInPedigree } from "../../blup/pedigree/pedigree.js";
+import { readPedigreeRows } from "../../files/input/pedigree/rows.js";
+import { readRecords } from "../../files/input/records/records.js";
+import { refuseAdjustedRecords } from "../../files/input/results/adjusted-file.js";
+import type { Relatives } from "../../validation/evaluation.js";
+import { withBirthDates, type DatedRecords } from "../birth-dates.js";
+
+/** Reads the records for a solver command: every trait's phenotypes and effects, and no residuals. */
+export async function readForCommand(settings: Settings, feedback: Feedback): Promise<DatedRecords> {
+  checkSettings(settings);
+  const datesElsewhere = settings.pedigree !== undefined;
+  const needs = { dates: true, datesElsewhere, causes: true, residuals: false, model: true };
+  const file = await readRecords(settings, needs, feedback);
+  refuseAdjustedRecords(file, settings.traits, "Give the original records.");
+  const empty = file.records.traits.find(({ phenotype }) => phenotype?.every(Number.isNaN) ?? true);
+  if (empty) {
+    throw new InputError({
+      file: settings.records,
+      problem: `The trait ${quoted(empty.name)} has no phenotypes, which --solver-command needs.`,
+      remedy: "Name the trait after its phenotype column, or give that column as its phenotype.",
+    });
+  }
+  return datesElsewhere ? withBirthDates(file, settings, false, feedback) : { file };
+}
+
+function checkSettings({ solverCommand, residualFile }: Settings): void {
+  if (solverCommand?.trim() === "") {
+    throw new InputError({
+      problem: "--solver-command is empty.",
+      remedy: 'Give the command that runs your evaluation, as in --solver-command "sh /home/me/evaluate.sh".',
+    });
+  }
+  if (residualFile === undefined) {
+    throw new InputError({
+      problem: "--solver-command needs the name of the file in which the command leaves its residuals.",
+      remedy: "Add --residual-file and --from, as in --residual-file yhat_residual --from blupf90.",
+    });
+  }
+}
+
+/** Here a pedigree only says which animals share a sire. The command has its own, so a fault in this one stops nothing. */
+export async function relativesIfKnown(
+  settings: Settings,
+  { file: { records }, pedigree: read }: DatedRecords,
+  feedback: Feedback,
+): Promise<Relatives | undefined> {
+  if (settings.pedigree === undefined) return undefined;
+  try {
+    const { rows } = read ?? (await readPedigreeRows(settings, recordFeedback(), { records }));
+    const pedigree = buildPedigree(rows, records, settings, recordFeedback());
+    return { pedigree, animal: findInPedigree(pedigree, records.animal) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    feedback.notice(`The pedigree is not used to tell sire families apart. ${error.faults[0].problem}`);
+    return undefined;
+  }
+}

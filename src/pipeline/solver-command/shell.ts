@@ -1,0 +1,118 @@
+import { spawn, spawnSync } from "node:child_process";
+import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { ifPossible } from "../../files/output/folder/disk.js";
+import { isRunning } from "../../files/output/folder/folder-lock.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
+/** How long an interrupted command has to tidy up, as by cancelling a job on a cluster, before it is killed. */
+const GRACE_MS = 3000;
+const [LOG_LINES, LOG_BYTES] = [15, 4000];
+const IS_WINDOWS = process.platform === "win32";
+
+export interface ShellJob {
+  readonly command: string;
+  readonly folder: string;
+  readonly variables: Readonly<Record<string, string>>;
+  /** The file for all that the command prints. */
+  readonly log: string;
+}
+
+export interface Ending {
+  readonly status: number | null;
+  /** The signal that ended the command. */
+  readonly signal: NodeJS.Signals | null;
+  /** The signal that herdvar itself received meanwhile. */
+  readonly interruption?: NodeJS.Signals;
+}
+
+/** Runs a command in the system's shell. When this returns, or if herdvar dies first, nothing that it started is left. */
+export async function runInShell({ command, folder, variables, log }: ShellJob): Promise<Ending> {
+  const output = openSync(log, "wx");
+  let interrupt: (signal: NodeJS.Signals) => void = () => undefined;
+  const interrupted = new Promise<NodeJS.Signals>((resolve) => (interrupt = resolve));
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  let stopWatching: (() => void) | undefined;
+  try {
+    // Being detached gives the command a process group, by which all its descendants can be reached.
+    const child = spawn(command, {
+      shell: true,
+      cwd: folder,
+      env: { ...process.env, ...variables },
+      stdio: ["ignore", output, output],
+      detached: !IS_WINDOWS,
+    });
+    const ended = new Promise<Ending>((resolve, reject) => {
+      child.once("error", reject).once("exit", (status, signal) => resolve({ status, signal }));
+    });
+    const { pid } = child;
+    if (pid === undefined) return await ended;
+    stopWatching = IS_WINDOWS ? undefined : watchForOwnDeath(pid);
+
+    const first = await Promise.race([ended, interrupted]);
+    const interruption = typeof first === "string" ? first : undefined;
+    if (IS_WINDOWS) {
+      if (interruption) spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+    } else {
+      if (interruption) await askGroupToEnd(pid);
+      ifPossible(() => process.kill(-pid, "SIGKILL"));
+    }
+    return { ...(await ended), interruption };
+  } finally {
+    stopWatching?.();
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+    closeSync(output);
+  }
+}
+
+async function askGroupToEnd(group: number): Promise<void> {
+  ifPossible(() => process.kill(-group, "SIGTERM"));
+  for (const deadline = Date.now() + GRACE_MS; isRunning(-group) && Date.now() < deadline;)
+    await setTimeout(20);
+}
+
+/** herdvar cannot hear SIGKILL. But its death closes a pipe, on which a second shell waits to end the group. */
+function watchForOwnDeath(group: number): () => void {
+  const script = 'read nothing; kill -s TERM -- "-$1"; sleep "$2"; kill -s KILL -- "-$1"';
+  const watcher = spawn("/bin/sh", ["-c", script, "herdvar", String(group), String(GRACE_MS / 1000)], {
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+  });
+  // The solve can go on without this safeguard.
+  watcher.once("error", () => undefined);
+  return () => void watcher.kill("SIGKILL");
+}
+
+/** The last lines that the command printed, and those of the newest log that it wrote for itself. */
+export function describeLogs({ folder, log }: Pick<ShellJob, "folder" | "log">): string {
+  let own: string[] = [];
+  ifPossible(() => {
+    own = readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => entry.isFile() && /(^|\.)(log|lst|asr|Rout)$|^slurm-\d+\.out$/i.test(entry.name))
+      .map(({ name }) => join(folder, name))
+      .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
+  });
+  const ends = [log, ...own.slice(0, 1)].flatMap((path) => {
+    const lines = lastLines(path);
+    return lines.length > 0 ? [`The end of ${path}:`, ...lines.map((line) => `  | ${line}`)] : [];
+  });
+  return ends.length > 0 ? ends.join("\n") : "The command printed nothing.";
+}
+
+function lastLines(path: string): string[] {
+  let text = "";
+  ifPossible(() => {
+    const [file, buffer] = [openSync(path, "r"), Buffer.alloc(LOG_BYTES)];
+    try {
+      const from = Math.max(0, statSync(path).size - LOG_BYTES);
+      text = buffer.toString("utf8", 0, readSync(file, buffer, 0, LOG_BYTES, from));
+    } finally {
+      closeSync(file);
+    }
+  });
+  return text
+    .split(/[\r\n]+/)
+    .filter((line) => line.trim() !== "")
+    .slice(-LOG_LINES);
+}
