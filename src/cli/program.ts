@@ -27,6 +27,10 @@ const COMMANDS = {
     summary: "hold records out, and test whether weighting predicts them better",
     load: () => import("./validate.js"),
   },
+  explain: {
+    summary: "say why one animal's or herd's records count as they do, and what moved its breeding values",
+    load: () => import("./explain.js"),
+  },
   fit: {
     summary: "fit any variance model to one series: a column, or one herd and trait",
     load: () => import("./fit.js"),

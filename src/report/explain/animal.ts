@@ -1,0 +1,116 @@
+import { labelText, MISSING } from "../../base/columns/labels.js";
+import { counted, formatCount } from "../../base/messages/phrases.js";
+import type { ExplainData } from "../../files/output/explain-file.js";
+import { MUCH_LESS } from "../../weighting/contemporaries.js";
+import { figure } from "../display.js";
+import {
+  explainRecords,
+  findLabel,
+  needsCheck,
+  reasonFor,
+  rowsWhere,
+  type ExplainedRecord,
+} from "./records.js";
+import { unknownId } from "./unknown-id.js";
+import { mainSource, valueExplainer, valueName, type ExplainedValue, type ValueChange } from "./values.js";
+
+export interface ExplainedAnimal {
+  readonly animal: string;
+  /** One sentence. */
+  readonly summary: string;
+  /** If the run read a pedigree for its model. An unknown parent is empty. */
+  readonly family?: { readonly sire: string; readonly dam: string; readonly progeny: number };
+  readonly records: readonly ExplainedRecord[];
+  /** Its progeny's records that are outliers, or count for much less than their contemporaries. */
+  readonly progenyRecordsToCheck: readonly ExplainedRecord[];
+  readonly breedingValues: readonly ExplainedValue[];
+}
+
+export function explainAnimal(data: ExplainData, id: string): ExplainedAnimal {
+  const { animal, pedigree } = data;
+  const ids = pedigree && { ...pedigree.ids, size: pedigree.animals };
+  const label = findLabel(animal.labels, id);
+  const labelled = label === MISSING ? [] : rowsWhere(data, (row) => animal.codes[row] === label);
+  // Under --id-case ignore, the records and the pedigree may spell one animal differently.
+  const code =
+    labelled.map((row) => pedigree?.ofRecord[row] ?? MISSING).find((own) => own !== MISSING) ??
+    (ids ? findLabel(ids, id) : MISSING);
+  if (label === MISSING && code === MISSING) throw unknownId("animal", id, ids ? [ids] : [animal.labels]);
+  if (pedigree === undefined || code === MISSING) {
+    const alone = { records: explainRecords(data, labelled), progenyRecordsToCheck: [], breedingValues: [] };
+    return { animal: id, summary: summaryOf(id, alone, data), ...alone };
+  }
+
+  const { sire, dam, ofRecord } = pedigree;
+  const isProgeny = (other: number): boolean => sire[other] === code || dam[other] === code;
+  const own = rowsWhere(
+    data,
+    (row) => ofRecord[row] === code || (label !== MISSING && animal.codes[row] === label),
+  );
+  const ownNames = new Set(own.map((row) => labelText(animal.labels, animal.codes[row])));
+  const all = explainRecords(data, [...own, ...rowsWhere(data, (row) => isProgeny(ofRecord[row]))]);
+  const isOwn = (record: ExplainedRecord): boolean => ownNames.has(record.animal);
+  const found = {
+    family: {
+      sire: labelText(pedigree.ids, sire[code]),
+      dam: labelText(pedigree.ids, dam[code]),
+      progeny: sire.reduce((count, _, other) => count + Number(isProgeny(other)), 0),
+    },
+    records: all.filter(isOwn),
+    progenyRecordsToCheck: all
+      .filter((record) => !isOwn(record) && needsCheck(record))
+      .sort((a, b) => a.share - b.share),
+    breedingValues: valueExplainer(data)(code),
+  };
+  return { animal: id, summary: summaryOf(id, found, data), ...found };
+}
+
+function summaryOf(
+  id: string,
+  { records, breedingValues }: Pick<ExplainedAnimal, "records" | "breedingValues">,
+  data: ExplainData,
+): string {
+  const moved = whatMoved(breedingValues);
+  return `${id} ${howItsRecordsCount(records, data)}${moved === undefined ? "" : `; ${moved}`}.`;
+}
+
+/** A share as a percentage, with a digit however small it is. */
+export const asPercent = (share: number): string =>
+  share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`;
+
+function howItsRecordsCount(records: readonly ExplainedRecord[], { traits }: ExplainData): string {
+  if (records.length === 0) return "has no records of its own";
+  const byShare = records.toSorted((a, b) => a.share - b.share);
+  const notable = byShare.find(needsCheck);
+  if (notable) {
+    const { trait, date, share } = notable;
+    const reason = reasonFor(notable, traits.find(({ name }) => name === trait)!.causeNames);
+    const record = `has a record of ${trait}${date === "" ? "" : ` (${date})`} that`;
+    return share < MUCH_LESS
+      ? `${record} gets ${asPercent(share)} of its contemporaries' weight, because ${reason}`
+      : `${record} should be checked: ${reason}, and still gets ${asPercent(share)} of its contemporaries' weight`;
+  }
+  const range = [
+    ...new Set([byShare[0], byShare[byShare.length - 1]].map(({ share }) => asPercent(share))),
+  ].join(" to ");
+  const get = records.length === 1 ? `which gets ${range} of its` : `which get ${range} of their`;
+  return `has ${counted(records.length, "record")}, ${get} contemporaries' weight`;
+}
+
+const THROUGH = { own: "its own records", parents: "its parents", progeny: "its progeny" };
+
+/** The value whose rank moved most: since the earlier run if that is known, and otherwise with the weights. */
+function whatMoved(values: readonly ExplainedValue[]): string | undefined {
+  if (values.length === 0) return undefined;
+  const before = (value: ExplainedValue): ValueChange => value.previous ?? value.unweighted;
+  const places = (value: ExplainedValue): number => Math.abs(value.rank - before(value).rank);
+  const most = values.reduce((best, value) => (places(value) > places(best) ? value : best));
+  const from = before(most);
+  const when = most.previous ? "since the earlier run" : "with the weights";
+  if (figure(from.value) === figure(most.value) && places(most) === 0)
+    return `${when} its rank has not changed`;
+  return (
+    `${when} its breeding value for ${valueName(most)} ${from.change < 0 ? "fell" : "rose"} from ${figure(from.value)} to ${figure(most.value)} ` +
+    `(rank ${formatCount(from.rank)} to ${formatCount(most.rank)}), mostly through ${THROUGH[mainSource(from)]}`
+  );
+}

@@ -1,0 +1,152 @@
+import { formatDate } from "../../base/columns/iso-date.js";
+import { labelText, MISSING, type LabelBytes } from "../../base/columns/labels.js";
+import { median } from "../../base/statistics/median.js";
+import type { ExplainData, ExplainedTrait } from "../../files/output/explain-file.js";
+import {
+  contemporariesOf,
+  MUCH_LESS,
+  valuesInSet,
+  type Contemporaries,
+} from "../../weighting/contemporaries.js";
+
+export const PARTS = ["given", "herd", "causes", "tail"] as const;
+export type Part = (typeof PARTS)[number];
+
+/** One trait of one record. */
+export interface ExplainedRecord {
+  readonly animal: string;
+  readonly herd: string;
+  readonly date: string;
+  /** In the records file that the run read. */
+  readonly line: number;
+  readonly trait: string;
+  readonly phenotype?: number;
+  readonly residual: number;
+  readonly weight: number;
+  /** Their product is the weight. */
+  readonly parts: Readonly<Record<Part, number>>;
+  /** The records of its group, or else of its herd and year, itself included. `weight` and `parts` are their medians. */
+  readonly contemporaries: {
+    readonly records: number;
+    readonly weight: number;
+    readonly parts: Readonly<Record<Part, number>>;
+  };
+  /** Its weight over theirs, given weights apart. */
+  readonly share: number;
+  /** Whether it is in outliers.csv. */
+  readonly outlier: boolean;
+  /** With `--previous`; NaN if the record is new. */
+  readonly previousWeight?: number;
+}
+
+/** Whether a record is in outliers.csv or low-weights.csv. */
+export const needsCheck = ({ outlier, share }: ExplainedRecord): boolean => outlier || share < MUCH_LESS;
+
+/** Every recorded trait of these rows, in order of date. */
+export function explainRecords(data: ExplainData, rows: readonly number[]): ExplainedRecord[] {
+  const { days } = data.date;
+  const byGroups = new Map<Int32Array | undefined, Contemporaries>();
+  const explainers = data.traits.map((trait) => {
+    if (!byGroups.has(trait.group))
+      byGroups.set(trait.group, contemporariesOf(data.herd.codes, days, trait.group));
+    return recordExplainer(data, trait, byGroups.get(trait.group) as Contemporaries);
+  });
+  const dayOf = (row: number): number => (Number.isNaN(days[row]) ? Number.MAX_VALUE : days[row]);
+  return rows
+    .toSorted((a, b) => dayOf(a) - dayOf(b) || a - b)
+    .flatMap((row) =>
+      explainers.flatMap((explain, j) => (data.traits[j].weight[row] > 0 ? [explain(row)] : [])),
+    );
+}
+
+function recordExplainer(
+  { animal, herd, date, line }: ExplainData,
+  trait: ExplainedTrait,
+  sets: Contemporaries,
+): (row: number) => ExplainedRecord {
+  const { name, weight, given, causes, tail } = trait;
+  const columns = {
+    given,
+    herd: weight.map((w, row) => w / ((given?.[row] ?? 1) * (causes?.[row] ?? 1) * (tail?.[row] ?? 1))),
+    causes,
+    tail,
+  };
+  const partsBy = (valueOf: (column: Float64Array) => number): Record<Part, number> =>
+    Object.fromEntries(PARTS.map((part) => [part, columns[part] ? valueOf(columns[part]) : 1])) as Record<
+      Part,
+      number
+    >;
+  const outliers = new Set(trait.outliers);
+  const known = new Map<number, ExplainedRecord["contemporaries"] & { usualFactor: number }>();
+  return (row) => {
+    const set = sets.codes[row];
+    if (!known.has(set)) {
+      const recorded = sets.items
+        .subarray(sets.starts[set], sets.starts[set + 1])
+        .filter((other) => weight[other] > 0);
+      const medianOf = (column: Float64Array): number =>
+        median(Float64Array.from(recorded, (other) => column[other]));
+      const usualFactor = median(valuesInSet(sets, set, weight, given));
+      known.set(set, {
+        records: recorded.length,
+        weight: medianOf(weight),
+        parts: partsBy(medianOf),
+        usualFactor,
+      });
+    }
+    const { usualFactor, ...contemporaries } = known.get(set)!;
+    return {
+      animal: labelText(animal.labels, animal.codes[row]),
+      herd: labelText(herd.labels, herd.codes[row]),
+      date: formatDate(date.days[row], date.kind),
+      line: line[row],
+      trait: name,
+      phenotype: trait.phenotype?.[row],
+      // It is stored in single precision.
+      residual: Number(trait.residual[row].toPrecision(6)),
+      weight: weight[row],
+      parts: partsBy((column) => column[row]),
+      contemporaries,
+      share: weight[row] / (usualFactor * (given?.[row] ?? 1)),
+      outlier: outliers.has(row),
+      previousWeight: trait.previousWeight?.[row],
+    };
+  };
+}
+
+/** Why a record is one to check, as a clause: the part of its weight that lies furthest below its contemporaries'. */
+export function reasonFor(
+  { parts, contemporaries, share, residual }: ExplainedRecord,
+  causeNames: readonly string[],
+): string {
+  const farOut = `it lies far ${residual < 0 ? "below" : "above"} what was expected`;
+  if (share >= MUCH_LESS) return farOut;
+  const reasons = {
+    tail: farOut,
+    causes: `records with its ${causeNames.join(" and ")} vary more`,
+    herd: "the herd's records vary more around that date",
+  };
+  const shareOf = (part: Part): number => parts[part] / contemporaries.parts[part];
+  return reasons[
+    (["tail", "causes", "herd"] as const).reduce((least, part) =>
+      shareOf(part) < shareOf(least) ? part : least,
+    )
+  ];
+}
+
+export function rowsWhere({ line }: ExplainData, holds: (row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < line.length; row++) if (holds(row)) rows.push(row);
+  return rows;
+}
+
+/** The code of `text`, or MISSING. One search is quicker than building an index. */
+export function findLabel({ bytes, offsets, size }: LabelBytes, text: string): number {
+  const wanted = Buffer.from(text);
+  for (let code = 0; code < size; code++) {
+    const start = offsets[code];
+    if (offsets[code + 1] - start === wanted.length && wanted.every((byte, k) => bytes[start + k] === byte))
+      return code;
+  }
+  return MISSING;
+}
