@@ -23,6 +23,10 @@ const COMMANDS = {
     summary: "solve an animal model for breeding values and residuals, with or without weights",
     load: () => import("./solve.js"),
   },
+  estimate: {
+    summary: "estimate the covariance matrices and heritabilities by REML, with or without weights",
+    load: () => import("./estimate.js"),
+  },
   validate: {
     summary: "hold records out, and test whether weighting predicts them better",
     load: () => import("./validate.js"),

@@ -1,4 +1,5 @@
 import { asConfiguration } from "../files/configuration/stored.js";
+import { checkResidualVariances } from "../blup/reml/far-from-data.js";
 import { lowWeights } from "../weighting/contemporaries.js";
 import { evaluate } from "../weighting/evaluate.js";
 import { compareRankings } from "../weighting/reranking.js";
@@ -43,14 +44,17 @@ export async function run(
     asked.previous === undefined
       ? undefined
       : await (await import("./previous.js")).readEarlier(asked, asked.previous, repeated, feedback);
-  const settings = earlier?.settings ?? asked;
+  let settings = earlier?.settings ?? asked;
   checkBeforeReading(settings);
   await checkRunDestination(settings, out, wantsModel(settings), feedback);
+  if (settings.covariances.estimate)
+    settings = await (await import("./estimate.js")).withEstimates(settings, "run", feedback);
   const threads = new Threads(settings.threads);
   try {
     const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback, threads);
     const { model, file } = loaded;
     const { records } = file;
+    if (!model) checkResidualVariances(records, settings, feedback);
     if (repeated !== undefined)
       (await import("./previous.js")).checkRepeatedInputs(repeated, loaded.sources, feedback);
     threads.prepareFor(records.count * records.traits.length);
@@ -162,7 +166,7 @@ function checkBeforeReading(settings: Settings): void {
 /** Exports and the methods that solve again use the animal model when the settings hold one. */
 function wantsModel(settings: Settings): boolean {
   const { solve, export: exports, pedigree, covariances, automatic, tails, rounds, geneticScale } = settings;
-  const hasModel = pedigree !== undefined && covariances.genetic !== undefined;
+  const hasModel = pedigree !== undefined && (covariances.genetic !== undefined || !!covariances.estimate);
   const solvesAgain = automatic.length > 0 || tails === "heavy" || rounds > 1 || geneticScale !== 0;
   return solve || (hasModel && (solvesAgain || exports.some((name) => name !== "columns")));
 }
