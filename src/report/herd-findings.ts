@@ -28,7 +28,7 @@ export interface HerdFinding {
   readonly span: readonly [low: number, high: number];
   /** Why it needs a look; empty if it does not. */
   readonly reasons: readonly string[];
-  /** The largest ratio of variances behind those reasons. Infinite for a fault in the data, and 0 without a reason. */
+  /** The product of the ratios of variance behind those reasons. Infinite for a fault in the data, and 0 without a reason. */
   readonly urgency: number;
 }
 
@@ -60,12 +60,12 @@ export function herdFindings({ weighting, records, settings }: RunResults): Herd
     if ((level >= NOTABLE.high || level <= NOTABLE.low) && Math.log(apart) > BEYOND_CHANCE * error)
       found.push([`variance ${times(level)} times that of all herds`, apart]);
     // Where the weights assume no change, its size is unknown, and the test alone must decide.
-    if (series.q < settings.level && swing === 1) found.push(["variance changes over time", 1]);
+    if (series.q < settings.level && swing === 1) found.push(["variance changes over time, which the weights do not follow", 1]);
     if (series.q < settings.level && swing >= NOTABLE.swing)
       found.push([`variance changes ${times(swing)}-fold over time`, swing]);
     if (farOut >= Math.max(MANY_OUTLIERS.count, MANY_OUTLIERS.share * n))
       found.push([counted(farOut, "outlier"), NOTABLE.swing]);
-    const urgency = Math.max(0, ...found.map(([, ratio]) => ratio));
+    const urgency = found.length > 0 ? found.reduce((product, [, ratio]) => product * ratio, 1) : 0;
     return { series, place, level, span, reasons: found.map(([reason]) => reason), urgency };
   });
 }

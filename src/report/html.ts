@@ -42,8 +42,8 @@ export function prose(text: string): Html {
 }
 
 /** A part of the page that is closed until the reader opens it. */
-export function fold(name: string, title: string, content: Html): Html {
-  return html`<details class="fold" id="${name}">
+export function fold(name: string, title: string, content: Html, open = false): Html {
+  return html`<details class="fold" id="${name}" ${open && "open"}>
     <summary>${title}</summary>
     ${content}
   </details>`;

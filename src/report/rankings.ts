@@ -76,7 +76,7 @@ export function whatMoved(rerankings: readonly Reranking[], given: boolean): Htm
         .filter(has)
         .map(
           ({ animal, unweightedRank, weightedRank }) =>
-            html`${id(animal)} <span class="note id">(${unweightedRank} → ${weightedRank})</span>`,
+            html`<span class="id">${animal} <span class="note">(${unweightedRank} → ${weightedRank})</span></span>`,
         );
       return html`<p>${label} ${joined(named)}</p>`;
     };

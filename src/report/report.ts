@@ -105,7 +105,7 @@ function body(
   const { rerankings = [] } = results;
   const hasSeries = hasDates(results.records) && data.series.some(({ n }) => n > 0);
   const details = [
-    hasSeries && sections.seriesSection(),
+    hasSeries && sections.seriesSection(data.herds.length === 1),
     rerankings.length > 0 && rankingsSection(rerankings),
     sections.weightsSection(results, spreads),
     causesSection(results),
@@ -119,8 +119,7 @@ function body(
       <h1>Residual variance by herd</h1>
       <p class="byline">${whatWasRead(results)}</p>
       <p>
-        The more a herd's records scatter about their expected values, the less each one says about its
-        animal.
+        Records that scatter widely say less about their animals. Weights let them count for less in the evaluation.
       </p>
       <noscript><p>The plots and the table of tests need JavaScript.</p></noscript>
     </header>

@@ -78,7 +78,7 @@ export function tableSection(
   );
 }
 
-export function seriesSection(): Html {
+export function seriesSection(open: boolean): Html {
   return fold(
     "series",
     "One herd's records",
@@ -102,7 +102,7 @@ export function seriesSection(): Html {
       </div>
       <h3 id="series-title" tabindex="-1"></h3>
       <p id="series-finding" role="status"></p>
-      <div id="series-plots"></div>`,
+      <div id="series-plots"></div>`, open,
   );
 }
 

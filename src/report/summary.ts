@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { hasDates } from "../base/columns/records.js";
 import type { Warning } from "../base/messages/feedback.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
@@ -20,7 +21,7 @@ export function summary(
   findings: readonly HerdFinding[],
   spreads: readonly WeightSpread[],
 ): Html {
-  const { records, rerankings = [], settings, warnings } = results;
+  const { records, rerankings = [], settings, sources, warnings } = results;
   const urgent = findings
     .filter(({ reasons }) => reasons.length > 0)
     .sort((a, b) => b.urgency - a.urgency || b.series.n - a.series.n);
@@ -31,16 +32,19 @@ export function summary(
       <dd>${allowances(results, j, own)}</dd>
     </div>`;
   });
+  const withoutFolders = (text: string): string => sources.reduce((rest, { path }) => rest.split(path).join(basename(path)), text);
+  const serious = warnings.filter(({ minor }) => !minor).map(({ message, remedy }) => ({ message: withoutFolders(message), remedy }));
   const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
   const given = records.traits.some(({ weight }) => weight);
   return html`<div class="figures">
       ${herdFigure(findings, urgent)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
     </div>
-    ${warningList(warnings.filter(({ minor }) => !minor))}
+    ${warningList(serious)}
     ${findings.some(({ series }) => series.n > 0) && herdsSection(results, findings, urgent)}
     <section id="allowed" class="together">
       <h2>What the weights allow for</h2>
       <dl class="findings">${ofTraits}</dl>
+${settings.scale === "herd" && html`<p class="note">As asked, the weights ignore differences between herds.</p>`}
     </section>
     ${
       rerankings.length > 0 &&
@@ -61,8 +65,8 @@ const countHerds = (some: readonly HerdFinding[]): number => new Set(some.map(({
 
 function herdFigure(findings: readonly HerdFinding[], urgent: readonly HerdFinding[]): Html | false {
   const [herds, count] = [findings.filter(({ series }) => series.n > 0), urgent].map(countHerds);
-  const meaning = `${herds === 1 ? "herd needs" : count === 1 ? "herds needs" : "herds need"} a look`;
-  return herds > 0 && keyFigure(`${formatCount(count)} of ${formatCount(herds)}`, meaning);
+  const meaning = `herds ${count === 1 ? "needs" : "need"} a look`;
+  return herds > 1 && keyFigure(`${formatCount(count)} of ${formatCount(herds)}`, meaning);
 }
 
 function weightFigure(spreads: readonly WeightSpread[], given: boolean): Html | false {
@@ -142,14 +146,15 @@ function herdsSection(
       ? `The next ${counted(rest.length, "herd")}`
       : counted(rest.length, "more herd");
   const moves = findings.some(({ span: [low, high] }) => low < high);
-  return html`<section id="herds">
-    <h2>Which herds need a look</h2>
-    <div class="panels" id="herd-plots"></div>
+  const picture = html`<div class="panels" id="herd-plots"></div>
     <p class="key">
       <span><span class="urgent">◆</span> needs a look</span>
       <span><span class="ordinary">●</span> other herds</span>
       ${moves && html`<span><span class="bar"></span> range over time</span>`}
-    </p>
+    </p>`;
+  return html`<section id="herds">
+    <h2>Which herds need a look</h2>
+    ${countHerds(findings) > 1 && picture}
     ${rows.length > 0 ? listing(rows.slice(0, HERDS_SHOWN)) : html`<p>No herd stands out.</p>`}
     ${
       rest.length > 0 &&
@@ -159,7 +164,7 @@ function herdsSection(
       </details>`
     }
     <p class="note">
-      A herd needs a look if its data seem faulty, or its variance is clearly unusual: over ${NOTABLE.high},
+      A herd needs a look if its data seem faulty, or if, beyond chance, its variance is over ${NOTABLE.high},
       ${dated ? `under ${NOTABLE.low}, or changing ${NOTABLE.swing}-fold` : `or under ${NOTABLE.low}`}.
     </p>
   </section>`;

@@ -24,7 +24,9 @@ export function herdChart(
   const places = new Map(rows.map((row, k) => [row, k]));
   const at = { x: (row: SeriesRow) => places.get(row), y: "level" };
   const end = (side: number) => (row: SeriesRow) => row.level! * row.span[side];
-  const [low, high] = extent([0.55, 1.8, ...rows.flatMap((row) => [row.level!, end(0)(row), end(1)(row)])]);
+  // All traits share the scale.
+  const reached = data.series.flatMap((row) => (row.level ? [row.level, end(0)(row), end(1)(row)] : []));
+  const [low, high] = extent([0.55, 1.8, ...reached]);
   const domain: [number, number] = [low / 1.12, high * 1.12];
 
   const room = (widthOf(across) - 70) / rows.length;
