@@ -12,6 +12,7 @@ import {
   joinLists,
   requireOut,
 } from "./options.js";
+import { addSolverCommand } from "./solver-command.js";
 import { stopIfStrict, STRICT_HELP } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
@@ -48,6 +49,7 @@ export function define(command: Command, terminal: Terminal): void {
     .addHelpText("after", EXAMPLES);
   addColumnOptions(command);
   addResidualOptions(command);
+  addSolverCommand(command);
   addScreeningOptions(command);
   addWeightingOptions(command);
   addPedigreeOptions(command);

@@ -62,7 +62,7 @@ export async function run(
     performance.mark("read");
 
     const { solve, reliabilities, maxIterations } = settings;
-    const evaluation = evaluate(
+    const evaluation = await (loaded.command?.evaluate ?? evaluate)(
       {
         records,
         method: settings,
@@ -141,6 +141,7 @@ export async function run(
         void threads.close();
       },
     );
+    loaded.command?.finish();
     performance.mark("write");
     return { results, files };
   } finally {
