@@ -88,7 +88,7 @@ function recordColumns(records: readonly ExplainedRecord[]): Column<ExplainedRec
     ["weight", ({ weight }) => rounded(weight, 3)],
     ["earlier", ({ previousWeight: was }) => (was === undefined ? "" : was > 0 ? rounded(was, 3) : "new")],
     ["contemporaries", ({ contemporaries }) => rounded(contemporaries.weight, 3)],
-    ["share", ({ share }) => asPercent(share)],
+    ["share of theirs", ({ share }) => asPercent(share)],
     ["", ({ outlier }) => (outlier ? "outlier" : ""), "left"],
   ];
 }

@@ -70,8 +70,9 @@ function summaryOf(
   { records, breedingValues }: Pick<ExplainedAnimal, "records" | "breedingValues">,
   data: ExplainData,
 ): string {
-  const moved = whatMoved(breedingValues);
-  return `${id} ${howItsRecordsCount(records, data)}${moved === undefined ? "" : `; ${moved}`}.`;
+  const moved = mostMoved(breedingValues);
+  const own = howItsRecordsCount(records, data) + howItsGroupCounts(records, moved?.trait);
+  return `${id} ${own}${moved ? `; ${howItMoved(moved)}` : ""}.`;
 }
 
 /** A share as a percentage, with a digit however small it is. */
@@ -99,12 +100,29 @@ function howItsRecordsCount(records: readonly ExplainedRecord[], { traits }: Exp
 
 const THROUGH = { own: "its own records", parents: "its parents", progeny: "its progeny" };
 
-/** The value whose rank moved most: since the earlier run if that is known, and otherwise with the weights. */
-function whatMoved(values: readonly ExplainedValue[]): string | undefined {
-  if (values.length === 0) return undefined;
-  const before = (value: ExplainedValue): ValueChange => value.previous ?? value.unweighted;
-  const places = (value: ExplainedValue): number => Math.abs(value.rank - before(value).rank);
-  const most = values.reduce((best, value) => (places(value) > places(best) ? value : best));
+/** A group's weight is worth a mention if it differs from the population's by more than this factor. */
+const UNUSUAL = 1.25;
+
+/** A record may count just as its contemporaries do, and still move the animal because they all count for little. */
+function howItsGroupCounts(records: readonly ExplainedRecord[], movedTrait?: string): string {
+  const oddness = ({ contemporaries }: ExplainedRecord): number => Math.abs(Math.log(contemporaries.share));
+  const odd = records
+    .filter((record) => oddness(record) > Math.log(UNUSUAL))
+    .sort((a, b) => oddness(b) - oddness(a));
+  const record = odd.find(({ trait }) => trait === (movedTrait ?? trait));
+  if (record === undefined || records.some(needsCheck)) return "";
+  return `, in a group whose records of ${record.trait} get ${asPercent(record.contemporaries.share)} of the population's usual weight`;
+}
+
+/** Since the earlier run if that is known, and otherwise without the weights. */
+const before = (value: ExplainedValue): ValueChange => value.previous ?? value.unweighted;
+const places = (value: ExplainedValue): number => Math.abs(value.rank - before(value).rank);
+
+function mostMoved(values: readonly ExplainedValue[]): ExplainedValue | undefined {
+  return values.toSorted((a, b) => places(b) - places(a))[0];
+}
+
+function howItMoved(most: ExplainedValue): string {
   const from = before(most);
   const when = most.previous ? "since the earlier run" : "with the weights";
   if (figure(from.value) === figure(most.value) && places(most) === 0)

@@ -30,6 +30,8 @@ export interface ExplainedRecord {
     readonly records: number;
     readonly weight: number;
     readonly parts: Readonly<Record<Part, number>>;
+    /** Their weight over the median of all the trait's records, given weights apart. */
+    readonly share: number;
   };
   /** Its weight over theirs, given weights apart. */
   readonly share: number;
@@ -76,6 +78,7 @@ function recordExplainer(
       Part,
       number
     >;
+  const populationFactor = median(weight.map((w, row) => w / (given?.[row] ?? 1)).filter((w) => w > 0));
   const outliers = new Set(trait.outliers);
   const known = new Map<number, ExplainedRecord["contemporaries"] & { usualFactor: number }>();
   return (row) => {
@@ -91,6 +94,7 @@ function recordExplainer(
         records: recorded.length,
         weight: medianOf(weight),
         parts: partsBy(medianOf),
+        share: usualFactor / populationFactor,
         usualFactor,
       });
     }
