@@ -35,6 +35,8 @@ export async function solve(
   );
   const destination = { folder: paths.out, command: "solve", inputs } as const;
   checkDestination(destination, ["solutions.csv", "residuals.csv"], feedback);
+  if (settings.covariances.estimate)
+    settings = await (await import("./estimate.js")).withEstimates(settings, "other", feedback);
   const read = await readModelRecords(settings, { dates: false, residuals: false, model: true }, feedback);
   const records = reconcileRecords(read.records, settings, feedback);
   const given =

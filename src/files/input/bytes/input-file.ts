@@ -21,11 +21,15 @@ export interface InputFile {
 
 export const chunkBytesOf = (file: InputFile): number => file.chunkBytes ?? CHUNK_BYTES;
 
+/** What came down each pipe, by its path. A pipe gives that only once, and a command may open a file twice. */
+const piped = new Map<string, Buffer>();
+
 export async function openInput(path: string): Promise<InputFile> {
   try {
     const status = await stat(path);
     if (status.isFile()) return { path, size: status.size };
-    const held = await gather(path, createReadStream(path));
+    const held = piped.get(path) ?? (await gather(path, createReadStream(path)));
+    piped.set(path, held);
     return { path, size: held.length, held };
   } catch (error) {
     throw explained(path, error);

@@ -50,6 +50,8 @@ export async function checkNotLong(
     const factor = columns.text(index);
     if (factor.labels.size < 2 || factor.labels.size > MOST_LEVELS) continue;
     const levels = Array.from({ length: factor.labels.size }, (_, code) => factor.labels.text(code));
+    // Fractions, such as the covariates of a random regression, are no codes of traits.
+    if (levels.some((level) => /^-?\d*[.,]\d*[1-9]/.test(level))) continue;
     // 1, 2, 3 or L1, L2, L3.
     const isCount = new Set(levels.map((level) => level.replace(/[\d.]+/g, ""))).size === 1;
     const isNamed = TRAIT_NAME.test(usualKey(column)) || (!isCount && LABEL_NAME.test(usualKey(column)));
