@@ -6,6 +6,8 @@ const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   accuracy: async (seed) => (await import("./accuracy.js")).runAccuracyStudy(seed),
   harm: async (seed) => (await import("./harm.js")).runHarmStudy(seed),
   "test-days": async () => (await import("./test-days.js")).runTestDayStudy(),
+  species: async (seed) => (await import("./species.js")).runSpeciesStudy(seed),
+  "reliability-rise": async (seed) => (await import("./harm.js")).runReliabilityRiseStudy(seed),
   "known-causes": async (seed) => (await import("./known-causes.js")).runKnownCauseStudy(seed),
   "genetic-scale": async (seed) => (await import("./genetic-scale.js")).runGeneticScaleStudy(seed),
   reliabilities: async (seed) => (await import("./reliabilities.js")).runReliabilityStudy(seed),

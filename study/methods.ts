@@ -27,8 +27,9 @@ export interface Subject {
 export function runJob(
   subject: Omit<Subject, "model"> & Partial<Subject>,
   method: Partial<Method>,
+  reliabilities = false,
 ): Evaluation & { weighted: Solution } {
-  const job = { ...subject, method: { ...DEFAULT_METHOD, ...method }, solve: true };
+  const job = { ...subject, method: { ...DEFAULT_METHOD, ...method }, solve: true, reliabilities };
   return evaluate(job, { workers: INLINE, feedback: recordFeedback() }) as ReturnType<typeof runJob>;
 }
 

@@ -9,6 +9,8 @@
 export const SETTLED = 0.05;
 /** `auto` solves again in no later round, so that it never needs more than 15 solves for a trait that is not skewed. */
 export const MOST_SOLVED_ROUNDS = 4;
+/** The first round whose errors are free of what the unweighted evaluation got wrong. What is estimated only once is estimated here. */
+export const ROUND_OF_CHOICES = 2;
 /** Rounds that reuse the last errors, before the loop gives up and says so. */
 export const MOST_FURTHER_ROUNDS = 8;
 /** Records are held out a fifth at a time: predictions lose little, and five solves are affordable. */

@@ -2,7 +2,7 @@ import { MISSING } from "../base/columns/labels.js";
 import { givenWeights } from "../base/columns/records.js";
 import type { PredictionErrors } from "../blup/equations/leverages.js";
 import { MOST_PREDICTION_VARIANCE } from "./constants.js";
-import type { TraitErrors, Weighing } from "./factor.js";
+import type { TraitErrors, TraitFit, Weighing } from "./factor.js";
 import type { ObservedTrait } from "./observe.js";
 import { retainedShare } from "./series/series.js";
 import { relativeVariances } from "./weights.js";
@@ -28,14 +28,15 @@ export function givenErrors(weighing: Weighing, trait: number, observe: () => Ob
 
 /**
  * The errors of predicting each record from all others (3), which do not depend on the record's own weight. They are
- * those of adjusted phenotypes if `geneticSd` is given.
+ * those of adjusted phenotypes if `geneticSd` is given. `solvedWith` is the fit whose weights the model was solved with.
  */
 export function predictionErrors(
   weighing: Weighing,
-  trait: number,
+  solvedWith: TraitFit,
   { errors, ofRandom, ofGroup }: PredictionErrors,
   geneticSd?: Float64Array,
 ): TraitErrors {
+  const { trait } = solvedWith;
   const { source, method } = weighing.herds;
   const { residual, group } = source.traits[trait];
   const given = weighing.records.traits[trait].weight;
@@ -55,7 +56,7 @@ export function predictionErrors(
     predictionVariance: Math.min(MOST_PREDICTION_VARIANCE, usual),
     // Each gets the variance of a record with the usual P and the typical given weight, less the share that its group takes.
     residuals(fit) {
-      const relative = relativeVariances(weighing, fit);
+      const relative = relativeVariances(weighing, solvedWith);
       return residual.map((e, row) => {
         if (Number.isNaN(e)) return NaN;
         const own = ownVariance(relative, row);

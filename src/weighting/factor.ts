@@ -83,6 +83,8 @@ export interface TraitErrors {
 }
 
 export interface Round extends Weighing {
+  /** From 1. */
+  readonly number: number;
   /** By trait; undefined for one whose weights have settled. */
   readonly errors: readonly (TraitErrors | undefined)[];
   /** In the first round, the tests and fits of these very errors. */

@@ -1,5 +1,5 @@
 import { CAUSES } from "./causes/factor.js";
-import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, SETTLED } from "./constants.js";
+import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, ROUND_OF_CHOICES, SETTLED } from "./constants.js";
 import { predictionErrors, withoutLeverages } from "./errors.js";
 import type { Solving } from "./evaluation.js";
 import type { Factor, HerdFits, TraitErrors, TraitFit, Weighing } from "./factor.js";
@@ -50,15 +50,18 @@ export function* settleWeights(
       ({ plan, trait }) => round > 1 && !!errors[trait] && round <= (plan.rounds ?? MOST_SOLVED_ROUNDS),
     );
     if (solves.includes(true)) {
-      const fresh = yield* solveAgain(weighing, weighed as FitWeights[], round);
+      const fresh = yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
     }
     for (const factor of FACTORS)
-      fits = factor.fit({ ...weighing, errors, screening: round === 1 ? screening : undefined }, fits);
+      fits = factor.fit(
+        { ...weighing, number: round, errors, screening: round === 1 ? screening : undefined },
+        fits,
+      );
     if (round === 1 && fits.every(isDoneAtOnce)) return fits.map((fit) => ({ fit, log: [], settled: true }));
 
-    // Held-out records are asked once, as soon as the errors are free of what the first evaluation got wrong.
-    if (round === (fits.every(({ plan }) => plan.rounds === 1) ? 1 : 2)) {
+    // Held-out records cost several solves, so they are asked only once.
+    if (round === (fits.every(({ plan }) => plan.rounds === 1) ? 1 : ROUND_OF_CHOICES)) {
       inheritances = yield* testInheritance(weighing, fits);
       fits = fits.map((fit) => ({ ...fit, inherited: inheritances[fit.trait]?.applied ?? fit.inherited }));
       fits = yield* estimateGeneticScales(weighing, fits);
@@ -103,6 +106,7 @@ function isDoneAtOnce(fit: TraitFit): boolean {
 
 function* solveAgain(
   weighing: Weighing,
+  fits: readonly TraitFit[],
   weighed: readonly FitWeights[],
   round: number,
 ): Solving<TraitErrors[]> {
@@ -113,7 +117,7 @@ function* solveAgain(
     const errors =
       known?.[trait] ??
       withoutLeverages(weighing, trait, solved.residuals[trait], input.weights[trait], adjusted?.scale);
-    return predictionErrors(weighing, trait, errors, adjusted?.scale);
+    return predictionErrors(weighing, fits[trait], errors, adjusted?.scale);
   });
 }
 

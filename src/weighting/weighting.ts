@@ -63,7 +63,7 @@ export interface WeighedTrait extends FitWeights {
     /** The sires with strikingly many far-out progeny. Empty without a pedigree. */
     readonly sires: readonly FarOutSire[];
   };
-  /** For a skewed trait: what its breeding values must be multiplied by, to be on the scale of unweighted ones. */
+  /** For a skewed trait: what its breeding values must be multiplied by, to predict differences of the right size. */
   readonly scaleFactor?: Estimate;
   readonly misfit?: Misfit;
   /** What the weights are multiplied by for reliabilities (11). */

@@ -3,10 +3,9 @@ import { expect, it } from "vitest";
 import { herdvar } from "../support/cli.js";
 import { readCsv, scratch } from "../support/files.js";
 
-async function herds() {
+async function herds(size = "--herds 4 --records 2500") {
   const path = scratch();
-  const design =
-    "--herds 4 --records 2500 --traits bw,fw --process drift --sex-variance 2 --gross-errors 0.01 --genetic-scale 1";
+  const design = `${size} --traits bw,fw --process drift --sex-variance 2 --gross-errors 0.01 --genetic-scale 1`;
   await herdvar("simulate", ...design.split(" "), "--out", path());
   const run = (out: string, ...options: string[]) =>
     herdvar("run", "--no-report", "--out", path(out), ...options);
@@ -15,7 +14,8 @@ async function herds() {
 const headerOf = (file: string) => readFileSync(file, "utf8").split("\n")[0];
 
 it("says what auto chose, writes its tables, and repeats from run.json", async () => {
-  const { path, run, config } = await herds();
+  // A genetic scale needs this many records to be beyond doubt.
+  const { path, run, config } = await herds("--herds 4 --records 9000");
   const { status, stdout } = await run("first", ...config, "--preset", "auto", "--solve");
   expect(status).toBe(0);
   expect(stdout).toMatch(
@@ -44,7 +44,7 @@ it("says what auto chose, writes its tables, and repeats from run.json", async (
   const stored = JSON.parse(readFileSync(path("first/run.json"), "utf8"));
   stored.settings.traits[0].choice = { variance: "one-variance", varianceBy: [], tails: "normal" };
   writeFileSync(path("edited.json"), JSON.stringify(stored));
-  await run("edited", "--config", path("edited.json"));
+  await run("edited", "--config", path("edited.json"), "--tails", "normal");
   expect(new Set(readCsv(path("edited/weights.csv")).map((row) => row.bw_weight))).toEqual(
     new Set(["1", ""]),
   );

@@ -1,6 +1,7 @@
 import { sharedArray } from "../../base/columns/shared.js";
 import { oneByOne } from "../../base/columns/workers.js";
 import { clearedOfCauses } from "../causes/factor.js";
+import { ROUND_OF_CHOICES } from "../constants.js";
 import type { Factor, HerdFits, JobContext, TraitFit } from "../factor.js";
 import { fillConstantHerds } from "../scaling.js";
 import type { HerdSource } from "../screening/findings.js";
@@ -39,7 +40,11 @@ export const PROCESS: Factor = {
       );
     }
 
-    const kept = fits.map(({ plan }) => plan.kept?.smoothing);
+    // The likelihood of the smoothing is flat, and if it were chosen again in every round the weights would wander.
+    const kept = fits.map(
+      ({ plan, process }) =>
+        plan.kept?.smoothing ?? (round.number > ROUND_OF_CHOICES ? process?.smoothing : undefined),
+    );
     const found = [...workers.share(estimateTraitRange, { ...herds, models, kept }, oneByOne(fits.length))];
     return updated.map((fit, trait) => {
       if (!moves[trait]) return fit;

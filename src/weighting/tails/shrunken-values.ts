@@ -1,7 +1,7 @@
 import { SKEWED } from "../constants.js";
 import type { Solving } from "../evaluation.js";
 import type { Estimate, TraitFit, Weighing } from "../factor.js";
-import { holdOut, regress, type HeldOut } from "../held-out.js";
+import { holdOut, regress } from "../held-out.js";
 import { solverInput, weightsOf } from "../weights.js";
 import type { Inheritance } from "./inheritance.js";
 
@@ -10,7 +10,7 @@ const SKEWNESS_LIMIT = 4;
 
 /**
  * Down-weighting the long tail of a skewed trait ranks animals better, but shrinks their values. This gives the factor
- * that restores their scale: the slope of held-out records, unclipped, on their predictions, over that without weights.
+ * that restores their scale: the slope of held-out records, unclipped, on their predictions.
  */
 export function* scaleFactors(
   weighing: Weighing,
@@ -29,11 +29,8 @@ export function* scaleFactors(
   });
   return weighted.map((own, trait) => {
     if (own === undefined) return undefined;
-    const { deviations, heldOut } = inheritances[trait] as Inheritance;
-    const [after, before] = [own, heldOut].map(({ rows, predictions }: HeldOut) =>
-      regress(rows, (row) => deviations[row], [(row) => predictions[row]]),
-    );
-    return before && before.slopes[0] > 0 ? after?.contrast([1 / before.slopes[0]]) : undefined;
+    const { deviations } = inheritances[trait] as Inheritance;
+    return regress(own.rows, (row) => deviations[row], [(row) => own.predictions[row]])?.contrast([1]);
   });
 }
 

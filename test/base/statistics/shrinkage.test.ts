@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { seededRandom } from "../../../src/base/statistics/random.js";
-import { shrinkCurve, shrinkLevels } from "../../../src/base/statistics/shrinkage.js";
+import { evidenceShare, shrinkCurve, shrinkLevels } from "../../../src/base/statistics/shrinkage.js";
 import { mean } from "../../support/herds.js";
 
 const estimates = (values: number[], variances: number[]) => ({
@@ -8,10 +8,29 @@ const estimates = (values: number[], variances: number[]) => ({
   precisions: Float64Array.from(variances, (variance) => 1 / variance),
 });
 
-it("shrinks equally precise levels by 1 - 1/F, as a one-way analysis of variance does", () => {
-  // The mean is 3 and the sample variance 10/4, so with a sampling variance of 1/2, F = 5.
-  const { values } = shrinkLevels(estimates([1, 2, 3, 4, 5], Array(5).fill(0.5)));
-  expect([...values]).toEqual([-2, -1, 0, 1, 2].map((deviation) => expect.closeTo(0.8 * deviation, 12)));
+it("shrinks equally precise levels by 1 - 1/F, as a one-way analysis of variance does, when F is beyond doubt", () => {
+  // Forty levels at each of five values have the sample variance 400/199. The sampling variance is 1/2.
+  const deviations = Array.from({ length: 200 }, (_, k) => (k % 5) - 2);
+  const { values } = shrinkLevels(
+    estimates(
+      deviations.map((x) => x + 3),
+      Array(200).fill(0.5),
+    ),
+  );
+  const kept = 1 - 0.5 / (400 / 199);
+  expect([...values]).toEqual(deviations.map((x) => expect.closeTo(kept * evidenceShare(800, 199) * x, 12)));
+  expect(evidenceShare(800, 199)).toBeGreaterThan(0.99);
+});
+
+// The second figure is R's qchisq(pnorm(2.5), df).
+it.each([
+  [1, 7.49],
+  [4, 14.37],
+  [50, 78.4],
+])("keeps nothing up to what chance gives on %i df, and then more without a jump", (df, chance) => {
+  expect(evidenceShare(0.98 * chance, df)).toBe(0);
+  expect(evidenceShare(1.02 * chance, df)).toSatisfy((share) => share > 0 && share < 0.15);
+  expect(evidenceShare(10 * chance, df)).toBeGreaterThan(0.99);
 });
 
 it("shrinks levels that differ no more than by chance to nothing, and still gives them an error", () => {
