@@ -1,3 +1,4 @@
+import type { KeptFlags } from "./monthly/kept-herds.js";
 import type { Smoothing } from "./process/variance-model.js";
 import type { Tails } from "./tails/error-distribution.js";
 
@@ -15,6 +16,8 @@ export interface StoredEffects {
 export interface Estimates {
   readonly causes?: readonly StoredEffects[];
   readonly smoothing?: Smoothing;
+  /** For a variance model that follows the flagged herds' fits. They are read from fits.csv. */
+  readonly flags?: KeptFlags;
   readonly tails?: Tails & { readonly strength: number };
   readonly inherited?: number;
   readonly geneticScale?: { readonly exponent: number; readonly byLevel: readonly StoredEffects[] };

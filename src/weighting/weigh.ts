@@ -8,6 +8,7 @@ import { givenErrors } from "./errors.js";
 import type { EvaluationKind, Solving } from "./evaluation.js";
 import type { JobContext, TraitFit, Weighing } from "./factor.js";
 import { settleWeights } from "./loop.js";
+import { levelsUnderKeptFlags } from "./monthly/kept-herds.js";
 import { observeTraits, type ObservedTrait } from "./observe.js";
 import { planTraits, type TraitTerms } from "./plan.js";
 import { compareTraitRange } from "./process/comparison.js";
@@ -135,10 +136,13 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
   return { order: herds.source.order, series, outliers, traits };
 }
 
-function weighingOf({ records: given, method, sires }: WeighingJob, context: JobContext): Weighing {
+function weighingOf({ records: given, method, sires, traits }: WeighingJob, context: JobContext): Weighing {
   const records = withGivenWeightsApplied(given);
   const firstResiduals = given.traits.map(({ residual }) => residual);
-  return { ...context, records, sires, firstResiduals, herds: herdSource(records, method) };
+  const levels = traits?.map(
+    ({ kept }) => kept?.flags && levelsUnderKeptFlags(records.herd.labels, method.level, kept.flags),
+  );
+  return { ...context, records, sires, firstResiduals, herds: { ...herdSource(records, method), levels } };
 }
 
 /** The same records with residuals that are freed of their given weights. */

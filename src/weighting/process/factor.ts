@@ -45,7 +45,10 @@ export const PROCESS: Factor = {
       ({ plan, process }) =>
         plan.kept?.smoothing ?? (round.number > ROUND_OF_CHOICES ? process?.smoothing : undefined),
     );
-    const found = [...workers.share(estimateTraitRange, { ...herds, models, kept }, oneByOne(fits.length))];
+    const herdNames = Array.from(herds.source.order.herds, (code) => records.herd.labels.text(code));
+    const found = [
+      ...workers.share(estimateTraitRange, { ...herds, models, kept, herdNames }, oneByOne(fits.length)),
+    ];
     return updated.map((fit, trait) => {
       if (!moves[trait]) return fit;
       const { variance, detrended } = herds.columns[trait];

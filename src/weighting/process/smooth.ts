@@ -45,7 +45,7 @@ function smoothed(
     const observations = builder.build(herd.series());
     const { days, ofRecord, counts, squares } = observations;
     const relative = space.byObservation.take(days.length).fill(1);
-    if (movement > 0) fitter.smoothHerd(observations, kernel, relative);
+    if (movement > 0) herd.kernel = fitter.smoothHerd(observations, kernel, relative, herd.kernel);
     if (movement < 1) {
       const level = shrunkenVariance(total(counts), total(squares), 1) ** (levels - movement);
       for (let i = 0; i < days.length; i++) relative[i] = level * relative[i] ** movement;

@@ -6,7 +6,8 @@ import { sampleHerds, stretchOf } from "./herd-sample.js";
 import { varianceModel } from "./models.js";
 import { followsFit, writeVariances, type FittedSeries, type HerdFitting } from "./process-fits.js";
 import { SHRUNKEN_SMOOTH } from "./smooth.js";
-import type { Smoothing } from "./variance-model.js";
+import type { Kernel } from "./smoother/smoother.js";
+import type { HerdEvidence, Smoothing } from "./variance-model.js";
 
 /** More records than this add nothing to the few parameters that herds have in common. */
 const SAMPLE_RECORDS = 200_000;
@@ -41,6 +42,8 @@ interface Estimating extends FittedHerds {
   /** By trait; undefined where the model is left to the data. */
   readonly models: readonly (string | undefined)[];
   readonly kept: readonly (Smoothing | undefined)[];
+  /** In natural order. */
+  readonly herdNames: readonly string[];
 }
 
 /**
@@ -48,7 +51,7 @@ interface Estimating extends FittedHerds {
  * variance.
  */
 export function estimateTraitRange(
-  { source, method, columns, traits, models, kept }: Estimating,
+  { source, method, columns, traits, models, kept, herdNames }: Estimating,
   trait: number,
 ): { means: number[]; smoothing?: Smoothing } {
   const { pooled, sizes, commonSizes, following } = traits[trait];
@@ -65,16 +68,21 @@ export function estimateTraitRange(
         stretchOf(builder.build(herd, trait), length),
       ),
   });
+  const keptKernels = new Map(kept[trait]?.herds?.map(({ herd, kernel }) => [herd, kernel]));
+  const herds: { herd: string; kernel: Kernel }[] = [];
   const means = Array.from(sizes, (size, herd) => {
     if (size === 0) return NaN;
     let known: Int32Array | undefined;
     const rows = (): Int32Array => (known ??= builder.rows(herd, trait));
-    const variances = variancesOf({
+    const evidence: HerdEvidence = {
       series: () => builder.build(herd, trait),
       processVariances: () =>
         following[herd] ? gather(column, rows(), space.take(rows().length)) : undefined,
-    });
+      kernel: keptKernels.get(herdNames[herd]),
+    };
+    const variances = variancesOf(evidence);
+    if (evidence.kernel) herds.push({ herd: herdNames[herd], kernel: evidence.kernel });
     return variances === undefined ? NaN : writeVariances(variances, rows(), column);
   });
-  return { means, smoothing: variancesOf.smoothing };
+  return { means, smoothing: variancesOf.smoothing && { ...variancesOf.smoothing, herds } };
 }

@@ -21,6 +21,8 @@ export interface Smoothing {
   /** The powers of (6): the shares of the movement within herds, and of the differences between them, that are kept. */
   readonly movement: number;
   readonly levels: number;
+  /** The kernels that herds have fitted for themselves. Their likelihood is flat, so one fitted again can lie far away. */
+  readonly herds?: readonly { readonly herd: string; readonly kernel: Kernel }[];
 }
 
 /** What a model may learn from one herd. Each part is made only when it is asked for. */
@@ -28,6 +30,8 @@ export interface HerdEvidence {
   series(): DatedResiduals;
   /** Each record's variance under the fitted process, if the test flagged the herd and the fit succeeded. */
   processVariances(): Float64Array | undefined;
+  /** The herd's own kernel. The smoother uses one that is given, and otherwise leaves here any that it fits. */
+  kernel?: Kernel;
 }
 
 /**

@@ -13,6 +13,8 @@ export interface Outlier {
 export interface HerdSource {
   readonly source: SeriesSource;
   readonly method: Method;
+  /** By trait, then herd code: the level of the test, where it is not the method's for all. */
+  readonly levels?: readonly (Float64Array | undefined)[];
 }
 
 /** What the warnings need to know of a series. */

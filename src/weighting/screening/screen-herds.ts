@@ -48,7 +48,7 @@ export function screenHerdRange(herds: HerdSource, first: number, end: number): 
  * its series is at hand. It writes only to those herds' part of the order, so ranges can run at once.
  */
 export function screenEachSeries<Result extends ScreenedSeries>(
-  { source, method }: HerdSource,
+  { source, method, levels }: HerdSource,
   first: number,
   end: number,
   extend: (series: Series, screened: ScreenedSeries) => Result,
@@ -73,7 +73,8 @@ export function screenEachSeries<Result extends ScreenedSeries>(
         rawSumOfSquares,
         phenotypes: describePhenotypes(series, source.traits[trait].phenotype),
       });
-      found.series.push(extend(series, screener.screen(series, source.order.herds[herd], trait)));
+      const code = source.order.herds[herd];
+      found.series.push(extend(series, screener.screen(series, code, trait, levels?.[trait]?.[code])));
     }
   }
   return found;

@@ -54,7 +54,7 @@ export class Screener {
   constructor(private readonly method: Method) {}
 
   /** `q` and `setAside` are left for later, since they need every herd. */
-  screen(series: Series, herd: number, trait: number): ScreenedSeries {
+  screen(series: Series, herd: number, trait: number, level = this.method.level): ScreenedSeries {
     const { method } = this;
     const { days, dated, fitted, varies } = series;
     const n = days.length;
@@ -76,7 +76,7 @@ export class Screener {
       robustP,
       p,
       q: NaN,
-      flagged: p < method.level,
+      flagged: p < level,
       sameDayShare: dated ? sameDayShare(days) : NaN,
       setAside: false,
     };

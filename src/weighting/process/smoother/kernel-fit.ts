@@ -45,13 +45,19 @@ export class KernelFitter {
     return climb(start, at, TOLERANCE * Math.sqrt(all.length));
   }
 
-  /** Writes a herd's variances, from a kernel of its own that a penalty holds near the common one. */
-  smoothHerd(series: Observations, common: Kernel, variance: Float64Array): void {
+  /** Writes a herd's variances, from a kernel of its own that a penalty holds near the common one. Returns that kernel, if it has one. */
+  smoothHerd(
+    series: Observations,
+    common: Kernel,
+    variance: Float64Array,
+    kept?: Kernel,
+  ): Kernel | undefined {
     let records = 0;
     for (let i = 0; i < series.counts.length; i++) records += series.counts[i];
     const at = (kernel: Kernel): Point => this.evaluate([series], kernel, common, HERD_PENALTY_VARIANCE);
-    const kernel = records < FEWEST_TO_REFIT ? common : climb(at(common), at, TOLERANCE);
-    this.smoother.smooth(series, kernel, emptyKernelFit(), variance);
+    const own = kept ?? (records < FEWEST_TO_REFIT ? undefined : climb(at(common), at, TOLERANCE));
+    this.smoother.smooth(series, own ?? common, emptyKernelFit(), variance);
+    return own;
   }
 
   /** The log-likelihood of `all`, less the penalty |kernel - centre|² / (2 penaltyVariance). */
