@@ -32,14 +32,13 @@ export interface Estimates {
   readonly pairs: readonly Fit[];
 }
 
-/** Two or three seconds a round. It is a count and not a time, so that any machine gives the same estimates. */
+/** A few seconds a round. It is a count and not a time, so that any machine gives the same estimates. */
 const MOST_WORK = 4e9;
 /** Beyond this, the likelihood of all the traits together is so flat that it takes many rounds. */
 const MOST_PARAMETERS = 70;
 const MOST_ROUNDS = 100;
-/** All the pairs together get the work of this many fits, but none gets less than the share `LEAST_FOR_PAIR` of one. */
-const WORK_OF_PAIRS = 2;
-const LEAST_FOR_PAIR = 0.1;
+/** The single traits share the work of one fit, and so do the pairs, but none gets less than this share of it. */
+const LEAST_SHARE = 0.1;
 
 /**
  * The covariance matrices of a model by REML, whatever matrices it holds. All the traits are fitted together if that can
@@ -75,14 +74,13 @@ export function estimateCovariances(model: AnimalModel, options: EstimateOptions
   }
 
   const everyPair = all.flatMap((one) => all.slice(one + 1).map((other) => [one, other]));
-  const forPair = mostWork * Math.min(1, Math.max(LEAST_FOR_PAIR, WORK_OF_PAIRS / everyPair.length));
-  const found = [...all.map((trait) => [trait]), ...everyPair].map((traits, k, { length }) =>
-    fitOf(
-      affordableDesign(model, { ...request, traits, mostWork: k < all.length ? mostWork : forPair }),
-      k / length,
-    ),
-  );
-  const [fits, pairs] = [found.slice(0, all.length), found.slice(all.length)];
+  let done = 0;
+  const [fits, pairs] = [all.map((trait) => [trait]), everyPair].map((sets) => {
+    const each = mostWork * Math.max(LEAST_SHARE, 1 / sets.length);
+    return sets.map((traits) =>
+      fitOf(affordableDesign(model, { ...request, traits, mostWork: each }), done++ / (all.length + everyPair.length)),
+    );
+  });
   return {
     matrices: [...rows].map(([key, own]) => joinFits(key, own, fits, pairs)),
     ratios: fits.flatMap(({ ratios }) => ratios),
