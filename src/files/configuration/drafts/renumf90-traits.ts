@@ -9,6 +9,8 @@ import { ESTIMATE_COVARIANCES, type Entry } from "./draft.js";
 import { FEWEST_GROUPS } from "./group-guess.js";
 import type { RecordsInDraft } from "./renumf90-files.js";
 
+const MOST_STAGES = 20;
+
 interface Translated {
   readonly file: string;
   readonly model: Model;
@@ -82,7 +84,7 @@ export function modelEntries(
     {
       key: "traits",
       comments: [
-        "The traits are in BLUPF90's order. A `group` is the fixed class with most levels, taken to be the contemporary group; swapping it with one under `fixed` leaves the model the same. Under `random`, the animal's column is its permanent environment (pe), and dam is that of the pedigree's dam (mpe).",
+        "The traits are in BLUPF90's order. A `group` is the fixed class that looks most like the contemporary group; swapping it with one under `fixed` leaves the model the same. Under `random`, the animal's column is its permanent environment (pe), and dam is that of the pedigree's dam (mpe).",
       ],
       entries: traits,
     },
@@ -101,7 +103,7 @@ export function modelEntries(
 /** `traits` and the residual matrix for the user's own solver. */
 export function causesEntries(translated: Translated, inRecords: RecordsInDraft): Entry[] {
   const comment =
-    "The traits are in BLUPF90's order. These are not their whole model: `group` is the contemporary group, taken to be the fixed class with most levels, and herdvar tries the other effects as causes of unequal variance.";
+    "The traits are in BLUPF90's order. These are not their whole model: `group` is the fixed class that looks most like the contemporary group, and herdvar tries the other effects as causes of unequal variance.";
   const traits = traitNames(translated.places, inRecords).map((key, j) => ({
     key,
     entries: fixedEntries(translated, inRecords, j),
@@ -119,8 +121,12 @@ function fixedEntries(
 ): Entry[] {
   const levels = (term: Term): number => records?.contents.get(term)?.levels.size ?? 0;
   const classes = termsOf(model, "class", trait);
-  const largest = classes.toSorted((a, b) => levels(b) - levels(a)).slice(0, 1);
-  const group = largest.filter((term) => levels(term) >= FEWEST_GROUPS);
+  // A few classes that an animal passes through are parities or stages of lactation.
+  const isStage = (term: Term): boolean => levels(term) <= MOST_STAGES && !!records?.contents.get(term)?.changes;
+  const group = classes
+    .filter((term) => levels(term) >= FEWEST_GROUPS)
+    .sort((a, b) => Number(isStage(a)) - Number(isStage(b)) || levels(b) - levels(a))
+    .slice(0, 1);
   const columns = (terms: readonly Term[]): string[] => columnsOf(terms, places, inRecords);
   const weight = places.weights[trait];
   return [

@@ -9,6 +9,7 @@ import { asTable, forEachRow, seemsHeaded, type RawFile } from "./raw-file.js";
 import type { Remark } from "./remarks.js";
 
 const USUAL_ALPHA_SIZE = 20;
+const ANIMALS_FOLLOWED = 2000;
 
 /** A column of a row, counted from 1, which may be one that COMBINE makes. */
 export type FieldReader = (fields: readonly string[], column: number) => string;
@@ -28,6 +29,8 @@ export interface TermContents {
   /** The number of rows, and of those on which a random effect's level is the animal's dam. */
   rows: number;
   dams: number;
+  /** Whether the value differs between the records of an animal. */
+  changes: boolean;
 }
 
 export interface RawRecords {
@@ -74,9 +77,10 @@ export async function readRecords(
   let weightless = 0;
   const field = fieldReader(parameters);
   const contents = new Map(
-    model.terms.map((term) => [term, { levels: new Set<string>(), rows: 0, dams: 0 }]),
+    model.terms.map((term) => [term, { levels: new Set<string>(), rows: 0, dams: 0, changes: false }]),
   );
   const recorded = new Set<string>();
+  const firstRows = new Map<string | undefined, readonly string[]>();
   const codedCovariates = new Set<Term>();
   const joins = new JoinedLevels(parameters);
   const shape = await forEachRow(file, lastColumn(parameters, model), (fields) => {
@@ -89,11 +93,14 @@ export async function readRecords(
       weightless++;
     const animal = model.genetics && field(fields, model.genetics.column);
     if (animal !== undefined) recorded.add(animal);
+    const first = firstRows.get(animal) ?? fields;
+    if (animal !== undefined && firstRows.size < ANIMALS_FOLLOWED) firstRows.set(animal, first);
     joins.take(fields);
     for (const [term, found] of contents) {
       if (!term.traits.some((j) => has[j])) continue;
       const text = field(fields, term.column);
       found.rows++;
+      found.changes ||= text !== field(first, term.column);
       if (term.kind !== "covariate") found.levels.add(text);
       else if (missing !== 0 && parseNumber(text) === missing) codedCovariates.add(term);
       if (term.nestedIn) found.levels.add(field(fields, term.nestedIn.column));
