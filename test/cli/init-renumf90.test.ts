@@ -608,7 +608,8 @@ test("weights are carried over, a weight of 0 leaves its record out, and absent 
 });
 
 test("the group is not a stage that every animal passes through, though that has more levels", async () => {
-  const data = () => table(Array.from({ length: 80 }, (_, k) => [`a${k >> 3}`, `H${(k >> 3) % 4}`, k % 8, 0, 0, 5 + k]));
+  const data = () =>
+    table(Array.from({ length: 80 }, (_, k) => [`a${k >> 3}`, `H${(k >> 3) % 4}`, k % 8, 0, 0, 5 + k]));
   const { config } = await init(ONE_TRAIT + lines("EFFECT", "3 cross alpha") + ANIMAL, { ...herd(), data });
   expect(config.traits.trait1).toMatchObject({ group: 2, fixed: [3] });
 });

@@ -122,7 +122,8 @@ function fixedEntries(
   const levels = (term: Term): number => records?.contents.get(term)?.levels.size ?? 0;
   const classes = termsOf(model, "class", trait);
   // A few classes that an animal passes through are parities or stages of lactation.
-  const isStage = (term: Term): boolean => levels(term) <= MOST_STAGES && !!records?.contents.get(term)?.changes;
+  const isStage = (term: Term): boolean =>
+    levels(term) <= MOST_STAGES && !!records?.contents.get(term)?.changes;
   const group = classes
     .filter((term) => levels(term) >= FEWEST_GROUPS)
     .sort((a, b) => Number(isStage(a)) - Number(isStage(b)) || levels(b) - levels(a))
