@@ -20,7 +20,7 @@ export function describeMethod(trait: WeighedTrait): string {
     describeGeneticScale(trait),
   ].filter(Boolean);
   if (differences.length + parts.length === 0)
-    return "One residual variance serves all records, so every weight is 1.";
+    return "One residual variance serves all records, so herdvar changes no weight.";
   const variance = differences.length > 0 ? differences.join(", and ") : "is the same for all records";
   return `${[`Residual variance ${variance}`, ...parts].join("; ")}.`;
 }

@@ -112,10 +112,12 @@ export function withoutLeverages(
 ): PredictionErrors {
   const columns = records.traits[trait];
   const given = givenWeights(records, trait);
+  const typical = typicalWeight(columns.residual, given);
+  const [usual, highest] = [USUAL_PREDICTION_VARIANCE / typical, HIGHEST_PREDICTION_VARIANCE / typical];
   const groupVariances = (weights: Float64Array): Float64Array => {
     if (columns.group === undefined) return new Float64Array(records.count);
     const { codes, labels } = columns.group;
-    const information = weights.map((w) => 1 / (1 / w + USUAL_PREDICTION_VARIANCE) || 0);
+    const information = weights.map((w) => 1 / (1 / w + usual) || 0);
     const totals = new Float64Array(labels.size);
     codes.forEach((code, row) => code !== MISSING && (totals[code] += information[row]));
     return information.map((own, row) => (codes[row] === MISSING ? 0 : 1 / (totals[codes[row]] - own)));
@@ -132,8 +134,7 @@ export function withoutLeverages(
     above += gap;
     below += say * (w0 * e0 - w1 * e1);
   }
-  const p =
-    below > 0 ? Math.min(HIGHEST_PREDICTION_VARIANCE, Math.max(0, above / below)) : USUAL_PREDICTION_VARIANCE;
+  const p = below > 0 ? Math.min(highest, Math.max(0, above / below)) : usual;
   return {
     errors: residual.map((e, row) =>
       ofGroup[row] < Infinity ? e * (1 + weight[row] * (p + ofGroup[row])) : NaN,

@@ -1,9 +1,10 @@
 import { crossProducts, dot, inverse, sumOfSquares } from "../base/algebra/dense.js";
 import { MISSING } from "../base/columns/labels.js";
-import { ENOUGH_HELD_OUT, FOLDS } from "./constants.js";
+import { FOLDS } from "./constants.js";
 import type { Solve, Solving } from "./evaluation.js";
 import type { Estimate, TraitFit, Weighing } from "./factor.js";
 import { fixedEffectsRemover } from "./fixed-effects.js";
+import { foldsToSolve } from "./plan.js";
 import { herdsSetAside } from "./screening/screener.js";
 
 /** One trait's held-out records. The columns go by record. */
@@ -68,10 +69,6 @@ export function* holdOut(
       Number.isFinite(predictions[row] + errors[row]) && !aside.has(records.herd.codes[row]);
     return { rows: rows.filter(isKnown), predictions, errors };
   });
-}
-
-export function foldsToSolve(records: number): number {
-  return Math.min(FOLDS, Math.ceil((FOLDS * ENOUGH_HELD_OUT) / records));
 }
 
 export interface Regression {

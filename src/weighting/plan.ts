@@ -3,10 +3,9 @@ import { InputError } from "../base/messages/input-error.js";
 import { quoted } from "../base/messages/phrases.js";
 import type { Method, TraitMethod, TraitSettings } from "../base/settings/settings.js";
 import type { CausePlan } from "./causes/candidates.js";
-import { MOST_SOLVED_ROUNDS, ROUNDS_FOR_TAILS } from "./constants.js";
+import { ENOUGH_HELD_OUT, FOLDS, MOST_SOLVED_ROUNDS, ROUNDS_FOR_TAILS } from "./constants.js";
 import type { Estimates } from "./estimates.js";
 import type { EvaluationKind } from "./evaluation.js";
-import { foldsToSolve } from "./held-out.js";
 import { BASELINE } from "./process/models.js";
 import { varianceWithoutDates } from "./series/undated.js";
 import { findMisfit, type Misfit } from "./suitability.js";
@@ -45,6 +44,10 @@ export interface TraitPlan extends Partial<Pick<TraitMethod, "variance" | "genet
 /** Whether the method has any use for solving the model again. */
 export function solvesAgain({ automatic, tails, rounds, geneticScale }: Method): boolean {
   return automatic.length > 0 || tails === "heavy" || rounds > 1 || geneticScale === "estimate";
+}
+
+export function foldsToSolve(records: number): number {
+  return Math.min(FOLDS, Math.ceil((FOLDS * ENOUGH_HELD_OUT) / records));
 }
 
 /** The most solves that `weigh` can ask of an analyst's own program. It asks for fewer if the records need fewer. */

@@ -1,7 +1,7 @@
 import { isRecorded, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { counted, listed, quoted } from "../base/messages/phrases.js";
-import { countRows, herdName, traitName } from "./screening/warnings.js";
+import { countRows, herdName, stayUnweighted, traitName } from "./screening/warnings.js";
 import { warnOfMissingValues } from "./causes/candidates.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE, TRIAL_EXPONENT } from "./constants.js";
 import type { Weighing } from "./factor.js";
@@ -96,7 +96,7 @@ export function warnOfMissingResiduals(records: Records, feedback: Feedback): vo
     const { count, first } = countRows(records, lacks);
     if (count === 0) return;
     feedback.warn({
-      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}). Such records get the weight 1.`,
+      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}). Such records ${stayUnweighted(records)}.`,
       remedy: "Check that the residuals come from an evaluation of these same records.",
     });
   });

@@ -17,6 +17,9 @@ export const herdName = (records: Records, herd: number): string => quoted(recor
 export const seriesName = (records: Records, { trait, herd }: ScreenedSeries): string =>
   `${traitName(records, trait)} in herd ${herdName(records, herd)}`;
 
+export const stayUnweighted = ({ traits }: Records): string =>
+  traits.some(({ weight }) => weight) ? "keep their given weights" : "get the weight 1";
+
 /** A smaller herd's mean is too rough to show anything. */
 const FEWEST_FOR_MEAN = 10;
 /** Of the residuals' variance. Herd means that make up less hardly move a ranking. */
@@ -66,7 +69,7 @@ function warnOfUnplacedRecords(records: Records, { order, days }: SeriesSource, 
     const { count, first } = countRows(records, (row) => lacks(row) && hasValue(row));
     if (count === 0) continue;
     feedback.warn({
-      message: `No ${what} for ${counted(count, "record")} (first on line ${first}). Such records are left out of the tests, and get the weight 1.`,
+      message: `No ${what} for ${counted(count, "record")} (first on line ${first}). Such records are left out of the tests, and ${stayUnweighted(records)}.`,
       remedy: `Fill in the ${what} to have such records weighted.`,
     });
   }
