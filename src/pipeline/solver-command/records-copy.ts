@@ -140,10 +140,9 @@ function editedBlock(batch: Batch, { table, decimal }: RecordsFile, changes: Cha
       while (from > Math.max(done, least) && isFiller(text[from - 1])) from--;
       while (to < next && isFiller(text[to])) to++;
       line += text.slice(done, from);
-      line =
-        delimiter === BLANKS
-          ? linedUp(line, asNumber(value), isLast, shape.places?.[trait])
-          : line + asNumber(value);
+      const blanksAfter = text.slice(cells.end[cell], to).replace('"', "");
+      if (delimiter === BLANKS) line = linedUp(line, asNumber(value), blanksAfter, isLast, shape.places?.[trait]);
+      else line += asNumber(value);
       done = to;
     }
     const weights = changes.weights.map((column) => asNumber(column[record]));
@@ -159,12 +158,14 @@ function editedBlock(batch: Batch, { table, decimal }: RecordsFile, changes: Cha
 function linedUp(
   before: string,
   value: string,
+  blanksAfter: string,
   isLast: boolean,
   [start, end, next]: readonly number[] = [],
 ): string {
   const lead = before.replace(/ +$/, "");
   const line = (lead && `${lead} `).padEnd(end - value.length || start || 0) + value;
-  return (isLast ? line : `${line} `).padEnd(next || 0);
+  // In a column lined up on the right, the blanks that follow belong to the next column.
+  return end && !next ? line + blanksAfter : (isLast ? line : `${line} `).padEnd(next || 0);
 }
 
 function lineStart(text: string, from: number): number {

@@ -1,0 +1,179 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { describe, expect, it, vi } from "vitest";
+import { herdvar } from "../../support/cli.js";
+import { readCsv, scratch } from "../../support/files.js";
+import { contentsOf, visibleContentsOf } from "../../support/folders.js";
+import { asCsv, daughters, HERDVAR, SIRE_MODEL } from "./support.js";
+
+const CONFIG = "records: records.csv\ntraits:\n  y: {group: group}\n";
+const READING = ["--residual-file", "residuals.csv", "--from", "csv"];
+
+function analyst(rows: object[] = daughters(), files = {}) {
+  const path = scratch({ "records.csv": asCsv(rows), "herdvar.yaml": CONFIG, ...files });
+  mkdirSync(path("seen"));
+  const args = (job: string, command = SIRE_MODEL) => [job, "--config", path("herdvar.yaml"), "--solver-command", command, ...READING, "--out", path("out")];
+  return {
+    path,
+    args,
+    seen: () => readdirSync(path("seen")),
+    run(job: string, { FAULT = "", FAULT_FROM = "1", command = SIRE_MODEL } = {}, ...more: string[]) {
+      for (const [name, value] of Object.entries({ SEEN: path("seen"), FAULT, FAULT_FROM })) vi.stubEnv(name, value);
+      return herdvar(...args(job, command), ...more);
+    },
+  };
+}
+
+describe("validate --solver-command", () => {
+  it("compares the user's method with no weights in two solves, with no pedigree or covariances", async () => {
+    const { path, seen, run } = analyst();
+    const { status, stderr, stdout } = await run("validate");
+    expect(stderr).toMatch(/run for 2 solves\.[^]*Solve 1 of 2\.[^]*Solve 2 of 2\./);
+    expect(status).toBe(0);
+    // The names show that each folder held the records and nothing else.
+    expect(seen()).toEqual(["001-records.csv", "002-records.csv"]);
+    expect(readCsv(path("out/validation.csv")).map(({ method, n }) => [method, n])).toEqual([["unweighted", "160"], ["garch", "160"]]);
+    expect(stdout).not.toContain("Dispersion");
+    expect(readFileSync(path("out/validation.html"), "utf8")).not.toMatch(/NaN|undefined|Legarra/);
+    expect(readdirSync(path("out")).filter((name) => name.includes("solves"))).toEqual([]);
+  });
+
+  it("finds the gain from weighting noisy herds", async () => {
+    const { path, seen, run } = analyst();
+    await run("validate", {}, "--split", "random");
+    expect(seen()).toHaveLength(10);
+    expect(Number(readCsv(path("out/validation.csv"))[1].gain)).toBeGreaterThan(0);
+  });
+
+  it("gives the command the same files whatever the held-out phenotypes are", async () => {
+    const changed = daughters().map((row, i) => (row.date > "2019" ? { ...row, y: String(1000 * i - 0.5) } : row));
+    const copies: object[] = [];
+    for (const rows of [daughters(), changed]) {
+      const { path, run } = analyst(rows);
+      expect((await run("validate", {}, "--preset", "auto", "--genetic-scale", "0.5")).status).toBe(0);
+      copies.push(contentsOf(path("seen")));
+    }
+    expect(Object.keys(copies[0]).length).toBeGreaterThan(2);
+    expect(copies[1]).toEqual(copies[0]);
+  });
+
+  it("keeps the weights that the evaluation has, and builds on them", async () => {
+    const rows = daughters().map((row, i) => ({ ...row, n: 1 + (i % 3) }));
+    const { path, seen, run } = analyst(rows, { "herdvar.yaml": CONFIG.replace("group}", "group, weight: n}") });
+    expect((await run("validate", {}, "--variance", "per-herd")).status).toBe(0);
+    const [first, second] = seen().map((name) => readCsv(path(`seen/${name}`)).filter(({ date }) => date < "2019"));
+    expect(first.map(({ y_weight }) => y_weight)).toEqual(first.map(({ n }) => n));
+    const ofHerd = second.filter(({ herd }) => herd === "H0").map(({ y_weight, n }) => (Number(y_weight) / Number(n)).toFixed(5));
+    expect(new Set(ofHerd).size).toBe(1);
+    expect(Number(ofHerd[0])).toBeGreaterThan(2);
+  });
+
+  it.each([
+    ["fails", /Solve 1 of 2 failed: the command ended with status 7/],
+    ["silent", /left no file "residuals.csv"/],
+    ["short", /3 of the 800 records of "y" got no residual/],
+    ["gap", /no residual of "y" for 1 record, the first on line 42/],
+    ["old", /older than this solve's records/],
+    ["copied", /ignores the weights of "y"[^]*stale residual file/],
+    ["fitted", /far larger than the differences/],
+    ["ignores", /ignores the weights of "y"/],
+    ["inverts", /weights for variances/],
+  ])("stops with the end of the log, and leaves earlier results whole, when the solver %s", async (FAULT, message) => {
+    const { path, run } = analyst(daughters(), { "out/notes.txt": "mine" });
+    const { status, stderr } = await run("validate", { FAULT });
+    expect(stderr).toMatch(message);
+    expect(stderr).toMatch(/\| sire model, solve \d/);
+    expect(status).toBeGreaterThan(0);
+    expect(readdirSync(path("out")).filter((name) => !name.startsWith("."))).toEqual(["notes.txt"]);
+  });
+
+  it("resumes after a failure, with the results of an unbroken run", async () => {
+    const { path, seen, run } = analyst();
+    await run("validate");
+    const whole = visibleContentsOf(path("out"));
+    expect((await run("validate", { FAULT: "fails", FAULT_FROM: "4" })).status).toBe(1);
+    expect(readFileSync(path("out/validation.csv"), "utf8")).toContain("garch");
+    expect((await run("validate")).stderr).toContain("Solve 1 of 2 is already finished");
+    expect(seen()).toHaveLength(5);
+    expect(visibleContentsOf(path("out"))).toEqual(whole);
+  });
+
+  it.skipIf(process.platform === "win32")("resumes nothing after a change to a file that the command names, or a wrong use of weights", async () => {
+    const { path, seen, run } = analyst(daughters(), { "go.sh": `cat "$(dirname "$0")/model.par"; ${SIRE_MODEL}`, "model.par": "ratio 6\n" });
+    const command = `sh ${path("go.sh")}`;
+    await run("validate", { command, FAULT: "fails", FAULT_FROM: "2" });
+    appendFileSync(path("model.par"), "ratio 7\n");
+    expect((await run("validate", { command, FAULT: "ignores" })).stderr).toMatch(/done again because .*model.par has changed/);
+    expect(seen()).toHaveLength(5);
+    expect((await run("validate", { command })).status).toBe(0);
+    expect(seen()).toHaveLength(7);
+  });
+});
+
+describe("run --solver-command", () => {
+  it("gives the weights of the command's residuals in one solve, and stores no command", async () => {
+    const { path, seen, run } = analyst();
+    const command = `${SIRE_MODEL} && "${process.execPath}" -e "fs.copyFileSync('residuals.csv', process.env.SEEN + '.csv')"`;
+    expect((await run("run", { command }, "--no-report")).stderr).toContain("run for 1 solve.");
+    expect(seen()).toHaveLength(1);
+    await herdvar("run", "--config", path("herdvar.yaml"), "--residual-file", path("seen.csv"), "--from", "csv", "--no-report", "--out", path("given"));
+    expect(readCsv(path("out/weights.csv"))).toEqual(readCsv(path("given/weights.csv")));
+    expect(readFileSync(path("out/run.json"), "utf8")).not.toMatch(/sire-model|Solve 1|herdvar-run-solves/);
+  });
+
+  it("asks the command for later rounds and for the inheritance of the tails, within the number that it gave", async () => {
+    const { path, seen, run } = analyst(daughters().map((row, i) => (i % 37 ? row : { ...row, y: Number(row.y) + 25 })));
+    const { status, stderr } = await run("run", {}, "--tails", "heavy", "--rounds", "2", "--no-report");
+    expect(status).toBe(0);
+    expect(stderr).toMatch(/Solving for round 2[^]*inherited, fold 5 of 5/);
+    expect(seen().length).toBeLessThanOrEqual(Number(/at most (\d+) solves/.exec(stderr)![1]));
+    expect(JSON.parse(readFileSync(path("out/run.json"), "utf8")).traits[0].inheritance.estimate).toBeLessThan(1);
+  });
+
+  it.each([
+    ["ignores", /ignores the weights/],
+    ["inverts", /takes the weights for variances/],
+  ])("stops if the solver %s the weights of a later round", async (FAULT, message) => {
+    const { path, run } = analyst();
+    expect((await run("run", { FAULT }, "--rounds", "2")).stderr).toMatch(message);
+    expect(existsSync(path("out/weights.csv"))).toBe(false);
+  });
+
+  it("refuses a command in a configuration", async () => {
+    const { path, seen } = analyst(daughters(), { "herdvar.yaml": `${CONFIG}solverCommand: ${JSON.stringify(SIRE_MODEL)}\n` });
+    vi.stubEnv("SEEN", path("seen"));
+    const { status } = await herdvar("run", "--config", path("herdvar.yaml"), ...READING, "--out", path("out"));
+    expect([status, seen()]).toEqual([2, []]);
+  });
+});
+
+describe.skipIf(process.platform !== "linux")("the command's processes", () => {
+  const isAlive = (pid: string) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+
+  it("get names only through variables, and do not outlast the solve", async () => {
+    const name = "a $(touch made) ; b.csv";
+    const { path, seen, run } = analyst(daughters(), { [name]: asCsv(daughters()) });
+    const command = `sleep 300 & echo $! > "$SEEN.pid"; echo "$HERDVAR_START" > "$SEEN.start"; ${SIRE_MODEL}`;
+    expect((await run("run", { command }, path(name), "--no-report")).status).toBe(0);
+    expect(seen()).toEqual([`001-${name}`]);
+    expect(readFileSync(path("seen.start"), "utf8")).toBe(`${process.cwd()}\n`);
+    await expect.poll(() => isAlive(readFileSync(path("seen.pid"), "utf8").trim())).toBe(false);
+  });
+
+  it.each(["SIGINT", "SIGKILL"] as const)("end when herdvar gets %s", async (signal) => {
+    const { path, args } = analyst();
+    const command = 'echo working; (trap "" TERM; exec sleep 300) & echo $! > "$HERDVAR_START/pid"; wait';
+    const child = spawn(process.execPath, [HERDVAR, ...args("validate", command)], { cwd: path() });
+    let stderr = "";
+    child.stderr.on("data", (text) => (stderr += text));
+    await expect.poll(() => readFileSync(path("pid"), "utf8"), { timeout: 60_000 }).toMatch(/\d\n/);
+    child.kill(signal);
+    const [status] = await once(child, "close");
+    if (signal === "SIGINT") {
+      expect(stderr).toMatch(/Solve 1 of 2 was interrupted[^]*\| working/);
+      expect(status).toBe(130);
+    }
+    await expect.poll(() => isAlive(readFileSync(path("pid"), "utf8").trim()), { timeout: 30_000 }).toBe(false);
+  });
+});
