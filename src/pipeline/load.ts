@@ -29,15 +29,19 @@ export interface Loaded {
 
 /** Reads the records and gets their residuals: from their own columns, from a solver's file, or by solving. */
 export async function loadWithResiduals(
-  settings: Settings,
+  given: Settings,
   wantsModel: boolean,
   feedback: Feedback,
   threads?: Threads,
 ): Promise<Loaded> {
-  if (settings.solverCommand !== undefined) return loadByCommand(settings, wantsModel, feedback);
-  const residualsFrom = findResiduals(settings, feedback);
+  if (given.solverCommand !== undefined) return loadByCommand(given, wantsModel, feedback);
+  const residualsFrom = findResiduals(given, feedback);
   const solver = wantsModel || residualsFrom === "solved" ? await import("./load-model.js") : undefined;
-  solver?.checkSolvable(settings);
+  solver?.checkSolvable(given);
+  const settings =
+    solver && given.covariances.estimate
+      ? await (await import("./estimate.js")).withEstimates(given, "other", feedback)
+      : given;
 
   const needs = {
     dates: true,

@@ -66,14 +66,17 @@ export async function validate(
 type Validated = Omit<ValidationResults, "version" | "warnings"> & { readonly finish?: () => void };
 
 async function byBuiltInSolver(given: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
-  const settings = withoutResiduals(given, feedback);
+  let settings = withoutResiduals(given, feedback);
+  const isEstimated = settings.covariances.estimate;
+  if (isEstimated)
+    settings = await (await import("./estimate.js")).withEstimates(settings, "validate", feedback);
   const loaded = await loadWithResiduals(settings, true, feedback);
   const { records } = loaded.file;
   const model = loaded.model as AnimalModel;
   const births = await birthsOfAnimals(settings, loaded.file, model);
   threads.prepareFor(records.count * records.traits.length);
   const job = { records, model, unweighted: loaded.solution, settings, births };
-  return { ...validateModel(job, { workers: threads, feedback }), settings, records };
+  return { ...validateModel(job, { workers: threads, feedback }), settings, records, isEstimated };
 }
 
 async function byCommand(settings: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {

@@ -164,6 +164,53 @@ describe("herdvar validate", () => {
     expect(status).toBe(2);
   });
 
+  it("says so when a trait has no record after the cut", async () => {
+    const twice = records.map((row) => ({ ...row, early: row.birth_date > CUT ? "" : row.e_bw }));
+    const both = `${config.replace(/traits:[^]*/, "")}traits: {bw: {group: cg}, early: {group: cg}}
+covariances: {residual: [[12, 0], [0, 12]], genetic: [[4, 0], [0, 4]]}\n`;
+    const { stdout } = await runOn({ records: twice, config: both }, "validate", "--cut", CUT);
+    expect(stdout).toMatch(/^early\n {2}No verdict: no record of this trait lies after the cut.*--cut/m);
+  });
+
+  it("calls a trait of two values a threshold trait, and then ends with status 3 under --strict", async () => {
+    const binary = records.map((row) => ({ ...row, bw: Number(row.e_bw) > 2 ? "2" : "1" }));
+    const { status, stderr, table } = await runOn({ records: binary }, "validate", "--strict");
+    expect(stderr).toMatch(/warning: "bw" takes only 2 values.*threshold trait, which herdvar is not for/);
+    expect([status, table("validation.csv").length]).toEqual([3, 5]);
+  });
+
+  it("holds records without dates out at random, and invents no years", async () => {
+    const undated = (rows: Rows) => rows.map(({ birth_date: _, ...rest }) => rest);
+    const files = {
+      records: undated(records),
+      pedigree: undated(pedigree),
+      config: config.replace(/.*birth_date.*\n/g, ""),
+    };
+    const { stderr, table } = await runOn(files, "validate");
+    expect(stderr).toContain("no dates, so they are held out at random");
+    expect(table("validation.csv")[1]).toMatchObject({ method: "herd-year", n: "450" });
+    expect(Number(table("validation.csv")[1].gain)).not.toBe(0);
+    expect(new Set(table("fairness.csv").map(({ by }) => by))).toEqual(new Set(["herd-variance"]));
+  });
+
+  it("takes no weights to mean the given weights alone", async () => {
+    const weighted = records.map((row, i) => ({ ...row, n: String(1 + 15 * (i % 2)) }));
+    const given = config.replace("group: cg", "group: cg\n    weight: n");
+    const [{ bias }] = (await runOn({ records: weighted, config: given }, "validate", "--cut", CUT)).table(
+      "validation.csv",
+    );
+    const later = weighted.filter((row) => row["birth_date"] > CUT);
+    const meanOfLater = async (rows: Rows) => {
+      const solutions = (await runOn({ records: rows, config: given }, "solve")).table("solutions.csv");
+      const direct = solutions.filter(
+        ({ effect, level }) => effect === "direct" && later.some((row) => row["animal"] === level),
+      );
+      return mean(direct.map(({ solution }) => Number(solution)));
+    };
+    const earlier = weighted.filter((row) => !later.includes(row));
+    expect(Number(bias)).toBeCloseTo((await meanOfLater(earlier)) - (await meanOfLater(weighted)), 4);
+  });
+
   it("warns when most held-out animals have no recorded relative", async () => {
     const late = new Set(
       records.filter(({ birth_date }, k) => birth_date > CUT && k % 4 > 0).map(({ animal }) => animal),

@@ -10,6 +10,8 @@ export interface ValidationResults extends Validation {
   readonly version: string;
   readonly settings: Settings;
   readonly records: Records;
+  /** Whether the covariance matrices were estimated from these records. */
+  readonly isEstimated?: boolean;
   readonly warnings: readonly Warning[];
 }
 

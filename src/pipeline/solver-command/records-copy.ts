@@ -141,7 +141,8 @@ function editedBlock(batch: Batch, { table, decimal }: RecordsFile, changes: Cha
       while (to < next && isFiller(text[to])) to++;
       line += text.slice(done, from);
       const blanksAfter = text.slice(cells.end[cell], to).replace('"', "");
-      if (delimiter === BLANKS) line = linedUp(line, asNumber(value), blanksAfter, isLast, shape.places?.[trait]);
+      if (delimiter === BLANKS)
+        line = linedUp(line, asNumber(value), blanksAfter, isLast, shape.places?.[trait]);
       else line += asNumber(value);
       done = to;
     }

@@ -69,7 +69,7 @@ function summarySection(results: ValidationResults): Html {
       Weighting gives noisy records less say in a genetic evaluation. It is worth having if the evaluation
       then predicts records that it has not seen better than before.
     </p>
-    <p>${describeSplit(results)}</p>
+    <p>${describeSplit(results)} ${describeEvaluation(results)}</p>
     <dl class="findings">${findings}</dl>
     ${
       cautions.length > 0 &&
@@ -78,6 +78,13 @@ function summarySection(results: ValidationResults): Html {
       </ul>`
     }
   </section>`;
+}
+
+function describeEvaluation({ settings, isEstimated }: ValidationResults): string {
+  if (settings.solverCommand !== undefined) return "The predictions come from the analyst's own solver.";
+  return isEstimated
+    ? "The covariances were estimated once, from all the records and without herdvar's weights, and are the same for every method."
+    : "";
 }
 
 function traitSection(trait: TraitValidation, j: number): Html {

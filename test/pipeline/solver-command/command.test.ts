@@ -13,13 +13,23 @@ const READING = ["--residual-file", "residuals.csv", "--from", "csv"];
 function analyst(rows: object[] = daughters(), files = {}) {
   const path = scratch({ "records.csv": asCsv(rows), "herdvar.yaml": CONFIG, ...files });
   mkdirSync(path("seen"));
-  const args = (job: string, command = SIRE_MODEL) => [job, "--config", path("herdvar.yaml"), "--solver-command", command, ...READING, "--out", path("out")];
+  const args = (job: string, command = SIRE_MODEL) => [
+    job,
+    "--config",
+    path("herdvar.yaml"),
+    "--solver-command",
+    command,
+    ...READING,
+    "--out",
+    path("out"),
+  ];
   return {
     path,
     args,
     seen: () => readdirSync(path("seen")),
     run(job: string, { FAULT = "", FAULT_FROM = "1", command = SIRE_MODEL } = {}, ...more: string[]) {
-      for (const [name, value] of Object.entries({ SEEN: path("seen"), FAULT, FAULT_FROM })) vi.stubEnv(name, value);
+      for (const [name, value] of Object.entries({ SEEN: path("seen"), FAULT, FAULT_FROM }))
+        vi.stubEnv(name, value);
       return herdvar(...args(job, command), ...more);
     },
   };
@@ -33,7 +43,10 @@ describe("validate --solver-command", () => {
     expect(status).toBe(0);
     // The names show that each folder held the records and nothing else.
     expect(seen()).toEqual(["001-records.csv", "002-records.csv"]);
-    expect(readCsv(path("out/validation.csv")).map(({ method, n }) => [method, n])).toEqual([["unweighted", "160"], ["garch", "160"]]);
+    expect(readCsv(path("out/validation.csv")).map(({ method, n }) => [method, n])).toEqual([
+      ["unweighted", "160"],
+      ["garch", "160"],
+    ]);
     expect(stdout).not.toContain("Dispersion");
     expect(readFileSync(path("out/validation.html"), "utf8")).not.toMatch(/NaN|undefined|Legarra/);
     expect(readdirSync(path("out")).filter((name) => name.includes("solves"))).toEqual([]);
@@ -47,7 +60,9 @@ describe("validate --solver-command", () => {
   });
 
   it("gives the command the same files whatever the held-out phenotypes are", async () => {
-    const changed = daughters().map((row, i) => (row.date > "2019" ? { ...row, y: String(1000 * i - 0.5) } : row));
+    const changed = daughters().map((row, i) =>
+      row.date > "2019" ? { ...row, y: String(1000 * i - 0.5) } : row,
+    );
     const copies: object[] = [];
     for (const rows of [daughters(), changed]) {
       const { path, run } = analyst(rows);
@@ -60,11 +75,17 @@ describe("validate --solver-command", () => {
 
   it("keeps the weights that the evaluation has, and builds on them", async () => {
     const rows = daughters().map((row, i) => ({ ...row, n: 1 + (i % 3) }));
-    const { path, seen, run } = analyst(rows, { "herdvar.yaml": CONFIG.replace("group}", "group, weight: n}") });
+    const { path, seen, run } = analyst(rows, {
+      "herdvar.yaml": CONFIG.replace("group}", "group, weight: n}"),
+    });
     expect((await run("validate", {}, "--variance", "per-herd")).status).toBe(0);
-    const [first, second] = seen().map((name) => readCsv(path(`seen/${name}`)).filter(({ date }) => date < "2019"));
+    const [first, second] = seen().map((name) =>
+      readCsv(path(`seen/${name}`)).filter(({ date }) => date < "2019"),
+    );
     expect(first.map(({ y_weight }) => y_weight)).toEqual(first.map(({ n }) => n));
-    const ofHerd = second.filter(({ herd }) => herd === "H0").map(({ y_weight, n }) => (Number(y_weight) / Number(n)).toFixed(5));
+    const ofHerd = second
+      .filter(({ herd }) => herd === "H0")
+      .map(({ y_weight, n }) => (Number(y_weight) / Number(n)).toFixed(5));
     expect(new Set(ofHerd).size).toBe(1);
     expect(Number(ofHerd[0])).toBeGreaterThan(2);
   });
@@ -79,14 +100,17 @@ describe("validate --solver-command", () => {
     ["fitted", /far larger than the differences/],
     ["ignores", /ignores the weights of "y"/],
     ["inverts", /weights for variances/],
-  ])("stops with the end of the log, and leaves earlier results whole, when the solver %s", async (FAULT, message) => {
-    const { path, run } = analyst(daughters(), { "out/notes.txt": "mine" });
-    const { status, stderr } = await run("validate", { FAULT });
-    expect(stderr).toMatch(message);
-    expect(stderr).toMatch(/\| sire model, solve \d/);
-    expect(status).toBeGreaterThan(0);
-    expect(readdirSync(path("out")).filter((name) => !name.startsWith("."))).toEqual(["notes.txt"]);
-  });
+  ])(
+    "stops with the end of the log, and leaves earlier results whole, when the solver %s",
+    async (FAULT, message) => {
+      const { path, run } = analyst(daughters(), { "out/notes.txt": "mine" });
+      const { status, stderr } = await run("validate", { FAULT });
+      expect(stderr).toMatch(message);
+      expect(stderr).toMatch(/\| sire model, solve \d/);
+      expect(status).toBeGreaterThan(0);
+      expect(readdirSync(path("out")).filter((name) => !name.startsWith("."))).toEqual(["notes.txt"]);
+    },
+  );
 
   it("resumes after a failure, with the results of an unbroken run", async () => {
     const { path, seen, run } = analyst();
@@ -99,16 +123,24 @@ describe("validate --solver-command", () => {
     expect(visibleContentsOf(path("out"))).toEqual(whole);
   });
 
-  it.skipIf(process.platform === "win32")("resumes nothing after a change to a file that the command names, or a wrong use of weights", async () => {
-    const { path, seen, run } = analyst(daughters(), { "go.sh": `cat "$(dirname "$0")/model.par"; ${SIRE_MODEL}`, "model.par": "ratio 6\n" });
-    const command = `sh ${path("go.sh")}`;
-    await run("validate", { command, FAULT: "fails", FAULT_FROM: "2" });
-    appendFileSync(path("model.par"), "ratio 7\n");
-    expect((await run("validate", { command, FAULT: "ignores" })).stderr).toMatch(/done again because .*model.par has changed/);
-    expect(seen()).toHaveLength(5);
-    expect((await run("validate", { command })).status).toBe(0);
-    expect(seen()).toHaveLength(7);
-  });
+  it.skipIf(process.platform === "win32")(
+    "resumes nothing after a change to a file that the command names, or a wrong use of weights",
+    async () => {
+      const { path, seen, run } = analyst(daughters(), {
+        "go.sh": `cat "$(dirname "$0")/model.par"; ${SIRE_MODEL}`,
+        "model.par": "ratio 6\n",
+      });
+      const command = `sh ${path("go.sh")}`;
+      await run("validate", { command, FAULT: "fails", FAULT_FROM: "2" });
+      appendFileSync(path("model.par"), "ratio 7\n");
+      expect((await run("validate", { command, FAULT: "ignores" })).stderr).toMatch(
+        /done again because .*model.par has changed/,
+      );
+      expect(seen()).toHaveLength(5);
+      expect((await run("validate", { command })).status).toBe(0);
+      expect(seen()).toHaveLength(7);
+    },
+  );
 });
 
 describe("run --solver-command", () => {
@@ -117,18 +149,33 @@ describe("run --solver-command", () => {
     const command = `${SIRE_MODEL} && "${process.execPath}" -e "fs.copyFileSync('residuals.csv', process.env.SEEN + '.csv')"`;
     expect((await run("run", { command }, "--no-report")).stderr).toContain("run for 1 solve.");
     expect(seen()).toHaveLength(1);
-    await herdvar("run", "--config", path("herdvar.yaml"), "--residual-file", path("seen.csv"), "--from", "csv", "--no-report", "--out", path("given"));
+    await herdvar(
+      "run",
+      "--config",
+      path("herdvar.yaml"),
+      "--residual-file",
+      path("seen.csv"),
+      "--from",
+      "csv",
+      "--no-report",
+      "--out",
+      path("given"),
+    );
     expect(readCsv(path("out/weights.csv"))).toEqual(readCsv(path("given/weights.csv")));
     expect(readFileSync(path("out/run.json"), "utf8")).not.toMatch(/sire-model|Solve 1|herdvar-run-solves/);
   });
 
   it("asks the command for later rounds and for the inheritance of the tails, within the number that it gave", async () => {
-    const { path, seen, run } = analyst(daughters().map((row, i) => (i % 37 ? row : { ...row, y: Number(row.y) + 25 })));
+    const { path, seen, run } = analyst(
+      daughters().map((row, i) => (i % 37 ? row : { ...row, y: Number(row.y) + 25 })),
+    );
     const { status, stderr } = await run("run", {}, "--tails", "heavy", "--rounds", "2", "--no-report");
     expect(status).toBe(0);
     expect(stderr).toMatch(/Solving for round 2[^]*inherited, fold 5 of 5/);
     expect(seen().length).toBeLessThanOrEqual(Number(/at most (\d+) solves/.exec(stderr)![1]));
-    expect(JSON.parse(readFileSync(path("out/run.json"), "utf8")).traits[0].inheritance.estimate).toBeLessThan(1);
+    expect(
+      JSON.parse(readFileSync(path("out/run.json"), "utf8")).traits[0].inheritance.estimate,
+    ).toBeLessThan(1);
   });
 
   it.each([
@@ -141,15 +188,25 @@ describe("run --solver-command", () => {
   });
 
   it("refuses a command in a configuration", async () => {
-    const { path, seen } = analyst(daughters(), { "herdvar.yaml": `${CONFIG}solverCommand: ${JSON.stringify(SIRE_MODEL)}\n` });
+    const { path, seen } = analyst(daughters(), {
+      "herdvar.yaml": `${CONFIG}solverCommand: ${JSON.stringify(SIRE_MODEL)}\n`,
+    });
     vi.stubEnv("SEEN", path("seen"));
-    const { status } = await herdvar("run", "--config", path("herdvar.yaml"), ...READING, "--out", path("out"));
+    const { status } = await herdvar(
+      "run",
+      "--config",
+      path("herdvar.yaml"),
+      ...READING,
+      "--out",
+      path("out"),
+    );
     expect([status, seen()]).toEqual([2, []]);
   });
 });
 
 describe.skipIf(process.platform !== "linux")("the command's processes", () => {
-  const isAlive = (pid: string) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  const isAlive = (pid: string) =>
+    existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
 
   it("get names only through variables, and do not outlast the solve", async () => {
     const name = "a $(touch made) ; b.csv";
@@ -174,6 +231,8 @@ describe.skipIf(process.platform !== "linux")("the command's processes", () => {
       expect(stderr).toMatch(/Solve 1 of 2 was interrupted[^]*\| working/);
       expect(status).toBe(130);
     }
-    await expect.poll(() => isAlive(readFileSync(path("pid"), "utf8").trim()), { timeout: 30_000 }).toBe(false);
+    await expect
+      .poll(() => isAlive(readFileSync(path("pid"), "utf8").trim()), { timeout: 30_000 })
+      .toBe(false);
   });
 });

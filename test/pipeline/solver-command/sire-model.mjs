@@ -10,7 +10,10 @@ console.log(`sire model, solve ${solve}`);
 if (fault === "fails") process.exit(7);
 if (fault === "silent") process.exit(0);
 
-const [header, ...rows] = readFileSync(HERDVAR_RECORDS, "utf8").trim().split("\n").map((line) => line.split(","));
+const [header, ...rows] = readFileSync(HERDVAR_RECORDS, "utf8")
+  .trim()
+  .split("\n")
+  .map((line) => line.split(","));
 const column = (name) => rows.map((row) => row[header.indexOf(name)]);
 const weightOf = { ignores: () => 1, inverts: (w) => 1 / w }[fault] ?? ((w) => w);
 const w = rows.map((row) => weightOf(Number(row.at(-1))));

@@ -12,8 +12,16 @@ export function daughters(count = 800) {
     const [herd, year, sire] = [i % 4, 2015 + Math.floor((5 * i) / count), random.integer(30)];
     const y = 50 + herd + sires[sire] + (herd < 2 ? 1 : 5) * random.normal();
     const date = `${year}-0${1 + (i % 9)}-1${i % 7}`;
-    return { animal: `A${i}`, herd: `H${herd}`, date, group: `H${herd}-${year}`, sire: `S${sire}`, y: y.toFixed(3) };
+    return {
+      animal: `A${i}`,
+      herd: `H${herd}`,
+      date,
+      group: `H${herd}-${year}`,
+      sire: `S${sire}`,
+      y: y.toFixed(3),
+    };
   });
 }
 
-export const asCsv = (rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => `${row.join(",")}\n`).join("");
+export const asCsv = (rows) =>
+  [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => `${row.join(",")}\n`).join("");
