@@ -55,6 +55,10 @@ export async function readEarlierEstimates(folder: string, { traits }: StoredRun
     if (names.length > 0) table ??= await readVarianceEffects(earlierFile(folder, "variance-effects.csv"));
     const effectsOf = (name: string, column: "ratio" | "geneticSdRatio"): StoredEffects => {
       const rows = (table ?? []).filter((row) => row.trait === trait && row.effect === name);
+      if (rows.length === 0) {
+        const problem = `There are no effects of ${quoted(name)} on ${quoted(trait)}, though run.json names that cause.`;
+        throw new InputError({ file: join(folder, "variance-effects.csv"), problem, remedy: REMEDY });
+      }
       const kind = method.varianceCovariates.includes(name) ? "covariate" : "class";
       const levels = rows.map(({ level }) => (kind === "class" ? level : Number(level)));
       return { name, kind, levels, ratios: rows.map((row) => row[column]) };
