@@ -75,7 +75,7 @@ export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(firs
   };
 }
 
-function rowsOf(records: Records, rows: readonly number[]): Records {
+export function rowsOf(records: Records, rows: readonly number[]): Records {
   const numbers = (column: Float64Array): Float64Array =>
     onSharedMemory(Float64Array.from(rows, (row) => column[row]));
   const factor = ({ codes, labels }: Factor): Factor => ({
