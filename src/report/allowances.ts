@@ -83,9 +83,7 @@ function families(trait: WeighedTrait): Html | undefined {
   const { applied, sires } = trait.inheritance;
   const named = sires
     .slice(0, SIRES_NAMED)
-    .map(
-      (sire) => html`${id(sire.id)} (${formatCount(sire.farOut)} of ${formatCount(sire.progeny)})`,
-    );
+    .map((sire) => html`${id(sire.id)} (${formatCount(sire.farOut)} of ${formatCount(sire.progeny)})`);
   const action = applied > 0 && `, so the weights were drawn ${percent(applied)} of the way back to 1`;
   return html`Far-out records run in families or repeat within animals${action}.
   ${named.length > 0 && html`Sires with many far-out progeny: ${joined(named)}.`}`;

@@ -60,7 +60,8 @@ export function herdFindings({ weighting, records, settings }: RunResults): Herd
     if ((level >= NOTABLE.high || level <= NOTABLE.low) && Math.log(apart) > BEYOND_CHANCE * error)
       found.push([`variance ${times(level)} times that of all herds`, apart]);
     // Where the weights assume no change, its size is unknown, and the test alone must decide.
-    if (series.q < settings.level && swing === 1) found.push(["variance changes over time, which the weights do not follow", 1]);
+    if (series.q < settings.level && swing === 1)
+      found.push(["variance changes over time, which the weights do not follow", 1]);
     if (series.q < settings.level && swing >= NOTABLE.swing)
       found.push([`variance changes ${times(swing)}-fold over time`, swing]);
     if (farOut >= Math.max(MANY_OUTLIERS.count, MANY_OUTLIERS.share * n))

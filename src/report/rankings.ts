@@ -76,7 +76,9 @@ export function whatMoved(rerankings: readonly Reranking[], given: boolean): Htm
         .filter(has)
         .map(
           ({ animal, unweightedRank, weightedRank }) =>
-            html`<span class="id">${animal} <span class="note">(${unweightedRank} → ${weightedRank})</span></span>`,
+            html`<span class="id"
+              >${animal} <span class="note">(${unweightedRank} → ${weightedRank})</span></span
+            >`,
         );
       return html`<p>${label} ${joined(named)}</p>`;
     };

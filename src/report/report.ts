@@ -104,8 +104,11 @@ function body(
 ): Html {
   const { rerankings = [] } = results;
   const hasSeries = hasDates(results.records) && data.series.some(({ n }) => n > 0);
+  // A single herd has none to be compared with, so its own records are the opening picture.
+  const alone = data.herds.length === 1;
+  const series = hasSeries && sections.seriesSection(alone);
   const details = [
-    hasSeries && sections.seriesSection(data.herds.length === 1),
+    !alone && series,
     rerankings.length > 0 && rankingsSection(rerankings),
     sections.weightsSection(results, spreads),
     causesSection(results),
@@ -119,12 +122,13 @@ function body(
       <h1>Residual variance by herd</h1>
       <p class="byline">${whatWasRead(results)}</p>
       <p>
-        Records that scatter widely say less about their animals. Weights let them count for less in the evaluation.
+        Records that scatter widely say less about their animals. Weights let them count for less in the
+        evaluation.
       </p>
       <noscript><p>The plots and the table of tests need JavaScript.</p></noscript>
     </header>
     <main>
-      ${summary(results, findings, spreads)}
+      ${summary(results, findings, spreads, alone && series)}
       <section id="details">
         <h2>Details <button class="link on-screen" id="open-all">Open all</button></h2>
         ${details}

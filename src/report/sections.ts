@@ -102,7 +102,8 @@ export function seriesSection(open: boolean): Html {
       </div>
       <h3 id="series-title" tabindex="-1"></h3>
       <p id="series-finding" role="status"></p>
-      <div id="series-plots"></div>`, open,
+      <div id="series-plots"></div>`,
+    open,
   );
 }
 

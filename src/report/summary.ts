@@ -20,6 +20,7 @@ export function summary(
   results: RunResults,
   findings: readonly HerdFinding[],
   spreads: readonly WeightSpread[],
+  onlyHerd: Html | false,
 ): Html {
   const { records, rerankings = [], settings, sources, warnings } = results;
   const urgent = findings
@@ -32,19 +33,22 @@ export function summary(
       <dd>${allowances(results, j, own)}</dd>
     </div>`;
   });
-  const withoutFolders = (text: string): string => sources.reduce((rest, { path }) => rest.split(path).join(basename(path)), text);
-  const serious = warnings.filter(({ minor }) => !minor).map(({ message, remedy }) => ({ message: withoutFolders(message), remedy }));
+  const withoutFolders = (text: string): string =>
+    sources.reduce((rest, { path }) => rest.split(path).join(basename(path)), text);
+  const serious = warnings
+    .filter(({ minor }) => !minor)
+    .map(({ message, remedy }) => ({ message: withoutFolders(message), remedy }));
   const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
   const given = records.traits.some(({ weight }) => weight);
   return html`<div class="figures">
       ${herdFigure(findings, urgent)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
     </div>
     ${warningList(serious)}
-    ${findings.some(({ series }) => series.n > 0) && herdsSection(results, findings, urgent)}
+    ${findings.some(({ series }) => series.n > 0) && herdsSection(results, findings, urgent)} ${onlyHerd}
     <section id="allowed" class="together">
       <h2>What the weights allow for</h2>
       <dl class="findings">${ofTraits}</dl>
-${settings.scale === "herd" && html`<p class="note">As asked, the weights ignore differences between herds.</p>`}
+      ${settings.scale === "herd" && html`<p class="note">As asked, the weights ignore differences between herds.</p>`}
     </section>
     ${
       rerankings.length > 0 &&

@@ -96,7 +96,9 @@ it("shows a serious warning, folds a lesser one, and puts the findings of the fi
   expect([opening.includes("A trifle."), text.includes("A trifle.")]).toEqual([false, true]);
   expect(opening).toContain("The model does not suit this trait, which is a count.");
   expect(opening).toContain("Where the residual SD doubles, the genetic SD is 1.4 times as large.");
-  expect(opening).toContain("drawn 75% of the way back to 1. Sires with many far-out progeny: <b> (9 of 30).");
+  expect(opening).toContain(
+    "drawn 75% of the way back to 1. Sires with many far-out progeny: <b> (9 of 30).",
+  );
 });
 
 it("does not call every weight 1 when a single slip has lost its weight", async () => {
