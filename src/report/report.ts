@@ -136,12 +136,12 @@ function body(
     </main>`;
 }
 
-function whatWasRead({ records, settings, version }: RunResults): Html {
+function whatWasRead({ records, settings }: RunResults): Html {
   const { days, kind } = records.date;
   const { least: first, most: last } = extentOf(days);
   const date = (day: number): string => dateText(day, kind);
   const dated = first > last ? "without dates" : `${date(first)}${first < last ? ` to ${date(last)}` : ""}`;
   const size = `${counted(records.count, "record")} of ${counted(records.traits.length, "trait")} in ${counted(records.herd.labels.size, "herd")}`;
-  const parts = [dated, basename(settings.records), `herdvar ${version}`];
+  const parts = [dated, basename(settings.records)];
   return html`${size}${parts.map((part) => [" · ", id(part)])}`;
 }

@@ -74,6 +74,10 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     await page.locator("#herds button").first().press("Enter");
     expect(await page.locator("#series-title").innerText()).toBe(`Herd ${herd}, ${why.split(":")[0]}`);
     expect(await page.evaluate("document.activeElement.id")).toBe("series-title");
+    for (const name of ["B", "E"]) {
+      await page.locator("#herd-plots svg").last().getByText(name, { exact: true }).click({ force: true });
+      expect(await title(page)).toBe(`Herd ${name}, e_fw`);
+    }
     expect(complaints).toEqual([]);
   });
 

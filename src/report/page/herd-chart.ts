@@ -1,4 +1,4 @@
-import { dot, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
+import { dot, pointerX, ruleX, ruleY, tip, type Plot } from "@observablehq/plot";
 import { counted } from "../../base/messages/phrases.js";
 import { shortened, times } from "../display.js";
 import type { PageData, SeriesRow } from "../page-data.js";
@@ -74,7 +74,12 @@ export function herdChart(
       tip(rows, pointerX({ ...at, title })),
     ],
   });
-  const svg = drawn.lastElementChild as SVGElement & { value?: SeriesRow | null };
-  svg.onclick = () => svg.value && choose(svg.value);
+  // By where the click fell, since the tip stays with the herd that was clicked before.
+  const svg = drawn.lastElementChild as SVGElement & Plot;
+  svg.onclick = ({ clientX }) => {
+    const { left, width } = svg.getBoundingClientRect();
+    const place = Math.round(svg.scale("x")?.invert?.(((clientX - left) * widthOf(across)) / width) as number);
+    if (place >= 0 && place < rows.length) choose(rows[place]);
+  };
   return drawn;
 }
