@@ -180,7 +180,8 @@ export function methodSection(results: RunResults): Html {
     html`<p>${prose(whatWasDone(results))}</p>
       ${table(["Input", "File", "SHA-256"], files, 3)}
       <p>
-        herdvar ${results.version} made this page. To repeat the run, save these settings as herdvar.yaml, and run
+        herdvar ${results.version} made this page. To repeat the run, save these settings as herdvar.yaml, and
+        run
         <code>herdvar run --config herdvar.yaml --out results</code>.
       </p>
       <pre id="settings">${asYaml(results.configuration)}</pre>`,

@@ -78,7 +78,9 @@ export function herdChart(
   const svg = drawn.lastElementChild as SVGElement & Plot;
   svg.onclick = ({ clientX }) => {
     const { left, width } = svg.getBoundingClientRect();
-    const place = Math.round(svg.scale("x")?.invert?.(((clientX - left) * widthOf(across)) / width) as number);
+    const place = Math.round(
+      svg.scale("x")?.invert?.(((clientX - left) * widthOf(across)) / width) as number,
+    );
     if (place >= 0 && place < rows.length) choose(rows[place]);
   };
   return drawn;
