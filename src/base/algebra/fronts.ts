@@ -58,13 +58,12 @@ export function frontTree(pattern: BlockPattern, mostWork: number): FrontTree | 
     neighbours[blocks.other[k]].push(one);
   });
   // The ordering counts twice the multiplications of the factor, and the inverse takes twice as many as the factor.
-  const elimination = minimumDegree(neighbours, Array.from(widths), mostWork / 1.5);
-  if (!elimination) return undefined;
+  const roots = minimumDegree(neighbours, widths, mostWork / 1.5);
+  if (!roots) return undefined;
 
   const joined = new Map<NodeFront, Joined>();
-  for (const front of childrenFirst(elimination.roots))
-    joined.set(front, joinChildren(front, joined, widths));
-  return layOut(childrenFirst(elimination.roots.map((root) => joined.get(root)!)), pattern);
+  for (const front of childrenFirst(roots)) joined.set(front, joinChildren(front, joined, widths));
+  return layOut(childrenFirst(roots.map((root) => joined.get(root)!)), pattern);
 }
 
 function childrenFirst<Node extends { readonly children: readonly Node[] }>(roots: readonly Node[]): Node[] {

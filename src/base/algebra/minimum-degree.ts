@@ -2,111 +2,127 @@
 export interface Front {
   /** In the order of their elimination. */
   readonly pivots: number[];
-  readonly boundary: number[];
+  boundary: number[];
   /** The earlier fronts whose boundaries this one takes over. */
   readonly children: Front[];
-}
-
-export interface Elimination {
-  /** The nodes, first eliminated first. */
-  readonly order: readonly number[];
-  /** The fronts without a boundary, one for each connected part of the graph. */
-  readonly roots: readonly Front[];
+  /** Until it has a parent. */
+  isOpen: boolean;
 }
 
 /**
  * Orders a symmetric matrix so that its factor stays sparse, by always eliminating a node with fewest neighbours
- * (minimum degree, on the quotient graph of George and Liu 1989). Node v stands for `widths[v]` rows. Undefined as
- * soon as the squared lengths of the factor's columns, which measure the work, add up to more than `mostWork`.
+ * (minimum degree, on the quotient graph of George and Liu 1989). Node v stands for `widths[v]` rows. Returns the last
+ * front of each connected part of the graph, or undefined as soon as the squared lengths of the factor's columns, which
+ * measure the work, add up to more than `mostWork`.
  */
 export function minimumDegree(
   neighbours: readonly (readonly number[])[],
-  widths: readonly number[],
+  widths: Int32Array,
   mostWork: number,
-): Elimination | undefined {
-  const widthOf = (nodes: readonly number[]): number => nodes.reduce((sum, node) => sum + widths[node], 0);
-  const open = new Set<Front>();
-  const frontsOf = widths.map((): Front[] => []);
-  const eliminated = new Uint8Array(widths.length);
-  const seenAt = new Int32Array(widths.length);
+): Front[] | undefined {
+  const frontsOf = neighbours.map((): Front[] => []);
+  /** When each node was last met; never again once it is eliminated. */
+  const seenAt = new Float64Array(widths.length);
+  const found = new Int32Array(widths.length);
   let visit = 0;
+  let count = 0;
 
-  /** The node's neighbours now: those that it began with, and those that it shares an open front with. */
-  const reach = (node: number): number[] => {
-    const found: number[] = [];
-    seenAt[node] = ++visit;
-    frontsOf[node] = frontsOf[node].filter((front) => open.has(front));
-    for (const nodes of [neighbours[node], ...frontsOf[node].map(({ boundary }) => boundary)]) {
-      for (const other of nodes) {
-        if (seenAt[other] !== visit && !eliminated[other]) found.push(other);
-        seenAt[other] = visit;
-      }
+  /** Adds to `found` those of the nodes that are new to it, and returns their rows. */
+  const gather = (nodes: readonly number[]): number => {
+    let rows = 0;
+    for (let k = 0; k < nodes.length; k++) {
+      if (seenAt[nodes[k]] >= visit) continue;
+      seenAt[nodes[k]] = visit;
+      rows += widths[(found[count++] = nodes[k])];
     }
-    return found;
+    return rows;
+  };
+  /** Finds the node's neighbours now: those that it began with, and those that it shares an open front with. */
+  const degreeOf = (node: number): number => {
+    seenAt[node] = ++visit;
+    count = 0;
+    let degree = gather(neighbours[node]);
+    const fronts = frontsOf[node];
+    let open = 0;
+    for (const front of fronts) if (front.isOpen) degree += gather((fronts[open++] = front).boundary);
+    if (open < fronts.length) fronts.length = open;
+    return degree;
   };
 
   // Degrees are kept as lower bounds, and worked out only when a node comes to the head of the queue.
-  const queue = new DegreeQueue(widths.length);
-  neighbours.forEach((nodes, node) => queue.set(node, widthOf(nodes)));
-  const order: number[] = [];
+  const queue = new DegreeQueue(widths);
+  for (let node = 0; node < widths.length; node++) queue.add(node, degreeOf(node));
+  const roots: Front[] = [];
   let work = 0;
-  while (order.length < widths.length) {
+  for (let left = widths.length; left > 0;) {
     const node = queue.takeLeast();
-    const boundary = reach(node);
-    const degree = widthOf(boundary);
+    const degree = degreeOf(node);
     if (degree > queue.degrees[node]) {
-      queue.set(node, degree);
+      queue.add(node, degree);
       continue;
     }
     // The boundary is now a dense block, which has yet to be eliminated too.
     work += widths[node] * (degree + widths[node] / 2) ** 2;
     if (work + degree ** 3 / 3 > mostWork) return undefined;
-    order.push(node);
-    eliminated[node] = 1;
-    queue.degrees[node] = -1;
+    seenAt[node] = Infinity;
+    left--;
 
-    const front = joinFronts(node, boundary, frontsOf[node]);
-    for (const child of frontsOf[node]) open.delete(child);
-    open.add(front);
+    const boundary: number[] = [];
+    for (let k = 0; k < count; k++) boundary.push(found[k]);
+    // A front whose boundary is just the node and the node's own boundary takes the node as one more pivot.
+    const same = frontsOf[node].find((child) => child.boundary.length === count + 1);
+    const front = same ?? { pivots: [], boundary, children: [], isOpen: true };
+    front.pivots.push(node);
+    front.boundary = boundary;
+    for (const child of frontsOf[node]) {
+      if (child === same) continue;
+      child.isOpen = false;
+      front.children.push(child);
+    }
+    if (count === 0) roots.push(front);
     for (const other of boundary) {
-      frontsOf[other].push(front);
-      queue.set(other, Math.max(queue.degrees[other] - widths[node], degree - widths[other]));
+      if (!same) frontsOf[other].push(front);
+      queue.remove(other);
+      queue.add(other, Math.max(queue.degrees[other] - widths[node], degree - widths[other]));
     }
   }
-  return { order, roots: [...open] };
+  return roots;
 }
 
-/** A child whose boundary is just the node and the node's own boundary needs no front of its own. */
-function joinFronts(node: number, boundary: number[], children: readonly Front[]): Front {
-  const same = children.find((child) => child.boundary.length === boundary.length + 1);
-  return {
-    pivots: [...(same?.pivots ?? []), node],
-    boundary,
-    children: [...(same?.children ?? []), ...children.filter((child) => child !== same)],
-  };
-}
-
-/** Nodes in buckets by degree. An entry whose node has since got another degree is passed over. */
+/** Nodes in a doubly linked list for each degree, the latest first. */
 class DegreeQueue {
   readonly degrees: Int32Array;
-  private readonly buckets: (number[] | undefined)[] = [];
+  private readonly heads: Int32Array;
+  private readonly next: Int32Array;
+  private readonly previous: Int32Array;
   private least = 0;
 
-  constructor(count: number) {
-    this.degrees = new Int32Array(count);
+  constructor(widths: Int32Array) {
+    [this.degrees, this.next, this.previous] = [0, 0, 0].map(() => new Int32Array(widths.length));
+    this.heads = new Int32Array(widths.reduce((sum, width) => sum + width, 1)).fill(-1);
   }
 
-  set(node: number, degree: number): void {
+  add(node: number, degree: number): void {
+    const { heads, next, previous } = this;
     this.degrees[node] = degree;
-    (this.buckets[degree] ??= []).push(node);
+    previous[node] = -1;
+    next[node] = heads[degree];
+    if (heads[degree] >= 0) previous[heads[degree]] = node;
+    heads[degree] = node;
     this.least = Math.min(this.least, degree);
   }
 
+  remove(node: number): void {
+    const { heads, next, previous } = this;
+    if (previous[node] >= 0) next[previous[node]] = next[node];
+    else heads[this.degrees[node]] = next[node];
+    if (next[node] >= 0) previous[next[node]] = previous[node];
+  }
+
   takeLeast(): number {
-    for (;;) {
-      const node = this.buckets[this.least]?.pop();
-      if (node === undefined) this.least++;
-      else if (this.degrees[node] === this.least) return node;
-    }
+    while (this.heads[this.least] < 0) this.least++;
+    const node = this.heads[this.least];
+    this.remove(node);
+    return node;
   }
 }

@@ -8,6 +8,7 @@ import { observedWeights } from "./record-inverses.js";
 
 /** The share of genetic variance that relatives' records leave unknown: a parent average has a reliability near 1/4. */
 const UNKNOWN_FROM_RELATIVES = 0.75;
+/** The variances are an approximation in any case, so the sweeps over the effects are counted, not run to convergence. */
 const SWEEPS = 2;
 
 /**

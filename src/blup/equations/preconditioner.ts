@@ -14,7 +14,10 @@ import { PedigreeSweeps } from "./pedigree-sweeps.js";
 import { recordsProduct, type Product } from "./records-product.js";
 import { randomTerms, isDirect, type ReducedModel } from "./reduced-model.js";
 
-/** Random effects from the finest to the coarsest, each nested in those after it and in `genetic`, if there is one. */
+/**
+ * Random effects of which each level lies within one level of the next, such as lactation within cow: the finest first.
+ * The last lies within the animals or dams of `genetic`, if there is one.
+ */
 interface Nest {
   readonly genetic?: NamedIncidence;
   readonly effects: NestedEffect[];
@@ -72,8 +75,10 @@ export class Preconditioner {
   }
 
   /**
-   * The diagonal blocks of the direct effects in a reduced model. A parent has (1/2)² of what an absorbed animal's record
-   * says. An animal that is kept stands in both halves, and has the other 1/2 besides.
+   * Adds the records' R⁻¹ to the diagonal blocks of the direct effects in a reduced animal model. There a record's
+   * breeding value is ½ u₁ + ½ u₂, and `halves` holds the codes of u₁ and u₂. For an absorbed animal they are its parents,
+   * and each gets (½)² R⁻¹. For an animal that is kept both are the animal itself, which needs all of R⁻¹: ¼ from each
+   * half, and ½ from their cross-product.
    */
   private giveToHalves(halves: readonly Int32Array[]): void {
     const { model, sweeps, inverses } = this;
@@ -82,7 +87,11 @@ export class Preconditioner {
     sweeps.blocks.gather(inverses, codes, traits, 0, 1 / 2);
   }
 
-  /** A record, or a level once it is absorbed, gives its information to the finest effect left that it has. */
+  /**
+   * Absorbs a nest's effects from the finest up, as lactations into cows and cows into their breeding values. Each record
+   * adds its R⁻¹ to the diagonal block of its level of the finest effect; each level, once absorbed, adds what is left of
+   * its block to the level of the next effect that contains it. Where that level is unknown, the effect after it is used.
+   */
   private factoriseNest({ genetic, effects }: Nest): void {
     const give = (source: SymmetricBlocks, from: number, codes: readonly Int32Array[]): void => {
       codes.forEach((own, k) => {
@@ -120,6 +129,7 @@ function members({ genetic, effects }: Nest): NamedIncidence[] {
   return [...effects.map(({ effect }) => effect), ...(genetic ? [genetic] : [])];
 }
 
+/** Puts each random effect into the first nest whose effects all contain it, or else into a new one. */
 function findNests(model: ReducedModel): Nest[] {
   const nests: Nest[] = geneticIncidences(model)
     .filter((genetic) => !(model.halves && isDirect(genetic)))
@@ -136,6 +146,7 @@ function findNests(model: ReducedModel): Nest[] {
   return nests;
 }
 
+/** One trait's X'R⁻¹X. A pivot lost to rounding is raised to stay positive, since a preconditioner need not be exact. */
 function factoriseFixed(model: AnimalModel, trait: number, { data, length }: SymmetricBlocks): FixedBlock[] {
   const weights = new Float64Array(model.count);
   let total = 0;

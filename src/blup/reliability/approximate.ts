@@ -30,7 +30,7 @@ export function approximateErrorVariances(
     offspring,
     bundles === pedigree.ids.size - pedigree.animals,
   );
-  // The first round only learns how well each mate is known.
+  // Two rounds, by design: the first finds how well each mate is known, and the second uses that.
   families.passUp();
   families.passDown();
   families.passUp();

@@ -6,10 +6,17 @@ import type { Pedigree } from "../pedigree/pedigree.js";
 import type { AnimalEffects } from "./animal-effects.js";
 import { clear, type Offspring, type ParentBlocks } from "./offspring.js";
 
-/** A fixed genetic group gets this many times the genetic variance, and one that is known this small a share of it. */
+/**
+ * Genetic groups are treated as parents. One that is estimated, a fixed effect, is given this many times the genetic
+ * variance as its prior. One that is taken as known is given the genetic variance divided by this.
+ */
 const VAST = 1e6;
 
-/** All information is held as precision matrices over an animal's effects, which add up over independent sources. */
+/**
+ * The passes through the pedigree behind the approximate reliabilities. A family is the offspring of one sire and dam.
+ * "Information" on an animal is the inverse of the error covariance matrix of its effects, given some of the records;
+ * that from independent sets of records adds up.
+ */
 export class Families {
   private readonly sibs: KeyIndex;
   private readonly count: number;
@@ -18,9 +25,9 @@ export class Families {
   /** By parent: the information from all its families, and that from its ancestors and its own records. */
   private readonly fromOffspring: SymmetricBlocks;
   private readonly fromElsewhere: SymmetricBlocks;
-  /** What family f last told its sire, at 2f, and its dam, at 2f + 1. */
-  private readonly told: SymmetricBlocks;
-  /** Of the family in hand: its parents' slots, its information on them, and that from outside it. */
+  /** Family f's part of its sire's `fromOffspring`, at 2f, and of its dam's, at 2f + 1. */
+  private readonly contributions: SymmetricBlocks;
+  /** Of the current family: its parents' slots, the information on them from its own members, and that from all others. */
   private readonly parents = new Int32Array(2);
   private readonly inside: ParentBlocks;
   private readonly outside: readonly Float64Array[];
@@ -42,7 +49,7 @@ export class Families {
     this.algebra = squareMatrices(size);
     this.sibs = fullSibs(pedigree);
     this.count = this.sibs.starts.length - 1;
-    this.told = new SymmetricBlocks(2 * this.count, size);
+    this.contributions = new SymmetricBlocks(2 * this.count, size);
 
     this.slots = new Int32Array(pedigree.ids.size).fill(MISSING);
     let parents = 0;
@@ -59,24 +66,27 @@ export class Families {
     });
   }
 
-  /** Youngest families first, each renews what it tells its parents. */
+  /** From the youngest family to the oldest, works out each one's information on its parents, in place of the last pass's. */
   passUp(): void {
-    const { told, fromOffspring, parents } = this;
+    const { contributions, fromOffspring, parents } = this;
     const [message, old] = this.work;
     for (let family = this.count - 1; family >= 0; family--) {
       this.load(family);
       for (let p = 0; p < 2; p++) {
         if (parents[p] === MISSING) continue;
         this.absorbMate(p, message);
-        told.read(2 * family + p, old);
-        told.write(2 * family + p, message);
+        contributions.read(2 * family + p, old);
+        contributions.write(2 * family + p, message);
         fromOffspring.addMatrix(parents[p], old, -1);
         fromOffspring.addMatrix(parents[p], message, 1);
       }
     }
   }
 
-  /** Oldest families first, works out the errors of the parents to come, and of every animal if there is a `visit`. */
+  /**
+   * From the oldest family to the youngest, updates `fromElsewhere` of each member that is itself a parent. `visit` is
+   * given every animal's prediction error covariances.
+   */
   passDown(visit?: (animal: number, errors: Float64Array) => void): void {
     const { offspring, slots } = this;
     const { starts, items } = this.sibs;
@@ -132,11 +142,15 @@ export class Families {
       }
       this.fromElsewhere.read(parents[p], outside[p]);
       this.fromOffspring.addTo(parents[p], outside[p], 1);
-      this.told.addTo(2 * family + p, outside[p], -1);
+      this.contributions.addTo(2 * family + p, outside[p], -1);
     }
   }
 
-  /** Writes what the family says of its sire (0) or dam (1). Leaves the mate's regression on that parent in `work[2]`. */
+  /**
+   * Writes the family's information on its sire (p = 0) or dam (1), with the mate's equations absorbed:
+   * own − between (mate's inside + outside)⁻¹ between'. That inverse stays in `work[1]`, and its product with `between`
+   * in `work[2]`.
+   */
   private absorbMate(p: number, message: Float64Array): void {
     const { sire, dam, between } = this.inside;
     const { invert, multiply, addTimesTransposed, addTransposedTimes } = this.algebra;

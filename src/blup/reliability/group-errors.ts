@@ -2,6 +2,8 @@ import { standardise } from "../model/fixed-blocks.js";
 import type { AnimalModel } from "../model/model.js";
 import { conjugateGradients } from "../../base/algebra/conjugate-gradients.js";
 import { dot } from "../../base/algebra/dense.js";
+import { Failure } from "../../base/messages/input-error.js";
+import { counted } from "../../base/messages/phrases.js";
 import { MixedModelEquations } from "../equations/mixed-model-equations.js";
 import { Preconditioner } from "../equations/preconditioner.js";
 import { recordInverses } from "../equations/record-inverses.js";
@@ -10,7 +12,7 @@ import { recordInverses } from "../equations/record-inverses.js";
 const MOST_WORK = 2e7;
 /** The share of error left in a column of the inverse. */
 const ACCURACY = 0.2;
-const MOST_ITERATIONS = 200;
+const MOST_ITERATIONS = 10_000;
 
 /** Each genetic group is a bundle of its own if the model is small enough for that. 0 without groups. */
 export function groupBundles({ pedigree, genetic, size }: AnimalModel): number {
@@ -58,7 +60,13 @@ export function addGroupErrors(
         earlier,
       );
     const column = explained.slice();
-    conjugateGradients(system, column, { tolerance, maxIterations: MOST_ITERATIONS, progress: () => {} });
+    const stopping = { tolerance, maxIterations: MOST_ITERATIONS, progress: () => {} };
+    const { converged, iterations } = conjugateGradients(system, column, stopping);
+    if (!converged) {
+      throw new Failure(
+        `The errors of the genetic groups, which the reliabilities need, did not converge in ${counted(iterations, "iteration")}.\n  Merge groups that have few recorded descendants, or go without --reliabilities.`,
+      );
+    }
     addMultiple(column, -1, explained);
     const variance = equations.multiply(column, work);
     if (!(variance > 0)) continue;

@@ -16,7 +16,7 @@ export interface ReliabilityPair {
 }
 
 /** In multiplications: some seconds. */
-const MOST_WORK = 5e9;
+const MOST_WORK = 7.5e9;
 /** Equations times traits, and records times traits squared. Past either, forming the equations is itself too slow. */
 const MOST_EQUATIONS = 600_000;
 const MOST_RECORDS = 2_000_000;

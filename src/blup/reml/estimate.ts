@@ -77,9 +77,12 @@ export function estimateCovariances(model: AnimalModel, options: EstimateOptions
   let done = 0;
   const [fits, pairs] = [all.map((trait) => [trait]), everyPair].map((sets) => {
     const each = mostWork * Math.max(LEAST_SHARE, 1 / sets.length);
-    return sets.map((traits) =>
-      fitOf(affordableDesign(model, { ...request, traits, mostWork: each }), done++ / (all.length + everyPair.length)),
-    );
+    const earlier: Fit[] = [];
+    for (const traits of sets) {
+      const chosen = affordableDesign(model, { ...request, traits, mostWork: each, earlier });
+      earlier.push(fitOf(chosen, done++ / (all.length + everyPair.length)));
+    }
+    return earlier;
   });
   return {
     matrices: [...rows].map(([key, own]) => joinFits(key, own, fits, pairs)),

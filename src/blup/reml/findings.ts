@@ -62,22 +62,26 @@ export function reportFindings(estimates: Estimates, names: readonly string[], f
 }
 
 function describeShortcuts({ fits, pairs }: Estimates, names: readonly string[], feedback: Feedback): void {
-  const sampled = (some: readonly Fit[]): Fit[] => some.filter(({ sample }) => sample);
-  const said = sampled(fits).map(
-    ({ traits, sample }) =>
-      `The equations of ${names[traits[0]]} are too large, so its variances come from ${describeSample(sample!)}.`,
-  );
+  const said: string[] = [];
   if (pairs.length > 0) {
-    said.unshift(
-      `The ${names.length} traits are too much to fit together, so the variances come from each trait alone and the correlations from ${counted(pairs.length, "pair")} of traits.`,
-    );
-  }
-  const smallest = sampled(pairs).sort((a, b) => a.records - b.records)[0] as Fit | undefined;
-  if (smallest) {
     said.push(
-      `${formatCount(sampled(pairs).length)} of those fits of pairs used a sample; the smallest was ${describeSample(smallest.sample!)}.`,
+      `The ${names.length} traits are too much to fit together, so the variances come from each trait alone, and the correlations from ${counted(pairs.length, "pair")} of traits.`,
     );
   }
+  const [ofTraits, ofPairs] = [fits, pairs].map((some) => some.filter(({ sample }) => sample));
+  const smallest = (some: readonly Fit[]): string => {
+    const { sample } = some.reduce((least, fit) => (fit.records < least.records ? fit : least));
+    return `${some.length > 1 ? "The smallest was" : "It was"} ${describeSample(sample!)}.`;
+  };
+  if (ofTraits.length > 0) {
+    const sampled = listed(ofTraits.map(({ traits }) => names[traits[0]]));
+    said.push(
+      `The equations of all the records are too large, so a sample was used for ${sampled}.`,
+      smallest(ofTraits),
+    );
+  }
+  if (ofPairs.length > 0)
+    said.push(`A sample was used for ${counted(ofPairs.length, "pair")}.`, smallest(ofPairs));
   if (said.length > 0) feedback.notice([...said, OWN_PROGRAM].join(" "));
 }
 

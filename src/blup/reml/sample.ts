@@ -15,6 +15,8 @@ export interface Sample {
   readonly allUnits: number;
   readonly records: number;
   readonly allRecords: number;
+  /** The most records that were to be drawn. */
+  readonly size: number;
 }
 
 export interface SampleRequest {
@@ -23,6 +25,8 @@ export interface SampleRequest {
   readonly seed: number;
   /** Multiplications in a round. */
   readonly mostWork: number;
+  /** The fits before this one, under the same allowance. */
+  readonly earlier?: readonly { readonly traits: readonly number[]; readonly sample?: Sample }[];
 }
 
 export interface Chosen {
@@ -51,7 +55,15 @@ export function wholeDesign(model: AnimalModel, { traits, mostWork }: SampleRequ
 export function affordableDesign(model: AnimalModel, request: SampleRequest): Chosen {
   const { traits, mostWork } = request;
   const all = recordsOf(model, traits);
-  let size = Math.min(all.length, mostWork / workPerRecord(model, traits));
+  const perRecord = workPerRecord(model, traits);
+  // Each attempt costs an ordering, so traits with a like model and like records start from the size found before.
+  const like = request.earlier?.findLast(
+    ({ traits: others, sample }) =>
+      sample &&
+      Math.abs(sample.allRecords / all.length - 1) < 0.1 &&
+      workPerRecord(model, others) === perRecord,
+  );
+  let size = Math.min(all.length, like?.sample?.size ?? mostWork / perRecord);
   do {
     const { records, sample } = size < all.length ? draw(model, request, all, size) : { records: all };
     const tried = attempt(model, traits, records, LOOK_AHEAD * mostWork);
@@ -114,7 +126,7 @@ function draw(
     if (records.length >= size / 2)
       return {
         records,
-        sample: { unit, units: taken.size, allUnits, records: records.length, allRecords: all.length },
+        sample: { unit, units: taken.size, allUnits, records: records.length, allRecords: all.length, size },
       };
   }
   throw new Failure(
