@@ -9,7 +9,8 @@ export function validationSummary({ results, files }: FinishedValidation, out: s
     const { headings, rows } = scoreTable(trait);
     const columns = headings.map((heading, k): TextColumn => ({ heading, align: k < 2 ? "left" : "right" }));
     const findings = describeVerdict(trait).map((sentence) => `  ${sentence}\n`);
-    return `${printable(trait.name)}\n${findings.join("")}\n${textTable(columns, rows, "  ")}`;
+    const table = trait.judged.n > 0 ? `\n${textTable(columns, rows, "  ")}` : "";
+    return `${printable(trait.name)}\n${findings.join("")}${table}`;
   });
   const ending = [advice(results), `Wrote ${files.join(", ")} to ${printable(out)}.`].filter(Boolean);
   return [`${describeSplit(results)}\n`, ...traits, `${ending.join("\n")}\n`].join("\n");

@@ -1,15 +1,14 @@
+import { total } from "../base/algebra/dense.js";
 import { MISSING } from "../base/columns/labels.js";
-import { hasDates, withResiduals, type Dates, type Records } from "../base/columns/records.js";
+import { hasDates, type Dates, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import type { Method, Settings, SplitSettings } from "../base/settings/settings.js";
 import type { EvaluationKind } from "../weighting/evaluation.js";
 import type { JobContext } from "../weighting/factor.js";
 import { mostSolves } from "../weighting/plan.js";
-import { withGivenWeightsApplied } from "../weighting/weigh.js";
 import { phenotypesOf, withoutFold, type Predicted, type Relatives, type Validating } from "./evaluation.js";
-import { classesOf, fairnessOf, type Fairness } from "./fairness.js";
+import { FollowedAnimals, type ValuesDescribed } from "./followed-animals.js";
 import { gainsOf, type Gain } from "./gain.js";
-import { animalsOfFold, focalValues, stabilityOf, type Stability } from "./legarra-reverter.js";
 import { contestOf, solveUnweighted, solveWith, type Contender, type MethodName } from "./methods.js";
 import { checkPredictable, warnOfUnsuitedTraits } from "./predictable.js";
 import { designOf, foldsInUse, splitRecords, type Split } from "./split.js";
@@ -19,7 +18,7 @@ import { regressionsOf, type Regression } from "./unclipped.js";
 import { judge, type Judgement } from "./verdict.js";
 
 export interface ValidationJob {
-  /** With every trait's phenotypes. Their residuals are not used. */
+  /** With every trait's phenotypes. Their residuals reach no prediction. */
   readonly records: Records;
   readonly settings: Method & SplitSettings & Pick<Settings, "traits">;
   readonly relatives?: Relatives;
@@ -33,11 +32,10 @@ export interface ValidationJob {
   readonly onPlan?: (solves: number, isLimit: boolean) => void;
 }
 
-export interface MethodResult extends Gain, Regression, Judgement, Stability {
+export interface MethodResult extends Gain, Regression, Judgement, ValuesDescribed {
   readonly method: MethodName;
   /** By record; NaN for one that is never held out. */
   readonly predictions: Float64Array;
-  readonly fairness: readonly Fairness[];
 }
 
 export interface TraitValidation {
@@ -76,25 +74,19 @@ export function* validate(
   const design = designOf(records, settings.traits, relatives?.animal);
   const split = splitRecords(design, settings, feedback);
   const targets = settings.traits.map((terms, trait) => targetOf(design, trait, terms, split));
-  warnOfUnsuitedTraits(withoutFold(records, split.fold, NaN), feedback);
+  warnOfUnsuitedTraits(records, feedback);
   // An analyst's own model may predict from genotypes, which the pedigree knows nothing of.
   checkPredictable(records, kind === "built-in" ? relatives : undefined, split, targets, feedback);
 
   const folds = foldsInUse(split);
-  if (job.onPlan) {
-    const rounds = folds.flatMap((held) => {
-      const training = withoutFold(records, split.fold, held);
-      return contenders.map(({ settings: own }) => (own ? mostSolves(training, own.method, own.traits) : 0));
-    });
-    job.onPlan(
-      rounds.reduce((sum, solves) => sum + solves + 1, 0),
-      rounds.some((solves) => solves > 0),
-    );
-  }
+  job.onPlan?.(...plannedSolves(records, split, contenders));
 
   // Bias, dispersion and fairness need breeding values, which only the built-in solver reports.
-  const whole = kind === "built-in" && !job.heldOutOnly ? relatives : undefined;
-  const steps = (folds.length + Number(whole !== undefined)) * contenders.length;
+  const followed =
+    kind === "built-in" && !job.heldOutOnly && relatives
+      ? new FollowedAnimals(records, relatives, split, job.births)
+      : undefined;
+  const steps = (folds.length + (followed ? 1 : 0)) * contenders.length;
   let done = 0;
   function* solveAllMethods(training: Records, part: string): Validating<Predicted[]> {
     const solved: Predicted[] = [];
@@ -107,51 +99,34 @@ export function* validate(
     return solved;
   }
 
-  // These go by trait, then by method, and `early` then by fold.
+  // By trait, then by method.
   const phenotypes = phenotypesOf(records);
   const predictions = phenotypes.map(() => contenders.map(() => new Float64Array(records.count).fill(NaN)));
-  const early = phenotypes.map(() => contenders.map((): number[][] => []));
-  const animals =
-    whole && phenotypes.map((y) => folds.map((held) => animalsOfFold(whole, y, split.fold, held)));
-  for (const [k, held] of folds.entries()) {
+  for (const held of folds) {
     const part = split.folds > 1 ? `Fold ${held + 1} of ${split.folds}` : "Earlier records";
     const solved = yield* solveAllMethods(withoutFold(records, split.fold, held), part);
+    followed?.addFold(held, solved);
     solved.forEach((one, m) =>
       one.predictions().forEach((column, trait) => {
         for (let row = 0; row < records.count; row++)
           if (split.fold[row] === held) predictions[trait][m][row] = column[row];
-        if (whole && animals)
-          early[trait][m].push(focalValues(whole, one.breedingValues?.(trait), animals[trait][k]));
       }),
     );
   }
-  const ofAll = whole && (yield* solveAllMethods(records, "All records"));
+  const described = followed?.describe(yield* solveAllMethods(records, "All records"));
   feedback.progress("Validating", 1);
 
   const clusters = clustersOf(records, relatives);
   const traits = targets.map((target, trait): TraitValidation => {
     const regressions = regressionsOf(target, predictions[trait], clusters);
-    const classes =
-      ofAll &&
-      classesOf(
-        withGivenWeightsApplied(withResiduals(records, ofAll[0].residuals)),
-        whole,
-        trait,
-        job.births,
-      );
-    const methods = gainsOf(target, predictions[trait], clusters).map((gain, m): MethodResult => {
-      const values = ofAll?.[m].breedingValues?.(trait);
-      const late = whole && animals ? animals[trait].map((own) => focalValues(whole, values, own)) : [];
-      return {
-        method: contenders[m].name,
-        predictions: predictions[trait][m],
-        ...gain,
-        ...regressions[m],
-        ...judge(gain, regressions[m]),
-        ...stabilityOf(early[trait][m], late),
-        fairness: classes ? fairnessOf(whole, values, classes) : [],
-      };
-    });
+    const methods = gainsOf(target, predictions[trait], clusters).map((gain, m): MethodResult => ({
+      method: contenders[m].name,
+      predictions: predictions[trait][m],
+      ...gain,
+      ...regressions[m],
+      ...judge(gain, regressions[m]),
+      ...(described?.[trait][m] ?? { bias: NaN, dispersion: NaN, fairness: [] }),
+    }));
     return {
       name: records.traits[trait].name,
       heldOut: split.fold.filter((fold, row) => fold !== MISSING && !Number.isNaN(phenotypes[trait][row]))
@@ -162,6 +137,21 @@ export function* validate(
     };
   });
   return { split, traits };
+}
+
+/** In each fold, a method needs one solve for its predictions and perhaps some for its rounds. */
+function plannedSolves(
+  records: Records,
+  split: Split,
+  contenders: readonly Contender[],
+): [solves: number, isLimit: boolean] {
+  const rounds = foldsInUse(split).flatMap((held) => {
+    const training = withoutFold(records, split.fold, held);
+    return contenders.map(({ settings }) =>
+      settings ? mostSolves(training, settings.method, settings.traits) : 0,
+    );
+  });
+  return [rounds.length + total(rounds), total(rounds) > 0];
 }
 
 function contendersOf(

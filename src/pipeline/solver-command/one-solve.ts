@@ -1,13 +1,11 @@
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { constants } from "node:os";
-import { basename, dirname, join, relative, sep } from "node:path";
-import { resized } from "../../base/columns/shared.js";
+import { basename, dirname, join } from "node:path";
 import { recordFeedback, type Feedback } from "../../base/messages/feedback.js";
 import { Failure, InputError } from "../../base/messages/input-error.js";
-import { counted, quoted } from "../../base/messages/phrases.js";
+import { counted } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
-import { readResidualFile } from "../../files/formats/residual-file.js";
 import { sha256Of } from "../../files/input/bytes/checksum.js";
 import { namesIn } from "../../files/input/records/columns.js";
 import type { RecordsFile } from "../../files/input/records/records.js";
@@ -15,26 +13,23 @@ import { openTable } from "../../files/input/table/open-table.js";
 import { nameKey } from "../../files/input/usual-names.js";
 import { appendedFileName, appendedWeightNames } from "../../files/output/appended-columns.js";
 import { isSystemError } from "../../files/output/folder/disk.js";
-import { staysInside } from "../../files/output/folder/own-files.js";
 import { packageVersion } from "../../files/output/package-files.js";
+import { readAnswer, residualNames } from "./answer.js";
 import type { KeptSolve, KeptSolves } from "./kept-solves.js";
 import { namedFiles } from "./named-files.js";
 import { writeRecordsCopy } from "./records-copy.js";
 import { describeLogs, runInShell, type Ending, type ShellJob } from "./shell.js";
 import type { Posed } from "./weight-checks.js";
 
-/** Some file systems keep times only to the nearest two seconds. */
-const CLOCK_MS = 2000;
-/** Residuals vary less than phenotypes do. This many times their variance cannot come of any model. */
-const MOST_VARIANCE_RATIO = 4;
-
-/** Runs the analyst's command on one copy of the records at a time, and refuses whatever cannot be its residuals. */
+/** Runs the analyst's command on one copy of the records at a time, unless that solve is already kept. */
 export class SolverCommand {
   private readonly fileName: string;
   private readonly columns: number[];
   private readonly weightNames: string[];
   /** The last time that the command was run. */
   private latest?: ShellJob;
+  /** How long that took. */
+  private minutes = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -73,23 +68,12 @@ export class SolverCommand {
 
   /** `label` is such as "Solve 2 of 10", and `stage` says what the solve is for. */
   async solve(posed: Posed, label: string, stage: string): Promise<KeptSolve> {
-    const { settings, feedback, kept } = this;
-    const command = settings.solverCommand as string;
-    const start = process.cwd();
+    const { feedback, kept } = this;
     try {
       return await kept.inNewFolder(async (folder, log) => {
         const records = join(folder, this.fileName);
         await this.writeRecords(records, posed);
-        const reading = [
-          settings.from,
-          residualNames(settings),
-          settings.traits.map(({ name, residual }) => [name, residual]),
-        ];
-        const key = createHash("sha256")
-          .update(
-            JSON.stringify([packageVersion(), command, start, reading, this.fileName, sha256Of(records)]),
-          )
-          .digest("hex");
+        const key = this.keyOf(records, posed);
         const earlier = kept.find(key);
         if (earlier && earlier.changed === undefined) {
           feedback.notice(
@@ -99,33 +83,71 @@ export class SolverCommand {
           return earlier;
         }
         const why = earlier ? ` It is done again because ${earlier.changed} has changed.` : "";
-        feedback.notice(`${label}. ${stage}.${why}`, "progress");
-
-        const inputsNow = (): Map<string, string> =>
-          namedFiles(command, start, [settings.pedigree ?? []].flat());
-        const [before, written] = [inputsNow(), statSync(records).mtimeMs];
-        // The copy is opened first, since the command may change or move it.
-        const table = await openTable(records, settings, recordFeedback(), {
-          names: namesIn(settings),
-          roles: ["animal", "herd", "date"],
-        });
-        const job = { command, folder, log, variables: { HERDVAR_RECORDS: records, HERDVAR_START: start } };
-        this.checkEnding(await runInShell((this.latest = job)), label);
-        const after = inputsNow();
-        const inputs = new Map([...before].filter(([path, fingerprint]) => after.get(path) === fingerprint));
-        const solved = await this.read(folder, { ...this.file, table }, posed, written).catch(
-          (error: unknown) => {
-            throw error instanceof InputError
-              ? this.withLogs(error, `${label} ended with status 0, but its residuals cannot be used.`)
-              : error;
-          },
-        );
-        await kept.keep(key, { ...solved, inputs });
-        return { ...solved, inputs };
+        const pace =
+          this.minutes >= 1 ? ` The last took ${counted(Math.round(this.minutes), "minute")}.` : "";
+        feedback.notice(`${label}. ${stage}.${why}${pace}`, "progress");
+        const solved = await this.runOn(records, log, posed, label);
+        await kept.keep(key, solved);
+        return solved;
       });
     } catch (error) {
       if (!isSystemError(error)) throw error;
       throw new Failure(`${label} could not be done in ${kept.path} (${error.message}).`, { cause: error });
+    }
+  }
+
+  /** The same for two solves only if the same command gets the same file, and its answer is read in the same way. */
+  private keyOf(records: string, { phenotypes }: Posed): string {
+    const { solverCommand, from, traits } = this.settings;
+    const reading = [
+      from,
+      residualNames(this.settings),
+      traits.map(({ name, residual }) => [name, residual]),
+    ];
+    const hash = createHash("sha256").update(
+      JSON.stringify([
+        packageVersion(),
+        solverCommand,
+        process.cwd(),
+        reading,
+        this.fileName,
+        sha256Of(records),
+      ]),
+    );
+    for (const column of phenotypes) hash.update(Uint8Array.from(column, (y) => Number(Number.isNaN(y))));
+    return hash.digest("hex");
+  }
+
+  private async runOn(records: string, log: string, posed: Posed, label: string): Promise<KeptSolve> {
+    const { settings } = this;
+    const [command, folder, start] = [settings.solverCommand as string, dirname(records), process.cwd()];
+    const inputsNow = (): Map<string, string> => namedFiles(command, start, [settings.pedigree ?? []].flat());
+    const [before, written] = [inputsNow(), statSync(records).mtimeMs];
+    // The copy is opened first, since the command may move it.
+    const table = await openTable(records, settings, recordFeedback(), {
+      names: namesIn(settings),
+      roles: ["animal", "herd", "date"],
+    });
+    const started = performance.now();
+    this.latest = { command, folder, log, variables: { HERDVAR_RECORDS: records, HERDVAR_START: start } };
+    this.checkEnding(await runInShell(this.latest), label);
+    this.minutes = (performance.now() - started) / 60_000;
+
+    const after = inputsNow();
+    const inputs = new Map([...before].filter(([path, fingerprint]) => after.get(path) === fingerprint));
+    try {
+      return {
+        ...(await readAnswer(
+          settings,
+          folder,
+          { ...this.file, table },
+          { ...posed, written, source: this.file.table.path },
+        )),
+        inputs,
+      };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw this.withLogs(error, `${label} ended with status 0, but its residuals cannot be used.`);
     }
   }
 
@@ -169,94 +191,4 @@ export class SolverCommand {
       ),
     );
   }
-
-  private async read(
-    folder: string,
-    copy: RecordsFile,
-    posed: Posed,
-    written: number,
-  ): Promise<Omit<KeptSolve, "inputs">> {
-    const { settings } = this;
-    const names = residualNames(settings);
-    const path = names
-      .map((name) => join(folder, name))
-      .find((one) => statSync(one, { throwIfNoEntry: false }));
-    if (path === undefined) {
-      throw new InputError({
-        problem: `The command left no file ${quoted(names[0])} in its folder.`,
-        remedy:
-          "Have it write the residuals there, and wait for the solver to finish. Many solvers end with status 0 after an error, so read the log.",
-      });
-    }
-    if (statSync(path).mtimeMs < written - CLOCK_MS) {
-      throw new InputError({
-        file: path,
-        problem:
-          "The file is older than this solve's records, so it is stale: it comes from an earlier evaluation.",
-        remedy: "Have the command solve $HERDVAR_RECORDS afresh, and copy no old results into its folder.",
-      });
-    }
-
-    // A reader fills the residuals in, and may mend phenotypes and covariates, so it gets columns of its own.
-    const { count, covariates, traits } = copy.records;
-    const records = {
-      ...copy.records,
-      covariates: new Map([...covariates].map(([name, values]) => [name, resized(values, count)])),
-      traits: traits.map((trait, j) => ({
-        ...trait,
-        phenotype: posed.phenotypes[j].slice(),
-        residual: new Float64Array(count).fill(NaN),
-      })),
-    };
-    const heard = recordFeedback();
-    await readResidualFile({ ...settings, residualFile: path }, { ...copy, records }, heard);
-    const residuals = records.traits.map(({ residual }) => residual);
-    residuals.forEach((residual, trait) => this.checkResiduals(path, trait, residual, posed));
-    // The folder's name differs from run to run, and must not reach the results.
-    const warnings = heard.warnings.map((one) => ({
-      ...one,
-      message: one.message.replaceAll(folder + sep, ""),
-    }));
-    return { residuals, warnings };
-  }
-
-  private checkResiduals(file: string, trait: number, residual: Float64Array, posed: Posed): void {
-    const { records, table } = this.file;
-    const name = quoted(records.traits[trait].name);
-    const [y, w] = [posed.phenotypes[trait], posed.weights[trait]];
-    const rows = [...y.keys()].filter((row) => !Number.isNaN(y[row]));
-    const lacking = rows.filter((row) => !Number.isFinite(residual[row]));
-    if (lacking.length > 0) {
-      throw new InputError({
-        file,
-        problem: `There is no residual of ${name} for ${counted(lacking.length, "record")}, the first on line ${records.line[lacking[0]]} of ${table.path}, whose value is ${y[lacking[0]]}.`,
-        remedy:
-          "If that value means a missing record, say so with --missing. If the solver leaves such records out on purpose, take them out of the records. Otherwise the file is cut short.",
-      });
-    }
-    const sumOf = (term: (row: number) => number): number =>
-      rows.reduce((sum, row) => sum + w[row] * term(row), 0);
-    const mean = sumOf((row) => y[row]) / sumOf(() => 1);
-    const [ofResiduals, ofPhenotypes] = [
-      sumOf((row) => residual[row] ** 2),
-      sumOf((row) => (y[row] - mean) ** 2),
-    ];
-    if (ofPhenotypes === 0 || (ofResiduals > 0 && ofResiduals <= MOST_VARIANCE_RATIO * ofPhenotypes)) return;
-    throw new InputError({
-      file,
-      problem: `The residuals of ${name} ${ofResiduals > 0 ? "are far larger than the differences between its phenotypes" : "are all 0"}.`,
-      remedy:
-        "Check that the solver read the records and converged, and that the file holds phenotypes less fitted values.",
-    });
-  }
-}
-
-/**
- * What the residual file may be called within a working folder. A configuration's paths have been joined to its own
- * folder, and those of a run.json to the folder where it was started, which is undone here.
- */
-function residualNames({ residualFile = "", config }: Settings): string[] {
-  const fromConfig = relative(dirname(config ?? "."), residualFile);
-  const names = [fromConfig, relative(".", residualFile), basename(residualFile)];
-  return [...new Set(names.map((name) => name.replaceAll(sep, "/")))].filter(staysInside);
 }

@@ -47,7 +47,7 @@ export function fairnessCharts({ methods: [unweighted], judged }: TraitValidatio
     });
     return html`<div class="halves">${top}${sampling}</div>`;
   });
-  const swatch = (colour: string): Html => html`<span class="cell" style="background: ${colour}"></span>`;
+  const swatch = (colour: string): Html => html`<span style="color: ${colour}">■</span> `;
   const hasSpread = judged.fairness.some((one) => Number.isFinite(spread(one)));
   return html`<div class="together">
     <h3>Fairness between herds and years</h3>

@@ -14,7 +14,8 @@ export function describeSplit({ split, records }: ValidationResults): string {
 }
 
 export function advice({ split, traits }: ValidationResults): string | undefined {
-  return split.kind === "forward" && traits.some(({ judged }) => judged.verdict === "unclear")
+  return split.kind === "forward" &&
+    traits.some(({ judged, heldOut }) => heldOut > 0 && judged.verdict === "unclear")
     ? "--split random holds out every record in turn, and can detect smaller gains."
     : undefined;
 }
