@@ -47,8 +47,13 @@ it.each(["bw", "bw,fw"])("BLUPF90's equations give the solutions of --solve (%s)
 it("pairs each phenotype with its own weight in every export", async () => {
   const { path, adjusted, records, run } = await adjustedRun();
   const recorded = adjusted.filter(({ bw }) => bw !== "");
-  const pairs = (rows: number[][]) => rows.toSorted(([y, w], [z, v]) => y - z || w - v).flat();
-  const expected = pairs(recorded.map((row) => [+row.bw, +row.bw_weight]));
+  // As logarithms, to compare seven significant digits of numbers of any size.
+  const pairs = (rows: number[][]) =>
+    rows
+      .toSorted(([y, w], [z, v]) => y - z || w - v)
+      .flat()
+      .map(Math.log);
+  const expected = near(pairs(recorded.map((row) => [+row.bw, +row.bw_weight])), 7);
   expect(numbers(adjusted, "bw")).not.toEqual(numbers(records, "bw"));
 
   for (const solver of SOLVERS) {
@@ -65,7 +70,7 @@ it("pairs each phenotype with its own weight in every export", async () => {
       solver === "wombat"
         ? rows.filter(([trait]) => trait === 1).map((row) => [row[at("y")], 1 / row[at("relvar")]])
         : rows.map((row) => [row[at("bw")], row[at("w1")]]).filter(([y]) => y > -999);
-    expect(pairs(found), solver).toEqual(near(expected, 6));
+    expect(pairs(found), solver).toEqual(expected);
   }
 
   const weights = readCsv(path("out/weights.csv"));
@@ -97,7 +102,7 @@ it("pairs each phenotype with its own weight in every export", async () => {
   const observed = readCsv(path("out/mme/observations.csv")).flatMap((row, k) =>
     row.trait === "bw" ? [[+row.adjusted_phenotype, 12 / variances[k][2]]] : [],
   );
-  expect(pairs(observed)).toEqual(near(expected, 6));
+  expect(pairs(observed)).toEqual(expected);
 });
 
 it("repeats the file's own missing code in an appended adjusted phenotype, and says what it centred on", async () => {
