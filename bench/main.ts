@@ -1,4 +1,5 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
+import { benchEstimate } from "./estimate.js";
 import { benchExecutable } from "./executable.js";
 import { benchFits } from "./fits.js";
 import { benchAgainstR, benchAuto, benchReport, benchScale, benchStartUp } from "./runs.js";
@@ -11,10 +12,11 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   report: benchReport,
   scale: benchScale,
   solver: benchSolver,
+  estimate: benchEstimate,
   auto: benchAuto,
   executable: benchExecutable,
 };
-const QUICK = ["million", "fit", "start-up"];
+const QUICK = ["million", "fit", "start-up", ...(process.env.BLUPF90 ? ["estimate"] : [])];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : QUICK;
 if (!chosen.every((name) => name in PARTS)) {

@@ -90,18 +90,16 @@ export async function withEstimates(
   feedback.progress(STAGE, 1);
 
   const from = fits.length === 1 ? ` from ${counted(fits[0].records, "record")}` : "";
-  const use = {
-    run: "run.json stores them.",
-    other: "",
-    validate:
-      "The records that are held out took part, so every method has the same slight advantage; all the methods use these same matrices.",
-  }[command];
   const weights = loaded.weights ? "with the given weights alone" : "without weights";
   feedback.notice(
-    `The covariances were estimated by REML${from}, ${weights}. ${use} \`herdvar estimate\` shows them with their standard errors, and writes them for the configuration.`.replace(
-      "  ",
-      " ",
-    ),
+    [
+      `The covariances were estimated by REML${from}, ${weights}.`,
+      ...(command === "run" ? ["run.json stores them."] : []),
+      ...(command === "validate"
+        ? ["That includes the records that are then held out. Every method uses these same matrices."]
+        : []),
+      "To see their standard errors, and to save this time in later runs, use `herdvar estimate`.",
+    ].join(" "),
   );
   return {
     ...settings,

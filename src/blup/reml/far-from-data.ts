@@ -1,8 +1,10 @@
+import { total } from "../../base/algebra/dense.js";
 import { allGivenWeights, type Records } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import type { Settings } from "../../base/settings/settings.js";
+import { eliminationOrder } from "../model/fixed-blocks.js";
 import type { AnimalModel } from "../model/model.js";
-import { standardTraits } from "./observations.js";
+import { standardTraits, type StandardTrait } from "./observations.js";
 
 /** Published variances of a trait seldom differ by this factor, but starting values and wrong units do. */
 const FAR = 4;
@@ -22,21 +24,56 @@ const short = (value: number): number => Number(value.toPrecision(3));
  */
 export function checkGivenVariances(model: AnimalModel, records: Records, feedback: Feedback): void {
   const { residual, genetic, random } = model;
-  standardTraits(model, allGivenWeights(records)).forEach((trait, j) => {
-    const { deviations, weights, sd, meanWeight, degreesOfFreedom } = trait;
-    if (degreesOfFreedom < FEWEST || !(sd > 0)) return;
+  const weights = allGivenWeights(records);
+  let standard: StandardTrait[] | undefined;
+  model.traits.forEach(({ name }, j) => {
+    const { variance, meanWeight } = withinGroups(model, j, weights?.[j]);
     const least = residual[j][j] / meanWeight;
     let most = least;
     genetic.components.forEach(({ trait }, c) => (most += trait === j ? genetic.covariance[c][c] : 0));
     for (const { traits, covariance } of random)
       traits.forEach((trait, k) => (most += trait === j ? covariance[k][k] : 0));
-    const isTooSmall = sd ** 2 > FAR * most && sd ** 2 * spread(deviations, weights).robust > FAR * most;
-    if (!isTooSmall && sd ** 2 >= least / FAR) return;
+    // Nearly always this settles it, in one pass over the records.
+    if (variance <= FAR * most && variance >= least / FAR) return;
+
+    const {
+      sd,
+      deviations,
+      weights: relative,
+      degreesOfFreedom,
+    } = (standard ??= standardTraits(model, weights))[j];
+    if (degreesOfFreedom < FEWEST || !(sd > 0)) return;
+    const robust = sd ** 2 * Math.min(1, spread(deviations, relative).robust);
+    if (robust <= FAR * most && sd ** 2 >= least / FAR) return;
     feedback.warn({
-      message: `The covariances of ${model.traits[j].name} are far from the data: its variances add up to ${short(most)}, but its records have a variance of ${short(sd ** 2)} about their fixed effects.`,
+      message: `The covariances of ${name} are far from the data: its variances add up to ${short(most)}, but its records have a variance of ${short(sd ** 2)} about their fixed effects.`,
       remedy: REMEDY,
     });
   });
+}
+
+/** The variance of a record with the mean weight, within the levels of the trait's largest class. */
+function withinGroups(
+  model: AnimalModel,
+  trait: number,
+  weights?: Float64Array,
+): { variance: number; meanWeight: number } {
+  const [{ codes, levels }] = eliminationOrder(model.fixed, trait);
+  const { phenotype } = model.traits[trait];
+  const [totals, means] = [0, 0].map(() => new Float64Array(levels.size));
+  let [count, squares] = [0, 0];
+  for (let row = 0; row < codes.length; row++) {
+    const level = codes[row];
+    if (level < 0) continue;
+    // West's (1979) update of a weighted mean and sum of squares.
+    const weight = weights ? weights[row] : 1;
+    const difference = phenotype[row] - means[level];
+    means[level] += (difference * weight) / (totals[level] += weight);
+    squares += weight * difference * (phenotype[row] - means[level]);
+    count++;
+  }
+  const meanWeight = total(totals) / count;
+  return { variance: squares / meanWeight / (count - levels.size), meanWeight };
 }
 
 /** The same where there is no model, but the residuals of the user's own evaluation and its residual matrix. */

@@ -1,4 +1,3 @@
-import { det } from "mathjs";
 import { seededRandom } from "../../../src/base/statistics/random.js";
 import { estimateCovariances } from "../../../src/blup/reml/estimate.js";
 import { reportFindings } from "../../../src/blup/reml/findings.js";
@@ -6,7 +5,15 @@ import { recordFeedback } from "../../../src/base/messages/feedback.js";
 import { denseSolver, dot, generalisedLeastSquares } from "../equations/least-squares.js";
 import { modelOf } from "../equations/support.js";
 
-const identity = (size) => Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => +(j === k)));
+const identity = (size) =>
+  Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => +(j === k)));
+
+/** By Gaussian elimination. */
+function logDeterminant([first, ...rest]) {
+  if (!first) return 0;
+  const reduced = rest.map((row) => row.map((value, k) => value - (row[0] * first[k]) / first[0]).slice(1));
+  return Math.log(first[0]) + logDeterminant(reduced);
+}
 
 /**
  * Three generations in each herd, with twins, sires shared between herds, and two traits. Variances: direct 1, maternal
@@ -23,7 +30,10 @@ export function flock(seed, { herds = 2, dams = 10, groups = false, scales = {} 
     const [one, other] = [sire, dam].map((parent) => genes.get(parent) ?? [0, 0, 0]);
     const shared = random.normal();
     const own = [0.6 * shared + 0.8 * random.normal(), 0.6 * shared + 0.8 * random.normal(), random.normal()];
-    genes.set(id, own.map((value, c) => (one[c] + other[c]) / 2 + value * (known ? Math.SQRT1_2 : 1)));
+    genes.set(
+      id,
+      own.map((value, c) => (one[c] + other[c]) / 2 + value * (known ? Math.SQRT1_2 : 1)),
+    );
     pedigree.push([id, sire, dam]);
     return id;
   };
@@ -48,7 +58,10 @@ export function flock(seed, { herds = 2, dams = 10, groups = false, scales = {} 
             litter: `${dam}-${year}`,
             age,
             a: 20 + herd + 0.1 * age + direct * a + ofDam + shared[0] + error,
-            b: random.uniform() < 0.2 ? null : year + direct * b + shared[1] + 0.4 * error + 0.9 * random.normal(),
+            b:
+              random.uniform() < 0.2
+                ? null
+                : year + direct * b + shared[1] + 0.4 * error + 0.9 * random.normal(),
           });
         }
         return random.uniform() < 0.5 ? dam : twins[0];
@@ -64,7 +77,8 @@ export function flock(seed, { herds = 2, dams = 10, groups = false, scales = {} 
 
 /** REML for a design without covariances. The findings come as one text. */
 export function reml(design, options = {}) {
-  const having = (key, effect) => Object.values<object>(design.traits).filter((trait) => trait[key].includes(effect)).length;
+  const having = (key, effect) =>
+    Object.values<object>(design.traits).filter((trait) => trait[key].includes(effect)).length;
   const effects = Object.values<object>(design.traits).flatMap(({ random }) => random);
   const covariances = {
     residual: identity(Object.keys(design.traits).length),
@@ -94,13 +108,20 @@ export function denseReml(design, covariances, weights = undefined) {
   const solveX = denseSolver(xvx);
   const project = (vector) => {
     const b = solveX(vx.map((column) => dot(column, vector)));
-    return solveV(vector).map((value, i) => value - dot(b, vx.map((column) => column[i])));
+    return solveV(vector).map(
+      (value, i) =>
+        value -
+        dot(
+          b,
+          vx.map((column) => column[i]),
+        ),
+    );
   };
   const py = project(y);
-  const logLikelihood = () => -(Math.log(det(v)) + Math.log(det(xvx)) + dot(y, py)) / 2;
+  const logLikelihood = () => -(logDeterminant(v) + logDeterminant(xvx) + dot(y, py)) / 2;
 
   const derivatives = () => {
-    const p = identity(y.length).map(project);
+    const p = identity(y.length).flatMap(project);
     const elements = Object.entries<number[][]>(covariances).flatMap(([key, matrix]) =>
       matrix.flatMap((row, j) => row.map((_, k) => ({ key, j, k })).slice(j)),
     );
@@ -109,13 +130,15 @@ export function denseReml(design, covariances, weights = undefined) {
       const step = 1e-4 * Math.sqrt(covariances[key][j][j] * covariances[key][k][k]);
       const matrix = covariances[key].map((row) => [...row]);
       matrix[k][j] = matrix[j][k] += step;
-      return at({ ...covariances, [key]: matrix }).v.map((row, i) => row.map((value, m) => (value - v[i][m]) / step));
+      return at({ ...covariances, [key]: matrix }).v.map((row, i) =>
+        row.map((value, m) => (value - v[i][m]) / step),
+      );
     });
     const variates = slopes.map((slope) => slope.map((row) => dot(row, py)));
     const projected = variates.map(project);
     return {
       elements,
-      gradient: slopes.map((slope, e) => (dot(py, variates[e]) - dot(p.flat(), slope.flat())) / 2),
+      gradient: slopes.map((slope, e) => (dot(py, variates[e]) - dot(p, slope.flat())) / 2),
       information: variates.map((one) => projected.map((other) => dot(one, other) / 2)),
     };
   };
