@@ -6,7 +6,6 @@ import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { TraitSettings } from "../base/settings/settings.js";
 import { shrunkenVariance } from "../weighting/process/herd-level.js";
 import { fixedEffectsRemover } from "../weighting/fixed-effects.js";
-import { MAD_TO_SD } from "../weighting/series/gross-errors.js";
 import { phenotypesOf } from "./evaluation.js";
 import type { Design, Split } from "./split.js";
 
@@ -15,6 +14,8 @@ const WILD = 5;
 /** In standard deviations. Huber's limit at 2.5 costs under 1% of efficiency if errors are normal. */
 const LIMIT = 2.5;
 const FEWEST_FOR_HERD_SCALE = 20;
+/** The standard deviation of a normal distribution over its median absolute deviation. */
+const SD_PER_MAD = 1.4826;
 
 /** What all methods are to predict for one trait. */
 export interface Target {
@@ -94,7 +95,7 @@ function within(value: number, limit: number): number {
 
 /** Zeros are left out: each set's middle record is one, and so are most records of a trait scored in few classes. */
 function robustSd(deviations: Float64Array): number {
-  return MAD_TO_SD * median(deviations.map(Math.abs).filter((size) => size > 0));
+  return SD_PER_MAD * median(deviations.map(Math.abs).filter((size) => size > 0));
 }
 
 function numbered(count: number): Labels {
