@@ -1,5 +1,6 @@
 import { allGivenWeights, type Records } from "../base/columns/records.js";
 import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { InputError } from "../base/messages/input-error.js";
 import { counted } from "../base/messages/phrases.js";
 import { asCovariances, matrixOf, matrixRows } from "../base/settings/matrix-rows.js";
 import type { Settings } from "../base/settings/settings.js";
@@ -174,6 +175,13 @@ function givenZeros(settings: Settings, feedback: Feedback): ((element: Element)
         "The covariances that are 0 in the configuration are estimated too. --keep-zeros holds them at 0.",
       );
     return undefined;
+  }
+  if (covariances.residual === undefined) {
+    throw new InputError({
+      file: settings.config,
+      problem: "--keep-zeros takes its zeros from the configuration's matrices, and there are none.",
+      remedy: "Give every matrix, with 0 for each covariance to hold. The other numbers need only be plausible.",
+    });
   }
   checkModelSettings(settings);
   return ({ key, row, column }) => {
