@@ -65,6 +65,8 @@ export interface TraitFit {
     readonly inflation: Float64Array;
     /** By record: its standardised error, squared. */
     readonly squares: Float64Array;
+    /** What the factors are multiplied by for reliabilities (11). */
+    readonly information: number;
   };
   /** P of (4): the mean variance of predicting a record's random effects. It is 0 until the model is solved again. */
   readonly predictionVariance: number;

@@ -128,7 +128,7 @@ export function weighedTrait(
       sires: weighing.sires ? farOutSires(weighing.records, weighing.sires(), inheritance) : [],
     },
     misfit: plan.misfit,
-    information: 1 - (2 * strength * (1 - inherited)) / (degreesOfFreedom + 3),
+    information: (tails?.information ?? 1) ** (strength * (1 - inherited)),
     log,
     estimates: Object.assign(
       {

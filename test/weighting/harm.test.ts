@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { evaluationOf } from "../../study/evaluation.js";
+import { reliabilityRise } from "../../study/harm.js";
 import { meritOf } from "../../study/merit.js";
 import { evaluatePopulation, POPULATIONS } from "../../study/populations.js";
 import { analyse, herdOf, mean, worstRatio } from "../support/herds.js";
@@ -49,14 +50,14 @@ describe("far-out records", () => {
     );
   });
 
-  it("lose it if they are noise, and reliabilities then allow for weights that were fitted to the errors", () => {
+  it("lose it if they are noise, and reliabilities then rise as much as the squared accuracy does", () => {
     const herds = population("t(4) errors", 4000);
     const auto = runOn(herds, AUTO);
     expect(gainOf(herds, auto)).toBeGreaterThan(0.03);
     expect(auto.inheritance!.applied).toBeLessThan(0.15);
     expect(auto.warnings.filter((text) => /families/.test(text))).toEqual([]);
-    // (nu + 1) / (nu + 3) for nu from 3 to 6 (Lange, Little and Taylor 1989).
-    expect(auto.information).toSatisfy((share) => share > 4 / 6 && share < 0.8);
+    const { reported, realised } = reliabilityRise(herds);
+    expect(Math.abs(reported - realised)).toBeLessThan(0.03);
   });
 
   it("shrink the values of a skewed trait by the factor that the warning gives", () => {

@@ -1,4 +1,4 @@
-import { DOUBTFUL, LEAST_WEIGHT, WILD } from "../constants.js";
+import { DOUBTFUL, LEAST_WEIGHT, LOWEST_RELATIVE_VARIANCE, WILD } from "../constants.js";
 import type { Factor, TraitFit, Weighing } from "../factor.js";
 import { herdsSetAside } from "../screening/screener.js";
 import { ErrorDistribution } from "./error-distribution.js";
@@ -51,7 +51,37 @@ function tailsOf(
   };
   const standard = all.squares.map((square) => square / tails.unit);
   if (tails.strength === 0 && !standard.some((square) => square > DOUBTFUL ** 2)) return undefined;
-  return { ...tails, ...tailFactors(tails, { ...all, squares: standard }), squares: standard };
+  const errors = { ...all, squares: standard };
+  const byRecord = tailFactors(tails, errors);
+  return {
+    ...tails,
+    ...byRecord,
+    squares: standard,
+    information: informationOf(tails.unit, errors, byRecord),
+  };
+}
+
+/** Equation (11): the factor on the weights under which a normal model knows as much of an animal as the tails do. */
+function informationOf(
+  unit: number,
+  { squares, residualShares }: StandardisedErrors,
+  { factors, inflation }: ReturnType<typeof tailFactors>,
+): number {
+  const rows = Int32Array.from(squares.keys()).filter((row) => squares[row] < Infinity);
+  const mean = (value: (row: number) => number): number =>
+    rows.reduce((sum, row) => sum + value(row), 0) / rows.length;
+  const fisher = mean((row) => squares[row] / inflation[row] ** 2);
+  const share = mean((row) => residualShares?.[row] ?? 1);
+  // The evaluation's variance components may stand for the errors with the gross ones, without them, or in between.
+  const assumed = Math.max(
+    1,
+    Math.min(
+      1 / unit,
+      mean((row) => squares[row]),
+    ),
+  );
+  const residualPart = Math.max(LOWEST_RELATIVE_VARIANCE * share, 1 / (fisher * assumed) - (1 - share));
+  return share / residualPart / mean((row) => factors[row]);
 }
 
 /** Equation (7), for errors in the tails' own unit. Both columns are 1 where the error is not known. */
