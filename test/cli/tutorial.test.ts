@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { delimiter } from "node:path";
 import { expect, it } from "vitest";
 import { projectFile, scratch } from "../support/files.js";
@@ -9,16 +9,15 @@ const blocks = [...tutorial.matchAll(/^```(\w+)\n(.*?)\n```$/gms)].map(([, langu
   language,
   text,
 }));
-const hasR = spawnSync("Rscript", ["--version"]).status === 0;
+const hasLme4 = spawnSync("Rscript", ["-e", "library(lme4)"]).status === 0;
 
-/** A copy of the sample, in which `herdvar` is the built command. */
-function sampleFolder(files = {}) {
+/** An empty folder in which `herdvar` is the built command. */
+function emptyFolder(files = {}) {
   const path = scratch({
     "bin/herdvar": `#!/bin/sh\nexec "${process.execPath}" "${projectFile("dist/herdvar.cjs")}" "$@"\n`,
     ...files,
   });
   chmodSync(path("bin/herdvar"), 0o755);
-  cpSync(projectFile("pedigree-samples/beef"), path(), { recursive: true });
   const env = { ...process.env, PATH: path("bin") + delimiter + process.env.PATH, NO_COLOR: "1" };
   const run = (command: string) => {
     const { status, stdout, stderr } = spawnSync("sh", ["-c", command], {
@@ -33,7 +32,7 @@ function sampleFolder(files = {}) {
 }
 
 it("the tutorial's commands run, and print the lines that it shows", () => {
-  const { path, run } = sampleFolder();
+  const { path, run } = emptyFolder();
   let printed: string[] = [];
   for (const { language, text } of blocks) {
     if (language === "sh") printed = run(text).split("\n");
@@ -45,7 +44,8 @@ it("the tutorial's commands run, and print the lines that it shows", () => {
   expect(existsSync(path("next/blupf90/blupf90.par"))).toBe(true);
 });
 
-it.skipIf(!hasR)("the tutorial's R code runs (needs R)", () => {
-  const { run } = sampleFolder({ "tutorial.R": blocks.find(({ language }) => language === "r")!.text });
+it.skipIf(!hasLme4)("the tutorial's R code runs (needs R with lme4)", () => {
+  const { run } = emptyFolder({ "tutorial.R": blocks.find(({ language }) => language === "r")!.text });
+  run(blocks[0].text);
   expect(run("Rscript tutorial.R")).toMatch(/herd +p +alpha1 +beta1\n1 +A /);
 });
