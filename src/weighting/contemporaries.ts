@@ -1,6 +1,4 @@
-import { indexByKey, type KeyIndex } from "../base/algebra/sparse-rows.js";
 import { MISSING } from "../base/columns/labels.js";
-import { floatScratch } from "../base/columns/scratch.js";
 import { median } from "../base/statistics/median.js";
 
 // A weight means little by itself: BLUP compares a record with those of its contemporary group, so what counts is how
@@ -9,9 +7,10 @@ import { median } from "../base/statistics/median.js";
 /** A record counts for much less than its contemporaries if it has under this share of their weight. */
 export const MUCH_LESS = 1 / 3;
 
-/** Sets of contemporaries. `codes` has each record's set. */
-export interface Contemporaries extends KeyIndex {
+/** Sets of contemporaries: each record's, and their number. */
+export interface Contemporaries {
   readonly codes: Int32Array;
+  readonly count: number;
 }
 
 /** Whole years since day 0. For calendar days, these are calendar years since 1970, exactly from 1901 to 2099. */
@@ -26,56 +25,35 @@ export function contemporariesOf(herds: Int32Array, days: Float64Array, groups?:
     if (herds[row] >= herdCount) herdCount = herds[row] + 1;
   }
   const herdYears = new Map<number, number>();
-  for (let row = 0; row < codes.length; row++) {
+  for (let row = 0, lastKey = NaN, code = MISSING; row < codes.length; row++) {
     if (codes[row] !== MISSING) continue;
     const herd = herds[row] + 1;
     // Even keys are for dated records, and odd ones for a herd's undated records.
     const key = Number.isNaN(days[row])
       ? 2 * herd + 1
       : 2 * (yearsSinceDayZero(days[row]) * (herdCount + 1) + herd);
-    let code = herdYears.get(key);
-    if (code === undefined) herdYears.set(key, (code = count++));
+    if (key !== lastKey) {
+      if (!herdYears.has(key)) herdYears.set(key, count++);
+      code = herdYears.get((lastKey = key)) as number;
+    }
     codes[row] = code;
   }
-  return { codes, ...indexByKey(codes, count) };
-}
-
-const space = floatScratch();
-
-/** The positive `values` of one set, each over its `divisor`. The array is good until the next call. */
-export function valuesInSet(
-  { starts, items }: KeyIndex,
-  set: number,
-  values: Float64Array,
-  divisor?: Float64Array,
-): Float64Array {
-  const found = space.take(starts[set + 1] - starts[set]);
-  let count = 0;
-  for (let at = starts[set]; at < starts[set + 1]; at++) {
-    const value = divisor ? values[items[at]] / divisor[items[at]] : values[items[at]];
-    if (value > 0) found[count++] = value;
-  }
-  return found.subarray(0, count);
+  return { codes, count };
 }
 
 /**
- * Gives the weight that is usual for a record: the median among its contemporaries. Given weights are the analyst's own
- * choice, so they are taken out of that median, and the record's own is put back.
+ * Each record's weight without the given one. Given weights are the analyst's own choice, so they are left out wherever
+ * a record is compared with others.
  */
-export function usualWeights(
-  sets: Contemporaries,
-  weight: Float64Array,
-  given?: Float64Array,
-): (row: number) => number {
-  const medians = new Float64Array(sets.starts.length - 1);
-  for (let set = 0; set < medians.length; set++) medians[set] = median(valuesInSet(sets, set, weight, given));
-  return (row) => medians[sets.codes[row]] * (given ? given[row] : 1);
+export function ownFactors(weight: Float64Array, given?: Float64Array): Float64Array {
+  return given ? weight.map((w, row) => w / given[row]) : weight;
 }
 
 export interface LowWeight {
   readonly row: number;
   readonly trait: number;
   readonly weight: number;
+  /** The median among its contemporaries, at its own given weight. */
   readonly usual: number;
 }
 
@@ -95,10 +73,30 @@ export function lowWeights(
   const found: LowWeight[] = [];
   traits.forEach(({ weight, given, group }, trait) => {
     if (!byGroups.has(group)) byGroups.set(group, contemporariesOf(herds, days, group));
-    const usualOf = usualWeights(byGroups.get(group) as Contemporaries, weight, given);
-    for (let row = 0; row < weight.length; row++)
-      if (weight[row] < MUCH_LESS * usualOf(row))
-        found.push({ row, trait, weight: weight[row], usual: usualOf(row) });
+    const factors = ownFactors(weight, given);
+    for (const rows of unevenSets(byGroups.get(group) as Contemporaries, factors)) {
+      const usual = median(Float64Array.from(rows, (row) => factors[row]));
+      for (const row of rows)
+        if (factors[row] < MUCH_LESS * usual)
+          found.push({ row, trait, weight: weight[row], usual: usual * (given?.[row] ?? 1) });
+    }
   });
-  return found.sort((a, b) => a.weight / a.usual - b.weight / b.usual);
+  return found.sort((a, b) => a.weight / a.usual - b.weight / b.usual || a.row - b.row);
+}
+
+/** The recorded rows of each set in which half the values are much above the least. No other set needs its median. */
+function unevenSets({ codes, count }: Contemporaries, values: Float64Array): Iterable<number[]> {
+  const least = new Float64Array(count).fill(Infinity);
+  for (let row = 0; row < codes.length; row++)
+    if (values[row] < least[codes[row]]) least[codes[row]] = values[row];
+  const majority = new Int32Array(count);
+  for (let row = 0; row < codes.length; row++)
+    if (values[row] > 0) majority[codes[row]] += least[codes[row]] < MUCH_LESS * values[row] ? 1 : -1;
+  const sets = new Map<number, number[]>();
+  for (let row = 0; row < codes.length; row++) {
+    if (majority[codes[row]] < 0 || !(values[row] > 0)) continue;
+    if (!sets.has(codes[row])) sets.set(codes[row], []);
+    sets.get(codes[row])?.push(row);
+  }
+  return sets.values();
 }

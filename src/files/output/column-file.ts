@@ -39,15 +39,19 @@ export function writeColumnFile(out: TextWriter, contents: unknown): void {
     for (let first = 0; first < column.length; first += PIECE) {
       const length = Math.min(PIECE, column.length - first);
       piece.set(column.subarray(first, first + length));
-      if (piece instanceof Float64Array || piece instanceof Float32Array) withOneNaN(piece);
+      if (piece instanceof Float64Array) withOneNaN(new Int32Array(piece.buffer), 2, 0x7ff80000);
+      if (piece instanceof Float32Array) withOneNaN(new Int32Array(piece.buffer), 1, 0x7fc00000);
       out.bytes(new Uint8Array(piece.buffer, 0, length * piece.BYTES_PER_ELEMENT));
     }
   }
 }
 
-/** A NaN's bits depend on how it arose, and the same results must give the same bytes. */
-function withOneNaN(values: Float32Array | Float64Array): void {
-  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = NaN;
+/**
+ * The sign of a NaN depends on how it arose, and the same results must give the same bytes. Of each number's `words`, the
+ * last has the sign, and all of `nanBits` if it is a NaN.
+ */
+function withOneNaN(bits: Int32Array, words: number, nanBits: number): void {
+  for (let i = words - 1; i < bits.length; i += words) if ((bits[i] & nanBits) === nanBits) bits[i] = nanBits;
 }
 
 /** Undefined if the file is cut short, or is not of this kind. */

@@ -48,7 +48,7 @@ export function herdPage(herd: ExplainedHerd, version: string): string {
         was expected, since each then says less about the animal. That is no judgement of the herd's animals
         or its management.
       </p>
-      ${overview(herd)}${toCheck(herd)}${overTime(herd)}${movers(herd)}
+      ${overview(herd)}${overTime(herd)}${toCheck(herd)}${movers(herd)}
     </body>
   </html>`;
   return `<!doctype html>\n${page.markup}\n`;
@@ -81,8 +81,9 @@ function toCheck({ recordsToCheck: all }: ExplainedHerd): Html {
       asPercent(share),
     ]);
   const list = html`<p>
-      Please compare these with your own books. A slip of the pen, a sick animal or a wrong group can each be
-      the cause. The last column is the record's weight as a share of that of its contemporaries.
+      Please compare those that lie far from what was expected with your own books: a slip of the pen, a sick
+      animal or a wrong group can each be the cause. The last column is the record's weight as a share of that
+      of its contemporaries.
     </p>
     ${table(["Animal", "Date", "Trait", "Why", ...(hasValues ? ["Value"] : []), "Off by", "Counts for"], rows, 4)}
     ${all.length > rows.length && html`<p class="note">These are the first ${rows.length} of ${formatCount(all.length)}.</p>`}`;

@@ -111,7 +111,8 @@ function summaryOf(id: string, traits: readonly HerdTrait[], toCheck: number): s
     .filter(([, some]) => some.length > 0)
     .map(([how, some]) => `${how} the population's for ${some.map(({ trait }) => trait).join(", ")}`);
   const varying = clauses.length > 0 ? `vary ${clauses.join(", and ")}` : "have no residuals to compare";
-  return `The records of herd ${id} ${varying}; ${toCheck === 0 ? "no record needs checking" : `${counted(toCheck, "record")} should be checked`}.`;
+  const standsOut = `${toCheck === 0 ? "no record" : counted(toCheck, "record")} ${toCheck > 1 ? "stand" : "stands"} out`;
+  return `The records of herd ${id} ${varying}; ${standsOut} for a low weight or a very large residual.`;
 }
 
 interface Periods {

@@ -1,3 +1,4 @@
+import { indexByKey } from "../../base/algebra/sparse-rows.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import { labelText, MISSING, type LabelBytes } from "../../base/columns/labels.js";
 import { median } from "../../base/statistics/median.js";
@@ -5,7 +6,7 @@ import type { ExplainData, ExplainedTrait } from "../../files/output/explain-fil
 import {
   contemporariesOf,
   MUCH_LESS,
-  valuesInSet,
+  ownFactors,
   type Contemporaries,
 } from "../../weighting/contemporaries.js";
 
@@ -78,18 +79,18 @@ function recordExplainer(
       Part,
       number
     >;
-  const populationFactor = median(weight.map((w, row) => w / (given?.[row] ?? 1)).filter((w) => w > 0));
+  const factors = ownFactors(weight, given);
+  const populationFactor = median(factors.filter((factor) => factor > 0));
+  const { starts, items } = indexByKey(sets.codes, sets.count);
   const outliers = new Set(trait.outliers);
   const known = new Map<number, ExplainedRecord["contemporaries"] & { usualFactor: number }>();
   return (row) => {
     const set = sets.codes[row];
     if (!known.has(set)) {
-      const recorded = sets.items
-        .subarray(sets.starts[set], sets.starts[set + 1])
-        .filter((other) => weight[other] > 0);
+      const recorded = items.subarray(starts[set], starts[set + 1]).filter((other) => weight[other] > 0);
       const medianOf = (column: Float64Array): number =>
         median(Float64Array.from(recorded, (other) => column[other]));
-      const usualFactor = median(valuesInSet(sets, set, weight, given));
+      const usualFactor = medianOf(factors);
       known.set(set, {
         records: recorded.length,
         weight: medianOf(weight),
@@ -111,7 +112,7 @@ function recordExplainer(
       weight: weight[row],
       parts: partsBy((column) => column[row]),
       contemporaries,
-      share: weight[row] / (usualFactor * (given?.[row] ?? 1)),
+      share: factors[row] / usualFactor,
       outlier: outliers.has(row),
       previousWeight: trait.previousWeight?.[row],
     };

@@ -87,6 +87,29 @@ test("a weight is low beside its contemporaries', whatever its size, and a given
   }
 });
 
+test("the low weights are those that a median of every group finds", () => {
+  const records = fc.array(fc.tuple(fc.nat(3), fc.constantFrom(NaN, 0.11, 0.29, 1, 1.7, 5.3)), {
+    maxLength: 30,
+  });
+  fc.assert(
+    fc.property(records, (all) => {
+      const expected = all.flatMap(([group, weight], row) => {
+        const sorted = all
+          .flatMap(([other, w]) => (other === group && w > 0 ? [w] : []))
+          .sort((a, b) => a - b);
+        return 6 * weight < sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1] - 1e-9 ? [row] : [];
+      });
+      const columns = {
+        group: Int32Array.from(all, ([group]) => group),
+        weight: Float64Array.from(all, ([, w]) => w),
+      };
+      const found = lowWeights(new Int32Array(all.length), new Float64Array(all.length), [columns]);
+      expect(found.map(({ row }) => row).sort((a, b) => a - b)).toEqual(expected);
+    }),
+    { seed: 1 },
+  );
+});
+
 test("equal values share a rank, and a kept flag has a margin", () => {
   expect([3, 2, -1].map(rankAmong(Float64Array.of(2, 9, 3, 9, -1, 9, 2 + 1e-14, 9), 2, 0))).toEqual([
     1, 2, 4,
