@@ -106,7 +106,7 @@ function valueSections(values: readonly (ExplainedValue & { readonly animal?: st
   };
   return (["previous", "unweighted"] as const).map((key) => {
     const rows = values.flatMap((now) =>
-      now[key] ? [{ now, then: now[key], decimals: decimalsFor(now) }] : [],
+      now[key] ? [{ now, then: now[key], decimals: decimalsFor(now[key]) }] : [],
     );
     return section(
       `${titles[key]}. Rank 1 is the highest of ${counted(values[0]?.animals ?? 0, "animal")}`,

@@ -83,6 +83,8 @@ it("explains a record as the tables have it, after the inputs have gone", async 
   ratio(records[0].share, low.share);
   ratio(records[0].previousWeight, earlier.fw_weight);
   expect(records).toMatchObject([{ phenotype: 1425.21, outlier: true, line: 2 }]);
+  // The slip has dragged its contemporaries' residuals down, though not their deviations from each other.
+  expect(records[0].contemporaries.residual).toBeLessThan(-20);
   expect(family.dam).toBe("A-12");
   expect((await explain(path("now"), "--animal", "A-37")).stdout).toMatch(/tail part.*\n.*1425\.21.*outlier/);
 });
@@ -123,7 +125,7 @@ it("writes a herd's page, which has its records to check and no other herd's ani
   const low = readCsv(path("now/low-weights.csv")).filter(({ herd }) => herd === "A");
   expect(recordsToCheck.map(({ animal }) => animal)).toEqual(low.map(({ animal }) => animal));
   const text = readFileSync(page, "utf8");
-  expect(text).toMatch(/A-37.*<svg/s);
+  expect(text).toMatch(/<svg.*A-37/s);
   expect(text).not.toMatch(/\b(B|C|AI)-\d|<script|https?:/);
 
   const given = readCsv(path("now/weight-parts.csv")).map(({ fw_given }) => Number(fw_given));

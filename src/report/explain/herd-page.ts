@@ -4,6 +4,7 @@ import { Html, html, table } from "../html.js";
 import { axisOf, COLOURS, dot, drawing, label, line, type Point } from "../validation/drawing.js";
 import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
+import { deviationOf } from "./records.js";
 import { decimalsFor, fixed, valueName } from "./values.js";
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
@@ -71,14 +72,14 @@ function toCheck({ recordsToCheck: all }: ExplainedHerd): Html {
   const hasValues = all.some(({ phenotype }) => phenotype !== undefined);
   const rows = all
     .slice(0, MOST_LISTED)
-    .map(({ animal, date, trait, reason, phenotype, residual, share }) => [
-      animal,
-      date,
-      trait,
-      reason[0].toUpperCase() + reason.slice(1),
-      ...(hasValues ? [String(phenotype ?? "")] : []),
-      figure(residual),
-      asPercent(share),
+    .map((record) => [
+      record.animal,
+      record.date,
+      record.trait,
+      record.reason[0].toUpperCase() + record.reason.slice(1),
+      ...(hasValues ? [String(record.phenotype ?? "")] : []),
+      figure(deviationOf(record)),
+      asPercent(record.share),
     ]);
   const list = html`<p>
       Please compare those that lie far from what was expected with your own books: a slip of the pen, a sick
@@ -170,7 +171,7 @@ function movers({ movers: all }: ExplainedHerd): Html | false {
   const isSincePrevious = all[0].previous !== undefined;
   const rows = all.map((mover) => {
     const { value, rank, own, parents, progeny } = mover.previous ?? mover.unweighted;
-    const decimals = decimalsFor(mover);
+    const decimals = decimalsFor(mover.previous ?? mover.unweighted);
     return [
       mover.animal,
       valueName(mover),

@@ -26,9 +26,10 @@ export interface ExplainedRecord {
   readonly weight: number;
   /** Their product is the weight. */
   readonly parts: Readonly<Record<Part, number>>;
-  /** The records of its group, or else of its herd and year, itself included. `weight` and `parts` are their medians. */
+  /** The records of its group, or else of its herd and year, itself included. The rest are their medians. */
   readonly contemporaries: {
     readonly records: number;
+    readonly residual: number;
     readonly weight: number;
     readonly parts: Readonly<Record<Part, number>>;
     /** Their weight over the median of all the trait's records, given weights apart. */
@@ -44,6 +45,13 @@ export interface ExplainedRecord {
 
 /** Whether a record is in outliers.csv or low-weights.csv. */
 export const needsCheck = ({ outlier, share }: ExplainedRecord): boolean => outlier || share < MUCH_LESS;
+
+/** One slip shifts the residuals of its whole group, so a record is set against their median. */
+export const deviationOf = ({ residual, contemporaries }: ExplainedRecord): number =>
+  residual - (contemporaries.records > 2 ? contemporaries.residual : 0);
+
+/** Residuals are stored in single precision. */
+const asStored = (residual: number): number => Number(residual.toPrecision(6));
 
 /** Every recorded trait of these rows, in order of date. */
 export function explainRecords(data: ExplainData, rows: readonly number[]): ExplainedRecord[] {
@@ -88,11 +96,12 @@ function recordExplainer(
     const set = sets.codes[row];
     if (!known.has(set)) {
       const recorded = items.subarray(starts[set], starts[set + 1]).filter((other) => weight[other] > 0);
-      const medianOf = (column: Float64Array): number =>
-        median(Float64Array.from(recorded, (other) => column[other]));
+      const medianOf = (column: Float64Array | Float32Array): number =>
+        median(Float64Array.from(recorded, (other) => column[other]).filter((value) => !Number.isNaN(value)));
       const usualFactor = medianOf(factors);
       known.set(set, {
         records: recorded.length,
+        residual: asStored(medianOf(trait.residual)),
         weight: medianOf(weight),
         parts: partsBy(medianOf),
         share: usualFactor / populationFactor,
@@ -107,8 +116,7 @@ function recordExplainer(
       line: line[row],
       trait: name,
       phenotype: trait.phenotype?.[row],
-      // It is stored in single precision.
-      residual: Number(trait.residual[row].toPrecision(6)),
+      residual: asStored(trait.residual[row]),
       weight: weight[row],
       parts: partsBy((column) => column[row]),
       contemporaries,
@@ -120,11 +128,9 @@ function recordExplainer(
 }
 
 /** Why a record is one to check, as a clause: the part of its weight that lies furthest below its contemporaries'. */
-export function reasonFor(
-  { parts, contemporaries, share, residual }: ExplainedRecord,
-  causeNames: readonly string[],
-): string {
-  const farOut = `it lies far ${residual < 0 ? "below" : "above"} what was expected`;
+export function reasonFor(record: ExplainedRecord, causeNames: readonly string[]): string {
+  const { parts, contemporaries, share } = record;
+  const farOut = `it lies far ${deviationOf(record) < 0 ? "below" : "above"} what was expected`;
   if (share >= MUCH_LESS) return farOut;
   const reasons = {
     tail: farOut,

@@ -76,11 +76,8 @@ export function mainSource(change: ValueChange): ValueSource {
 }
 
 /** Enough decimals for three digits of the largest of an animal's values and parts, so that the parts are seen to add up. */
-export function decimalsFor({ value, unweighted, previous }: ExplainedValue): number {
-  const changes = previous ? [unweighted, previous] : [unweighted];
-  const sizes = [value, ...changes.flatMap((one) => [one.value, one.own, one.parents, one.progeny])].map(
-    Math.abs,
-  );
+export function decimalsFor({ value, change, own, parents, progeny }: ValueChange): number {
+  const sizes = [value, value + change, own, parents, progeny].map(Math.abs);
   return Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(Math.max(...sizes) || 1))));
 }
 
