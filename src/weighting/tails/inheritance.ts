@@ -100,24 +100,24 @@ function inheritanceOf(
   const unit = (1 - b0) * actual.slopes[1];
   const found =
     unit > 0 ? actual.contrast([0, -b0 / unit, 1 / unit]) : { estimate: 0, standardError: Infinity };
-  const applied = fit.plan.isAutomatic ? posteriorMean(found) : 0;
+  const applied = fit.plan.isAutomatic ? posteriorMean(found, Math.min(1, Math.max(0, 1 - b0))) : 0;
   return { ...found, applied, deviations, standardised: d, heldOut };
 }
 
 const within = (value: number, limit: number): number => Math.min(limit, Math.max(-limit, value));
 
 /**
- * Under a prior that gives a half to 0, a quarter to 1, and spreads a quarter evenly between them. A vague estimate
- * becomes 3/8, which keeps most of the gain if tails are noise, and avoids most of the loss if they are genes.
+ * The prior odds that m is above 0 are `heaviness`, 1 - b0, since errors that are all but normal hide no gene. Half of
+ * that chance goes to "1 or more", and half is spread from 0 to 1. Under heavy tails a vague estimate thus becomes 3/8,
+ * which keeps most of the gain if they are noise, and avoids most of the loss if they are genes.
  */
-export function posteriorMean({ estimate, standardError }: Estimate): number {
+function posteriorMean({ estimate, standardError }: Estimate, heaviness: number): number {
   const points = [0, ...Array.from({ length: PRIOR_POINTS }, (_, k) => (k + 0.5) / PRIOR_POINTS), 1];
-  const deviances = points.map((m) => ((estimate - m) / standardError) ** 2);
+  const deviances = points.map((m) => (m === 1 && estimate > 1 ? 0 : ((estimate - m) / standardError) ** 2));
   const least = Math.min(...deviances);
-  const odds = points.map(
-    (m, k) => (m === 0 ? 2 : m === 1 ? 1 : 1 / PRIOR_POINTS) * Math.exp((least - deviances[k]) / 2),
-  );
-  return dot(odds, points) / total(odds);
+  const priorOf = (m: number): number => (m === 0 ? 1 : heaviness / (m === 1 ? 2 : 2 * PRIOR_POINTS));
+  const odds = points.map((m, k) => priorOf(m) * Math.exp((least - deviances[k]) / 2));
+  return dot(odds, points) / total(odds) || 0;
 }
 
 /** The sires whose progeny are far out more often than chance allows, the most striking first. `sires` goes by record. */
