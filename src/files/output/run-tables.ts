@@ -160,6 +160,7 @@ export function writeChanges(out: TextWriter, { traits }: Records, changes: read
     traits.forEach(({ name }, j) => {
       const own = changes[j].herds[place];
       const { herd, records, newRecords, meanWeight, previousMeanWeight, droppedRecords } = own;
+      if (herd === "" && records + droppedRecords === 0) return;
       writeCsvRow(out, [
         herd,
         name,

@@ -6,6 +6,7 @@ import { median } from "../../base/statistics/median.js";
 import { chiSquareUpperTail } from "../../base/statistics/probability.js";
 import type { CauseNames } from "../causes/candidates.js";
 import { classCause, covariateCause, type Cause } from "../causes/cause.js";
+import { SETTLED } from "../constants.js";
 import type { FitWeights } from "../weights.js";
 
 // Kept estimates are judged by comparing the records that they were made from with those that have come since. Both
@@ -129,8 +130,10 @@ function changeOfCause({ name, codes, counts }: Cause, sides: readonly Side[]): 
   const centre = sum((x, p) => p * x) / precision;
   const q = sum((x, p) => p * (x - centre) ** 2);
   const between = (q - (levels.length - 1)) / (precision - sum((_, p) => p * p) / precision);
-  const matters =
-    between > Math.log(MATERIAL) ** 2 && chiSquareUpperTail(q, levels.length - 1) < BEYOND_CHANCE;
+  // An odd season is no reason to refit unless it would move the effects, which rest on all the records.
+  const newShare = sides[1].rows.length / (sides[0].rows.length + sides[1].rows.length);
+  const isMaterial = Math.sqrt(between) > Math.max(Math.log(MATERIAL), SETTLED / newShare);
+  const matters = isMaterial && chiSquareUpperTail(q, levels.length - 1) < BEYOND_CHANCE;
   return matters ? `variance depends on ${quoted(name)} in another way in the newer records` : undefined;
 }
 

@@ -147,5 +147,6 @@ test("a fresh run is due when the new records differ in variance, causes or tail
   expect(reasonsWhen(1, (random, w) => same(random, w) * (random.uniform() < 0.05 ? 6 : 1))).toContain(
     "are far out",
   );
+  expect(reasonsWhen(1, (random, w) => random.normal() * Math.sqrt(2 * w), 150)).not.toContain("sex");
   expect(reasonsWhen(1, same, 6000)).toBe("60% of its records are new or changed since");
 });
