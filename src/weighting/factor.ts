@@ -5,6 +5,7 @@ import type { Feedback } from "../base/messages/feedback.js";
 import type { Cause } from "./causes/cause.js";
 import type { CauseEffects } from "./causes/effects.js";
 import type { Estimates } from "./estimates.js";
+import type { ObservedTrait } from "./observe.js";
 import type { TraitPlan } from "./plan.js";
 import type { FittedHerds } from "./process/trait-variances.js";
 import type { Smoothing } from "./process/variance-model.js";
@@ -66,7 +67,7 @@ export interface TraitFit {
     /** By record: its standardised error, squared. */
     readonly squares: Float64Array;
     /** What the factors are multiplied by for reliabilities (11). */
-    readonly information: number;
+    readonly information: () => number;
   };
   /** P of (4): the mean variance of predicting a record's random effects. It is 0 until the model is solved again. */
   readonly predictionVariance: number;
@@ -91,13 +92,15 @@ export interface Round extends Weighing {
   readonly errors: readonly (TraitErrors | undefined)[];
   /** In the first round, the tests and fits of these very errors. */
   readonly screening?: HerdFits;
+  /** In the first round too, if any trait has causes. */
+  readonly observed?: readonly ObservedTrait[];
 }
 
 /** One factor of a weight. `weights.ts` multiplies their values, record by record. */
 export interface Factor {
   /** Fits it to the round's errors, given the other factors, or takes it from `plan.kept`. */
   fit(round: Round, fits: readonly TraitFit[]): TraitFit[];
-  /** Whether it can make one record's weight differ from another's. */
+  /** Whether it has found anything that the other factors must allow for. */
   isActive(fit: TraitFit): boolean;
   /** What a later run needs in order to keep it. */
   store(fit: TraitFit): Partial<Estimates>;

@@ -2,7 +2,7 @@ import { CAUSES } from "./causes/factor.js";
 import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, ROUND_OF_CHOICES, SETTLED } from "./constants.js";
 import { predictionErrors, withoutLeverages } from "./errors.js";
 import type { Solving } from "./evaluation.js";
-import type { Factor, HerdFits, TraitErrors, TraitFit, Weighing } from "./factor.js";
+import type { Factor, Round, TraitErrors, TraitFit, Weighing } from "./factor.js";
 import { estimateGeneticScales } from "./genetic-scale/estimate.js";
 import { PROCESS } from "./process/factor.js";
 import { TAILS } from "./tails/factor.js";
@@ -30,16 +30,15 @@ export interface SettledTrait {
 
 /**
  * weight = given × herd process × known causes × tails. Each round takes errors from the evaluation under the weights
- * so far, and fits each factor to them given the others, until the weights settle. The first round has `firstErrors`.
+ * so far, and fits each factor to them given the others, until the weights settle. The first round has the given residuals.
  */
 export function* settleWeights(
   weighing: Weighing,
   start: readonly TraitFit[],
-  firstErrors: readonly TraitErrors[],
-  screening: HerdFits,
+  first: Pick<Round, "errors" | "screening" | "observed">,
 ): Solving<SettledTrait[]> {
   let fits = start;
-  let errors: readonly (TraitErrors | undefined)[] = firstErrors;
+  let { errors } = first;
   let weighed: readonly (FitWeights | undefined)[] = [];
   let inheritances: readonly (Inheritance | undefined)[] = [];
   const logs = fits.map((): RoundLog[] => []);
@@ -54,10 +53,7 @@ export function* settleWeights(
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
     }
     for (const factor of FACTORS)
-      fits = factor.fit(
-        { ...weighing, number: round, errors, screening: round === 1 ? screening : undefined },
-        fits,
-      );
+      fits = factor.fit({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);
     if (round === 1 && fits.every(isDoneAtOnce)) return fits.map((fit) => ({ fit, log: [], settled: true }));
 
     // Held-out records cost several solves, so they are asked only once.

@@ -1,3 +1,4 @@
+import { gather, rowsWhere } from "../base/columns/recode.js";
 import { sharedArray } from "../base/columns/shared.js";
 import type { Workers } from "../base/columns/workers.js";
 import type { HerdSource, Screening } from "./screening/findings.js";
@@ -56,16 +57,16 @@ export function observeTraits(
       errors[row] *= sd;
     }
     copyToDuplicates(errors, source.duplicates);
-    const rows = ordered.filter((row) => df[row] > 0);
-    const byRow = (value: (row: number) => number): Float64Array =>
-      new Float64Array(rows.length).map((_, i) => value(rows[i]));
+    const rows = rowsWhere(ordered, (row) => df[row] > 0);
+    const squares = gather(errors, rows);
+    for (let i = 0; i < squares.length; i++) squares[i] *= squares[i];
     return {
-      seriesRows: ordered.filter((row) => !Number.isNaN(residual[row])),
+      seriesRows: rowsWhere(ordered, (row) => !Number.isNaN(residual[row])),
       residuals,
       errors,
       rows,
-      squares: byRow((row) => errors[row] ** 2),
-      df: byRow((row) => df[row]),
+      squares,
+      df: gather(df, rows),
       hasGrossErrors: outliers.some((one) => one.trait === trait),
     };
   });

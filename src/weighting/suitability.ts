@@ -31,12 +31,15 @@ export interface Misfit {
 export function findMisfit({ phenotype, residual }: TraitColumns): Misfit | undefined {
   return (
     (phenotype && misfitOfValues(sortedValues(phenotype))) ??
-    misfitOfShape(sortedValues(residual).filter((e) => e !== 0))
+    misfitOfShape(sortedValues(residual.map((e) => e || NaN)))
   );
 }
 
-const sortedValues = (column: Float64Array): Float64Array =>
-  column.filter((value) => !Number.isNaN(value)).sort();
+/** NaN sorts last. */
+function sortedValues(column: Float64Array): Float64Array {
+  const sorted = column.toSorted();
+  return sorted.subarray(0, sorted.findLastIndex((value) => !Number.isNaN(value)) + 1);
+}
 
 function misfitOfValues(sorted: Float64Array): Misfit | undefined {
   const [values, counts]: number[][] = [[], []];

@@ -1,5 +1,8 @@
+import { MISSING } from "../base/columns/labels.js";
+import { rowsWhere } from "../base/columns/recode.js";
 import { isRecorded, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
+import { extentOf } from "../base/statistics/extent.js";
 import { counted, listed, quoted } from "../base/messages/phrases.js";
 import { countRows, herdName, stayUnweighted, traitName } from "./screening/warnings.js";
 import { warnOfMissingValues } from "./causes/candidates.js";
@@ -29,8 +32,9 @@ export function warnOfTrait(
   const name = traitName(records, trait);
   const { order, traits } = herds.source;
   for (const { cause } of fit.effects) {
-    const rows = order.rows.filter((row) => !Number.isNaN(traits[trait].residual[row]));
-    warnOfMissingValues(cause, rows, records, trait, feedback);
+    const lacks = (row: number): boolean =>
+      cause.codes[row] === MISSING && !Number.isNaN(traits[trait].residual[row]);
+    warnOfMissingValues(cause, rowsWhere(order.rows, lacks).sort(), records, trait, feedback);
   }
   warnOfHeldWeights(records, order.herds, trait, weighed, feedback);
   if (!settled)
@@ -121,14 +125,7 @@ function warnOfHeldWeights(
       ([count, limit]) =>
         `${counted(count, "record")} at ${isWholeWeight ? `weight ${1 / limit}` : `${limit} times the mean variance`}`,
     );
-  const [least, most] = [Math.min, Math.max].map((pick) =>
-    Number(
-      weight
-        .filter((w) => w > 0)
-        .reduce((a, b) => pick(a, b))
-        .toPrecision(3),
-    ),
-  );
+  const { least, most } = extentOf(weight);
   const names = [...order.keys()]
     .filter((place) => heldByHerd[place] > 0)
     .sort((a, b) => heldByHerd[b] - heldByHerd[a])
@@ -136,7 +133,9 @@ function warnOfHeldWeights(
   feedback.warn({
     message:
       `${isWholeWeight ? "Weights" : "Variances"} of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.` +
-      (isWholeWeight ? "" : ` With their other factors, the trait's weights run from ${least} to ${most}.`),
+      (isWholeWeight
+        ? ""
+        : ` With their other factors, the trait's weights run from ${Number(least.toPrecision(3))} to ${Number(most.toPrecision(3))}.`),
     remedy:
       "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
     minor: true,

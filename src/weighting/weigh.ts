@@ -9,7 +9,7 @@ import type { EvaluationKind, Solving } from "./evaluation.js";
 import type { JobContext, TraitFit, Weighing } from "./factor.js";
 import { settleWeights } from "./loop.js";
 import { levelsUnderKeptFlags } from "./monthly/kept-herds.js";
-import { observeTraits, type ObservedTrait } from "./observe.js";
+import { observeTraits } from "./observe.js";
 import { planTraits, type TraitTerms } from "./plan.js";
 import { compareTraitRange } from "./process/comparison.js";
 import { fitHerds } from "./process/factor.js";
@@ -69,7 +69,7 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
   const tested = fitHerds(
     clearedOfCauses(
       herds,
-      first.map(({ effects }) => effects),
+      first.traits.map(({ effects }) => effects),
     ),
     context,
   );
@@ -79,16 +79,12 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
   warnOfMissingResiduals(records, feedback);
   const comparisons = [...workers.share(compareTraitRange, tested.herds, oneByOne(plans.length))].flat();
 
-  let observed: ObservedTrait[] | undefined;
+  let { observed } = first;
   const errors = plans.map((_, trait) =>
-    givenErrors(
-      weighing,
-      trait,
-      () => first[trait].observed ?? (observed ??= observeTraits(herds, workers))[trait],
-    ),
+    givenErrors(weighing, trait, () => (observed ??= observeTraits(herds, workers))[trait]),
   );
   const start = plans.map((plan, trait): TraitFit => {
-    const { causes, effects } = first[trait];
+    const { causes, effects } = first.traits[trait];
     const byLevel = (plan.kept?.geneticScale?.byLevel ?? []).flatMap((stored) => {
       const cause = causes.find(({ name }) => name === stored.name);
       return cause ? [restoreEffects(cause, stored)] : [];
@@ -106,7 +102,7 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
       inherited,
     };
   });
-  const settled = yield* settleWeights(weighing, start, errors, tested);
+  const settled = yield* settleWeights(weighing, start, { errors, screening: tested, observed });
   const inheritances = settled.map(({ inheritance }) => inheritance);
   const scales =
     kind === "built-in"
@@ -170,6 +166,6 @@ export function testedHerds(job: WeighingJob, context: JobContext): HerdSource {
   );
   return clearedOfCauses(
     weighing.herds,
-    first.map(({ effects }) => effects),
+    first.traits.map(({ effects }) => effects),
   );
 }

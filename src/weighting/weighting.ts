@@ -128,7 +128,7 @@ export function weighedTrait(
       sires: weighing.sires ? farOutSires(weighing.records, weighing.sires(), inheritance) : [],
     },
     misfit: plan.misfit,
-    information: (tails?.information ?? 1) ** (strength * (1 - inherited)),
+    information: (tails && strength > 0 ? tails.information() : 1) ** (strength * (1 - inherited)),
     log,
     estimates: Object.assign(
       {

@@ -111,7 +111,8 @@ function tailFactorsOf(
   let differs = false;
   for (let row = 0; row < count; row++) {
     const beyondLimit = Math.min(1, HIGHEST_RELATIVE_VARIANCE / relative(row)) || 1;
-    const factor = Math.max(LEAST_WEIGHT, tailFactor(fit, row, inherited) * beyondLimit ** (1 - inherited));
+    const drawnBack = beyondLimit < 1 ? beyondLimit ** (1 - inherited) : 1;
+    const factor = Math.max(LEAST_WEIGHT, tailFactor(fit, row, inherited) * drawnBack);
     differs ||= factor !== 1;
     factors[row] = factor;
   }
@@ -121,7 +122,8 @@ function tailFactorsOf(
 /** m + (1 - m) f of (8), where m fades for a record too far out for any gene. */
 export function tailFactor({ tails }: TraitFit, row: number, inherited: number): number {
   if (tails === undefined) return 1;
-  const m = inherited * (Math.min(1, (BEYOND_GENES ** 2 / tails.squares[row]) ** 4) || 0);
+  const square = tails.squares[row];
+  const m = square > BEYOND_GENES ** 2 ? inherited * (BEYOND_GENES ** 2 / square) ** 4 : inherited;
   return m + (1 - m) * tails.factors[row];
 }
 

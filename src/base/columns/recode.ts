@@ -20,6 +20,14 @@ export function gather(
   return into;
 }
 
+/** As `rows.filter`, which on a typed array is several times slower. */
+export function rowsWhere(rows: Int32Array, isWanted: (row: number) => boolean): Int32Array {
+  const kept = new Int32Array(rows.length);
+  let count = 0;
+  for (let k = 0; k < rows.length; k++) if (isWanted(rows[k])) kept[count++] = rows[k];
+  return kept.subarray(0, count);
+}
+
 /** The same column with its labels rewritten. Those that become equal are merged, and undefined makes one missing. */
 export function relabelled({ codes, labels }: Factor, change: (text: string) => string | undefined): Factor {
   const changed = new Labels();

@@ -82,14 +82,14 @@ function checkLevels(cause: Cause, trait: string, feedback: Feedback): void {
   }
 }
 
+/** `lacking` are the rows without a value, ascending. */
 export function warnOfMissingValues(
-  { name, codes }: Cause,
-  rows: Int32Array,
+  { name }: Cause,
+  lacking: Int32Array,
   records: Records,
   trait: number,
   feedback: Feedback,
 ): void {
-  const lacking = rows.filter((row) => codes[row] === MISSING).sort();
   if (lacking.length === 0) return;
   feedback.warn({
     message: `${quoted(name)} is missing in ${counted(lacking.length, "record")} of ${quoted(records.traits[trait].name)} (first on line ${records.line[lacking[0]]}). Such a record gets the average effect of this cause on variance.`,

@@ -16,11 +16,13 @@ export const CAUSES: Factor = {
       fit.causes.length > 0 ? round.errors[fit.trait]?.residuals(fit) : undefined,
     );
     if (!residuals.some(Boolean)) return [...fits];
-    const observed = observeBesideCauses(
-      round,
-      residuals,
-      fits.map(({ effects }) => effects),
-    );
+    const observed =
+      round.observed ??
+      observeBesideCauses(
+        round,
+        residuals,
+        fits.map(({ effects }) => effects),
+      );
     return fits.map((fit, trait) => {
       if (residuals[trait] === undefined) return fit;
       const expected = gather(fit.process?.variance as Float64Array, observed[trait].rows);
@@ -44,22 +46,23 @@ function keptCauses({ plan, predictionVariance: p, geneticScale }: TraitFit): St
   });
 }
 
-export type FirstCauses = Pick<TraitFit, "causes" | "effects"> & { readonly observed?: ObservedTrait };
+export interface FirstCauses {
+  readonly traits: readonly Pick<TraitFit, "causes" | "effects">[];
+  /** The given residuals, as the causes were fitted to them. */
+  readonly observed?: readonly ObservedTrait[];
+}
 
 /**
  * Fits the causes beside each herd's level alone, so that the tests and the first process see residuals cleared of them.
  * A candidate that follows time within herds, such as the contemporary group, waits for the loop. Here it would take up
  * a herd's slow drift, which the process follows far better.
  */
-export function causesBesideHerdLevels(
-  weighing: Weighing,
-  plans: readonly TraitFit["plan"][],
-): FirstCauses[] {
+export function causesBesideHerdLevels(weighing: Weighing, plans: readonly TraitFit["plan"][]): FirstCauses {
   const { records, herds, feedback } = weighing;
   const hasCauses = plans.map(({ causes: { named, candidates } }) =>
     [named, candidates].some(({ classes, covariates }) => classes.length + covariates.length > 0),
   );
-  if (!hasCauses.includes(true)) return plans.map(() => ({ causes: [], effects: [] }));
+  if (!hasCauses.includes(true)) return { traits: plans.map(() => ({ causes: [], effects: [] })) };
   const residuals = herds.source.traits.map(({ residual }) => residual);
   let observed = observeTraits(herds, weighing.workers);
   const traits = plans.map((plan, trait) => {
@@ -101,7 +104,7 @@ export function causesBesideHerdLevels(
         traits.map(({ effects }) => effects),
       );
   }
-  return traits.map(({ causes, effects }, trait) => ({ causes, effects, observed: observed[trait] }));
+  return { traits, observed };
 }
 
 /** The series of `residuals`, or of the first ones where there are none, over the root of their causes' effects. */

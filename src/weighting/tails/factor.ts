@@ -1,7 +1,9 @@
+import { everyCode, rowsWhere } from "../../base/columns/recode.js";
 import { DOUBTFUL, LEAST_WEIGHT, LOWEST_RELATIVE_VARIANCE, WILD } from "../constants.js";
 import type { Factor, TraitFit, Weighing } from "../factor.js";
 import { herdsSetAside } from "../screening/screener.js";
 import { ErrorDistribution } from "./error-distribution.js";
+import { hasTailsToTest } from "./inheritance.js";
 import { fitTails, type FittedTails, type StandardisedErrors } from "./fit-tails.js";
 
 /**
@@ -18,7 +20,8 @@ export const TAILS: Factor = {
       if (errors === undefined || fit.plan.tails === "normal") return fit;
       return { ...fit, tails: tailsOf(round, fit, errors.standardised(fit)) };
     }),
-  isActive: ({ tails }) => tails !== undefined,
+  // The other factors leave a few slips out by themselves.
+  isActive: hasTailsToTest,
   store: ({ tails }) =>
     tails
       ? {
@@ -57,7 +60,7 @@ function tailsOf(
     ...tails,
     ...byRecord,
     squares: standard,
-    information: informationOf(tails.unit, errors, byRecord),
+    information: () => informationOf(tails.unit, errors, byRecord),
   };
 }
 
@@ -67,7 +70,7 @@ function informationOf(
   { squares, residualShares }: StandardisedErrors,
   { factors, inflation }: ReturnType<typeof tailFactors>,
 ): number {
-  const rows = Int32Array.from(squares.keys()).filter((row) => squares[row] < Infinity);
+  const rows = rowsWhere(everyCode(squares.length), (row) => squares[row] < Infinity);
   const mean = (value: (row: number) => number): number =>
     rows.reduce((sum, row) => sum + value(row), 0) / rows.length;
   const fisher = mean((row) => squares[row] / inflation[row] ** 2);

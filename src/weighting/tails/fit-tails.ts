@@ -1,3 +1,4 @@
+import { everyCode, gather, rowsWhere } from "../../base/columns/recode.js";
 import { Failure } from "../../base/messages/input-error.js";
 import { maximise, type Point } from "../../base/statistics/bfgs.js";
 import { median } from "../../base/statistics/median.js";
@@ -39,7 +40,7 @@ interface Cell {
 
 /** By maximum likelihood; only the unit, if the shape is `kept`. Undefined if most errors are zero, so that they have no scale. */
 export function fitTails(errors: StandardisedErrors, kept?: Tails): FittedTails | undefined {
-  const typical = median(errors.squares.filter((square) => square > 0)) / MEDIAN_SQUARE;
+  const typical = median(positive(errors.squares)) / MEDIAN_SQUARE;
   if (!(typical > 0 && typical < Infinity)) return undefined;
   const cells = countInCells(errors, typical);
   const count = countOf(cells);
@@ -84,6 +85,13 @@ export function fitTails(errors: StandardisedErrors, kept?: Tails): FittedTails 
   const meanSquare = ordinary.reduce((sum, cell) => sum + cell.count * cell.square, 0) / n;
   const gain = loglik(top.x, ordinary) - n * Math.log(n / count) + (n * (Math.log(meanSquare) + 1)) / 2;
   return { ...tailsAt(top.x), unit: typical * Math.exp(top.x[2]), strength: evidenceShare(2 * gain, 2) };
+}
+
+function positive(squares: Float64Array): Float64Array {
+  return gather(
+    squares,
+    rowsWhere(everyCode(squares.length), (row) => squares[row] > 0),
+  );
 }
 
 const countOf = (cells: readonly Cell[]): number => cells.reduce((sum, cell) => sum + cell.count, 0);
