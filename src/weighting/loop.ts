@@ -17,8 +17,8 @@ export interface RoundLog {
   readonly round: number;
   /** Whether the model was solved again for this round's errors. */
   readonly solved: boolean;
-  /** How far the round moved ln(weight), as a root mean square. */
-  readonly change: number;
+  /** How far the round moved ln(weight), as a root mean square. Not measured if one round is all that the method has. */
+  readonly change?: number;
 }
 
 export interface SettledTrait {
@@ -54,7 +54,8 @@ export function* settleWeights(
     }
     for (const factor of FACTORS)
       fits = factor.fit({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);
-    if (round === 1 && fits.every(isDoneAtOnce)) return fits.map((fit) => ({ fit, log: [], settled: true }));
+    if (round === 1 && fits.every(isDoneAtOnce))
+      return fits.map((fit) => ({ fit, log: [{ round, solved: false }], settled: true }));
 
     // Held-out records cost several solves, so they are asked only once.
     if (round === (fits.every(({ plan }) => plan.rounds === 1) ? 1 : ROUND_OF_CHOICES)) {
@@ -84,7 +85,7 @@ export function* settleWeights(
     return {
       fit,
       log,
-      settled: log.length === 1 || log[log.length - 1].change < SETTLED,
+      settled: log.length === 1 || (log[log.length - 1].change as number) < SETTLED,
       inheritance: inheritances[trait],
     };
   });

@@ -39,7 +39,7 @@ export function warnOfTrait(
   warnOfHeldWeights(records, order.herds, trait, weighed, feedback);
   if (!settled)
     feedback.warn({
-      message: `The weights of ${name} had not settled after ${log.length} rounds: the last moved them by ${Math.round(100 * log[log.length - 1].change)}%.`,
+      message: `The weights of ${name} had not settled after ${log.length} rounds: the last moved them by ${Math.round(100 * (log[log.length - 1].change as number))}%.`,
       remedy:
         "Name fewer causes that overlap, or use --variance smooth. Test the weights with herdvar validate before you use them.",
     });

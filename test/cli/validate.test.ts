@@ -180,7 +180,8 @@ covariances: {residual: [[12, 0], [0, 12]], genetic: [[4, 0], [0, 4]]}\n`;
   });
 
   it("holds records without dates out at random, and invents no years", async () => {
-    const undated = (rows: Rows) => rows.map(({ birth_date: _, ...rest }) => rest);
+    const undated = (rows: Rows) =>
+      rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => name !== "birth_date")));
     const files = {
       records: undated(records),
       pedigree: undated(pedigree),

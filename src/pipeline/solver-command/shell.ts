@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync, type ChildProcess } from "node:child_process";
 import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -33,7 +33,7 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
   let interrupt: (signal: NodeJS.Signals) => void = () => undefined;
   const interrupted = new Promise<NodeJS.Signals>((resolve) => (interrupt = resolve));
   for (const signal of SIGNALS) process.on(signal, interrupt);
-  let stopWatching: (() => void) | undefined;
+  const watcher = IS_WINDOWS ? undefined : watchForOwnDeath();
   try {
     // Being detached gives the command a process group, by which all its descendants can be reached.
     const child = spawn(command, {
@@ -48,7 +48,7 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
     });
     const { pid } = child;
     if (pid === undefined) return await ended;
-    stopWatching = IS_WINDOWS ? undefined : watchForOwnDeath(pid);
+    watcher?.stdin?.write(`${pid}\n`);
 
     const first = await Promise.race([ended, interrupted]);
     const interruption = typeof first === "string" ? first : undefined;
@@ -60,7 +60,7 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
     }
     return { ...(await ended), interruption };
   } finally {
-    stopWatching?.();
+    watcher?.kill("SIGKILL");
     for (const signal of SIGNALS) process.off(signal, interrupt);
     closeSync(output);
   }
@@ -72,16 +72,20 @@ async function askGroupToEnd(group: number): Promise<void> {
     await setTimeout(20);
 }
 
-/** herdvar cannot hear SIGKILL. But its death closes a pipe, on which a second shell waits to end the group. */
-function watchForOwnDeath(group: number): () => void {
-  const script = 'read nothing; kill -s TERM -- "-$1"; sleep "$2"; kill -s KILL -- "-$1"';
-  const watcher = spawn("/bin/sh", ["-c", script, "herdvar", String(group), String(GRACE_MS / 1000)], {
+/**
+ * herdvar cannot hear SIGKILL. But its death closes a pipe, on which a second shell waits to end the command's process
+ * group. That shell starts first, and is sent the group's number through the same pipe.
+ */
+function watchForOwnDeath(): ChildProcess {
+  const script =
+    'read group || exit; read nothing; kill -s TERM -- "-$group"; sleep "$1"; kill -s KILL -- "-$group"';
+  const watcher = spawn("/bin/sh", ["-c", script, "herdvar", String(GRACE_MS / 1000)], {
     stdio: ["pipe", "ignore", "ignore"],
     detached: true,
   });
   // The solve can go on without this safeguard.
-  watcher.once("error", () => undefined);
-  return () => void watcher.kill("SIGKILL");
+  for (const part of [watcher, watcher.stdin]) part.on("error", () => undefined);
+  return watcher;
 }
 
 /** The last lines that the command printed, and those of the newest log that it wrote for itself. */

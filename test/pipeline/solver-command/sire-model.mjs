@@ -1,5 +1,7 @@
 // An analyst's evaluation in miniature: y = group + sire + e by Gauss-Seidel, with the weights in the last column.
 // FAULT names a way in which it goes wrong, from solve number FAULT_FROM on. Each solve leaves a copy of its records in SEEN.
+import console from "node:console";
+import process from "node:process";
 import { copyFileSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 
 const { HERDVAR_RECORDS, SEEN, FAULT, FAULT_FROM = "1" } = process.env;

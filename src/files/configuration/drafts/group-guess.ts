@@ -34,7 +34,7 @@ export function guessGroup(
     const [largest] = classes
       .filter((column) => column.levels >= FEWEST_GROUPS && isFixedClass(column, animal))
       .sort((a, b) => b.levels - a.levels);
-    const column = named ?? year ?? (largest as SurveyedColumn | undefined) ?? herd;
+    const column = named ?? year ?? largest ?? herd;
     return column && { column };
   }
 

@@ -1,6 +1,5 @@
 import type { Dates } from "../../../base/columns/records.js";
 import { resized, sharedArray } from "../../../base/columns/shared.js";
-import type { Workers } from "../../../base/columns/workers.js";
 import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, formatCount, quoted } from "../../../base/messages/phrases.js";
