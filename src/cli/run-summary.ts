@@ -117,7 +117,8 @@ function whetherVariancesDiffer({ records, weighting, settings }: RunResults, he
       "Do variances differ predictably? Log-likelihood gained per held-out record over one variance (standard error)",
     ) +
     (rows.length > 0 ? textTable(columns, rows, "  ") : "") +
-    verdicts.join("") +
+    // Under auto, the next part says what was found, by a test of its own.
+    (settings.automatic.includes("variance") && rows.length > 0 ? "" : verdicts.join("")) +
     `  ${verdictCaveat(settings)}\n`
   );
 }

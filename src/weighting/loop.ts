@@ -4,6 +4,7 @@ import { predictionErrors, withoutLeverages } from "./errors.js";
 import type { Solving } from "./evaluation.js";
 import type { Factor, Round, TraitErrors, TraitFit, Weighing } from "./factor.js";
 import { estimateGeneticScales } from "./genetic-scale/estimate.js";
+import { estimatesGeneticScale } from "./plan.js";
 import { PROCESS } from "./process/factor.js";
 import { TAILS } from "./tails/factor.js";
 import { testInheritance, type Inheritance } from "./tails/inheritance.js";
@@ -93,10 +94,9 @@ export function* settleWeights(
 
 /** The herd process alone, with nothing to be solved, has no other factor to wait for. */
 function isDoneAtOnce(fit: TraitFit): boolean {
-  const { rounds, geneticScale } = fit.plan;
   return (
-    rounds === 1 &&
-    typeof geneticScale === "number" &&
+    fit.plan.rounds === 1 &&
+    !estimatesGeneticScale(fit.plan) &&
     FACTORS.every((factor) => factor === PROCESS || !factor.isActive(fit))
   );
 }

@@ -33,6 +33,8 @@ export interface TraitPlan extends Partial<Pick<TraitMethod, "variance" | "genet
   /** `slips` is what normal tails mean under `--preset auto`: only a wild record loses weight. */
   readonly tails?: TraitMethod["tails"] | "slips";
   readonly causes: CausePlan;
+  /** When a repeat holds the genetic scale: the causes whose levels it must estimate again. */
+  readonly geneticScaleBy?: readonly string[];
   /** Whether the tails are herdvar's choice, so that it may draw the weights back if they are inherited. */
   readonly isAutomatic: boolean;
   readonly testsInheritance: boolean;
@@ -46,6 +48,10 @@ export function solvesAgain({ automatic, tails, rounds, geneticScale }: Method):
   return automatic.length > 0 || tails === "heavy" || rounds > 1 || geneticScale === "estimate";
 }
 
+export function estimatesGeneticScale({ geneticScale, geneticScaleBy = [] }: TraitPlan): boolean {
+  return typeof geneticScale !== "number" || geneticScaleBy.length > 0;
+}
+
 export function foldsToSolve(records: number): number {
   return Math.min(FOLDS, Math.ceil((FOLDS * ENOUGH_HELD_OUT) / records));
 }
@@ -53,10 +59,9 @@ export function foldsToSolve(records: number): number {
 /** The most solves that `weigh` can ask of an analyst's own program. It asks for fewer if the records need fewer. */
 export function mostSolves(records: Records, method: Method, terms: readonly TraitTerms[]): number {
   const plans = planTraits(records, method, terms, "command");
-  const heldOutSets = [
-    plans.some((plan) => plan.testsInheritance),
-    plans.some((plan) => typeof plan.geneticScale !== "number"),
-  ].filter(Boolean).length;
+  const heldOutSets = [plans.some((plan) => plan.testsInheritance), plans.some(estimatesGeneticScale)].filter(
+    Boolean,
+  ).length;
   const rounds = Math.max(...plans.map((plan) => plan.rounds ?? MOST_SOLVED_ROUNDS));
   return rounds - 1 + heldOutSets * foldsToSolve(records.count);
 }
@@ -97,6 +102,10 @@ export function planTraits(
         (kind === "built-in" && !leavesOutAll ? undefined : 0),
       rounds: kind === "given" ? (rounds ?? 1) : rounds && Math.max(rounds, leastRounds),
       causes: planCauses(records, leavesOutAll && !own.choice ? { ...method, automatic: [] } : method, own),
+      geneticScaleBy:
+        kind !== "given" && !kept && method.automatic.includes("geneticScale")
+          ? choice.geneticScaleBy
+          : undefined,
       isAutomatic,
       testsInheritance: kind !== "given" && tails !== "normal" && kept?.inherited === undefined,
       misfit,

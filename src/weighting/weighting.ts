@@ -1,6 +1,6 @@
 import { total } from "../base/algebra/dense.js";
 import { givenWeights } from "../base/columns/records.js";
-import type { TraitMethod } from "../base/settings/settings.js";
+import type { TraitChoice } from "../base/settings/settings.js";
 import { factorOfCauses, storeEffects, type CauseEffects } from "./causes/effects.js";
 import type { Estimates } from "./estimates.js";
 import type { Estimate, GeneticScale, TraitFit, Weighing } from "./factor.js";
@@ -47,7 +47,7 @@ export type WeightParts = Readonly<Record<"given" | "herd" | "causes" | "tail", 
 
 export interface WeighedTrait extends FitWeights {
   /** The method that was used, whether it was given or chosen. */
-  readonly choice: TraitMethod;
+  readonly choice: TraitChoice;
   readonly effects: readonly VarianceEffect[];
   /** Under heavy tails. `factors` are what they multiplied each record's weight by. */
   readonly tails?: Tails & { readonly factors: Float64Array };
@@ -100,24 +100,26 @@ export function weighedTrait(
   const weights = weightsOf(weighing, fit, detrended === undefined);
   const namesOf = (kind: VarianceEffect["kind"]): string[] =>
     effects.filter(({ cause }) => cause.kind === kind).map(({ cause }) => cause.name);
+  const byLevel = geneticScale.byLevel.map(({ cause }) => cause.name);
   const { degreesOfFreedom = Infinity, grossErrorShare = 0, strength = 0 } = tails ?? {};
   return {
     ...weights,
     ...extras,
     choice: {
       variance: varianceChosen(fit),
-      tails: strength > 0 ? "heavy" : "normal",
-      rounds: 1 + log.filter(({ solved }) => solved).length,
       varianceBy: namesOf("class"),
       varianceCovariates: namesOf("covariate"),
+      tails: strength > 0 ? "heavy" : "normal",
       geneticScale: geneticScale.exponent,
+      rounds: 1 + log.filter(({ solved }) => solved).length,
+      ...(byLevel.length > 0 && { geneticScaleBy: byLevel }),
     },
     effects: effects.map((one) => describeEffect(one, fit)),
     tails:
       strength > 0 && weights.tailFactors
         ? { degreesOfFreedom, grossErrorShare, factors: weights.tailFactors }
         : undefined,
-    geneticScale: { ...geneticScale, byLevel: geneticScale.byLevel.map(({ cause }) => cause.name) },
+    geneticScale: { ...geneticScale, byLevel },
     inheritance: inheritance && {
       estimate: inheritance.estimate,
       standardError: inheritance.standardError,

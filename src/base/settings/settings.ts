@@ -56,6 +56,12 @@ export type TraitMethod = Pick<
   "variance" | "varianceBy" | "varianceCovariates" | "tails" | "geneticScale" | "rounds"
 >;
 
+/** What `--preset auto` has chosen for a trait. */
+export interface TraitChoice extends TraitMethod {
+  /** The causes whose levels have genetic standard deviations of their own, if there are any. */
+  readonly geneticScaleBy?: readonly ColumnName[];
+}
+
 export const DEFAULT_METHOD: Method = {
   test: "robust",
   level: 0.05,
@@ -107,7 +113,7 @@ export interface TraitSettings {
   readonly varianceBy?: readonly ColumnName[];
   readonly varianceCovariates?: readonly ColumnName[];
   /** What `--preset auto` chose in an earlier run, and is not to choose again. */
-  readonly choice?: Partial<TraitMethod>;
+  readonly choice?: Partial<TraitChoice>;
 }
 
 /** A matrix from a configuration file remembers where it stood, for messages. */

@@ -37,7 +37,7 @@ export async function readConfigFile(
 
   const whole = contentsOf(document, file);
   const stored = isStoredRun(whole, file);
-  const contents = (stored ? whole.settings : whole) as Record<string, unknown>;
+  const contents = stored ? storedSettings(whole) : whole;
   const locate: Locate = (path) => {
     const asWritten = path.map((key, depth) =>
       depth === 1 ? (traitName(contents, path[0], key) ?? key) : key,
@@ -108,6 +108,31 @@ function isStoredRun(contents: Record<string, unknown>, file: string): boolean {
     problem: "A later version of herdvar wrote this file.",
     remedy: "Upgrade herdvar to open it.",
   });
+}
+
+/** Earlier releases stored the genetic scale that `auto` chose only among a trait's results, which had no `estimates`. */
+function storedSettings({ settings, traits: results }: Record<string, unknown>): Record<string, unknown> {
+  const { traits } = settings as { traits?: { name?: string; choice?: object }[] };
+  if (!Array.isArray(traits) || !Array.isArray(results)) return settings as Record<string, unknown>;
+  type Result = {
+    name?: string;
+    estimates?: object;
+    geneticScale?: { exponent?: string; byLevel?: string[] };
+  };
+  const completed = traits.map((trait) => {
+    const result = (results as Result[]).find(({ name }) => name === trait?.name);
+    if (!trait?.choice || !result?.geneticScale || result.estimates) return trait;
+    const { exponent, byLevel = [] } = result.geneticScale;
+    return {
+      ...trait,
+      choice: {
+        geneticScale: exponent,
+        ...(byLevel.length > 0 && { geneticScaleBy: byLevel }),
+        ...trait.choice,
+      },
+    };
+  });
+  return { ...(settings as object), traits: completed };
 }
 
 function traitName(

@@ -81,6 +81,8 @@ export const DESCRIPTIONS: Readonly<Record<Key, string>> = {
   "traits.choice.varianceCovariates": "The numbers that variance was found to follow.",
   "traits.choice.tails": "The tails that were chosen.",
   "traits.choice.geneticScale": "The genetic scale that was chosen.",
+  "traits.choice.geneticScaleBy":
+    "The causes whose levels were found to differ in genetic standard deviation.",
   "traits.choice.rounds": "The number of rounds that was chosen.",
 
   covariances:

@@ -164,6 +164,7 @@ const trait = section({
     tails: methodKeys.tails,
     geneticScale: methodKeys.geneticScale,
     rounds: methodKeys.rounds,
+    geneticScaleBy: distinct(column),
   }),
 }).refine(({ name }) => name !== undefined, "given a name");
 

@@ -6,6 +6,7 @@ import { MOST_SCALED_LEVELS, SETTLED, TRIAL_EXPONENT } from "../constants.js";
 import type { Solving } from "../evaluation.js";
 import type { GeneticScale, TraitFit, Weighing } from "../factor.js";
 import { holdOut, regress, type HeldOut } from "../held-out.js";
+import { estimatesGeneticScale } from "../plan.js";
 import { solverInput, weightsOf } from "../weights.js";
 import type { AdjustedTrait } from "./adjusted.js";
 
@@ -20,7 +21,7 @@ export function* estimateGeneticScales(
   weighing: Weighing,
   fits: readonly TraitFit[],
 ): Solving<readonly TraitFit[]> {
-  const isOpen = ({ plan }: TraitFit): boolean => typeof plan.geneticScale !== "number";
+  const isOpen = ({ plan }: TraitFit): boolean => estimatesGeneticScale(plan);
   if (!fits.some(isOpen)) return fits;
   const geneticScale = { exponent: TRIAL_EXPONENT, byLevel: [] };
   const trial = fits.map((fit) => weightsOf(weighing, isOpen(fit) ? { ...fit, geneticScale } : fit));
@@ -70,7 +71,7 @@ function scaleOf(
   const dispersion = sumOfSquares(scores) / information;
   const byLevel = effects.flatMap(({ cause }): CauseEffects[] => {
     const { codes, counts } = cause;
-    if (counts.length > MOST_SCALED_LEVELS) return [];
+    if (counts.length > MOST_SCALED_LEVELS || plan.geneticScaleBy?.includes(cause.name) === false) return [];
     const [sums, squares] = [new Float64Array(counts.length), new Float64Array(counts.length)];
     rows.forEach((row, i) => {
       if (codes[row] === MISSING) return;
@@ -86,5 +87,5 @@ function scaleOf(
       : [];
   });
   const share = evidenceShare((found.estimate / found.standardError) ** 2, 1);
-  return { exponent: withinLimits * share, ...found, byLevel };
+  return { exponent: plan.geneticScale ?? withinLimits * share, ...found, byLevel };
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { FORMAT_VERSION } from "../../../src/base/settings/settings.js";
 import { herdvar } from "../../support/cli.js";
@@ -29,3 +29,22 @@ it.each(formats)(
     expect(keyPaths(again)).toEqual(expect.arrayContaining(keyPaths(stored)));
   },
 );
+
+it("a run.json of an earlier auto run repeats its genetic scale, which it held only among the results", async () => {
+  const folder = projectFile("test/cli/earlier-releases");
+  const stored = JSON.parse(readFileSync(`${folder}/second/run.json`, "utf8"));
+  const [{ geneticScale, method }] = stored.traits;
+  const out = scratch();
+  const { status } = await herdvar(
+    "run",
+    `${folder}/records.csv`,
+    "--config",
+    `${folder}/second/run.json`,
+    "--out",
+    out(),
+  );
+  const [again] = JSON.parse(readFileSync(out("run.json"), "utf8")).traits;
+  expect([status, geneticScale.exponent > 0, existsSync(out("adjusted.csv"))]).toEqual([0, true, true]);
+  expect(again.geneticScale.exponent).toBe(geneticScale.exponent);
+  expect(again.method).toMatchObject({ ...method, description: expect.any(String) });
+});
