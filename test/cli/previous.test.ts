@@ -156,6 +156,8 @@ describe("--previous", () => {
     ["second/run.json", /"counts".*/s, "", "not a whole run.json"],
     ["second/variance-effects.csv", /239,[\d.]+/, "239,", "line 2: A ratio is missing"],
     ["second/variance-effects.csv", /\n.*/s, "\n", 'no effects of "sex" on "fw"'],
+    ["second/variance-effects.csv", "\nfw,", "\nFW,", 'line 2: run.json has no trait "FW"'],
+    ["second/weights.csv", /(\d{4})-(\d\d)-(\d\d)/g, "$3/$2/$1", "line 2, column date: The date"],
     ["second/weights.csv", "fw_weight", "w", 'no column "fw_weight"'],
   ])("refuses an edit of %s from %s", async (name, from, to, message) => {
     const { path, attempt, edit } = herds();

@@ -33,12 +33,26 @@ export interface EarlierWeights extends RecordKeys {
 }
 
 export async function readEarlierWeights(folder: string, traits: readonly string[]): Promise<EarlierWeights> {
-  const { texts, numbers } = await readOwnTable(
-    earlierFile(folder, "weights.csv"),
+  const file = earlierFile(folder, "weights.csv");
+  const { line, texts, numbers } = await readOwnTable(
+    file,
     ["animal", "herd", "date"],
     traits.map(weightName),
   );
   const [animal, herd, date] = texts;
+  // Records are matched by the text of their dates, which a spreadsheet rewrites when it saves the file.
+  for (let code = 0; code < date.labels.size; code++) {
+    const text = date.labels.text(code);
+    if (/^\d{4}-\d\d-\d\d$/.test(text) || Number.isFinite(Number(text))) continue;
+    const problem = `The date ${quoted(text)} is not as herdvar wrote it.`;
+    throw new InputError({
+      file,
+      line: line[date.codes.indexOf(code)],
+      column: "date",
+      problem,
+      remedy: REMEDY,
+    });
+  }
   return { animal, herd, date, weights: numbers };
 }
 
@@ -52,7 +66,11 @@ export async function readEarlierEstimates(folder: string, { traits }: StoredRun
       continue;
     }
     const names = [...method.varianceBy, ...method.varianceCovariates];
-    if (names.length > 0) table ??= await readVarianceEffects(earlierFile(folder, "variance-effects.csv"));
+    if (names.length > 0)
+      table ??= await readVarianceEffects(
+        earlierFile(folder, "variance-effects.csv"),
+        traits.map(({ name }) => name),
+      );
     const effectsOf = (name: string, column: "ratio" | "geneticSdRatio"): StoredEffects => {
       const rows = (table ?? []).filter((row) => row.trait === trait && row.effect === name);
       if (rows.length === 0) {
@@ -93,7 +111,7 @@ export async function readEarlierFlags(folder: string, traits: readonly string[]
 
 type EffectRow = Record<"trait" | "effect" | "level", string> & Record<"ratio" | "geneticSdRatio", number>;
 
-async function readVarianceEffects(path: string): Promise<EffectRow[]> {
+async function readVarianceEffects(path: string, traits: readonly string[]): Promise<EffectRow[]> {
   const { line, texts, numbers } = await readOwnTable(
     path,
     ["trait", "effect", "level"],
@@ -102,11 +120,12 @@ async function readVarianceEffects(path: string): Promise<EffectRow[]> {
   return Array.from(line, (_, row) => {
     const [trait, effect, level] = texts.map(({ codes, labels }) => labels.text(codes[row]));
     const [ratio, geneticSdRatio] = numbers.map((column) => column[row]);
-    if (ratio > 0 && geneticSdRatio > 0) return { trait, effect, level, ratio, geneticSdRatio };
+    const isKnown = traits.includes(trait);
+    if (isKnown && ratio > 0 && geneticSdRatio > 0) return { trait, effect, level, ratio, geneticSdRatio };
     throw new InputError({
       file: path,
       line: line[row],
-      problem: "A ratio is missing, or is not above 0.",
+      problem: isKnown ? "A ratio is missing, or is not above 0." : `run.json has no trait ${quoted(trait)}.`,
       remedy: REMEDY,
     });
   });
