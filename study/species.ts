@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { INLINE } from "../src/base/columns/workers.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import { formatCount } from "../src/base/messages/phrases.js";
+import { median } from "../src/base/statistics/median.js";
 import { resolveSettings } from "../src/files/configuration/resolve.js";
 import { loadWithResiduals } from "../src/pipeline/load.js";
 import { validateModel } from "../src/validation/built-in.js";
@@ -39,6 +40,10 @@ export async function runSpeciesStudy(seed = 1): Promise<void> {
   printTable(
     "Other species: % gain in predicting held-out records",
     ["Data", "Trait", "Records", ...METHODS, "verdict on auto"],
-    [...rows, ["mean", "", "", ...means, ""]],
+    [
+      ...rows,
+      ["mean", "", "", ...means, ""],
+      ["median", "", "", ...gains.map((all) => median(Float64Array.from(all)).toFixed(2)), ""],
+    ],
   );
 }
