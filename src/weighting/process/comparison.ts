@@ -51,7 +51,7 @@ function compareOnTrait({ source, method, traits }: FittedHerds, trait: number):
   if (totalLength(stretches) < FEWEST_RECORDS) return [];
   const builder = new SeriesBuilder(source, { ...method, useGroups: true });
   const sample = stretches.map(({ herd, length }) => stretchOf(builder.build(herd, trait), length));
-  const lots = drawLots(sample);
+  const units = numberUnits(sample);
   // If the herds are a sample, their luck belongs in the standard errors.
   const byHerd =
     sample.length >= FEWEST_SAMPLED_HERDS && sample.length < sizes.filter((size) => size > 0).length;
@@ -60,11 +60,11 @@ function compareOnTrait({ source, method, traits }: FittedHerds, trait: number):
   const names = COMPARED_NAMES.filter((name) => source.dated || !needsDates(name));
   const predictor = new HeldOutPredictor(method, names.map(varianceModel));
   const held = Array.from({ length: folds }, (_, fold) =>
-    predictor.predict(sample, (series, place) => lots[series][place] % FOLDS === fold),
+    predictor.predict(sample, (series, place) => units[series][place] % FOLDS === fold),
   );
   const clusters = joined(
     held.flatMap((fold) =>
-      fold.map(({ places }, series) => places.map((place) => (byHerd ? series : lots[series][place]))),
+      fold.map(({ places }, series) => places.map((place) => (byHerd ? series : units[series][place]))),
     ),
   );
   if (clusters.length * FOLDS < FEWEST_RECORDS) return [];
@@ -92,24 +92,24 @@ function gainsOf(squares: Float64Array, variances: Float64Array): Float64Array {
  * Numbers the sets of records that are held out together, in series order: a small group, or else a run, which is
  * usually one record. A run never ends between the records that one animal has on one date.
  */
-function drawLots(sample: readonly DatedResiduals[]): Int32Array[] {
+function numberUnits(sample: readonly DatedResiduals[]): Int32Array[] {
   const run = ungroupedCorrelation(sample) < HIDDEN_GROUP_CORRELATION ? RUN_FOR_HIDDEN_GROUPS : 1;
   let count = 0;
   return sample.map(({ informative, groupSize, group, groupCount, sameAnimal }) => {
-    const lots = new Int32Array(groupSize.length).fill(MISSING);
+    const units = new Int32Array(groupSize.length).fill(MISSING);
     const ofGroup = new Int32Array(groupCount).fill(MISSING);
     for (let i = 0, taken = 0, current = 0, inRun = false; i < groupSize.length; i++) {
       inRun &&= sameAnimal?.[i] === 1;
       if (isSmallGroup(groupSize[i])) {
         if (ofGroup[group[i]] === MISSING) ofGroup[group[i]] = count++;
-        lots[i] = ofGroup[group[i]];
+        units[i] = ofGroup[group[i]];
       } else if (informative[i]) {
         if (!inRun && taken++ % run === 0) current = count++;
         inRun = true;
-        lots[i] = current;
+        units[i] = current;
       }
     }
-    return lots;
+    return units;
   });
 }
 

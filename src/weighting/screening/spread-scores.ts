@@ -1,7 +1,7 @@
 import { MISSING } from "../../base/columns/labels.js";
 import { floatScratch, integerScratch } from "../../base/columns/scratch.js";
 import { isSmallGroup, retainedShare, type GroupedResiduals } from "../series/series.js";
-import { tame } from "./tamed-residuals.js";
+import { boundResiduals } from "./bounded-residuals.js";
 
 export interface Scores {
   readonly x: Float64Array;
@@ -12,7 +12,7 @@ export interface Scores {
 /**
  * Turns a series into the scores x(t) that the robust test correlates. A score is positive where the series spreads
  * more widely than usual. Under constant variance the scores must be all but independent, even with skewed or
- * heavy-tailed errors, or the test would find clustering that is not there. With z the tamed residuals:
+ * heavy-tailed errors, or the test would find clustering that is not there. With z the bounded residuals:
  *
  * - A record without a group scores z² - 1.
  * - The residuals of a group sum to zero, so they are not independent. Its kth record therefore scores w² - 1, where
@@ -24,7 +24,7 @@ export interface Scores {
  */
 export class SpreadScores {
   private readonly space = {
-    tamed: floatScratch(),
+    bounded: floatScratch(),
     scores: floatScratch(),
     owners: integerScratch(),
     seen: floatScratch(),
@@ -35,12 +35,12 @@ export class SpreadScores {
   /** Good until the next call. */
   of({ fitted, informative, groupSize, group, groupCount, animal, sameAnimal }: GroupedResiduals): Scores {
     const { space } = this;
-    const tamed = space.tamed.take(fitted.length);
-    if (!tame(fitted, tamed)) return { x: tamed.fill(0) };
-    if (groupCount === 0 && animal === undefined) return { x: scoreAlone(tamed) };
-    const scores = space.scores.take(tamed.length);
+    const bounded = space.bounded.take(fitted.length);
+    if (!boundResiduals(fitted, bounded)) return { x: bounded.fill(0) };
+    if (groupCount === 0 && animal === undefined) return { x: scoreAlone(bounded) };
+    const scores = space.scores.take(bounded.length);
     // By score: the place in the series of its animal's first record on that date.
-    const owners = space.owners.take(tamed.length);
+    const owners = space.owners.take(bounded.length);
     // By group: how many of its records have been passed, the sum of their z, and a small group's place in `scores`.
     const seen = space.seen.take(groupCount).fill(0);
     const sums = space.sums.take(groupCount).fill(0);
@@ -50,7 +50,7 @@ export class SpreadScores {
       if (!sameAnimal?.[i]) owner = i;
       if (!informative[i]) continue;
       owners[count] = owner;
-      const z = tamed[used++];
+      const z = bounded[used++];
       const g = group[i];
       if (g === MISSING) {
         scores[count++] = z * z - 1;

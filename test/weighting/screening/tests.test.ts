@@ -5,7 +5,7 @@ import { seededRandom, type Random } from "../../../src/base/statistics/random.j
 import { qValues } from "../../../src/weighting/screening/false-discovery.js";
 import { lmTest, oneSidedP } from "../../../src/weighting/screening/lm-test.js";
 import { RobustTest } from "../../../src/weighting/screening/robust-test.js";
-import { tame } from "../../../src/weighting/screening/tamed-residuals.js";
+import { boundResiduals } from "../../../src/weighting/screening/bounded-residuals.js";
 import { DEFAULT_METHOD } from "../../../src/base/settings/settings.js";
 import { INLINE } from "../../../src/base/columns/workers.js";
 import { screenEvaluation } from "../../../src/weighting/weigh.js";
@@ -49,9 +49,9 @@ describe("the robust test", () => {
   it("tames residuals about a point where a shift leaves their variance alone, though they are skewed", () => {
     const random = seededRandom(1);
     const e = Float64Array.from({ length: 2000 }, () => random.gamma(4) - 4);
-    const tamed = new Float64Array(e.length);
-    tame(e, tamed);
-    expect([mean(tamed), mean(tamed.map((z) => z * z))]).toEqual([
+    const bounded = new Float64Array(e.length);
+    boundResiduals(e, bounded);
+    expect([mean(bounded), mean(bounded.map((z) => z * z))]).toEqual([
       expect.closeTo(0, 9),
       expect.closeTo(1, 9),
     ]);
@@ -59,7 +59,7 @@ describe("the robust test", () => {
     const sorted = [...e.keys()].sort((i, j) => e[i] - e[j]);
     const changes = sorted.slice(1).map((j, rank) => {
       const i = sorted[rank];
-      return (tamed[j] ** 2 - tamed[i] ** 2) / (e[j] - e[i]);
+      return (bounded[j] ** 2 - bounded[i] ** 2) / (e[j] - e[i]);
     });
     expect(Math.abs(mean(changes))).toBeLessThan(0.005);
   });

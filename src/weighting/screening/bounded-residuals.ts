@@ -1,4 +1,4 @@
-/** The bound on a tamed residual, in standard deviations. */
+/** No value passes this many standard deviations. */
 const BOUND = 3.5;
 const CENTRING_STEPS = 2;
 
@@ -6,10 +6,10 @@ const CENTRING_STEPS = 2;
  * Writes residuals with their tails drawn in, u / sqrt(1 + (u / BOUND)²), centred and with variance 1.
  * Returns false if they are all alike.
  *
- * u is measured from the point about which a small shift of all the residuals leaves the tamed ones' variance as it
+ * u is measured from the point about which a small shift of all the residuals leaves the bounded ones' variance as it
  * is. Fitting a group's effect makes just such a shift, and with skewed errors it would pass for a change of variance.
  */
-export function tame(e: Float64Array, tamed: Float64Array): boolean {
+export function boundResiduals(e: Float64Array, bounded: Float64Array): boolean {
   const n = e.length;
   let sizes = 0;
   for (let i = 0; i < n; i++) sizes += Math.abs(e[i]);
@@ -21,17 +21,17 @@ export function tame(e: Float64Array, tamed: Float64Array): boolean {
   let squares = 0;
   for (let i = 0; i < n; i++) {
     const u = e[i] * unit - centre;
-    const value = (tamed[i] = u / Math.sqrt(1 + u * u));
+    const value = (bounded[i] = u / Math.sqrt(1 + u * u));
     sum += value;
     squares += value * value;
   }
   const mean = sum / n;
   const scale = 1 / Math.sqrt(squares / n - mean * mean);
-  for (let i = 0; i < n; i++) tamed[i] = (tamed[i] - mean) * scale;
+  for (let i = 0; i < n; i++) bounded[i] = (bounded[i] - mean) * scale;
   return scale < 1e6;
 }
 
-/** Newton's step towards a covariance of zero between the tamed value and its slope, in units of the bound. */
+/** Newton's step towards a covariance of zero between the bounded value and its slope, in units of the bound. */
 function centringStep(e: Float64Array, unit: number, centre: number): number {
   // prettier-ignore
   let values = 0, slopes = 0, bends = 0, valueSlopes = 0, slopeSquares = 0, valueBends = 0;
