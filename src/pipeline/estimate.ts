@@ -180,7 +180,8 @@ function givenZeros(settings: Settings, feedback: Feedback): ((element: Element)
     throw new InputError({
       file: settings.config,
       problem: "--keep-zeros takes its zeros from the configuration's matrices, and there are none.",
-      remedy: "Give every matrix, with 0 for each covariance to hold. The other numbers need only be plausible.",
+      remedy:
+        "Give every matrix, with 0 for each covariance to hold. The other numbers need only be plausible.",
     });
   }
   checkModelSettings(settings);
