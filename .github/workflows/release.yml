@@ -12,7 +12,7 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    container: node:24-bookworm
+    container: node:24-trixie
     steps:
       - uses: actions/checkout@v4
       - run: apt-get update -qq && apt-get install -y -qq --no-install-recommends wine wine64

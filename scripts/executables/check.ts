@@ -12,7 +12,7 @@ const SCHEMA = "herdvar.schema.json";
 const LICENSED = ["herdvar", "commander", "@observablehq/plot", "iconv-lite", `Node.js ${NODE_VERSION}`];
 
 if (!hasWine()) {
-  console.error("The Windows executable is checked under wine. On Debian or Ubuntu, install it with:");
+  console.error("The Windows executable is checked under wine 10 or later. On Debian 13, install it with:");
   console.error("  sudo apt-get install --no-install-recommends wine wine64");
   process.exit(1);
 }

@@ -25,7 +25,6 @@ export const STEPS: readonly Step[] = [
   { command: "simulate --records 3000 --herds 5 --out herds" },
   { command: `run ${CONFIG} --solve --reliabilities --export ${EXPORTS} --out results` },
   { command: `run ${CONFIG} --preset auto --out auto` },
-  { command: `run ${CONFIG} --previous auto --no-report --out next` },
   { command: "explain --results results --herd A" },
   { command: `estimate ${CONFIG} --traits bw --out components` },
   { command: `solve ${CONFIG} --weights results/weights.csv --out solved` },

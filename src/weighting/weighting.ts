@@ -1,3 +1,4 @@
+import { power } from "../base/algebra/power.js";
 import { total } from "../base/algebra/dense.js";
 import { givenWeights } from "../base/columns/records.js";
 import type { TraitChoice } from "../base/settings/settings.js";
@@ -130,7 +131,7 @@ export function weighedTrait(
       sires: weighing.sires ? farOutSires(weighing.records, weighing.sires(), inheritance) : [],
     },
     misfit: plan.misfit,
-    information: (tails && strength > 0 ? tails.information() : 1) ** (strength * (1 - inherited)),
+    information: tails && strength > 0 ? power(tails.information(), strength * (1 - inherited)) : 1,
     log,
     estimates: Object.assign(
       {
@@ -151,7 +152,7 @@ function partsOf({ records }: Weighing, fit: TraitFit, { weight, tailFactors }: 
   const tail = given.map((w, row) => (w > 0 ? (tailFactors?.[row] ?? 1) : NaN));
   const rest = weight.map((w, row) => w / given[row] / tail[row]);
   const ofCauses = (row: number): number =>
-    residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent) ** (inherited - 1);
+    power(residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent), inherited - 1);
   const causes = rest.map((w, row) =>
     effects.length === 0 ? w / w : PROCESS.isActive(fit) && w > 0 ? ofCauses(row) : w,
   );

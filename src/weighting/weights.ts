@@ -1,3 +1,4 @@
+import { power } from "../base/algebra/power.js";
 import type { Records } from "../base/columns/records.js";
 import { resized } from "../base/columns/shared.js";
 import { factorOfCauses } from "./causes/effects.js";
@@ -20,7 +21,7 @@ export function residualPart(total: number, p: number, exponent: number): number
   if (exponent === 0) return Math.max(least, total - p);
   // The left side is concave and rising, so Newton's method cannot fail to converge.
   for (let step = Infinity; Math.abs(step) > 1e-6 * v;) {
-    const genetic = p * v ** exponent;
+    const genetic = p * power(v, exponent);
     step = Math.max(least - v, (total - v - genetic) / (1 + (exponent * genetic) / v));
     v += step;
   }
@@ -78,12 +79,13 @@ export function weightsOf(weighing: Weighing, fit: TraitFit, isLastUse = false):
     herds.method.scale,
     spare,
   );
-  if (inherited > 0) for (let row = 0; row < weight.length; row++) weight[row] **= 1 - inherited;
+  if (inherited > 0)
+    for (let row = 0; row < weight.length; row++) weight[row] = power(weight[row], 1 - inherited);
 
   const { exponent, byLevel } = fit.geneticScale;
   const geneticSd =
     exponent > 0 || byLevel.length > 0
-      ? weight.map((w, row) => w ** (-exponent / 2) * factorOfCauses(byLevel, row) ** (1 - inherited))
+      ? weight.map((w, row) => power(w, -exponent / 2) * power(factorOfCauses(byLevel, row), 1 - inherited))
       : undefined;
   const relative = (row: number): number => variances.variance[row] / units[records.herd.codes[row]];
   const tailFactors = plan.tails === "normal" ? undefined : tailFactorsOf(fit, records.count, relative);
@@ -111,7 +113,7 @@ function tailFactorsOf(
   let differs = false;
   for (let row = 0; row < count; row++) {
     const beyondLimit = Math.min(1, HIGHEST_RELATIVE_VARIANCE / relative(row)) || 1;
-    const drawnBack = beyondLimit < 1 ? beyondLimit ** (1 - inherited) : 1;
+    const drawnBack = beyondLimit < 1 ? power(beyondLimit, 1 - inherited) : 1;
     const factor = Math.max(LEAST_WEIGHT, tailFactor(fit, row, inherited) * drawnBack);
     differs ||= factor !== 1;
     factors[row] = factor;
@@ -123,7 +125,7 @@ function tailFactorsOf(
 export function tailFactor({ tails }: TraitFit, row: number, inherited: number): number {
   if (tails === undefined) return 1;
   const square = tails.squares[row];
-  const m = square > BEYOND_GENES ** 2 ? inherited * (BEYOND_GENES ** 2 / square) ** 4 : inherited;
+  const m = square > BEYOND_GENES ** 2 ? inherited * power(BEYOND_GENES ** 2 / square, 4) : inherited;
   return m + (1 - m) * tails.factors[row];
 }
 

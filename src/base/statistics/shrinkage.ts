@@ -1,4 +1,5 @@
 import { cholesky, dot, inverse, solveFactored } from "../algebra/dense.js";
+import { power } from "../algebra/power.js";
 
 /** Noisy estimates of several effects that average about zero. A precision is 1 over a sampling variance; 0 is none. */
 export interface Estimates {
@@ -42,7 +43,7 @@ const BEYOND_CHANCE = 2.5;
  * This is a garrote (Breiman 1995), with the chi-square quantile of Wilson and Hilferty (1931).
  */
 export function evidenceShare(chiSquare: number, df: number): number {
-  const chance = df * (1 - 2 / (9 * df) + BEYOND_CHANCE * Math.sqrt(2 / (9 * df))) ** 3;
+  const chance = df * power(1 - 2 / (9 * df) + BEYOND_CHANCE * Math.sqrt(2 / (9 * df)), 3);
   return chiSquare > chance ? 1 - ((chance - df) / (chiSquare - df)) ** 2 : 0;
 }
 

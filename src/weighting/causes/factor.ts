@@ -1,3 +1,4 @@
+import { power } from "../../base/algebra/power.js";
 import { gather } from "../../base/columns/recode.js";
 import { sourceWithResiduals } from "../series/source.js";
 import { MOST_FURTHER_ROUNDS, SETTLED } from "../constants.js";
@@ -40,7 +41,7 @@ function keptCauses({ plan, predictionVariance: p, geneticScale }: TraitFit): St
     if (!stored.ofResiduals) return stored;
     const geneticSd = plan.kept?.geneticScale?.byLevel.find(({ name }) => name === stored.name)?.ratios;
     const ratios = stored.ratios.map(
-      (v, k) => (v + p * (geneticSd?.[k] ?? 1) ** 2 * v ** geneticScale.exponent) / (1 + p),
+      (v, k) => (v + p * (geneticSd?.[k] ?? 1) ** 2 * power(v, geneticScale.exponent)) / (1 + p),
     );
     return { ...stored, ratios };
   });

@@ -1,3 +1,4 @@
+import { power } from "../../base/algebra/power.js";
 import { total } from "../../base/algebra/dense.js";
 import { floatScratch } from "../../base/columns/scratch.js";
 import { evidenceShare, heterogeneity } from "../../base/statistics/shrinkage.js";
@@ -47,8 +48,8 @@ function smoothed(
     const relative = space.byObservation.take(days.length).fill(1);
     if (movement > 0) herd.kernel = fitter.smoothHerd(observations, kernel, relative, herd.kernel);
     if (movement < 1) {
-      const level = shrunkenVariance(total(counts), total(squares), 1) ** (levels - movement);
-      for (let i = 0; i < days.length; i++) relative[i] = level * relative[i] ** movement;
+      const level = power(shrunkenVariance(total(counts), total(squares), 1), levels - movement);
+      for (let i = 0; i < days.length; i++) relative[i] = level * power(relative[i], movement);
     }
     const variances = space.byRecord.take(ofRecord.length);
     for (let i = 0; i < ofRecord.length; i++) variances[i] = relative[ofRecord[i]] * pooled;

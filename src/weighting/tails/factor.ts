@@ -1,3 +1,4 @@
+import { power } from "../../base/algebra/power.js";
 import { everyCode, rowsWhere } from "../../base/columns/recode.js";
 import { DOUBTFUL, LEAST_WEIGHT, LOWEST_RELATIVE_VARIANCE, WILD } from "../constants.js";
 import type { Factor, TraitFit, Weighing } from "../factor.js";
@@ -104,7 +105,7 @@ export function tailFactors(
     if (!(strength > 0)) continue;
     const share = residualShares?.[row] ?? 1;
     const steep = Math.max(0, square - STEEP_SQUARE) ** 2 / (2 * STEEP_SQUARE);
-    inflation[row] = Math.max(distribution.effectiveVariance(square, share), steep) ** strength;
+    inflation[row] = power(Math.max(distribution.effectiveVariance(square, share), steep), strength);
     // The prediction's part of the variance, 1 - share, stays as it is; all the change is the residual's.
     factors[row] = Math.max(LEAST_WEIGHT, share / (inflation[row] - (1 - share)));
   }
