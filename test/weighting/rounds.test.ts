@@ -156,6 +156,18 @@ describe("the genetic scale", () => {
     );
   });
 
+  it("is not found where there is none, because an animal's repeated records share their variance", () => {
+    const herds = simulated({
+      process: "drift",
+      seed: 2,
+      herds: 5,
+      records: 1000,
+      repeats: 10,
+      permanentEnvironment: 1,
+    });
+    expect(runOn(herds, { preset: "auto" }, { solve: false }).geneticScale.exponent).toBe(0);
+  });
+
   it("is left out by auto when the records say little, and is called vague otherwise", () => {
     const herds = simulated({ herds: 2, records: 500, process: "drift" });
     const { geneticScale, adjusted } = runOn(herds, { preset: "auto", variance: "smooth" });

@@ -1,4 +1,4 @@
-import { MISSING } from "../../base/columns/labels.js";
+import { MISSING, type Factor } from "../../base/columns/labels.js";
 import { sumOfSquares } from "../../base/algebra/dense.js";
 import { evidenceShare } from "../../base/statistics/shrinkage.js";
 import type { CauseEffects } from "../causes/effects.js";
@@ -34,7 +34,9 @@ export function* estimateGeneticScales(
   const input = { ...solverInput(weighing.records, trial), stage: "Estimating the genetic scale" };
   const heldOut = yield* holdOut(weighing, fits, wanted, input);
   return fits.map((fit, trait) => {
-    const found = heldOut[trait] && scaleOf(fit, heldOut[trait], trial[trait].adjusted as AdjustedTrait);
+    const found =
+      heldOut[trait] &&
+      scaleOf(weighing.records.animal, fit, heldOut[trait], trial[trait].adjusted as AdjustedTrait);
     return found ? { ...fit, geneticScale: found } : fit;
   });
 }
@@ -44,6 +46,7 @@ export function* estimateGeneticScales(
  * exponent less the one tried. The term a takes up any error in the variance components.
  */
 function scaleOf(
+  animal: Factor,
   { plan, effects, predictionVariance }: TraitFit,
   { rows, predictions, errors }: HeldOut,
   { weight, scale }: AdjustedTrait,
@@ -53,9 +56,13 @@ function scaleOf(
   const logSd = scale.map((g) => Math.log(g) / TRIAL_EXPONENT);
   const information = rows.reduce((sum, row) => sum + x[row] ** 2, 0);
   const centre = rows.reduce((sum, row) => sum + x[row] ** 2 * logSd[row], 0) / information;
+  const contrast = againstOwnRecords(
+    logSd.map((own) => own - centre),
+    animal,
+  );
   const regression = regress(rows, (row) => errors[row] * root[row], [
     (row) => x[row],
-    (row) => x[row] * (logSd[row] - centre),
+    (row) => x[row] * contrast[row],
   ]);
   if (regression === undefined || !(1 + regression.slopes[0] > LEAST_SLOPE)) return undefined;
   const slope = 1 + regression.slopes[0];
@@ -88,4 +95,18 @@ function scaleOf(
   });
   const share = evidenceShare((found.estimate / found.standardError) ** 2, 1);
   return { exponent: plan.geneticScale ?? withinLimits * share, ...found, byLevel };
+}
+
+/**
+ * An animal's other records predict it equally well under any exponent, if they have the same variance. So only a record's
+ * difference from them is evidence. n other records are taken to supply n / (n + 1) of its prediction.
+ */
+function againstOwnRecords(values: Float64Array, { codes, labels }: Factor): Float64Array {
+  const [sums, counts] = [new Float64Array(labels.size), new Int32Array(labels.size)];
+  values.forEach((value, row) => {
+    if (Number.isNaN(value)) return;
+    sums[codes[row]] += value;
+    counts[codes[row]]++;
+  });
+  return values.map((value, row) => value - (sums[codes[row]] - value) / counts[codes[row]]);
 }
