@@ -9,6 +9,8 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
 /** How long an interrupted command has to tidy up, as by cancelling a job on a cluster, before it is killed. */
 const GRACE_MS = 3000;
 const [LOG_LINES, LOG_BYTES] = [15, 4000];
+/** Holds the command back until it is being watched, so that herdvar cannot die in between and leave it running. */
+const WHEN_TOLD = 'read nothing && exec /bin/sh -c "$1" </dev/null';
 const IS_WINDOWS = process.platform === "win32";
 
 export interface ShellJob {
@@ -36,19 +38,21 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
   const watcher = IS_WINDOWS ? undefined : watchForOwnDeath();
   try {
     // Being detached gives the command a process group, by which all its descendants can be reached.
-    const child = spawn(command, {
-      shell: true,
-      cwd: folder,
-      env: { ...process.env, ...variables },
-      stdio: ["ignore", output, output],
-      detached: !IS_WINDOWS,
-    });
+    const options = { cwd: folder, env: { ...process.env, ...variables } };
+    const child = IS_WINDOWS
+      ? spawn(command, { ...options, shell: true, stdio: ["ignore", output, output] })
+      : spawn("/bin/sh", ["-c", WHEN_TOLD, "sh", command], {
+          ...options,
+          stdio: ["pipe", output, output],
+          detached: true,
+        });
     const ended = new Promise<Ending>((resolve, reject) => {
       child.once("error", reject).once("exit", (status, signal) => resolve({ status, signal }));
     });
     const { pid } = child;
     if (pid === undefined) return await ended;
     watcher?.stdin?.write(`${pid}\n`);
+    child.stdin?.on("error", () => undefined).end("\n");
 
     const first = await Promise.race([ended, interrupted]);
     const interruption = typeof first === "string" ? first : undefined;
