@@ -31,7 +31,7 @@ interface MethodUsed {
   readonly geneticScale: number;
   /** Why a linear model suits the trait badly, as for a score or a heap of zeros. It is sought under `auto` and heavy tails. */
   readonly misfit?: string;
-  /** How far each round of fitting moved ln(weight), as a root mean square. Empty if one fit was all that was needed. */
+  /** How far each round of fitting moved ln(weight), as a root mean square. A method of one round has no `change`. */
   readonly log: readonly Pick<RoundLog, "round" | "change">[];
 }
 

@@ -65,7 +65,11 @@ export function maximise(objective: Objective, start: Point, limits: AscentLimit
       curvature = objective.curvature((next ?? point).x);
       age = 0;
     } else {
-      curvature = updated(curvature, difference(next.x, point.x), difference(point.gradient, next.gradient));
+      curvature = dampedUpdate(
+        curvature,
+        difference(next.x, point.x),
+        difference(point.gradient, next.gradient),
+      );
       age++;
     }
     point = next ?? point;
@@ -135,8 +139,9 @@ function backtrack(objective: Objective, from: Point, target: readonly number[])
   return undefined;
 }
 
-function updated(
-  curvature: readonly number[][],
+/** The BFGS update for a `step` over which the gradient fell by `fall`, damped to stay positive definite (Powell 1978). */
+export function dampedUpdate(
+  curvature: readonly (readonly number[])[],
   step: readonly number[],
   fall: readonly number[],
 ): number[][] {

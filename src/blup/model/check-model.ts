@@ -12,8 +12,6 @@ export function classNames({ group, fixed }: TraitSettings): ColumnName[] {
   return [...new Set(group === undefined ? fixed : [group, ...fixed])];
 }
 
-export { geneticComponents, traitsByRandomEffect } from "../../base/settings/matrix-rows.js";
-
 /** Refuses what is wrong with a model whatever its records. Returns R0. */
 export function checkModelSettings({ traits, covariances, config }: ModelSettings): Matrix {
   const faults = new FaultList();

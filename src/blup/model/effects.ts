@@ -9,13 +9,8 @@ import { unknownParentCodes } from "../pedigree/coded-rows.js";
 import { caseUnifier, lowerCase } from "../pedigree/id-spelling.js";
 import type { Pedigree } from "../pedigree/pedigree.js";
 import { quoted } from "../../base/messages/phrases.js";
-import {
-  classNames,
-  describeLacking,
-  geneticComponents,
-  linesLacking,
-  traitsByRandomEffect,
-} from "./check-model.js";
+import { geneticComponents, traitsByRandomEffect } from "../../base/settings/matrix-rows.js";
+import { classNames, describeLacking, linesLacking } from "./check-model.js";
 import {
   namesPedigreeDam,
   type FixedEffect,

@@ -5,7 +5,7 @@ import { counted, listed, quoted } from "../../base/messages/phrases.js";
 import { unknownParentCodes } from "../pedigree/coded-rows.js";
 import { caseUnifier } from "../pedigree/id-spelling.js";
 import type { Settings } from "../../base/settings/settings.js";
-import { traitsByRandomEffect } from "./check-model.js";
+import { traitsByRandomEffect } from "../../base/settings/matrix-rows.js";
 
 /**
  * What `--bad-records skip` leaves out only where there is an animal model: records whose ID stands for an unknown

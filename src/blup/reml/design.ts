@@ -1,7 +1,7 @@
 import { blockPattern, type BlockPattern, type Links } from "../../base/algebra/block-pattern.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { pickLabels } from "../../base/columns/picked-labels.js";
-import { recode } from "../../base/columns/recode.js";
+import { everyCode, gather, recode, rowsWhere } from "../../base/columns/recode.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import { standardise } from "../model/fixed-blocks.js";
 import type { AnimalModel } from "../model/model.js";
@@ -121,7 +121,7 @@ function fixedTerms(model: AnimalModel, { traits, records }: Part, nodes: Nodes)
     });
     const firstNode = nodes.add(equations.length, effects.length, (level, k) => equations[level][k]);
     const given = effects[0].values;
-    const values = given && Float64Array.from(records, (record) => given[record]);
+    const values = given && gather(given, records);
     return {
       nodes: shifted(levels, firstNode),
       width: effects.length,
@@ -211,7 +211,7 @@ function withAncestors(whole: Pedigree, recorded: Int32Array): Renumbering & { p
   const animals = oldCode.filter((code) => code < whole.animals);
   const [sire, dam] = [whole.sire, whole.dam].map((parent) => recode(recode(animals, parent), newCode));
   const [inbreeding, mendelianVariance] = [whole.inbreeding, whole.mendelianVariance].map((values) =>
-    Float64Array.from(animals, (animal) => values[animal]),
+    gather(values, animals),
   );
   const ids = pickLabels(whole.ids, oldCode);
   return {
@@ -228,7 +228,7 @@ function marked(codes: Int32Array, size: number): Uint8Array {
 }
 
 function renumbered(isKept: Uint8Array): Renumbering {
-  const oldCode = Int32Array.from(isKept.keys()).filter((code) => isKept[code] === 1);
+  const oldCode = rowsWhere(everyCode(isKept.length), (code) => isKept[code] === 1);
   const newCode = new Int32Array(isKept.length).fill(MISSING);
   oldCode.forEach((code, k) => (newCode[code] = k));
   return { oldCode, newCode };

@@ -1,5 +1,6 @@
 import { dot } from "../../base/algebra/dense.js";
 import type { Matrix } from "../../base/settings/settings.js";
+import { dampedUpdate } from "../../base/statistics/bfgs.js";
 import { averageInformation, type Parameter } from "./information.js";
 import type { Likelihood, Point } from "./likelihood.js";
 import { boundedStep, expectedRise, moved, times, type Quadratic } from "./step.js";
@@ -113,18 +114,8 @@ function withRidge(information: Matrix, records: number): Matrix {
 
 /**
  * With few records for a parameter, the average information can be far from the curvature, and the rounds crawl. The
- * BFGS update makes it agree with the curvature that a step has shown, damped to stay positive definite (Powell 1978).
+ * BFGS update makes it agree with the curvature that a step has shown.
  */
 function corrected(information: Matrix, { step, fall }: Secant): Matrix {
-  const expected = times(information, step);
-  const [assumed, seen] = [dot(step, expected), dot(step, fall)];
-  if (!(assumed > 0)) return information;
-  const share = seen >= 0.2 * assumed ? 1 : (0.8 * assumed) / (assumed - seen);
-  const damped = fall.map((value, p) => share * value + (1 - share) * expected[p]);
-  const curvature = dot(step, damped);
-  return information.map((row, p) =>
-    row.map(
-      (value, q) => value - (expected[p] * expected[q]) / assumed + (damped[p] * damped[q]) / curvature,
-    ),
-  );
+  return dot(step, times(information, step)) > 0 ? dampedUpdate(information, step, fall) : information;
 }

@@ -1,5 +1,6 @@
 import { frontTree, type FrontTree } from "../../base/algebra/fronts.js";
 import { MISSING, type Factor } from "../../base/columns/labels.js";
+import { everyCode, rowsWhere } from "../../base/columns/recode.js";
 import { Failure } from "../../base/messages/input-error.js";
 import { counted } from "../../base/messages/phrases.js";
 import { seededRandom } from "../../base/statistics/random.js";
@@ -102,10 +103,9 @@ function workPerRecord({ fixed, genetic, random }: AnimalModel, traits: readonly
 }
 
 function recordsOf(model: AnimalModel, traits: readonly number[]): Int32Array {
-  const records: number[] = [];
-  for (let row = 0; row < model.count; row++)
-    if (traits.some((trait) => !Number.isNaN(model.traits[trait].phenotype[row]))) records.push(row);
-  return Int32Array.from(records);
+  return rowsWhere(everyCode(model.count), (row) =>
+    traits.some((trait) => !Number.isNaN(model.traits[trait].phenotype[row])),
+  );
 }
 
 function draw(

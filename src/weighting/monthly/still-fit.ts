@@ -1,12 +1,15 @@
+import { dot } from "../../base/algebra/dense.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { everyCode, gather } from "../../base/columns/recode.js";
 import type { Records } from "../../base/columns/records.js";
 import { quoted } from "../../base/messages/phrases.js";
 import { median } from "../../base/statistics/median.js";
 import { chiSquareUpperTail } from "../../base/statistics/probability.js";
+import { heterogeneity } from "../../base/statistics/shrinkage.js";
 import type { CauseNames } from "../causes/candidates.js";
 import { classCause, covariateCause, type Cause } from "../causes/cause.js";
 import { SETTLED } from "../constants.js";
+import { MEDIAN_SQUARE } from "../tails/fit-tails.js";
 import type { FitWeights } from "../weights.js";
 
 // Kept estimates are judged by comparing the records that they were made from with those that have come since. Both
@@ -23,8 +26,6 @@ const LARGEST_SQUARE = 16;
 const FAR_OUT_SQUARE = 9;
 /** On each side of a comparison. */
 const FEWEST_RECORDS = 10;
-/** The median of a chi-square with one degree of freedom. */
-const MEDIAN_SQUARE = 0.4549364;
 
 /** What a fresh run would estimate again. */
 export interface Renewable {
@@ -121,15 +122,13 @@ function changeOfCause({ name, codes, counts }: Cause, sides: readonly Side[]): 
     (level) => Math.min(old.sizes[level], fresh.sizes[level]) >= FEWEST_RECORDS,
   );
   if (levels.length < 2) return undefined;
-  const sum = (term: (logRatio: number, precision: number) => number): number =>
-    levels.reduce((sofar, level) => {
-      const variance = sides[0].spread / old.sizes[level] + sides[1].spread / fresh.sizes[level];
-      return sofar + term(Math.log(fresh.means[level] / old.means[level]), 1 / variance);
-    }, 0);
-  const precision = sum((_, p) => p);
-  const centre = sum((x, p) => p * x) / precision;
-  const q = sum((x, p) => p * (x - centre) ** 2);
-  const between = (q - (levels.length - 1)) / (precision - sum((_, p) => p * p) / precision);
+  const precisions = Float64Array.from(
+    levels,
+    (level) => 1 / (sides[0].spread / old.sizes[level] + sides[1].spread / fresh.sizes[level]),
+  );
+  const values = Float64Array.from(levels, (level) => Math.log(fresh.means[level] / old.means[level]));
+  const { q, total } = heterogeneity({ values, precisions });
+  const between = (q - (levels.length - 1)) / (total - dot(precisions, precisions) / total);
   // An odd season is no reason to refit unless it would move the effects, which rest on all the records.
   const newShare = sides[1].rows.length / (sides[0].rows.length + sides[1].rows.length);
   const isMaterial = Math.sqrt(between) > Math.max(Math.log(MATERIAL), SETTLED / newShare);

@@ -10,7 +10,7 @@ import { ErrorDistribution, type Tails } from "./error-distribution.js";
 const [FEWEST_DF, MOST_DF] = [3, 1000];
 const [LEAST_GROSS_SHARE, MOST_GROSS_SHARE] = [1e-7, 0.1];
 /** The median of a chi-square with one degree of freedom. */
-const MEDIAN_SQUARE = 0.4549364;
+export const MEDIAN_SQUARE = 0.4549364;
 /** Records are counted in cells of ln(1 + |z|) and of the residual's share, so that a fit costs the same for any number. */
 const CELLS_PER_LOG = 40;
 const SHARE_CELLS = 8;

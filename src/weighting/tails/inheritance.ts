@@ -31,8 +31,8 @@ export interface Inheritance extends Estimate {
   /** By record: its deviation from the fixed effects, in its trait's units and in standard deviations. */
   readonly deviations: Float64Array;
   readonly standardised: Float64Array;
-  /** Predicted without weights. */
-  readonly heldOut: HeldOut;
+  /** The records that were held out and predicted. */
+  readonly rows: Int32Array;
 }
 
 /** Whether a trait has far-out records enough for it to matter whether they are inherited. */
@@ -101,7 +101,7 @@ function inheritanceOf(
   const found =
     unit > 0 ? actual.contrast([0, -b0 / unit, 1 / unit]) : { estimate: 0, standardError: Infinity };
   const applied = fit.plan.isAutomatic ? posteriorMean(found, Math.min(1, Math.max(0, 1 - b0))) : 0;
-  return { ...found, applied, deviations, standardised: d, heldOut };
+  return { ...found, applied, deviations, standardised: d, rows };
 }
 
 const within = (value: number, limit: number): number => Math.min(limit, Math.max(-limit, value));

@@ -34,7 +34,7 @@ export function* scaleFactors(
   });
 }
 
-function isSkewed({ standardised, heldOut: { rows } }: Inheritance): boolean {
+function isSkewed({ standardised, rows }: Inheritance): boolean {
   const values = Float64Array.from(rows, (row) =>
     Math.min(SKEWNESS_LIMIT, Math.max(-SKEWNESS_LIMIT, standardised[row])),
   );
