@@ -5,11 +5,14 @@ const LAYERS = [
   "pipeline",
   "report",
   "files/configuration",
+  "files/stored",
   "files/formats",
   "files/output",
   "files/input",
   "validation",
+  "changes",
   "weighting",
+  "screening",
   "blup/reml",
   "blup/reliability",
   "blup/equations",
@@ -19,8 +22,11 @@ const LAYERS = [
   "volatility",
   "base",
 ];
-/** Within `weighting`, the series know nothing of the tests, and neither knows the factors or the loop. */
-const FOUNDATIONS = ["weighting/screening", "weighting/series"];
+/** The same within two parts, whose loose files stand above all their folders. */
+const WITHIN = {
+  weighting: ["results", "residual-matrix", "factors", "round", "tails", "causes"],
+  screening: ["variances", "herds", "tests", "series"],
+};
 const inAny = (folders) => `^src/(${folders.join("|")})/`;
 const WITH_FILES = ["cli", "pipeline", "report", "files"];
 
@@ -32,12 +38,15 @@ export default {
       from: { path: inAny([folder]) },
       to: { path: [inAny(LAYERS.slice(0, k + 1)), "^src/index"] },
     })),
-    ...FOUNDATIONS.map((folder, k) => ({
-      name: `${folder}-imports-only-from-below`,
-      severity: "error",
-      from: { path: inAny([folder]) },
-      to: { path: inAny(["weighting"]), pathNot: inAny(FOUNDATIONS.slice(k)) },
-    })),
+    ...Object.entries(WITHIN).flatMap(([part, names]) => {
+      const folders = names.map((name) => `${part}/${name}`);
+      return folders.map((folder, k) => ({
+        name: `${folder}-imports-only-from-below`,
+        severity: "error",
+        from: { path: inAny([folder]) },
+        to: { path: inAny([part]), pathNot: [inAny(folders.slice(k)), `^src/${part}/constants`] },
+      }));
+    }),
     {
       name: "every-file-is-in-a-layer",
       severity: "error",

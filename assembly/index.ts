@@ -1,7 +1,7 @@
 // The innermost loops, in AssemblyScript. src/base/wasm/workspace.ts says how they are called.
 export { scanNumbers, splitCells } from "./cells";
 export { garchMaximum } from "./garch-search";
-export { addPairs } from "./moments";
+
 export { writeRows } from "./rows";
 export { codeTexts } from "./texts";
 

@@ -1,7 +1,7 @@
 import { type Records, withResiduals } from "../src/base/columns/records.js";
 import { INLINE } from "../src/base/columns/workers.js";
 import { ModelSolver, type Solution } from "../src/blup/equations/solve.js";
-import { evaluate, type Evaluation } from "../src/weighting/evaluate.js";
+import { evaluate, type Evaluation } from "../src/weighting/built-in.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import type { AnimalModel } from "../src/blup/model/model.js";
 import {
@@ -11,9 +11,9 @@ import {
   type Method,
   type TraitSettings,
 } from "../src/base/settings/settings.js";
-import { herdYearWeights } from "../src/weighting/process/herd-year.js";
-import { fixedEffectsRemover } from "../src/weighting/fixed-effects.js";
-import { adjustTrait } from "../src/weighting/genetic-scale/adjusted.js";
+import { herdYearWeights } from "../src/screening/variances/herd-year.js";
+import { fixedEffectsRemover } from "../src/blup/model/fixed-effects.js";
+import { adjustTrait } from "../src/weighting/round/adjusted.js";
 
 /** Records with their animal model, solved without weights. */
 export interface Subject {

@@ -4,8 +4,8 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { AUTO_METHOD } from "../src/base/settings/settings.js";
 import { solveModel, type Solution } from "../src/blup/equations/solve.js";
 import { buildModel } from "../src/blup/model/build-model.js";
-import { reasonsToRefit } from "../src/weighting/monthly/still-fit.js";
-import type { WeighedTrait } from "../src/weighting/weighting.js";
+import { reasonsToRefit } from "../src/changes/still-fit.js";
+import type { WeighedTrait } from "../src/weighting/results/weighed-trait.js";
 import { runJob } from "./methods.js";
 import { correlation, meanOf, percent, printTable, ratioOf } from "./tables.js";
 import {

@@ -5,7 +5,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { formatCount } from "../src/base/messages/phrases.js";
 import { median } from "../src/base/statistics/median.js";
 import { resolveSettings } from "../src/files/configuration/resolve.js";
-import { loadWithResiduals } from "../src/pipeline/load.js";
+import { loadWithResiduals } from "../src/pipeline/first-residuals.js";
 import { validateModel } from "../src/validation/built-in.js";
 import { meanOf, printTable } from "./tables.js";
 
@@ -22,7 +22,7 @@ export async function runSpeciesStudy(seed = 1): Promise<void> {
       return console.log("### Other species: skipped, because ../shared/data/species is absent\n");
     const { settings } = await resolveSettings(undefined, { config, split: "random", seed });
     const feedback = recordFeedback();
-    const { file, model } = await loadWithResiduals(settings, true, feedback);
+    const { file, model } = await loadWithResiduals(settings, { wantsModel: true }, feedback);
     const job = { records: file.records, model: model!, settings, only: METHODS, heldOutOnly: true };
     for (const trait of validateModel(job, { workers: INLINE, feedback }).traits) {
       const cells = METHODS.map((method, m) => {

@@ -11,7 +11,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { buildModel } from "../src/blup/model/build-model.js";
 import type { AnimalModel } from "../src/blup/model/model.js";
 import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
-import { fixedEffectsRemover } from "../src/weighting/fixed-effects.js";
+import { fixedEffectsRemover } from "../src/blup/model/fixed-effects.js";
 import type { Settings } from "../src/base/settings/settings.js";
 
 const CONFIGURATION = fileURLToPath(new URL("../../shared/data/test-days/herdvar.yaml", import.meta.url));

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted } from "../base/messages/phrases.js";
 import type { FinishedEstimate } from "../pipeline/estimate.js";
-import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
+import { requireOut, addSettings } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -15,16 +15,8 @@ Examples:
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[records]", "the records file (default: as in the configuration)")
-    .requiredOption("--config <file>", "YAML or JSON with the pedigree and the traits' effects")
-    .option("--out <folder>", "for covariances.csv, heritabilities.csv and covariances.yaml")
-    .option("--weights <file>", "the weights.csv or adjusted.csv that `run` wrote for these records")
-    .option("--keep-zeros", "hold at 0 the covariances that are 0 in the configuration")
-    .option("--seed <n>", "the seed of the sample of herds, if the records are too many (default: 1)")
-    .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
-  addPedigreeOptions(command);
-  addColumnOptions(command);
-  addReadingOptions(command);
+  addSettings(command, ["config"]);
 
   command.action(async (records: string | undefined, options: { weights?: string }) => {
     const { resolveSettings } = await import("../files/configuration/resolve.js");

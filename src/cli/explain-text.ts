@@ -1,7 +1,8 @@
 import { counted, formatCount } from "../base/messages/phrases.js";
 import { asPercent, type ExplainedAnimal } from "../report/explain/animal.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
-import { PARTS, type ExplainedRecord } from "../report/explain/records.js";
+import { WEIGHT_PARTS } from "../weighting/results/weighed-trait.js";
+import type { ExplainedRecord } from "../report/explain/records.js";
 import { decimalsFor, fixed, valueName, type ExplainedValue } from "../report/explain/values.js";
 import { printable, rounded, textTable } from "./text-table.js";
 
@@ -72,7 +73,7 @@ export function herdText(
 }
 
 function partColumns<Row extends Pick<ExplainedRecord, "parts">>(rows: readonly Row[]): Column<Row>[] {
-  return PARTS.filter((part) => part === "herd" || rows.some(({ parts }) => parts[part] !== 1)).map(
+  return WEIGHT_PARTS.filter((part) => part === "herd" || rows.some(({ parts }) => parts[part] !== 1)).map(
     (part) => [`${part} part`, ({ parts }) => rounded(parts[part], 3)],
   );
 }

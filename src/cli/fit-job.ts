@@ -3,24 +3,24 @@ import type { Feedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
 import { fitColumn, fitHerd, type FittedSource } from "../pipeline/fit.js";
 import { resolveSettings } from "../files/configuration/resolve.js";
-import { seriesModelOf } from "../weighting/process/models.js";
+import { seriesModelOf } from "../screening/variances/models.js";
 import { checkOptions, FIT_RULES, type VolatilityOptions } from "../volatility/options.js";
 import { fitTable } from "./fit-table.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
+import { settingsOf } from "./options.js";
+import { READING_SETTINGS } from "../base/settings/table.js";
+import { flagOf } from "../base/settings/forms.js";
 
 /** As commander gives them: text, or true for a flag. */
 export type FitCommandOptions = Readonly<Record<string, string | undefined>>;
 
 const REGRESSOR_OPTIONS = ["regressors", "varianceRegressors"];
-// prettier-ignore
-const RECORDS_OPTIONS = [
-  "forHerd", "trait", "config", "preset", "outlierSd", "animal", "herd", "date", "residuals", "group",
-  "residualFile", "from", "badLinks", "maxIterations",
-];
+/** Those that say how to make a herd's series. */
+const RECORDS_OPTIONS = ["forHerd", "trait", ...settingsOf("fit").map(([key]) => key)].filter(
+  (key) => key !== "quiet" && !(key in READING_SETTINGS),
+);
 
-const optionName = (key: string): string =>
-  `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 const items = (list?: string): string[] => list?.split(",").map((item) => item.trim()) ?? [];
 
 export async function runFit(
@@ -53,7 +53,7 @@ function modelOptions(given: FitCommandOptions): VolatilityOptions {
     (key) => given[key] !== undefined && !REGRESSOR_OPTIONS.includes(key),
   );
   const options = Object.fromEntries(keys.map((key) => [key, parse(key, given[key]!)]));
-  checkOptions(options, FIT_RULES, optionName);
+  checkOptions(options, FIT_RULES, flagOf);
   return options;
 }
 
@@ -75,7 +75,7 @@ function fitFromColumn(
     const names = items(given[key]);
     const repeated = names.find((name, i) => names.indexOf(name) < i);
     if (repeated === undefined) return names;
-    const problem = `${optionName(key)} has ${quoted(repeated)} twice, and a regressor is collinear with itself.`;
+    const problem = `${flagOf(key)} has ${quoted(repeated)} twice, and a regressor is collinear with itself.`;
     throw new InputError({ problem, remedy: "Name each once." });
   });
   const { dateFormat, delimiter, decimal, encoding } = given;
@@ -120,5 +120,5 @@ async function fitFromRecords(
 function refuse(given: FitCommandOptions, keys: readonly string[], reason: string): void {
   const key = keys.find((name) => given[name] !== undefined);
   if (key === undefined) return;
-  throw new InputError({ problem: `${optionName(key)} ${reason}.`, remedy: `Leave out ${optionName(key)}.` });
+  throw new InputError({ problem: `${flagOf(key)} ${reason}.`, remedy: `Leave out ${flagOf(key)}.` });
 }

@@ -3,8 +3,8 @@ import { DISTRIBUTION_NAMES } from "../volatility/distributions/table.js";
 import { RESTRICTIONS } from "../volatility/restrictions/region.js";
 import { FAMILY_NAMES } from "../volatility/variances/table.js";
 import type { FitCommandOptions } from "./fit-job.js";
-import { addColumnOptions, addPedigreeOptions, addReadingOptions, addResidualOptions } from "./options.js";
 import type { Terminal } from "./terminal.js";
+import { addSettings } from "./options.js";
 
 const EXAMPLES = `
 Examples:
@@ -17,7 +17,6 @@ export function define(command: Command, terminal: Terminal): void {
     .argument("[file]", "a table with the series, or a records file (default: as in the configuration)")
     .option("--column <column>", "the column that holds the series, taken in the order of the file")
     .addOption(new Option("--format <name>", "how to print").choices(["table", "json"]).default("table"))
-    .option("--quiet", "show no notes or progress")
     .optionsGroup("Model:")
     .option("--variance <name>", `${FAMILY_NAMES.join(", ")} (default: garch)`)
     .option("--order <P,Q>", "P betas and Q alphas; 0,0 is constant variance (default: 1,1)")
@@ -41,14 +40,8 @@ export function define(command: Command, terminal: Terminal): void {
     .optionsGroup("One herd and trait, as run takes it, in place of --column:")
     .option("--for-herd <id>", "the herd to fit, if there are several")
     .option("--trait <name>", "the trait to fit, if there are several")
-    .option("--config <file>", "YAML or JSON, or an earlier run.json; options override it")
-    .option("--preset <name>", "paper: ignore contemporary groups, and keep gross errors in the series")
-    .option("--outlier-sd <n|off>", "a residual beyond this many robust SDs is a gross error (default: 8)")
     .addHelpText("after", EXAMPLES);
-  addColumnOptions(command);
-  addResidualOptions(command);
-  addPedigreeOptions(command);
-  addReadingOptions(command);
+  addSettings(command);
 
   command.action(async (file: string | undefined, options: FitCommandOptions) => {
     const { runFit } = await import("./fit-job.js");

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { counted } from "../base/messages/phrases.js";
 import type { InitOptions } from "../pipeline/init.js";
-import { addReadingOptions, joinLists } from "./options.js";
+import { joinLists, addSettings } from "./options.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -23,7 +23,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option("--pedigree <file>", "the pedigree that goes with a table of records")
     .option("--traits <A,B>", "only these traits (default: all that are found)", joinLists)
     .addHelpText("after", EXAMPLES);
-  addReadingOptions(command);
+  addSettings(command);
 
   command.action(async (file: string, options: InitOptions) => {
     const { init } = await import("../pipeline/init.js");

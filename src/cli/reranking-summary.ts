@@ -1,12 +1,12 @@
 import type { Reliabilities } from "../blup/reliability/reliabilities.js";
-import type { HerdShare, Reranking } from "../weighting/reranking.js";
+import type { HerdShare, Reranking } from "../changes/reranking.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import { rounded, textTable } from "./text-table.js";
+import { percent } from "../report/display.js";
 
 const SHOWN = 3;
 const INDENT = "  ";
 
-const percent = (share: number, decimals = 0): string => `${(100 * share).toFixed(decimals)}%`;
 const left = (heading: string): { heading: string; align: "left" } => ({ heading, align: "left" });
 
 /** What the weights did to the rankings, in a few lines. The report has every herd. */

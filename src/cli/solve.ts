@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { counted } from "../base/messages/phrases.js";
-import { addColumnOptions, addPedigreeOptions, addReadingOptions, requireOut } from "./options.js";
+import { requireOut, addSettings } from "./options.js";
 import { reliabilityMethod } from "./reranking-summary.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
@@ -13,19 +13,8 @@ Examples:
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[records]", "the records file (default: as in the configuration)")
-    .requiredOption(
-      "--config <file>",
-      "YAML or JSON with the pedigree, the traits' effects and the covariances",
-    )
-    .option("--out <folder>", "for solutions.csv and residuals.csv")
-    .option("--weights <file>", "the weights.csv or adjusted.csv that `run` wrote for these records")
-    .option("--reliabilities", "add the reliability of each breeding value")
-    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
-    .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
-  addPedigreeOptions(command);
-  addColumnOptions(command);
-  addReadingOptions(command);
+  addSettings(command, ["config"]);
 
   command.action(async (records: string | undefined, options: { weights?: string }) => {
     const { resolveSettings } = await import("../files/configuration/resolve.js");

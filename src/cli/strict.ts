@@ -1,8 +1,6 @@
 import type { Warning } from "../base/messages/feedback.js";
 import { counted } from "../base/messages/phrases.js";
 
-export const STRICT_HELP = "write the results, but end with status 3 after any warning";
-
 /** Ends a command with status 3. Its results have been written. */
 export class StrictStop extends Error {
   override readonly name = "StrictStop";

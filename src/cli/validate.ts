@@ -1,17 +1,8 @@
 import type { Command } from "commander";
 import { recordFeedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
-import {
-  addColumnOptions,
-  addPedigreeOptions,
-  addReadingOptions,
-  addResidualOptions,
-  addScreeningOptions,
-  addWeightingOptions,
-  requireOut,
-} from "./options.js";
-import { addSolverCommand } from "./solver-command.js";
-import { stopIfStrict, STRICT_HELP } from "./strict.js";
+import { requireOut, addSettings } from "./options.js";
+import { stopIfStrict } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -29,31 +20,8 @@ Examples:
 export function define(command: Command, terminal: Terminal): void {
   command
     .argument("[records]", "the records file (default: as in the configuration)")
-    .option(
-      "--config <file>",
-      "YAML or JSON with the traits' effects and, for herdvar's own solver, the pedigree and covariances",
-    )
-    .option("--out <folder>", "for validation.csv, validation.html and fairness.csv")
-    .option(
-      "--split <name>",
-      "forward holds out the latest records; random holds out five folds in turn, and can detect smaller gains (default: forward, or random without dates)",
-    )
-    .option(
-      "--cut <date>",
-      "hold out the records after this YYYY-MM-DD or year (default: about the latest fifth)",
-    )
-    .option("--seed <n>", "the seed of the random folds (default: 1)")
-    .option("--strict", `${STRICT_HELP} or a verdict of worse`)
-    .option("--threads <n>", "use at most this many threads (default: one for each core, up to 8)")
-    .option("--quiet", "show warnings and errors only")
     .addHelpText("after", EXAMPLES);
-  addColumnOptions(command);
-  addResidualOptions(command);
-  addSolverCommand(command);
-  addScreeningOptions(command);
-  addWeightingOptions(command);
-  addPedigreeOptions(command);
-  addReadingOptions(command);
+  addSettings(command);
 
   command.action(async (records: string | undefined, options: object) => {
     const { resolveSettings } = await import("../files/configuration/resolve.js");

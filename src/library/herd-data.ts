@@ -130,6 +130,7 @@ function warnOfUnusedDates(data: HerdData, feedback: Feedback): void {
   );
   if (key === undefined) return;
   feedback.warn({
+    code: "unused-dates",
     message: `data.date holds no dates, and data.${key} is not used in its place.`,
     remedy: "If that column puts the records in order of time, give it as data.date.",
   });

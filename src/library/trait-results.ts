@@ -1,21 +1,15 @@
 import ndarray, { type NdArray } from "ndarray";
 import type { Records } from "../base/columns/records.js";
-import { describeMethod } from "../weighting/describe-method.js";
-import { adjustedTraits } from "../weighting/weights.js";
-import type { RoundLog } from "../weighting/loop.js";
-import type { WeighedTrait, WeightParts } from "../weighting/weighting.js";
-
-/** A row of `variance-effects.csv`. */
-interface VarianceEffectRow {
-  readonly trait: string;
-  readonly effect: string;
-  /** The label of a class's level, or a value of a covariate. */
-  readonly level: string | number;
-  readonly n: number;
-  /** The residual variance there, relative to the trait's mean. */
-  readonly ratio: number;
-  readonly ratioSe: number;
-}
+import { describeMethod } from "../weighting/results/describe-method.js";
+import { adjustedTraits } from "../weighting/round/weights.js";
+import type { RoundLog } from "../weighting/round/trait-fit.js";
+import {
+  type WeighedTrait,
+  type WeightParts,
+  WEIGHT_PARTS,
+  type LevelEffect,
+  levelEffects,
+} from "../weighting/results/weighed-trait.js";
 
 /** What one trait's weights allow for, whether it was given or chosen. */
 interface MethodUsed {
@@ -39,13 +33,13 @@ export type WeightPartTables = Readonly<Record<keyof WeightParts, NdArray<Float6
 
 export function weightPartTables(traits: readonly WeighedTrait[]): WeightPartTables {
   const parts = traits.map((trait) => trait.parts());
-  const table = (key: keyof WeightParts): NdArray<Float64Array> =>
-    byRecordAndTrait(parts.map((one) => one[key]));
-  return { given: table("given"), herd: table("herd"), causes: table("causes"), tail: table("tail") };
+  const tables = WEIGHT_PARTS.map((key) => [key, byRecordAndTrait(parts.map((one) => one[key]))]);
+  return Object.fromEntries(tables) as WeightPartTables;
 }
 
 export interface TraitResults {
-  readonly varianceEffects: readonly VarianceEffectRow[];
+  /** The rows of `variance-effects.csv`. */
+  readonly varianceEffects: readonly (LevelEffect & { readonly trait: string; readonly effect: string })[];
   /** By trait. */
   readonly methods: Readonly<Record<string, MethodUsed>>;
   /**
@@ -59,18 +53,7 @@ export function traitResults(records: Records, traits: readonly WeighedTrait[]):
   const names = records.traits.map(({ name }) => name);
   const adjusted = adjustedTraits(records, traits);
   return {
-    varianceEffects: traits.flatMap(({ effects }, j) =>
-      effects.flatMap(({ name, levels }) =>
-        levels.map(({ level, n, ratio, ratioSe }) => ({
-          trait: names[j],
-          effect: name,
-          level,
-          n,
-          ratio,
-          ratioSe,
-        })),
-      ),
-    ),
+    varianceEffects: levelEffects(records, traits),
     methods: Object.fromEntries(traits.map((trait, j) => [names[j], methodUsed(names[j], trait)])),
     ...(adjusted && {
       adjusted: {

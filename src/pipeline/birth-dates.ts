@@ -92,12 +92,13 @@ async function withAllDates(
     const remedy =
       "Give each recorded animal a row and a birth date there. If the files write IDs in different letter case, add --id-case ignore. To do without dates, give --date none.";
     if (date.days.every(Number.isNaN)) throw new InputError({ file: pedigree.rows.file, problem, remedy });
-    feedback.warn({ message: `${pedigree.rows.file}: ${problem}`, remedy });
+    feedback.warn({ code: "no-dates", message: `${pedigree.rows.file}: ${problem}`, remedy });
   }
   const taken = `each record has its animal's birth date from ${pedigree.rows.file}`;
   if (own === undefined) feedback.notice(`${table.path} has no date column, so ${taken}.`);
   else {
     feedback.warn({
+      code: "unused-dates",
       message: `${table.path}: the dates in ${quoted(own)} are not used, and ${taken}.`,
       remedy: `To order the records by their own dates, give --date ${own}.`,
     });

@@ -1,4 +1,4 @@
-import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { recordFeedback, type Feedback, replay } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import type { Settings } from "../base/settings/settings.js";
 import { readResidualFile } from "../files/formats/residual-file.js";
@@ -26,8 +26,7 @@ export async function readChosenResiduals(
     const all = await readRecords(whole, needs, recordFeedback());
     const source = await readResidualFile(whole, all, heard);
     copyChosen(all, file);
-    for (const text of heard.notices) feedback.notice(text);
-    for (const warning of heard.warnings) feedback.warn(warning);
+    replay(heard, feedback);
     return source;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

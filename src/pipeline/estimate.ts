@@ -1,35 +1,30 @@
-import { allGivenWeights, type Records } from "../base/columns/records.js";
-import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
+import { allGivenWeights } from "../base/columns/records.js";
+import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { counted } from "../base/messages/phrases.js";
 import { asCovariances, matrixOf, matrixRows } from "../base/settings/matrix-rows.js";
-import type { Settings } from "../base/settings/settings.js";
+import type { Settings, Matrix } from "../base/settings/settings.js";
 import type { AnimalModel } from "../blup/model/model.js";
-import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { isSameRow } from "../blup/reml/by-pairs.js";
-import { estimateCovariances, type EstimateOptions, type Estimates } from "../blup/reml/estimate.js";
+import {
+  estimateCovariances,
+  type EstimateOptions,
+  type CovarianceEstimates,
+} from "../blup/reml/estimate.js";
 import { reportFindings } from "../blup/reml/findings.js";
 import type { Element } from "../blup/reml/fit.js";
 import { checkModelSettings } from "../blup/model/check-model.js";
-import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
-import { readWeightsFile } from "../files/input/results/weights-file.js";
 import { ESTIMATE_FILES, roundedMatrix, writeEstimates } from "../files/output/estimates.js";
 import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
-import { readChosenResiduals } from "./chosen-residuals.js";
-import { checkSolvable, loadModel, readModelRecords, withUnitMatrices } from "./load-model.js";
+import { checkSolvable, withUnitMatrices } from "./load-model.js";
 import { warnOfTailWeights } from "./tail-weights.js";
+import { load, type Inputs } from "./load.js";
 
 export interface FinishedEstimate {
-  readonly estimates: Estimates;
+  readonly estimates: CovarianceEstimates;
   readonly traits: readonly string[];
   /** Their names in the results folder. */
   readonly files: readonly string[];
-}
-
-interface Loaded {
-  readonly model: AnimalModel;
-  readonly records: Records;
-  readonly weights?: readonly Float64Array[];
 }
 
 const STAGE = "Estimating the covariances";
@@ -47,7 +42,7 @@ export async function estimate(
   );
   const destination = { folder: paths.out, command: "estimate", inputs } as const;
   checkDestination(destination, ESTIMATE_FILES, feedback);
-  const loaded = await load(settings, { weights: paths.weights }, feedback);
+  const loaded = await load(withUnitMatrices(settings), { model: true, weights: paths.weights }, feedback);
   const traits = settings.traits.map(({ name }) => name);
   if (paths.weights !== undefined) await warnOfTailWeights(paths.weights, settings, feedback);
 
@@ -66,32 +61,21 @@ export async function estimate(
 
 /**
  * For `covariances: estimate`: the same settings with the numbers in place, so that the command goes on, and is stored,
- * just as if they had been given. `run` may have given residuals, which show missing codes and how groups were fitted.
+ * just as if they had been given.
  */
-export async function withEstimates(
+export function withEstimates(
   settings: Settings,
-  command: "run" | "validate" | "other",
+  loaded: Inputs,
+  command: "run" | "validate" | undefined,
   feedback: Feedback,
-): Promise<Settings> {
-  if (!settings.covariances.estimate) return settings;
-  // The command reads the files again, and then says all this itself.
-  const heard = recordFeedback();
-  const quiet = {
-    ...heard,
-    progress: (stage: string, fraction: number) => feedback.progress(stage, fraction),
-  };
-  const loaded = await load(settings, { residuals: command === "run" }, quiet).catch((error: unknown) => {
-    for (const text of heard.notices) feedback.notice(text);
-    for (const warning of heard.warnings) feedback.warn(warning);
-    throw error;
-  });
+): { settings: Settings; model: AnimalModel } {
   const { matrices, fits } = estimateFor(loaded, settings, feedback, {
     onRound: ({ round }, _, done) => feedback.progress(STAGE, done || 1 - 0.8 ** round),
   });
   feedback.progress(STAGE, 1);
 
   const from = fits.length === 1 ? ` from ${counted(fits[0].records, "record")}` : "";
-  const weights = loaded.weights ? "with the given weights alone" : "without weights";
+  const weights = allGivenWeights(loaded.file.records) ? "with the given weights alone" : "without weights";
   feedback.notice(
     [
       `The covariances were estimated by REML${from}, ${weights}.`,
@@ -102,67 +86,46 @@ export async function withEstimates(
       "To see their standard errors, and to save this time in later runs, use `herdvar estimate`.",
     ].join(" "),
   );
+  const covariances = asCovariances(matrices.map(({ key, matrix }) => [key, roundedMatrix(matrix)]));
+  const model = loaded.model as AnimalModel;
   return {
-    ...settings,
-    covariances: asCovariances(matrices.map(({ key, matrix }) => [key, roundedMatrix(matrix)])),
+    settings: { ...settings, covariances },
+    model: {
+      ...model,
+      residual: covariances.residual as Matrix,
+      genetic: { ...model.genetic, covariance: covariances.genetic as Matrix },
+      random: model.random.map((effect) => ({ ...effect, covariance: covariances.random[effect.name] })),
+    },
   };
 }
 
 function estimateFor(
-  { model, records, weights }: Loaded,
+  { model, file: { records }, weights: file }: Inputs,
   { seed, maxIterations, traits }: Settings,
   feedback: Feedback,
   options: Pick<EstimateOptions, "isHeldAtZero" | "onRound">,
-): Estimates {
-  const estimates = estimateCovariances(model, {
-    herd: records.herd,
-    weights,
-    seed,
-    mostRounds: maxIterations,
-    ...options,
-  });
+): CovarianceEstimates {
+  const own = (model as AnimalModel).traits.map(({ name, phenotype }, j) => ({
+    name,
+    phenotype: phenotype.map((y, row) => (Number.isNaN(y) ? NaN : (file?.adjusted?.[j].phenotype[row] ?? y))),
+  }));
+  const estimates = estimateCovariances(
+    { ...(model as AnimalModel), traits: own },
+    {
+      herd: records.herd,
+      // A weights file already holds the product of the records' own weights and herdvar's.
+      weights: file?.weights ?? allGivenWeights(records),
+      seed,
+      mostRounds: maxIterations,
+      ...options,
+    },
+  );
   reportFindings(
     estimates,
     traits.map(({ name }) => name),
     feedback,
   );
   return estimates;
-}
-
-async function load(
-  given: Settings,
-  wanted: { readonly weights?: string; readonly residuals?: boolean },
-  feedback: Feedback,
-): Promise<Loaded> {
-  const settings = withUnitMatrices(given);
-  checkSolvable(settings);
-  const residualFile = wanted.residuals && settings.residualFile !== undefined;
-  const residuals = !!wanted.residuals && !residualFile && settings.traits.some(({ residual }) => residual);
-  const read = await readModelRecords(
-    settings,
-    { dates: false, residuals, residualFile, model: true },
-    feedback,
-  );
-  if (residualFile) {
-    await readChosenResiduals(settings, read, feedback);
-    read.checkCodes();
-  }
-  const records = reconcileRecords(read.records, settings, feedback);
-  const file =
-    wanted.weights === undefined
-      ? undefined
-      : await readWeightsFile(wanted.weights, { ...read, records }, settings.traits, feedback);
-  const adjusted = file?.adjusted;
-  if (adjusted === undefined) refuseAdjustedRecords(read, settings.traits, "Give the original records.");
-  const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
-  const traits = model.traits.map(({ name, phenotype }, j) => ({
-    name,
-    phenotype: adjusted
-      ? phenotype.map((own, row) => (Number.isNaN(own) ? NaN : adjusted[j].phenotype[row]))
-      : phenotype,
-  }));
-  // A weights file already holds the product of the records' own weights and herdvar's.
-  return { model: { ...model, traits }, records, weights: file?.weights ?? allGivenWeights(records) };
 }
 
 /** Under `--keep-zeros`, whether a covariance is 0 in the configuration. Otherwise the user is told of that option. */

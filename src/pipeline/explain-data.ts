@@ -2,26 +2,24 @@ import { MISSING, type LabelBytes, type PlainFactor } from "../base/columns/labe
 import { givenWeights } from "../base/columns/records.js";
 import { changeBySource, geneticState, SOURCES } from "../blup/equations/value-changes.js";
 import type { AnimalModel } from "../blup/model/model.js";
-import type { ExplainData, ExplainedTrait, ExplainedValues } from "../files/output/explain-file.js";
+import type { ExplainData, ExplainedTrait, ExplainedValues } from "../files/stored/explain-file.js";
 import type { RunResults } from "../files/output/run-results.js";
-import type { Evaluation } from "../weighting/evaluate.js";
-import { codesAmong } from "../weighting/monthly/match-records.js";
-import { rankAmong } from "../weighting/monthly/ranks.js";
-import type { WeightParts } from "../weighting/weighting.js";
-import { solverInput } from "../weighting/weights.js";
+import type { Evaluation } from "../weighting/built-in.js";
+import { codesAmong } from "../changes/match-records.js";
+import { rankAmong } from "../changes/ranks.js";
+import { solverInput } from "../weighting/round/weights.js";
 
 interface Extras {
   readonly model?: AnimalModel;
   readonly evaluation: Evaluation;
-  /** By trait, if any weight has more than one factor. */
-  readonly parts?: readonly WeightParts[];
+
   /** The same file of the run that this one carries on from. */
   readonly earlier?: ExplainData;
 }
 
 /** Gathers what `herdvar explain` will need of a run. */
-export function explainData(results: RunResults, { model, evaluation, parts, earlier }: Extras): ExplainData {
-  const { records, weighting, previous } = results;
+export function explainData(results: RunResults, { model, evaluation, earlier }: Extras): ExplainData {
+  const { records, weighting, parts, previous } = results;
   const traits = records.traits.map(
     ({ name, phenotype, residual, group, weight: given }, j): ExplainedTrait => {
       const { weight, effects, tailFactors } = weighting.traits[j];

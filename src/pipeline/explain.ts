@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { labelText, type LabelBytes } from "../base/columns/labels.js";
 import { InputError } from "../base/messages/input-error.js";
-import { EXPLAIN_FILE, readExplainFile, type ExplainData } from "../files/output/explain-file.js";
+import { EXPLAIN_FILE, readExplainFile, type ExplainData } from "../files/stored/explain-file.js";
 import { writeResults } from "../files/output/folder/results-folder.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
 import { herdPage } from "../report/explain/herd-page.js";

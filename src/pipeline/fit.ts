@@ -6,11 +6,11 @@ import { InputError } from "../base/messages/input-error.js";
 import { openTable } from "../files/input/table/open-table.js";
 import { readSeries } from "../files/input/series-file.js";
 import { nearestName, listed, quoted } from "../base/messages/phrases.js";
-import { herdSeries } from "../weighting/series/series-builder.js";
+import { herdSeries } from "../screening/series/series-builder.js";
 import type { ColumnName, Reading, Settings } from "../base/settings/settings.js";
 import { fitInContext, type VolatilityFit } from "../volatility/fit-volatility.js";
 import type { VolatilityOptions } from "../volatility/options.js";
-import { loadWithResiduals } from "./load.js";
+import { loadWithResiduals } from "./first-residuals.js";
 
 export interface FittedSource {
   /** Where the series came from, for a heading. */
@@ -75,7 +75,7 @@ export async function fitHerd(
 ): Promise<FittedSource> {
   const traits = settings.traits.map(({ name }) => name);
   const trait = choose("trait", "--trait", traits, choice.trait);
-  const { records } = (await loadWithResiduals(settings, false, feedback)).file;
+  const { records } = (await loadWithResiduals(settings, {}, feedback)).file;
   const { labels } = records.herd;
   const herds = Array.from({ length: labels.size }, (_, code) => labels.text(code));
   const herd = choose("herd", "--for-herd", herds, choice.herd);

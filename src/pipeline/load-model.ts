@@ -12,7 +12,6 @@ import { readPedigreeRows, type PedigreeFile } from "../files/input/pedigree/row
 import type { Needs } from "../files/input/records/columns.js";
 import { readRecords, type RecordsFile } from "../files/input/records/records.js";
 import { hasSureName } from "../files/input/usual-names.js";
-import type { Source } from "../files/input/table/table.js";
 import { checkPedigree } from "../blup/pedigree/check-pedigree.js";
 import { buildPedigree, type Pedigree } from "../blup/pedigree/pedigree.js";
 import { asCovariances, matrixRows } from "../base/settings/matrix-rows.js";
@@ -20,8 +19,7 @@ import type { Matrix, Settings } from "../base/settings/settings.js";
 
 export interface LoadedModel {
   readonly model: AnimalModel;
-  /** The pedigree file. */
-  readonly source: Source;
+  readonly pedigree: PedigreeFile;
 }
 
 /** What the caller of `loadModel` may know already. */
@@ -55,25 +53,26 @@ export function withUnitMatrices(settings: Settings): Settings {
 
 /** Reads the pedigree and builds the animal model of records that were read with their model columns. */
 export async function loadModel(
-  settings: Settings,
+  given: Settings,
   records: Records,
   feedback: Feedback,
   known: AlreadyRead = {},
 ): Promise<LoadedModel> {
-  checkSolvable(settings);
+  checkSolvable(given);
+  const settings = given.covariances.estimate ? withUnitMatrices(given) : given;
   for (const note of settings.covariances.leftOut ?? []) feedback.notice(note);
-  const { rows, source } = known.pedigree ?? (await readPedigreeRows(settings, feedback, { records }));
+  const file = known.pedigree ?? (await readPedigreeRows(settings, feedback, { records }));
   const meaning = dateMeaning(known.dateColumn ?? settings.columns.date);
   let pedigree: Pedigree;
   try {
-    pedigree = buildPedigree(rows, { ...records, dateMeaning: meaning }, settings, feedback);
+    pedigree = buildPedigree(file.rows, { ...records, dateMeaning: meaning }, settings, feedback);
   } catch (error) {
     throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
   }
   const model = buildModel(records, pedigree, settings, feedback);
   checkRepeatedIds(model, records, { file: settings.records, hasBirthDates: meaning === "birth" }, feedback);
   if (!settings.covariances.estimate) checkGivenVariances(model, records, feedback);
-  return { model, source };
+  return { model, pedigree: file };
 }
 
 /** `readRecords` for an animal model: if the records are refused, the pedigree's faults are listed with theirs. */

@@ -1,132 +1,100 @@
-import { allGivenWeights, withResiduals } from "../base/columns/records.js";
-import { reconcileRecords } from "../blup/model/reconcile-records.js";
-import type { AnimalModel } from "../blup/model/model.js";
-import type { Solution } from "../blup/equations/solve.js";
-import type { Feedback } from "../base/messages/feedback.js";
-import { InputError } from "../base/messages/input-error.js";
-import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
 import { readRecords, type RecordsFile } from "../files/input/records/records.js";
 import type { Source } from "../files/input/table/table.js";
-import { listed, quoted } from "../base/messages/phrases.js";
+import type { PedigreeFile } from "../files/input/pedigree/rows.js";
+import type { AnimalModel } from "../blup/model/model.js";
 import type { Settings } from "../base/settings/settings.js";
-import { SOLVER_EXPORTS } from "../files/formats/table.js";
-import type { RunResults } from "../files/output/run-results.js";
-import type { DatedRecords } from "./birth-dates.js";
-import type { CommandRun } from "./solver-command/run.js";
-import type { Threads } from "./threads.js";
+import type { Feedback } from "../base/messages/feedback.js";
+import { reconcileRecords } from "../blup/model/reconcile-records.js";
+import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
 
-export interface Loaded {
-  /** Its records have their residuals. */
+// The one way in which commands read their records, pedigree and weights. It solves nothing.
+
+export interface Wanted {
+  /** For a job on the herds' series: the dates, and the columns that variance may depend on. */
+  readonly series?: boolean;
+  /** Where the residuals are, if they are given. */
+  readonly residuals?: "records" | "residual-file";
+  /** The animal model. Under `covariances: estimate` its matrices are placeholders, until `withEstimates`. */
+  readonly model?: boolean;
+  /** The phenotypes and the columns of the effects, even without a model. */
+  readonly effects?: boolean;
+  /** The path of a weights.csv or adjusted.csv. */
+  readonly weights?: string;
+}
+
+export interface Inputs {
   readonly file: RecordsFile;
-  readonly residualsFrom: RunResults["residualsFrom"];
   readonly sources: readonly Source[];
+  /** If it was read, for the model or for its birth dates. */
+  readonly pedigree?: PedigreeFile;
   readonly model?: AnimalModel;
-  /** The unweighted solution, when the residuals came from it. */
-  readonly solution?: Solution;
-  /** Present when they came from --solver-command. */
-  readonly command?: CommandRun;
+  readonly weights?: Awaited<
+    ReturnType<typeof import("../files/input/results/weights-file.js").readWeightsFile>
+  >;
 }
 
-/** Reads the records and gets their residuals: from their own columns, from a solver's file, or by solving. */
-export async function loadWithResiduals(
-  given: Settings,
-  wantsModel: boolean,
-  feedback: Feedback,
-  threads?: Threads,
-): Promise<Loaded> {
-  if (given.solverCommand !== undefined) return loadByCommand(given, wantsModel, feedback);
-  const residualsFrom = findResiduals(given, feedback);
-  const solver = wantsModel || residualsFrom === "solved" ? await import("./load-model.js") : undefined;
-  solver?.checkSolvable(given);
-  const settings =
-    solver && given.covariances.estimate
-      ? await (await import("./estimate.js")).withEstimates(given, "other", feedback)
-      : given;
-
-  const needs = {
-    dates: true,
-    datesElsewhere: settings.pedigree !== undefined,
-    causes: true,
-    residuals: residualsFrom === "records",
-    residualFile: residualsFrom === "residual-file",
-    model: solver !== undefined || exportsEffects(settings),
-    workers: threads?.prepareToRead(settings.records),
-  };
-  const read = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
-  if (solver) refuseAdjustedRecords(read, settings.traits, "Give the original records.");
-  if (settings.export.includes("columns")) {
-    const { checkAppendedNames } = await import("../files/output/appended-columns.js");
-    checkAppendedNames(read);
-  }
-  const sources = [read.source];
-  if (residualsFrom === "residual-file") {
-    const { readChosenResiduals } = await import("./chosen-residuals.js");
-    sources.push(await readChosenResiduals(settings, read, feedback));
-    read.checkCodes();
-  }
-  const { file: dated, pedigree }: DatedRecords = needs.datesElsewhere
-    ? await (await import("./birth-dates.js")).withBirthDates(read, settings, solver !== undefined, feedback)
-    : { file: read };
-  const file = { ...dated, records: reconcileRecords(dated.records, settings, feedback) };
-  if (solver === undefined)
-    return { file, residualsFrom, sources: pedigree ? [...sources, pedigree.source] : sources };
-
-  const { model, source } = await solver.loadModel(settings, file.records, feedback, {
-    dateColumn: file.columns.date,
-    pedigree,
-  });
-  sources.push(source);
-  if (residualsFrom !== "solved") return { file, residualsFrom, sources, model };
-
-  const { solveModel } = await import("../blup/equations/solve.js");
-  const solution = solveModel(model, allGivenWeights(file.records), feedback, {
-    maxIterations: settings.maxIterations,
-  });
-  const records = withResiduals(file.records, solution.residuals);
-  return { file: { ...file, records }, residualsFrom, sources, model, solution };
+export async function load(settings: Settings, wanted: Wanted, feedback: Feedback): Promise<Inputs> {
+  return completeInputs(await readInputs(settings, wanted, feedback), settings, wanted, feedback);
 }
 
-/** The command stands in for the animal model everywhere but in the exports that hold one. */
-async function loadByCommand(settings: Settings, wantsModel: boolean, feedback: Feedback): Promise<Loaded> {
-  const isExported = wantsModel && settings.export.some((name) => name !== "columns");
-  const solver = isExported ? await import("./load-model.js") : undefined;
+/** The first half of `load`: the records as their files have them. Code that few runs need is loaded on demand. */
+export async function readInputs(settings: Settings, wanted: Wanted, feedback: Feedback): Promise<Inputs> {
+  const solver = wanted.model ? await import("./load-model.js") : undefined;
   solver?.checkSolvable(settings);
-  const { startRun } = await import("./solver-command/run.js");
-  const { file: solved, pedigree, command } = await startRun(settings, feedback);
-  const file = { ...solved, records: reconcileRecords(solved.records, settings, feedback) };
-  const built = await solver?.loadModel(settings, file.records, feedback, { dateColumn: file.columns.date });
-  const sources = [file.source, (built ?? pedigree)?.source ?? []].flat();
-  return { file, residualsFrom: "residual-file", sources, model: built?.model, command };
-}
-
-function findResiduals(
-  { traits, residualFile, pedigree, config }: Settings,
-  feedback: Feedback,
-): Loaded["residualsFrom"] {
-  if (residualFile !== undefined) return "residual-file";
-  const without = traits.filter(({ residual }) => residual === undefined).map(({ name }) => quoted(name));
-  if (without.length < traits.length) {
-    if (without.length > 0) {
-      feedback.warn({
-        message: `No residual column is given for ${listed(without)}, so those records get the weight 1.`,
-        remedy: "Give every trait its `residual`, or none of them to have herdvar solve for all.",
-      });
-    }
-    return "records";
+  const needs = {
+    dates: !!wanted.series,
+    causes: wanted.series,
+    datesElsewhere: wanted.series && settings.pedigree !== undefined,
+    residuals: wanted.residuals === "records",
+    residualFile: wanted.residuals === "residual-file",
+    model: !!(wanted.model || wanted.effects),
+  };
+  const file = await (solver?.readModelRecords ?? readRecords)(settings, needs, feedback);
+  if ((solver || settings.solverCommand !== undefined) && wanted.weights === undefined)
+    refuseAdjusted(file, settings, wanted);
+  if (wanted.series && settings.export.includes("columns"))
+    (await import("../files/output/appended-columns.js")).checkAppendedNames(file);
+  const sources = [file.source];
+  if (needs.residualFile) {
+    sources.push(await (await import("./chosen-residuals.js")).readChosenResiduals(settings, file, feedback));
+    file.checkCodes();
   }
-  if (pedigree !== undefined) return "solved";
-  throw new InputError({
-    file: config,
-    problem: "There are no residuals, and no pedigree to solve for them with.",
-    remedy:
-      "Give each trait its `residual` column, or use --residual-file and --from, or add `pedigree` and `covariances`.",
-  });
+  if (!needs.datesElsewhere) return { file, sources };
+  const { withBirthDates } = await import("./birth-dates.js");
+  return { ...(await withBirthDates(file, settings, !!solver, feedback)), sources };
 }
 
-/** A solver's data file carries the configured effects, even where there is no whole model. */
-function exportsEffects({ traits, export: exports }: Settings): boolean {
-  const hasEffects = traits.some(
-    ({ fixed, covariates, random }) => fixed.length + covariates.length + random.length > 0,
+/** The second half, which needs whatever residuals there are: they show how the contemporary groups were fitted. */
+export async function completeInputs(
+  read: Inputs,
+  settings: Settings,
+  wanted: Wanted,
+  feedback: Feedback,
+): Promise<Inputs> {
+  const file = { ...read.file, records: reconcileRecords(read.file.records, settings, feedback) };
+  let weights: Inputs["weights"];
+  if (wanted.weights !== undefined) {
+    const { readWeightsFile } = await import("../files/input/results/weights-file.js");
+    weights = await readWeightsFile(wanted.weights, file, settings.traits, feedback);
+    if (weights.adjusted === undefined) refuseAdjusted(file, settings, wanted);
+  }
+  const known = { dateColumn: file.columns.date, pedigree: read.pedigree };
+  const { model, pedigree } = wanted.model
+    ? await (await import("./load-model.js")).loadModel(settings, file.records, feedback, known)
+    : read;
+  return {
+    file,
+    sources: [...read.sources, ...(pedigree ? [pedigree.source] : [])],
+    pedigree,
+    model,
+    weights,
+  };
+}
+
+function refuseAdjusted(file: RecordsFile, { traits }: Settings, { series }: Wanted): void {
+  refuseAdjustedRecords(
+    file,
+    traits,
+    `Give the original records${series ? "" : ", and add --weights adjusted.csv"}.`,
   );
-  return hasEffects && exports.some((name) => SOLVER_EXPORTS.includes(name));
 }

@@ -14,16 +14,14 @@ import {
 import { resolveSettings } from "../files/configuration/resolve.js";
 import {
   earlierFile,
-  readEarlierEstimates,
-  readEarlierFlags,
   readEarlierWeights,
   type EarlierWeights,
-} from "../files/input/results/earlier-results.js";
-import { readRunJson, readStoredRun, type StoredRun } from "../files/input/results/stored-run.js";
+  readKeptEstimates,
+} from "../files/stored/earlier-results.js";
+import { readRunJson, readStoredRun, type StoredRun } from "../files/stored/run-json.js";
 import type { Source } from "../files/input/table/table.js";
-import { readExplainFile, type ExplainData } from "../files/output/explain-file.js";
-import type { Estimates } from "../weighting/estimates.js";
-import { varianceModel } from "../weighting/process/models.js";
+import { readExplainFile, type ExplainData } from "../files/stored/explain-file.js";
+import type { KeptEstimates } from "../weighting/round/plan.js";
 
 /** What `--previous` takes from an earlier run. All is read beforehand, so the results may go to the same folder. */
 export interface Earlier {
@@ -32,7 +30,7 @@ export interface Earlier {
   readonly folder: string;
   /** Of its `run.json`. */
   readonly sha256: string;
-  readonly kept: readonly Estimates[];
+  readonly kept: readonly KeptEstimates[];
   readonly r0: Matrix;
   /** Absent when a run is repeated after the folder that it carried on from has been replaced. */
   readonly weights?: EarlierWeights;
@@ -60,7 +58,7 @@ export async function readEarlier(
   checkSameModel(settings, earlier, stored, path);
   const { sha256, kept } = (path === repeated && stored.previous) || {
     sha256: stored.sha256,
-    kept: await estimatesOf(folder, stored, earlier),
+    kept: await readKeptEstimates(folder, stored, earlier),
   };
   const carried = {
     settings: {
@@ -83,25 +81,6 @@ export async function readEarlier(
     settings.traits.map(({ name }) => name),
   );
   return { ...carried, weights, explained: readExplainFile(folder) };
-}
-
-/** Flags are kept only for a trait whose weights depend on them. */
-async function estimatesOf(
-  folder: string,
-  stored: StoredRun,
-  { traits, variance, automatic }: Settings,
-): Promise<Estimates[]> {
-  const estimates = await readEarlierEstimates(folder, stored);
-  const usesFlags = traits.map(({ choice }) => {
-    const model = automatic.includes("variance") ? choice?.variance : variance;
-    return model !== undefined && varianceModel(model).family !== undefined;
-  });
-  if (!usesFlags.includes(true)) return estimates;
-  const flags = await readEarlierFlags(
-    folder,
-    traits.map(({ name }) => name),
-  );
-  return estimates.map((own, j) => (usesFlags[j] ? { ...own, flags: flags[j] } : own));
 }
 
 const MODEL_KEYS = ["phenotype", "weight", "group", "fixed", "covariates", "genetic", "random"] as const;
@@ -164,6 +143,7 @@ function withEarlierMethod(now: Settings, earlier: Settings, feedback: Feedback)
   });
   if (overruled.length > 0) {
     feedback.warn({
+      code: "settings-overruled",
       message: `--previous keeps the earlier run's method, so these settings are not used: ${listed([...new Set(overruled)])}.`,
       remedy: `To change the method, run without --previous.`,
     });
@@ -184,6 +164,7 @@ function keptCovariances(
   );
   if (overruled.length > 0) {
     feedback.warn({
+      code: "settings-overruled",
       message: `--previous keeps the earlier run's covariances, so the new values of ${listed(overruled.map(([key]) => `covariances.${key}`))} are not used.`,
       remedy: `To use them, run without --previous.`,
     });
@@ -207,6 +188,7 @@ export function checkRepeatedInputs(repeated: string, sources: readonly Source[]
       continue;
     }
     feedback.warn({
+      code: "inputs-changed",
       message: `${path} has changed since ${repeated} was written, so this is no exact repeat.`,
       remedy:
         "To repeat that run, restore the file. To carry on from it with new records, give its folder to --previous.",

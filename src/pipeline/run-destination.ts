@@ -1,5 +1,5 @@
 import type { Feedback } from "../base/messages/feedback.js";
-import { EXPLAIN_FILE } from "../files/output/explain-file.js";
+import { EXPLAIN_FILE } from "../files/stored/explain-file.js";
 import { checkDestination } from "../files/output/folder/results-folder.js";
 import type { Settings } from "../base/settings/settings.js";
 

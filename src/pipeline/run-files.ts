@@ -1,26 +1,23 @@
-import { setImmediate } from "node:timers/promises";
-import type { Workers } from "../base/columns/workers.js";
-import { noteCentring } from "../weighting/centring-notice.js";
-import type { Evaluation } from "../weighting/evaluate.js";
-import { adjustedTraits } from "../weighting/weights.js";
+import { type NamedColumns, rowCuts, longTable } from "../files/output/csv-rows.js";
+import type { Workers, Task } from "../base/columns/workers.js";
+import type { Evaluation } from "../weighting/built-in.js";
+import { adjustedTraits } from "../weighting/round/weights.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
 import { adjustedNames } from "../files/input/results/column-names.js";
 import { csvRow } from "../files/output/csv.js";
-import { rowCuts } from "../files/output/csv-rows.js";
-import { EXPLAIN_FILE, writeExplainFile, type ExplainData } from "../files/output/explain-file.js";
+import { EXPLAIN_FILE, writeExplainFile, type ExplainData } from "../files/stored/explain-file.js";
 import type { ResultsFolder } from "../files/output/folder/results-folder.js";
-import { runJson } from "../files/output/run-json.js";
+import { runJson } from "../files/stored/run-json.js";
 import type { RunResults } from "../files/output/run-results.js";
 import {
-  adjustedColumns,
-  formatAdjustedRows,
   formatInverseRows,
-  formatWeightRows,
   inverseColumns,
-  recordRows,
-  weightColumns,
-  type RecordRows,
+  formatRows,
+  recordKeys,
+  weightsTable,
+  adjustedTable,
+  weightPartsTable,
 } from "../files/output/run-rows.js";
 import {
   writeChanges,
@@ -28,20 +25,17 @@ import {
   writeLowWeights,
   writeOutliers,
   writeVarianceEffects,
-  writeWeightParts,
 } from "../files/output/run-tables.js";
-import { seriesModelOf } from "../weighting/process/models.js";
+import { seriesModelOf } from "../screening/variances/models.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
-import { explainData } from "./explain-data.js";
-import type { Loaded } from "./load.js";
-import { hasWeightParts } from "./run-destination.js";
+import type { Inputs } from "./load.js";
+import { setImmediate } from "node:timers/promises";
 
 interface FinishedJob {
   readonly results: RunResults;
-  readonly loaded: Loaded;
+  readonly loaded: Inputs;
   readonly evaluation: Evaluation;
-  /** Of the run that this one carries on from. */
-  readonly earlier?: ExplainData;
+  readonly explained: ExplainData;
   readonly workers: Workers;
   readonly feedback: Feedback;
 }
@@ -51,14 +45,11 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   const { settings, records, weighting } = results;
   const parameters = seriesParameterNames(seriesModelOf(settings));
   await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
-  const rows = recordRows(records, weightsOf(results), results.r0);
-  await writeRecordTables(folder, job, rows);
-  const parts = hasWeightParts(settings) ? weighting.traits.map((trait) => trait.parts()) : undefined;
-  if (parts) await folder.write("weight-parts.csv", (out) => writeWeightParts(out, records, rows, parts));
+  await writeRecordTables(folder, job);
   await folder.write("low-weights.csv", (out) => writeLowWeights(out, records, results.lowWeights));
   const changes = results.previous?.changes;
   if (changes) await folder.write("changes.csv", (out) => writeChanges(out, records, changes));
-  if (job.loaded.model === undefined) noteCentring(settings.traits, weighting.traits, job.feedback);
+
   const withTails = settings.tails === "heavy" || settings.automatic.includes("tails");
   await folder.write("outliers.csv", (out) =>
     writeOutliers(out, records, weighting.outliers, withTails ? weightsOf(results) : undefined),
@@ -66,9 +57,7 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   if (settings.automatic.includes("causes") || weighting.traits.some(({ effects }) => effects.length > 0))
     await folder.write("variance-effects.csv", (out) => writeVarianceEffects(out, records, weighting.traits));
   await writeSolved(folder, job);
-  await folder.write(EXPLAIN_FILE, (out) =>
-    writeExplainFile(out, explainData(results, { ...job, model: job.loaded.model, parts })),
-  );
+  await folder.write(EXPLAIN_FILE, (out) => writeExplainFile(out, job.explained));
   for (const name of settings.export) await writeExport(name, folder, job);
 
   // These come last because they list the warnings, to which an export can add.
@@ -84,21 +73,17 @@ const weightsOf = ({ weighting }: RunResults): Float64Array[] => weighting.trait
 async function writeRecordTables(
   folder: ResultsFolder,
   { results, workers, feedback }: FinishedJob,
-  keysAndWeights: RecordRows,
 ): Promise<void> {
-  const { records, weighting } = results;
-  const adjusted = adjustedTraits(records, weighting.traits);
-  const rows = { ...keysAndWeights, adjusted };
-  const traits = records.traits.map(({ name }) => name);
-  if (adjusted) noteRenamedPhenotypes(traits, feedback);
-  for (const [name, columns, task] of [
-    ["weights.csv", weightColumns(traits), formatWeightRows],
-    ["r-inverse.csv", inverseColumns(traits), formatInverseRows],
-    ...(adjusted ? [["adjusted.csv", adjustedColumns(traits), formatAdjustedRows] as const] : []),
-  ] as const) {
-    const cuts = rowCuts(records.count, columns.length);
-    await folder.write(name, async (out) => {
-      out.text(csvRow(columns));
+  const { records, weighting, parts, r0 } = results;
+  const write = <Rows>(
+    name: string,
+    header: readonly string[],
+    task: Task<Rows, Uint8Array>,
+    rows: Rows,
+  ): Promise<void> =>
+    folder.write(name, async (out) => {
+      out.text(csvRow(header));
+      const cuts = rowCuts(records.count, header.length);
       let written = 0;
       for (const bytes of workers.share(task, rows, cuts)) {
         out.bytes(bytes);
@@ -107,7 +92,28 @@ async function writeRecordTables(
         await setImmediate();
       }
     });
+  const writeColumns = (name: string, columns: NamedColumns): Promise<void> =>
+    write(
+      name,
+      columns.map(([heading]) => heading),
+      formatRows,
+      longTable(columns),
+    );
+
+  const [keys, weights] = [recordKeys(records), weightsOf(results)];
+  const traits = records.traits.map(({ name }) => name);
+  await writeColumns("weights.csv", weightsTable(keys, traits, weights));
+  await write("r-inverse.csv", inverseColumns(traits), formatInverseRows, {
+    labels: [keys.animal],
+    numbers: weights,
+    r0,
+  });
+  const adjusted = adjustedTraits(records, weighting.traits);
+  if (adjusted) {
+    noteRenamedPhenotypes(traits, feedback);
+    await writeColumns("adjusted.csv", adjustedTable(keys, traits, adjusted));
   }
+  if (parts) await writeColumns("weight-parts.csv", weightPartsTable(keys, traits, parts));
 }
 
 function noteRenamedPhenotypes(traits: readonly string[], feedback: Feedback): void {

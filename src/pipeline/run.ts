@@ -1,10 +1,10 @@
-import { asConfiguration } from "../files/configuration/stored.js";
+import { asConfiguration } from "../files/stored/as-configuration.js";
 import { checkResidualVariances } from "../blup/reml/far-from-data.js";
-import { lowWeights } from "../weighting/contemporaries.js";
-import { evaluate } from "../weighting/evaluate.js";
-import { compareRankings } from "../weighting/reranking.js";
+import { lowWeights } from "../changes/low-weights.js";
+import { evaluate } from "../weighting/built-in.js";
+import { compareRankings } from "../changes/reranking.js";
 import { withGivenWeightsApplied } from "../weighting/weigh.js";
-import { tallyTraits } from "../weighting/tally.js";
+import { tallyTraits } from "../weighting/results/tally.js";
 import type { Source } from "../files/input/table/table.js";
 import type { RecordedFeedback } from "../base/messages/feedback.js";
 import { packageVersion } from "../files/output/package-files.js";
@@ -12,16 +12,18 @@ import { writeResults } from "../files/output/folder/results-folder.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { checkCovariances } from "../base/settings/covariances.js";
 import type { Matrix, Settings } from "../base/settings/settings.js";
-import { checkVarianceChoices } from "../weighting/process/models.js";
+import { checkVarianceChoices } from "../screening/variances/models.js";
 import {
   estimateResiduals,
   residualMatrixOf,
   type ResidualEstimate,
-} from "../weighting/covariances/residual-covariances.js";
-import { loadWithResiduals } from "./load.js";
-import { checkRunDestination } from "./run-destination.js";
+} from "../weighting/residual-matrix/residual-covariances.js";
+import { loadWithResiduals } from "./first-residuals.js";
+import { checkRunDestination, hasWeightParts } from "./run-destination.js";
 import { writeRunFiles } from "./run-files.js";
 import { Threads } from "./threads.js";
+import { noteCentring } from "../weighting/results/warnings.js";
+import { explainData } from "./explain-data.js";
 
 export interface FinishedRun {
   readonly results: RunResults;
@@ -44,16 +46,18 @@ export async function run(
     asked.previous === undefined
       ? undefined
       : await (await import("./previous.js")).readEarlier(asked, asked.previous, repeated, feedback);
-  let settings = earlier?.settings ?? asked;
-  checkBeforeReading(settings);
-  await checkRunDestination(settings, out, wantsModel(settings), feedback);
-  if (settings.covariances.estimate)
-    settings = await (await import("./estimate.js")).withEstimates(settings, "run", feedback);
-  const threads = new Threads(settings.threads);
+  const planned = earlier?.settings ?? asked;
+  checkBeforeReading(planned);
+  await checkRunDestination(planned, out, wantsModel(planned), feedback);
+  const threads = new Threads(planned.threads);
   try {
-    const loaded = await loadWithResiduals(settings, wantsModel(settings), feedback, threads);
-    const { model, file } = loaded;
-    const { records } = file;
+    const loaded = await loadWithResiduals(
+      planned,
+      { name: "run", wantsModel: wantsModel(planned) },
+      feedback,
+    );
+    const { settings, model } = loaded;
+    const { records } = loaded.file;
     if (!model) checkResidualVariances(records, settings, feedback);
     if (repeated !== undefined)
       (await import("./previous.js")).checkRepeatedInputs(repeated, loaded.sources, feedback);
@@ -68,7 +72,8 @@ export async function run(
         method: settings,
         traits: settings.traits.map((trait, j) => ({ ...trait, kept: earlier?.kept[j] })),
         model,
-        unweighted: loaded.solution,
+        unweighted: loaded.unweighted,
+        solver: loaded.solver,
         solve,
         reliabilities,
         maxIterations,
@@ -90,6 +95,8 @@ export async function run(
       kept: earlier.kept,
       changes: (await import("./since-previous.js")).changesSince(earlier, records, weighting, feedback),
     };
+    if (model === undefined) noteCentring(settings.traits, weighting.traits, feedback);
+    const parts = hasWeightParts(settings) ? weighting.traits.map((trait) => trait.parts()) : undefined;
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];
@@ -106,6 +113,7 @@ export async function run(
       r0,
       r0Estimated: givenR0 === undefined,
       weighting,
+      parts,
       tallies: tallyTraits(weighting),
       rerankings:
         model &&
@@ -126,6 +134,7 @@ export async function run(
       warnings: feedback.warnings,
       notices: feedback.notices,
     };
+    const explained = explainData(results, { model, evaluation, earlier: earlier?.explained });
     const files = await writeResults(
       { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
       async (folder) => {
@@ -133,7 +142,7 @@ export async function run(
           results,
           loaded,
           evaluation,
-          earlier: earlier?.explained,
+          explained,
           workers: threads,
           feedback,
         });
@@ -151,7 +160,7 @@ export async function run(
 
 async function standInMatrix(estimate: ResidualEstimate, feedback: RecordedFeedback): Promise<Matrix> {
   if (!estimate.needsBending) return residualMatrixOf(estimate);
-  return (await import("../weighting/covariances/bent-covariances.js")).bentResidualMatrix(
+  return (await import("../weighting/residual-matrix/bent-covariances.js")).bentResidualMatrix(
     estimate,
     feedback,
   );

@@ -1,9 +1,9 @@
 import type { Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { screenEvaluation } from "../weighting/weigh.js";
-import { worstFirst, type ScreenedSeries } from "../weighting/screening/screener.js";
+import { worstFirst, type ScreenedSeries } from "../screening/herds/screener.js";
 import type { Settings } from "../base/settings/settings.js";
-import { loadWithResiduals } from "./load.js";
+import { loadWithResiduals } from "./first-residuals.js";
 import { Threads } from "./threads.js";
 
 export interface Screening {
@@ -15,7 +15,7 @@ export interface Screening {
 export async function screen(settings: Settings, feedback: Feedback): Promise<Screening> {
   const threads = new Threads(settings.threads);
   try {
-    const { records } = (await loadWithResiduals({ ...settings, export: [] }, false, feedback, threads)).file;
+    const { records } = (await loadWithResiduals({ ...settings, export: [] }, {}, feedback)).file;
     threads.prepareFor(records.count * records.traits.length);
     return {
       records,

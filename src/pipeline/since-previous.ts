@@ -3,12 +3,12 @@ import type { Feedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
 import { median } from "../base/statistics/median.js";
 import { dateLabels } from "../files/output/date-labels.js";
-import type { ExplainedTrait } from "../files/output/explain-file.js";
+import type { ExplainedTrait } from "../files/stored/explain-file.js";
 import type { TraitChanges } from "../files/output/run-results.js";
-import { changesByHerd, overAllHerds } from "../weighting/monthly/changes.js";
-import { inPresentOrder, matchRecords } from "../weighting/monthly/match-records.js";
-import { reasonsToRefit, type Renewable } from "../weighting/monthly/still-fit.js";
-import type { Weighting } from "../weighting/weighting.js";
+import { changesByHerd, overAllHerds } from "../changes/moved-weights.js";
+import { inPresentOrder, matchRecords } from "../changes/match-records.js";
+import { reasonsToRefit, type Renewable } from "../changes/still-fit.js";
+import type { Weighting } from "../weighting/results/weighed-trait.js";
 import type { Earlier } from "./previous.js";
 
 /** What has changed in each trait since the earlier run. Warns if the estimates that were kept no longer fit. */
@@ -46,6 +46,7 @@ export function changesSince(
     const counts = overAllHerds(herds);
     if (counts.newRecords === counts.records && counts.droppedRecords > 0) {
       feedback.warn({
+        code: "no-records-in-common",
         message: `No record of ${quoted(columns.name)} has the animal, herd and date of one in ${earlier.folder}.`,
         remedy:
           "Check that --previous names results for this population, and that IDs and dates are written as they were then.",
@@ -53,6 +54,7 @@ export function changesSince(
     }
     if (refit.length > 0) {
       feedback.warn({
+        code: "fresh-run-due",
         message: `The estimates kept for ${quoted(columns.name)} no longer fit: ${refit.join("; ")}.`,
         remedy:
           "Check the new records. If they are right, a fresh run is due: run once without --previous, with covariances that suit today's records.",

@@ -2,14 +2,12 @@ import { allGivenWeights } from "../base/columns/records.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import { reliabilities, type Reliabilities } from "../blup/reliability/reliabilities.js";
 import { solveModel, type Solution } from "../blup/equations/solve.js";
-import { reconcileRecords } from "../blup/model/reconcile-records.js";
-import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
-import { readWeightsFile } from "../files/input/results/weights-file.js";
 import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
 import { writeResiduals, writeSolutions } from "../files/output/solutions.js";
 import type { Settings } from "../base/settings/settings.js";
 import type { Feedback } from "../base/messages/feedback.js";
-import { checkSolvable, loadModel, readModelRecords } from "./load-model.js";
+import { checkSolvable } from "./load-model.js";
+import { load } from "./load.js";
 
 export interface SolveResults {
   readonly model: AnimalModel;
@@ -35,22 +33,19 @@ export async function solve(
   );
   const destination = { folder: paths.out, command: "solve", inputs } as const;
   checkDestination(destination, ["solutions.csv", "residuals.csv"], feedback);
-  if (settings.covariances.estimate)
-    settings = await (await import("./estimate.js")).withEstimates(settings, "other", feedback);
-  const read = await readModelRecords(settings, { dates: false, residuals: false, model: true }, feedback);
-  const records = reconcileRecords(read.records, settings, feedback);
-  const given =
-    paths.weights === undefined
-      ? undefined
-      : await readWeightsFile(paths.weights, { ...read, records }, settings.traits, feedback);
+  const loaded = await load(settings, { model: true, weights: paths.weights }, feedback);
+  // The covariances are those of the evaluation without herdvar's weights.
+  const { model } = settings.covariances.estimate
+    ? (await import("./estimate.js")).withEstimates(
+        settings,
+        { ...loaded, weights: undefined },
+        undefined,
+        feedback,
+      )
+    : { model: loaded.model as AnimalModel };
+  const { records } = loaded.file;
+  const given = loaded.weights;
   const adjusted = given?.adjusted;
-  if (adjusted === undefined)
-    refuseAdjustedRecords(
-      read,
-      settings.traits,
-      "Give the original records, and add --weights adjusted.csv.",
-    );
-  const { model } = await loadModel(settings, records, feedback, { dateColumn: read.columns.date });
   const own = allGivenWeights(records);
   if (given && own) {
     feedback.notice(

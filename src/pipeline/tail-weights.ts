@@ -28,6 +28,7 @@ export async function warnOfTailWeights(
   const remedy = "Estimate the covariances with the weights of a run with --tails normal.";
   if (heavy.length > 0) {
     feedback.warn({
+      code: "tail-weights-in-reml",
       message: `The weights of ${listed(heavy)} allow for heavy tails, so a record has less weight when it is itself far out. REML is unsound with such weights: it underestimates the variances, and their standard errors.`,
       remedy,
     });

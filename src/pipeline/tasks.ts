@@ -1,27 +1,18 @@
 import { NO_SPACE, type Task } from "../base/columns/workers.js";
-import { firstOfEach } from "../files/input/cells/bulk-labels.js";
-import { trySha256Of } from "../files/input/bytes/checksum.js";
-import { prepareChunkRange } from "../files/input/rows/prepare-chunk.js";
-import { formatAdjustedRows, formatInverseRows, formatWeightRows } from "../files/output/run-rows.js";
-import { screenHerdRange } from "../weighting/screening/screen-herds.js";
-import { observeHerdRange } from "../weighting/observe.js";
-import { compareTraitRange } from "../weighting/process/comparison.js";
-import { fitHerdRange } from "../weighting/process/process-fits.js";
-import { estimateTraitRange } from "../weighting/process/trait-variances.js";
+import { formatInverseRows, formatRows } from "../files/output/run-rows.js";
+import { screenHerdRange } from "../screening/herds/screen-herds.js";
+import { observeHerdRange } from "../weighting/round/observe.js";
+import { compareTraitRange } from "../screening/variances/comparison.js";
+import { fitHerdRange } from "../screening/variances/process-fits.js";
+import { estimateTraitRange } from "../screening/variances/trait-variances.js";
 
 /** The tasks that put their results in the space that they are lent. */
-export const TASKS_WITH_SPACE: readonly Task<never, unknown>[] = [
-  prepareChunkRange,
-  formatWeightRows,
-  formatInverseRows,
-  formatAdjustedRows,
-];
+export const TASKS_WITH_SPACE: readonly Task<never, unknown>[] = [formatRows, formatInverseRows];
 
 /** Every task that threads can share. A function cannot be sent to a worker, so its place in this list is. */
 export const TASKS: readonly Task<never, unknown>[] = [
   ...TASKS_WITH_SPACE,
-  trySha256Of,
-  firstOfEach,
+
   screenHerdRange,
   observeHerdRange,
   fitHerdRange,

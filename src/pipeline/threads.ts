@@ -1,4 +1,6 @@
-import { receiveMessageOnPort } from "node:worker_threads";
+import { availableParallelism } from "node:os";
+import { MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
+import { startWorker } from "../files/output/package-files.js";
 import { sharedArray } from "../base/columns/shared.js";
 import type { Task, Workers } from "../base/columns/workers.js";
 import {
@@ -11,11 +13,23 @@ import {
   type Assignment,
   type Outcome,
 } from "./tasks.js";
-import { takeWorker, valuesIn, workersFor, type StartedWorker } from "./worker-start.js";
+
+import { receiveMessageOnPort } from "node:worker_threads";
+
+/** A thread takes about as long to start as this many values take to fit and write. */
+const VALUES_PER_THREAD = 100_000;
+/** More are rarely faster, as one thread must still read all the input, and write all that is formatted. */
+const USUAL_THREADS = 8;
+
+interface StartedWorker {
+  readonly worker: Worker;
+  /** Where its results arrive. */
+  readonly port: MessagePort;
+}
 
 /** Results waiting for an earlier one, for each worker; this bounds their memory. */
 const RANGES_AHEAD = 4;
-/** Text is read and formatted in spaces that are used again, since fresh memory costs as much as that work. */
+/** Text is formatted in spaces that are used again, since fresh memory costs as much as that work. */
 const SPACE_BYTES = 1 << 21;
 
 /**
@@ -35,15 +49,9 @@ export class Threads implements Workers {
   /** Starts workers, so that there are enough for this many records × traits. */
   prepareFor(values: number): void {
     while (this.workers.length < workersFor(values, this.most)) {
-      this.workers.push(takeWorker());
+      this.workers.push(newWorker());
       for (let k = 0; k < RANGES_AHEAD; k++) this.spaces.push(sharedArray(Uint8Array, SPACE_BYTES));
     }
-  }
-
-  /** Starts the workers that a file of this size is worth. Returns these threads, unless this one is alone. */
-  prepareToRead(path: string): Workers | undefined {
-    this.prepareFor(valuesIn(path));
-    return this.workers.length > 0 ? this : undefined;
   }
 
   /**
@@ -120,4 +128,14 @@ export class Threads implements Workers {
 function allowFrom({ counters, cuts, spaces }: Assignment, range: number): void {
   Atomics.store(counters, ALLOWED, Math.min(cuts.length - 1, range + (spaces.length || Infinity)));
   Atomics.notify(counters, ALLOWED);
+}
+
+/** How many workers, beside this thread, are worth starting for so many records × traits. */
+function workersFor(values: number, mostThreads = Math.min(availableParallelism(), USUAL_THREADS)): number {
+  return Math.min(mostThreads, Math.floor(values / VALUES_PER_THREAD)) - 1;
+}
+
+function newWorker(): StartedWorker {
+  const { port1, port2 } = new MessageChannel();
+  return { worker: startWorker({ workerData: port2, transferList: [port2] }), port: port1 };
 }

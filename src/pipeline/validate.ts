@@ -1,11 +1,8 @@
 import type { Dates } from "../base/columns/records.js";
 import { validateModel } from "../validation/built-in.js";
 import { validate as validateOnAny } from "../validation/validate.js";
-import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
-import { readPedigreeRows } from "../files/input/pedigree/rows.js";
-import type { RecordsFile } from "../files/input/records/records.js";
-import { recordFeedback, type Feedback, type RecordedFeedback } from "../base/messages/feedback.js";
+import type { Feedback, RecordedFeedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import type { AnimalModel } from "../blup/model/model.js";
 import { packageVersion } from "../files/output/package-files.js";
@@ -15,10 +12,12 @@ import { datesById } from "../blup/pedigree/births.js";
 import { findInPedigree } from "../blup/pedigree/pedigree.js";
 import { validationPage } from "../report/validation/page.js";
 import type { Settings } from "../base/settings/settings.js";
-import { checkVarianceChoices } from "../weighting/process/models.js";
+import { checkVarianceChoices } from "../screening/variances/models.js";
 import { checkSolvable } from "./load-model.js";
-import { loadWithResiduals } from "./load.js";
+import { loadWithResiduals } from "./first-residuals.js";
 import { Threads } from "./threads.js";
+import { completeInputs, type Inputs } from "./load.js";
+import type { PedigreeFile } from "../files/input/pedigree/rows.js";
 
 const FILES = ["validation.csv", "validation.html", "fairness.csv"];
 
@@ -66,24 +65,26 @@ export async function validate(
 type Validated = Omit<ValidationResults, "version" | "warnings"> & { readonly finish?: () => void };
 
 async function byBuiltInSolver(given: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
-  let settings = withoutResiduals(given, feedback);
-  const isEstimated = settings.covariances.estimate;
-  if (isEstimated)
-    settings = await (await import("./estimate.js")).withEstimates(settings, "validate", feedback);
-  const loaded = await loadWithResiduals(settings, true, feedback);
+  const isEstimated = given.covariances.estimate;
+  const loaded = await loadWithResiduals(
+    withoutResiduals(given, feedback),
+    { name: "validate", wantsModel: true },
+    feedback,
+  );
+  const { settings, unweighted } = loaded;
   const { records } = loaded.file;
   const model = loaded.model as AnimalModel;
-  const births = await birthsOfAnimals(settings, loaded.file, model);
+  const births = birthsOfAnimals(loaded, model);
   threads.prepareFor(records.count * records.traits.length);
-  const job = { records, model, unweighted: loaded.solution, settings, births };
+  const job = { records, model, unweighted, settings, births };
   return { ...validateModel(job, { workers: threads, feedback }), settings, records, isEstimated };
 }
 
 async function byCommand(settings: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
   const { readForCommand, relativesIfKnown } = await import("./solver-command/read.js");
   const { CommandEvaluation } = await import("./solver-command/evaluation.js");
-  const read = await readForCommand(settings, feedback);
-  const records = reconcileRecords(read.file.records, settings, feedback);
+  const read = await readForCommand(settings, { series: true }, feedback);
+  const { records } = (await completeInputs(read, settings, {}, feedback)).file;
   const command = new CommandEvaluation(settings, read.file, "validate", feedback);
   const relatives = await relativesIfKnown(settings, read, feedback);
   threads.prepareFor(records.count * records.traits.length);
@@ -126,18 +127,16 @@ function withoutResiduals(settings: Settings, feedback: Feedback): Settings {
 }
 
 /** By the animal's code: from the records if their dates are those of birth, or else from the pedigree if it has any. */
-async function birthsOfAnimals(
-  settings: Settings,
-  { records, columns }: RecordsFile,
+function birthsOfAnimals(
+  { file: { records, columns }, pedigree: read }: Inputs,
   { pedigree, genetic }: AnimalModel,
-): Promise<Dates | undefined> {
+): Dates | undefined {
   const byAnimal = (animal: Int32Array, date: Dates): Dates => ({
     kind: date.kind,
     days: datesById({ animal, date }, pedigree.ids.size).days,
   });
   if (columns.date === undefined || dateMeaning(columns.date) === "birth")
     return byAnimal(genetic.animal, records.date);
-  // Its warnings were given when the model was built.
-  const { rows } = await readPedigreeRows(settings, recordFeedback(), { records });
+  const { rows } = read as PedigreeFile;
   return rows.birth && byAnimal(findInPedigree(pedigree, rows.animal), rows.birth);
 }

@@ -1,9 +1,9 @@
 import { counted, formatCount } from "../base/messages/phrases.js";
 import { extentOf } from "../base/statistics/extent.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { BASELINE } from "../weighting/process/models.js";
-import { runsInFamilies } from "../weighting/warnings.js";
-import type { WeighedTrait } from "../weighting/weighting.js";
+import { BASELINE } from "../screening/variances/models.js";
+import { runsInFamilies } from "../weighting/results/warnings.js";
+import type { WeighedTrait } from "../weighting/results/weighed-trait.js";
 import { percent, times } from "./display.js";
 import type { HerdFinding } from "./herd-findings.js";
 import { html, id, joined, type Html } from "./html.js";

@@ -1,6 +1,7 @@
-import type { LevelEffect, VarianceEffect } from "../weighting/weighting.js";
+import type { LevelEffect, VarianceEffect } from "../weighting/results/weighed-trait.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { rounded, shortened, visible } from "./display.js";
+import { significant } from "../base/messages/phrases.js";
+import { shortened, visible } from "./display.js";
 import { fold, html, type Html } from "./html.js";
 import { MOST_LEVELS_DRAWN, type CausePlot } from "./page-data.js";
 
@@ -19,10 +20,10 @@ export function causePlot({ name, kind, levels }: VarianceEffect): CausePlot {
     kind,
     levelCount: levels.length,
     levels: drawn.map(({ level, n, ratio, ratioSe }) => ({
-      level: typeof level === "number" ? rounded(level, 9) : shortened(visible(level), LONGEST_LABEL),
+      level: typeof level === "number" ? significant(level, 9) : shortened(visible(level), LONGEST_LABEL),
       n,
-      ratio: rounded(ratio, 4),
-      standardError: rounded(ratioSe, 3),
+      ratio: significant(ratio, 4),
+      standardError: significant(ratioSe, 3),
     })),
   };
 }

@@ -35,10 +35,6 @@ export function dateText(day: number, kind: DateKind): string {
   return `${kind === "day-number" ? "day " : ""}${formatDate(day, kind)}`;
 }
 
-export function rounded(value: number, digits: number): number {
-  return Number(value.toPrecision(digits));
-}
-
 /** Spells out the characters that would hide in a name, or turn the text after it round. */
 export function visible(name: string): string {
   return name.replace(
@@ -50,4 +46,10 @@ export function visible(name: string): string {
 export function shortened(name: string, most: number): string {
   const characters = [...name];
   return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : name;
+}
+
+export function decimals(value: number, places: number): string {
+  if (!Number.isFinite(value)) return NO_FIGURE;
+  const size = Math.abs(value).toFixed(places);
+  return value < 0 && Number(size) > 0 ? `−${size}` : size;
 }

@@ -1,8 +1,8 @@
 import { counted } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { informativeCount, pooledVariance, shrunkenVariance } from "../weighting/process/herd-level.js";
-import type { FittedSeries } from "../weighting/process/process-fits.js";
-import { herdRows } from "../weighting/series/source.js";
+import { informativeCount, pooledVariance, shrunkenVariance } from "../screening/variances/herd-level.js";
+import type { FittedSeries } from "../screening/variances/process-fits.js";
+import { herdRows } from "../screening/series/source.js";
 import { times } from "./display.js";
 
 /**

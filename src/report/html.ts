@@ -81,3 +81,27 @@ export function table(
     </table>
   </div>`;
 }
+
+/** Nothing may be fetched. Drawings are styled inline. */
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
+
+/** A whole page that needs no network. Only the script with the SHA-256 `scriptHash` may run in it. */
+export function page(
+  { title, style, scriptHash }: { title: string; style: string; scriptHash?: string },
+  body: Html,
+): string {
+  const policy = scriptHash ? `${POLICY}; script-src 'sha256-${scriptHash}'` : POLICY;
+  const whole = html`<html lang="en">
+    <head>
+      <meta charset="utf-8" />
+      <meta http-equiv="Content-Security-Policy" content="${policy}" />
+      <meta name="viewport" content="width=device-width, initial-scale=1" />
+      <title>${title}</title>
+      ${new Html(`<style>${style}</style>`)}
+    </head>
+    <body>
+      ${body}
+    </body>
+  </html>`;
+  return `<!doctype html>\n${whole.markup}\n`;
+}

@@ -1,5 +1,5 @@
 import type { DateKind } from "../base/columns/records.js";
-import type { SeriesStatus } from "../weighting/process/process-fits.js";
+import type { SeriesStatus } from "../screening/variances/process-fits.js";
 
 // What the writer hands to the page's script, as JSON. A number that could not be worked out is null.
 

@@ -1,6 +1,6 @@
-import { FEWEST_PROGENY, type HerdShare, type Mover, type Reranking } from "../weighting/reranking.js";
-import { counted, formatCount } from "../base/messages/phrases.js";
-import { figure, NO_FIGURE, percent, rounded, visible } from "./display.js";
+import { FEWEST_PROGENY, type HerdShare, type Mover, type Reranking } from "../changes/reranking.js";
+import { counted, formatCount, significant } from "../base/messages/phrases.js";
+import { figure, NO_FIGURE, percent, visible } from "./display.js";
 import { fold, html, id, joined, table, type Html } from "./html.js";
 import type { RankingPlots } from "./page-data.js";
 
@@ -19,13 +19,13 @@ export function rankingPlots(reranking: Reranking): RankingPlots {
   const k = shownTop(reranking);
   const { size, fraction } = reranking.top[k];
   const change = ({ weighted, unweighted }: HerdShare): number => weighted[k] - unweighted[k];
-  const share = (count: number, total: number): number => rounded((100 * count) / total, 4);
+  const share = (count: number, total: number): number => significant((100 * count) / total, 4);
   return {
     values: thinScatter(reranking),
     movers: reranking.movers.map(({ animal, unweighted, weighted }) => ({
       animal: visible(animal),
-      unweighted: rounded(unweighted, 4),
-      weighted: rounded(weighted, 4),
+      unweighted: significant(unweighted, 4),
+      weighted: significant(weighted, 4),
     })),
     herds: namedHerds(reranking)
       .sort((a, b) => Math.abs(change(b)) - Math.abs(change(a)))
@@ -44,8 +44,8 @@ export function rankingPlots(reranking: Reranking): RankingPlots {
 /** Only animals that another would hide are left out, so every stray one is kept. */
 function thinScatter({ unweighted, weighted }: Reranking): RankingPlots["values"] {
   const pair = (animal: number): [number, number] => [
-    rounded(unweighted[animal], 4),
-    rounded(weighted[animal], 4),
+    significant(unweighted[animal], 4),
+    significant(weighted[animal], 4),
   ];
   if (weighted.length <= MOST_ANIMALS) return Array.from(weighted, (_, animal) => pair(animal));
   let low = Infinity;

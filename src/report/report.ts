@@ -2,25 +2,25 @@ import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { hasDates } from "../base/columns/records.js";
 import { Failure } from "../base/messages/input-error.js";
-import { counted } from "../base/messages/phrases.js";
+import { counted, significant } from "../base/messages/phrases.js";
 import { extentOf } from "../base/statistics/extent.js";
 import type { TextWriter } from "../files/output/text-writer.js";
 import { hasPackageFile, packageText } from "../files/output/package-files.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { varianceModel } from "../weighting/process/models.js";
+import { varianceModel } from "../screening/variances/models.js";
 import { beyondBand } from "./allowances.js";
 import { causePlot, causesSection } from "./causes.js";
-import { dateText, rounded, visible } from "./display.js";
+import { dateText, visible } from "./display.js";
 import { herdFindings, type HerdFinding } from "./herd-findings.js";
-import { embeddedJson, Html, html, id } from "./html.js";
+import { embeddedJson, Html, html, id, page } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";
 import { rankingPlots, rankingsSection } from "./rankings.js";
-import * as sections from "./sections.js";
 import { seriesPlotLines } from "./series-plots.js";
 import { listSeries, seriesTable } from "./series-rows.js";
 import { summary } from "./summary.js";
 import { tailBins, tailsSection } from "./tails.js";
 import { weightSpread, type WeightSpread } from "./weight-spread.js";
+import * as sections from "./sections.js";
 
 /** The plots of single series get what the rest of the page leaves of this. */
 const MOST_BYTES = 8_000_000;
@@ -35,19 +35,19 @@ export function writeReport(out: TextWriter, results: RunResults): void {
   const dataElement = (name: string, json: string): string =>
     `<script type="application/json" id="${name}">${json}</script>\n`;
 
-  const start =
-    `<!doctype html>\n<html lang="en">\n${head(results, script).markup}\n` +
-    `<body>\n${body(results, data, findings, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
-  const end = `<script>${script}</script>\n</body>\n</html>\n`;
-  const lines = seriesPlotLines(
-    results,
-    hasDates(results.records) ? listed : [],
-    MOST_BYTES - Buffer.byteLength(start + end),
-  );
-  out
-    .text(start)
-    .text(dataElement(SERIES_PLOTS_ID, lines.join("\n")))
-    .text(end);
+  const head = {
+    title: `Residual variance by herd: ${basename(results.settings.records)}`,
+    style: builtFile("report-page.css"),
+    scriptHash: createHash("sha256").update(script).digest("base64"),
+  };
+  const start = `${body(results, data, findings, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
+  const withPlots = (lines: readonly string[]): string =>
+    page(
+      head,
+      new Html(`${start}${dataElement(SERIES_PLOTS_ID, lines.join("\n"))}<script>${script}</script>`),
+    );
+  const room = MOST_BYTES - Buffer.byteLength(withPlots([]));
+  out.text(withPlots(seriesPlotLines(results, hasDates(results.records) ? listed : [], room)));
 }
 
 function builtFile(name: string): string {
@@ -73,27 +73,13 @@ function pageData(
       weightBins: spreads[j].bins,
       comparison: weighting.traits[j].comparison.map(({ model, gain, standardError }) => ({
         label: varianceModel(model).label,
-        gain: rounded(gain, 4),
-        standardError: rounded(standardError, 4),
+        gain: significant(gain, 4),
+        standardError: significant(standardError, 4),
       })),
     })),
     ...seriesTable(results, listed),
     rankings: rerankings.map(rankingPlots),
   };
-}
-
-function head({ settings }: RunResults, script: string): Html {
-  // Only the page's own script may run, and nothing may be fetched. Plot styles its drawings inline.
-  const hash = createHash("sha256").update(script).digest("base64");
-  const policy = `default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`;
-  const style = new Html(`<style>${builtFile("report-page.css")}</style>`);
-  return html`<head>
-    <meta charset="utf-8" />
-    <meta http-equiv="Content-Security-Policy" content="${policy}" />
-    <meta name="viewport" content="width=device-width, initial-scale=1" />
-    <title>Residual variance by herd: ${basename(settings.records)}</title>
-    ${style}
-  </head>`;
 }
 
 function body(

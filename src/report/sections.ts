@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { Document, isMap, isSeq, visit } from "yaml";
-import { counted, formatCount } from "../base/messages/phrases.js";
+import { counted, formatCount, significant } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../weighting/constants.js";
-import { varianceModel } from "../weighting/process/models.js";
-import { rounded, weightText } from "./display.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../screening/variances/herd-level.js";
+import { varianceModel } from "../screening/variances/models.js";
+import { weightText } from "./display.js";
 import { NOTABLE } from "./herd-findings.js";
 import { fold, html, prose, table, type Html } from "./html.js";
 import { warningList } from "./summary.js";
@@ -37,7 +37,7 @@ export function tableSection(
     return [
       records.traits[j].name,
       ...[own.length - tested, tested, flagged.length].map(formatCount),
-      byChance < 10 ? rounded(byChance, 2) : formatCount(Math.round(byChance)),
+      byChance < 10 ? significant(byChance, 2) : formatCount(Math.round(byChance)),
       formatCount(discoveries),
     ];
   });

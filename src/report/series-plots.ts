@@ -2,7 +2,7 @@ import { MISSING } from "../base/columns/labels.js";
 import type { TraitColumns } from "../base/columns/records.js";
 import { floatScratch, integerScratch } from "../base/columns/scratch.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { herdRows } from "../weighting/series/source.js";
+import { herdRows } from "../screening/series/source.js";
 import type { HerdFinding } from "./herd-findings.js";
 import { embeddedJson } from "./html.js";
 import { PAUSE_DAYS, type SeriesPlots } from "./page-data.js";

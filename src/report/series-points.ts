@@ -1,7 +1,8 @@
 import { MISSING, type LabelBytes } from "../base/columns/labels.js";
 import type { Records } from "../base/columns/records.js";
-import type { PlottedColumns, WeighedTrait } from "../weighting/weighting.js";
-import { rounded, shortened, visible } from "./display.js";
+import type { PlottedColumns, WeighedTrait } from "../weighting/results/weighed-trait.js";
+import { significant } from "../base/messages/phrases.js";
+import { shortened, visible } from "./display.js";
 import type { SeriesPoints } from "./page-data.js";
 
 const LONGEST_ID = 48;
@@ -52,7 +53,7 @@ const whole = (value: number): number => (Math.abs(value) < 1e9 ? Math.round(val
 
 /** A gross error's weight can be far below a thousandth. */
 const thousandths = (weight: number): number =>
-  weight < 0.1 ? rounded(1000 * weight, 3) : whole(1000 * weight);
+  weight < 0.1 ? significant(1000 * weight, 3) : whole(1000 * weight);
 
 const steps = (values: readonly number[]): number[] =>
   values.map((value, k) => value - (k > 0 ? values[k - 1] : 0));

@@ -1,6 +1,7 @@
 import type { RunResults } from "../files/output/run-results.js";
-import { evidence } from "../weighting/screening/screener.js";
-import { rounded, visible } from "./display.js";
+import { evidence } from "../screening/herds/screener.js";
+import { significant } from "../base/messages/phrases.js";
+import { visible } from "./display.js";
 import type { HerdFinding } from "./herd-findings.js";
 import type { Figure, PageData, SeriesRow } from "./page-data.js";
 
@@ -20,7 +21,8 @@ export function listSeries(findings: readonly HerdFinding[], traits: number): He
   return sorted.filter(({ place }) => kept.has(place));
 }
 
-const brief = (value: number, digits = 6): Figure => (Number.isFinite(value) ? rounded(value, digits) : null);
+const brief = (value: number, digits = 6): Figure =>
+  Number.isFinite(value) ? significant(value, digits) : null;
 
 export function seriesTable(
   { weighting, records }: RunResults,
@@ -44,7 +46,7 @@ export function seriesTable(
       q: brief(series.q),
       flagged,
       level: brief(level, 3),
-      span: span.map((ratio) => rounded(ratio, 3)),
+      span: span.map((ratio) => significant(ratio, 3)),
       needsLook: reasons.length > 0,
       status,
       fit:

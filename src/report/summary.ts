@@ -3,7 +3,7 @@ import { hasDates } from "../base/columns/records.js";
 import type { Warning } from "../base/messages/feedback.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
-import type { Reranking } from "../weighting/reranking.js";
+import type { Reranking } from "../changes/reranking.js";
 import { allowances } from "./allowances.js";
 import { percent, weightText } from "./display.js";
 import { NOTABLE, type HerdFinding } from "./herd-findings.js";
@@ -37,7 +37,7 @@ export function summary(
     sources.reduce((rest, { path }) => rest.split(path).join(basename(path)), text);
   const serious = warnings
     .filter(({ minor }) => !minor)
-    .map(({ message, remedy }) => ({ message: withoutFolders(message), remedy }));
+    .map((warning) => ({ ...warning, message: withoutFolders(warning.message) }));
   const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
   const given = records.traits.some(({ weight }) => weight);
   return html`<div class="figures">

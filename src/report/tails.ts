@@ -1,10 +1,10 @@
-import type { WeighedTrait } from "../weighting/weighting.js";
-import { formatCount } from "../base/messages/phrases.js";
+import type { WeighedTrait } from "../weighting/results/weighed-trait.js";
+import { formatCount, significant } from "../base/messages/phrases.js";
 import { normalUpperTail } from "../base/statistics/probability.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { FAR_OUT } from "../weighting/tails/inheritance.js";
+import { FAR_OUT } from "../weighting/factors/inheritance.js";
 import { countBelow } from "./allowances.js";
-import { NO_FIGURE, rounded } from "./display.js";
+import { NO_FIGURE } from "./display.js";
 import { fold, html, id, table, type Html } from "./html.js";
 import type { TailBin } from "./page-data.js";
 
@@ -39,13 +39,13 @@ export function tailBins({ tails, plotted }: Pick<WeighedTrait, "tails" | "plott
     const beyond = total - passed;
     passed += count;
     if (beyond === 0) return [];
-    const factors = [lowest[bin], sums[bin] / count, highest[bin]].map((value) => rounded(value, 3));
+    const factors = [lowest[bin], sums[bin] / count, highest[bin]].map((value) => significant(value, 3));
     return {
       from,
       to: STARTS.at(bin + 1),
       count,
-      shareBeyond: rounded(beyond / total, 4),
-      normalShareBeyond: rounded(2 * normalUpperTail(from), 4),
+      shareBeyond: significant(beyond / total, 4),
+      normalShareBeyond: significant(2 * normalUpperTail(from), 4),
       factor: count > 0 ? { lowest: factors[0], mean: factors[1], highest: factors[2] } : undefined,
     };
   });

@@ -1,4 +1,4 @@
-import { rounded } from "./display.js";
+import { significant } from "../base/messages/phrases.js";
 import type { WeightBin } from "./page-data.js";
 
 const BARS_A_DECADE = 24;
@@ -49,8 +49,8 @@ export function weightSpread(weights: Float64Array): WeightSpread {
   const bins = Array.from({ length: last - first + 1 }, (_, k) => {
     const [start, end] = [(first + k) * STEPS, (first + k + 1) * STEPS];
     return {
-      from: rounded(weightAt(start - 0.5), 4),
-      to: rounded(weightAt(end - 0.5), 4),
+      from: significant(weightAt(start - 0.5), 4),
+      to: significant(weightAt(end - 0.5), 4),
       count: tally.subarray(k === 0 ? 0 : start, end).reduce((sum, some) => sum + some, 0),
       ...(k === 0 && lowest < first && { orLess: true }),
     };

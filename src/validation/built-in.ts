@@ -5,9 +5,10 @@ import { buildModel } from "../blup/model/build-model.js";
 import { addEffects, componentOf, geneticIncidences, randomIncidences } from "../blup/model/incidence.js";
 import type { AnimalModel, ModelSettings } from "../blup/model/model.js";
 import { BuiltInEvaluation } from "../weighting/built-in.js";
-import type { JobContext } from "../weighting/factor.js";
+import type { JobContext } from "../base/columns/workers.js";
 import type { Predicted, TrainingSolve } from "./evaluation.js";
 import { UNHEARD, validate, type Validation, type ValidationJob } from "./validate.js";
+import { solveAll } from "../weighting/round/solving.js";
 
 export interface ModelValidationJob extends Omit<ValidationJob, "relatives"> {
   /** Of all the records. */
@@ -22,13 +23,10 @@ export function validateModel(job: ModelValidationJob, context: JobContext): Val
   const { pedigree, genetic } = job.model;
   const work = validate({ ...job, relatives: { pedigree, animal: genetic.animal } }, "built-in", context);
   let fold: FoldSolver | undefined;
-  let step = work.next();
-  while (!step.done) {
-    const { training } = step.value;
-    if (fold?.training !== training) fold = new FoldSolver(job, training);
-    step = work.next(fold.solve(step.value));
-  }
-  return step.value;
+  return solveAll(work, (request) => {
+    if (fold?.training !== request.training) fold = new FoldSolver(job, request.training);
+    return fold.solve(request);
+  });
 }
 
 /** Each fold has a model of its own, built from nothing but its training records. Its first solve is the unweighted one. */

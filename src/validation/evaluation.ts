@@ -1,7 +1,7 @@
 import { withResiduals, type Records } from "../base/columns/records.js";
 import { onSharedMemory } from "../base/columns/shared.js";
 import type { Pedigree } from "../blup/pedigree/pedigree.js";
-import type { Solve, Solved, Solving } from "../weighting/evaluation.js";
+import type { Solve, Solved, Solving } from "../weighting/round/solving.js";
 
 // Validation asks an evaluation for solves, as the weighting loop does, and so runs on any solver.
 

@@ -3,7 +3,7 @@ import { compareLabels } from "../base/columns/natural-order.js";
 import type { Dates, Records } from "../base/columns/records.js";
 import { yearOf } from "../base/columns/iso-date.js";
 import { total } from "../base/algebra/dense.js";
-import { herdVariances } from "../weighting/process/herd-year.js";
+import { herdVariances } from "../screening/variances/herd-year.js";
 import { phenotypesOf, type BreedingValues, type Relatives } from "./evaluation.js";
 
 export const TOP_SHARE = 0.1;

@@ -6,11 +6,11 @@ import {
   type Method,
   type TraitSettings,
 } from "../base/settings/settings.js";
-import type { EvaluationKind } from "../weighting/evaluation.js";
-import type { JobContext } from "../weighting/factor.js";
-import { herdYearWeights } from "../weighting/process/herd-year.js";
+import type { EvaluationKind } from "../weighting/round/solving.js";
+import type { JobContext } from "../base/columns/workers.js";
+import { herdYearWeights } from "../screening/variances/herd-year.js";
 import { weigh, withGivenWeightsApplied } from "../weighting/weigh.js";
-import { solverInput } from "../weighting/weights.js";
+import { solverInput } from "../weighting/round/weights.js";
 import { onTraining, phenotypesOf, type Predicted, type Validating } from "./evaluation.js";
 
 export type MethodName = "unweighted" | "herd-year" | "garch" | "smooth" | "auto" | "configured";

@@ -3,7 +3,7 @@ import type { Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { formatCount, quoted } from "../base/messages/phrases.js";
-import { findMisfit } from "../weighting/suitability.js";
+import { findMisfit } from "../screening/herds/suitability.js";
 import { phenotypesOf, type Relatives } from "./evaluation.js";
 import type { Split } from "./split.js";
 import type { Target } from "./target.js";
@@ -13,10 +13,12 @@ export function warnOfUnsuitedTraits({ traits }: Records, feedback: Feedback): v
   for (const trait of traits) {
     const misfit = findMisfit(trait);
     if (misfit === undefined || misfit.onlyTails) continue;
-    const kind = misfit.finding.startsWith("takes only")
-      ? "This is a threshold trait, which herdvar is not for"
-      : "A linear model does not suit such a trait";
+    const kind =
+      misfit.kind === "score"
+        ? "This is a threshold trait, which herdvar is not for"
+        : "A linear model does not suit such a trait";
     feedback.warn({
+      code: "unsuited-trait",
       message: `${quoted(trait.name)} ${misfit.finding}. ${kind}, so do not rely on its verdict.`,
       remedy: misfit.remedy,
     });
@@ -63,7 +65,7 @@ export function checkPredictable(
   }
   if (2 * alone > compared.size) {
     const message = `${formatCount(alone)} of the ${formatCount(compared.size)} held-out records are of animals without another record or a recorded relative. They cannot be predicted, which weakens the comparison.`;
-    feedback.warn({ message, remedy });
+    feedback.warn({ code: "unrelated-held-out-animals", message, remedy });
   }
 }
 

@@ -4,10 +4,11 @@ import { sumOfSquares } from "../base/algebra/dense.js";
 import { median } from "../base/statistics/median.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { TraitSettings } from "../base/settings/settings.js";
-import { shrunkenVariance } from "../weighting/process/herd-level.js";
-import { fixedEffectsRemover } from "../weighting/fixed-effects.js";
+import { shrunkenVariance } from "../screening/variances/herd-level.js";
+import { fixedEffectsRemover } from "../blup/model/fixed-effects.js";
 import { phenotypesOf } from "./evaluation.js";
 import type { Design, Split } from "./split.js";
+import { within } from "../base/statistics/extent.js";
 
 /** In robust standard deviations. Beyond this, a record would spoil the fixed effects and its group's scale. */
 const WILD = 5;
@@ -87,10 +88,6 @@ export function targetOf(
 
 export function valuesAt(column: Float64Array, rows: Int32Array | readonly number[]): Float64Array {
   return Float64Array.from(rows, (row) => column[row]);
-}
-
-function within(value: number, limit: number): number {
-  return Math.min(Math.max(value, -limit), limit);
 }
 
 /** Zeros are left out: each set's middle record is one, and so are most records of a trait scored in few classes. */

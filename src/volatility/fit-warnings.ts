@@ -1,6 +1,6 @@
 import type { Warning } from "../base/messages/feedback.js";
 import type { Interval } from "../base/statistics/bfgs.js";
-import { quoted } from "../base/messages/phrases.js";
+import { quoted, significant } from "../base/messages/phrases.js";
 import type { Estimate } from "./estimation/estimate.js";
 import type { Solution } from "./estimation/search.js";
 import type { TwinModes } from "./estimation/twin-modes.js";
@@ -11,12 +11,14 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
   const warnings = twins.map(twinWarning);
   if (estimate.singular) {
     warnings.push({
+      code: "no-standard-errors",
       message: "There are no standard errors, because the likelihood is flat or has a corner at its maximum.",
       remedy: "Try a smaller model, another kind of standard error, or a profile interval.",
     });
   }
   if (model.fractional && model.inMean && !model.constant) {
     warnings.push({
+      code: "fractional-without-constant",
       message: "A fractional model centres the series, so without a constant delta is pulled towards 0.",
       remedy: "Leave out --mean zero.",
     });
@@ -27,6 +29,7 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
   // A random walk of n values shows about 1 - 5 / n, and unrelated shocks 0 with a standard error of 1 / sqrt(n).
   if (memory > 0.6 && memory * Math.sqrt(residuals.length) > 3.5) {
     warnings.push({
+      code: "series-of-levels",
       message:
         `Each residual is close to the one before it (autocorrelation ${memory.toFixed(2)}). The series looks like ` +
         "levels, such as prices or body weights, but the model assumes uncorrelated residuals.",
@@ -35,6 +38,7 @@ export function fitWarnings(model: Model, estimate: Estimate, twins: readonly Tw
     });
   } else if (!model.constant && offset > 0.5 && offset * Math.sqrt(residuals.length) > 4) {
     warnings.push({
+      code: "mean-not-fitted",
       message: `The residuals have the mean ${short(average(residuals))}, which the model mistakes for variance.`,
       remedy: "Add --mean constant.",
     });
@@ -49,12 +53,14 @@ export function profileWarnings(
   const dropped = asked
     .filter((name) => !Object.hasOwn(intervals, name))
     .map((name) => ({
+      code: "no-profile",
       message: `The selected model has no ${quoted(name)}, so there is no profile interval for it.`,
       remedy: "To profile it, give --order without --select.",
     }));
   const unfinished = Object.entries(intervals)
     .filter(([, { lower, upper }]) => Number.isNaN(lower) || Number.isNaN(upper))
     .map(([name]) => ({
+      code: "no-profile",
       message: `The profile of ${quoted(name)} could not be followed to both its ends, so an end is left empty.`,
       remedy: "The series says little about this model. Try a smaller one, or a tighter --restrict.",
     }));
@@ -70,6 +76,7 @@ function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning
   const mode = ({ parameters, loglik }: Solution): string =>
     `${short(parameters.get(name)!)} (log-likelihood ${loglik.toFixed(4)})`;
   return {
+    code: "two-modes",
     message:
       `The likelihood has two modes in the dummy ${quoted(name)} for value ${time + 1}: ${mode(kept)}, ` +
       `which is reported, and ${mode(other)}. Its t value cannot be trusted.`,
@@ -78,5 +85,5 @@ function twinWarning({ dummy: { name, time }, kept, other }: TwinModes): Warning
 }
 
 function short(value: number): number {
-  return Number(value.toPrecision(5));
+  return significant(value, 5);
 }

@@ -20,11 +20,6 @@ export const ENOUGH_HELD_OUT = 80_000;
 
 // Variances
 
-/** The variance of all herds counts for as much as this many of a herd's own records. */
-export const PRIOR_RECORDS = 20;
-/** Limits on a variance over the mean, which stop any record from counting for all or nothing. */
-export const LOWEST_RELATIVE_VARIANCE = 0.1;
-export const HIGHEST_RELATIVE_VARIANCE = 10;
 /**
  * Taking P out of an error's variance (4) magnifies every difference by 1 + P, and any fault in the variance components
  * with it. So no more is taken out than a heritability of about a third implies.

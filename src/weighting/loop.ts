@@ -1,33 +1,23 @@
-import { CAUSES } from "./causes/factor.js";
 import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, ROUND_OF_CHOICES, SETTLED } from "./constants.js";
-import { predictionErrors, withoutLeverages } from "./errors.js";
-import type { Solving } from "./evaluation.js";
-import type { Factor, Round, TraitErrors, TraitFit, Weighing } from "./factor.js";
-import { estimateGeneticScales } from "./genetic-scale/estimate.js";
-import { estimatesGeneticScale } from "./plan.js";
-import { PROCESS } from "./process/factor.js";
-import { TAILS } from "./tails/factor.js";
-import { testInheritance, type Inheritance } from "./tails/inheritance.js";
-import { solverInput, weightsOf, type FitWeights } from "./weights.js";
-
-/** In the order in which a round fits them. */
-export const FACTORS: readonly Factor[] = [PROCESS, CAUSES, TAILS];
-
-/** An entry of the log in `run.json`. */
-export interface RoundLog {
-  readonly round: number;
-  /** Whether the model was solved again for this round's errors. */
-  readonly solved: boolean;
-  /** How far the round moved ln(weight), as a root mean square. Not measured if one round is all that the method has. */
-  readonly change?: number;
-}
-
-export interface SettledTrait {
-  readonly fit: TraitFit;
-  readonly log: readonly RoundLog[];
-  readonly settled: boolean;
-  readonly inheritance?: Inheritance;
-}
+import { predictionErrors, withoutLeverages } from "./round/errors.js";
+import type { Solving } from "./round/solving.js";
+import type {
+  Round,
+  TraitErrors,
+  TraitFit,
+  Weighing,
+  Inheritance,
+  SettledTrait,
+  RoundLog,
+} from "./round/trait-fit.js";
+import { estimateGeneticScales } from "./factors/genetic-scale.js";
+import { estimatesGeneticScale } from "./round/plan.js";
+import { testInheritance, hasTailsToTest } from "./factors/inheritance.js";
+import { solverInput, weightsOf, type FitWeights } from "./round/weights.js";
+import { fitHerdProcess } from "./factors/herd-process.js";
+import { fitKnownCauses } from "./factors/known-causes.js";
+import { fitTailFactors } from "./factors/tails.js";
+import { significant } from "../base/messages/phrases.js";
 
 /**
  * weight = given × herd process × known causes × tails. Each round takes errors from the evaluation under the weights
@@ -53,8 +43,8 @@ export function* settleWeights(
       const fresh = yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
     }
-    for (const factor of FACTORS)
-      fits = factor.fit({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);
+    for (const fitFactor of [fitHerdProcess, fitKnownCauses, fitTailFactors])
+      fits = fitFactor({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);
     if (round === 1 && fits.every(isDoneAtOnce))
       return fits.map((fit) => ({ fit, log: [{ round, solved: false }], settled: true }));
 
@@ -97,7 +87,9 @@ function isDoneAtOnce(fit: TraitFit): boolean {
   return (
     fit.plan.rounds === 1 &&
     !estimatesGeneticScale(fit.plan) &&
-    FACTORS.every((factor) => factor === PROCESS || !factor.isActive(fit))
+    fit.effects.length === 0 &&
+    // The process leaves a few slips out by itself.
+    !hasTailsToTest(fit)
   );
 }
 
@@ -130,5 +122,5 @@ function changeOf(now: FitWeights, before: FitWeights | undefined, given?: Float
     sum += Math.min(1, Math.log(to[row] / ((from ?? given)?.[row] ?? 1)) ** 2);
     count++;
   }
-  return Number(Math.sqrt(sum / count || 0).toPrecision(3));
+  return significant(Math.sqrt(sum / count || 0), 3);
 }

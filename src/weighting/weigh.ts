@@ -1,29 +1,29 @@
 import { withResiduals, type Records } from "../base/columns/records.js";
-import { oneByOne } from "../base/columns/workers.js";
-import { recordFeedback } from "../base/messages/feedback.js";
+import { oneByOne, type JobContext } from "../base/columns/workers.js";
+import { recordFeedback, replay } from "../base/messages/feedback.js";
 import type { Method } from "../base/settings/settings.js";
-import { restoreEffects } from "./causes/effects.js";
-import { causesBesideHerdLevels, clearedOfCauses } from "./causes/factor.js";
-import { givenErrors } from "./errors.js";
-import type { EvaluationKind, Solving } from "./evaluation.js";
-import type { JobContext, TraitFit, Weighing } from "./factor.js";
+import { causesBesideHerdLevels, clearedOfCauses } from "./factors/known-causes.js";
+import { givenErrors } from "./round/errors.js";
+import type { EvaluationKind, Solving } from "./round/solving.js";
+import type { TraitFit, Weighing } from "./round/trait-fit.js";
 import { settleWeights } from "./loop.js";
-import { levelsUnderKeptFlags } from "./monthly/kept-herds.js";
-import { observeTraits } from "./observe.js";
-import { planTraits, type TraitTerms } from "./plan.js";
-import { compareTraitRange } from "./process/comparison.js";
-import { fitHerds } from "./process/factor.js";
-import { checkVarianceChoices } from "./process/models.js";
-import { warnOfUnfittedSeries } from "./process/warnings.js";
-import { meanOverHerds } from "./scaling.js";
-import type { HerdSource } from "./screening/findings.js";
-import { herdSource, screenHerds } from "./screening/screen-herds.js";
-import type { ScreenedSeries } from "./screening/screener.js";
-import { warnOfScreening } from "./screening/warnings.js";
-import { onOneFooting } from "./series/given-weights.js";
-import { scaleFactors } from "./tails/shrunken-values.js";
-import { warnOfMissingResiduals, warnOfTrait } from "./warnings.js";
-import { weighedTrait, type Weighting } from "./weighting.js";
+import { levelsUnderKeptFlags } from "../screening/herds/kept-flags.js";
+import { observeTraits } from "./round/observe.js";
+import { planTraits, type TraitTerms } from "./round/plan.js";
+import { compareTraitRange } from "../screening/variances/comparison.js";
+import { fitHerds } from "../screening/variances/fit-herds.js";
+import { checkVarianceChoices } from "../screening/variances/models.js";
+import { warnOfUnfittedSeries } from "../screening/variances/warnings.js";
+import { meanOverHerds } from "./round/scaling.js";
+import type { HerdSource } from "../screening/herds/findings.js";
+import { herdSource, screenHerds } from "../screening/herds/screen-herds.js";
+import type { ScreenedSeries } from "../screening/herds/screener.js";
+import { warnOfScreening } from "../screening/herds/warnings.js";
+import { onOneFooting } from "../screening/series/given-weights.js";
+import { scaleFactors } from "./factors/shrunken-values.js";
+import { warnOfMissingResiduals, warnOfTrait } from "./results/warnings.js";
+import { weighedTrait, type Weighting } from "./results/weighed-trait.js";
+import { startFromKept } from "./round/kept-estimates.js";
 
 export interface WeighingJob extends Pick<Weighing, "sires"> {
   /** With the residuals of the analyst's evaluation. */
@@ -50,8 +50,7 @@ export function* weigh(job: WeighingJob, kind: EvaluationKind, context: JobConte
       ),
     );
     if (agrees) {
-      for (const warning of aside.warnings) context.feedback.warn(warning);
-      for (const notice of aside.notices) context.feedback.notice(notice);
+      replay(aside, context.feedback);
       return again;
     }
   }
@@ -85,12 +84,6 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
   );
   const start = plans.map((plan, trait): TraitFit => {
     const { causes, effects } = first.traits[trait];
-    const byLevel = (plan.kept?.geneticScale?.byLevel ?? []).flatMap((stored) => {
-      const cause = causes.find(({ name }) => name === stored.name);
-      return cause ? [restoreEffects(cause, stored)] : [];
-    });
-    const geneticScale = { exponent: typeof plan.geneticScale === "number" ? plan.geneticScale : 0, byLevel };
-    const inherited = plan.kept?.inherited ?? 0;
     return {
       trait,
       plan,
@@ -98,8 +91,7 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
       causes,
       effects,
       predictionVariance: 0,
-      geneticScale,
-      inherited,
+      ...startFromKept(plan, causes),
     };
   });
   const settled = yield* settleWeights(weighing, start, { errors, screening: tested, observed });

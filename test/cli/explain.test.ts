@@ -188,3 +188,13 @@ it("needs no pedigree, solutions or dates, keeps awkward names as text, and a ne
   await run();
   expect(existsSync(pages[0])).toBe(false);
 });
+
+it("gives a herd's variance without its gross errors", async () => {
+  // Residuals of ±2 in herd A, and of ±1 in herd B.
+  const rows = Array.from({ length: 80 }, (_, k) => `${k},${"AB"[k % 2]},${[2, 1, -2, -1][k % 4]}`);
+  const own = scratch({ "records.csv": ["animal,herd,e", ...rows, "slip,A,500"].join("\n") });
+  await herdvar("run", own("records.csv"), "--residuals", "e", "--no-report", "--out", own("out"));
+  expect((await explained(own("out"), "--herd", "A")).traits).toMatchObject([
+    { records: 41, variance: 4, populationVariance: 2.5 },
+  ]);
+});

@@ -4,9 +4,8 @@ import { sharedArray } from "../../src/base/columns/shared.js";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { seededRandom } from "../../src/base/statistics/random.js";
 import { DEFAULT_METHOD, type Method } from "../../src/base/settings/settings.js";
-import { evaluate } from "../../src/weighting/evaluate.js";
-import type { JobContext } from "../../src/weighting/factor.js";
-import { INLINE } from "../../src/base/columns/workers.js";
+import { evaluate } from "../../src/weighting/built-in.js";
+import { type JobContext, INLINE } from "../../src/base/columns/workers.js";
 import { readCsv, referenceFile } from "./files.js";
 
 export interface Row {

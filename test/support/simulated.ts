@@ -1,6 +1,6 @@
 import { INLINE } from "../../src/base/columns/workers.js";
 import { breedingValues } from "../../src/blup/equations/solve.js";
-import { evaluate } from "../../src/weighting/evaluate.js";
+import { evaluate } from "../../src/weighting/built-in.js";
 import { chooseMethod } from "../../src/files/configuration/method.js";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { evaluateHerds } from "../../study/evaluation.js";

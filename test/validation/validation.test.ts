@@ -121,6 +121,23 @@ describe("the gain", () => {
     expect(judge(gainsOf(target, [good, poor], clusters)[1]).verdict).toBe("worse");
   });
 
+  it("has the error that numerical derivatives of the gain give", () => {
+    const few = { ...target, sets: target.sets.slice(0, 12) };
+    const rows = few.sets.flatMap((set) => [...set]);
+    const gainAt = (values) => gainsOf({ ...few, values }, [poor, good], clusters)[1];
+    const slopes = Float64Array.from(rows, (row) => {
+      const [up, down] = [1e-4, -1e-4].map(
+        (step) => gainAt(few.values.with(row, few.values[row] + step)).gain,
+      );
+      return (up - down) / 2e-4;
+    });
+    const terms = slopes.map((slope, i) => slope * few.values[rows[i]]);
+    expect(gainAt(few.values).gainSe).toBeCloseTo(
+      clusteredError(few.sets, slopes, terms, clusters).standardError,
+      5,
+    );
+  });
+
   it.each([1, -1])("is nil for predictions spread by the herd's noise to the power %d", (power) => {
     const plain = targetOf(designIn(herds), 0, { fixed: [], covariates: [] }, split);
     const rescaled = poor.slice();

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { checkVarianceChoices, seriesModelOf } from "../../src/weighting/process/models.js";
+import { checkVarianceChoices, seriesModelOf } from "../../src/screening/variances/models.js";
 import { fitSeries, seriesParameterNames } from "../../src/volatility/fit-series.js";
 import { fitVolatility } from "../../src/volatility/fit-volatility.js";
 import { fitGarch11 } from "../../src/volatility/garch11/fit.js";

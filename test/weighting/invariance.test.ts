@@ -3,7 +3,7 @@ import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/base/settings/settings.js";
 import { INLINE, oneByOne, type Workers } from "../../src/base/columns/workers.js";
 import { weighHerds, analyse, herdOf, recordsOf, shuffled, worstRatio, type Row } from "../support/herds.js";
-import { estimateResiduals } from "../../src/weighting/covariances/residual-covariances.js";
+import { estimateResiduals } from "../../src/weighting/residual-matrix/residual-covariances.js";
 import fc from "fast-check";
 
 /** Rounded, so that sizes tie; with gaps, a gross error, a constant herd and animals twice on one date. */

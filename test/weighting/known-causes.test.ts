@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { factorOf } from "../../src/base/columns/labels.js";
-import { describeMethod } from "../../src/weighting/describe-method.js";
+import { describeMethod } from "../../src/weighting/results/describe-method.js";
 import { classCause, covariateCause } from "../../src/weighting/causes/cause.js";
 import { effectsOf } from "../../src/weighting/causes/effects.js";
 import { InputError } from "../../src/base/messages/input-error.js";

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { isPositiveDefinite } from "../../src/base/algebra/dense.js";
-import { bentResidualMatrix } from "../../src/weighting/covariances/bent-covariances.js";
-import { estimateResiduals } from "../../src/weighting/covariances/residual-covariances.js";
+import { bentResidualMatrix } from "../../src/weighting/residual-matrix/bent-covariances.js";
+import { estimateResiduals } from "../../src/weighting/residual-matrix/residual-covariances.js";
 import { recordsOf, worstRatio } from "../support/herds.js";
 
 function estimate(...columns: number[][]) {

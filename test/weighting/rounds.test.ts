@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { solveModel } from "../../src/blup/equations/solve.js";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { withResiduals } from "../../src/base/columns/records.js";
-import { residualPart } from "../../src/weighting/weights.js";
+import { residualPart } from "../../src/weighting/round/weights.js";
 import { correlation } from "../../study/tables.js";
 import { mean, worstRatio } from "../support/herds.js";
 import { CONSTANT, runOn, simulated, weighOnly } from "../support/simulated.js";

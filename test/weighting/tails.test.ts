@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { seededRandom } from "../../src/base/statistics/random.js";
 import { ErrorDistribution } from "../../src/weighting/tails/error-distribution.js";
 import { fitTails } from "../../src/weighting/tails/fit-tails.js";
-import { tailFactors } from "../../src/weighting/tails/factor.js";
+import { tailFactors } from "../../src/weighting/factors/tails.js";
 
 const student = (nu: number) => new ErrorDistribution({ degreesOfFreedom: nu, grossErrorShare: 0 });
 const random = seededRandom(5);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
-import { herdSource } from "../../src/weighting/screening/screen-herds.js";
-import { herdSeries } from "../../src/weighting/series/series-builder.js";
+import { herdSource } from "../../src/screening/herds/screen-herds.js";
+import { herdSeries } from "../../src/screening/series/series-builder.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/base/settings/settings.js";
 import { INLINE } from "../../src/base/columns/workers.js";
 import { screenEvaluation } from "../../src/weighting/weigh.js";

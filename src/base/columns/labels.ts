@@ -5,7 +5,7 @@ import { resized, sharedArray } from "./shared.js";
 export const MISSING = -1;
 
 /** The most that 32-bit offsets can reach. */
-export const MOST_LABEL_BYTES = 2 ** 32 - 1;
+const MOST_LABEL_BYTES = 2 ** 32 - 1;
 
 /** Label `code` is the UTF-8 text in `bytes` from `offsets[code]` up to `offsets[code + 1]`. Workers can be sent this. */
 export interface LabelBytes {
@@ -71,19 +71,13 @@ export class Labels implements LabelBytes {
 
   /** Puts a label after the others, outside the index. */
   protected store(source: Uint8Array, start: number, end: number): void {
-    this.makeRoom(1, end - start);
+    const needed = this.offsets[this.size] + end - start;
+    if (needed > this.bytes.length) this.growBytes(needed);
+    if (this.size + 1 >= this.offsets.length) this.offsets = resized(this.offsets, 2 * (this.size + 1));
     let at = this.offsets[this.size];
     const bytes = this.bytes;
     for (let i = start; i < end; i++) bytes[at++] = source[i];
     this.offsets[++this.size] = at;
-  }
-
-  /** For `count` more labels, of `length` bytes in all. */
-  protected makeRoom(count: number, length: number): void {
-    const needed = this.offsets[this.size] + length;
-    if (needed > this.bytes.length) this.growBytes(needed);
-    if (this.size + count >= this.offsets.length)
-      this.offsets = resized(this.offsets, 2 * (this.size + count));
   }
 
   private findBytes(source: Uint8Array, start: number, end: number): number {

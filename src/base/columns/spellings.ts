@@ -62,6 +62,7 @@ export function spellingWarning(
       )
       .join(" and ");
   return {
+    code: "mixed-spellings",
     message: `${place}: ${counted(sets.length, "name seems", "names seem")} to be spelled in more than one way, and each spelling is taken as a level of its own: ${listed(sets.slice(0, 3).map(describe))}${sets.length > 3 ? " and others" : ""}.`,
     remedy: "If they are the same herd, group or class, spell them alike.",
   };

@@ -1,3 +1,5 @@
+import type { Feedback } from "../messages/feedback.js";
+
 /**
  * Work on the items from `first` up to `end`, such as herds or rows. `data` is plain data, with its columns on
  * shared memory, and the result is the same on any thread. A task may put its result in the `space` that it is lent.
@@ -28,3 +30,11 @@ export function inSteps(count: number, step: number): number[] {
 }
 
 export const oneByOne = (count: number): number[] => inSteps(count, 1);
+
+/** Where a job does its work, and to whom it reports. */
+export interface JobContext {
+  readonly workers: Workers;
+  readonly feedback: Feedback;
+  /** Whether to keep the columns that the report plots, which takes three times the memory. */
+  readonly plotted?: boolean;
+}

@@ -1,4 +1,6 @@
 export interface Warning {
+  /** The kind of warning, for scripts. Unlike the wording, it stays the same in later releases. */
+  readonly code: string;
   readonly message: string;
   /** What the user can do about it. */
   readonly remedy: string;
@@ -41,4 +43,10 @@ export function recordFeedback(listener?: Feedback): RecordedFeedback {
     },
     progress: (stage, fraction) => listener?.progress(stage, fraction),
   };
+}
+
+/** Says again what was kept aside. */
+export function replay({ notices, warnings }: RecordedFeedback, to: Feedback): void {
+  for (const text of notices) to.notice(text);
+  for (const warning of warnings) to.warn(warning);
 }

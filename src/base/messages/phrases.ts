@@ -5,6 +5,9 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+/** Rounded to so many significant digits. */
+export const significant = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+
 /** "1 record", "12,345 records". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${formatCount(count)} ${count === 1 ? singular : plural}`;

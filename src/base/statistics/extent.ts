@@ -17,3 +17,6 @@ export function extentOf(values: Float64Array): Extent {
   }
   return { count, least, most };
 }
+
+/** `value`, held between -limit and limit. */
+export const within = (value: number, limit: number): number => Math.min(limit, Math.max(-limit, value));

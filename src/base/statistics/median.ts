@@ -1,3 +1,6 @@
+/** A normal's standard deviation over its median absolute deviation. */
+export const MAD_TO_SD = 1.482602218505602;
+
 /** Reorders `values`. NaN when there are none. */
 export function median(values: Float64Array): number {
   if (values.length === 0) return NaN;

@@ -3,8 +3,8 @@
  * grids, coarse enough that the parts add without rounding (pre-rounding: Demmel and Nguyen 2013).
  */
 export class OrderFreeSum {
-  readonly coarseGrid: number;
-  readonly fineGrid: number;
+  private readonly coarseGrid: number;
+  private readonly fineGrid: number;
   private coarse = 0;
   private fine = 0;
 
@@ -19,12 +19,6 @@ export class OrderFreeSum {
     const part = term + coarseGrid - coarseGrid;
     this.coarse += part;
     this.fine += term - part + fineGrid - fineGrid;
-  }
-
-  /** The totals of terms that were cut on these grids elsewhere. */
-  addParts(coarse: number, fine: number): void {
-    this.coarse += coarse;
-    this.fine += fine;
   }
 
   get value(): number {

@@ -2,7 +2,7 @@ import { cholesky, dot, inverse, solveFactored } from "../algebra/dense.js";
 import { power } from "../algebra/power.js";
 
 /** Noisy estimates of several effects that average about zero. A precision is 1 over a sampling variance; 0 is none. */
-export interface Estimates {
+export interface RawEffects {
   readonly values: Float64Array;
   readonly precisions: Float64Array;
 }
@@ -13,7 +13,7 @@ export interface Shrunken {
 }
 
 /** Cochran's Q, which is chi-square with `df` degrees of freedom when the effects are all alike. */
-export function heterogeneity({ values, precisions }: Estimates): {
+export function heterogeneity({ values, precisions }: RawEffects): {
   q: number;
   df: number;
   mean: number;
@@ -52,7 +52,7 @@ export function evidenceShare(chiSquare: number, df: number): number {
  * estimates themselves, by the method of moments (DerSimonian and Laird 1986), and `evidenceShare` shrinks a class
  * that explains nothing to nothing.
  */
-export function shrinkLevels(estimates: Estimates): Shrunken {
+export function shrinkLevels(estimates: RawEffects): Shrunken {
   const { values, precisions } = estimates;
   const { q, df, mean, total } = heterogeneity(estimates);
   if (df < 1) return { values: values.map(() => 0), standardErrors: values.map(() => 0) };
@@ -81,7 +81,7 @@ const REACHES = [0.3, 0.7, 1.5, 4];
  * Matérn 3/2 covariance, whose height and reach maximise the restricted likelihood (Rasmussen and Williams 2006,
  * chapters 2 and 5). `evidenceShare` weighs it against the first, which is flat. Every precision must be above 0.
  */
-export function shrinkCurve(estimates: Estimates, positions: Float64Array): Shrunken {
+export function shrinkCurve(estimates: RawEffects, positions: Float64Array): Shrunken {
   const { values, precisions } = estimates;
   const ones = Array.from(values, () => 1);
   const centre = dot(positions, ones) / ones.length;

@@ -12,7 +12,7 @@ declare const WebAssembly: {
   readonly Instance: new (module: object, imports: object) => { readonly exports: Exports };
 };
 
-type Routine = "splitCells" | "scanNumbers" | "codeTexts" | "addPairs" | "writeRows" | "garchMaximum";
+type Routine = "splitCells" | "scanNumbers" | "codeTexts" | "writeRows" | "garchMaximum";
 
 /** Each takes the parameters that assembly/ gives it. An array is passed as its `byteOffset` in the workspace. */
 type Routines = Readonly<Record<Routine, (...parameters: number[]) => number>>;

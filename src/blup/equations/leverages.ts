@@ -5,6 +5,7 @@ import type { AnimalModel } from "../model/model.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { correlations } from "../../base/algebra/dense.js";
 import { observedWeights } from "./record-inverses.js";
+import type { HeldOutErrors, SolverResiduals } from "../../base/columns/residuals.js";
 
 /** The share of genetic variance that relatives' records leave unknown: a parent average has a reliability near 1/4. */
 const UNKNOWN_FROM_RELATIVES = 0.75;
@@ -17,7 +18,7 @@ const SWEEPS = 2;
  */
 export interface PredictionErrors {
   /** NaN without a phenotype, and for a record alone in its group, which nothing predicts. */
-  readonly errors: Float64Array;
+  readonly errors: HeldOutErrors;
   /** The prediction error variance of the sum of the record's random effects. */
   readonly ofRandom: Float64Array;
   /** The same for its contemporary group. */
@@ -80,7 +81,10 @@ export class Leverages {
   }
 
   /** `residuals` are those of the solution under `weights`. For several traits, the errors are ê + P R⁻¹ ê. */
-  predictionErrors(weights: readonly Float64Array[], residuals: readonly Float64Array[]): PredictionErrors[] {
+  predictionErrors(
+    weights: readonly Float64Array[],
+    residuals: readonly SolverResiduals[],
+  ): PredictionErrors[] {
     const { model } = this;
     const observed = observedWeights(model, weights);
     const all = observed.map((weight, trait) => ({

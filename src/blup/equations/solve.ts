@@ -12,12 +12,13 @@ import type { AnimalModel, GeneticComponent } from "../model/model.js";
 import { Preconditioner } from "./preconditioner.js";
 import { recordInverses } from "./record-inverses.js";
 import { reduceModel } from "./reduced-model.js";
+import type { SolverResiduals } from "../../base/columns/residuals.js";
 
 export interface Solution {
   /** By equation. */
   readonly values: Float64Array;
   /** A column for each trait, NaN without a phenotype. */
-  readonly residuals: readonly Float64Array[];
+  readonly residuals: readonly SolverResiduals[];
   readonly iterations: number;
 }
 

@@ -1,17 +1,13 @@
 import type { Feedback } from "../../base/messages/feedback.js";
 import { counted, listed, quoted } from "../../base/messages/phrases.js";
-import { factoriseGroups } from "./few-groups.js";
 import { eliminationOrder, fixedBlocks, standardise, type FixedBlock } from "./fixed-blocks.js";
-import { eliminateGroups } from "./many-groups.js";
+import { eliminateGroups } from "./dependent-groups.js";
 import type { AnimalModel, FixedEffect } from "./model.js";
 
 type Model = Omit<AnimalModel, "dependent">;
 
 /** A sum of squares below this, per record of the trait, is taken to be rounding error. */
 const NEGLIGIBLE = 1e-11;
-
-/** With no more genetic groups than this, it is quickest to factorise their equations. */
-const FEW_GROUPS = 100;
 
 /**
  * The equations whose solutions are set to zero, so that the others have just one.
@@ -28,7 +24,7 @@ export function findDependent(model: Model, feedback: Feedback): Int32Array {
       records += recorded[row] = Number.isNaN(phenotype[row]) ? 0 : 1;
     const negligible = NEGLIGIBLE * records;
     const { equations, block } = dependentFixed(model, trait, recorded, negligible, feedback);
-    return [...equations, ...dependentGroups(model, trait, block, negligible, feedback)];
+    return [...equations, ...dependentGroups(model, trait, block, feedback)];
   });
   return Int32Array.from(dependent).sort();
 }
@@ -72,6 +68,7 @@ function describeFixed(
     const zeroed = dependent.map((equation) => equation - first).filter((at) => at >= 0 && at < levels.size);
     if (kind === "covariate" && zeroed.length > 0) {
       feedback.warn({
+        code: "confounded-covariate",
         message: `${trait}: the covariate ${quoted(name)} cannot be told apart from the other fixed effects, so its slope is set to 0.`,
         remedy: "Take it out of the model. If it is a power of another, centre that one before raising it.",
       });
@@ -87,13 +84,7 @@ function describeFixed(
  * The trait's group effects that the fixed effects and the other groups explain fully. Where there is a choice, a
  * maternal effect is dropped before a direct one, and a group before those that are listed after it.
  */
-function dependentGroups(
-  model: Model,
-  trait: number,
-  block: FixedBlock,
-  negligible: number,
-  feedback: Feedback,
-): number[] {
+function dependentGroups(model: Model, trait: number, block: FixedBlock, feedback: Feedback): number[] {
   const { animals, ids } = model.pedigree;
   const { components, first } = model.genetic;
   const { name } = model.traits[trait];
@@ -104,8 +95,7 @@ function dependentGroups(
   const design = { model, trait, kinds: own.map((c) => components[c].kind), block };
   const progress = (fraction: number): void =>
     feedback.progress(`Checking the genetic groups of ${name}`, fraction);
-  const columns =
-    groups <= FEW_GROUPS ? factoriseGroups(design, negligible, progress) : eliminateGroups(design, progress);
+  const columns = eliminateGroups(design, progress);
   progress(1);
 
   const dependent = columns.map((column) => ({

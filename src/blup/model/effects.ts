@@ -59,6 +59,7 @@ export function geneticEffects(context: Context, animal: Int32Array, first: numb
   const lines = linesLacking(records, maternal, (row) => dam[row] === MISSING);
   if (lines.length > 0) {
     feedback.warn({
+      code: "unknown-dam",
       message: describeLacking(lines, maternal, "no dam in the pedigree, and so no maternal genetic effect"),
       remedy:
         "Add the dams that are known. A made-up ID for each unknown dam gives her an effect of her own.",
@@ -89,6 +90,7 @@ export function randomEffects(context: Context, dam: Int32Array, start: number):
     }
     if (lines.length > 0) {
       feedback.warn({
+        code: "unknown-dam",
         message: describeLacking(lines, having, `an unknown dam, and so no random effect of ${quoted(name)}`),
         remedy: "Add the dams that are known.",
       });

@@ -39,6 +39,7 @@ function withResidualsOfPhenotypes(trait: TraitColumns, line: Uint32Array, feedb
     return { ...trait, phenotype: undefined };
   }
   feedback.warn({
+    code: "residual-without-phenotype",
     message: `${quoted(name)} has a residual but no phenotype in ${counted(orphans.length, "record")} (first on line ${line[orphans[0]]}). The trait counts as missing there, and gets no weight.`,
     remedy: "Check that the residuals come from an evaluation of these same records.",
   });
@@ -72,6 +73,7 @@ function withGroupsAsFitted(
       );
     } else {
       feedback.warn({
+        code: "group-across-herds",
         message: `${finding} Each code is taken as one group across those herds.`,
         remedy:
           "If the codes start afresh in each herd (1, 2, 3, or a year), add --group-within-herd. If the herds really were managed together, nothing need change.",

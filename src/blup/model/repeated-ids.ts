@@ -54,6 +54,7 @@ export function checkRepeatedIds(
   });
   const repeats = " If these are repeated records, name the animal column under the trait's `random`.";
   feedback.warn({
+    code: "repeated-ids",
     message: `${file}: ${counted(found.size, "ID has", "IDs have")} records with different ${expectsRepeats ? "" : "herds or "}${hasBirthDates ? "birth " : ""}dates, such as ${quoted(pedigree.ids.text(id))} on ${places.join(" and ")}. Each ID is solved as one animal${expectsRepeats ? "" : ", and the model has no permanent environment"}.`,
     remedy: `If they are different animals, give each its own ID in the records and the pedigree, for instance by putting the herd before the tag.${expectsRepeats ? "" : repeats}`,
   });

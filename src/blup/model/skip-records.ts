@@ -32,6 +32,7 @@ export function skipRecordsOutsideModel(
       for (const column of [phenotype, residual]) if (column) for (const row of rows) column[row] = NaN;
     const lines = rows.map((row) => String(records.line[row]));
     feedback.warn({
+      code: "skipped-records",
       message: `${settings.records}: ${counted(rows.length, "record")} with ${what} ${rows.length > 1 ? "are" : "is"} left out for ${listed(traits.map(({ name }) => name))} (${rows.length > 1 ? "lines" : "line"} ${listed(lines, 50)}).${missingCodeNote(records, column, records.line[rows[0]])}`,
       remedy: "Their rows stay in the results, without a weight or a residual. Complete them to use them.",
     });

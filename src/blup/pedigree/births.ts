@@ -91,6 +91,7 @@ function warnOfTwoBirths(
 ): void {
   const dates = clashes[0].map((row) => `${formatDate(days[row], kind)} on line ${line[row]}`);
   feedback.warn({
+    code: "conflicting-birth-dates",
     message: `${file}: ${counted(clashes.length, "ID has", "IDs have")} rows with different birth dates, such as ${quoted(ids.text(animal[clashes[0][0]]))} (${dates.join(" and ")}). Each is taken as one animal, of unknown birth date.`,
     remedy: "If an ID was used for two animals, give each its own. Otherwise correct the date.",
   });
@@ -127,6 +128,7 @@ export function checkParentAges(
       .slice(0, 3)
       .map(({ animal, role }) => `${dated(parents[role][animal])} is the ${role} of ${dated(animal)}`);
     feedback.warn({
+      code: "parent-ages",
       message: `${file}: in ${counted(some.length, "link")} ${fault}${areCertain ? "" : ", if the records' dates are birth dates"}. ${some.length > 3 ? "For instance, " : ""}${listed(examples)}. The links are used as given.`,
       remedy:
         "Correct the parent or the date. An ID that was used again for a later animal is a common cause.",

@@ -75,6 +75,7 @@ function checkGroupsAreUsed({ file, ids, groups, sire, dam }: CodedRows, feedbac
   const unused = Array.from({ length: groups }, (_, id) => id).filter((id) => sired[id] + borne[id] === 0);
   if (unused.length === 0) return;
   feedback.warn({
+    code: "unused-genetic-group",
     message: `${file}: no animal has a parent in the genetic group ${listed(unused.map((id) => quoted(ids.text(id))))}.`,
     remedy: "Spell each name under geneticGroups as it is spelled in the sire and dam columns.",
   });
@@ -83,6 +84,7 @@ function checkGroupsAreUsed({ file, ids, groups, sire, dam }: CodedRows, feedbac
 function warnOfFaults(links: Links, caseFault: Fault | undefined, feedback: Feedback): void {
   const warn = ({ file, line, problem, remedy }: Fault, outcome: string): void =>
     feedback.warn({
+      code: "bad-links",
       message: `${file}${line === undefined ? "" : `, line ${line}`}: ${problem} ${outcome}`,
       remedy,
     });

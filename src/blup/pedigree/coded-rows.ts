@@ -74,6 +74,7 @@ export function codeRows(rows: PedigreeRows, settings: ParentCodes, feedback: Fe
   faults.throwIfAny();
   if (nameless.length > 0) {
     feedback.warn({
+      code: "pedigree-rows-without-id",
       message: `${file}: left out ${counted(nameless.length, "row")} with no animal ID, or with a code for a missing value or an unknown parent in its place (${nameless.length === 1 ? "line" : "lines"} ${listed(nameless, 10)}).`,
       remedy: "Give each animal an ID of its own, or remove these rows.",
     });

@@ -46,6 +46,7 @@ export function checkDoubtfulParents(
       .sort((a, b) => b.count - a.count)
       .map(({ id, count }) => `${quoted(ids.text(id))} (${formatCount(count)} offspring)`);
     feedback.warn({
+      code: "doubtful-parent",
       message: `${file}: ${counted(shown.length, "parent looks like a code, but is", "parents look like codes, but each is")} taken as an animal: ${listed(shown, 10)}.`,
       remedy: REMEDY,
     });
@@ -118,6 +119,7 @@ function warnOfProlific(
 ): void {
   const shown = prolific.map((id) => `${quoted(ids.text(id))} (${formatCount(offspring[id])} offspring)`);
   feedback.warn({
+    code: "doubtful-parent",
     message: `${file}: ${counted(shown.length, `${role} has`, `${role}s have`)} far more offspring than the others, whose median is ${formatCount(sizes[sizes.length >> 1])}: ${listed(shown, 10)}.`,
     remedy: REMEDY,
   });

@@ -70,6 +70,7 @@ function warnOfIncompleteRows(rows: CodedRows, parents: Parents, feedback: Feedb
   if (incomplete.length === 0) return;
   const [[animal, own]] = rowsById(rows.animal, (id) => id === incomplete[0]);
   feedback.warn({
+    code: "incomplete-parents",
     message: `${rows.file}: for ${counted(new Set(incomplete).size, "animal")}, one row gives a parent that another leaves unknown, such as ${quoted(rows.ids.text(animal))} on ${describeLines(rows, own)}. The known parent is used.`,
     remedy: "Keep one row for each animal.",
   });

@@ -1,4 +1,4 @@
-import type { Factor, Labels } from "../../base/columns/labels.js";
+import { type Factor, type Labels, MISSING } from "../../base/columns/labels.js";
 import { codesInOrder } from "../../base/columns/natural-order.js";
 import type { PedigreeRows } from "../../base/columns/pedigree-rows.js";
 import { pickLabels } from "../../base/columns/picked-labels.js";
@@ -67,4 +67,9 @@ export function buildPedigree(
 export function findInPedigree({ ids, ignoresCase = false, recorded }: Pedigree, column: Factor): Int32Array {
   if (column === recorded?.column) return recorded.codes.slice();
   return recode(column.codes, matchIds(column.labels, ids, ignoresCase));
+}
+
+/** The sire of each of these animals. A genetic group is no sire. */
+export function siresOf({ ids, animals, sire }: Pedigree, codes: Int32Array): Factor {
+  return { labels: ids, codes: codes.map((own) => (sire[own] < animals ? sire[own] : MISSING)) };
 }

@@ -43,6 +43,7 @@ export function addRecordedAnimals(
     const [rewritten] = lookalikes(ids, inPedigree, plainNumber);
     const examples = absent.slice(0, 3).map((_, k) => describe(inPedigree + k));
     feedback.warn({
+      code: "not-in-pedigree",
       message: `${counted(absent.length, "recorded animal is", "recorded animals are")} not in the pedigree ${file}, and taken as ${absent.length === 1 ? "a founder:" : "founders, such as"} ${listed(examples)}.`,
       remedy: rewritten
         ? `The records have ${describe(rewritten[0])} where the pedigree has ${quoted(ids.text(rewritten[1]))}. IDs are text: write them alike, with the same leading zeros and no decimals or exponent.`
@@ -67,6 +68,7 @@ export function checkParentSpelling({ file, ids, firstWithoutRow }: CodedRows, f
   const [parent, known] = pairs[0].map((id) => ids.text(id));
   const inCase = lowerCase(parent) === lowerCase(known);
   feedback.warn({
+    code: "id-spelling",
     message: `${file}: ${counted(pairs.length, "parent")} without a row, such as ${quoted(parent)}, and another ID, ${quoted(known)}, differ only in ${inCase ? "letter case" : "how the number is written"}. They are taken as different animals.`,
     remedy: `If they are the same, ${inCase ? "add --id-case ignore" : "write the ID in one way"}.`,
   });

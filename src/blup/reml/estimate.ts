@@ -22,7 +22,7 @@ export interface EstimateOptions {
   readonly onRound?: (round: Round, traits: readonly number[], done: number) => void;
 }
 
-export interface Estimates {
+export interface CovarianceEstimates {
   /** The residual matrix, the genetic one, then those of the random effects. */
   readonly matrices: readonly JoinedEstimate[];
   readonly ratios: readonly Ratio[];
@@ -44,7 +44,7 @@ const LEAST_SHARE = 0.1;
  * The covariance matrices of a model by REML, whatever matrices it holds. All the traits are fitted together if that can
  * be afforded. Otherwise each trait and each pair is fitted, on a sample of herds if need be.
  */
-export function estimateCovariances(model: AnimalModel, options: EstimateOptions): Estimates {
+export function estimateCovariances(model: AnimalModel, options: EstimateOptions): CovarianceEstimates {
   const { herd, weights, seed = 1, mostRounds = MOST_ROUNDS, mostWork = MOST_WORK } = options;
   const standard = standardTraits(model, weights);
   checkVariation(model, standard);

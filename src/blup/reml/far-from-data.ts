@@ -5,6 +5,7 @@ import type { Settings } from "../../base/settings/settings.js";
 import { eliminationOrder } from "../model/fixed-blocks.js";
 import type { AnimalModel } from "../model/model.js";
 import { standardTraits, type StandardTrait } from "./observations.js";
+import { significant } from "../../base/messages/phrases.js";
 
 /** Published variances of a trait seldom differ by this factor, but starting values and wrong units do. */
 const FAR = 4;
@@ -15,8 +16,6 @@ const FEWEST = 30;
 
 const REMEDY =
   "Check their units and their order. If they are only starting values, get estimates with `herdvar estimate`, or write `covariances: estimate` in the configuration.";
-
-const short = (value: number): number => Number(value.toPrecision(3));
 
 /**
  * Warns of a trait whose given variances cannot be those of its records. About their fixed effects, records vary by at
@@ -46,7 +45,8 @@ export function checkGivenVariances(model: AnimalModel, records: Records, feedba
     const robust = sd ** 2 * Math.min(1, spread(deviations, relative).robust);
     if (robust <= FAR * most && sd ** 2 >= least / FAR) return;
     feedback.warn({
-      message: `The covariances of ${name} are far from the data: its variances add up to ${short(most)}, but its records have a variance of ${short(sd ** 2)} about their fixed effects.`,
+      code: "covariances-far-from-data",
+      message: `The covariances of ${name} are far from the data: its variances add up to ${significant(most)}, but its records have a variance of ${significant(sd ** 2)} about their fixed effects.`,
       remedy: REMEDY,
     });
   });
@@ -87,7 +87,8 @@ export function checkResidualVariances(
     const { count, plain, robust } = spread(residual, weight);
     if (count < FEWEST || (robust <= FAR * given[j][j] && plain >= given[j][j] / FAR_BELOW_RESIDUAL)) return;
     feedback.warn({
-      message: `The covariances of ${name} are far from the data: its residual variance is given as ${short(given[j][j])}, but its residuals have a variance of ${short(plain)}.`,
+      code: "covariances-far-from-data",
+      message: `The covariances of ${name} are far from the data: its residual variance is given as ${significant(given[j][j])}, but its residuals have a variance of ${significant(plain)}.`,
       remedy: REMEDY,
     });
   });

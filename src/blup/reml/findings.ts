@@ -1,7 +1,7 @@
 import type { Feedback } from "../../base/messages/feedback.js";
 import { counted, formatCount, listed } from "../../base/messages/phrases.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
-import type { Estimates } from "./estimate.js";
+import type { CovarianceEstimates } from "./estimate.js";
 import type { Element, Fit } from "./fit.js";
 import { LEAST_VARIANCE } from "./maximise.js";
 import type { Sample } from "./sample.js";
@@ -9,7 +9,11 @@ import type { Sample } from "./sample.js";
 const OWN_PROGRAM = "Your own REML program, on all the records and traits together, is the better source.";
 
 /** Tells the user what was done in place of one fit of all the records, and which estimates to doubt. */
-export function reportFindings(estimates: Estimates, names: readonly string[], feedback: Feedback): void {
+export function reportFindings(
+  estimates: CovarianceEstimates,
+  names: readonly string[],
+  feedback: Feedback,
+): void {
   describeShortcuts(estimates, names, feedback);
   const { matrices, fits, pairs } = estimates;
   const describe = (element: Element): string => describeElement(element, names);
@@ -19,6 +23,7 @@ export function reportFindings(estimates: Estimates, names: readonly string[], f
   );
   if (zeros.length > 0) {
     feedback.warn({
+      code: "variance-at-zero",
       message: `These estimates ended at zero: ${listed(zeros)}. Each is given as ${100 * LEAST_VARIANCE}% of its trait's variance, so that the matrices can be inverted, and its standard error is only a rough guide.`,
       remedy:
         "The records show no such variance. Take that effect out of the trait's model, or use a published value.",
@@ -32,6 +37,7 @@ export function reportFindings(estimates: Estimates, names: readonly string[], f
   const variances = undetermined.filter(({ row, column }) => row === column);
   if (variances.length > 0) {
     feedback.warn({
+      code: "confounded-variances",
       message: `These cannot be told apart from each other or from the fixed effects: ${listed(variances.map(describe))}. Other values would fit the records just as well, so they and their covariances have no standard errors.`,
       remedy:
         "Take one of those effects out of the model. A permanent environment needs repeated records, and a genetic effect needs recorded relatives.",
@@ -43,6 +49,7 @@ export function reportFindings(estimates: Estimates, names: readonly string[], f
   }
   for (const [one, other] of fits.flatMap(({ confounded }) => confounded)) {
     feedback.warn({
+      code: "confounded-variances",
       message: `The records can hardly tell ${describe(one)} from ${describe(other)}: what one estimate gains, the other loses.`,
       remedy: "Look at their standard errors, and consider keeping only one of the two effects.",
     });
@@ -61,7 +68,11 @@ export function reportFindings(estimates: Estimates, names: readonly string[], f
   }
 }
 
-function describeShortcuts({ fits, pairs }: Estimates, names: readonly string[], feedback: Feedback): void {
+function describeShortcuts(
+  { fits, pairs }: CovarianceEstimates,
+  names: readonly string[],
+  feedback: Feedback,
+): void {
   const said: string[] = [];
   if (pairs.length > 0) {
     said.push(

@@ -1,9 +1,9 @@
 import { InputError } from "../../base/messages/input-error.js";
 import { quoted } from "../../base/messages/phrases.js";
 import { observedWeights } from "../equations/record-inverses.js";
-import { eliminationOrder, fixedBlocks, solveBlock, standardise } from "../model/fixed-blocks.js";
-import { addEffects, addTotals, fixedIncidence } from "../model/incidence.js";
 import type { AnimalModel } from "../model/model.js";
+import { removerOf } from "../model/fixed-effects.js";
+import { total } from "../../base/algebra/dense.js";
 
 /**
  * A trait in standard units, so that starting values, limits and rounding are the same in any units. Subtracting
@@ -20,10 +20,6 @@ export interface StandardTrait {
   readonly degreesOfFreedom: number;
 }
 
-/** A pivot below this, per record, is rounding error. */
-const NEGLIGIBLE = 1e-11;
-/** Classes too large to be fitted together are fitted in turn, this many times. The result only sets a scale. */
-const SWEEPS = 20;
 /** A standard deviation below this share of the phenotypes' size is rounding error. */
 const NO_VARIATION = 1e-11;
 
@@ -38,7 +34,7 @@ export function standardTraits(model: AnimalModel, weights?: readonly Float64Arr
     }
     const meanWeight = sum / count;
     const relative = given.map((weight) => weight / meanWeight || 0);
-    const { deviations, rank } = aboutFixedEffects(model, trait, relative, NEGLIGIBLE * count);
+    const { deviations, rank } = aboutFixedEffects(model, trait, relative);
     let [squares, size] = [0, 0];
     for (let row = 0; row < given.length; row++) {
       if (relative[row] === 0) continue;
@@ -65,26 +61,19 @@ export function checkVariation(model: AnimalModel, traits: readonly StandardTrai
 }
 
 function aboutFixedEffects(
-  model: AnimalModel,
+  { fixed, traits, dependent }: AnimalModel,
   trait: number,
   weights: Float64Array,
-  negligible: number,
 ): { deviations: Float64Array; rank: number } {
-  const effects = eliminationOrder(model.fixed, trait).map(standardise);
-  const blocks = fixedBlocks(effects, weights, (_, pivot) => (pivot > negligible ? pivot : 0));
-  const deviations = model.traits[trait].phenotype.slice();
-  const solutions = new Float64Array(model.genetic.first);
-  // A second sweep of a single block removes the rounding error of a large mean.
-  for (let sweep = 0; sweep < (blocks.length === 1 ? 2 : SWEEPS); sweep++) {
-    for (const block of blocks) {
-      const columns = block.effects.map((effect) => ({ ...fixedIncidence(effect), traits: [0] }));
-      const weighted = deviations.map((value, row) => -value * weights[row]);
-      solutions.fill(0);
-      for (const column of columns) addTotals(column, weighted, 1, solutions);
-      solveBlock(block, solutions, solutions);
-      for (const column of columns) addEffects(column, solutions, deviations, 1);
-    }
-  }
-  const rank = blocks.reduce((sum, { factor }) => sum + factor.pivots.filter((pivot) => pivot > 0).length, 0);
-  return { deviations, rank: rank - (blocks.length - 1) };
+  const effects = fixed.filter((effect) => effect.trait === trait);
+  const remove = removerOf(
+    effects.flatMap(({ codes, levels, values }) => (values ? [] : [{ codes, labels: levels }])),
+    effects.flatMap(({ values }) => (values ? [values] : [])),
+    weights,
+  );
+  const ranks = effects.map(
+    ({ first, levels: { size } }) => size - dependent.filter((at) => at >= first && at < first + size).length,
+  );
+  // The second pass removes the rounding error of a large mean.
+  return { deviations: remove(remove(traits[trait].phenotype)), rank: total(ranks) };
 }

@@ -1,6 +1,8 @@
-import * as z from "zod";
-import { DESCRIPTIONS } from "./descriptions.js";
-import { choicesSchema, ESTIMATE, FORMS, type Form } from "./schema.js";
+import type * as z from "zod";
+import type { Form, SettingTable, Setting } from "../../base/settings/forms.js";
+import { SETTINGS } from "../../base/settings/table.js";
+import { defaultText, namesOf } from "./names.js";
+import { ESTIMATE } from "./schema.js";
 
 type Json = z.core.JSONSchema.BaseSchema;
 
@@ -9,50 +11,42 @@ const TEXT: Json = { type: ["string", "number"], minLength: 1 };
 /** YAML takes 1.5D-02 for text. */
 const FORTRAN_NUMBER: Json = { type: "string", pattern: "^[-+]?(\\d+\\.?\\d*|\\.\\d+)([dDeE][-+]?\\d+)?$" };
 
-/**
- * The JSON Schema of a configuration file. zod gives the keys and the parsed types; the other ways to write each value,
- * and the descriptions, are added here.
- */
+/** The JSON Schema of a configuration file, in the draft that every editor knows. */
 export function configurationSchema(): Json {
-  const { $schema, ...parsed } = z.toJSONSchema(choicesSchema, {
-    // The draft that every editor knows.
-    target: "draft-7",
-    io: "input",
-    unrepresentable: "any",
-    override({ zodSchema, jsonSchema }) {
-      const form = FORMS.get(zodSchema);
-      if (form) jsonSchema.form = form;
-    },
-  });
-  return { $schema, title: "herdvar configuration", ...asWritten(parsed, []) };
-}
-
-/** `path` leads to `parsed` by the keys of DESCRIPTIONS. */
-function asWritten({ form, ...parsed }: Json, path: readonly string[]): Json {
-  if (form) return inForm(form as Form, parsed, path);
-  if (parsed.type !== "object") return parsed;
-  const member = (key: string, schema: unknown): Json => ({
-    description: DESCRIPTIONS[[...path, key].join(".") as keyof typeof DESCRIPTIONS],
-    // A key without a value counts as absent.
-    ...anyOf(asWritten(schema as Json, [...path, key]), { type: "null" }),
-  });
-  const { additionalProperties: others } = parsed;
-  const known = others ? { residual: others, genetic: others } : (parsed.properties ?? {});
   return {
-    type: "object",
-    properties: Object.fromEntries(Object.entries(known).map(([key, schema]) => [key, member(key, schema)])),
-    additionalProperties: others ? member("*", others) : false,
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "herdvar configuration",
+    ...mapping(SETTINGS),
   };
 }
 
-function inForm(form: Form, parsed: Json, path: readonly string[]): Json {
-  // Both lists of traits have the same keys, and so the same descriptions.
-  const item = (): Json => asWritten(parsed.items as Json, form.kind === "traits" ? ["traits"] : path);
+/** The key `*` stands for any other. */
+function mapping({ "*": others, ...known }: SettingTable): Json {
+  return {
+    type: "object",
+    properties: Object.fromEntries(Object.entries(known).map(([key, setting]) => [key, member(setting)])),
+    additionalProperties: others ? member(others) : false,
+  };
+}
+
+function member(setting: Setting): Json {
+  const [{ help, form }, usual] = [setting, defaultText(setting)];
+  return {
+    description: `${help[0].toUpperCase()}${help.slice(1)}.${usual && ` The default is ${usual}.`}`,
+    // A key without a value counts as absent.
+    ...anyOf(asWritten(form), { type: "null" }),
+  };
+}
+
+/** Every way to write a value of this form. */
+function asWritten(form: Form): Json {
   switch (form.kind) {
     case "text":
-      return { ...TEXT, minLength: parsed.minLength };
+      return { ...TEXT, minLength: form.mayBeEmpty ? undefined : 1 };
     case "number":
       return anyOf({ type: "number", ...form.range }, ...(form.word ? [{ const: form.word }] : []));
+    case "name":
+      return { type: "string", enum: [...namesOf(form)] };
     case "yes-or-no":
       return anyOf({ type: "boolean" }, { enum: ["yes", "no", "on", "off", "true", "false", 1, 0] });
     case "date":
@@ -63,23 +57,25 @@ function inForm(form: Form, parsed: Json, path: readonly string[]): Json {
         { type: "string", pattern: "^ *\\d+ *, *\\d+ *$" },
       );
     case "list": {
-      const names = item().enum?.join("|");
+      const [items, names] = [asWritten(form.item), namesOf(form).join("|")];
       const withCommas: Json = names
         ? { type: "string", pattern: `^ *(${names})( *, *(${names}))* *$` }
-        : item();
-      return anyOf({ ...parsed, items: item() }, withCommas);
+        : items;
+      return anyOf({ type: "array", items, uniqueItems: form.isDistinct || undefined }, withCommas);
     }
     case "matrix": {
       const element = anyOf({ type: "number" }, FORTRAN_NUMBER);
       const rows: Json = { type: "array", items: { type: "array", items: element } };
       return anyOf(rows, { type: "array", items: element, minItems: 1, maxItems: 1 }, element);
     }
+    case "section":
+      return mapping(form.keys);
     case "covariances":
-      return anyOf(asWritten(parsed, path), { const: ESTIMATE });
+      return anyOf(mapping(form.keys), { const: ESTIMATE });
     case "traits":
       return anyOf(
-        { type: "object", additionalProperties: anyOf(item(), { type: "null" }) },
-        { type: "array", items: anyOf({ ...item(), required: ["name"] }, TEXT) },
+        { type: "object", additionalProperties: anyOf(mapping(form.keys), { type: "null" }) },
+        { type: "array", items: anyOf({ ...mapping(form.keys), required: ["name"] }, TEXT) },
       );
   }
 }

@@ -3,11 +3,18 @@ import { InputError } from "../../base/messages/input-error.js";
 import { nearestName } from "../../base/messages/phrases.js";
 import { checked, type Locate } from "./check.js";
 import { chooseMethod } from "./method.js";
-import { choicesSchema, SETTING_NAMES, traitNamesSchema, type Choices } from "./schema.js";
-import type { Covariances, Settings, TraitSettings } from "../../base/settings/settings.js";
+import { choicesSchema, SETTING_NAMES, type Choices, schemaOf } from "./schema.js";
+import {
+  type Covariances,
+  type Settings,
+  type TraitSettings,
+  SHORTHANDS,
+} from "../../base/settings/settings.js";
 import { asCovariances } from "../../base/settings/matrix-rows.js";
 import { withOnlyTraits, withoutZeroVariances } from "./model-part.js";
 import { chooseTraits, traitSettings } from "./traits.js";
+import { flagOf, defaultsOf } from "../../base/settings/forms.js";
+import { COMMAND_LINE_ONLY, SETTINGS } from "../../base/settings/table.js";
 
 export interface ResolvedSettings {
   readonly settings: Settings;
@@ -15,9 +22,7 @@ export interface ResolvedSettings {
   readonly source?: Source;
 }
 
-const locateOption: Locate = ([key]) => ({
-  name: `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
-});
+const locateOption: Locate = ([key]) => ({ name: flagOf(String(key)) });
 
 /** The settings among a command's options. Other options, such as `--format`, are passed over. */
 export function checkOptions(given: object): Choices {
@@ -36,7 +41,9 @@ export async function resolveSettings(
   const { traits, ...given }: Record<string, unknown> = { ...commandOptions, records };
   const options = checkOptions(given);
   const only =
-    traits === undefined ? undefined : checked(traitNamesSchema, traits, () => ({ name: "--traits" }));
+    traits === undefined
+      ? undefined
+      : checked(schemaOf(COMMAND_LINE_ONLY.traits.form), traits, () => ({ name: "--traits" }));
   const config = typeof given.config === "string" ? given.config : undefined;
   const file =
     config === undefined
@@ -74,50 +81,22 @@ function merge(file: Choices, options: Choices, only?: readonly string[], config
   }
 
   const traits = chooseTraits(all, options, only, config);
+  const { animal, herd, date, columns, keepZeros } = all;
+  const settings = { ...defaultsOf(SETTINGS), ...all };
+  for (const key of SHORTHANDS) delete settings[key];
   return {
+    ...settings,
+    ...chooseMethod(file, options),
     config,
     records: all.records,
-    out: all.out,
-    columns: {
-      animal: all.animal ?? all.columns?.animal,
-      herd: all.herd ?? all.columns?.herd,
-      date: all.date ?? all.columns?.date,
-    },
+    columns: { animal: animal ?? columns?.animal, herd: herd ?? columns?.herd, date: date ?? columns?.date },
     traits,
     covariances: {
       ...sortCovariances(all.covariances ?? {}, traits, config),
-      ...(all.keepZeros && { keepZeros: true }),
+      ...(keepZeros && { keepZeros }),
     },
-    residualFile: all.residualFile,
     residualFileTraits: all.residualFile === undefined ? undefined : solverTraits(all, traits, config),
-    from: all.from,
-    pedigree: all.pedigree,
-    pedigreeColumns: all.pedigreeColumns ?? {},
-    unknownParents: all.unknownParents ?? [],
-    geneticGroups: all.geneticGroups ?? [],
-    badLinks: all.badLinks ?? "error",
-    badRecords: all.badRecords ?? "error",
-    idCase: all.idCase ?? "exact",
-    monoecious: all.monoecious ?? false,
-    groupWithinHerd: all.groupWithinHerd ?? false,
-    dateFormat: all.dateFormat,
-    missing: all.missing,
-    delimiter: all.delimiter,
-    decimal: all.decimal,
-    encoding: all.encoding,
-    ...chooseMethod(file, options),
-    maxIterations: all.maxIterations,
     export: [...new Set(all.export)],
-    solve: all.solve ?? false,
-    reliabilities: all.reliabilities ?? false,
-    report: all.report ?? true,
-    split: all.split,
-    cut: all.cut,
-    seed: all.seed,
-    previous: all.previous,
-    strict: all.strict ?? false,
-    threads: all.threads,
-    quiet: all.quiet ?? false,
   };
 }
 

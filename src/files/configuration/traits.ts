@@ -3,11 +3,13 @@ import { counted } from "../../base/messages/phrases.js";
 import { checkTraitNames } from "./model-part.js";
 import type { Choices } from "./schema.js";
 import type { TraitSettings } from "../../base/settings/settings.js";
+import { defaultsOf } from "../../base/settings/forms.js";
+import { TRAIT_SETTINGS } from "../../base/settings/table.js";
 
 type GivenTrait = NonNullable<Choices["traits"]>[number];
 
 export function traitSettings(trait: GivenTrait): TraitSettings {
-  return { fixed: [], covariates: [], genetic: ["direct"], random: [], ...trait, name: trait.name ?? "" };
+  return { ...defaultsOf(TRAIT_SETTINGS), ...trait, name: trait.name ?? "" };
 }
 
 /**

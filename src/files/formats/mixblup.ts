@@ -104,6 +104,7 @@ function checkOrderOfRepeats({ path, feedback }: ResidualRequest, rows: Int32Arr
     });
   }
   feedback.warn({
+    code: "residual-order-unchecked",
     message: `${path}: an animal's repeated rows were taken to be in the order of its records, which could not be checked.`,
     remedy,
   });

@@ -88,6 +88,7 @@ function warnOfEmptyLines(table: Table, lines: Uint32Array, feedback: Feedback):
   const afterGap = lines.findIndex((line, row) => line > lines[row - 1] + 1);
   if (table.columnCount > 1 || afterGap < 0) return;
   feedback.warn({
+    code: "empty-lines",
     message: `${table.path}: empty lines, the first at line ${lines[afterGap - 1] + 1}, were passed over.`,
     remedy: "If they stand for missing values, the values on either side have been taken as neighbours.",
   });
@@ -112,6 +113,7 @@ async function warnOfDisorder(table: Table, series: number, feedback: Feedback):
   const { row, from, to } = falls[0];
   const example = `from ${formatDate(from, kind)} to ${formatDate(to, kind)} on line ${columns.line[row]}`;
   feedback.warn({
+    code: "dates-out-of-order",
     message: isBackwards
       ? `${place}: the dates fall, as ${example}, so the series is fitted backwards in time.`
       : `${place}: the dates go back ${counted(falls.length, "time")}, first ${example}, but the series is fitted in the order of the file.`,

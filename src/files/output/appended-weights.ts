@@ -1,9 +1,10 @@
+import type { AddedColumn } from "./records-copy.js";
 import { adjustedName, weightName } from "../input/results/adjusted-columns.js";
 import type { RecordsFile } from "../input/records/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { quoted } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
-import { exportColumns, type AddedColumn } from "./appended-columns.js";
+import { exportColumns } from "./appended-columns.js";
 import type { ExportedWeights } from "./exported-weights.js";
 import type { ResultsFolder } from "./folder/results-folder.js";
 

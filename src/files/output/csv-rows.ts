@@ -13,6 +13,21 @@ export interface LongTable {
   readonly lastLabels?: readonly PlainFactor[];
 }
 
+/** The same as a list of named columns, which a worker thread can be sent. */
+export type NamedColumns = readonly (readonly [name: string, column: PlainFactor | Float64Array])[];
+
+export function longTable(named: NamedColumns): LongTable {
+  const columns = named.map(([, column]) => column);
+  const isNumbers = (column: (typeof columns)[number]): column is Float64Array =>
+    column instanceof Float64Array;
+  const last = columns.slice(columns.findLastIndex(isNumbers) + 1) as PlainFactor[];
+  return {
+    labels: columns.slice(0, columns.findIndex(isNumbers)) as PlainFactor[],
+    numbers: columns.filter(isNumbers),
+    lastLabels: last.length > 0 ? last : undefined,
+  };
+}
+
 /** Few enough that their text fits the processor's cache, and the space that a thread is lent. */
 const CELLS_PER_RANGE = 60_000;
 const TEXT_BYTES = 1 << 21;

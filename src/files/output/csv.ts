@@ -15,14 +15,34 @@ export function csvRow(cells: readonly Cell[]): string {
   return `${cells.map(csvCell).join(",")}\n`;
 }
 
-/** `csvRow`, without making strings of ordinary numbers. */
-export function writeCsvRow(out: TextWriter, cells: readonly Cell[]): void {
-  cells.forEach((cell, k) => {
-    if (k > 0) out.comma();
-    if (typeof cell === "number") out.estimate(cell);
-    else out.text(csvCell(cell));
-  });
-  out.newline();
+/** A table: each column's name, and what it holds for a row. Files, the terminal and the library all take it from here. */
+export type TableColumns<Row> = Readonly<Record<string, (row: Row) => Cell>>;
+
+export function cellsOf<Row>(columns: TableColumns<Row>, row: Row): Cell[] {
+  return Object.values(columns).map((cellOf) => cellOf(row));
+}
+
+export function writeTable<Row>(out: TextWriter, columns: TableColumns<Row>, rows: Iterable<Row>): void {
+  out.text(csvRow(Object.keys(columns)));
+  const cells = Object.values(columns);
+  for (const row of rows) {
+    cells.forEach((cellOf, k) => {
+      if (k > 0) out.comma();
+      const cell = cellOf(row);
+      if (typeof cell === "number") out.estimate(cell);
+      else out.text(csvCell(cell));
+    });
+    out.newline();
+  }
+}
+
+/** Columns for the properties of a row, each under its name in snake case. */
+export function properties<const Key extends string>(
+  ...keys: Key[]
+): TableColumns<Readonly<Record<Key, Cell>>> {
+  return Object.fromEntries(
+    keys.map((key) => [key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`), (row) => row[key]]),
+  );
 }
 
 const ANYWHERE = 1;

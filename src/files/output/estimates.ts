@@ -1,17 +1,18 @@
 import { Document, visit } from "yaml";
 import { isPositiveDefinite } from "../../base/algebra/dense.js";
 import type { Matrix } from "../../base/settings/settings.js";
-import type { Estimates } from "../../blup/reml/estimate.js";
+import type { CovarianceEstimates } from "../../blup/reml/estimate.js";
 import { rowLabel } from "../../blup/reml/findings.js";
 import { csvRow, type Cell } from "./csv.js";
 import type { ResultsFolder } from "./folder/results-folder.js";
+import { significant } from "../../base/messages/phrases.js";
 
 export const ESTIMATE_FILES = ["covariances.csv", "heritabilities.csv", "covariances.yaml"];
 
 /** More than any estimate deserves, and few enough to read. */
 const DIGITS = 8;
 
-const rounded = (value: number): number => Number(value.toPrecision(DIGITS));
+const rounded = (value: number): number => significant(value, DIGITS);
 
 /** As it is written and stored, so that pasted numbers give the same results as `covariances: estimate`. */
 export function roundedMatrix(matrix: Matrix): Matrix {
@@ -21,7 +22,7 @@ export function roundedMatrix(matrix: Matrix): Matrix {
 
 export async function writeEstimates(
   folder: ResultsFolder,
-  { matrices, ratios }: Estimates,
+  { matrices, ratios }: CovarianceEstimates,
   traits: readonly string[],
 ): Promise<void> {
   const elements = matrices.flatMap(({ key, rows, matrix, errors }) => {

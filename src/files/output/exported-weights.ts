@@ -1,4 +1,4 @@
-import type { AdjustedTrait } from "../../weighting/genetic-scale/adjusted.js";
+import type { AdjustedTrait } from "../../weighting/round/adjusted.js";
 
 /** What an export is given of a run's weights. */
 export interface ExportedWeights {

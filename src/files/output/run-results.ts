@@ -1,14 +1,14 @@
 import type { Records } from "../../base/columns/records.js";
 import type { ReliabilityPair } from "../../blup/reliability/reliabilities.js";
-import type { Reranking } from "../../weighting/reranking.js";
+import type { Reranking } from "../../changes/reranking.js";
 import type { Warning } from "../../base/messages/feedback.js";
 import type { Source } from "../input/table/table.js";
 import type { Matrix, Settings } from "../../base/settings/settings.js";
-import type { LowWeight } from "../../weighting/contemporaries.js";
-import type { Estimates } from "../../weighting/estimates.js";
-import type { HerdChange, RecordCounts } from "../../weighting/monthly/changes.js";
-import type { TraitTally } from "../../weighting/tally.js";
-import type { Weighting } from "../../weighting/weighting.js";
+import type { LowWeight } from "../../changes/low-weights.js";
+import type { KeptEstimates } from "../../weighting/round/plan.js";
+import type { HerdChange, RecordCounts } from "../../changes/moved-weights.js";
+import type { TraitTally } from "../../weighting/results/tally.js";
+import type { Weighting, WeightParts } from "../../weighting/results/weighed-trait.js";
 
 /** One trait since the earlier run. */
 export interface TraitChanges extends RecordCounts {
@@ -27,7 +27,7 @@ export interface PreviousRun {
   readonly folder: string;
   /** Of its `run.json`. */
   readonly sha256: string;
-  readonly kept: readonly Estimates[];
+  readonly kept: readonly KeptEstimates[];
   /** Absent in a repeat for which that folder was no longer there. */
   readonly changes?: readonly TraitChanges[];
 }
@@ -46,6 +46,8 @@ export interface RunResults {
   /** Whether `r0` is the residuals' own covariance matrix, for want of one in the configuration. */
   readonly r0Estimated: boolean;
   readonly weighting: Weighting;
+  /** By trait, if a weight can have more than one factor. */
+  readonly parts?: readonly WeightParts[];
   readonly tallies: readonly TraitTally[];
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];

@@ -1,50 +1,69 @@
-import { plainFactor, type PlainFactor } from "../../base/columns/labels.js";
+import { type NamedColumns, type LongTable, rowsOf, writeCsvRows } from "./csv-rows.js";
+import { type PlainFactor, plainFactor } from "../../base/columns/labels.js";
 import type { Records } from "../../base/columns/records.js";
-import { floatScratch } from "../../base/columns/scratch.js";
-import type { Matrix } from "../../base/settings/settings.js";
-import { ResidualMatrices } from "../../blup/model/residual-matrices.js";
-import type { AdjustedTrait } from "../../weighting/genetic-scale/adjusted.js";
-import { weightName } from "../input/results/adjusted-columns.js";
-import { adjustedNames, distinctNamer } from "../input/results/column-names.js";
-import { rowsOf, writeCsvRows, type LongTable } from "./csv-rows.js";
 import { dateLabels } from "./date-labels.js";
+import { weightName } from "../input/results/adjusted-columns.js";
+import { type WeightParts, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
+import type { AdjustedTrait } from "../../weighting/round/adjusted.js";
+import { adjustedNames, distinctNamer } from "../input/results/column-names.js";
+import type { Matrix } from "../../base/settings/settings.js";
+import { floatScratch } from "../../base/columns/scratch.js";
+import { ResidualMatrices } from "../../blup/model/residual-matrices.js";
 import { TextWriter } from "./text-writer.js";
 
-/** What the per-record tables are made from, in a form that a worker can be sent. */
-export interface RecordRows {
-  readonly animal: PlainFactor;
-  readonly herd: PlainFactor;
-  readonly date: PlainFactor;
-  readonly weights: readonly Float64Array[];
-  readonly r0: Matrix;
-  readonly adjusted?: readonly AdjustedTrait[];
+// The tables with a row for each record. Threads format them, a range of rows at a time.
+
+export type RecordKeyColumns = Readonly<Record<"animal" | "herd" | "date", PlainFactor>>;
+
+export function recordKeys({ animal, herd, date }: Records): RecordKeyColumns {
+  return { animal: plainFactor(animal), herd: plainFactor(herd), date: plainFactor(dateLabels(date)) };
 }
 
-export function recordRows(
-  { animal, herd, date }: Records,
+export function weightsTable(
+  keys: RecordKeyColumns,
+  traits: readonly string[],
   weights: readonly Float64Array[],
-  r0: Matrix,
-): RecordRows {
-  return {
-    animal: plainFactor(animal),
-    herd: plainFactor(herd),
-    date: plainFactor(dateLabels(date)),
-    weights,
-    r0,
-  };
+): NamedColumns {
+  return [...Object.entries(keys), ...traits.map((name, j) => [weightName(name), weights[j]] as const)];
 }
 
-export function weightColumns(traits: readonly string[]): string[] {
-  return ["animal", "herd", "date", ...traits.map(weightName)];
+export function weightPartsTable(
+  keys: RecordKeyColumns,
+  traits: readonly string[],
+  parts: readonly WeightParts[],
+): NamedColumns {
+  return [
+    ...Object.entries(keys),
+    ...traits.flatMap((name, j) => WEIGHT_PARTS.map((part) => [`${name}_${part}`, parts[j][part]] as const)),
+  ];
 }
 
-export function formatWeightRows(
-  { animal, herd, date, weights }: RecordRows,
-  first: number,
-  end: number,
-  space: Uint8Array,
-): Uint8Array {
-  return textOf(rowsOf({ labels: [animal, herd, date], numbers: weights }, first, end), space);
+/** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */
+export function adjustedTable(
+  { animal, herd, date }: RecordKeyColumns,
+  traits: readonly string[],
+  adjusted: readonly AdjustedTrait[],
+): NamedColumns {
+  const names = adjustedNames(traits);
+  return [
+    ["animal", animal],
+    ...adjusted.flatMap(({ phenotype, weight }, j): NamedColumns => [
+      [names.phenotypes[j], phenotype],
+      [names.weights[j], weight],
+    ]),
+    ...adjusted.map(({ scale }, j) => [names.scales[j], scale] as const),
+    [names.herd, herd],
+    [names.date, date],
+  ];
+}
+
+export function formatRows(table: LongTable, first: number, end: number, space: Uint8Array): Uint8Array {
+  return textOf(rowsOf(table, first, end), space);
+}
+
+/** r-inverse.csv is too large to hold, so its numbers are made range by range from these weights. */
+export interface InverseRows extends LongTable {
+  readonly r0: Matrix;
 }
 
 export function inverseColumns(traits: readonly string[]): string[] {
@@ -54,37 +73,18 @@ export function inverseColumns(traits: readonly string[]): string[] {
 
 /** Each thread keeps these from one range to the next. */
 const elements = floatScratch();
-const inverses = new WeakMap<RecordRows, Map<number, Float64Array>>();
+const inverses = new WeakMap<InverseRows, Map<number, Float64Array>>();
 
 export function formatInverseRows(
-  rows: RecordRows,
+  rows: InverseRows,
   first: number,
   end: number,
   space: Uint8Array,
 ): Uint8Array {
-  const range = rowsOf({ labels: [rows.animal], numbers: rows.weights }, first, end);
+  const range = rowsOf(rows, first, end);
   if (!inverses.has(rows)) inverses.set(rows, new Map());
   const matrices = new ResidualMatrices(rows.r0, range.numbers, inverses.get(rows));
   return textOf({ ...range, numbers: matrices.inverseColumns(elements) }, space);
-}
-
-/** Adjusted phenotypes with their weights, then what each phenotype's deviation was divided by. */
-export function adjustedColumns(traits: readonly string[]): string[] {
-  const { phenotypes, weights, scales, herd, date } = adjustedNames(traits);
-  return ["animal", ...phenotypes.flatMap((name, j) => [name, weights[j]]), ...scales, herd, date];
-}
-
-export function formatAdjustedRows(
-  { animal, herd, date, adjusted = [] }: RecordRows,
-  first: number,
-  end: number,
-  space: Uint8Array,
-): Uint8Array {
-  const numbers = [
-    ...adjusted.flatMap(({ phenotype, weight }) => [phenotype, weight]),
-    ...adjusted.map(({ scale }) => scale),
-  ];
-  return textOf(rowsOf({ labels: [animal], numbers, lastLabels: [herd, date] }, first, end), space);
 }
 
 /** In `space`, unless very long names make it overflow. */

@@ -1,46 +1,23 @@
-import { formatDate } from "../../base/columns/iso-date.js";
+import type { Outlier } from "../../screening/herds/findings.js";
 import type { Records } from "../../base/columns/records.js";
-import type { FittedSeries } from "../../weighting/process/process-fits.js";
-import type { Outlier } from "../../weighting/screening/findings.js";
-import type { ScreenedSeries } from "../../weighting/screening/screener.js";
-import { csvCell, csvRow, writeCsvLabel, writeCsvRow, type Cell } from "./csv.js";
-import type { TextWriter } from "./text-writer.js";
-import type { LowWeight } from "../../weighting/contemporaries.js";
-import { movedShare } from "../../weighting/monthly/changes.js";
-import { writeCsvRows } from "./csv-rows.js";
+import { type TableColumns, properties, writeTable } from "./csv.js";
+import type { ScreenedSeries } from "../../screening/herds/screener.js";
+import { TextWriter } from "./text-writer.js";
+import type { FittedSeries } from "../../screening/variances/process-fits.js";
+import type { LowWeight } from "../../changes/low-weights.js";
+import { significant } from "../../base/messages/phrases.js";
+import { formatDate } from "../../base/columns/iso-date.js";
+import { type WeighedTrait, levelEffects } from "../../weighting/results/weighed-trait.js";
 import type { TraitChanges } from "./run-results.js";
-import type { RecordRows } from "./run-rows.js";
-import type { WeighedTrait, WeightParts } from "../../weighting/weighting.js";
+import { movedShare } from "../../changes/moved-weights.js";
 
-export const SCREEN_COLUMNS = [
-  "herd",
-  "trait",
-  "n",
-  "days",
-  "variance",
-  "kurtosis",
-  "lm",
-  "lm_p",
-  "p",
-  "q",
-  "flagged",
-];
-
-export function screenCells({ herd, traits }: Records, series: ScreenedSeries): Cell[] {
-  const { n, days, variance, kurtosis, lm, lmP, p, q, flagged } = series;
-  return [
-    herd.labels.text(series.herd),
-    traits[series.trait].name,
-    n,
-    days,
-    variance,
-    kurtosis,
-    lm,
-    lmP,
-    p,
-    q,
-    flagged,
-  ];
+/** A series' test, as `herdvar screen` prints it and fits.csv begins. */
+export function testColumns({ herd, traits }: Records): TableColumns<ScreenedSeries> {
+  return {
+    herd: (series) => herd.labels.text(series.herd),
+    trait: (series) => traits[series.trait].name,
+    ...properties("n", "days", "variance", "kurtosis", "lm", "lmP", "p", "q", "flagged"),
+  };
 }
 
 /** These keep their places under every model, empty where it lacks them; its other parameters come last. */
@@ -49,55 +26,67 @@ const GARCH_PARAMETERS = ["omega", "alpha1", "beta1"];
 export function writeFits(
   out: TextWriter,
   records: Records,
-  allSeries: readonly FittedSeries[],
+  series: readonly FittedSeries[],
   parameters: readonly string[],
 ): void {
-  const others = parameters.filter((name) => !GARCH_PARAMETERS.includes(name));
-  const withErrors = (names: readonly string[]): string[] => names.flatMap((name) => [name, `${name}_se`]);
-  out.text(
-    csvRow([
-      ...SCREEN_COLUMNS,
-      "status",
-      "loglik",
-      ...withErrors(GARCH_PARAMETERS),
-      "robust_p",
-      "same_day_share",
-      ...withErrors(others),
-    ]),
-  );
-  for (const series of allSeries) {
-    const { status, fit, robustP, sameDayShare } = series;
-    const cells = screenCells(records, series);
-    cells.push(status, fit?.loglik);
-    for (const name of GARCH_PARAMETERS) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
-    cells.push(robustP, sameDayShare);
-    for (const name of others) cells.push(fit?.parameters[name], fit?.standardErrors[name]);
-    writeCsvRow(out, cells);
-  }
+  const withErrors = (names: readonly string[]): TableColumns<FittedSeries> =>
+    Object.fromEntries(
+      names.flatMap((name) => [
+        [name, ({ fit }: FittedSeries) => fit?.parameters[name]],
+        [`${name}_se`, ({ fit }: FittedSeries) => fit?.standardErrors[name]],
+      ]),
+    );
+  const columns: TableColumns<FittedSeries> = {
+    ...testColumns(records),
+    ...properties("status"),
+    loglik: ({ fit }) => fit?.loglik,
+    ...withErrors(GARCH_PARAMETERS),
+    ...properties("robustP", "sameDayShare"),
+    ...withErrors(parameters.filter((name) => !GARCH_PARAMETERS.includes(name))),
+  };
+  writeTable(out, columns, series);
+}
+
+/** Where a record is to be found. */
+function placeColumns({ line, animal, herd }: Records): TableColumns<{ readonly row: number }> {
+  return {
+    line: ({ row }) => line[row],
+    animal: ({ row }) => animal.labels.text(animal.codes[row]),
+    herd: ({ row }) => herd.labels.text(herd.codes[row]),
+  };
 }
 
 /** With `weights`, a column for each trait, the table says what weight each gross error was left with. */
 export function writeOutliers(
   out: TextWriter,
-  { line, animal, herd, traits }: Records,
+  records: Records,
   outliers: readonly Outlier[],
   weights?: readonly Float64Array[],
 ): void {
-  out.text(csvRow(["line", "animal", "herd", "trait", "residual", "sd", ...(weights ? ["weight"] : [])]));
-  for (const { row, trait, sd } of outliers) {
-    const { name, residual } = traits[trait];
-    out.text(
-      csvRow([
-        line[row],
-        animal.labels.text(animal.codes[row]),
-        herd.labels.text(herd.codes[row]),
-        name,
-        residual[row],
-        sd,
-        ...(weights ? [weights[trait][row]] : []),
-      ]),
-    );
-  }
+  const columns: TableColumns<Outlier> = {
+    ...placeColumns(records),
+    trait: ({ trait }) => records.traits[trait].name,
+    residual: ({ row, trait }) => records.traits[trait].residual[row],
+    ...properties("sd"),
+    ...(weights && { weight: ({ row, trait }) => weights[trait][row] }),
+  };
+  writeTable(out, columns, outliers);
+}
+
+export function writeLowWeights(out: TextWriter, records: Records, low: readonly LowWeight[]): void {
+  const { date, traits } = records;
+  // As in weights.csv.
+  const short = (value: number): number => significant(value, 9);
+  const columns: TableColumns<LowWeight> = {
+    ...placeColumns(records),
+    date: ({ row }) => (date.kind === "day-number" ? date.days[row] : formatDate(date.days[row], date.kind)),
+    trait: ({ trait }) => traits[trait].name,
+    residual: ({ row, trait }) => short(traits[trait].residual[row]),
+    weight: ({ weight }) => short(weight),
+    usual_weight: ({ usual }) => short(usual),
+    share: ({ weight, usual }) => short(weight / usual),
+  };
+  writeTable(out, columns, low);
 }
 
 export function writeVarianceEffects(
@@ -105,72 +94,21 @@ export function writeVarianceEffects(
   records: Records,
   traits: readonly WeighedTrait[],
 ): void {
-  out.text(csvRow(["trait", "effect", "level", "n", "ratio", "ratio_se", "genetic_sd_ratio"]));
-  traits.forEach(({ effects }, j) => {
-    for (const { name, levels } of effects) {
-      for (const { level, n, ratio, ratioSe, geneticSdRatio } of levels)
-        out.text(csvRow([records.traits[j].name, name, level, n, ratio, ratioSe, geneticSdRatio]));
-    }
-  });
-}
-
-const PARTS = ["given", "herd", "causes", "tail"] as const;
-
-export function writeWeightParts(
-  out: TextWriter,
-  { traits }: Records,
-  { animal, herd, date }: RecordRows,
-  parts: readonly WeightParts[],
-): void {
-  out.text(
-    csvRow([
-      "animal",
-      "herd",
-      "date",
-      ...traits.flatMap(({ name }) => PARTS.map((part) => `${name}_${part}`)),
-    ]),
+  writeTable(
+    out,
+    properties("trait", "effect", "level", "n", "ratio", "ratioSe", "geneticSdRatio"),
+    levelEffects(records, traits),
   );
-  writeCsvRows(out, {
-    labels: [animal, herd, date],
-    numbers: parts.flatMap((own) => PARTS.map((part) => own[part])),
-  });
-}
-
-export function writeLowWeights(
-  out: TextWriter,
-  { line, animal, herd, date, traits }: Records,
-  low: readonly LowWeight[],
-): void {
-  out.text(
-    csvRow(["line", "animal", "herd", "date", "trait", "residual", "weight", "usual_weight", "share"]),
-  );
-  for (const { row, trait, weight, usual } of low) {
-    out.integer(line[row]);
-    for (const { labels, codes } of [animal, herd]) writeCsvLabel(out.comma(), labels, codes[row]);
-    out.comma().text(formatDate(date.days[row], date.kind)).comma().text(csvCell(traits[trait].name));
-    for (const value of [traits[trait].residual[row], weight, usual, weight / usual])
-      out.comma().number(value);
-    out.newline();
-  }
 }
 
 export function writeChanges(out: TextWriter, { traits }: Records, changes: readonly TraitChanges[]): void {
-  out.line("herd,trait,records,new_records,mean_weight,previous_mean_weight,moved_share,dropped_records");
-  for (const place of changes[0].herds.keys()) {
-    traits.forEach(({ name }, j) => {
-      const own = changes[j].herds[place];
-      const { herd, records, newRecords, meanWeight, previousMeanWeight, droppedRecords } = own;
-      if (herd === "" && records + droppedRecords === 0) return;
-      writeCsvRow(out, [
-        herd,
-        name,
-        records,
-        newRecords,
-        meanWeight,
-        previousMeanWeight,
-        movedShare(own),
-        droppedRecords,
-      ]);
-    });
-  }
+  const rows = changes[0].herds
+    .flatMap((_, place) => traits.map(({ name }, j) => ({ ...changes[j].herds[place], trait: name })))
+    .filter(({ herd, records, droppedRecords }) => herd !== "" || records + droppedRecords > 0);
+  const columns: TableColumns<(typeof rows)[number]> = {
+    ...properties("herd", "trait", "records", "newRecords", "meanWeight", "previousMeanWeight"),
+    moved_share: movedShare,
+    ...properties("droppedRecords"),
+  };
+  writeTable(out, columns, rows);
 }

@@ -1,4 +1,5 @@
 import { asBuffer, copyBytes } from "../../base/columns/shared.js";
+import { significant } from "../../base/messages/phrases.js";
 
 const BUFFER_BYTES = 1 << 18;
 const ZERO = 0x30;
@@ -169,5 +170,5 @@ export class TextWriter {
 
 /** Without trailing zeros, and empty for NaN. Twelve digits serve for estimates. */
 export function formatNumber(value: number, digits = 12): string {
-  return Number.isNaN(value) ? "" : String(Number(value.toPrecision(digits)));
+  return Number.isNaN(value) ? "" : String(significant(value, digits));
 }

@@ -2,8 +2,8 @@ import type { Records } from "../../base/columns/records.js";
 import type { Validation } from "../../validation/validate.js";
 import type { Warning } from "../../base/messages/feedback.js";
 import type { Settings } from "../../base/settings/settings.js";
-import { csvRow } from "./csv.js";
 import type { TextWriter } from "./text-writer.js";
+import { type TableColumns, properties, writeTable } from "./csv.js";
 
 /** All that the files and the summary of `herdvar validate` are written from. */
 export interface ValidationResults extends Validation {
@@ -16,42 +16,38 @@ export interface ValidationResults extends Validation {
 }
 
 export function writeValidation(out: TextWriter, { traits }: Validation): void {
-  out.text(
-    "trait,method,n,correlation,gain,gain_se,bias,dispersion,detectable_gain,verdict,slope,slope_se,unclipped_gain,unclipped_gain_se\n",
-  );
-  for (const { name, methods } of traits) {
-    for (const result of methods) {
-      const { method, n, correlation, gain, gainSe, bias, dispersion, detectable, verdict } = result;
-      const claim = method === "unweighted" ? "" : verdict;
-      const regression = [result.slope, result.unclippedGain].flatMap((one) => [
-        one.estimate,
-        one.standardError,
-      ]);
-      out.text(
-        csvRow([
-          name,
-          method,
-          n,
-          correlation,
-          gain,
-          gainSe,
-          bias,
-          dispersion,
-          detectable,
-          claim,
-          ...regression,
-        ]),
-      );
-    }
-  }
+  const rows = traits.flatMap(({ name, methods }) => methods.map((result) => ({ ...result, trait: name })));
+  const columns: TableColumns<(typeof rows)[number]> = {
+    ...properties("trait", "method", "n", "correlation", "gain", "gainSe", "bias", "dispersion"),
+    detectable_gain: ({ detectable }) => detectable,
+    verdict: ({ method, verdict }) => (method === "unweighted" ? "" : verdict),
+    slope: ({ slope }) => slope.estimate,
+    slope_se: ({ slope }) => slope.standardError,
+    unclipped_gain: ({ unclippedGain }) => unclippedGain.estimate,
+    unclipped_gain_se: ({ unclippedGain }) => unclippedGain.standardError,
+  };
+  writeTable(out, columns, rows);
 }
 
 export function writeFairness(out: TextWriter, { traits }: Validation): void {
-  out.text("trait,method,by,class,animals,animal_share,top_share,with_parents,mendelian_sd\n");
-  for (const { name, methods } of traits) {
-    for (const { method, fairness } of methods) {
-      for (const { by, label, animals, animalShare, topShare, withParents, mendelianSd } of fairness)
-        out.text(csvRow([name, method, by, label, animals, animalShare, topShare, withParents, mendelianSd]));
-    }
-  }
+  const rows = traits.flatMap(({ name, methods }) =>
+    methods.flatMap(({ method, fairness }) =>
+      fairness.map((one) => ({ ...one, trait: name, method, class: one.label })),
+    ),
+  );
+  writeTable(
+    out,
+    properties(
+      "trait",
+      "method",
+      "by",
+      "class",
+      "animals",
+      "animalShare",
+      "topShare",
+      "withParents",
+      "mendelianSd",
+    ),
+    rows,
+  );
 }

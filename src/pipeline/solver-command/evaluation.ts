@@ -1,15 +1,15 @@
 import { givenWeights } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
-import { counted, listed, quoted } from "../../base/messages/phrases.js";
+import { counted, listed, quoted, significant } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
 import type { RecordsFile } from "../../files/input/records/records.js";
 import type { Predicted } from "../../validation/evaluation.js";
 import { LEAST_WEIGHT } from "../../weighting/constants.js";
-import type { Solve } from "../../weighting/evaluation.js";
+import type { Solve } from "../../weighting/round/solving.js";
 import { KeptSolves } from "./kept-solves.js";
 import { SolverCommand } from "./one-solve.js";
-import { DIGITS } from "./records-copy.js";
+import { DIGITS } from "../../files/output/records-copy.js";
 import {
   fitsPlaceholders,
   hasMoved,
@@ -115,7 +115,7 @@ export class CommandEvaluation {
         ),
       ),
     );
-    const asWritten = (value: number): number => Number(value.toPrecision(DIGITS));
+    const asWritten = (value: number): number => significant(value, DIGITS);
     return {
       isHeldOut,
       phenotypes: phenotypes.map((column, j) => {
@@ -166,6 +166,7 @@ export class CommandEvaluation {
     }
     if (wrong.length > 0) {
       this.feedback.warn({
+        code: "weights-of-another-trait",
         message: `The residuals of ${namesOf(wrong)} follow another trait's weights, as when a solver takes one weight for a whole record. The results do not show what their own weights would do.`,
         remedy: "Give the solver one weight column for each trait, or evaluate one trait at a time.",
       });

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { constants } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { recordFeedback, type Feedback } from "../../base/messages/feedback.js";
@@ -17,9 +18,9 @@ import { packageVersion } from "../../files/output/package-files.js";
 import { readAnswer, residualNames } from "./answer.js";
 import type { KeptSolve, KeptSolves } from "./kept-solves.js";
 import { namedFiles } from "./named-files.js";
-import { writeRecordsCopy } from "./records-copy.js";
 import { describeLogs, runInShell, type Ending, type ShellJob } from "./shell.js";
 import type { Posed } from "./weight-checks.js";
+import { copyRecords } from "../../files/output/records-copy.js";
 
 /** Runs the analyst's command on one copy of the records at a time, unless that solve is already kept. */
 export class SolverCommand {
@@ -161,18 +162,23 @@ export class SolverCommand {
 
   private async writeRecords(path: string, { phenotypes, weights, isHeldOut }: Posed): Promise<void> {
     const { columns, weightNames, file } = this;
-    await writeRecordsCopy(path, file, {
-      columns,
-      weightNames,
-      isHeldOut,
-      phenotypes: phenotypes.map((column, trait) =>
-        column.map((y, row) =>
-          isHeldOut[row] || y !== file.records.traits[trait].phenotype?.[row] ? y : NaN,
-        ),
+    const replaced = phenotypes.map((own, trait) => ({
+      column: columns[trait],
+      values: own.map((y, row) =>
+        isHeldOut[row] || y !== file.records.traits[trait].phenotype?.[row] ? y : NaN,
       ),
-      // WOMBAT multiplies the residual variance by its "weight".
-      weights: this.settings.from === "wombat" ? weights.map((column) => column.map((w) => 1 / w)) : weights,
-    });
+    }));
+    // WOMBAT multiplies the residual variance by its "weight".
+    const added = weights.map((own, trait) => ({
+      name: weightNames[trait],
+      values: this.settings.from === "wombat" ? own.map((w) => 1 / w) : own,
+    }));
+    const out = await open(path, "wx");
+    try {
+      await copyRecords(file, { added, replaced, isHeldOut }, (bytes) => out.writeFile(bytes));
+    } finally {
+      await out.close();
+    }
   }
 
   private checkEnding({ status, signal, interruption }: Ending, label: string): void {

@@ -4,27 +4,24 @@ import { quoted } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
 import { buildPedigree, findInPedigree } from "../../blup/pedigree/pedigree.js";
 import { readPedigreeRows } from "../../files/input/pedigree/rows.js";
-import { readRecords } from "../../files/input/records/records.js";
-import { refuseAdjustedRecords } from "../../files/input/results/adjusted-file.js";
 import type { Relatives } from "../../validation/evaluation.js";
-import { withBirthDates, type DatedRecords } from "../birth-dates.js";
+import { type Wanted, type Inputs, readInputs } from "../load.js";
 
 /** Reads the records for a solver command: every trait's phenotypes and effects, and no residuals. */
-export async function readForCommand(settings: Settings, feedback: Feedback): Promise<DatedRecords> {
+export async function readForCommand(
+  settings: Settings,
+  wanted: Wanted,
+  feedback: Feedback,
+): Promise<Inputs> {
   checkSettings(settings);
-  const datesElsewhere = settings.pedigree !== undefined;
-  const needs = { dates: true, datesElsewhere, causes: true, residuals: false, model: true };
-  const file = await readRecords(settings, needs, feedback);
-  refuseAdjustedRecords(file, settings.traits, "Give the original records.");
-  const empty = file.records.traits.find(({ phenotype }) => phenotype?.every(Number.isNaN) ?? true);
-  if (empty) {
-    throw new InputError({
-      file: settings.records,
-      problem: `The trait ${quoted(empty.name)} has no phenotypes, which --solver-command needs.`,
-      remedy: "Name the trait after its phenotype column, or give that column as its phenotype.",
-    });
-  }
-  return datesElsewhere ? withBirthDates(file, settings, false, feedback) : { file };
+  const read = await readInputs(settings, { ...wanted, effects: true }, feedback);
+  const empty = read.file.records.traits.find(({ phenotype }) => phenotype?.every(Number.isNaN) ?? true);
+  if (empty === undefined) return read;
+  throw new InputError({
+    file: settings.records,
+    problem: `The trait ${quoted(empty.name)} has no phenotypes, which --solver-command needs.`,
+    remedy: "Name the trait after its phenotype column, or give that column as its phenotype.",
+  });
 }
 
 function checkSettings({ solverCommand, residualFile }: Settings): void {
@@ -45,7 +42,7 @@ function checkSettings({ solverCommand, residualFile }: Settings): void {
 /** Here a pedigree only says which animals share a sire. The command has its own, so a fault in this one stops nothing. */
 export async function relativesIfKnown(
   settings: Settings,
-  { file: { records }, pedigree: read }: DatedRecords,
+  { file: { records }, pedigree: read }: Inputs,
   feedback: Feedback,
 ): Promise<Relatives | undefined> {
   if (settings.pedigree === undefined) return undefined;

@@ -1,17 +1,17 @@
-import { MISSING, type Factor } from "../../base/columns/labels.js";
+import type { Factor } from "../../base/columns/labels.js";
 import { givenWeights, withResiduals } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
 import type { Settings } from "../../base/settings/settings.js";
-import { checkAppendedNames } from "../../files/output/appended-columns.js";
-import { phenotypesOf, type Relatives } from "../../validation/evaluation.js";
-import type { Evaluation, EvaluationJob } from "../../weighting/evaluate.js";
-import type { JobContext } from "../../weighting/factor.js";
-import { mostSolves } from "../../weighting/plan.js";
+import { phenotypesOf } from "../../validation/evaluation.js";
+import type { Evaluation, EvaluationJob } from "../../weighting/built-in.js";
+import type { JobContext } from "../../base/columns/workers.js";
+import { mostSolves } from "../../weighting/round/plan.js";
 import { weigh } from "../../weighting/weigh.js";
-import type { DatedRecords } from "../birth-dates.js";
 import { CommandEvaluation } from "./evaluation.js";
 import { readForCommand, relativesIfKnown } from "./read.js";
+import { siresOf } from "../../blup/pedigree/pedigree.js";
+import { type Wanted, type Inputs, completeInputs } from "../load.js";
 
 /** The rest of `herdvar run` on the analyst's own program. */
 export interface CommandRun {
@@ -24,8 +24,9 @@ export interface CommandRun {
 /** Reads the records, says how many solves there may be, and gets the first residuals: the evaluation as it stands. */
 export async function startRun(
   settings: Settings,
+  wanted: Wanted,
   feedback: Feedback,
-): Promise<DatedRecords & { readonly command: CommandRun }> {
+): Promise<Inputs & { readonly command: CommandRun }> {
   if (settings.solve || settings.reliabilities) {
     throw new InputError({
       problem: "--solve and --reliabilities use herdvar's own solver, and --solver-command replaces it.",
@@ -33,11 +34,11 @@ export async function startRun(
         "Leave them out, here and in the configuration. For breeding values, give your solver the weights of --export columns.",
     });
   }
-  const read = await readForCommand(settings, feedback);
+  const read = await readForCommand(settings, wanted, feedback);
   const { records } = read.file;
   const { traits } = settings;
   const evaluation = new CommandEvaluation(settings, read.file, "run", feedback);
-  if (settings.export.includes("columns")) checkAppendedNames(read.file);
+
   // `weigh` first makes stored choices afresh, and holds them in a second pass only if it comes to others.
   const open = traits.map((trait) => ({ ...trait, choice: undefined }));
   const passes = traits.some(({ choice }) => choice) ? [open, traits] : [traits];
@@ -50,10 +51,10 @@ export async function startRun(
     phenotypes: phenotypesOf(records),
     weights: traits.map((_, trait) => givenWeights(records, trait)),
   });
-  const sires = relatives && ((): Factor => siresOf(relatives));
+  const sires = relatives && ((): Factor => siresOf(relatives.pedigree, relatives.animal));
+  const file = { ...read.file, records: withResiduals(records, residuals) };
   return {
-    ...read,
-    file: { ...read.file, records: withResiduals(records, residuals) },
+    ...(await completeInputs({ ...read, file }, settings, wanted, feedback)),
     command: {
       evaluate: async (job, context) => ({
         records: job.records,
@@ -62,9 +63,4 @@ export async function startRun(
       finish: () => evaluation.finish(),
     },
   };
-}
-
-function siresOf({ pedigree: { ids, animals, sire }, animal }: Relatives): Factor {
-  // Codes from `animals` on are genetic groups.
-  return { labels: ids, codes: animal.map((own) => (sire[own] < animals ? sire[own] : MISSING)) };
 }

@@ -1,5 +1,5 @@
 import { median } from "../../base/statistics/median.js";
-import { regress } from "../../weighting/held-out.js";
+import { regress } from "../../weighting/round/held-out.js";
 
 // A solver may ignore the weights, or take them for variances, and still end well. Only its residuals can show it.
 

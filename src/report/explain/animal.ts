@@ -1,7 +1,7 @@
 import { labelText, MISSING } from "../../base/columns/labels.js";
 import { counted, formatCount } from "../../base/messages/phrases.js";
-import type { ExplainData } from "../../files/output/explain-file.js";
-import { MUCH_LESS } from "../../weighting/contemporaries.js";
+import type { ExplainData } from "../../files/stored/explain-file.js";
+import { MUCH_LESS } from "../../changes/low-weights.js";
 import { figure } from "../display.js";
 import {
   explainRecords,

@@ -1,13 +1,12 @@
 import { counted, formatCount } from "../../base/messages/phrases.js";
 import { figure } from "../display.js";
-import { Html, html, table } from "../html.js";
-import { axisOf, COLOURS, dot, drawing, label, line, type Point } from "../validation/drawing.js";
+import { Html, html, table, page } from "../html.js";
+import { axisOf, COLOURS, dot, drawing, label, line, type Point, grid } from "../drawing.js";
 import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
 import { deviationOf } from "./records.js";
 import { decimalsFor, fixed, valueName } from "./values.js";
 
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 const STYLE = `
 body { max-width: 860px; margin: 0 auto; padding: 2rem 1.25rem; color: ${COLOURS.ink}; background: white; font: 15px/1.5 -apple-system, "Segoe UI", "Liberation Sans", sans-serif; }
 h1, h2 { font-family: Charter, Georgia, "Liberation Serif", serif; line-height: 1.2; break-after: avoid; }
@@ -32,15 +31,9 @@ const MOST_LISTED = 200;
 
 /** One page for a herd's owner. It has no script, needs no network, and names only the herd's own animals. */
 export function herdPage(herd: ExplainedHerd, version: string): string {
-  const page = html`<html lang="en">
-    <head>
-      <meta charset="utf-8" />
-      <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
-      <meta name="viewport" content="width=device-width, initial-scale=1" />
-      <title>Herd ${herd.herd}: how its records count</title>
-      ${new Html(`<style>${STYLE}</style>`)}
-    </head>
-    <body>
+  return page(
+    { title: `Herd ${herd.herd}: how its records count`, style: STYLE },
+    html`
       <h1>Herd ${herd.herd}: how its records count</h1>
       <p class="note">${counted(herd.animals, "animal")} with records · herdvar ${version}</p>
       <p class="lead">${herd.summary}</p>
@@ -50,9 +43,8 @@ export function herdPage(herd: ExplainedHerd, version: string): string {
         or its management.
       </p>
       ${overview(herd)}${overTime(herd)}${toCheck(herd)}${movers(herd)}
-    </body>
-  </html>`;
-  return `<!doctype html>\n${page.markup}\n`;
+    `,
+  );
 }
 
 function overview({ traits }: ExplainedHerd): Html {
@@ -144,16 +136,7 @@ function varianceChart({ trait, periods }: HerdTrait): Html {
   return drawing(`Variance of ${trait}`, WIDTH, HEIGHT, [
     ...key(LEFT, "This herd", COLOURS.blue, false),
     ...key(LEFT + 110, "All herds", COLOURS.grey, true),
-    ...y.ticks.flatMap((tick) => [
-      line(
-        [
-          [LEFT, y.at(tick)],
-          [WIDTH - RIGHT, y.at(tick)],
-        ],
-        COLOURS.line,
-      ),
-      label([LEFT - 8, y.at(tick)], tick < 1e6 ? tick.toFixed(y.places) : tick.toExponential(1), "end"),
-    ]),
+    ...grid(y, "y", [LEFT, WIDTH - RIGHT]),
     ...periods.flatMap(({ period }, place) =>
       place % every === 0 ? [label([x(place), HEIGHT - 10], period, "middle")] : [],
     ),

@@ -3,7 +3,7 @@ import { labelText, MISSING } from "../../base/columns/labels.js";
 import type { Dates } from "../../base/columns/records.js";
 import { counted } from "../../base/messages/phrases.js";
 import { median } from "../../base/statistics/median.js";
-import type { ExplainData, ExplainedTrait } from "../../files/output/explain-file.js";
+import type { ExplainData, ExplainedTrait } from "../../files/stored/explain-file.js";
 import {
   explainRecords,
   findLabel,
@@ -11,9 +11,8 @@ import {
   reasonFor,
   rowsWhere,
   type ExplainedRecord,
-  type Part,
-  PARTS,
 } from "./records.js";
+import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
 import { unknownId } from "./unknown-id.js";
 import { valueExplainer, type ExplainedValue } from "./values.js";
 
@@ -35,7 +34,7 @@ export interface HerdTrait extends Variances {
   /** Medians. */
   readonly weight: number;
   readonly populationWeight: number;
-  readonly parts: Readonly<Record<Part, number>>;
+  readonly parts: Readonly<Record<WeightPart, number>>;
   /** Whether the test found that its variance changes over time. Absent if it was not tested. */
   readonly flagged?: boolean;
   /** Every period from its first record to its last, empty ones too. */
@@ -77,8 +76,8 @@ export function explainHerd(data: ExplainData, id: string): ExplainedHerd {
         weight: medianOf(({ weight }) => weight),
         populationWeight: median(trait.weight.filter((w) => w > 0)),
         parts: Object.fromEntries(
-          PARTS.map((part) => [part, medianOf(({ parts }) => parts[part])]),
-        ) as Record<Part, number>,
+          WEIGHT_PARTS.map((part) => [part, medianOf(({ parts }) => parts[part])]),
+        ) as Record<WeightPart, number>,
         flagged: trait.tested.includes(code) ? trait.flagged.includes(code) : undefined,
         ...variancesOf(trait, (row) => herd.codes[row] === code, periods),
       },

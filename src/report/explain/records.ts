@@ -2,16 +2,10 @@ import { indexByKey } from "../../base/algebra/sparse-rows.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import { labelText, MISSING, type LabelBytes } from "../../base/columns/labels.js";
 import { median } from "../../base/statistics/median.js";
-import type { ExplainData, ExplainedTrait } from "../../files/output/explain-file.js";
-import {
-  contemporariesOf,
-  MUCH_LESS,
-  ownFactors,
-  type Contemporaries,
-} from "../../weighting/contemporaries.js";
-
-export const PARTS = ["given", "herd", "causes", "tail"] as const;
-export type Part = (typeof PARTS)[number];
+import type { ExplainData, ExplainedTrait } from "../../files/stored/explain-file.js";
+import { contemporariesOf, MUCH_LESS, ownFactors, type Contemporaries } from "../../changes/low-weights.js";
+import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
+import { significant } from "../../base/messages/phrases.js";
 
 /** One trait of one record. */
 export interface ExplainedRecord {
@@ -25,13 +19,13 @@ export interface ExplainedRecord {
   readonly residual: number;
   readonly weight: number;
   /** Their product is the weight. */
-  readonly parts: Readonly<Record<Part, number>>;
+  readonly parts: Readonly<Record<WeightPart, number>>;
   /** The records of its group, or else of its herd and year, itself included. The rest are their medians. */
   readonly contemporaries: {
     readonly records: number;
     readonly residual: number;
     readonly weight: number;
-    readonly parts: Readonly<Record<Part, number>>;
+    readonly parts: Readonly<Record<WeightPart, number>>;
     /** Their weight over the median of all the trait's records, given weights apart. */
     readonly share: number;
   };
@@ -51,7 +45,7 @@ export const deviationOf = ({ residual, contemporaries }: ExplainedRecord): numb
   residual - (contemporaries.records > 2 ? contemporaries.residual : 0);
 
 /** Residuals are stored in single precision. */
-const asStored = (residual: number): number => Number(residual.toPrecision(6));
+const asStored = (residual: number): number => significant(residual, 6);
 
 /** Every recorded trait of these rows, in order of date. */
 export function explainRecords(data: ExplainData, rows: readonly number[]): ExplainedRecord[] {
@@ -82,11 +76,10 @@ function recordExplainer(
     causes,
     tail,
   };
-  const partsBy = (valueOf: (column: Float64Array) => number): Record<Part, number> =>
-    Object.fromEntries(PARTS.map((part) => [part, columns[part] ? valueOf(columns[part]) : 1])) as Record<
-      Part,
-      number
-    >;
+  const partsBy = (valueOf: (column: Float64Array) => number): Record<WeightPart, number> =>
+    Object.fromEntries(
+      WEIGHT_PARTS.map((part) => [part, columns[part] ? valueOf(columns[part]) : 1]),
+    ) as Record<WeightPart, number>;
   const factors = ownFactors(weight, given);
   const populationFactor = median(factors.filter((factor) => factor > 0));
   const { starts, items } = indexByKey(sets.codes, sets.count);
@@ -137,7 +130,7 @@ export function reasonFor(record: ExplainedRecord, causeNames: readonly string[]
     causes: `records with its ${causeNames.join(" and ")} vary more`,
     herd: "the herd's records vary more around that date",
   };
-  const shareOf = (part: Part): number => parts[part] / contemporaries.parts[part];
+  const shareOf = (part: WeightPart): number => parts[part] / contemporaries.parts[part];
   return reasons[
     (["tail", "causes", "herd"] as const).reduce((least, part) =>
       shareOf(part) < shareOf(least) ? part : least,

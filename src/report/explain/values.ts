@@ -1,6 +1,6 @@
 import { SOURCES } from "../../blup/equations/value-changes.js";
-import type { EarlierValues, ExplainData } from "../../files/output/explain-file.js";
-import { rankAmong } from "../../weighting/monthly/ranks.js";
+import type { EarlierValues, ExplainData } from "../../files/stored/explain-file.js";
+import { rankAmong } from "../../changes/ranks.js";
 
 export type ValueSource = (typeof SOURCES)[number];
 

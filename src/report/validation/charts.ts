@@ -1,7 +1,7 @@
 import type { TraitValidation } from "../../validation/validate.js";
 import { html, type Html } from "../html.js";
-import { axisOf, bar, COLOURS, dot, drawing, label, line, type Axis, type Point } from "./drawing.js";
-import { decimals } from "./wording.js";
+import { axisOf, bar, COLOURS, dot, drawing, label, line, type Axis, type Point, grid } from "../drawing.js";
+import { decimals } from "../display.js";
 
 const WIDTH = 460;
 const HEIGHT = 200;
@@ -22,16 +22,7 @@ export function gainChart({ methods, judged }: TraitValidation): Html {
   const bottom = rowHeight * shown.length + 10;
   const ends = shown.flatMap(({ gain, margin }) => [gain, gain - margin, gain + margin]);
   const x = axisOf(ends, left, 2 * WIDTH - 30, 8);
-  const grid = x.ticks.flatMap((tick) => [
-    line(
-      [
-        [x.at(tick), 6],
-        [x.at(tick), bottom],
-      ],
-      tick === 0 ? COLOURS.ink : COLOURS.line,
-    ),
-    label([x.at(tick), bottom + 12], `${decimals(tick, x.places)}%`, "middle"),
-  ]);
+
   const rows = shown.flatMap(({ method, gain, margin, verdict }, k) => {
     const y = 8 + rowHeight * (k + 0.5);
     const colour = VERDICT_COLOURS[verdict];
@@ -47,7 +38,7 @@ export function gainChart({ methods, judged }: TraitValidation): Html {
     ];
   });
   const caption = "Gain in correlation over the unweighted evaluation, with its 95% interval";
-  return drawing(caption, 2 * WIDTH, bottom + 24, [...grid, ...rows]);
+  return drawing(caption, 2 * WIDTH, bottom + 24, [...grid(x, "x", [6, bottom], "%"), ...rows]);
 }
 
 /** One class of animals without weights and with them. `even` is where it would be if all classes were alike. */
@@ -121,16 +112,11 @@ function framed({ caption, axis, unit, classes }: ComparisonChart, marks: (y: Ax
   if (!classes.some(({ before }) => Number.isFinite(before))) return html``;
   const values = classes.flatMap(({ before, after, even = 0 }) => [before, after, even]);
   const y = axisOf(values, HEIGHT - MARGIN.bottom, MARGIN.top);
-  const grid = y.ticks.flatMap((tick) => [
-    line(
-      [
-        [MARGIN.left, y.at(tick)],
-        [WIDTH - MARGIN.right, y.at(tick)],
-      ],
-      tick === 0 ? COLOURS.ink : COLOURS.line,
-    ),
-    label([MARGIN.left - 6, y.at(tick)], decimals(tick, y.places) + unit, "end"),
-  ]);
+
   const title = label([(MARGIN.left + WIDTH - MARGIN.right) / 2, HEIGHT - 8], axis, "middle");
-  return drawing(caption, WIDTH, HEIGHT, [...grid, ...marks(y), title]);
+  return drawing(caption, WIDTH, HEIGHT, [
+    ...grid(y, "y", [MARGIN.left, WIDTH - MARGIN.right], unit),
+    ...marks(y),
+    title,
+  ]);
 }

@@ -3,7 +3,7 @@ import type { TraitValidation } from "../../validation/validate.js";
 import { percent } from "../display.js";
 import { html, type Html } from "../html.js";
 import { barChart, yearChart } from "./charts.js";
-import { COLOURS } from "./drawing.js";
+import { COLOURS } from "../drawing.js";
 
 /** A standard deviation from fewer animals is too noisy to plot. */
 const FEWEST_FOR_SPREAD = 20;

@@ -5,14 +5,13 @@ import { counted } from "../../base/messages/phrases.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
 import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../base/settings/settings.js";
-import { Html, html, table } from "../html.js";
+import { Html, html, table, page } from "../html.js";
 import { gainChart } from "./charts.js";
 import { fairnessCharts } from "./fairness-charts.js";
 import { describeVerdict } from "./findings.js";
 import { describeSplit, hasBreedingValues, scoreTable } from "./wording.js";
 
 const TITLE = "Does weighting predict better?";
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 
 const METHODS: Record<MethodName, string> = {
   unweighted: "The evaluation as it stands, with only the weights that it already has, if any.",
@@ -29,15 +28,9 @@ const METHODS: Record<MethodName, string> = {
 export function validationPage(results: ValidationResults): string {
   const { settings, traits, version } = results;
   const file = basename(settings.records);
-  const page = html`<html lang="en">
-    <head>
-      <meta charset="utf-8" />
-      <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
-      <meta name="viewport" content="width=device-width, initial-scale=1" />
-      <title>${TITLE} ${file}</title>
-      ${new Html(`<style>${packageText("dist/report-page.css")}</style>`)}
-    </head>
-    <body>
+  return page(
+    { title: `${TITLE} ${file}`, style: packageText("dist/report-page.css") },
+    html`
       <header>
         <h1>${TITLE}</h1>
         <p class="byline">${file} · herdvar ${version}</p>
@@ -48,9 +41,8 @@ export function validationPage(results: ValidationResults): string {
         </nav>
       </header>
       <main>${summarySection(results)}${traits.map(traitSection)}${readingSection(results)}</main>
-    </body>
-  </html>`;
-  return `<!doctype html>\n${page.markup}\n`;
+    `,
+  );
 }
 
 function summarySection(results: ValidationResults): Html {

@@ -2,7 +2,7 @@ import { MISSING } from "../../base/columns/labels.js";
 import type { TraitValidation } from "../../validation/validate.js";
 import { counted } from "../../base/messages/phrases.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
-import { dateText, figure, NO_FIGURE } from "../display.js";
+import { dateText, figure, decimals } from "../display.js";
 
 // What the page and the terminal both say.
 
@@ -42,10 +42,4 @@ export function scoreTable(trait: TraitValidation): { headings: string[]; rows: 
   });
   const headings = ["Method", "Verdict", "Correlation", "Gain, %", "SE", "Unclipped, %", "Slope"];
   return { headings: [...headings, ...stability(["Bias", "Dispersion"])], rows };
-}
-
-export function decimals(value: number, places: number): string {
-  if (!Number.isFinite(value)) return NO_FIGURE;
-  const size = Math.abs(value).toFixed(places);
-  return value < 0 && Number(size) > 0 ? `−${size}` : size;
 }

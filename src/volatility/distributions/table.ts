@@ -1,4 +1,4 @@
-import { DISTRIBUTIONS } from "../../base/settings/settings.js";
+import { DISTRIBUTIONS } from "../../base/settings/table.js";
 import { ged } from "./ged.js";
 import { normal } from "./normal.js";
 import { student } from "./student.js";

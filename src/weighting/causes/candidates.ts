@@ -69,6 +69,7 @@ function checkLevels(cause: Cause, trait: string, feedback: Feedback): void {
   const { name, kind, counts } = cause;
   if (counts.length < 2) {
     feedback.warn({
+      code: "constant-cause",
       message: `${quoted(name)} has ${kind === "class" ? "fewer than two levels" : "too few different values"} among the records of ${quoted(trait)}, so it explains none of its variance.`,
       remedy: "Check that you named the right column.",
     });
@@ -92,6 +93,7 @@ export function warnOfMissingValues(
 ): void {
   if (lacking.length === 0) return;
   feedback.warn({
+    code: "missing-cause",
     message: `${quoted(name)} is missing in ${counted(lacking.length, "record")} of ${quoted(records.traits[trait].name)} (first on line ${records.line[lacking[0]]}). Such a record gets the average effect of this cause on variance.`,
     remedy: "Fill in the values that are known.",
   });

@@ -1,6 +1,11 @@
 import { MISSING, type Factor } from "../../base/columns/labels.js";
 import { compareLabels } from "../../base/columns/natural-order.js";
-import { shrinkCurve, shrinkLevels, type Estimates, type Shrunken } from "../../base/statistics/shrinkage.js";
+import {
+  shrinkCurve,
+  shrinkLevels,
+  type RawEffects,
+  type Shrunken,
+} from "../../base/statistics/shrinkage.js";
 
 /** A covariate is cut into at most this many ranges of about equal numbers of records, each with at least so many. */
 const MOST_RANGES = 40;
@@ -15,7 +20,7 @@ export interface Cause {
   /** By level: the records that have it. */
   readonly counts: Int32Array;
   /** Draws noisy estimates of the levels' effects towards each other, as far as the data warrant. */
-  shrink(estimates: Estimates): Shrunken;
+  shrink(estimates: RawEffects): Shrunken;
   /** A record's factor, given that of each level: 1 if its value is missing, and interpolated for a covariate. */
   factorOf(row: number, byLevel: Float64Array): number;
   /** The levels in their natural order, each with its label or, for a covariate, its mean value. */
@@ -94,7 +99,7 @@ function cutIntoRanges(sorted: Float64Array): { means: number[]; highest: number
 }
 
 /** A range without an estimate gets no effect. */
-function shrinkKnownRanges({ values, precisions }: Estimates, means: readonly number[]): Shrunken {
+function shrinkKnownRanges({ values, precisions }: RawEffects, means: readonly number[]): Shrunken {
   const known = [...means.keys()].filter((level) => precisions[level] > 0);
   const all = { values: new Float64Array(means.length), standardErrors: new Float64Array(means.length) };
   if (known.length < 2) return all;

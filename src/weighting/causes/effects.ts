@@ -1,7 +1,7 @@
 import { MISSING } from "../../base/columns/labels.js";
 import { total } from "../../base/algebra/dense.js";
-import type { StoredEffects } from "../estimates.js";
 import type { Cause } from "./cause.js";
+import { significant } from "../../base/messages/phrases.js";
 
 /** In each round. The loop goes on from there until the weights settle. */
 const SWEEPS = 2;
@@ -112,13 +112,23 @@ export function effectsOf(cause: Cause, observed: Squares, varianceOfSquares: nu
   };
 }
 
+/** The effects of one cause: a class's by label, and a covariate's at some of its values. */
+export interface StoredEffects {
+  readonly name: string;
+  readonly kind: "class" | "covariate";
+  readonly levels: readonly (string | number)[];
+  readonly ratios: readonly number[];
+  /** Whether these are ratios of residual variance, as in variance-effects.csv, and not of the errors that the loop fits. */
+  readonly ofResiduals?: boolean;
+}
+
 export function storeEffects({ cause, ratios }: CauseEffects): StoredEffects {
   const levels = cause.listLevels();
   return {
     name: cause.name,
     kind: cause.kind,
     levels: levels.map(({ label }) => label),
-    ratios: levels.map(({ level }) => Number(ratios[level].toPrecision(6))),
+    ratios: levels.map(({ level }) => significant(ratios[level], 6)),
   };
 }
 

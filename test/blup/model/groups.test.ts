@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { factoriseGroups } from "../../../src/blup/model/few-groups.js";
+import { factoriseGroups } from "./factorised-groups.js";
 import { eliminationOrder, fixedBlocks, standardise } from "../../../src/blup/model/fixed-blocks.js";
-import { eliminateGroups } from "../../../src/blup/model/many-groups.js";
+import { eliminateGroups } from "../../../src/blup/model/dependent-groups.js";
 import { seededRandom } from "../../../src/base/statistics/random.js";
 import { modelOf } from "../equations/support.js";
 import { randomTriples } from "../pedigree/support.js";

@@ -63,11 +63,12 @@ describe("a configuration", () => {
       null,
       "\t",
     );
-    expect((await resolve(json)).settings).toMatchObject({
+    const { settings } = await resolve(json);
+    expect(settings.pedigree).toBeUndefined();
+    expect(settings).toMatchObject({
       traits: [{ residual: "4" }],
       solve: true,
       order: [1, 2],
-      pedigree: undefined,
     });
   });
 

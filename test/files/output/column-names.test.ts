@@ -1,10 +1,17 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { adjustedColumns, inverseColumns } from "../../../src/files/output/run-rows.js";
+import { adjustedTable, inverseColumns } from "../../../src/files/output/run-rows.js";
 import { herdvar } from "../../support/cli.js";
 import { projectFile, readCsv, scratch } from "../../support/files.js";
 
 const SAMPLE = projectFile("pedigree-samples/beef");
+
+const adjustedColumns = (traits) =>
+  adjustedTable(
+    {} as never,
+    traits,
+    traits.map(() => ({})),
+  ).map(([name]) => name);
 
 it("gives no table two columns of one name, whatever the traits are called", () => {
   expect(adjustedColumns(["y_weight", "y"]).join()).toBe(

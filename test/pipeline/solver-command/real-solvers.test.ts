@@ -46,13 +46,14 @@ function expectAgreement(found, expected) {
 }
 
 describe("herdvar solve as the command", () => {
-  async function herds(traits: string) {
+  async function herds(traits: string, ...design: string[]) {
     const path = scratch();
     await herdvar(
       ...`simulate --herds 4 --records 900 --years 6 --traits ${traits} --process drift --seed 2 --out`.split(
         " ",
       ),
       path(),
+      ...design,
     );
     const solve = `"${process.execPath}" "${HERDVAR}" solve records.csv --config "${path("herdvar.yaml")}" --weights records.csv --out solved`;
     return { path, command: byCommand(solve, "solved/residuals.csv") };
@@ -61,6 +62,18 @@ describe("herdvar solve as the command", () => {
   it("validates as the built-in solver does", async () => {
     const { path, command } = await herds("bw,ww");
     expectAgreement(await validated(path, ...command), await validated(path));
+  });
+
+  it("finds the inheritance of the tails that the built-in solver finds", async () => {
+    const { path, command } = await herds("bw", "--tail-df", "4");
+    const inheritance = async (...more: string[]) => {
+      await tableOf(path, "run", "weights.csv", "--tails", "heavy", "--no-report", ...more);
+      return JSON.parse(readFileSync(path("out/run.json"), "utf8")).traits[0].inheritance;
+    };
+    const [own, builtIn] = [await inheritance(...command), await inheritance()];
+    // The held-out predictions are the same. Only the variances that standardise the records differ, for want of leverages.
+    expect(Math.abs(own.estimate - builtIn.estimate)).toBeLessThan(0.2 * builtIn.standardError);
+    expect(own.standardError / builtIn.standardError).toBeCloseTo(1, 1);
   });
 
   it("gives nearly the weights of the built-in solver in a later round, though it has no leverages", async () => {

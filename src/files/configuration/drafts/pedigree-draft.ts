@@ -112,7 +112,7 @@ function unknownParentsEntry(
   const remedy = isSure
     ? "It has no row of its own, so it is listed under unknownParents as a code for an unknown parent. Check that."
     : "To solve the model, mend the rows, list a code for an unknown parent under unknownParents, or set badLinks: unknown to drop the links. For plants, set monoecious: true.";
-  feedback.warn({ message, remedy });
+  feedback.warn({ code: "draft-pedigree", message, remedy });
   const entry = { key: "unknownParents", comments: [`${message} ${remedy}`] };
   if (often.length > MOST_CODES)
     return [

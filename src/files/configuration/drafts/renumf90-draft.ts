@@ -60,7 +60,7 @@ export async function draftFromRenumf90(file: string, drafting: Drafting): Promi
   ].sort((a, b) => Number(!a.remedy) - Number(!b.remedy));
   for (const { text, remedy, line } of remarks) {
     const message = `${file}${line ? `, line ${line}` : ""}: ${text}`;
-    if (remedy) feedback.warn({ message, remedy });
+    if (remedy) feedback.warn({ code: "draft-parameter-file", message, remedy });
     else feedback.notice(message);
   }
   const warnings = remarks.filter(({ remedy }) => remedy).length;

@@ -44,6 +44,7 @@ async function saysAdjusted(notes: string): Promise<boolean> {
 export function warnIfPerhapsAdjusted({ path, table, feedback }: ResidualRequest): void {
   if (!table.header?.some((column) => isAppendedAdjusted(table, column))) return;
   feedback.warn({
+    code: "adjusted-or-original",
     message: `${table.path} holds adjusted phenotypes beside the original ones, and nothing in ${path} shows which were evaluated. The weights are wrong if it was the adjusted ones.`,
     remedy: USE_ORIGINAL,
   });

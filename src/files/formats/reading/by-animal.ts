@@ -122,6 +122,7 @@ export function warnOfUnrelatedResiduals({ records, path, feedback }: ResidualRe
     const least = Math.min(1, Math.sqrt(ee / yy));
     if (!(least * Math.sqrt(n) > 7 && correlation * Math.sqrt(n) < 3)) continue;
     feedback.warn({
+      code: "residuals-unlike-phenotypes",
       message: `${path}: the residuals of ${quoted(name)} do not rise with its phenotypes (correlation ${correlation.toFixed(2)}), as an evaluation's residuals do.`,
       remedy: "Check that the file is from these data, and that the traits are configured in its order.",
     });

@@ -162,6 +162,7 @@ function applyJoin(request: ResidualRequest, file: JoinedFile, join: Join): void
     for (let at = phenotype.indexOf(code); at >= 0; at = phenotype.indexOf(code, at + 1), count++)
       phenotype[at] = NaN;
     feedback.warn({
+      code: "solver-missing-code",
       message: `${table.path}: the solver took ${code} as missing in ${counted(count, "record")} of ${quoted(name)}, so herdvar does too.`,
       remedy: `If that is right, say so with --missing=${code}. If these are real values, give the solver another missing code.`,
     });
@@ -200,6 +201,7 @@ function checkCoverage(request: ResidualRequest, file: JoinedFile, join: Join): 
       });
     }
     feedback.warn({
+      code: "records-without-residuals",
       message: `${file.path}: ${message} They ${records.traits[j].weight ? "keep their given weights" : "get a weight of 1"}.`,
       remedy: "Check that the solver left them out on purpose, as it does when an effect is missing.",
     });

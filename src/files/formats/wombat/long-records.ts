@@ -42,6 +42,7 @@ export async function separateTraits(request: ResidualRequest): Promise<void> {
     Object.assign(trait, { phenotype });
   });
   feedback.warn({
+    code: "row-for-each-trait",
     message: `${table.path} has a row for each trait, and each row is taken as a record. The weights are right, but r-inverse.csv holds no covariances.`,
     remedy: "For whole residual matrices, give records with a column for each trait.",
   });

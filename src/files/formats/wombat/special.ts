@@ -34,6 +34,7 @@ export function traitOrderWarnings({ traits, records }: DataSet): Warning[] {
   const names = traits.filter((_, j) => isRepeated[j]).map(({ name }) => quoted(name));
   return [
     {
+      code: "export",
       message: "traits with repeated records must be numbered first there, and these are not.",
       remedy: `Put ${listed(names, 30)} first in the configuration, reorder the covariance matrices to match, and export again.`,
     },

@@ -14,7 +14,7 @@ export function warningsFor(title: string, data: DataSet, writer: SolverWriter):
   const { conventions } = writer;
   const warnings: Warning[] = [];
   const warn = (message: string, remedy: string): void =>
-    void warnings.push({ message: `Export for ${title}: ${message}`, remedy });
+    void warnings.push({ code: "export", message: `Export for ${title}: ${message}`, remedy });
   const lacking = ({ codes, lacks }: ClassEffect): number =>
     codes.reduce((count, _, record) => count + Number(lacks(record)), 0);
 

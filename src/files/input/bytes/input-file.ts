@@ -36,26 +36,13 @@ export async function openInput(path: string): Promise<InputFile> {
   }
 }
 
-/** Something else that reads a file from the disk for a `BytePass`. */
-export interface ByteSource {
-  chunks(): AsyncIterable<Buffer>;
-  /** Of the whole file, once its chunks are read. */
-  sha256(): string;
-}
-
 /** One reading of a file from its start, unpacked if it is gzip. A chunk holds only until the next is asked for. */
 export class BytePass implements AsyncIterable<Buffer> {
   packed = false;
   private done = 0;
   private readonly hash = createHash("sha256");
-  private readonly source: ByteSource | undefined;
 
-  constructor(
-    readonly file: InputFile,
-    source?: ByteSource,
-  ) {
-    this.source = file.held ? undefined : source;
-  }
+  constructor(readonly file: InputFile) {}
 
   /** How much of the file has been read, short of 1. */
   get fraction(): number {
@@ -64,11 +51,7 @@ export class BytePass implements AsyncIterable<Buffer> {
 
   /** Of the bytes on disk, once they are all read. */
   sha256(): string {
-    try {
-      return this.file.workbook?.sha256 ?? this.source?.sha256() ?? this.hash.digest("hex");
-    } catch (error) {
-      throw explained(this.file.path, error);
-    }
+    return this.file.workbook?.sha256 ?? this.hash.digest("hex");
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -90,10 +73,10 @@ export class BytePass implements AsyncIterable<Buffer> {
   }
 
   private async *stored(): AsyncGenerator<Buffer, void> {
-    const { file, source } = this;
-    const chunks = file.held ? slices(file.held) : (source?.chunks() ?? chunksOnDisk(file));
+    const { file } = this;
+    const chunks = file.held ? slices(file.held) : chunksOnDisk(file);
     for await (const chunk of chunks) {
-      if (!source) this.hash.update(chunk);
+      this.hash.update(chunk);
       this.done += chunk.length;
       yield chunk;
     }
@@ -119,7 +102,8 @@ export class BytePass implements AsyncIterable<Buffer> {
 }
 
 /** Through two buffers, since fresh memory costs more than reading into it: one is filled while the other is used. */
-export async function* chunksOnDisk(file: InputFile, position = 0): AsyncGenerator<Buffer> {
+async function* chunksOnDisk(file: InputFile): AsyncGenerator<Buffer> {
+  let position = 0;
   const handle = await open(file.path);
   const size = chunkBytesOf(file);
   const buffers = [Buffer.allocUnsafe(size), Buffer.allocUnsafe(size)];

@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
 import { codePages, encodingOf, unitBytes, UTF8, WESTERN } from "./encoding.js";
-import { BytePass, type ByteSource, type InputFile } from "./input-file.js";
+import { BytePass, type InputFile } from "./input-file.js";
 import { afterLastLine, LF, LINE_END } from "./line-ends.js";
 import { refuseBinary, refuseOtherFormats } from "./other-formats.js";
 import { formatBytes, LIMITS } from "../table/limits.js";
@@ -21,15 +21,16 @@ export class TextPass implements AsyncIterable<Buffer> {
   encoding: string | undefined;
   /** A word as it was read, when the code page had to be assumed. */
   example: string | undefined;
+  /** Whether the file starts with a byte-order mark, which is not handed over. */
+  hasMark = false;
 
   /** `nextLine` tells the number of the first line that is yet to be handed over, for messages. */
   constructor(
     file: InputFile,
     private readonly given: string | undefined,
     private readonly nextLine: () => number,
-    source?: ByteSource,
   ) {
-    this.bytes = new BytePass(file, source);
+    this.bytes = new BytePass(file);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -49,6 +50,7 @@ export class TextPass implements AsyncIterable<Buffer> {
       if (first) {
         first = false;
         refuseOtherFormats(this.bytes.file.path, chunk);
+        this.hasMark = /^(efbbbf|fffe|(0000)?feff)/.test(chunk.toString("hex", 0, 4));
         const encoding = (this.encoding = encodingOf(chunk, this.given));
         if (unitBytes(encoding ?? UTF8) === 1) refuseBinary(this.bytes.file.path, chunk);
         if (encoding !== undefined && encoding !== UTF8) decoder = (await codePages()).getDecoder(encoding);

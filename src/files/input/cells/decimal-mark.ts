@@ -66,6 +66,7 @@ export function settleDecimals(
     }
     if (given === mark) return;
     feedback.warn({
+      code: "thousands-separator",
       message:
         `${faults.file}, column ${column.name}: the ${NAMES[other(mark)]} in ${counted(grouped, "number")} is ` +
         `taken to separate thousands, so ${example} on line ${line[row]} is ${column.values[row]}.`,

@@ -38,10 +38,9 @@ export class NumberColumn {
     this.marks = resized(this.marks, capacity);
   }
 
-  take({ cells, rows, count, offset, prepared }: Batch): void {
+  take({ cells, rows, count, offset }: Batch): void {
     const { values, marks, index } = this;
-    const scanned = prepared?.numbers.get(index) ?? this.scanner.scan(cells, index);
-    const { values: scannedValues, marks: scannedMarks } = scanned;
+    const { values: scannedValues, marks: scannedMarks } = this.scanner.scan(cells, index);
     if (count === cells.count && !scannedMarks.includes(NOT_SCANNED)) {
       copyBytes(scannedValues, values.subarray(offset));
       copyBytes(scannedMarks, marks.subarray(offset));

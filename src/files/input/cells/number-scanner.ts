@@ -12,7 +12,7 @@ export interface ScannedNumbers {
   readonly marks: Uint8Array;
 }
 
-/** Reads the ordinary numbers of a column. It needs nothing but the block, so any thread can do it. */
+/** Reads the ordinary numbers of a column.  */
 export class NumberScanner {
   private readonly space = { values: floatScratch(), marks: byteScratch() };
 

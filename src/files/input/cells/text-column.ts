@@ -1,31 +1,18 @@
 import { unguardFormula } from "../../../base/columns/formula-guard.js";
-import {
-  Labels,
-  MISSING,
-  type Factor,
-  type LabelBytes,
-  type PlainFactor,
-} from "../../../base/columns/labels.js";
-import { recode } from "../../../base/columns/recode.js";
+import { Labels, MISSING, type Factor, type PlainFactor } from "../../../base/columns/labels.js";
 import { asBuffer, resized, sharedArray } from "../../../base/columns/shared.js";
-import type { Workers } from "../../../base/columns/workers.js";
 import { integerScratch } from "../../../base/columns/scratch.js";
 import type { Batch } from "../rows/data-rows.js";
-import { BulkLabels } from "./bulk-labels.js";
 import { cleanText, type MissingCodes } from "./missing-codes.js";
 import { UNUSUAL } from "../rows/row-splitter.js";
 
 const ANY_LENGTH = -1;
 const UNSEEN = -2;
-/** Past this many labels, their index no longer fits the processor's cache. */
-const MANY_LABELS = 20_000;
 
 /** Reads a column into codes and labels. */
 export class TextColumn {
   private codes: Int32Array = sharedArray(Int32Array, 0);
-  private labels = new Labels();
-  /** Takes over from `labels` while most texts are new. */
-  private bulk: BulkLabels | undefined;
+  private readonly labels = new Labels();
 
   /** By first byte, a bit for each length (modulo 32) at which a cell needs a closer look. */
   private readonly doubtful = new Int32Array(256);
@@ -55,29 +42,14 @@ export class TextColumn {
   }
 
   take(batch: Batch): void {
-    if (!this.bulk && this.labels.size > Math.max(MANY_LABELS, batch.offset / 2))
-      this.bulk = new BulkLabels(this.labels, this.codes.length);
-    const coded = batch.prepared?.texts.get(this.index) ?? batch.cells.ordinary?.codeTexts(this.index);
+    const coded = batch.cells.ordinary?.codeTexts(this.index);
     if (coded === undefined) this.takeCells(batch);
-    else if (this.bulk && this.areAllLabels(batch, coded.labels))
-      shiftCodes(coded.codes, this.bulk.appendAll(coded.labels), this.codes.subarray(batch.offset));
     else this.takeCoded(batch, coded);
-  }
-
-  /** May be called after the last batch, to let another thread prepare for `factor`. */
-  seekRepeats(workers: Workers): void {
-    this.bulk?.seekRepeats(workers);
   }
 
   /** Call after the last batch. */
   factor(count: number): Factor {
-    const codes = this.codes.subarray(0, count);
-    if (this.bulk) {
-      const merged = this.bulk.mergeRepeats();
-      if (merged) recode(codes, merged, codes);
-      [this.labels, this.bulk] = [this.bulk, undefined];
-    }
-    return { codes, labels: this.labels };
+    return { codes: this.codes.subarray(0, count), labels: this.labels };
   }
 
   /** For a block whose texts have codes of its own, so that each is looked up once. */
@@ -123,14 +95,6 @@ export class TextColumn {
     }
   }
 
-  /** Whether every text of a block belongs to a record, and is meant as it stands. */
-  private areAllLabels({ cells, count, ascii }: Batch, { bytes, offsets }: LabelBytes): boolean {
-    if (count < cells.count || !ascii || this.dropsTimes) return false;
-    for (let k = 1; k < offsets.length; k++)
-      if (!this.isOrdinary(bytes, offsets[k - 1], offsets[k])) return false;
-    return true;
-  }
-
   private isOrdinary(bytes: Uint8Array, from: number, to: number): boolean {
     return (this.doubtful[bytes[from]] & (1 << (to - from))) === 0 && bytes[to - 1] > 0x20;
   }
@@ -138,7 +102,7 @@ export class TextColumn {
   private codeOfCell(bytes: Buffer, from: number, end: number, ascii: boolean): number {
     const to = this.dropsTimes ? endOfDay(bytes, from, end) : end;
     if (this.isOrdinary(bytes, from, to) && (ascii || isAscii(bytes, from, to)))
-      return this.add(bytes, from, to);
+      return this.labels.addBytes(bytes, from, to);
     return (this.codeOfWritten[this.written.addBytes(bytes, from, to)] ??= this.codeOfText(
       bytes.toString("utf8", from, to),
     ));
@@ -148,16 +112,8 @@ export class TextColumn {
     const text = this.missing ? cleanText(cell) : unguardFormula(cell);
     if (this.missing?.hasName(text)) return MISSING;
     const bytes = Buffer.from(text);
-    return this.add(bytes, 0, bytes.length);
+    return this.labels.addBytes(bytes, 0, bytes.length);
   }
-
-  private add(bytes: Uint8Array, start: number, end: number): number {
-    return this.bulk ? this.bulk.append(bytes, start, end) : this.labels.addBytes(bytes, start, end);
-  }
-}
-
-function shiftCodes(own: Int32Array, first: number, codes: Int32Array): void {
-  for (let row = 0; row < own.length; row++) codes[row] = own[row] === MISSING ? MISSING : first + own[row];
 }
 
 /** Where a date ends, before the likes of " 7:05" or "T07:05". */

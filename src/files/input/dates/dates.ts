@@ -80,6 +80,7 @@ export function readDates(
   const warnings: Warning[] = [];
   if (format === "year") {
     warnings.push({
+      code: "years-alone",
       message: `${place}: the dates are years alone (${range}), so the order of records within a year is arbitrary.`,
       remedy: "Use full birth dates if you have them. If these are day numbers, give --date-format days.",
     });
@@ -92,6 +93,7 @@ export function readDates(
       : all.find((_, code) => kind === "calendar" && PLACEHOLDERS.includes(dayOfCode[code]));
   if (placeholder) {
     warnings.push({
+      code: "placeholder-date",
       message: `${place}: ${counted(placeholder.rows, "record")} dated ${quoted(placeholder.text)}, which often stands for no date.`,
       remedy: "If it does, name it with --missing.",
     });

@@ -131,6 +131,7 @@ export function checkGuess(table: Table, guess: Guess, anyYears: boolean, feedba
   const year = freeColumns(table, taken).find((index) => holdsYears(table, index));
   if (year !== undefined) refuse("like the day of the year", `${table.nameOf(year)},${name}`);
   feedback.warn({
+    code: "day-numbers",
     message: `${table.path}, column ${name}: the numbers from ${least} to ${most} are taken as a running count of days. If they are days of the year or ages, the records are in the wrong order.`,
     remedy: `Name whole dates with ${option}, or the year and the day of the year with ${option} YEAR,DAY. If this column is right, give ${option} ${name}.`,
   });

@@ -95,6 +95,7 @@ export function warnOfUnusedColumns(
   );
   if (unused.length === 0) return;
   feedback.warn({
+    code: "unknown-parent-column",
     message: `${table.path}: every ${role} is taken as unknown, and ${listed(unused.map(quoted))} is not used.`,
     remedy: `If the ${role} is there, name the column as pedigreeColumns.${role}.`,
   });

@@ -164,6 +164,7 @@ function findParents(
   }
   if (!areLinked && (animal > 0 || rivals.length > 0)) {
     feedback.warn({
+      code: "pedigree-columns",
       message: `${table.path} has no names for its ${table.columnCount} columns. By their contents, the animal is taken from column ${animal + 1} and its parents from columns ${names(taken)}.`,
       remedy: `Check that this is right. ${howToName(table)}`,
     });
@@ -182,6 +183,7 @@ function checkParents(context: Context, layout: Layout): void {
     const problem = `This column was taken for the ${role}, but it holds ${objection.holds}.`;
     if (objection.isSure && !table.header) throw refusal(context, problem, index);
     feedback.warn({
+      code: "pedigree-columns",
       message: `${table.path}, column ${table.nameOf(index)}: ${problem}`,
       remedy: howToName(table),
     });
@@ -209,6 +211,7 @@ function orderParents(context: Context, layout: Layout, parentsBy: Choice["paren
   }
   if (usesDams && seconds > 0 && firsts > 1.5 * seconds && firsts >= 10) {
     feedback.warn({
+      code: "sire-and-dam-swapped",
       message: `${table.path}: columns ${both} are taken as sire and dam, which gives ${firsts} sires and only ${seconds} dams. If they are the other way round, the effects of the dam are wrong.`,
       remedy: howToName(table),
     });

@@ -23,11 +23,13 @@ export function noteAbsentDates(
   const orNone = "To do without dates, and without this warning, give --date none.";
   if (columns.date !== undefined) {
     feedback.warn({
+      code: "no-dates",
       message: `${table.path}, column ${columns.date}: no record has a date.`,
       remedy: `Fill in the dates, or name another column with --date. ${orNone}`,
     });
   } else if (unused.length > 0) {
     feedback.warn({
+      code: "unused-dates",
       message: `${table.path}: no column has a usual name for the date, so the dates in ${listed(unused.map(quoted))} are not used.`,
       remedy: `To order the records by them, give --date ${unused[0]}. ${orNone}`,
     });

@@ -81,6 +81,7 @@ function skip(
       .map((row) => String(records.line[row]));
     if (lines.length === 0) continue;
     feedback.warn({
+      code: "skipped-records",
       message: `${place.file}, column ${column}: ${counted(lines.length, "record has", "records have")} no value here, and ${lines.length > 1 ? "are" : "is"} left out for ${listed(having.map(({ name }) => name))} (${lines.length > 1 ? "lines" : "line"} ${listed(lines, LINES_LISTED)}).${missingCodeNote(records, column, Number(lines[0]))}`,
       remedy:
         "Their rows stay in the results, without a weight or a residual. Fill in the column to use them.",

@@ -1,4 +1,3 @@
-import type { Workers } from "../../../base/columns/workers.js";
 import { namesPedigreeDam } from "../../../blup/model/model.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
@@ -20,8 +19,6 @@ export interface Needs {
   readonly model: boolean;
   /** The columns that variance depends on, or that `--preset auto` may find it to. */
   readonly causes?: boolean;
-  /** Threads to share the reading among. */
-  readonly workers?: Workers;
 }
 
 interface TraitIndices {

@@ -42,6 +42,7 @@ export function settleGivenWeights(records: Records, settings: Settings, feedbac
     }
     if (skipped.length === 0) return;
     feedback.warn({
+      code: "skipped-records",
       message: `${file}, column ${column}: ${counted(skipped.length, "record has", "records have")} no weight or the weight 0, and ${skipped.length > 1 ? "are" : "is"} left out for ${name} (${skipped.length > 1 ? "lines" : "line"} ${listed(skipped, 50)}).`,
       remedy:
         "Their rows stay in the results, without a weight or a residual. Leave them out of your own evaluation too, or give them a weight above 0.",

@@ -70,7 +70,11 @@ export async function checkNotLong(
     }
   }
   if (doubt)
-    feedback.warn({ message: doubt, remedy: "If they are different traits, give each a column of its own." });
+    feedback.warn({
+      code: "long-format",
+      message: doubt,
+      remedy: "If they are different traits, give each a column of its own.",
+    });
 }
 
 /** The sets of rows that one animal has with a value, if they make up a fair share of all such rows. */

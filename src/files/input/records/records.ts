@@ -21,7 +21,6 @@ import { readWithDates } from "../dates/columns.js";
 import { nameOfColumns } from "../dates/guess.js";
 import { LIMITS } from "../table/limits.js";
 import { checkNotLong } from "./long-format.js";
-import { sha256Ahead } from "../bytes/checksum.js";
 import { openTable } from "../table/open-table.js";
 import { chooseColumns, effectColumns, namesIn, type Needs, type RecordColumns } from "./columns.js";
 import type { Source, Columns, Table } from "../table/table.js";
@@ -49,8 +48,7 @@ export async function readRecords(
       remedy: "Analyse the traits in smaller sets.",
     });
   }
-  // Workers have nothing else to do until the layout is known.
-  const sha256 = needs.workers && sha256Ahead(settings.records, needs.workers);
+
   const table = await openTable(settings.records, settings, feedback, {
     names: namesIn(settings),
     roles: ["animal", "herd", "date"],
@@ -68,8 +66,6 @@ export async function readRecords(
     numbers: present(traits.flatMap(({ residual, phenotype }) => [residual, phenotype])),
     // As covariates, so that a weight of 0 is reported as such under --missing 0.
     covariates: [...covariates.values(), ...weights],
-    workers: needs.workers,
-    sha256,
   };
   const { columns, date } = await readWithDates(table, request, chosen.dateSearch, feedback);
   const names = {

@@ -37,6 +37,7 @@ export function checkForCodes(
       `${counted(count, "value is", "values are")} exactly ${value}`;
     const warn = (value: number, count: number): void =>
       feedback.warn({
+        code: "missing-code-as-data",
         message: `${file}, column ${name}: ${found(value, count)}, first on line ${line[values.indexOf(value)]}, and taken as data.`,
         remedy: `If ${value} stands for a missing value, give --missing=${value}.`,
       });
@@ -134,6 +135,7 @@ export function warnOfRoundedIds(file: string, column: string, { labels }: Facto
   for (let code = 0; code < labels.size; code++) {
     if (bytes[offsets[code + 1] - 3] !== 0x2b || !/^\d([.,]\d+)?e\+\d\d$/i.test(labels.text(code))) continue;
     return feedback.warn({
+      code: "rewritten-id",
       message: `${file}, column ${column}: the ID ${quoted(labels.text(code))} looks like a number that a program rewrote, and may have lost digits.`,
       remedy: "Export the file again with its IDs as text.",
     });

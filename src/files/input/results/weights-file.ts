@@ -5,7 +5,7 @@ import type { Feedback } from "../../../base/messages/feedback.js";
 import { FaultList, InputError } from "../../../base/messages/input-error.js";
 import { counted, formatCount, listed, quoted } from "../../../base/messages/phrases.js";
 import type { TraitSettings } from "../../../base/settings/settings.js";
-import type { AdjustedTrait } from "../../../weighting/genetic-scale/adjusted.js";
+import type { AdjustedTrait } from "../../../weighting/round/adjusted.js";
 import { isAppendedAdjusted, scaleName, weightName } from "./adjusted-columns.js";
 import { checkAdjustedTrait, kindOfWeightsFile, sameValues } from "./adjusted-file.js";
 import { adjustedNames } from "./column-names.js";

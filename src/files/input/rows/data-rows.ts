@@ -1,8 +1,6 @@
 import { isAscii } from "node:buffer";
 import type { InputFile } from "../bytes/input-file.js";
 import type { Layout } from "./layout.js";
-import type { PreparedBlock } from "./prepare-chunk.js";
-import type { ReadAhead } from "./read-ahead.js";
 import { BLANKS, PLAIN, RowSplitter } from "./row-splitter.js";
 import { TextPass } from "../bytes/text-pass.js";
 
@@ -17,8 +15,6 @@ export interface Batch {
   /** The rows that are the header, or repeat it. */
   readonly headers: readonly number[];
   readonly ascii: boolean;
-  /** The columns that were scanned ahead. */
-  readonly prepared?: PreparedBlock;
 }
 
 const HASH = 0x23;
@@ -35,10 +31,9 @@ export class DataRows implements AsyncIterable<Batch> {
     file: InputFile,
     encoding: string | undefined,
     private readonly layout: Layout,
-    private readonly ahead?: ReadAhead,
   ) {
     this.cells = new RowSplitter(file.path, layout.delimiter);
-    this.text = new TextPass(file, encoding, () => this.cells.nextLine(), ahead);
+    this.text = new TextPass(file, encoding, () => this.cells.nextLine());
     this.header = (layout.header?.written ?? []).map((name) => Buffer.from(name));
   }
 
@@ -47,12 +42,11 @@ export class DataRows implements AsyncIterable<Batch> {
     let rows = new Uint32Array(0);
     let offset = 0;
     for await (const block of this.text) {
-      const prepared = cells.isOpen ? undefined : this.ahead?.preparedFor(block);
-      cells.split(block, prepared?.rows);
+      cells.split(block);
       if (rows.length < cells.count) rows = new Uint32Array(2 * cells.count);
       const headers: number[] = [];
       const count = this.select(rows, headers);
-      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes), prepared };
+      yield { cells, rows, count, offset, headers, ascii: isAscii(cells.bytes) };
       offset += count;
     }
     cells.finish();

@@ -63,6 +63,7 @@ export class RowShapes {
     if (faults.total > 0) return;
     if (short.count > 0) {
       feedback.warn({
+        code: "short-rows",
         message:
           `${faults.file}: ${counted(short.count, "row has", "rows have")} fewer than ${layout.columnCount} cells, ` +
           `first on line ${short.line}. The last cells are taken as empty.`,
@@ -71,6 +72,7 @@ export class RowShapes {
     }
     if (merged.count > 0) {
       feedback.warn({
+        code: "cell-over-lines",
         message:
           `${faults.file}: ${counted(merged.count, "quoted cell runs", "quoted cells run")} over lines that look ` +
           `like records, first from line ${merged.line}. They are read as part of the cell.`,

@@ -16,11 +16,6 @@ const QUOTE = 0x22;
 /** Space, tab, the NUL of fixed-width exports, and the Ctrl-Z that ends a DOS file. */
 const PADDING = [0x20, 0x09, 0x00, 0x1a];
 
-/** The rows of a block, with its lines counted from 0. They take up its first `length` bytes. */
-export interface SplitRows extends CellArrays {
-  readonly length: number;
-}
-
 function cellArrays(room: number): CellArrays {
   const [line, firstCell, start, end] = [0, 1, 2, 3].map(() => new Uint32Array(room));
   return { line, firstCell, start, end, form: new Uint8Array(room) };
@@ -41,12 +36,15 @@ export class RowSplitter {
   start: Uint32Array = new Uint32Array(0);
   end: Uint32Array = new Uint32Array(0);
   form: Uint8Array = new Uint8Array(0);
-  /** The last block, if it was split here and was ordinary. */
+  /** The last block, if it was ordinary. */
   ordinary: OrdinaryBlock | undefined;
 
   private space = cellArrays(0);
   private readonly isPadding = new Uint8Array(256);
   private readonly endsCell = new Uint8Array(256);
+  /** Whether the last block had no line end, so that one was added to `bytes`. */
+  lacksLineEnd = false;
+
   /** The start of a row whose quote is still open, and its line. */
   private open: Buffer = Buffer.alloc(0);
   private openLine = 1;
@@ -65,17 +63,12 @@ export class RowSplitter {
     return this.openLine + this.open.toString("latin1").split(LINE_END).length - 1;
   }
 
-  /** Whether the last block ended within a quoted cell. */
-  get isOpen(): boolean {
-    return this.open.length > 0;
-  }
-
-  /** `ahead` is what `splitAlone` made of this block, and may be given only if no cell is open. */
-  split(block: Buffer, ahead?: SplitRows): void {
+  split(block: Buffer): void {
     const ended = block.at(-1) === LF || block.at(-1) === CR;
+    this.lacksLineEnd = !ended;
     const whole = ended && this.open.length === 0;
     this.bytes = whole ? block : Buffer.concat([this.open, block, Buffer.from(ended ? "" : "\n")]);
-    const length = ahead ? this.adopt(ahead) : this.findCells();
+    const length = this.findCells();
     if (this.ordinary) this.use(this.copied(this.ordinary.cells));
     this.open = Buffer.from(this.bytes.subarray(length));
     this.openLine = this.line[this.count];
@@ -87,22 +80,6 @@ export class RowSplitter {
         remedy: "Shorten the cell or leave its column out. If its opening mark is a stray one, delete that.",
       });
     }
-  }
-
-  /** Splits whole lines as if nothing came before them. `keep` copies an array out of the working space. */
-  splitAlone(block: Buffer, keep: <T extends Uint8Array | Uint32Array>(array: T) => T): SplitRows {
-    this.bytes = block;
-    this.openLine = 0;
-    const length = this.findCells();
-    const [rows, cells] = [this.count + 1, this.firstCell[this.count]];
-    return {
-      length,
-      line: keep(this.line.subarray(0, rows)),
-      firstCell: keep(this.firstCell.subarray(0, rows)),
-      start: keep(this.start.subarray(0, cells)),
-      end: keep(this.end.subarray(0, cells)),
-      form: keep(this.form.subarray(0, cells)),
-    };
   }
 
   /** Call after the last block. */
@@ -131,14 +108,6 @@ export class RowSplitter {
 
   texts(row: number): string[] {
     return Array.from({ length: this.cellCount(row) }, (_, i) => this.text(this.firstCell[row] + i));
-  }
-
-  private adopt(ahead: SplitRows): number {
-    this.use(ahead);
-    this.ordinary = undefined;
-    this.count = this.line.length - 1;
-    addToEach(this.line, this.openLine);
-    return ahead.length;
   }
 
   /** Returns the offset after the last whole row. */
@@ -247,7 +216,3 @@ export class RowSplitter {
 
 /** Under a delimiter that is only being tried, this is no fault of the file. */
 export class StrayQuote extends InputError {}
-
-function addToEach(lines: Uint32Array, amount: number): void {
-  for (let row = 0; row < lines.length; row++) lines[row] += amount;
-}

@@ -12,7 +12,6 @@ import { UTF8 } from "../bytes/encoding.js";
 import { LIMITS } from "./limits.js";
 import { NumberColumn } from "../cells/number-column.js";
 import { COMMA, POINT } from "../numbers.js";
-import { ReadAhead } from "../rows/read-ahead.js";
 import { RowFaults } from "../rows/row-faults.js";
 import { RowShapes } from "../rows/row-shapes.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
@@ -39,13 +38,7 @@ export async function readColumns(
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];
 
-  const wanted = {
-    delimiter: layout.delimiter,
-    numberColumns: [...numbers.keys(), ...covariates.keys()],
-    textColumns: [...texts.keys(), ...dateTexts.keys()],
-  };
-  const ahead = request.workers && new ReadAhead(file, wanted, request.workers, request.sha256);
-  const rows = new DataRows(file, dialect.encoding, layout, ahead);
+  const rows = new DataRows(file, dialect.encoding, layout);
   const shapes = new RowShapes(
     layout,
     faults,
@@ -58,7 +51,6 @@ export async function readColumns(
     feedback,
   );
   const count = line.length;
-  if (request.workers) for (const column of texts.values()) column.seekRepeats(request.workers);
 
   const clues = {
     given: dialect.decimal,
@@ -207,6 +199,7 @@ function warnOfErrorCells(file: string, { name, errorCells }: NumberColumn, feed
   const { count, line, text } = errorCells;
   if (count === 0) return;
   feedback.warn({
+    code: "spreadsheet-errors",
     message: `${file}, column ${name}: ${counted(count, "spreadsheet error")} taken as missing, first ${quoted(text)} on line ${line}.`,
     remedy: "Correct the formula or, to accept these, name the error with --missing.",
   });

@@ -1,6 +1,5 @@
 import type { Factor } from "../../../base/columns/labels.js";
 import type { Dates } from "../../../base/columns/records.js";
-import type { Workers } from "../../../base/columns/workers.js";
 import type { ColumnName } from "../../../base/settings/settings.js";
 import type { DateFormat } from "../dates/text.js";
 import type { InputFile } from "../bytes/input-file.js";
@@ -19,10 +18,6 @@ export interface ColumnRequest {
   readonly dates?: readonly DateIndex[];
   /** Dates that cannot be read are then left out, all of them, and are no fault. */
   readonly datesOptional?: boolean;
-  /** Threads to share the reading among. They must lend their tasks a space. */
-  readonly workers?: Workers;
-  /** From `sha256Ahead`, if those workers are hashing the file already. */
-  readonly sha256?: () => string;
 }
 
 /** The requested columns, on shared memory, each `count` long. */

@@ -65,6 +65,7 @@ export function planReplacement(destination: Destination, incoming: readonly str
   const kept = new Map([...files].filter(([name]) => !outgoing.has(name)));
 
   const warnings = [...links].map((link): Warning => ({
+    code: "linked-export",
     message: `${link} is now a symbolic link, so the earlier export behind it is left as it is.`,
     remedy: "Do not use that export with newer results.",
   }));
@@ -74,6 +75,7 @@ export function planReplacement(destination: Destination, incoming: readonly str
     [...kept.values()].some(({ writer }) => writer !== command)
   )
     warnings.push({
+      code: "stale-results",
       message: `The results in ${folder} are kept, but they date from before these simulated records.`,
       remedy: "Analyse the new records before you use those results.",
     });

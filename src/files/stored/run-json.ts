@@ -1,0 +1,171 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import * as z from "zod";
+import { InputError } from "../../base/messages/input-error.js";
+import type { KeptEstimates } from "../../weighting/round/plan.js";
+import type { RunResults } from "../output/run-results.js";
+import { FORMAT_VERSION } from "../../base/settings/settings.js";
+import { describeMethod } from "../../weighting/results/describe-method.js";
+import { movedShare } from "../../changes/moved-weights.js";
+import { recommendedModel } from "../../screening/variances/verdict.js";
+import { resolve } from "node:path";
+
+/** The contents of `run.json`. Keys may be added, but none renamed or removed. */
+export function runJson(results: RunResults): string {
+  const { records, weighting, tallies, rerankings, previous } = results;
+  const total = (count: (tally: (typeof tallies)[number]) => number): number =>
+    tallies.reduce((sum, tally) => sum + count(tally), 0);
+  const run = {
+    formatVersion: FORMAT_VERSION,
+    version: results.version,
+    settings: results.configuration,
+    inputs: results.sources.map(({ role, path, sha256 }) => ({ role, path: resolve(path), sha256 })),
+    counts: {
+      records: records.count,
+      animals: records.animal.labels.size,
+      herds: records.herd.labels.size,
+      withoutDateOrHerd: records.count - weighting.order.rows.length,
+      series: weighting.series.length,
+      tested: total(({ tested }) => tested),
+      flagged: total(({ flagged }) => flagged.length),
+      failed: total(({ failed }) => failed),
+      outliers: weighting.outliers.length,
+      held: total(({ held }) => held),
+      lowWeights: results.lowWeights.length,
+    },
+    residualsFrom: results.residualsFrom,
+    residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
+    traits: records.traits.map(({ name }, j) => {
+      const { weighted, tested, flagged, failed, outliers } = tallies[j];
+      const { heldLow, heldHigh, comparison, choice, tails, geneticScale } = weighting.traits[j];
+      const { inheritance, scaleFactor, misfit, log, estimates } = weighting.traits[j];
+      const reranking = rerankings?.find(({ trait }) => trait === name);
+      return {
+        name,
+        counts: { records: weighted, tested, flagged: flagged.length, failed, outliers, heldLow, heldHigh },
+        comparison: comparison.map(({ model, gain, standardError, records }) => ({
+          model,
+          gain,
+          standardError,
+          records,
+        })),
+        recommended: recommendedModel(comparison) ?? null,
+        reranking: reranking && {
+          rankCorrelation: reranking.rankCorrelation,
+          top: reranking.top,
+          herds: reranking.herds,
+          movers: reranking.movers,
+        },
+        method: { ...choice, description: describeMethod(weighting.traits[j]) },
+        tails: tails && { degreesOfFreedom: tails.degreesOfFreedom, grossErrorShare: tails.grossErrorShare },
+        geneticScale,
+        inheritance: inheritance && { ...inheritance, farOut: inheritance.farOut.length },
+        scaleFactor,
+        unsuited: misfit?.finding,
+        rounds: log,
+        estimates,
+      };
+    }),
+    previous: previous && {
+      folder: previous.folder,
+      sha256: previous.sha256,
+      freshRunDue: previous.changes?.some(({ refit }) => refit.length > 0),
+      traits: previous.changes?.map((changes, j) => ({
+        name: records.traits[j].name,
+        records: changes.records,
+        newRecords: changes.newRecords,
+        droppedRecords: changes.droppedRecords,
+        correctedRecords: changes.correctedRecords,
+        movedShare: movedShare(changes),
+        refit: changes.refit,
+      })),
+      kept: previous.kept,
+    },
+    warnings: results.warnings,
+    notices: results.notices,
+  };
+  return `${JSON.stringify(run, null, 2)}\n`;
+}
+
+const positive = z.number().positive();
+const share = z.number().min(0).max(1);
+const names = z.array(z.string());
+const kernel = z.tuple([z.number(), z.number(), z.number()]);
+const shape = { degreesOfFreedom: positive, grossErrorShare: share };
+
+const effects = z.array(
+  z
+    .looseObject({
+      name: z.string(),
+      kind: z.enum(["class", "covariate"]),
+      levels: z.array(z.union([z.string(), z.number()])),
+      ratios: z.array(positive),
+    })
+    .refine(({ levels, ratios }) => levels.length === ratios.length),
+);
+
+/** Loose, so that a key which a later release adds is passed on. */
+const estimates: z.ZodType<KeptEstimates> = z.looseObject({
+  causes: effects.optional(),
+  smoothing: z
+    .looseObject({
+      kernel,
+      movement: share,
+      levels: share,
+      herds: z.array(z.object({ herd: z.string(), kernel })).optional(),
+    })
+    .optional(),
+  tails: z.looseObject({ ...shape, strength: share }).optional(),
+  flags: z.object({ flagged: names, unflagged: names }).optional(),
+  inherited: share.optional(),
+  geneticScale: z.looseObject({ exponent: share, byLevel: effects }).optional(),
+});
+
+/** What is read of `run.json` besides its settings. Earlier releases lack whatever is optional. */
+const storedRun = z.object({
+  inputs: z.array(z.object({ role: z.string(), path: z.string(), sha256: z.string() })),
+  residualMatrix: z.object({ rows: z.array(z.array(z.number())) }),
+  traits: z.array(
+    z.object({
+      name: z.string(),
+      method: z.object({ rounds: z.number(), varianceBy: names, varianceCovariates: names }).optional(),
+      tails: z.object(shape).optional(),
+      geneticScale: z.object({ exponent: share, byLevel: names }).optional(),
+      estimates: estimates.optional(),
+    }),
+  ),
+  previous: z.object({ sha256: z.string(), kept: z.array(estimates) }).optional(),
+});
+
+export type StoredRun = z.output<typeof storedRun> & { readonly sha256: string };
+
+/** Undefined if the file cannot be opened, or is no `run.json` at all. */
+export function readRunJson(
+  path: string,
+): { readonly contents: Partial<StoredRun>; readonly sha256: string } | undefined {
+  try {
+    const bytes = readFileSync(path);
+    const contents = JSON.parse(bytes.toString().replace(/^\ufeff/, "")) as { formatVersion?: unknown };
+    if (contents.formatVersion === undefined) return undefined;
+    return {
+      contents: contents as Partial<StoredRun>,
+      sha256: createHash("sha256").update(bytes).digest("hex"),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses a file that is not whole, since a damaged estimate would give wrong weights. */
+export function readStoredRun(path: string): StoredRun {
+  const file = readRunJson(path);
+  const parsed = storedRun.safeParse(file?.contents);
+  if (file && parsed.success) return { ...parsed.data, sha256: file.sha256 };
+  throw new InputError({
+    file: path,
+    problem: file
+      ? `The entry ${parsed.error?.issues[0].path.join(".")} is not as herdvar wrote it.`
+      : "This is not a whole run.json as herdvar wrote it.",
+    remedy: "Restore the file, or run without --previous to estimate everything afresh.",
+  });
+}

@@ -1,0 +1,107 @@
+import { html, type Html } from "./html.js";
+import { decimals } from "./display.js";
+
+// The few shapes that the pages without a script need, drawn here as SVG.
+
+export const COLOURS = {
+  ink: "#1f2933",
+  grey: "#8b96a0",
+  line: "#d5dbe0",
+  blue: "#0067a5",
+  vermilion: "#c84e00",
+};
+
+export interface Axis {
+  readonly ticks: readonly number[];
+  /** The decimals that the ticks need. */
+  readonly places: number;
+  readonly at: (value: number) => number;
+}
+
+/** A linear axis from pixel `from` to pixel `to` that holds 0 and all finite `values`, with ticks at round numbers. */
+export function axisOf(values: readonly number[], from: number, to: number, ticks = 5): Axis {
+  const finite = values.filter(Number.isFinite);
+  const least = Math.min(0, ...finite);
+  const most = Math.max(0, ...finite) || (least < 0 ? 0 : 1);
+  const rough = (most - least) / ticks;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
+  const [first, last] = [Math.floor(least / step), Math.ceil(most / step)];
+  return {
+    ticks: Array.from({ length: last - first + 1 }, (_, k) => (first + k) * step),
+    places: Math.max(0, -Math.floor(Math.log10(step))),
+    at: (value) => from + ((to - from) * (value / step - first)) / (last - first),
+  };
+}
+
+export type Point = readonly [x: number, y: number];
+
+const pixels = (value: number): string => value.toFixed(1);
+
+export function line(points: readonly Point[], colour: string, width = 1, isDashed = false): Html {
+  const path = points.map((point) => point.map(pixels).join(",")).join(" ");
+  return html`<polyline
+    points="${path}"
+    fill="none"
+    stroke="${colour}"
+    stroke-width="${width}"
+    stroke-dasharray="${isDashed ? "4 3" : "none"}"
+  />`;
+}
+
+export function dot([x, y]: Point, colour: string, radius: number): Html {
+  return html`<circle cx="${pixels(x)}" cy="${pixels(y)}" r="${radius}" fill="${colour}" />`;
+}
+
+export function bar([x, y]: Point, width: number, height: number, colour: string): Html {
+  return html`<rect
+    x="${pixels(x)}"
+    y="${pixels(y)}"
+    width="${pixels(width)}"
+    height="${pixels(height)}"
+    fill="${colour}"
+  />`;
+}
+
+export function label([x, y]: Point, text: string, anchor: "start" | "middle" | "end", isBold = false): Html {
+  return html`<text
+    x="${pixels(x)}"
+    y="${pixels(y)}"
+    dy="0.35em"
+    text-anchor="${anchor}"
+    font-weight="${isBold ? 700 : 400}"
+    >${text}</text
+  >`;
+}
+
+/** A line and a label for each tick of an axis. The lines run across it, between two pixels. */
+export function grid(
+  { ticks, places, at }: Axis,
+  along: "x" | "y",
+  [from, to]: readonly [number, number],
+  unit = "",
+): Html[] {
+  return ticks.flatMap((tick) => {
+    const point = (across: number): Point => (along === "x" ? [at(tick), across] : [across, at(tick)]);
+    const text = (Math.abs(tick) < 1e6 ? decimals(tick, places) : tick.toExponential(1)) + unit;
+    return [
+      line([point(from), point(to)], tick === 0 ? COLOURS.ink : COLOURS.line),
+      along === "x" ? label(point(to + 12), text, "middle") : label(point(from - 6), text, "end"),
+    ];
+  });
+}
+
+export function drawing(caption: string, width: number, height: number, shapes: readonly Html[]): Html {
+  return html`<figure>
+    <figcaption>${caption}</figcaption>
+    <svg
+      viewBox="0 0 ${width} ${height}"
+      role="img"
+      aria-label="${caption}"
+      font-size="12"
+      fill="${COLOURS.ink}"
+    >
+      ${shapes}
+    </svg>
+  </figure>`;
+}

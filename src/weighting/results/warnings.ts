@@ -1,0 +1,167 @@
+import type { Feedback } from "../../base/messages/feedback.js";
+import { listed, quoted, counted, significant } from "../../base/messages/phrases.js";
+import type { FitWeights } from "../round/weights.js";
+import type { TraitTerms } from "../round/plan.js";
+import { MISSING } from "../../base/columns/labels.js";
+import { rowsWhere } from "../../base/columns/recode.js";
+import { isRecorded, type Records } from "../../base/columns/records.js";
+import { extentOf } from "../../base/statistics/extent.js";
+import { countRows, herdName, stayUnweighted, traitName } from "../../screening/herds/warnings.js";
+import { warnOfMissingValues } from "../causes/candidates.js";
+import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../../screening/variances/herd-level.js";
+import { TRIAL_EXPONENT } from "../constants.js";
+import type { Weighing, SettledTrait } from "../round/trait-fit.js";
+import { hasTailsToTest, type FarOutSire } from "../factors/inheritance.js";
+import type { WeighedTrait } from "./weighed-trait.js";
+
+/** With a larger standard error, an estimate says next to nothing of a number between 0 and 1. */
+const VAGUE = 0.3;
+/** Breeding values that have shrunk by less would hardly change an index. */
+const NOTABLE_SCALE_FACTOR = 1.15;
+
+/** Whether far-out records are inherited beyond doubt, and enough to matter. */
+export function runsInFamilies({ inheritance }: Pick<WeighedTrait, "inheritance">): boolean {
+  return inheritance !== undefined && inheritance.estimate > Math.max(VAGUE, 2 * inheritance.standardError);
+}
+
+/** Says what the analyst must know of one trait's weights. */
+export function warnOfTrait(
+  { records, herds, feedback }: Weighing,
+  { fit, log, settled }: SettledTrait,
+  weighed: WeighedTrait,
+): void {
+  const { trait, plan } = fit;
+  const name = traitName(records, trait);
+  const { order, traits } = herds.source;
+  for (const { cause } of fit.effects) {
+    const lacks = (row: number): boolean =>
+      cause.codes[row] === MISSING && !Number.isNaN(traits[trait].residual[row]);
+    warnOfMissingValues(cause, rowsWhere(order.rows, lacks).sort(), records, trait, feedback);
+  }
+  warnOfHeldWeights(records, order.herds, trait, weighed, feedback);
+  if (!settled)
+    feedback.warn({
+      code: "not-settled",
+      message: `The weights of ${name} had not settled after ${log.length} rounds: the last moved them by ${Math.round(100 * (log[log.length - 1].change as number))}%.`,
+      remedy:
+        "Name fewer causes that overlap, or use --variance smooth. Test the weights with herdvar validate before you use them.",
+    });
+
+  const { misfit } = plan;
+  if (misfit) {
+    const leftOut = misfit.onlyTails
+      ? "No record loses weight for being far out."
+      : "Weights by variance or by tails could harm its ranking, so none are chosen for it.";
+    const action =
+      plan.tails === "heavy" ? "Heavy tails are used as asked, and may harm its ranking badly." : leftOut;
+    const message = `${name} ${misfit.finding}. ${action}`;
+    if (misfit.onlyTails && plan.tails !== "heavy") feedback.notice(message);
+    else feedback.warn({ code: "unsuited-trait", message, remedy: misfit.remedy });
+  }
+
+  const { inheritance, scaleFactor, geneticScale } = weighed;
+  if (inheritance && runsInFamilies(weighed))
+    feedback.warn({
+      code: "inherited-tails",
+      message:
+        `Far-out records of ${name} run in families, or repeat within animals, so they are not mere noise. ` +
+        describeSires(inheritance.sires) +
+        (plan.isAutomatic
+          ? `The weights were drawn ${Math.round(100 * inheritance.applied)}% of the way back to 1, so that those animals keep their due.`
+          : "Heavy tails are used as asked, and will hide those animals."),
+      remedy: plan.isAutomatic
+        ? "Look for a major gene, or an effect that the model lacks, in those families."
+        : "Use --preset auto without --tails, which allows for that.",
+      minor: plan.isAutomatic,
+    });
+  if (hasTailsToTest(fit) && !plan.testsInheritance && plan.kept?.inherited === undefined)
+    feedback.notice(
+      `Far-out records of ${name} count for less. From residuals alone, herdvar cannot test whether they are inherited, as with a major gene, nor by how much the breeding values of a skewed trait shrink. Give the pedigree and model, or --solver-command, to test that.`,
+    );
+  if (scaleFactor && scaleFactor.estimate > Math.max(NOTABLE_SCALE_FACTOR, 1 + 2 * scaleFactor.standardError))
+    feedback.warn({
+      code: "shrunken-values",
+      message: `${name} is skewed, so the weights shrink its breeding values: held-out records differ ${scaleFactor.estimate.toFixed(2)} times as much as they predict (standard error ${scaleFactor.standardError.toFixed(2)}). Rankings are not affected.`,
+      remedy: `Multiply its breeding values by ${scaleFactor.estimate.toFixed(2)} before they go into a selection index, or evaluate a transformed trait, such as its logarithm.`,
+    });
+
+  const { standardError = Infinity, exponent } = geneticScale;
+  if (plan.geneticScale === "estimate" && standardError >= VAGUE)
+    feedback.warn({
+      code: "vague-genetic-scale",
+      message: `The genetic scale of ${name} ${standardError < Infinity ? `has a standard error of ${standardError.toFixed(2)}` : "cannot be estimated"}: the records are too few, or differ too little in variance. The value ${exponent.toFixed(2)} is used.`,
+      remedy: `Give a number, such as --genetic-scale ${TRIAL_EXPONENT}, or use --preset auto, which uses none without evidence.`,
+    });
+}
+
+function describeSires(sires: readonly FarOutSire[]): string {
+  const each = sires.map(({ id, farOut, progeny }) => `${quoted(id)} (${farOut} of ${progeny})`);
+  return each.length > 0 ? `The sires with most far-out progeny are ${listed(each)}. ` : "";
+}
+
+export function warnOfMissingResiduals(records: Records, feedback: Feedback): void {
+  records.traits.forEach((columns, trait) => {
+    if (columns.phenotype === undefined) return;
+    const lacks = (row: number): boolean => Number.isNaN(columns.residual[row]) && isRecorded(columns, row);
+    const { count, first } = countRows(records, lacks);
+    if (count === 0) return;
+    feedback.warn({
+      code: "records-without-residuals",
+      message: `${traitName(records, trait)} has a phenotype but no residual in ${counted(count, "record")} (first on line ${first}). Such records ${stayUnweighted(records)}.`,
+      remedy: "Check that the residuals come from an evaluation of these same records.",
+    });
+  });
+}
+
+/** `order` has the herd codes in natural order. */
+function warnOfHeldWeights(
+  records: Records,
+  order: Int32Array,
+  trait: number,
+  { heldLow, heldHigh, heldByHerd, weight, tailFactors, inheritance }: WeighedTrait,
+  feedback: Feedback,
+): void {
+  if (heldLow + heldHigh === 0) return;
+  const isWholeWeight = !tailFactors && !inheritance?.applied && !records.traits[trait].weight;
+  const held = [
+    [heldLow, LOWEST_RELATIVE_VARIANCE],
+    [heldHigh, HIGHEST_RELATIVE_VARIANCE],
+  ]
+    .filter(([count]) => count > 0)
+    .map(
+      ([count, limit]) =>
+        `${counted(count, "record")} at ${isWholeWeight ? `weight ${1 / limit}` : `${limit} times the mean variance`}`,
+    );
+  const { least, most } = extentOf(weight);
+  const names = [...order.keys()]
+    .filter((place) => heldByHerd[place] > 0)
+    .sort((a, b) => heldByHerd[b] - heldByHerd[a])
+    .map((place) => herdName(records, order[place]));
+  feedback.warn({
+    code: "weights-at-limit",
+    message:
+      `${isWholeWeight ? "Weights" : "Variances"} of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.` +
+      (isWholeWeight
+        ? ""
+        : ` With their other factors, the trait's weights run from ${significant(least, 3)} to ${significant(most, 3)}.`),
+    remedy:
+      "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
+    minor: true,
+  });
+}
+
+/** Without a model of its own, herdvar cannot know that the effects it was told of are all that the evaluation fits. */
+export function noteCentring(
+  terms: readonly (TraitTerms & { readonly name: string })[],
+  traits: readonly FitWeights[],
+  feedback: Feedback,
+): void {
+  const centred = terms.flatMap(({ name, group, fixed = [], covariates = [] }, j) => {
+    const effects = [group ?? [], fixed, covariates].flat().map(quoted);
+    return traits[j].adjusted ? [`${listed(effects, 30)} for ${quoted(name)}`] : [];
+  });
+  if (centred.length === 0) return;
+  feedback.notice(
+    `Phenotypes were rescaled about these fixed effects: ${centred.join("; ")}. They must be the fixed effects of your evaluation, since any that is left out is rescaled as if it were genetic. Name others in the trait's \`fixed\` and \`covariates\`.`,
+  );
+}
