@@ -9,6 +9,7 @@ const LAYERS = [
   "files/formats",
   "files/output",
   "files/input",
+  "uniformity",
   "validation",
   "changes",
   "weighting",

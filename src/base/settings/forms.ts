@@ -19,6 +19,7 @@ export type Form<Value = unknown> = { readonly parsed?: Value } & (
   | { readonly kind: "number"; readonly expected: string; readonly range: Range; readonly word?: string }
   | { readonly kind: "name"; readonly names: readonly string[] | NameList }
   | { readonly kind: "list"; readonly item: Form; readonly isDistinct: boolean }
+  | { readonly kind: "mapping"; readonly item: Form }
   | { readonly kind: "section" | "traits" | "covariances"; readonly keys: SettingTable }
   | { readonly kind: "yes-or-no" | "date" | "order" | "matrix" }
 );

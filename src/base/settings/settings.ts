@@ -41,6 +41,7 @@ export const PAPER_METHOD: Method = {
   test: "lm",
   scale: "herd",
   outlierSd: "off",
+  doubtfulRecords: "keep",
   useGroups: false,
 };
 

@@ -31,7 +31,7 @@ const TAILS = oneOf(["normal", "heavy"]);
 const GENETIC_SCALE = number("a number from 0 to 1, or estimate", { minimum: 0, maximum: 1 }, "estimate");
 const ROUNDS = wholeNumber(1, 50);
 
-const ON_RECORDS = ["run", "screen", "solve", "estimate", "validate", "fit"] as const;
+const ON_RECORDS = ["run", "screen", "solve", "estimate", "validate", "uniformity", "fit"] as const;
 const SCREENING = ["run", "screen", "validate"] as const;
 
 /** The statistical choices. */
@@ -82,6 +82,11 @@ export const METHOD_SETTINGS = {
       value: "x|estimate",
       default: 0,
       help: "how far the genetic SD follows the residual one, from 0 (constant genetic variance) to 1 (constant heritability)",
+    },
+    doubtfulRecords: {
+      form: oneOf(["limit", "keep"]),
+      default: "limit",
+      help: "limit gives records under an alert no extra weight, and keep only reports them, as preset paper does",
     },
     rounds: { form: ROUNDS, default: 1, help: "times to fit the variances, solving again in between" },
     order: { form: ORDER, value: "P,Q", default: [1, 1], help: "P betas and Q alphas of a GARCH-type model" },
@@ -148,6 +153,10 @@ export const TRAIT_SETTINGS = {
     form: COLUMNS,
     help: "numbers that this trait's variance follows, besides every trait's",
   },
+  better: {
+    form: oneOf(["higher", "lower"]),
+    help: "which end of the trait is the top; by default the higher",
+  },
   choice: {
     help: "what preset auto chose in an earlier run, as run.json stores it; it is not chosen anew",
     form: section({
@@ -179,6 +188,8 @@ const COVARIANCES: Form<Record<string, number[][]>> = {
   },
 };
 
+const DERIVED: Form<Readonly<Record<string, readonly string[]>>> = { kind: "mapping", item: COLUMNS };
+
 /** The keys of a configuration. Those with `commands` are options too. */
 export const SETTINGS = {
   records: { form: PATH, help: "the file of records; paths start from the folder of the configuration" },
@@ -208,6 +219,10 @@ export const SETTINGS = {
     form: TRAITS,
     help: "the traits by name, in the order of the covariance matrices and of a solver's residual file",
   },
+  derived: {
+    form: DERIVED,
+    help: "classes made of other columns, as in { htd: [herd, test_date] }, for use wherever a column is named",
+  },
   residualFileTraits: {
     form: TRAITS,
     help: "all the traits of the solver's run, in its order, when only some are listed under traits",
@@ -221,7 +236,7 @@ export const SETTINGS = {
     out: {
       form: PATH,
       value: "folder",
-      commands: ["run", "solve", "estimate", "validate"],
+      commands: ["run", "solve", "estimate", "validate", "uniformity"],
       stored: false,
       help: "the folder for the results",
     },
@@ -262,7 +277,7 @@ export const SETTINGS = {
     },
     seed: {
       form: wholeNumber(0, 2 ** 32 - 1),
-      commands: ["estimate", "validate"],
+      commands: ["estimate", "validate", "uniformity"],
       help: "the seed of the random numbers, by default 1",
     },
     strict: {
@@ -272,9 +287,22 @@ export const SETTINGS = {
       stored: false,
       help: "write the results, but end with status 3 after any warning, or a verdict of worse",
     },
+    failOn: {
+      form: listOf(text("a warning's code")),
+      default: [],
+      commands: ["run", "validate"],
+      stored: false,
+      help: "write the results, but end with status 3 after a warning with one of these codes, such as new-alerts or fresh-run-due",
+    },
+    alerts: {
+      form: YES_OR_NO,
+      commands: ["screen"],
+      stored: false,
+      help: "print the alerts in place of the tests",
+    },
     threads: {
       form: wholeNumber(1, 64),
-      commands: ["run", "screen", "solve", "validate"],
+      commands: ["run", "screen", "solve", "estimate", "validate", "uniformity"],
       stored: false,
       help: "use at most this many threads; by default one for each core, up to 8",
     },
@@ -299,7 +327,7 @@ export const SETTINGS = {
       help: "what to do with records that lack an ID, a class or a covariate",
     },
   }),
-  ...under("Residuals:", [...SCREENING, "fit"], {
+  ...under("Residuals:", [...SCREENING, "uniformity", "fit"], {
     residuals: {
       form: COLUMNS,
       help: "residual columns; without configured traits, each column is one trait",
@@ -311,6 +339,12 @@ export const SETTINGS = {
       help: "residuals as a solver wrote them, for the configured traits in order",
     },
     from: { form: nameAmong("solvers"), value: "solver", help: "the program that wrote the residual file" },
+    solvedWith: {
+      form: PATH,
+      value: "file",
+      commands: ["run", "screen", "uniformity"],
+      help: "the residuals come from an evaluation under these weights: an earlier weights.csv, adjusted.csv or --export columns",
+    },
   }),
   ...METHOD_SETTINGS,
   ...under("Solving:", ON_RECORDS, {
@@ -343,7 +377,7 @@ export const COMMAND_LINE_ONLY = under("Options:", ON_RECORDS, {
   },
   traits: {
     form: setOf(text("a trait's name")),
-    commands: ["run", "screen", "solve", "estimate", "validate"],
+    commands: ["run", "screen", "solve", "estimate", "validate", "uniformity"],
     help: "only these traits, with their part of each covariance matrix",
   },
   weights: {

@@ -47,7 +47,7 @@ export async function readConfigFile(
   };
 
   const choices = checked(choicesSchema, contents, locate);
-  for (const key of ["records", "pedigree", "residualFile", "previous", "out"] as const) {
+  for (const key of ["records", "pedigree", "residualFile", "solvedWith", "previous", "out"] as const) {
     const path = choices[key];
     if (path === undefined) continue;
     if (/[\p{Cc}\u2028\u2029]/u.test(path)) {

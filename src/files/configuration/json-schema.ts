@@ -68,6 +68,8 @@ function asWritten(form: Form): Json {
       const rows: Json = { type: "array", items: { type: "array", items: element } };
       return anyOf(rows, { type: "array", items: element, minItems: 1, maxItems: 1 }, element);
     }
+    case "mapping":
+      return { type: "object", additionalProperties: asWritten(form.item) };
     case "section":
       return mapping(form.keys);
     case "covariances":

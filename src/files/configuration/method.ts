@@ -25,9 +25,11 @@ export function chooseMethod(...layers: readonly MethodChoices[]): Method {
 }
 
 function underPreset(method: Method, preset: NonNullable<MethodChoices["preset"]>): Method {
-  const { test, scale, outlierSd, useGroups } = preset === "paper" ? PAPER_METHOD : DEFAULT_METHOD;
-  if (preset === "paper") return { ...method, test, scale, outlierSd, useGroups, automatic: [] };
+  const { test, scale, outlierSd, doubtfulRecords, useGroups } =
+    preset === "paper" ? PAPER_METHOD : DEFAULT_METHOD;
+  if (preset === "paper")
+    return { ...method, test, scale, outlierSd, doubtfulRecords, useGroups, automatic: [] };
   const wasPaper = !method.useGroups;
-  const usual = { ...method, ...(wasPaper && { test, scale, outlierSd, useGroups }) };
+  const usual = { ...method, ...(wasPaper && { test, scale, outlierSd, doubtfulRecords, useGroups }) };
   return { ...usual, automatic: preset === "auto" ? AUTOMATIC_CHOICES : [] };
 }

@@ -113,6 +113,12 @@ function checksOf(form: Form): z.ZodType {
           "a mapping from each trait's name to its settings",
         )
         .refine((all) => areDistinct(all.map(({ name }) => name)), "traits with different names");
+    case "mapping":
+      return z.record(
+        z.string(),
+        checksOf(form.item),
+        "a mapping from names to values, such as { a: [b, c] }",
+      );
     case "section":
       return mappingOf(form.keys);
   }

@@ -30,6 +30,7 @@ export function asConfiguration(
     covariances: covariances.estimate
       ? "estimate"
       : { residual: covariances.residual, genetic: covariances.genetic, ...covariances.random },
+    solvedWith: rest.solvedWith && resolve(rest.solvedWith),
     previous: rest.previous && resolve(rest.previous),
     ...Object.fromEntries(unstored.map(([key]) => [key, undefined])),
   };
