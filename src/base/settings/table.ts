@@ -55,7 +55,7 @@ export const METHOD_SETTINGS = {
       form: number("a number of at least 2, or off", { minimum: 2 }, "off"),
       value: "n|off",
       default: 8,
-      commands: [...SCREENING, "fit"],
+      commands: ON_RECORDS,
       help: "a residual beyond this many robust SDs is a gross error",
     },
     varianceBy: {
