@@ -37,7 +37,7 @@ export function define(command: Command, terminal: Terminal): void {
         problem: "There is nothing to explain.",
         remedy: "Give --animal ID or --herd ID.",
       });
-    const { readResults, writeHerdPage } = await import("../pipeline/explain.js");
+    const { readResults } = await import("../pipeline/explain.js");
     const { animalText, herdText } = await import("./explain-text.js");
     const asJson = (value: object): string => `${printableJson(JSON.stringify(value, null, 2))}\n`;
     const data = readResults(results);
@@ -46,6 +46,7 @@ export function define(command: Command, terminal: Terminal): void {
       return terminal.out(format === "json" ? asJson(explained) : animalText(explained));
     }
     const explained = (await import("../report/explain/herd.js")).explainHerd(data, herd as string);
+    const { writeHerdPage } = await import("../pipeline/herd-page.js");
     const page = await writeHerdPage(out ?? results, data, explained);
     terminal.out(format === "json" ? asJson({ ...explained, page }) : herdText(explained, page));
   });

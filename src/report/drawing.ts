@@ -105,3 +105,37 @@ export function drawing(caption: string, width: number, height: number, shapes: 
     </svg>
   </figure>`;
 }
+
+/** As in the style sheet: a phone or half of A4, half of a screen, A4, and a screen. */
+const WIDTHS = [320, 460, 680, 940];
+
+export interface Drawn {
+  readonly height: number;
+  readonly shapes: readonly Html[];
+}
+
+/**
+ * A figure whose text is legible at any width without a script. It is drawn at several widths, in pixels, and the style
+ * sheet shows the widest that fits.
+ */
+export function chart(caption: string, draw: (width: number) => Drawn): Html {
+  const drawings = WIDTHS.map((width) => {
+    const { height, shapes } = draw(width);
+    return html`<svg class="at-${width}" viewBox="0 0 ${width} ${height}" role="img" aria-label="${caption}">
+      ${shapes}
+    </svg>`;
+  });
+  return html`<figure class="drawn">
+    <figcaption>${caption}</figcaption>
+    ${drawings}
+  </figure>`;
+}
+
+/** The width of a character of a label, roughly. */
+export const CHARACTER_WIDTH = 7;
+
+/** Every `step`th of these labels can stand side by side in `room` pixels. */
+export function labelStep(labels: readonly string[], room: number): number {
+  const longest = labels.reduce((most, { length }) => Math.max(most, length), 0);
+  return Math.ceil((labels.length * CHARACTER_WIDTH * (longest + 2)) / room);
+}

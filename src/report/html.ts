@@ -54,6 +54,9 @@ export function embeddedJson(value: unknown): string {
   return JSON.stringify(value).replaceAll("<", "\\u003c");
 }
 
+/** On a phone, a table with more columns shows each row as a block, with a heading over each cell. */
+const MOST_NARROW_COLUMNS = 4;
+
 /** The first `textColumns` hold names; the rest hold numbers. */
 export function table(
   headings: readonly string[],
@@ -65,11 +68,11 @@ export function table(
   const body = rows.map(
     (cells) =>
       html`<tr>
-        ${cells.map((cell, j) => html`<td class="${kind(j)}">${cell}</td>`)}
+        ${cells.map((cell, j) => html`<td class="${kind(j)}" data-heading="${headings[j]}">${cell}</td>`)}
       </tr>`,
   );
   return html`<div class="scrolls">
-    <table>
+    <table class="${headings.length > MOST_NARROW_COLUMNS && "stacks"}">
       <thead>
         <tr>
           ${head}
