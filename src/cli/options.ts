@@ -32,6 +32,21 @@ export function addSettings(command: Command, required: readonly string[] = []):
     // Commander would take an absent --no-report for a yes, and overrule the configuration.
     command.setOptionValue(key, undefined);
   }
+  addArgumentsFromR(command, name);
+}
+
+/** For the R package alone. Its arguments can describe a whole model, so `--config` is then not required. */
+function addArgumentsFromR(command: Command, name: CommandName): void {
+  command
+    .addOption(new Option("--r-arguments <file>").hideHelp())
+    .on("option:r-arguments", () => command.options.forEach((option) => option.makeOptionMandatory(false)))
+    .hook("preAction", async () => {
+      const file = command.getOptionValue("rArguments") as string | undefined;
+      if (file === undefined) return;
+      const { readArguments } = await import("./r-arguments.js");
+      const given = await readArguments(file, Object.fromEntries(settingsOf(name)));
+      for (const [key, value] of Object.entries(given)) command.setOptionValue(key, value);
+    });
 }
 
 function helpOf(setting: Setting, command: CommandName): string {
