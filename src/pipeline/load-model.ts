@@ -1,4 +1,6 @@
-import type { Records } from "../base/columns/records.js";
+import { Labels, MISSING } from "../base/columns/labels.js";
+import type { PedigreeRows } from "../base/columns/pedigree-rows.js";
+import { isRecorded, type Records, type TraitColumns } from "../base/columns/records.js";
 import { checkModelSettings, checkRecords } from "../blup/model/check-model.js";
 import { buildModel } from "../blup/model/build-model.js";
 import { type AnimalModel, namesPedigreeDam } from "../blup/model/model.js";
@@ -19,7 +21,8 @@ import type { Matrix, Settings } from "../base/settings/settings.js";
 
 export interface LoadedModel {
   readonly model: AnimalModel;
-  readonly pedigree: PedigreeFile;
+  /** Undefined in a model of the animals' own effects. */
+  readonly pedigree?: PedigreeFile;
 }
 
 /** What the caller of `loadModel` may know already. */
@@ -32,13 +35,41 @@ export interface AlreadyRead {
 /** Refuses settings that describe no whole animal model. It reads nothing, so call it before long work. */
 export function checkSolvable(settings: Settings): void {
   if (settings.pedigree === undefined) {
-    throw new InputError({
-      file: settings.config,
-      problem: "The animal model needs a pedigree, and none is given.",
-      remedy: "Name its file in the configuration, as in `pedigree: pedigree.csv`.",
-    });
+    const { traits, covariances } = settings;
+    if (traits.some(({ genetic }) => genetic.includes("maternal")))
+      throw noPedigree(settings, "A maternal genetic effect needs a pedigree, and none is given.");
+    if (!covariances.estimate && covariances.genetic === undefined)
+      throw noPedigree(settings, "The animal model needs a pedigree and covariances, and neither is given.");
   }
   checkModelSettings(settings.covariances.estimate ? withUnitMatrices(settings) : settings);
+}
+
+function noPedigree({ config }: Settings, problem: string): InputError {
+  return new InputError({
+    file: config,
+    problem,
+    remedy:
+      "Name its file in the configuration, as in `pedigree: pedigree.csv`, with `covariances: estimate` or your matrices. Repeated records can do without the pedigree. If you have residuals, `run` needs neither: give each trait its `residual`, or use --residual-file and --from.",
+  });
+}
+
+/**
+ * Without a pedigree every animal is a founder, so A = I, and its direct effect is all that lasts from one of its
+ * records to the next. Only repeated records tell that from the residual.
+ */
+function unrelatedAnimals(settings: Settings, records: Records, feedback: Feedback): PedigreeRows {
+  const { count, line, animal } = records;
+  const isRepeated = (trait: TraitColumns): boolean => {
+    const seen = new Uint8Array(animal.labels.size);
+    return animal.codes.some((id, row) => isRecorded(trait, row) && seen[id]++ > 0);
+  };
+  if (!records.traits.some(isRepeated))
+    throw noPedigree(settings, "The animal model needs a pedigree, and none is given.");
+  feedback.notice(
+    "There is no pedigree, so the animals are taken as unrelated, and genes cannot be told from permanent environment. The direct effect is the animal's own, which holds both: its solutions are not breeding values, and its share of the variance is the repeatability, not the heritability.",
+  );
+  const unknown = { codes: new Int32Array(count).fill(MISSING), labels: new Labels() };
+  return { file: settings.records, count, line, animal, sire: unknown, dam: unknown };
 }
 
 /** A model cannot be built without matrices, but REML starts from its own. */
@@ -61,11 +92,15 @@ export async function loadModel(
   checkSolvable(given);
   const settings = given.covariances.estimate ? withUnitMatrices(given) : given;
   for (const note of settings.covariances.leftOut ?? []) feedback.notice(note);
-  const file = known.pedigree ?? (await readPedigreeRows(settings, feedback, { records }));
+  const file =
+    settings.pedigree === undefined
+      ? undefined
+      : (known.pedigree ?? (await readPedigreeRows(settings, feedback, { records })));
+  const rows = file?.rows ?? unrelatedAnimals(settings, records, feedback);
   const meaning = dateMeaning(known.dateColumn ?? settings.columns.date);
   let pedigree: Pedigree;
   try {
-    pedigree = buildPedigree(file.rows, { ...records, dateMeaning: meaning }, settings, feedback);
+    pedigree = buildPedigree(rows, { ...records, dateMeaning: meaning }, settings, feedback);
   } catch (error) {
     throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
   }

@@ -9,6 +9,7 @@ import {
   partOfMatrix,
 } from "../../base/settings/matrix-rows.js";
 import type { GivenMatrix, Matrix, Settings } from "../../base/settings/settings.js";
+import { isUsualName, nameKey } from "../input/usual-names.js";
 
 type Model = Pick<Settings, "traits" | "covariances">;
 
@@ -72,6 +73,34 @@ export function withoutZeroVariances({ traits, covariances }: Model): Model {
   });
   if (leftOut.length === 0) return { traits, covariances };
   return { traits: kept, covariances: { ...covariances, ...asCovariances(parts), leftOut } };
+}
+
+/**
+ * Without a pedigree, an animal's permanent environment and its direct effect are one and the same. So unless both
+ * have their matrices, the model keeps the direct effect alone, with whichever matrix there is.
+ */
+export function withOneEffectOfAnimals({ traits, covariances }: Model, animal: string | undefined): Model {
+  const name = traits
+    .flatMap(({ random }) => random)
+    .find((name) =>
+      animal === undefined ? isUsualName(name, ["animal"]) : nameKey(name) === nameKey(animal),
+    );
+  if (name === undefined) return { traits, covariances };
+  const { [name]: own, ...random } = covariances.random;
+  if (own && covariances.genetic) return { traits, covariances };
+  return {
+    traits: traits.map((trait) => ({
+      ...trait,
+      genetic: own && !trait.random.includes(name) ? [] : trait.genetic,
+      random: trait.random.filter((other) => other !== name),
+    })),
+    covariances: {
+      ...covariances,
+      ...asCovariances(
+        Object.entries({ residual: covariances.residual, genetic: covariances.genetic ?? own, ...random }),
+      ),
+    },
+  };
 }
 
 function hasSize(matrix: Matrix, size: number): boolean {

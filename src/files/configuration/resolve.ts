@@ -3,7 +3,7 @@ import { InputError } from "../../base/messages/input-error.js";
 import { nearestName } from "../../base/messages/phrases.js";
 import { checked, type Locate } from "./check.js";
 import { chooseMethod } from "./method.js";
-import { choicesSchema, SETTING_NAMES, type Choices, schemaOf } from "./schema.js";
+import { asksForEstimates, choicesSchema, SETTING_NAMES, type Choices, schemaOf } from "./schema.js";
 import {
   type Covariances,
   type Settings,
@@ -11,7 +11,7 @@ import {
   SHORTHANDS,
 } from "../../base/settings/settings.js";
 import { asCovariances } from "../../base/settings/matrix-rows.js";
-import { withOnlyTraits, withoutZeroVariances } from "./model-part.js";
+import { withOneEffectOfAnimals, withOnlyTraits, withoutZeroVariances } from "./model-part.js";
 import { chooseTraits, traitSettings } from "./traits.js";
 import { flagOf, defaultsOf } from "../../base/settings/forms.js";
 import { COMMAND_LINE_ONLY, SETTINGS } from "../../base/settings/table.js";
@@ -38,8 +38,12 @@ export async function resolveSettings(
   commandOptions: object,
 ): Promise<ResolvedSettings> {
   // The option `--traits` chooses among the traits that the key of that name describes.
-  const { traits, ...given }: Record<string, unknown> = { ...commandOptions, records };
-  const options = checkOptions(given);
+  // Only a call from R has `describedTraits`, `covariances` or `records` among its options.
+  const { traits, describedTraits, ...given }: Record<string, unknown> = {
+    ...commandOptions,
+    ...(records !== undefined && { records }),
+  };
+  const options = checkOptions({ ...given, traits: describedTraits });
   const only =
     traits === undefined
       ? undefined
@@ -50,14 +54,19 @@ export async function resolveSettings(
       ? undefined
       : await (await import("./config-file.js")).readConfigFile(config, options.encoding);
   const whole = merge(file?.choices ?? {}, options, only, config);
-  const { traits: chosen, covariances } = withoutZeroVariances(
-    only === undefined ? whole : withOnlyTraits(whole, only, config),
-  );
+  const estimates = given.covariances === undefined ? file?.estimates : asksForEstimates(given.covariances);
+  const model = withoutZeroVariances(only === undefined ? whole : withOnlyTraits(whole, only, config));
+  // With residuals from elsewhere, the effects describe that other evaluation, and stay as they are.
+  const hasResiduals = whole.residualFile !== undefined || whole.traits.some(({ residual }) => residual);
+  const { traits: chosen, covariances } =
+    whole.pedigree === undefined && (estimates || !hasResiduals)
+      ? withOneEffectOfAnimals(model, whole.columns.animal)
+      : model;
   const isPartOfFile = whole.residualFile !== undefined && chosen.length < whole.traits.length;
   const settings = {
     ...whole,
     traits: chosen,
-    covariances: file?.estimates ? { ...covariances, estimate: true } : covariances,
+    covariances: estimates ? { ...covariances, estimate: true } : covariances,
     residualFileTraits: whole.residualFileTraits ?? (isPartOfFile ? whole.traits : undefined),
     // The command bypasses the schema, so that no file can ever name one.
     solverCommand: given.solverCommand as string | undefined,
