@@ -70,7 +70,7 @@ async function withGapsFilled(
   feedback.notice(
     `The birth dates in ${pedigree.rows.file} are used for ${counted(gaps.length, "record")} without a date.`,
   );
-  return { file: { ...file, records: { ...records, date: { kind, days } } }, pedigree };
+  return { file: { ...file, records: { ...records, date: { ...records.date, kind, days } } }, pedigree };
 }
 
 async function withAllDates(

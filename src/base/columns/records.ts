@@ -12,6 +12,8 @@ export interface Dates {
   readonly kind: DateKind;
   /** NaN where there is no date. */
   readonly days: Float64Array;
+  /** Seconds since midnight, and 0 where no time of day is given. Absent if none is. They order the records of one day. */
+  readonly times?: Float64Array;
 }
 
 /** A record's pattern of observed traits is held as the bits of one integer. */

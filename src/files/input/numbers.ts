@@ -45,3 +45,16 @@ export function parseWrittenNumber(cell: string): WrittenNumber | undefined {
   const value = parseNumber(text.replace(",", "."));
   return Number.isNaN(value) ? undefined : { value, mark };
 }
+
+const DURATIONS = [
+  /^(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d)(?:[.,](\d+))?$/,
+  /^()(\d+)['’′]([0-5]\d)(?:(?:["”″.,]|'')(\d*))?["”″]?$/,
+];
+
+/** The seconds in m:ss or h:mm:ss, with any decimals, or in the 1'12"5 of trotting races. NaN for anything else. */
+export function parseDuration(text: string): number {
+  const match = DURATIONS[0].exec(text) ?? DURATIONS[1].exec(text);
+  if (!match) return NaN;
+  const [, hours = "", minutes, seconds, decimals = ""] = match;
+  return Number(`${3600 * Number(hours) + 60 * Number(minutes) + Number(seconds)}.${decimals}0`);
+}

@@ -3,7 +3,7 @@ import { quoted } from "../../../base/messages/phrases.js";
 import type { Batch } from "../rows/data-rows.js";
 import { cleanText, isSpreadsheetError, type MissingCodes } from "./missing-codes.js";
 import { NOT_SCANNED, NumberScanner } from "./number-scanner.js";
-import { parseWrittenNumber } from "../numbers.js";
+import { parseDuration, parseWrittenNumber } from "../numbers.js";
 import type { RowFaults } from "../rows/row-faults.js";
 
 const TOO_LONG = -1;
@@ -22,6 +22,8 @@ export class NumberColumn {
   marks: Uint8Array = sharedArray(Uint8Array, 0);
   /** Cells such as #DIV/0!, which are read as missing. */
   readonly errorCells = { count: 0, line: 0, text: "" };
+  /** The first cell such as 1:02.3, which are read as seconds. */
+  firstDuration: string | undefined;
   /** The short codes for missing seen so far, by `shortKey`, to know them again without making a string. */
   private readonly seenMissing = new Set<number>();
   private readonly scanner = new NumberScanner();
@@ -69,6 +71,8 @@ export class NumberColumn {
       if (this.errorCells.count++ === 0) Object.assign(this.errorCells, { line, text });
     } else if (this.missing.hasWord(text)) {
       if (key !== TOO_LONG) this.seenMissing.add(key);
+    } else if (!Number.isNaN((this.values[row] = parseDuration(text)))) {
+      this.firstDuration ??= text;
     } else {
       this.faults.add(line, () => ({
         column: this.name,

@@ -8,6 +8,7 @@ import { LIMITS } from "../table/limits.js";
 import { detectDateFormat, ORDER_NAMES, type DateCell } from "./format.js";
 import { splitDate, type DateFormat } from "./text.js";
 import { converterFor } from "./day-of-cell.js";
+import { timeInNumber } from "./times.js";
 import { splitPartialDate } from "./partial-dates.js";
 import type { MissingCodes } from "../cells/missing-codes.js";
 import { parseWrittenNumber } from "../numbers.js";
@@ -108,7 +109,11 @@ export function readDates(
         `${place}: ${counted(count, "date lacks", "dates lack")} the day or the month, such as ${quoted(text)}. ` +
         "Such a date is taken as the 15th of its month, or as 1 July of its year.",
     );
-  return { dates: { kind, days }, description, warnings, notes };
+  const timeOfCode = Float64Array.from(all, (cell) => timeInNumber(cell, format));
+  if (timeOfCode.every((time) => time === 0)) return { dates: { kind, days }, description, warnings, notes };
+  const times = sharedArray(Float64Array, line.length);
+  texts.codes.forEach((code, row) => (times[row] = timeOfCode[code] ?? 0));
+  return { dates: { kind, days, times }, description, warnings, notes };
 }
 
 const FORMAT_NAMES: Record<DateFormat, string> = {

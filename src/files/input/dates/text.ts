@@ -88,7 +88,7 @@ export function splitLabelledDate(cell: string): DateParts | undefined {
   return { parts: [match[1], match.at(2) ?? "0", match.at(3) ?? "0"], orders: ["ymd"] };
 }
 
-/** For a date with separators or a month's name. A time of day is dropped, so the day is the one written. */
+/** For a date with separators or a month's name. The day is the one written, whatever time and zone follow. */
 export function splitDate(cell: string): DateParts | undefined {
   if (cell.length > 60) return undefined;
   const text = NUMERIC.test(cell)

@@ -11,6 +11,7 @@ import { findDateColumns, readWithDates, type DatedColumns } from "../dates/colu
 import { chooseColumns, ROLES, unnamedDateColumn, warnOfUnusedColumns, type Chosen } from "./columns.js";
 import { openPedigree } from "./header.js";
 import { confirmLayout } from "./layout.js";
+import { withDerived } from "../table/derived.js";
 import type { Source, Table } from "../table/table.js";
 
 export interface PedigreeFile {
@@ -42,7 +43,8 @@ export async function readPedigreeRows(
   const isRecords = relative(file, settings.records) === "";
   const names = { ...settings.pedigreeColumns };
   if (isRecords) names.animal ??= settings.columns.animal;
-  const table = await openPedigree(file, names, settings, feedback);
+  const opened = await openPedigree(file, names, settings, feedback);
+  const table = isRecords ? withDerived(opened, settings.derived) : opened;
   const guess = chooseColumns(table, names, isRecords);
   const dates = needs.dates ? "needed" : isRecords && names.date === undefined ? "unwanted" : "welcome";
   const { columns: guessed, date } = await readColumns(

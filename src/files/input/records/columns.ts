@@ -3,6 +3,8 @@ import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
 import type { ColumnName, Settings, TraitSettings } from "../../../base/settings/settings.js";
 import { dateColumnNames, findDateColumns, type DateSearch } from "../dates/columns.js";
+import { isClockTime } from "../dates/times.js";
+import { namesInDerived } from "../table/derived.js";
 import type { Table } from "../table/table.js";
 import { findByUsualName, noColumnFor } from "../usual-names.js";
 
@@ -49,7 +51,18 @@ export function namesIn(settings: Settings): ColumnName[] {
     ...dateColumnNames(columns.date),
     ...traits.flatMap((trait) => [trait.name, trait.phenotype, trait.residual, trait.weight, trait.group]),
     ...effectNames(settings),
+    ...namesInDerived(settings.derived),
   ].filter((name) => name !== undefined);
+}
+
+/** The first column, other than those `measured`, that holds nothing but times of day. */
+export function timeColumn(table: Table, measured: readonly number[]): number | undefined {
+  return [...Array(table.columnCount).keys()].find((index) => {
+    const cells = table.layout.sample
+      .map((row) => row[index] ?? "")
+      .filter((cell) => !table.dialect.missing.hasWord(cell));
+    return !measured.includes(index) && cells.length > 0 && cells.every(isClockTime);
+  });
 }
 
 /** The columns of the model's effects and the causes of variance, whether or not this command reads them. */

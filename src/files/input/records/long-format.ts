@@ -98,7 +98,7 @@ function findRepeats(
     return repeats.flat().length >= 0.1 * rows.length ? repeats : [];
   };
   return {
-    onOneDate: setsBy((row) => `${animal.codes[row]} ${date.days[row]}`),
+    onOneDate: setsBy((row) => `${animal.codes[row]} ${date.days[row]} ${date.times?.[row]}`),
     onAnyDate: setsBy((row) => animal.codes[row]),
   };
 }

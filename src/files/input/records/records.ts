@@ -19,10 +19,18 @@ import { codesInCells, type Gaps } from "../cells/codes-in-cells.js";
 import { hasSureName } from "../usual-names.js";
 import { readWithDates } from "../dates/columns.js";
 import { nameOfColumns } from "../dates/guess.js";
+import { namesInDerived, withDerived } from "../table/derived.js";
 import { LIMITS } from "../table/limits.js";
 import { checkNotLong } from "./long-format.js";
 import { openTable } from "../table/open-table.js";
-import { chooseColumns, effectColumns, namesIn, type Needs, type RecordColumns } from "./columns.js";
+import {
+  chooseColumns,
+  effectColumns,
+  namesIn,
+  timeColumn,
+  type Needs,
+  type RecordColumns,
+} from "./columns.js";
 import type { Source, Columns, Table } from "../table/table.js";
 import { checkForCodes, warnOfRoundedIds, type Measured } from "./value-checks.js";
 
@@ -49,10 +57,8 @@ export async function readRecords(
     });
   }
 
-  const table = await openTable(settings.records, settings, feedback, {
-    names: namesIn(settings),
-    roles: ["animal", "herd", "date"],
-  });
+  const hints = { names: namesIn(settings), roles: ["animal", "herd", "date"] } as const;
+  const table = withDerived(await openTable(settings.records, settings, feedback, hints), settings.derived);
   const chosen = chooseColumns(table, settings, needs);
   const { animal, herd, traits, covariates } = chosen;
   feedback.notice(`${table.path}: ${describeChoice(table, chosen)}.`, "reading");
@@ -67,7 +73,8 @@ export async function readRecords(
     // As covariates, so that a weight of 0 is reported as such under --missing 0.
     covariates: [...covariates.values(), ...weights],
   };
-  const { columns, date } = await readWithDates(table, request, chosen.dateSearch, feedback);
+  const times = timeColumn(table, [...request.numbers, ...request.covariates]);
+  const { columns, date } = await readWithDates(table, { ...request, times }, chosen.dateSearch, feedback);
   const names = {
     animal: table.nameOf(animal),
     herd: herd === undefined ? undefined : table.nameOf(herd),
@@ -105,6 +112,7 @@ export async function readRecords(
       ...weights,
       ...(chosen.date ?? []),
       ...effectColumns(table, settings),
+      ...namesInDerived(settings.derived).map((name) => table.find(name)),
     ];
     await checkNotLong(table, records, used, feedback);
   }
@@ -173,7 +181,8 @@ function gapsIn(
       add(name, chosen.classes.get(name), records.classes.get(name)?.codes);
     for (const name of covariates) add(name, chosen.covariates.get(name), records.covariates.get(name));
   });
-  return [...gaps.values()];
+  // A derived class has no cells to look at.
+  return [...gaps.values()].filter(({ index }) => index < table.columnCount);
 }
 
 function measured(

@@ -6,12 +6,13 @@ import { counted, formatCount, quoted } from "../../../base/messages/phrases.js"
 import { DataRows, type Batch } from "../rows/data-rows.js";
 import { joinDateParts } from "../dates/parts.js";
 import { readDates } from "../dates/dates.js";
+import { TimeColumn } from "../dates/times.js";
 import { describeMarks, settleDecimals } from "../cells/decimal-mark.js";
 import { describeDelimiter } from "../rows/delimiter.js";
 import { UTF8 } from "../bytes/encoding.js";
 import { LIMITS } from "./limits.js";
 import { NumberColumn } from "../cells/number-column.js";
-import { COMMA, POINT } from "../numbers.js";
+import { COMMA, parseDuration, POINT } from "../numbers.js";
 import { RowFaults } from "../rows/row-faults.js";
 import { RowShapes } from "../rows/row-shapes.js";
 import type { ColumnRequest, Columns, Table } from "./table.js";
@@ -34,6 +35,8 @@ export async function readColumns(
   // A code such as "1900-01-01 00:00" has to be matched whole.
   const dropsTimes = ![...missing.words].some((word) => word.includes(":"));
   const dateTexts = each(request.dates?.flat(), (index) => new TextColumn(index, missing, dropsTimes));
+  const ownTimes = each(request.dates?.flat(), (index) => new TimeColumn(index, "1/1/24 0:01".length));
+  const times = each([request.times ?? []].flat(), (index) => new TimeColumn(index, "0:01".length));
   const numbers = each(request.numbers, numberColumn);
   const covariates = each(request.covariates, numberColumn);
   const allNumbers = [...numbers.values(), ...covariates.values()];
@@ -47,7 +50,7 @@ export async function readColumns(
   const { line, repeats } = await fill(
     rows,
     shapes,
-    [...texts.values(), ...dateTexts.values(), ...allNumbers],
+    [...texts.values(), ...dateTexts.values(), ...ownTimes.values(), ...times.values(), ...allNumbers],
     feedback,
   );
   const count = line.length;
@@ -87,13 +90,16 @@ export async function readColumns(
       read.warnings.forEach((warning) => feedback.warn(warning));
       dateNotes.push(...read.notes);
     }
-    dates.set(String(index), read.dates);
+    const own = ownTimes.get([index].flat()[0])?.seconds ?? read.dates.times;
+    const seconds = own ?? [...times.values()].at(0)?.seconds;
+    if (seconds && !own) facts.push(`times of day from column ${table.nameOf(request.times!)}`);
+    dates.set(String(index), seconds ? { ...read.dates, times: seconds.subarray(0, count) } : read.dates);
   }
   shapes.finish(feedback);
   faults.throwIfAny();
   feedback.notice(`${file.path}: ${facts.join(", ")}.`, "reading");
   for (const note of dateNotes) feedback.notice(note);
-  for (const column of allNumbers) warnOfErrorCells(file.path, column, feedback);
+  for (const column of allNumbers) reportUnusualCells(file.path, column, feedback);
 
   return {
     count,
@@ -130,7 +136,7 @@ function requested<Key extends number | string, T>(columns: Map<Key, T>, index: 
 async function fill(
   rows: DataRows,
   shapes: RowShapes,
-  columns: readonly (TextColumn | NumberColumn)[],
+  columns: readonly (TextColumn | TimeColumn | NumberColumn)[],
   feedback: Feedback,
 ): Promise<{ line: Uint32Array; repeats: number }> {
   const { bytes } = rows.text;
@@ -195,7 +201,13 @@ function describeFile({ file, layout }: Table, rows: DataRows, repeats: number):
   ];
 }
 
-function warnOfErrorCells(file: string, { name, errorCells }: NumberColumn, feedback: Feedback): void {
+function reportUnusualCells(file: string, column: NumberColumn, feedback: Feedback): void {
+  const { name, errorCells, firstDuration } = column;
+  if (firstDuration !== undefined) {
+    feedback.notice(
+      `${file}, column ${name}: times are read as seconds, so ${quoted(firstDuration)} is ${parseDuration(firstDuration)}.`,
+    );
+  }
   const { count, line, text } = errorCells;
   if (count === 0) return;
   feedback.warn({

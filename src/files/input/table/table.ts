@@ -16,6 +16,8 @@ export interface ColumnRequest {
   /** As `numbers`, but 0 is a value even when it is given as a missing-value code. */
   readonly covariates?: readonly number[];
   readonly dates?: readonly DateIndex[];
+  /** A column of times of day, for dates that have none of their own. */
+  readonly times?: number;
   /** Dates that cannot be read are then left out, all of them, and are no fault. */
   readonly datesOptional?: boolean;
 }

@@ -192,6 +192,9 @@ class CellReader implements XmlReader {
     }
     if (!shared.isDate[this.style]) return numberText(value);
     const serial = Number(value);
+    // Under a day is a time alone: of the clock, or of a race.
+    if (serial > 0 && serial < 1)
+      return new Date(Math.round(serial * 86_400_000)).toISOString().slice(11, 23).replace(".000", "");
     let text = this.dayTexts.get(serial);
     if (text === undefined) {
       // Half a second makes up for a midnight that was stored a hair too early.
