@@ -1,5 +1,8 @@
+import { outliveTerminalIfUnused } from "../files/output/folder/interruption.js";
 import { packageText } from "../files/output/package-files.js";
 import { runProgram } from "./program.js";
+
+outliveTerminalIfUnused();
 
 // A reader that has seen enough, such as `head`, is no error. Windows may report it as EOF.
 for (const stream of [process.stdout, process.stderr]) {

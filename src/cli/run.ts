@@ -1,7 +1,8 @@
+import { dirname } from "node:path";
 import type { Command } from "commander";
 import { recordFeedback } from "../base/messages/feedback.js";
 import { requireOut, addSettings } from "./options.js";
-import { stopIfStrict } from "./strict.js";
+import { checkFailOn, stopIfStrict } from "./strict.js";
 import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
@@ -17,12 +18,15 @@ export function define(command: Command, terminal: Terminal): void {
     .addHelpText("after", EXAMPLES);
   addSettings(command);
 
-  command.action(async (records: string | undefined, options: { previous?: string }) => {
+  command.action(async (records: string | undefined, options: { config?: string; previous?: string }) => {
+    if (options.config?.endsWith("run.json"))
+      (await import("../files/output/folder/results-folder.js")).putBackInterrupted(dirname(options.config));
     const { resolveSettings } = await import("../files/configuration/resolve.js");
     const { settings: given, source } = await resolveSettings(records, options);
     // Reliabilities belong to solutions.
     const settings = { ...given, solve: given.solve || given.reliabilities };
     const out = requireOut(settings.out);
+    checkFailOn(settings);
     const { run } = await import("../pipeline/run.js");
     const shown = terminalFeedback(terminal, settings.quiet);
     // How the files were read belongs in the summary or, if there is none, before the error that it may explain.

@@ -1,21 +1,39 @@
 import type { Warning } from "../base/messages/feedback.js";
-import { counted } from "../base/messages/phrases.js";
+import { FaultList } from "../base/messages/input-error.js";
+import { counted, nearestName, quoted } from "../base/messages/phrases.js";
+import { WARNING_CODES } from "../base/messages/warning-codes.js";
+import type { Settings } from "../base/settings/settings.js";
 
 /** Ends a command with status 3. Its results have been written. */
 export class StrictStop extends Error {
   override readonly name = "StrictStop";
 }
 
-/** Call this last. `otherReasons` are clauses such as `the verdict for "ww" is worse`. */
+/** Call this before any work. A misspelt code would otherwise be an alarm that never rings. */
+export function checkFailOn({ failOn }: Pick<Settings, "failOn">): void {
+  const faults = new FaultList();
+  for (const code of failOn) {
+    if (WARNING_CODES.some((known) => known === code)) continue;
+    const nearest = nearestName(code, WARNING_CODES);
+    faults.add({
+      problem: `--fail-on names ${quoted(code)}, but no warning has that code.`,
+      remedy: nearest ? `Did you mean ${nearest}?` : `The codes are ${WARNING_CODES.join(", ")}.`,
+    });
+  }
+  faults.throwIfAny();
+}
+
+/** Call this last. `otherReasons` count under --strict, and are clauses such as `the verdict for "ww" is worse`. */
 export function stopIfStrict(
-  { strict }: { readonly strict: boolean },
+  { strict, failOn }: Pick<Settings, "strict" | "failOn">,
   warnings: readonly Warning[],
   otherReasons: readonly string[] = [],
 ): void {
+  const stop = (option: string, why: string): StrictStop =>
+    new StrictStop(`The results are written, but ${option} gives status 3 because ${why}.`);
   const warned = `there ${warnings.length === 1 ? "was" : "were"} ${counted(warnings.length, "warning")}`;
   const reasons = [...(warnings.length > 0 ? [warned] : []), ...otherReasons];
-  if (strict && reasons.length > 0)
-    throw new StrictStop(
-      `The results are written, but --strict gives status 3 because ${reasons.join(", and ")}.`,
-    );
+  if (strict && reasons.length > 0) throw stop("--strict", reasons.join(", and "));
+  const met = [...new Set(failOn)].filter((code) => warnings.some((warning) => warning.code === code));
+  if (met.length > 0) throw stop("--fail-on", `of ${met.join(" and ")}`);
 }

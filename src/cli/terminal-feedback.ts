@@ -1,5 +1,5 @@
 import type { Feedback } from "../base/messages/feedback.js";
-import { printable, printableLines, type Terminal } from "./terminal.js";
+import { printable, printableJson, printableLines, type Terminal } from "./terminal.js";
 import picocolors from "picocolors";
 
 const CLEAR_LINE = "\r\x1b[K";
@@ -11,6 +11,7 @@ const LOG_MS = 10_000;
 
 /** `quiet` keeps the warnings alone. */
 export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
+  if (process.env.HERDVAR_MESSAGES === "json") return jsonFeedback(terminal);
   const { yellow, dim } = picocolors.createColors(terminal.colour);
   let nextDraw = performance.now() + (terminal.interactive ? PATIENCE_MS : LOG_MS);
   let barShown = false;
@@ -40,6 +41,21 @@ export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
       );
       barShown = terminal.interactive;
       nextDraw = performance.now() + (terminal.interactive ? REDRAW_MS : LOG_MS);
+    },
+  };
+}
+
+/** For the R package, which shows them in its own way: one JSON object a line. */
+function jsonFeedback(terminal: Terminal): Feedback {
+  const send = (message: object): void => terminal.err(`${printableJson(JSON.stringify(message))}\n`);
+  let nextDraw = performance.now() + PATIENCE_MS;
+  return {
+    warn: ({ code, message, remedy }) => send({ type: "warning", code, message, remedy }),
+    notice: (message) => send({ type: "note", message }),
+    progress(stage, fraction) {
+      if (fraction >= 1 || performance.now() < nextDraw) return;
+      send({ type: "progress", stage, fraction });
+      nextDraw = performance.now() + REDRAW_MS;
     },
   };
 }

@@ -19,6 +19,7 @@ import {
   readKeptEstimates,
 } from "../files/stored/earlier-results.js";
 import { readRunJson, readStoredRun, type StoredRun } from "../files/stored/run-json.js";
+import { putBackInterrupted } from "../files/output/folder/results-folder.js";
 import type { Source } from "../files/input/table/table.js";
 import { readExplainFile, type ExplainData } from "../files/stored/explain-file.js";
 import type { KeptEstimates } from "../weighting/round/plan.js";
@@ -49,6 +50,7 @@ export async function readEarlier(
   repeated: string | undefined,
   feedback: Feedback,
 ): Promise<Earlier> {
+  putBackInterrupted(folder);
   const path =
     repeated !== undefined && readRunJson(repeated)?.contents.previous
       ? repeated

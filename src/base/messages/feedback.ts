@@ -6,6 +6,8 @@ export interface Warning {
   readonly remedy: string;
   /** Set when herdvar has already allowed for it, so that the report may fold it away. */
   readonly minor?: boolean;
+  /** The rows of the records that it is about. With them, a run after `--previous` can say exactly which are new. */
+  readonly rows?: readonly number[];
 }
 
 /** How long work speaks to its caller without knowing of a terminal. */

@@ -16,12 +16,16 @@ import { TextWriter } from "../text-writer.js";
 
 export { checkResultsFolder, type Destination };
 
-type Fill = (out: TextWriter) => void | Promise<void>;
+/** `checksums` has the SHA-256 of each file written so far that a later command reads, by its name. */
+type Fill = (out: TextWriter, checksums: ReadonlyMap<string, string>) => void | Promise<void>;
 
 export interface ResultsFolder {
   /** Writes one file. `name` is relative to the folder, with forward slashes. */
   write(name: string, fill: Fill): Promise<void>;
 }
+
+/** The files of a run that `--previous`, `--solved-with`, `--weights` or `explain` may read. */
+const READ_LATER = ["weights.csv", "adjusted.csv", "fits.csv", "alerts.csv", "explain.bin"];
 
 /** How long finished work waits for another command to finish writing, rather than be thrown away. */
 const PATIENCE_MS = 30_000;
@@ -38,7 +42,8 @@ export function checkDestination(
   try {
     const holder = holderOf(folder);
     if (holder) throw folderInUse(folder, holder);
-    const { warnings } = planAtRest(destination, names) ?? planUnderLock(destination, names);
+    const { warnings } =
+      planAtRest(destination, names) ?? whenRecovered(folder, () => planReplacement(destination, names));
     for (const warning of warnings) feedback.warn(warning);
   } catch (error) {
     if (!isSystemError(error)) throw error;
@@ -50,7 +55,7 @@ export function checkDestination(
 
 /** The usual case, which changes nothing in the folder. A refusal may come of another command's moves, so is not final. */
 function planAtRest(destination: Destination, names: readonly string[]): Replacement | undefined {
-  if (Staging.allIn(destination.folder).some((staging) => staging.isMidway())) return undefined;
+  if (isHalfReplaced(destination.folder)) return undefined;
   try {
     return planReplacement(destination, names);
   } catch (error) {
@@ -59,13 +64,33 @@ function planAtRest(destination: Destination, names: readonly string[]): Replace
   }
 }
 
-function planUnderLock(destination: Destination, names: readonly string[]): Replacement {
-  const lock = new FolderLock(destination.folder);
+const isHalfReplaced = (folder: string): boolean =>
+  Staging.allIn(folder).some((staging) => staging.isMidway());
+
+/** Call this before reading a folder's results: a command that was killed while it moved its files has left some missing. */
+export function putBackInterrupted(folder: string): void {
+  let isNeeded = false;
+  // The caller has better words for a folder that is absent or cannot be read.
+  ifPossible(() => (isNeeded = isHalfReplaced(folder)));
+  try {
+    if (isNeeded) whenRecovered(folder, () => undefined);
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+    throw new Failure(
+      `An interrupted command left the results in ${folder} half replaced, and the earlier ones cannot be put back (${error.message}).`,
+      { cause: error },
+    );
+  }
+}
+
+/** Undoes what killed commands left half done, and calls `then` while the folder is still locked. */
+function whenRecovered<Result>(folder: string, then: () => Result): Result {
+  const lock = new FolderLock(folder);
   try {
     const holder = lock.tryToTake();
-    if (holder) throw folderInUse(destination.folder, holder);
-    Staging.recover(destination.folder);
-    return planReplacement(destination, names);
+    if (holder) throw folderInUse(folder, holder);
+    Staging.recover(folder);
+    return then();
   } finally {
     lock.release();
   }
@@ -136,18 +161,22 @@ async function writeStaged(
   produce: (folder: ResultsFolder) => Promise<void>,
 ): Promise<Map<string, OwnFile>> {
   const written = new Map<string, OwnFile>();
+  const checksums = new Map<string, string>();
   // A file is flushed in the background while the next is written.
   const flushes: Promise<unknown>[] = [];
   try {
     await produce({
       async write(name, fill) {
         written.set(name, { writer });
-        const hash = isForEditing(writer) ? createHash("sha256") : undefined;
-        const flush = (await writeFile(join(incoming, name), fill, hash)).close();
+        const isReadLater = READ_LATER.includes(name);
+        const hash = isReadLater || isForEditing(writer) ? createHash("sha256") : undefined;
+        const flush = (await writeFile(join(incoming, name), (out) => fill(out, checksums), hash)).close();
         flushes.push(flush);
         // Its failure is thrown below, and must not count as unhandled until then.
         flush.catch(() => undefined);
-        written.set(name, { writer, sha256: hash?.digest("hex") });
+        const sha256 = hash?.digest("hex");
+        if (sha256 && isReadLater) checksums.set(name, sha256);
+        else written.set(name, { writer, sha256 });
         // Lets a waiting Ctrl-C be heard.
         await setImmediate();
       },
@@ -160,7 +189,11 @@ async function writeStaged(
 }
 
 /** Returns the file, still open. */
-async function writeFile(path: string, fill: Fill, hash?: Hash): Promise<FlushedFile> {
+async function writeFile(
+  path: string,
+  fill: (out: TextWriter) => ReturnType<Fill>,
+  hash?: Hash,
+): Promise<FlushedFile> {
   makeFolder(dirname(path));
   const file = new FlushedFile(path);
   try {
