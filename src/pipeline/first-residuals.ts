@@ -70,7 +70,7 @@ export async function loadWithResiduals(
 }
 
 function findResiduals(
-  { traits, residualFile, pedigree, config, solverCommand }: Settings,
+  { traits, residualFile, pedigree, covariances, config, solverCommand }: Settings,
   feedback: Feedback,
 ): Evaluated["residualsFrom"] {
   if (residualFile !== undefined || solverCommand !== undefined) return "residual-file";
@@ -85,7 +85,7 @@ function findResiduals(
     }
     return "records";
   }
-  if (pedigree !== undefined) return "solved";
+  if (pedigree !== undefined || covariances.estimate || covariances.genetic) return "solved";
   throw new InputError({
     file: config,
     problem: "There are no residuals, and no pedigree to solve for them with.",

@@ -119,7 +119,8 @@ function checkSameModel(now: Settings, earlier: Settings, stored: StoredRun, fil
   faults.throwIfAny();
 
   const solvedAgain = stored.traits.some(({ method }) => method !== undefined && method.rounds > 1);
-  if (solvedAgain && now.pedigree === undefined && now.solverCommand === undefined) {
+  const solvesForResiduals = now.residualFile === undefined && now.traits.every(({ residual }) => !residual);
+  if (solvedAgain && now.pedigree === undefined && !solvesForResiduals && now.solverCommand === undefined) {
     throw new InputError({
       file,
       problem:

@@ -21,11 +21,9 @@ export async function checkRunDestination(
 
 /** Every file that a run with these settings writes or, where its data decide, may write. */
 export async function possibleRunFiles(settings: Settings, wantsModel: boolean): Promise<string[]> {
-  const { traits, automatic, pedigree, solve } = settings;
+  const { traits, automatic, solve } = settings;
   const solvesForResiduals =
-    pedigree !== undefined &&
-    settings.residualFile === undefined &&
-    traits.every(({ residual }) => residual === undefined);
+    settings.residualFile === undefined && traits.every(({ residual }) => residual === undefined);
   const hasGeneticScale =
     automatic.includes("geneticScale") ||
     [settings, ...traits.map(({ choice }) => choice)].some((method) => (method?.geneticScale ?? 0) !== 0);

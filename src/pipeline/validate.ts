@@ -17,7 +17,6 @@ import { checkSolvable } from "./load-model.js";
 import { loadWithResiduals } from "./first-residuals.js";
 import { Threads } from "./threads.js";
 import { completeInputs, type Inputs } from "./load.js";
-import type { PedigreeFile } from "../files/input/pedigree/rows.js";
 
 const FILES = ["validation.csv", "validation.html", "fairness.csv"];
 
@@ -94,7 +93,7 @@ async function byCommand(settings: Settings, threads: Threads, feedback: Feedbac
 }
 
 function checkHasModel(settings: Settings): void {
-  if (settings.pedigree === undefined) {
+  if (settings.pedigree === undefined && !settings.covariances.estimate && !settings.covariances.genetic) {
     throw new InputError({
       file: settings.config,
       problem: "Validation predicts records with the animal model, and no pedigree is given.",
@@ -137,6 +136,6 @@ function birthsOfAnimals(
   });
   if (columns.date === undefined || dateMeaning(columns.date) === "birth")
     return byAnimal(genetic.animal, records.date);
-  const { rows } = read as PedigreeFile;
-  return rows.birth && byAnimal(findInPedigree(pedigree, rows.animal), rows.birth);
+  const rows = read?.rows;
+  return rows?.birth && byAnimal(findInPedigree(pedigree, rows.animal), rows.birth);
 }

@@ -221,7 +221,7 @@ export const SETTINGS = {
   },
   derived: {
     form: DERIVED,
-    help: "classes made of other columns, as in { htd: [herd, test_date] }, for use wherever a column is named",
+    help: "classes made of other columns, as in { htd: [herd, test_date] }, for use wherever a column is named; dim/15 cuts numbers into steps, and born/year (or quarter, month, day) dates",
   },
   residualFileTraits: {
     form: TRAITS,
