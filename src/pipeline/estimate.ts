@@ -13,12 +13,14 @@ import {
 } from "../blup/reml/estimate.js";
 import { reportFindings } from "../blup/reml/findings.js";
 import type { Element } from "../blup/reml/fit.js";
+import { withTimeLeft } from "../blup/reml/progress.js";
 import { checkModelSettings } from "../blup/model/check-model.js";
 import { ESTIMATE_FILES, roundedMatrix, writeEstimates } from "../files/output/estimates.js";
 import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
 import { checkSolvable, withUnitMatrices } from "./load-model.js";
 import { warnOfTailWeights } from "./tail-weights.js";
 import { load, type Inputs } from "./load.js";
+import { Threads } from "./threads.js";
 
 export interface FinishedEstimate {
   readonly estimates: CovarianceEstimates;
@@ -27,7 +29,8 @@ export interface FinishedEstimate {
   readonly files: readonly string[];
 }
 
-const STAGE = "Estimating the covariances";
+/** Monte Carlo REML spends at least this many times as long on a value as a run does, so it is worth more threads. */
+const WORK_PER_VALUE = 20;
 
 /** The job of `herdvar estimate`. `paths` are the results folder and, for a weighted model, weights.csv or adjusted.csv. */
 export async function estimate(
@@ -69,10 +72,7 @@ export function withEstimates(
   command: "run" | "validate" | undefined,
   feedback: Feedback,
 ): { settings: Settings; model: AnimalModel } {
-  const { matrices, fits } = estimateFor(loaded, settings, feedback, {
-    onRound: ({ round }, _, done) => feedback.progress(STAGE, done || 1 - 0.8 ** round),
-  });
-  feedback.progress(STAGE, 1);
+  const { matrices, fits } = estimateFor(loaded, settings, feedback);
 
   const from = fits.length === 1 ? ` from ${counted(fits[0].records, "record")}` : "";
   const weights = allGivenWeights(loaded.file.records) ? "with the given weights alone" : "without weights";
@@ -101,31 +101,43 @@ export function withEstimates(
 
 function estimateFor(
   { model, file: { records }, weights: file }: Inputs,
-  { seed, maxIterations, traits }: Settings,
+  { seed, maxIterations, traits, threads: mostThreads }: Settings,
   feedback: Feedback,
-  options: Pick<EstimateOptions, "isHeldAtZero" | "onRound">,
+  options: Pick<EstimateOptions, "isHeldAtZero" | "onRound"> = {},
 ): CovarianceEstimates {
   const own = (model as AnimalModel).traits.map(({ name, phenotype }, j) => ({
     name,
     phenotype: phenotype.map((y, row) => (Number.isNaN(y) ? NaN : (file?.adjusted?.[j].phenotype[row] ?? y))),
   }));
-  const estimates = estimateCovariances(
-    { ...(model as AnimalModel), traits: own },
-    {
-      herd: records.herd,
-      // A weights file already holds the product of the records' own weights and herdvar's.
-      weights: file?.weights ?? allGivenWeights(records),
-      seed,
-      mostRounds: maxIterations,
-      ...options,
-    },
-  );
-  reportFindings(
-    estimates,
-    traits.map(({ name }) => name),
-    feedback,
-  );
-  return estimates;
+  const threads = new Threads(mostThreads);
+  try {
+    const estimates = estimateCovariances(
+      { ...(model as AnimalModel), traits: own },
+      {
+        // A weights file already holds the product of the records' own weights and herdvar's.
+        weights: file?.weights ?? allGivenWeights(records),
+        seed,
+        mostRounds: maxIterations,
+        // The exact method shares no work, so the threads start only when they are first asked.
+        workers: {
+          share(task, data, cuts) {
+            threads.prepareFor(WORK_PER_VALUE * records.count * traits.length);
+            return threads.share(task, data, cuts);
+          },
+        },
+        onProgress: withTimeLeft(feedback, "Estimating the covariances"),
+        ...options,
+      },
+    );
+    reportFindings(
+      estimates,
+      traits.map(({ name }) => name),
+      feedback,
+    );
+    return estimates;
+  } finally {
+    void threads.close();
+  }
 }
 
 /** Under `--keep-zeros`, whether a covariance is 0 in the configuration. Otherwise the user is told of that option. */

@@ -1,4 +1,5 @@
 import { NO_SPACE, type Task } from "../base/columns/workers.js";
+import { informationColumns, solveDataSets, solveVariates } from "../blup/reml/solves.js";
 import { formatInverseRows, formatRows } from "../files/output/run-rows.js";
 import { screenHerdRange } from "../screening/herds/screen-herds.js";
 import { observeHerdRange } from "../weighting/round/observe.js";
@@ -18,6 +19,9 @@ export const TASKS: readonly Task<never, unknown>[] = [
   fitHerdRange,
   estimateTraitRange,
   compareTraitRange,
+  solveDataSets,
+  solveVariates,
+  informationColumns,
 ];
 
 /** One task over consecutive ranges: range k runs from `cuts[k]` up to `cuts[k + 1]`. */

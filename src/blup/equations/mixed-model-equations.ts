@@ -9,6 +9,8 @@ import { randomTerms, type ReducedModel } from "./reduced-model.js";
 export class MixedModelEquations {
   private readonly effects: readonly Incidence[];
   private readonly parts: readonly Product[];
+  /** Multiplies an array of records × traits by R⁻¹ in place, and returns it. */
+  readonly weigh: (byRecord: Float64Array) => Float64Array;
 
   /** `inverses` are the records' R⁻¹. The equations follow any later change to them. */
   constructor(
@@ -21,28 +23,39 @@ export class MixedModelEquations {
       ...model.random.map(priorProduct),
       recordsProduct(inverses, this.effects, this.effects),
     ];
+    const kernel = new Kernel();
+    kernel.block(`for (let row = 0; row < ${model.count}; row++)`, () => {
+      const own = elements("byRecord", `row * ${inverses.size}`, inverses.size);
+      kernel.assign(own, "=", kernel.times(inverses.data, "row", kernel.values(own)));
+    });
+    kernel.line("return byRecord;");
+    this.weigh = kernel.compile("byRecord");
   }
 
   /** [X Z]' R⁻¹ y, with a column of `phenotypes` for each trait. */
   rightHandSide(
     phenotypes: readonly Float64Array[] = this.model.traits.map(({ phenotype }) => phenotype),
   ): Float64Array {
-    const { model, inverses } = this;
-    const width = inverses.size;
-    const weighted = new Float64Array(model.count * width);
-    const kernel = new Kernel();
-    kernel.block(`for (let row = 0; row < ${model.count}; row++)`, () => {
-      const y = kernel.values(phenotypes.map((column) => `${kernel.array(column)}[row] || 0`));
-      kernel.assign(
-        elements("weighted", `row * ${width}`, width),
-        "=",
-        kernel.times(inverses.data, "row", y),
-      );
+    const width = phenotypes.length;
+    const byRecord = new Float64Array(this.model.count * width);
+    phenotypes.forEach((phenotype, trait) => {
+      for (let row = 0; row < phenotype.length; row++) byRecord[row * width + trait] = phenotype[row] || 0;
     });
-    kernel.compile<(weighted: Float64Array) => void>("weighted")(weighted);
-    const totals = new Float64Array(model.size);
-    for (const incidence of this.effects) addTotals(incidence, weighted, width, totals);
+    return this.totals(this.weigh(byRecord));
+  }
+
+  /** [X Z]' times an array of records × traits. */
+  totals(byRecord: Float64Array): Float64Array {
+    const totals = new Float64Array(this.model.size);
+    for (const incidence of this.effects) addTotals(incidence, byRecord, this.inverses.size, totals);
     return totals;
+  }
+
+  /** [X Z] x, as records × traits. */
+  fitted(x: Float64Array): Float64Array {
+    const fitted = new Float64Array(this.model.count * this.inverses.size);
+    for (const incidence of this.effects) addEffects(incidence, x, fitted, this.inverses.size);
+    return fitted;
   }
 
   /** Writes C x into `product`, and returns x' C x. */
@@ -58,8 +71,7 @@ export class MixedModelEquations {
   residuals(x: Float64Array, phenotypes: readonly Float64Array[]): Float64Array[] {
     const { count } = this.model;
     const width = phenotypes.length;
-    const fitted = new Float64Array(count * width);
-    for (const incidence of this.effects) addEffects(incidence, x, fitted, width);
+    const fitted = this.fitted(x);
     return phenotypes.map((phenotype, trait) => {
       const residuals = new Float64Array(count);
       for (let row = 0; row < count; row++) residuals[row] = phenotype[row] - fitted[row * width + trait];

@@ -1,18 +1,12 @@
 import { blockPattern, type BlockPattern, type Links } from "../../base/algebra/block-pattern.js";
 import { MISSING } from "../../base/columns/labels.js";
-import { pickLabels } from "../../base/columns/picked-labels.js";
-import { everyCode, gather, recode, rowsWhere } from "../../base/columns/recode.js";
+import { gather, recode } from "../../base/columns/recode.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import { standardise } from "../model/fixed-blocks.js";
 import type { AnimalModel } from "../model/model.js";
 import { forEachAInverseElement } from "../pedigree/a-inverse.js";
 import type { Pedigree } from "../pedigree/pedigree.js";
-
-/** The traits and records of a model that one fit uses. Every record has at least one of the traits. */
-export interface Part {
-  readonly traits: readonly number[];
-  readonly records: Int32Array;
-}
+import { marked, renumbered, withAncestors, type Part } from "./part.js";
 
 /** One effect's columns of W = [X Z]. Each level is a node of the equations, with a row for each of its traits. */
 export interface Term {
@@ -191,47 +185,6 @@ function randomStructures(model: AnimalModel, { traits, records }: Part, nodes: 
       inverse: { one: all, other: all, values: new Float64Array(all.length).fill(1), at: new Int32Array(0) },
     };
   });
-}
-
-interface Renumbering {
-  readonly oldCode: Int32Array;
-  /** MISSING for a code that is not kept. */
-  readonly newCode: Int32Array;
-}
-
-/** Animals that are neither recorded nor ancestors of recorded ones add nothing to the likelihood. */
-function withAncestors(whole: Pedigree, recorded: Int32Array): Renumbering & { pedigree: Pedigree } {
-  const isKept = marked(recorded, whole.ids.size);
-  for (let animal = whole.animals - 1; animal >= 0; animal--) {
-    if (!isKept[animal]) continue;
-    if (whole.sire[animal] !== MISSING) isKept[whole.sire[animal]] = 1;
-    if (whole.dam[animal] !== MISSING) isKept[whole.dam[animal]] = 1;
-  }
-  const { oldCode, newCode } = renumbered(isKept);
-  const animals = oldCode.filter((code) => code < whole.animals);
-  const [sire, dam] = [whole.sire, whole.dam].map((parent) => recode(recode(animals, parent), newCode));
-  const [inbreeding, mendelianVariance] = [whole.inbreeding, whole.mendelianVariance].map((values) =>
-    gather(values, animals),
-  );
-  const ids = pickLabels(whole.ids, oldCode);
-  return {
-    oldCode,
-    newCode,
-    pedigree: { ids, animals: animals.length, sire, dam, inbreeding, mendelianVariance },
-  };
-}
-
-function marked(codes: Int32Array, size: number): Uint8Array {
-  const isUsed = new Uint8Array(size);
-  for (const code of codes) if (code !== MISSING) isUsed[code] = 1;
-  return isUsed;
-}
-
-function renumbered(isKept: Uint8Array): Renumbering {
-  const oldCode = rowsWhere(everyCode(isKept.length), (code) => isKept[code] === 1);
-  const newCode = new Int32Array(isKept.length).fill(MISSING);
-  oldCode.forEach((code, k) => (newCode[code] = k));
-  return { oldCode, newCode };
 }
 
 function shifted(codes: Int32Array, by: number): Int32Array {

@@ -1,25 +1,30 @@
-import type { Factor } from "../../base/columns/labels.js";
-import type { MatrixRow } from "../../base/settings/matrix-rows.js";
+import { INLINE, type Workers } from "../../base/columns/workers.js";
+import type { Matrix } from "../../base/settings/settings.js";
 import type { AnimalModel } from "../model/model.js";
 import { joinFits, type JoinedEstimate } from "./by-pairs.js";
-import { fit, type Element, type Fit, type Ratio } from "./fit.js";
+import { exactMethod } from "./exact.js";
+import { fit, rowsOf, type Element, type Fit, type Ratio } from "./fit.js";
 import type { Round } from "./maximise.js";
+import { monteCarloMethod } from "./monte-carlo.js";
 import { checkVariation, standardTraits } from "./observations.js";
-import { affordableDesign, wholeDesign, type Chosen } from "./sample.js";
+import { partFor } from "./part.js";
 
 export interface EstimateOptions {
-  /** What is sampled if the records are too many. */
-  readonly herd: Factor;
   /** A column for each trait. A record's residual variance is the estimate over its weight. */
   readonly weights?: readonly Float64Array[];
   readonly seed?: number;
+  /** They share the solves of Monte Carlo REML, and have no say in the result. */
+  readonly workers?: Workers;
+  /** Whether the matrices that the model holds are the starting values. */
+  readonly startsFromModel?: boolean;
   readonly mostRounds?: number;
-  /** Multiplications in a round. */
+  /** Multiplications in a round of the exact method. */
   readonly mostWork?: number;
   /** Asked of each covariance. */
   readonly isHeldAtZero?: (element: Element) => boolean;
-  /** `done` is the share of the fits that are finished. */
-  readonly onRound?: (round: Round, traits: readonly number[], done: number) => void;
+  readonly onRound?: (round: Round, traits: readonly number[]) => void;
+  /** Given an estimate of the share of the work that is done, which is 1 at the end. */
+  readonly onProgress?: (fraction: number) => void;
 }
 
 export interface CovarianceEstimates {
@@ -37,57 +42,62 @@ const MOST_WORK = 4e9;
 /** Beyond this, the likelihood of all the traits together is so flat that it takes many rounds. */
 const MOST_PARAMETERS = 70;
 const MOST_ROUNDS = 100;
-/** The single traits share the work of one fit, and so do the pairs, but none gets less than this share of it. */
-const LEAST_SHARE = 0.1;
 
 /**
- * The covariance matrices of a model by REML, whatever matrices it holds. All the traits are fitted together if that can
- * be afforded. Otherwise each trait and each pair is fitted, on a sample of herds if need be.
+ * The covariance matrices of a model by REML on all its records: exactly if the equations' factor can be afforded, and
+ * otherwise by Monte Carlo. Very many traits are fitted one at a time and in pairs.
  */
-export function estimateCovariances(model: AnimalModel, options: EstimateOptions): CovarianceEstimates {
-  const { herd, weights, seed = 1, mostRounds = MOST_ROUNDS, mostWork = MOST_WORK } = options;
+export function estimateCovariances(model: AnimalModel, options: EstimateOptions = {}): CovarianceEstimates {
+  const { weights, seed = 1, workers = INLINE, mostRounds = MOST_ROUNDS, mostWork = MOST_WORK } = options;
   const standard = standardTraits(model, weights);
   checkVariation(model, standard);
   const all = [...model.traits.keys()];
-  const rows = new Map<string, readonly MatrixRow[]>([
-    ["residual", all.map((trait) => ({ trait }))],
-    ["genetic", model.genetic.components],
-    ...model.random.map(({ name, traits }) => [name, traits.map((trait) => ({ trait }))] as const),
-  ]);
-  const fitOf = (chosen: Chosen, done: number): Fit =>
-    fit(model, standard, chosen, {
-      mostRounds,
-      isHeldAtZero: options.isHeldAtZero ?? (() => false),
-      onRound: (round) => options.onRound?.(round, chosen.design.traits, done),
-    });
+  const rows = rowsOf(model, all);
+  const parameters = rows.reduce((sum, [, { length }]) => sum + (length * (length + 1)) / 2, 0);
+  const isTogether = all.length === 1 || parameters <= MOST_PARAMETERS;
+  const sets = isTogether
+    ? [all]
+    : [
+        ...all.map((trait) => [trait]),
+        ...all.flatMap((one) => all.slice(one + 1).map((other) => [one, other])),
+      ];
 
-  const parameters = [...rows.values()].reduce((sum, { length }) => sum + (length * (length + 1)) / 2, 0);
-  const request = { traits: all, herd, seed, mostWork };
-  const together =
-    all.length === 1
-      ? affordableDesign(model, request)
-      : parameters <= MOST_PARAMETERS && wholeDesign(model, request);
-  if (together) {
-    const whole = fitOf(together, 0);
-    const matrices = whole.matrices.map((matrix) => ({ ...matrix, bentBy: 0 }));
-    return { matrices, ratios: whole.ratios, fits: [whole], pairs: [] };
-  }
-
-  const everyPair = all.flatMap((one) => all.slice(one + 1).map((other) => [one, other]));
-  let done = 0;
-  const [fits, pairs] = [all.map((trait) => [trait]), everyPair].map((sets) => {
-    const each = mostWork * Math.max(LEAST_SHARE, 1 / sets.length);
-    const earlier: Fit[] = [];
-    for (const traits of sets) {
-      const chosen = affordableDesign(model, { ...request, traits, mostWork: each, earlier });
-      earlier.push(fitOf(chosen, done++ / (all.length + everyPair.length)));
-    }
-    return earlier;
+  const found = sets.map((traits, done) => {
+    const onProgress = (fraction: number): void => options.onProgress?.((done + fraction) / sets.length);
+    const part = partFor(model, traits);
+    const exact = exactMethod(model, standard, part, mostWork);
+    return fit(
+      model,
+      traits,
+      exact ?? monteCarloMethod(model, part, { weights, seed, workers, onProgress }),
+      {
+        mostRounds,
+        isHeldAtZero: options.isHeldAtZero ?? (() => false),
+        start: options.startsFromModel && isTogether ? matricesOf(model) : undefined,
+        onRound(round) {
+          options.onRound?.(round, traits);
+          if (exact) onProgress(1 - 0.8 ** round.round);
+        },
+      },
+    );
   });
+  options.onProgress?.(1);
+
+  if (isTogether) {
+    const [{ matrices, ratios }] = found;
+    return { matrices: matrices.map((matrix) => ({ ...matrix, bentBy: 0 })), ratios, fits: found, pairs: [] };
+  }
+  const [fits, pairs] = [found.slice(0, all.length), found.slice(all.length)];
   return {
-    matrices: [...rows].map(([key, own]) => joinFits(key, own, fits, pairs)),
+    matrices: rows.map(([key, own]) => joinFits(key, own, fits, pairs)),
     ratios: fits.flatMap(({ ratios }) => ratios),
     fits,
     pairs,
   };
+}
+
+function matricesOf({ residual, genetic, random }: AnimalModel): Matrix[] {
+  return [residual, genetic.covariance, ...random.map(({ covariance }) => covariance)].filter(
+    ({ length }) => length > 0,
+  );
 }

@@ -1,20 +1,17 @@
 import type { Feedback } from "../../base/messages/feedback.js";
-import { counted, formatCount, listed } from "../../base/messages/phrases.js";
+import { counted, formatCount, listed, significant } from "../../base/messages/phrases.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import type { CovarianceEstimates } from "./estimate.js";
 import type { Element, Fit } from "./fit.js";
 import { LEAST_VARIANCE } from "./maximise.js";
-import type { Sample } from "./sample.js";
 
-const OWN_PROGRAM = "Your own REML program, on all the records and traits together, is the better source.";
-
-/** Tells the user what was done in place of one fit of all the records, and which estimates to doubt. */
+/** Tells the user what was done in place of one exact fit, and which estimates to doubt. */
 export function reportFindings(
   estimates: CovarianceEstimates,
   names: readonly string[],
   feedback: Feedback,
 ): void {
-  describeShortcuts(estimates, names, feedback);
+  describeMethod(estimates, names, feedback);
   const { matrices, fits, pairs } = estimates;
   const describe = (element: Element): string => describeElement(element, names);
 
@@ -68,37 +65,22 @@ export function reportFindings(
   }
 }
 
-function describeShortcuts(
+function describeMethod(
   { fits, pairs }: CovarianceEstimates,
   names: readonly string[],
   feedback: Feedback,
 ): void {
-  const said: string[] = [];
   if (pairs.length > 0) {
-    said.push(
+    feedback.notice(
       `The ${names.length} traits are too much to fit together, so the variances come from each trait alone, and the correlations from ${counted(pairs.length, "pair")} of traits.`,
     );
   }
-  const [ofTraits, ofPairs] = [fits, pairs].map((some) => some.filter(({ sample }) => sample));
-  const smallest = (some: readonly Fit[]): string => {
-    const { sample } = some.reduce((least, fit) => (fit.records < least.records ? fit : least));
-    return `${some.length > 1 ? "The smallest was" : "It was"} ${describeSample(sample!)}.`;
-  };
-  if (ofTraits.length > 0) {
-    const sampled = listed(ofTraits.map(({ traits }) => names[traits[0]]));
-    said.push(
-      `The equations of all the records are too large, so a sample was used for ${sampled}.`,
-      smallest(ofTraits),
+  const draws = Math.min(...[...fits, ...pairs].map((fit) => fit.draws ?? Infinity));
+  if (draws < Infinity) {
+    feedback.notice(
+      `The equations are too large to factorise, so Monte Carlo REML was used, on all the records and ${formatCount(draws)} simulated data sets. Another --seed would move an estimate by up to about ${significant(Math.sqrt(2 / draws), 1)} of its standard error, which allows for that.`,
     );
   }
-  if (ofPairs.length > 0)
-    said.push(`A sample was used for ${counted(ofPairs.length, "pair")}.`, smallest(ofPairs));
-  if (said.length > 0) feedback.notice([...said, OWN_PROGRAM].join(" "));
-}
-
-function describeSample({ unit, units, allUnits, records, allRecords }: Sample): string {
-  const plural = unit.replace(/^\w+/, "$&s");
-  return `a random sample of ${formatCount(units)} of the ${formatCount(allUnits)} ${plural}, with ${formatCount(records)} of the ${counted(allRecords, "record")} and their ancestors`;
 }
 
 /** "the maternal genetic variance of ww", "the residual covariance of bw and ww". */

@@ -1,18 +1,13 @@
 import { isPositiveDefinite } from "../../base/algebra/dense.js";
-import { recordFeedback } from "../../base/messages/feedback.js";
 import { Failure } from "../../base/messages/input-error.js";
 import { counted, listed } from "../../base/messages/phrases.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import type { Matrix } from "../../base/settings/settings.js";
-import { findDependent } from "../model/dependencies.js";
 import type { AnimalModel } from "../model/model.js";
 import type { Parameter } from "./information.js";
-import { Likelihood } from "./likelihood.js";
-import { LEAST_VARIANCE, maximise, type Maximum, type Round } from "./maximise.js";
-import type { StandardTrait } from "./observations.js";
+import { LEAST_VARIANCE, type Maximum, type Method, type Rounds } from "./maximise.js";
 import { Precision } from "./precision.js";
-import { withOnlyRecords, type Chosen, type Sample } from "./sample.js";
-import { startingMatrices } from "./start.js";
+import { startingMatrices, wellInside } from "./start.js";
 
 /** In the traits' own units. */
 export interface MatrixEstimate {
@@ -57,13 +52,14 @@ export interface Fit {
   readonly confounded: readonly (readonly [Element, Element])[];
   readonly rounds: number;
   readonly records: number;
-  readonly sample?: Sample;
+  /** The number of simulated data sets, where the fit was by Monte Carlo. */
+  readonly draws?: number;
 }
 
-export interface FitOptions {
-  readonly mostRounds: number;
+export interface FitOptions extends Rounds {
   readonly isHeldAtZero: (element: Element) => boolean;
-  readonly onRound: (round: Round) => void;
+  /** In the traits' units. By default the fit has its own. */
+  readonly start?: readonly Matrix[];
 }
 
 /** An eigenvalue within this many times the least that is allowed is at that limit. */
@@ -71,25 +67,28 @@ const AT_LIMIT = 1.5;
 /** Two estimates whose errors are correlated below this are close to inseparable. */
 const CONFOUNDED = -0.98;
 
-/** REML for one design. It throws a Failure unless it converges. */
-export function fit(
-  model: AnimalModel,
-  standard: readonly StandardTrait[],
-  { design, tree, sample }: Chosen,
-  options: FitOptions,
-): Fit {
-  const { traits, structures, records } = design;
-  const dependent = new Set(
-    sample ? findDependent(withOnlyRecords(model, records), recordFeedback()) : model.dependent,
-  );
-  const isLeftOut = Uint8Array.from(design.equations, (equation) =>
-    Number(equation < 0 || dependent.has(equation)),
-  );
-  const likelihood = new Likelihood(design, tree, standard, isLeftOut);
+/** The rows of each matrix that these traits have, by its key: the residual one, the genetic one, then the others. */
+export function rowsOf({ genetic, random }: AnimalModel, traits: readonly number[]): [string, MatrixRow[]][] {
+  const all: [string, readonly MatrixRow[]][] = [
+    ["residual", traits.map((trait) => ({ trait }))],
+    ["genetic", genetic.components],
+    ...random.map((effect): [string, MatrixRow[]] => [
+      effect.name,
+      effect.traits.map((trait) => ({ trait })),
+    ]),
+  ];
+  return all
+    .map(([key, rows]): [string, MatrixRow[]] => [key, rows.filter(({ trait }) => traits.includes(trait))])
+    .filter(([, rows]) => rows.length > 0);
+}
 
-  const keys = ["residual", ...structures.map(({ key }) => key)];
-  const ownRows = [traits.map((_, trait): MatrixRow => ({ trait })), ...structures.map(({ rows }) => rows)];
-  const rows = ownRows.map((own) => own.map((row) => ({ ...row, trait: traits[row.trait] })));
+/** REML for some of the traits. It throws a Failure unless it converges. */
+export function fit(model: AnimalModel, traits: readonly number[], method: Method, options: FitOptions): Fit {
+  const { standard, observations, draws } = method;
+  const records = observations.patternOf.length;
+  const keys = rowsOf(model, traits).map(([key]) => key);
+  const rows = rowsOf(model, traits).map(([, own]) => own);
+  const ownRows = rows.map((own) => own.map((row) => ({ ...row, trait: traits.indexOf(row.trait) })));
   const elementOf = ({ matrix, row, column }: Parameter): Element => ({
     key: keys[matrix],
     row: rows[matrix][row],
@@ -101,8 +100,15 @@ export function fit(
       (one) => one.row === one.column || (one.row < one.column && !options.isHeldAtZero(elementOf(one))),
     );
 
-  const start = startingMatrices(ownRows, parameters, likelihood.observations);
-  const maximum = maximise(likelihood, parameters, start, options);
+  // A residual variance is that of a record with the weight 1, and the standard units are those of the mean weight.
+  const units = ownRows.map((own, matrix) =>
+    own.map(({ trait }) => standard[trait].sd * (matrix === 0 ? Math.sqrt(standard[trait].meanWeight) : 1)),
+  );
+  const unitOf = ({ matrix, row, column }: Parameter): number => units[matrix][row] * units[matrix][column];
+  const start = options.start
+    ? wellInside(options.start, units)
+    : startingMatrices(ownRows, parameters, observations);
+  const maximum = method.maximise(parameters, start, options);
   if (!maximum?.converged)
     throw notConverged(
       traits.map((trait) => model.traits[trait].name),
@@ -110,13 +116,8 @@ export function fit(
       options,
     );
 
-  const precision = new Precision(maximum.information, records.length);
+  const precision = new Precision(maximum.information, records);
   const errors = parameters.map((_, p) => precision.standardError(parameters.map((_, q) => Number(p === q))));
-  // A residual variance is that of a record with the weight 1, and the standard units are those of the mean weight.
-  const units = rows.map((own, matrix) =>
-    own.map(({ trait }) => standard[trait].sd * (matrix === 0 ? Math.sqrt(standard[trait].meanWeight) : 1)),
-  );
-  const unitOf = ({ matrix, row, column }: Parameter): number => units[matrix][row] * units[matrix][column];
   const matrices = maximum.matrices.map((found, matrix) => {
     const errorOf = (j: number, k: number): number =>
       errors[
@@ -157,8 +158,8 @@ export function fit(
         .map((q) => [elementOf(parameters[p]), elementOf(parameters[q])] as const),
     ),
     rounds: maximum.last.round,
-    records: records.length,
-    sample,
+    records,
+    draws,
   };
 }
 

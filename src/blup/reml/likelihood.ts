@@ -3,18 +3,7 @@ import type { FrontTree } from "../../base/algebra/fronts.js";
 import { SparseCholesky } from "../../base/algebra/sparse-cholesky.js";
 import type { Matrix } from "../../base/settings/settings.js";
 import type { Design, Structure, TermPair } from "./design.js";
-import type { StandardTrait } from "./observations.js";
-
-/** The records of a design. Arrays are records × traits, and 0 where a trait is not recorded. */
-export interface Observations {
-  readonly values: Float64Array;
-  /** The square roots of the weights. */
-  readonly roots: Float64Array;
-  /** Each record's place in `patterns`. */
-  readonly patternOf: Int32Array;
-  /** The sets of traits that are recorded together, and on how many records. */
-  readonly patterns: readonly { readonly traits: readonly number[]; count: number }[];
-}
+import { observationsOf, type Observations, type StandardTrait } from "./observations.js";
 
 /** The likelihood at some matrices, and the solutions there. */
 export interface Point {
@@ -189,30 +178,6 @@ export class Likelihood {
     }
     return symmetrised(sum);
   }
-}
-
-function observationsOf({ traits: used, records }: Design, traits: readonly StandardTrait[]): Observations {
-  const [values, roots] = [0, 0].map(() => new Float64Array(records.length * used.length));
-  const patterns: { traits: number[]; count: number }[] = [];
-  const known = new Map<number, number>();
-  const patternOf = records.map((record, i) => {
-    let bits = 0;
-    used.forEach((trait, j) => {
-      const { deviations, weights } = traits[trait];
-      if (Number.isNaN(deviations[record])) return;
-      values[i * used.length + j] = deviations[record];
-      roots[i * used.length + j] = Math.sqrt(weights[record]);
-      bits |= 1 << j;
-    });
-    if (!known.has(bits))
-      known.set(
-        bits,
-        patterns.push({ traits: [...used.keys()].filter((j) => bits & (1 << j)), count: 0 }) - 1,
-      );
-    patterns[known.get(bits)!].count++;
-    return known.get(bits)!;
-  });
-  return { values, roots, patternOf, patterns };
 }
 
 /**

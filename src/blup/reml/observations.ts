@@ -4,6 +4,7 @@ import { observedWeights } from "../equations/record-inverses.js";
 import type { AnimalModel } from "../model/model.js";
 import { removerOf } from "../model/fixed-effects.js";
 import { total } from "../../base/algebra/dense.js";
+import type { Part } from "./part.js";
 
 /**
  * A trait in standard units, so that starting values, limits and rounding are the same in any units. Subtracting
@@ -18,6 +19,17 @@ export interface StandardTrait {
   readonly sd: number;
   readonly meanWeight: number;
   readonly degreesOfFreedom: number;
+}
+
+/** The records of a fit. Arrays are records × traits, and 0 where a trait is not recorded. */
+export interface Observations {
+  readonly values: Float64Array;
+  /** The square roots of the weights. */
+  readonly roots: Float64Array;
+  /** Each record's place in `patterns`. */
+  readonly patternOf: Int32Array;
+  /** The sets of traits that are recorded together, and on how many records. */
+  readonly patterns: readonly { readonly traits: readonly number[]; count: number }[];
 }
 
 /** A standard deviation below this share of the phenotypes' size is rounding error. */
@@ -58,6 +70,33 @@ export function checkVariation(model: AnimalModel, traits: readonly StandardTrai
       remedy: "Check its column and its fixed effects, or choose the other traits with --traits.",
     }));
   if (faults.length > 0) throw new InputError(faults);
+}
+
+export function observationsOf(
+  { traits: used, records }: Part,
+  traits: readonly StandardTrait[],
+): Observations {
+  const [values, roots] = [0, 0].map(() => new Float64Array(records.length * used.length));
+  const patterns: { traits: number[]; count: number }[] = [];
+  const known = new Map<number, number>();
+  const patternOf = records.map((record, i) => {
+    let bits = 0;
+    used.forEach((trait, j) => {
+      const { deviations, weights } = traits[trait];
+      if (Number.isNaN(deviations[record])) return;
+      values[i * used.length + j] = deviations[record];
+      roots[i * used.length + j] = Math.sqrt(weights[record]);
+      bits |= 1 << j;
+    });
+    if (!known.has(bits))
+      known.set(
+        bits,
+        patterns.push({ traits: [...used.keys()].filter((j) => bits & (1 << j)), count: 0 }) - 1,
+      );
+    patterns[known.get(bits)!].count++;
+    return known.get(bits)!;
+  });
+  return { values, roots, patternOf, patterns };
 }
 
 function aboutFixedEffects(

@@ -4,7 +4,7 @@ import type { Matrix } from "../../base/settings/settings.js";
 import { times } from "./step.js";
 
 /** Added to the information, for each record, so that it can be inverted. Rounding is smaller, and real information larger. */
-const RIDGE = 1e-9;
+export const RIDGE = 1e-9;
 
 const math = create({ invDependencies }, { matrix: "Array" });
 

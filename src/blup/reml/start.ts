@@ -2,7 +2,8 @@ import { isPositiveDefinite } from "../../base/algebra/dense.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import type { Matrix } from "../../base/settings/settings.js";
 import type { Parameter } from "./information.js";
-import type { Observations } from "./likelihood.js";
+import { LEAST_VARIANCE } from "./maximise.js";
+import type { Observations } from "./observations.js";
 
 /** Correlations start this far towards 0 from the phenotypic ones, and again until the matrix is well inside its limits. */
 const SHRINKAGE = 0.8;
@@ -38,6 +39,15 @@ export function startingMatrices(
     while (!isPositiveDefinite(shrunk(by, 0.9))) by *= SHRINKAGE;
     return shrunk(by, 1);
   });
+}
+
+/** Given matrices in standard units, moved off the limit at which they may have ended. `units` are those of their rows. */
+export function wellInside(matrices: readonly Matrix[], units: readonly (readonly number[])[]): Matrix[] {
+  return matrices.map((matrix, m) =>
+    matrix.map((row, j) =>
+      row.map((value, k) => value / (units[m][j] * units[m][k]) + (j === k ? 2 * LEAST_VARIANCE : 0)),
+    ),
+  );
 }
 
 /** 0 for traits that are never recorded together. */

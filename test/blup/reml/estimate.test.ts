@@ -7,24 +7,7 @@ import { seededRandom } from "../../../src/base/statistics/random.js";
 import { dot } from "../equations/least-squares.js";
 import { randomDesign } from "../equations/random-design.js";
 import { modelOf } from "../equations/support.js";
-import { denseReml, flock, reml } from "./support.js";
-
-const only = (design, name, changes = {}) => ({
-  ...design,
-  traits: { [name]: { ...design.traits[name], ...changes } },
-});
-const randomWeights = (design, seed) => {
-  const random = seededRandom(seed);
-  return Object.keys(design.traits).map(() =>
-    Float64Array.from(design.rows, () => 3 * 4 ** random.uniform()),
-  );
-};
-const expectNear = (found, expected, share) =>
-  expected
-    .flat()
-    .forEach((value, at) =>
-      expect(Math.abs(found.flat()[at] - value)).toBeLessThanOrEqual(share * Math.abs(value)),
-    );
+import { denseReml, expectNear, flock, only, randomWeights, reml } from "./support.js";
 
 describe("against the likelihood of the dense V", () => {
   it.each([1, 2, 3, 4, 5, 6, 7, 8])(
@@ -190,32 +173,7 @@ describe("REML", () => {
   });
 });
 
-describe("a model too large to fit whole", () => {
-  const design = flock(5, { herds: 12, dams: 12, groups: true });
-
-  it("is fitted to a seeded sample, exactly as if the other herds were not there", () => {
-    const one = only(design, "a");
-    const sampled = reml(one, { mostWork: 3.5e6 });
-    const { units, records } = sampled.fits[0].sample;
-    expect(records).toBe(72 * units);
-    expect(sampled.said).toMatch(new RegExp(`sample of ${units} of the 12 herds.*own REML program`));
-    // One draw for each herd in turn; the lowest are taken.
-    const random = seededRandom(1);
-    const turns = Array.from({ length: 12 }, (_, herd) => [random.uniform(), `h${herd}`]);
-    const herds = turns
-      .sort((a, b) => a[0] - b[0])
-      .slice(0, units)
-      .map(([, herd]) => herd);
-    const direct = reml({ ...one, rows: one.rows.filter(({ herd }) => herds.includes(herd)) });
-    expectNear(sampled.covariances.genetic, direct.covariances.genetic, 0.01);
-    expect(reml(one, { mostWork: 3.5e6, seed: 2 }).covariances).not.toEqual(sampled.covariances);
-  });
-
-  it("is sampled by contemporary groups if it is all one herd", () => {
-    const rows = design.rows.map((row) => ({ ...row, herd: "all" }));
-    expect(reml(only({ ...design, rows }, "a"), { mostWork: 3.5e6 }).said).toMatch(/of the 36 levels of cg/);
-  });
-
+describe("a model with too many parameters", () => {
   it("goes by pairs with many traits, and is bent to positive definite", () => {
     const { rows, pedigree } = flock(6, { dams: 15 });
     const random = seededRandom(6);

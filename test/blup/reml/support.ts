@@ -1,3 +1,4 @@
+import { expect } from "vitest";
 import { seededRandom } from "../../../src/base/statistics/random.js";
 import { estimateCovariances } from "../../../src/blup/reml/estimate.js";
 import { reportFindings } from "../../../src/blup/reml/findings.js";
@@ -7,6 +8,23 @@ import { modelOf } from "../equations/support.js";
 
 const identity = (size) =>
   Array.from({ length: size }, (_, j) => Array.from({ length: size }, (_, k) => +(j === k)));
+
+export const only = (design, name, changes = {}) => ({
+  ...design,
+  traits: { [name]: { ...design.traits[name], ...changes } },
+});
+export const randomWeights = (design, seed) => {
+  const random = seededRandom(seed);
+  return Object.keys(design.traits).map(() =>
+    Float64Array.from(design.rows, () => 3 * 4 ** random.uniform()),
+  );
+};
+export const expectNear = (found, expected, share) =>
+  expected
+    .flat()
+    .forEach((value, at) =>
+      expect(Math.abs(found.flat()[at] - value)).toBeLessThanOrEqual(share * Math.abs(value)),
+    );
 
 /** By Gaussian elimination. */
 function logDeterminant([first, ...rest]) {
@@ -85,8 +103,8 @@ export function reml(design, options = {}) {
     genetic: identity(having("genetic", "direct") + having("genetic", "maternal")),
     ...Object.fromEntries(effects.map((effect) => [effect, identity(having("random", effect))])),
   };
-  const { model, records } = modelOf({ ...design, covariances });
-  const estimates = estimateCovariances(model, { herd: records.herd, ...options });
+  const { model } = modelOf({ ...design, covariances });
+  const estimates = estimateCovariances(model, options);
   const feedback = recordFeedback();
   reportFindings(estimates, Object.keys(design.traits), feedback);
   const byKey = (part) => Object.fromEntries(estimates.matrices.map((one) => [one.key, one[part]]));
