@@ -38,12 +38,10 @@ export interface TestDaySplit {
   readonly truth: Float64Array;
 }
 
-/** Reads one trait. The function returned gives the split whose first test day in each herd is `first`, from 0. */
-export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(first: number) => TestDaySplit> {
-  const feedback = recordFeedback();
+export async function testDaySettings(trait: keyof typeof VARIANCES): Promise<Settings> {
   const configured = (await resolveSettings(undefined, { config: CONFIGURATION })).settings;
   const { genetic, cow, lactation, residual } = VARIANCES[trait];
-  const settings: Settings = {
+  return {
     ...configured,
     traits: [{ ...configured.traits[0], name: trait }],
     covariances: {
@@ -52,6 +50,12 @@ export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(firs
       random: { cow: [[cow]], lactation: [[lactation]] },
     },
   };
+}
+
+/** Reads one trait. The function returned gives the split whose first test day in each herd is `first`, from 0. */
+export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(first: number) => TestDaySplit> {
+  const feedback = recordFeedback();
+  const settings = await testDaySettings(trait);
   const { records: all } = await readRecords(
     settings,
     { dates: true, residuals: false, model: true },

@@ -6,7 +6,7 @@ import { FaultList } from "../../../base/messages/input-error.js";
 import { entryAt, identity, obstacleTo } from "./disk.js";
 import { isForEditing, readOwnFiles, type OwnFile } from "./own-files.js";
 
-export type Command = "run" | "solve" | "simulate" | "validate" | "estimate" | "explain";
+export type Command = "uniformity" | "run" | "solve" | "simulate" | "validate" | "estimate" | "explain";
 
 export interface Destination {
   readonly folder: string;
@@ -17,6 +17,7 @@ export interface Destination {
 
 /** Whose files a command removes, even where it writes none in their place. A `solve` builds on a `run`. */
 const OUTDATES: Record<Command, readonly string[]> = {
+  uniformity: ["uniformity"],
   estimate: ["estimate"],
   explain: [],
   run: ["run", "solve", "explain"],
