@@ -1,27 +1,13 @@
-import { counted, formatCount } from "../base/messages/phrases.js";
+import { formatCount } from "../base/messages/phrases.js";
 import { asPercent, type ExplainedAnimal } from "../report/explain/animal.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
 import { WEIGHT_PARTS } from "../weighting/results/weighed-trait.js";
-import type { ExplainedRecord } from "../report/explain/records.js";
-import { decimalsFor, fixed, valueName, type ExplainedValue } from "../report/explain/values.js";
-import { printable, rounded, textTable } from "./text-table.js";
+import { firstFew, type ExplainedRecord } from "../report/explain/records.js";
+import { decimalsFor, fixed, rankNote, valueName, type ExplainedValue } from "../report/explain/values.js";
+import { printable, rounded, section, type Column } from "./text-table.js";
 
 /** Of records that are not the animal's own. JSON has them all. */
-const MOST_LISTED = 15;
-
-/** A column that is left out if no row has anything in it. */
-type Column<Row> = readonly [heading: string, cell: (row: Row) => string, align?: "left"];
-
-function section<Row>(title: string, rows: readonly Row[], columns: readonly Column<Row>[]): string {
-  if (rows.length === 0) return "";
-  const used = columns.filter(([, cell]) => rows.some((row) => cell(row) !== ""));
-  const cells = rows.map((row) => used.map(([, cell]) => cell(row)));
-  return `${title}\n${textTable(
-    used.map(([heading, , align]) => ({ heading, align })),
-    cells,
-    "  ",
-  )}`;
-}
+const MOST_LISTED = { slips: 15, others: 5 };
 
 const joined = (sections: readonly string[]): string => sections.filter((text) => text !== "").join("\n");
 
@@ -42,11 +28,13 @@ export function animalText({
       records,
       [["herd", ({ herd }) => herd, "left"], ...recordColumns(records)],
     ),
-    recordsToCheck("Its progeny's records to check", progenyRecordsToCheck),
+    ...recordsToCheck("Its progeny's records", progenyRecordsToCheck),
     ...valueSections(breedingValues),
     breedingValues.length === 0
       ? "For breeding values and ranks, give herdvar run the option --solve.\n"
-      : "",
+      : breedingValues[0].reliability === undefined
+        ? "For reliabilities, give herdvar run the option --reliabilities.\n"
+        : "",
   ]);
 }
 
@@ -56,6 +44,7 @@ export function herdText(
 ): string {
   return joined([
     `${printable(summary)}\n`,
+    ...recordsToCheck("Records", records),
     section("Residual variances and median weights, here and in all herds", traits, [
       ["trait", ({ trait }) => trait, "left"],
       ["records", (own) => formatCount(own.records)],
@@ -66,7 +55,6 @@ export function herdText(
       ...partColumns(traits),
       ["flagged", ({ flagged }) => (flagged === undefined ? "" : flagged ? "yes" : "no")],
     ]),
-    recordsToCheck("Records to check", records),
     ...valueSections(movers),
     `The page for the herd's owner is ${printable(page)}\n`,
   ]);
@@ -85,6 +73,7 @@ function recordColumns(records: readonly ExplainedRecord[]): Column<ExplainedRec
     ["line", ({ line }) => String(line)],
     ["value", ({ phenotype }) => String(phenotype ?? "")],
     ["residual", ({ residual }) => rounded(residual, 3)],
+    ["SDs out", ({ sd }) => (Number.isFinite(sd) ? fixed(sd, 1) : "")],
     ...partColumns(records),
     ["weight", ({ weight }) => rounded(weight, 3)],
     ["earlier", ({ previousWeight: was }) => (was === undefined ? "" : was > 0 ? rounded(was, 3) : "new")],
@@ -94,13 +83,23 @@ function recordColumns(records: readonly ExplainedRecord[]): Column<ExplainedRec
   ];
 }
 
-function recordsToCheck(title: string, all: readonly ExplainedRecord[]): string {
-  const first = all.slice(0, MOST_LISTED);
-  const more = all.length > first.length ? ` (the first ${first.length} of ${formatCount(all.length)})` : "";
-  return section(title + more, first, [["animal", ({ animal }) => animal, "left"], ...recordColumns(first)]);
+function recordsToCheck(whose: string, all: readonly ExplainedRecord[]): string[] {
+  return [true, false].map((areSlips) => {
+    const some = all.filter(({ likelySlip }) => likelySlip === areSlips);
+    const shown = firstFew(some, areSlips ? MOST_LISTED.slips : MOST_LISTED.others);
+    const which = areSlips
+      ? "to check, the most recent first"
+      : "that need no check, but stand out or count for less";
+    const more = some.length > shown.length ? ` (${shown.length} of ${formatCount(some.length)})` : "";
+    return section(`${whose} ${which}${more}`, shown, [
+      ["animal", ({ animal }) => animal, "left"],
+      ...recordColumns(shown),
+    ]);
+  });
 }
 
 function valueSections(values: readonly (ExplainedValue & { readonly animal?: string })[]): string[] {
+  if (values.length === 0) return [];
   const titles = {
     previous: "Breeding values in the earlier run and now",
     unweighted: "Breeding values without and with the weights",
@@ -109,20 +108,21 @@ function valueSections(values: readonly (ExplainedValue & { readonly animal?: st
     const rows = values.flatMap((now) =>
       now[key] ? [{ now, then: now[key], decimals: decimalsFor(now[key]) }] : [],
     );
-    return section(
-      `${titles[key]}. Rank 1 is the highest of ${counted(values[0]?.animals ?? 0, "animal")}`,
-      rows,
+    return section(`${titles[key]}. ${rankNote(values)}`, rows, [
+      ["animal", ({ now }) => now.animal ?? "", "left"],
+      ["trait", ({ now }) => valueName(now), "left"],
+      ["before", ({ then, decimals }) => fixed(then.value, decimals)],
+      ["after", ({ now, decimals }) => fixed(now.value, decimals)],
+      ["rank", ({ now, then }) => `${formatCount(then.rank)} to ${formatCount(now.rank)}`],
       [
-        ["animal", ({ now }) => now.animal ?? "", "left"],
-        ["trait", ({ now }) => valueName(now), "left"],
-        ["before", ({ then, decimals }) => fixed(then.value, decimals)],
-        ["after", ({ now, decimals }) => fixed(now.value, decimals)],
-        ["rank", ({ now, then }) => `${formatCount(then.rank)} to ${formatCount(now.rank)}`],
-        ["change", ({ then, decimals }) => fixed(then.change, decimals)],
-        ["from own records", ({ then, decimals }) => fixed(then.own, decimals)],
-        ["parents", ({ then, decimals }) => fixed(then.parents, decimals)],
-        ["progeny", ({ then, decimals }) => fixed(then.progeny, decimals)],
+        "reliability",
+        ({ now, then }) =>
+          [then, now].flatMap(({ reliability }) => reliability?.toFixed(2) ?? []).join(" to "),
       ],
-    );
+      ["change", ({ then, decimals }) => fixed(then.change, decimals)],
+      ["from own records", ({ then, decimals }) => fixed(then.own, decimals)],
+      ["parents", ({ then, decimals }) => fixed(then.parents, decimals)],
+      ["progeny", ({ then, decimals }) => fixed(then.progeny, decimals)],
+    ]);
   });
 }

@@ -1,93 +1,59 @@
+import { formatCount } from "../base/messages/phrases.js";
 import type { Reliabilities } from "../blup/reliability/reliabilities.js";
-import type { HerdShare, Reranking } from "../changes/reranking.js";
-import { counted, formatCount } from "../base/messages/phrases.js";
-import { rounded, textTable } from "./text-table.js";
-import { percent } from "../report/display.js";
+import { FEWEST_PROGENY, keptSires, type Reranking } from "../changes/reranking.js";
+import type { Trend } from "../changes/trend.js";
+import { percent, topEnd } from "../report/display.js";
+import { type Column, printable, rounded, section } from "./text-table.js";
 
-const SHOWN = 3;
-const INDENT = "  ";
+const correlation = (value = NaN): string => (Number.isNaN(value) ? "" : value.toFixed(3));
+const outOf = (some: number, all: number): string => `${formatCount(some)} of ${formatCount(all)}`;
 
-const left = (heading: string): { heading: string; align: "left" } => ({ heading, align: "left" });
-
-/** What the weights did to the rankings, in a few lines. The report has every herd. */
-export function rerankingSummary(rerankings: readonly Reranking[]): string {
+/** What the weights did to the rankings and the trend, in a few lines. The report has the herds and the whole pedigree. */
+export function rerankingSummary(rerankings: readonly Reranking[], trends: readonly Trend[] = []): string {
   if (rerankings.length === 0) return "";
-  const [{ weighted, top }] = rerankings;
-  const agreement = textTable(
-    [
-      left("trait"),
-      { heading: "rank correlation" },
-      ...top.map(({ fraction }) => ({ heading: `top ${percent(fraction)} kept` })),
-    ],
-    rerankings.map(({ trait, rankCorrelation, top }) => [
-      trait,
-      Number.isNaN(rankCorrelation) ? "-" : rankCorrelation.toFixed(4),
-      ...top.map(({ shared, size }) => `${formatCount(shared)} of ${formatCount(size)}`),
-    ]),
-    INDENT,
-  );
-  return [
-    `Direct breeding values of ${counted(weighted.length, "animal")}, without and with weights (top is highest):\n${agreement}`,
-    herdShares(rerankings),
-    movers(rerankings),
-  ]
-    .filter((section) => section !== "")
-    .join("\n");
-}
-
-function herdShares(rerankings: readonly Reranking[]): string {
+  if (rerankings.every(({ movers }) => movers.length === 0)) return "No breeding value changed.\n";
   const widest = rerankings[0].top.length - 1;
-  const { fraction, size } = rerankings[0].top[widest];
-  const change = ({ weighted, unweighted }: HerdShare): number =>
-    Math.abs(weighted[widest] - unweighted[widest]);
-  const rows = rerankings.flatMap(({ trait, herds, weighted: all }) =>
-    herds
-      .filter((share) => share.herd !== "" && change(share) > 0)
-      .sort((a, b) => change(b) - change(a))
-      .slice(0, SHOWN)
-      .map(({ herd, animals, unweighted, weighted }) => [
-        trait,
-        herd,
-        ...[animals / all.length, unweighted[widest] / size, weighted[widest] / size].map((share) =>
-          percent(share, 1),
-        ),
-      ]),
-  );
-  if (rows.length === 0) return "";
-  const columns = [
-    left("trait"),
-    left("herd"),
-    ...["of all animals", "without", "with"].map((heading) => ({ heading })),
+  const trendOf = ({ trait }: Reranking): string => {
+    const { unweightedSlope = NaN, slope = NaN } = trends.find((trend) => trend.trait === trait) ?? {};
+    return Number.isNaN(slope) ? "" : `${rounded(unweightedSlope, 3)} to ${rounded(slope, 3)}`;
+  };
+  const columns: Column<Reranking>[] = [
+    ["trait", ({ trait }) => trait, "left"],
+    ["animals", ({ recorded }) => formatCount(recorded.animals)],
+    ["rank correlation", ({ recorded }) => correlation(recorded.rankCorrelation)],
+    [
+      `top ${percent(rerankings[0].top[widest].fraction)} kept`,
+      ({ recorded: { top } }) => outOf(top[widest].shared, top[widest].size),
+    ],
+    ["sires", ({ sires }) => (sires ? formatCount(sires.count) : "")],
+    ["rank correlation", ({ sires }) => correlation(sires?.rankCorrelation)],
+    ["top kept", ({ sires }) => (sires ? outOf(keptSires(sires), sires.size) : "")],
+    ["trend a year", trendOf],
   ];
-  return `Herds whose share of the top ${percent(fraction)} changed most:\n${textTable(columns, rows, INDENT)}`;
+  const title = `Without and with weights: recorded animals, and sires of ${FEWEST_PROGENY} or more (the top is ${topEnd(rerankings)})`;
+  return section(printable(title), rerankings, columns) + largestMoves(rerankings);
 }
 
-function movers(rerankings: readonly Reranking[]): string {
-  const shown = rerankings.flatMap(({ trait, movers }) =>
-    movers.slice(0, SHOWN).map((mover) => ({ trait, ...mover })),
+function largestMoves(rerankings: readonly Reranking[]): string {
+  const movers = rerankings.flatMap(({ trait, movers }) =>
+    movers.slice(0, 1).map((one) => ({ trait, ...one })),
   );
-  if (shown.length === 0) return "No breeding value changed.\n";
-  const reliable = shown[0].weightedReliability !== undefined;
-  const rows = shown.map((mover) => [
-    mover.trait,
-    mover.animal,
-    mover.herd || "-",
-    rounded(mover.unweighted, 3),
-    rounded(mover.weighted, 3),
-    `${formatCount(mover.unweightedRank)} to ${formatCount(mover.weightedRank)}`,
-    ...(reliable
-      ? [
-          [mover.unweightedReliability, mover.weightedReliability]
-            .map((value) => value?.toFixed(2) ?? "-")
-            .join(" to "),
-        ]
-      : []),
-  ]);
-  const columns = [
-    ...["trait", "animal", "herd"].map(left),
-    ...["without", "with", "rank", ...(reliable ? ["reliability"] : [])].map((heading) => ({ heading })),
-  ];
-  return `Animals whose breeding value changed most:\n${textTable(columns, rows, INDENT)}`;
+  return `\n${section("Animals whose breeding value changed most:", movers, [
+    ["trait", ({ trait }) => trait, "left"],
+    ["animal", ({ animal }) => animal, "left"],
+    ["herd", ({ herd }) => herd || "-", "left"],
+    ["without", ({ unweighted }) => rounded(unweighted, 3)],
+    ["with", ({ weighted }) => rounded(weighted, 3)],
+    [
+      "rank in the pedigree",
+      (one) => `${formatCount(one.unweightedRank)} to ${formatCount(one.weightedRank)}`,
+    ],
+    [
+      "reliability",
+      (one) =>
+        [one.unweightedReliability, one.weightedReliability].flatMap((r) => r?.toFixed(2) ?? []).join(" to "),
+    ],
+  ])}`;
 }
 
 export function reliabilityMethod({ exact }: Reliabilities): string {

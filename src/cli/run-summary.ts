@@ -1,18 +1,20 @@
+import { join } from "node:path";
 import picocolors from "picocolors";
 import { hasDates } from "../base/columns/records.js";
 import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../weighting/results/describe-method.js";
-import { movedShare, type HerdChange } from "../changes/moved-weights.js";
-import { COMPARED_NAMES } from "../screening/variances/models.js";
+import { CHANGE_HEADINGS, changeLines, changeRows } from "../report/since-previous.js";
 import { verdictCaveat, weightingVerdict } from "../screening/variances/verdict.js";
-import { needsDates, varianceWithoutDates } from "../screening/series/undated.js";
+import { varianceWithoutDates } from "../screening/series/undated.js";
 import { reliabilityMethod, rerankingSummary } from "./reranking-summary.js";
 import type { Terminal } from "./terminal.js";
-import { printable, rounded, textTable } from "./text-table.js";
+import { printable, rounded, textTable, type TextColumn } from "./text-table.js";
 
 type Heading = (text: string) => string;
+
+const indented = (lines: readonly string[]): string => lines.map((line) => `  ${printable(line)}\n`).join("");
 
 const RESIDUALS_FROM = {
   records: "from the records",
@@ -20,7 +22,7 @@ const RESIDUALS_FROM = {
   solved: "from solving the unweighted model",
 };
 
-/** What was read, which herds were flagged, whether variances differ, and where the files are. */
+/** What was read, which herds need a look, what the weights are and do, and which file to evaluate with. */
 export function runSummary(
   { results, files }: FinishedRun,
   readings: readonly string[],
@@ -31,16 +33,18 @@ export function runSummary(
   const heading: Heading = (text) => `${bold(text)}\n`;
   const names = [...new Set(files.map((name) => name.replace(/\/.*/, "/")))];
   const warnings = results.warnings.length > 0 ? `, with ${counted(results.warnings.length, "warning")}` : "";
+  const evaluateWith = files.includes("adjusted.csv")
+    ? `${join(out, "adjusted.csv")}, using both its phenotypes and its weights`
+    : join(out, "weights.csv");
   return [
-    whatWasRead(results, heading) + readings.map((text) => `  ${printable(text)}\n`).join(""),
-    flaggedHerds(results, heading),
-    whetherVariancesDiffer(results, heading),
-    whatWeightsAllowFor(results, heading),
-    lowWeightsSummary(results, heading),
+    whatWasRead(results, heading) + indented(readings),
     sincePrevious(results, heading),
-    rerankingSummary(results.rerankings ?? []) +
+    weightsTable(results, heading) + lowWeightsLine(results),
+    whatWeightsAllowFor(results, heading),
+    rerankingSummary(results.rerankings ?? [], results.trends) +
       (results.reliabilities?.weighted ? `  ${reliabilityMethod(results.reliabilities.weighted)}\n` : ""),
     `${heading(`Results are in ${printable(out)}${warnings}`)}  ${names.join(", ")}\n`,
+    heading(`Evaluate with ${printable(evaluateWith)}`),
   ]
     .filter((section) => section !== "")
     .join("\n");
@@ -51,7 +55,7 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
   return heading(`Read ${size}, with residuals ${RESIDUALS_FROM[residualsFrom]}`);
 }
 
-function flaggedHerds({ records, tallies, settings }: RunResults, heading: Heading): string {
+function weightsTable({ records, tallies, settings }: RunResults, heading: Heading): string {
   const { test, level, scale } = settings;
   const dated = hasDates(records);
   const variance = settings.automatic.includes("variance")
@@ -101,100 +105,43 @@ function flaggedHerds({ records, tallies, settings }: RunResults, heading: Headi
   );
 }
 
-function whetherVariancesDiffer({ records, weighting, settings }: RunResults, heading: Heading): string {
-  const rivals = COMPARED_NAMES.slice(1).filter((name) => hasDates(records) || !needsDates(name));
-  const rows = weighting.traits.flatMap(({ comparison }, j) => {
-    const scores = comparison.filter(({ model }) => rivals.includes(model));
-    const cells = scores.map(({ gain, standardError }) => `${gain.toFixed(4)} (${standardError.toFixed(4)})`);
-    return scores.length === 0 ? [] : [[records.traits[j].name, ...cells]];
-  });
-  const columns = [{ heading: "trait", align: "left" as const }, ...rivals.map((heading) => ({ heading }))];
-  const verdicts = weighting.traits.map(
-    ({ comparison }, j) => `  ${printable(records.traits[j].name)}: ${weightingVerdict(comparison)}\n`,
-  );
-  return (
-    heading(
-      "Do variances differ predictably? Log-likelihood gained per held-out record over one variance (standard error)",
-    ) +
-    (rows.length > 0 ? textTable(columns, rows, "  ") : "") +
-    // Under auto, the next part says what was found, by a test of its own.
-    (settings.automatic.includes("variance") && rows.length > 0 ? "" : verdicts.join("")) +
-    `  ${verdictCaveat(settings)}\n`
-  );
-}
-
-/** Left out when the weights follow only the herds' process, which the headings above name. */
+/** Unless the data chose the method, the comparison of models says whether it suits them. */
 function whatWeightsAllowFor({ records, weighting, settings }: RunResults, heading: Heading): string {
-  const chosen = settings.automatic.length > 0;
-  if (
-    !chosen &&
-    weighting.traits.every(({ effects, tails, adjusted }) => effects.length === 0 && !tails && !adjusted) &&
-    settings.geneticScale === 0
-  )
-    return "";
-  return (
-    heading(
-      chosen && settings.previous === undefined ? "What --preset auto chose" : "What the weights allow for",
-    ) +
-    weighting.traits
-      .map((trait, j) => `  ${printable(`${records.traits[j].name}: ${describeMethod(trait)}`)}\n`)
-      .join("")
-  );
+  const { automatic, previous, geneticScale } = settings;
+  const chosen = automatic.length > 0;
+  const lines = weighting.traits.map((trait, j) => {
+    const { effects, tails, adjusted, comparison } = trait;
+    const hasMore = chosen || effects.length > 0 || tails || adjusted || geneticScale !== 0;
+    const sentences = [
+      hasMore && describeMethod(trait),
+      !automatic.includes("variance") && weightingVerdict(comparison),
+    ].filter(Boolean);
+    return `  ${printable(`${records.traits[j].name}: ${sentences.join(" ")}`)}\n`;
+  });
+  const title = !chosen
+    ? "How variances differ"
+    : previous === undefined
+      ? "What --preset auto chose"
+      : "What the weights allow for";
+  return `${heading(title)}${lines.join("")}  ${verdictCaveat(settings)}\n`;
 }
 
-function lowWeightsSummary({ records, lowWeights }: RunResults, heading: Heading): string {
-  if (lowWeights.length === 0) return "";
-  const { animal, traits } = records;
-  const least = lowWeights
-    .slice(0, 3)
-    .map(
-      ({ row, trait, weight, usual }) =>
-        `${animal.labels.text(animal.codes[row])} (${traits[trait].name}, ${rounded(weight / usual, 2)})`,
-    );
-  return (
-    heading(
-      `Records with under a third of their contemporaries' weight: ${formatCount(lowWeights.length)}, in low-weights.csv`,
-    ) + `  The lowest shares: ${printable(least.join(", "))}. herdvar explain --animal says why.\n`
-  );
+function lowWeightsLine({ lowWeights: { length } }: RunResults): string {
+  return length === 0
+    ? ""
+    : `  ${counted(length, "record has under a third of its", "records have under a third of their")} contemporaries' weight: see low-weights.csv\n`;
 }
 
-function sincePrevious({ records, previous, settings }: RunResults, heading: Heading): string {
+function sincePrevious(results: RunResults, heading: Heading): string {
+  const { previous, settings } = results;
   if (previous?.changes === undefined) return "";
-  const { changes } = previous;
-  const table = textTable(
-    [
-      { heading: "trait", align: "left" },
-      ...["records", "new", "gone", "corrected", "old weights that moved by over a tenth"].map((heading) => ({
-        heading,
-      })),
-    ],
-    changes.map((own, j) => [
-      records.traits[j].name,
-      ...[own.records, own.newRecords, own.droppedRecords].map(formatCount),
-      own.correctedRecords === undefined ? "-" : formatCount(own.correctedRecords),
-      own.records > own.newRecords
-        ? `${formatCount(own.moved)} (${(100 * movedShare(own)).toFixed(1)}%)`
-        : "-",
-    ]),
-    "  ",
-  );
-  const herdsWhere = (what: string, holds: (herd: HerdChange) => boolean): string => {
-    const names = changes[0].herds.filter(
-      ({ herd }, place) =>
-        herd !== "" &&
-        changes.every(({ herds }) => holds(herds[place])) &&
-        changes.some(({ herds }) => herds[place].records + herds[place].droppedRecords > 0),
-    );
-    return names.length === 0 ? "" : `  ${what}: ${printable(listed(names.map(({ herd }) => herd)))}\n`;
-  };
-  const due = records.traits.filter((_, j) => changes[j].refit.length > 0).map(({ name }) => name);
+  const columns = CHANGE_HEADINGS.map((text, k): TextColumn => ({
+    heading: text.toLowerCase(),
+    align: k === 0 ? "left" : "right",
+  }));
   return (
     heading(`Since the run in ${printable(settings.previous ?? "")}, whose method and estimates are kept`) +
-    table +
-    herdsWhere("New herds", ({ previousMeanWeight }) => Number.isNaN(previousMeanWeight)) +
-    herdsWhere("Herds that are gone", ({ records }) => records === 0) +
-    (due.length > 0
-      ? `  A fresh run is due for ${printable(listed(due))}; see the warnings.\n`
-      : "  Nothing in the new records speaks against the kept estimates.\n")
+    textTable(columns, changeRows(results, previous.changes), "  ") +
+    indented(changeLines(results, previous.changes))
   );
 }

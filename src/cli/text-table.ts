@@ -33,3 +33,18 @@ export function textTable(
   };
   return lines.map((cells) => `${indent}${cells.map(pad).join("  ").trimEnd()}\n`).join("");
 }
+
+/** A column that is left out if no row has anything in it. */
+export type Column<Row> = readonly [heading: string, cell: (row: Row) => string, align?: "left"];
+
+/** A table under its title, or nothing if there are no rows. */
+export function section<Row>(title: string, rows: readonly Row[], columns: readonly Column<Row>[]): string {
+  if (rows.length === 0) return "";
+  const used = columns.filter(([, cell]) => rows.some((row) => cell(row) !== ""));
+  const cells = rows.map((row) => used.map(([, cell]) => cell(row)));
+  return `${title}\n${textTable(
+    used.map(([heading, , align]) => ({ heading, align })),
+    cells,
+    "  ",
+  )}`;
+}

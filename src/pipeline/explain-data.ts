@@ -2,11 +2,18 @@ import { MISSING, type LabelBytes, type PlainFactor } from "../base/columns/labe
 import { givenWeights } from "../base/columns/records.js";
 import { changeBySource, geneticState, SOURCES } from "../blup/equations/value-changes.js";
 import type { AnimalModel } from "../blup/model/model.js";
-import type { ExplainData, ExplainedTrait, ExplainedValues } from "../files/stored/explain-file.js";
+import type {
+  ExplainData,
+  ExplainedTrait,
+  ExplainedValues,
+  HerdVariances,
+} from "../files/stored/explain-file.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { Evaluation } from "../weighting/built-in.js";
 import { codesAmong } from "../changes/match-records.js";
 import { rankAmong } from "../changes/ranks.js";
+import { herdsSetAside } from "../screening/herds/screener.js";
+import { pooledVariance } from "../screening/variances/herd-level.js";
 import { solverInput } from "../weighting/round/weights.js";
 
 interface Extras {
@@ -19,7 +26,7 @@ interface Extras {
 
 /** Gathers what `herdvar explain` will need of a run. */
 export function explainData(results: RunResults, { model, evaluation, earlier }: Extras): ExplainData {
-  const { records, weighting, parts, previous } = results;
+  const { records, weighting, parts, previous, settings } = results;
   const traits = records.traits.map(
     ({ name, phenotype, residual, group, weight: given }, j): ExplainedTrait => {
       const { weight, effects, tailFactors } = weighting.traits[j];
@@ -44,6 +51,8 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
           tested.filter(({ flagged }) => flagged),
           ({ herd }) => herd,
         ),
+        better: settings.traits[j].better,
+        herdVariances: herdVariances(results, j),
         previousWeight: changes?.previousWeight,
         unseen: changes?.unseen,
       };
@@ -67,8 +76,17 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
       dam: model.pedigree.dam,
       ofRecord: model.genetic.animal,
     },
-    genetic: model && explainedValues(model, evaluation, earlier),
+    genetic: model && explainedValues(model, evaluation, traits, earlier),
   };
+}
+
+function herdVariances({ records, weighting }: RunResults, trait: number): HerdVariances {
+  const own = weighting.series.filter((series) => series.trait === trait);
+  const variance = new Float64Array(records.herd.labels.size).fill(NaN);
+  const used = new Int32Array(variance.length);
+  for (const series of own) [variance[series.herd], used[series.herd]] = [series.variance, series.used];
+  // JSON has no NaN.
+  return { variance, used, pooled: pooledVariance(own) || 0, setAside: Int32Array.from(herdsSetAside(own)) };
 }
 
 function withoutSpareRoom({ bytes, offsets, size }: LabelBytes): LabelBytes {
@@ -77,7 +95,8 @@ function withoutSpareRoom({ bytes, offsets, size }: LabelBytes): LabelBytes {
 
 function explainedValues(
   model: AnimalModel,
-  { records, weighting, unweighted, weighted }: Evaluation,
+  { records, weighting, unweighted, weighted, reliabilities = {} }: Evaluation,
+  traits: readonly ExplainedTrait[],
   earlier?: ExplainData,
 ): ExplainedValues | undefined {
   if (unweighted === undefined || weighted === undefined) return undefined;
@@ -85,12 +104,17 @@ function explainedValues(
   const weights = records.traits.map((_, j) => givenWeights(records, j));
   const before = geneticState(model, { solution: unweighted, weights });
   const { values, pulls } = geneticState(model, after);
-  const last = earlier && earlierState(model, earlier);
+  const last = earlier && earlierState(model, earlier, traits);
+  const { first } = model.genetic;
+  const [reliableBefore, reliableAfter] = [reliabilities.unweighted, reliabilities.weighted].map((found) =>
+    found?.values.subarray(first, first + values.length),
+  );
   return {
     components: model.genetic.components,
     values,
     pulls: new Float32Array(pulls),
     unweighted: { values: before.values, parts: changeBySource(model, after, before) },
+    reliabilities: reliableBefore && reliableAfter && { unweighted: reliableBefore, weighted: reliableAfter },
     previous: last && {
       values: last.values,
       parts: changeBySource(model, after, last),
@@ -104,6 +128,7 @@ function explainedValues(
 function earlierState(
   model: AnimalModel,
   { pedigree, genetic }: ExplainData,
+  traits: readonly ExplainedTrait[],
 ): (Record<"values" | "pulls" | "ranks", Float64Array> & { animals: number }) | undefined {
   if (pedigree === undefined || genetic === undefined) return undefined;
   const width = genetic.components.length;
@@ -117,7 +142,9 @@ function earlierState(
     return present;
   };
   const values = reordered(genetic.values, width);
-  const rankOf = genetic.components.map((_, component) => rankAmong(genetic.values, width, component));
+  const rankOf = genetic.components.map(({ trait }, k) =>
+    rankAmong(genetic.values, width, k, traits[trait].better),
+  );
   return {
     values,
     pulls: reordered(genetic.pulls, SOURCES.length * width),

@@ -39,7 +39,7 @@ export async function possibleRunFiles(settings: Settings, wantsModel: boolean):
   ];
   if (settings.report) names.push("report.html");
   if (solve || solvesForResiduals) names.push("residuals.csv");
-  if (solve) names.push("solutions.csv");
+  if (solve) names.push("solutions.csv", "trend.csv");
   if (hasWeightParts(settings)) names.push("weight-parts.csv");
   if (settings.previous !== undefined) names.push("changes.csv");
   if (hasCauses(settings)) names.push("variance-effects.csv");

@@ -26,6 +26,7 @@ import {
   writeOutliers,
   writeVarianceEffects,
 } from "../files/output/run-tables.js";
+import { writeTrends } from "../files/output/trend-table.js";
 import { seriesModelOf } from "../screening/variances/models.js";
 import { seriesParameterNames } from "../volatility/fit-series.js";
 import type { Inputs } from "./load.js";
@@ -57,6 +58,8 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   if (settings.automatic.includes("causes") || weighting.traits.some(({ effects }) => effects.length > 0))
     await folder.write("variance-effects.csv", (out) => writeVarianceEffects(out, records, weighting.traits));
   await writeSolved(folder, job);
+  const { trends } = results;
+  if (trends) await folder.write("trend.csv", (out) => writeTrends(out, trends));
   await folder.write(EXPLAIN_FILE, (out) => writeExplainFile(out, job.explained));
   for (const name of settings.export) await writeExport(name, folder, job);
 

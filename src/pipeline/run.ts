@@ -2,7 +2,6 @@ import { asConfiguration } from "../files/stored/as-configuration.js";
 import { checkResidualVariances } from "../blup/reml/far-from-data.js";
 import { lowWeights } from "../changes/low-weights.js";
 import { evaluate } from "../weighting/built-in.js";
-import { compareRankings } from "../changes/reranking.js";
 import { withGivenWeightsApplied } from "../weighting/weigh.js";
 import { tallyTraits } from "../weighting/results/tally.js";
 import type { Source } from "../files/input/table/table.js";
@@ -24,6 +23,7 @@ import { writeRunFiles } from "./run-files.js";
 import { Threads } from "./threads.js";
 import { noteCentring } from "../weighting/results/warnings.js";
 import { explainData } from "./explain-data.js";
+import { valueChanges } from "./value-changes.js";
 
 export interface FinishedRun {
   readonly results: RunResults;
@@ -80,7 +80,7 @@ export async function run(
       },
       { workers: threads, feedback, plotted: settings.report },
     );
-    const { weighting, unweighted, weighted } = evaluation;
+    const { weighting } = evaluation;
     const givenR0 = settings.covariances.residual;
     const r0 =
       givenR0 ??
@@ -115,11 +115,7 @@ export async function run(
       weighting,
       parts,
       tallies: tallyTraits(weighting),
-      rerankings:
-        model &&
-        unweighted &&
-        weighted &&
-        compareRankings(model, records, unweighted, weighted, evaluation.reliabilities),
+      ...valueChanges(loaded, evaluation, settings, feedback),
       reliabilities: evaluation.reliabilities,
       lowWeights: lowWeights(
         records.herd.codes,

@@ -53,3 +53,12 @@ export function decimals(value: number, places: number): string {
   const size = Math.abs(value).toFixed(places);
   return value < 0 && Number(size) > 0 ? `−${size}` : size;
 }
+
+/** "the highest", or "the highest (for scs, the lowest)". */
+export function topEnd(traits: readonly { readonly trait: string; readonly better: string }[]): string {
+  const lower = traits.filter(({ better }) => better === "lower").map(({ trait }) => trait);
+  if (lower.length === 0) return "the highest";
+  return lower.length === traits.length
+    ? "the lowest"
+    : `the highest (for ${[...new Set(lower)].join(", ")}, the lowest)`;
+}

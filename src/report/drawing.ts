@@ -139,3 +139,45 @@ export function labelStep(labels: readonly string[], room: number): number {
   const longest = labels.reduce((most, { length }) => Math.max(most, length), 0);
   return Math.ceil((labels.length * CHARACTER_WIDTH * (longest + 2)) / room);
 }
+
+export interface Curve {
+  readonly colour: string;
+  readonly isDashed?: boolean;
+  /** In step with the labels, and NaN where there is none. */
+  readonly values: readonly number[];
+  readonly radii?: readonly number[];
+}
+
+/** The room for the labels of the axes, in pixels. */
+export const MARGIN = { left: 52, right: 14, top: 12, bottom: 26 };
+export const HEIGHT = 190;
+
+/** Curves over evenly spaced periods, such as years. */
+export function periodChart(caption: string, periods: readonly string[], curves: readonly Curve[]): Html {
+  const y = axisOf(
+    curves.flatMap(({ values }) => values),
+    HEIGHT - MARGIN.bottom,
+    MARGIN.top,
+    4,
+  );
+  return chart(caption, (width) => {
+    const room = width - MARGIN.left - MARGIN.right;
+    const x = (place: number): number => MARGIN.left + (room * (place + 0.5)) / periods.length;
+    const step = labelStep(periods, room);
+    const labels = periods.flatMap((name, place) =>
+      place % step === 0 ? [label([x(place), HEIGHT - 10], name, "middle")] : [],
+    );
+    const marks = curves.flatMap(({ colour, isDashed, values, radii }) => {
+      const places = [...values.keys()].filter((place) => Number.isFinite(values[place]));
+      const at = (place: number): Point => [x(place), y.at(values[place])];
+      return [
+        line(places.map(at), colour, 2, isDashed),
+        ...places.map((place) => dot(at(place), colour, radii?.[place] ?? 2)),
+      ];
+    });
+    return {
+      height: HEIGHT,
+      shapes: [...grid(y, "y", [MARGIN.left, width - MARGIN.right]), ...labels, ...marks],
+    };
+  });
+}

@@ -41,6 +41,13 @@ export function prose(text: string): Html {
   return html`${text.split(kept).map((part, k) => (k % 2 === 1 ? mark(part) : part))}`;
 }
 
+/** What the marks of a picture stand for. */
+export function key(...marks: readonly (readonly [colour: string, mark: string, meaning: string])[]): Html {
+  return html`<p class="key">
+    ${marks.map(([colour, mark, meaning]) => html`<span><span style="color: ${colour}">${mark}</span> ${meaning}</span>`)}
+  </p>`;
+}
+
 /** A part of the page that is closed until the reader opens it. */
 export function fold(name: string, title: string, content: Html, open = false): Html {
   return html`<details class="fold" id="${name}" ${open && "open"}>

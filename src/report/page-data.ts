@@ -117,6 +117,8 @@ export interface RankingPlots {
 
 export interface TraitData {
   readonly name: string;
+  /** Whether the weights of flagged herds come from their own fits, rather than from another model. */
+  readonly followsFits: boolean;
   /** What the weights allow for besides the band around a herd's residuals. */
   readonly beyondBand: readonly string[];
   readonly causes: readonly CausePlot[];
@@ -132,6 +134,8 @@ export interface TraitData {
 
 export interface PageData {
   readonly dateKind: DateKind;
+  /** What each series was fitted with, such as "GARCH(1,1)". */
+  readonly model: string;
   /** In natural order. */
   readonly herds: readonly string[];
   /** Their places among all herds, of which a large run lists only some. */

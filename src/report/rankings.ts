@@ -1,8 +1,17 @@
-import { FEWEST_PROGENY, type HerdShare, type Mover, type Reranking } from "../changes/reranking.js";
+import {
+  FEWEST_PROGENY,
+  keptSires,
+  type Agreement,
+  type HerdShare,
+  type Mover,
+  type Reranking,
+} from "../changes/reranking.js";
+import type { Trend } from "../changes/trend.js";
 import { counted, formatCount, significant } from "../base/messages/phrases.js";
-import { figure, NO_FIGURE, percent, visible } from "./display.js";
+import { decimals, figure, NO_FIGURE, percent, topEnd, visible } from "./display.js";
 import { fold, html, id, joined, table, type Html } from "./html.js";
 import type { RankingPlots } from "./page-data.js";
+import { trendSentence } from "./trend.js";
 
 const MOST_HERDS = 15;
 /** Over all traits. */
@@ -13,11 +22,11 @@ const GRID = 120;
 
 /** Herds' shares are of the wider top, where counts are less a matter of chance. */
 const shownTop = ({ top }: Reranking): number => top.length - 1;
-const namedHerds = ({ herds }: Reranking): HerdShare[] => herds.filter(({ herd }) => herd !== "");
+const namedHerds = ({ recorded }: Reranking): HerdShare[] => recorded.herds.filter(({ herd }) => herd !== "");
 
 export function rankingPlots(reranking: Reranking): RankingPlots {
   const k = shownTop(reranking);
-  const { size, fraction } = reranking.top[k];
+  const { size, fraction } = reranking.recorded.top[k];
   const change = ({ weighted, unweighted }: HerdShare): number => weighted[k] - unweighted[k];
   const share = (count: number, total: number): number => significant((100 * count) / total, 4);
   return {
@@ -35,7 +44,7 @@ export function rankingPlots(reranking: Reranking): RankingPlots {
         name: visible(herd.herd),
         unweighted: share(herd.unweighted[k], size),
         weighted: share(herd.weighted[k], size),
-        ofAll: share(herd.animals, reranking.weighted.length),
+        ofAll: share(herd.animals, reranking.recorded.animals),
       })),
     topLabel: percent(fraction),
   };
@@ -66,10 +75,11 @@ function thinScatter({ unweighted, weighted }: Reranking): RankingPlots["values"
 }
 
 /** The few figures that the page opens with. With `given` weights, the comparison starts from those. */
-export function whatMoved(rerankings: readonly Reranking[], given: boolean): Html {
+export function whatMoved(rerankings: readonly Reranking[], trends: readonly Trend[], given: boolean): Html {
   if (rerankings.every(({ movers }) => movers.length === 0))
     return html`<p>The weights change no breeding value.</p>`;
-  const ofTraits = rerankings.map(({ trait, top, sires }) => {
+  const ofTraits = rerankings.map(({ trait, recorded: { top }, sires }, k) => {
+    const trend = trendSentence(trends[k]);
     const { fraction, size, shared } = top[top.length - 1];
     const crossing = (label: string, has: (sire: Mover) => boolean): Html => {
       const named = sires!.leading
@@ -97,16 +107,16 @@ export function whatMoved(rerankings: readonly Reranking[], given: boolean): Htm
       <dt>${trait}</dt>
       <dd>
         <p>
-          Replaced: ${formatCount(size - shared)} of the ${counted(size, "animal")} in the top
+          Replaced: ${formatCount(size - shared)} of the ${counted(size, "recorded animal")} in the top
           ${percent(fraction)}
         </p>
-        ${ofSires ?? false}
+        ${ofSires ?? false} ${trend && html`<p>${trend}</p>`}
       </dd>
     </div>`;
   });
   return html`<p class="explains">
-      Ranks by breeding value, highest first:
-      ${given ? "with the given weights alone → with herdvar's too" : "without weights → with them"}.
+      ${given ? "With the given weights alone → with herdvar's too" : "Without weights → with them"}. The top
+      is ${topEnd(rerankings)}.
     </p>
     <dl class="findings">${ofTraits}</dl>`;
 }
@@ -116,9 +126,9 @@ export function rankingsSection(rerankings: readonly Reranking[]): Html {
     "breeding-values",
     "Breeding values of sires, animals and herds",
     html`<p class="explains">
-        These are direct breeding values of all ${counted(rerankings[0].weighted.length, "animal")} in the
-        pedigree, before and after herdvar's weights. Sires are ranked among those with at least
-        ${FEWEST_PROGENY} recorded progeny.
+        These are direct breeding values, before and after herdvar's weights. The top is
+        ${topEnd(rerankings)}. Judge by the recorded animals, and by the sires of at least ${FEWEST_PROGENY}
+        of them. The whole pedigree also has animals without information, which any small change reorders.
       </p>
       ${rerankings.map((reranking, k) => [
         traitRanking(reranking, k),
@@ -128,10 +138,10 @@ export function rankingsSection(rerankings: readonly Reranking[]): Html {
 }
 
 function traitRanking(reranking: Reranking, k: number): Html {
-  const { trait, top, sires, movers, geneticSd, rankCorrelation } = reranking;
+  const { trait, sires, movers, geneticSd } = reranking;
   const herds = namedHerds(reranking).length;
-  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(geneticSd))));
-  const value = (x: number): string => x.toFixed(decimals).replace("-", "−");
+  const places = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(geneticSd))));
+  const value = (x: number): string => decimals(x, places);
   const reliable = movers.some(({ weightedReliability }) => weightedReliability !== undefined);
   const headings = [
     "Before",
@@ -151,21 +161,14 @@ function traitRanking(reranking: Reranking, k: number): Html {
       (reliability) => reliability?.toFixed(2) ?? NO_FIGURE,
     ),
   ];
-  const replaced = top.map(
-    ({ fraction, size, shared }) =>
-      `${formatCount(size - shared)} of the ${formatCount(size)} in the top ${percent(fraction)}`,
-  );
   return html`<div class="together">
-      <h3>${trait}</h3>
-      <p>
-        The weights replace ${replaced.join(" and ")}. The rank correlation is ${figure(rankCorrelation, 4)},
-        and the genetic SD ${figure(geneticSd)}.
-      </p>
+      <h3>${trait}, with a genetic SD of ${figure(geneticSd)}</h3>
+      ${agreementTable(reranking)}
       <div class="panels" id="ranking-plots-${k}"></div>
       <p class="note">
-        In the first plot, rings mark the largest
+        The first plot has the whole pedigree. Rings mark the largest
         movers${reranking.weighted.length > MOST_ANIMALS && ", and overlapping animals are drawn once"}. In
-        the second, ○ is before, ● is after, and | is the herd's share of all animals.
+        the second, ○ is before, ● is after, and | is the herd's share of all recorded animals.
         ${herds > MOST_HERDS && `It shows the ${MOST_HERDS} of ${formatCount(herds)} herds that changed most.`}
       </p>
     </div>
@@ -179,14 +182,37 @@ function traitRanking(reranking: Reranking, k: number): Html {
     ${
       movers.length > 0 &&
       table(
-        ["Largest movers", "Herd", ...headings],
+        ["Largest movers in the pedigree", "Herd", ...headings],
         movers.map((mover) => [id(mover.animal), id(mover.herd || NO_FIGURE), ...cells(mover)]),
         2,
       )
     }`;
 }
 
-function herdTable({ herds, top, weighted }: Reranking, most: number): Html {
+function agreementTable(reranking: Reranking): Html {
+  const { recorded, sires } = reranking;
+  const kept = (some: number, size: number): string => `${formatCount(some)} of the top ${formatCount(size)}`;
+  const ofAnimals = (name: string, { animals, rankCorrelation, top }: Agreement): string[] => [
+    name,
+    top.map(({ shared, size }) => kept(shared, size)).join(", and "),
+    formatCount(animals),
+    decimals(rankCorrelation, 3),
+  ];
+  const ofSires = sires && [
+    "Their sires",
+    kept(keptSires(sires), sires.size),
+    formatCount(sires.count),
+    decimals(sires.rankCorrelation, 3),
+  ];
+  const rows = [
+    ofAnimals("Recorded animals", recorded),
+    ...(ofSires ? [ofSires] : []),
+    ofAnimals("Whole pedigree", reranking),
+  ];
+  return table(["Among", "Stay in the top", "Animals", "Rank correlation"], rows, 2);
+}
+
+function herdTable({ recorded: { herds, top, animals } }: Reranking, most: number): Html {
   const shown = herds.toSorted((a, b) => b.animals - a.animals).slice(0, most);
   const share = (count: number, total: number): string =>
     `${formatCount(count)} (${percent(count / total, 1)})`;
@@ -195,12 +221,12 @@ function herdTable({ herds, top, weighted }: Reranking, most: number): Html {
   );
   const rows = shown.map((herd) => [
     herd.herd ? id(herd.herd) : html`<i>no herd</i>`,
-    share(herd.animals, weighted.length),
+    share(herd.animals, animals),
     ...top.flatMap(({ size }, k) => [share(herd.unweighted[k], size), share(herd.weighted[k], size)]),
   ]);
   const which = shown.length < herds.length ? `the ${formatCount(most)} largest herds` : "every herd";
   return html`<details>
-    <summary>Animals in the top, for ${which}</summary>
+    <summary>Recorded animals in the top, for ${which}</summary>
     ${table(["Herd", "Animals", ...headings], rows)}
   </details>`;
 }

@@ -4,10 +4,12 @@ import { hasDates } from "../base/columns/records.js";
 import { Failure } from "../base/messages/input-error.js";
 import { counted, significant } from "../base/messages/phrases.js";
 import { extentOf } from "../base/statistics/extent.js";
+import { trendWarning } from "../changes/trend.js";
 import type { TextWriter } from "../files/output/text-writer.js";
 import { hasPackageFile, packageText } from "../files/output/package-files.js";
 import type { RunResults } from "../files/output/run-results.js";
-import { varianceModel } from "../screening/variances/models.js";
+import { seriesModelOf, varianceModel } from "../screening/variances/models.js";
+import { FAMILY_TABLE } from "../volatility/variances/table.js";
 import { beyondBand } from "./allowances.js";
 import { causePlot, causesSection } from "./causes.js";
 import { dateText, visible } from "./display.js";
@@ -19,6 +21,7 @@ import { seriesPlotLines } from "./series-plots.js";
 import { listSeries, seriesTable } from "./series-rows.js";
 import { summary } from "./summary.js";
 import { tailBins, tailsSection } from "./tails.js";
+import { trendSection } from "./trend.js";
 import { weightSpread, type WeightSpread } from "./weight-spread.js";
 import * as sections from "./sections.js";
 
@@ -63,10 +66,13 @@ function pageData(
   spreads: readonly WeightSpread[],
 ): PageData {
   const { records, weighting, rerankings = [] } = results;
+  const { variance, order } = seriesModelOf(results.settings);
   return {
     dateKind: records.date.kind,
+    model: FAMILY_TABLE[variance].title(order),
     traits: records.traits.map(({ name }, j) => ({
       name: visible(name),
+      followsFits: varianceModel(weighting.traits[j].choice.variance).family !== undefined,
       beyondBand: beyondBand(results, j).map(visible),
       causes: weighting.traits[j].effects.map(causePlot),
       tails: tailBins(weighting.traits[j]),
@@ -88,7 +94,7 @@ function body(
   findings: readonly HerdFinding[],
   spreads: readonly WeightSpread[],
 ): Html {
-  const { rerankings = [] } = results;
+  const { rerankings = [], trends = [] } = results;
   const hasSeries = hasDates(results.records) && data.series.some(({ n }) => n > 0);
   // A single herd has none to be compared with, so its own records are the opening picture.
   const alone = data.herds.length === 1;
@@ -96,6 +102,7 @@ function body(
   const details = [
     !alone && series,
     rerankings.length > 0 && rankingsSection(rerankings),
+    trendSection(trends, trends.some(trendWarning)),
     sections.weightsSection(results, spreads),
     causesSection(results),
     tailsSection(results),

@@ -10,7 +10,8 @@ import { fold, html, prose, table, type Html } from "./html.js";
 import { warningList } from "./summary.js";
 import type { WeightSpread } from "./weight-spread.js";
 
-// The folded parts of the page. Its script fills the empty elements that have an id.
+// The folded parts of the page. Its script fills the empty elements that have an id. Controls have autocomplete off, or
+// after Back a browser would put back their values without telling the script.
 
 export function comparisonSection(): Html {
   return fold(
@@ -53,16 +54,18 @@ export function tableSection(
       ${table(["Trait", "Herds not tested", "Tested", "Flagged", "Expected by chance", `With q below ${settings.level}`], counts)}
       ${listedHerds < herds && html`<p class="note">To keep this file small, its tables and plots cover ${formatCount(listedHerds)} of the ${formatCount(herds)} herds: those that need a look, then those with the strongest evidence. fits.csv has them all.</p>`}
       <div class="controls">
-        <label>Search <input id="search" type="search" placeholder="herd, trait or status" /></label>
+        <label
+          >Search <input id="search" autocomplete="off" type="search" placeholder="herd, trait or status"
+        /></label>
         <label
           >Trait
-          <select id="trait-filter">
+          <select id="trait-filter" autocomplete="off">
             <option value="">all</option>
           </select></label
         >
-        <label><input id="flagged-only" type="checkbox" /> Flagged only</label>
+        <label><input id="flagged-only" autocomplete="off" type="checkbox" /> Flagged only</label>
       </div>
-      <div class="scrolls"><table id="series-table" aria-label="Tests and fits"></table></div>
+      <div class="scrolls"><table id="series-table" class="stacks" aria-label="Tests and fits"></table></div>
       <div class="controls">
         <span id="row-count" role="status"></span>
         <button id="previous-rows">Previous</button>
@@ -70,7 +73,7 @@ export function tableSection(
       </div>
       <p class="note">
         <i>Kurtosis</i> is 3 for normal residuals. <i>LM</i> is the Lagrange multiplier test. The last columns
-        hold each herd's fitted parameters, above their standard errors.
+        hold each herd's GARCH estimates, above their standard errors.
         ${weighting.traits.some(({ choice }) => !varianceModel(choice.variance).family) && "Weights that come from another model do not use them."}
         A fit is <i>boundary</i> if a parameter is at the edge of its range, and <i>constant</i> if it is no
         better than one variance. A test needs ${formatCount(settings.minRecords)} records.
@@ -85,15 +88,15 @@ export function seriesSection(open: boolean): Html {
     html`<div class="controls">
         <label
           >Herd
-          <select id="chosen-herd"></select
+          <select id="chosen-herd" autocomplete="off"></select
         ></label>
         <label
           >Trait
-          <select id="chosen-trait"></select
+          <select id="chosen-trait" autocomplete="off"></select
         ></label>
         <label
           >Plot against
-          <select id="chosen-axis">
+          <select id="chosen-axis" autocomplete="off">
             <option value="date">date</option>
             <option value="order">order of the records</option>
           </select></label
@@ -102,6 +105,8 @@ export function seriesSection(open: boolean): Html {
       </div>
       <h3 id="series-title" tabindex="-1"></h3>
       <p id="series-finding" role="status"></p>
+      <p id="series-variance"></p>
+      <p id="series-fit"></p>
       <div id="series-plots"></div>`,
     open,
   );

@@ -9,6 +9,7 @@ import { percent, weightText } from "./display.js";
 import { NOTABLE, type HerdFinding } from "./herd-findings.js";
 import { html, id, prose, table, type Html } from "./html.js";
 import { whatMoved } from "./rankings.js";
+import { changesSection } from "./since-previous.js";
 import type { WeightSpread } from "./weight-spread.js";
 
 // The part of the page that is open from the start.
@@ -22,7 +23,7 @@ export function summary(
   spreads: readonly WeightSpread[],
   onlyHerd: Html | false,
 ): Html {
-  const { records, rerankings = [], settings, sources, warnings } = results;
+  const { records, rerankings = [], trends = [], settings, sources, warnings } = results;
   const urgent = findings
     .filter(({ reasons }) => reasons.length > 0)
     .sort((a, b) => b.urgency - a.urgency || b.series.n - a.series.n);
@@ -40,7 +41,8 @@ export function summary(
     .map((warning) => ({ ...warning, message: withoutFolders(warning.message) }));
   const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
   const given = records.traits.some(({ weight }) => weight);
-  return html`<div class="figures">
+  return html`${changesSection(results)}
+    <div class="figures">
       ${herdFigure(findings, urgent)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
     </div>
     ${warningList(serious)}
@@ -54,7 +56,7 @@ export function summary(
       rerankings.length > 0 &&
       html`<section id="moved" class="together">
         <h2>What moved</h2>
-        ${whatMoved(rerankings, given)}
+        ${whatMoved(rerankings, trends, given)}
       </section>`
     }
     <p class="note">
@@ -89,7 +91,7 @@ function rankingFigures(rerankings: readonly Reranking[]): Html[] {
     values.length === 0
       ? []
       : [keyFigure(range(show(Math.min(...values)), show(Math.max(...values))), meaning)];
-  const tops = rerankings.map(({ top }) => top[top.length - 1]);
+  const tops = rerankings.map(({ recorded: { top } }) => top[top.length - 1]);
   const sires = rerankings.flatMap(({ sires }) => sires ?? []);
   const sizes = [...new Set(sires.map(({ size }) => size))];
   const byTrait = rerankings.length > 1 ? ", by trait" : "";
@@ -97,7 +99,7 @@ function rankingFigures(rerankings: readonly Reranking[]): Html[] {
     ...figureOf(
       tops.map(({ shared, size }) => 1 - shared / size),
       percent,
-      `of the top ${percent(tops[0]?.fraction)} of animals are replaced${byTrait}`,
+      `of the top ${percent(tops[0]?.fraction)} of recorded animals are replaced${byTrait}`,
     ),
     ...figureOf(
       sires.map(({ leading, size }) => leading.length - size),

@@ -5,7 +5,7 @@ import { rankingsSection } from "../../src/report/rankings.js";
 import { modelOf } from "../blup/equations/support.js";
 
 /** Animals 1 to 20. The last has no record, the odd ones are in herd H10, and animal 1 has moved there from H9. */
-function compare(unweighted, weighted, reliabilities = undefined) {
+function compare(unweighted, weighted, reliabilities = undefined, better = undefined) {
   const rows = Array.from({ length: 19 }, (_, k) => ({
     animal: k + 1,
     herd: k % 2 ? "H9" : "H10",
@@ -21,7 +21,7 @@ function compare(unweighted, weighted, reliabilities = undefined) {
   });
   // The mean comes first, and the group last.
   const solution = (values) => ({ values: Float64Array.of(99, ...values, 99), residuals: [], iterations: 0 });
-  return compareRankings(model, records, solution(unweighted), solution(weighted), reliabilities);
+  return compareRankings(model, records, solution(unweighted), solution(weighted), reliabilities, [better]);
 }
 
 const rising = Array.from({ length: 20 }, (_, k) => k + 1);
@@ -50,13 +50,37 @@ test("an animal that leaps from the bottom to the top", () => {
     },
   ]);
   const summary = rerankingSummary(rerankings);
-  expect(summary).toMatch(/y +0\.7143 +0 of 1 +1 of 2\n/);
+  // Among the 19 recorded animals, 1 - 6 (18² + 18) / (19 · 360) = 0.7.
+  expect(summary).toMatch(/y +19 +0\.700 +1 of 2\n/);
   expect(summary).toMatch(/y +1 +H10 +1\.00 +25\.0 +20 to 1\n/);
 });
 
-test("the summary shows the herds that gain and lose", () => {
-  const summary = rerankingSummary(compare(rising, rising.with(1, 19.5)));
-  expect(summary).toMatch(/y +H9 +45\.0% +0\.0% +50\.0%\n +y +H10 +50\.0% +50\.0% +0\.0%\n/);
+test("an animal without a record has no say among the recorded ones", () => {
+  const [{ rankCorrelation, recorded }] = compare(rising, rising.with(19, 0));
+  expect(rankCorrelation).toBeCloseTo(1 - (6 * (19 ** 2 + 19)) / (20 * 399), 12);
+  expect(recorded).toMatchObject({
+    animals: 19,
+    rankCorrelation: 1,
+    top: [{ shared: 1 }, { size: 2, shared: 2 }],
+    herds: [
+      { herd: "H9", animals: 9, weighted: [0, 1] },
+      { herd: "H10", animals: 10, weighted: [1, 1] },
+    ],
+  });
+});
+
+test("where lower is better, the lowest values are the top", () => {
+  const rerankings = compare(rising, rising.with(0, 25), undefined, "lower");
+  expect(rerankings[0]).toMatchObject({
+    movers: [{ animal: "1", unweighted: 1, weighted: 25, unweightedRank: 1, weightedRank: 20 }],
+    recorded: {
+      herds: [
+        { herd: "H9", unweighted: [0, 1], weighted: [1, 1] },
+        { unweighted: [1, 1], weighted: [0, 1] },
+      ],
+    },
+  });
+  expect(rerankingSummary(rerankings)).toContain("the top is the lowest");
 });
 
 test("ties share their rank, even when rounding parts them", () => {
@@ -103,6 +127,8 @@ test("sires are ranked among those with five recorded progeny, each counted once
   const [{ sires }] = compareRankings(model, records, solution(4, 3, 2, 1, 9), solution(4, 1, 2, 5, 9));
   expect(sires).toMatchObject({
     count: 4,
+    // The sires move 1, 2, 0 and 3 places.
+    rankCorrelation: expect.closeTo(1 - (6 * 14) / (4 * 15), 12),
     size: 2,
     leading: [
       { animal: "4", progeny: 5, unweighted: 1, weighted: 5, unweightedRank: 4, weightedRank: 1 },

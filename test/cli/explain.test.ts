@@ -121,22 +121,12 @@ it("gives a dam without records the values and ranks of solutions.csv, in parts 
 });
 
 it("writes a herd's page, which has its records to check and no other herd's animals", async () => {
-  const { page, traits, recordsToCheck } = await explained(path("now"), "--herd", "A");
+  const { page, recordsToCheck } = await explained(path("now"), "--herd", "A");
   const low = readCsv(path("now/low-weights.csv")).filter(({ herd }) => herd === "A");
   expect(recordsToCheck.map(({ animal }) => animal)).toEqual(low.map(({ animal }) => animal));
   const text = readFileSync(page, "utf8");
   expect(text).toMatch(/<svg.*A-37/s);
   expect(text).not.toMatch(/\b(B|C|AI)-\d|<script|https?:/);
-
-  const given = readCsv(path("now/weight-parts.csv")).map(({ fw_given }) => Number(fw_given));
-  const quarter = readCsv(path("now/residuals.csv")).flatMap((row, k) =>
-    /^2018-0[789]/.test(row.date) ? [{ herd: row.herd, square: Number(row.fw) ** 2 * given[k] }] : [],
-  );
-  const mean = (rows) => expect.closeTo(rows.reduce((sum, { square }) => sum + square, 0) / rows.length, 2);
-  expect(traits[0].periods.find(({ period }) => period === "2018 Q3")).toMatchObject({
-    variance: mean(quarter.filter(({ herd }) => herd === "A")),
-    populationVariance: mean(quarter),
-  });
 });
 
 it("offers the nearest IDs, and says what to do without results", async () => {

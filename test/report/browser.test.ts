@@ -115,7 +115,7 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     }
     expect(await hover(page, 0)).toMatch(/^<i id="x">C-\d+<\/i>$/);
     expect(await page.locator("#allowed dt").textContent()).toBe(trait);
-    expect(await page.locator("#breeding-values td").first().innerText()).toMatch(/^<i id="x">/);
+    expect(await page.locator("#breeding-values td .id").first().innerText()).toMatch(/^<i id="x">/);
     expect(await page.locator("#breeding-values svg").count()).toBe(2);
     expect(await page.locator("img, #trait, #x").count()).toBe(0);
     expect(await page.locator("script").count()).toBe(3);

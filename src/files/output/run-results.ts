@@ -1,6 +1,7 @@
 import type { Records } from "../../base/columns/records.js";
 import type { ReliabilityPair } from "../../blup/reliability/reliabilities.js";
 import type { Reranking } from "../../changes/reranking.js";
+import type { Trend } from "../../changes/trend.js";
 import type { Warning } from "../../base/messages/feedback.js";
 import type { Source } from "../input/table/table.js";
 import type { Matrix, Settings } from "../../base/settings/settings.js";
@@ -51,6 +52,8 @@ export interface RunResults {
   readonly tallies: readonly TraitTally[];
   /** After `--solve`: one for each trait with a direct genetic effect. */
   readonly rerankings?: readonly Reranking[];
+  /** In step with `rerankings`. */
+  readonly trends?: readonly Trend[];
   readonly reliabilities?: ReliabilityPair;
   /** The records that count for much less than their contemporaries, the least first. */
   readonly lowWeights: readonly LowWeight[];

@@ -4,6 +4,7 @@ import type { LabelBytes, PlainFactor } from "../../base/columns/labels.js";
 import type { Dates } from "../../base/columns/records.js";
 import type { GeneticState } from "../../blup/equations/value-changes.js";
 import type { GeneticComponent } from "../../blup/model/model.js";
+import type { Better } from "../../changes/ranks.js";
 import { readColumnFile, writeColumnFile } from "./column-file.js";
 import type { TextWriter } from "../output/text-writer.js";
 
@@ -11,6 +12,16 @@ import type { TextWriter } from "../output/text-writer.js";
 export const EXPLAIN_FILE = "explain.bin";
 /** Raise it when a file of the earlier layout would be misread. */
 const LAYOUT = 1;
+
+/** As in fits.csv and the report. */
+export interface HerdVariances {
+  /** By herd code. `used` counts the records that the variance comes from. */
+  readonly variance: Float64Array;
+  readonly used: Int32Array;
+  /** Of all herds but those whose codes are `setAside`, for lying far from the rest. */
+  readonly pooled: number;
+  readonly setAside: Int32Array;
+}
 
 /** Columns by record, NaN where the trait is not recorded. An absent part of the weight is 1 throughout. */
 export interface ExplainedTrait {
@@ -29,6 +40,9 @@ export interface ExplainedTrait {
   /** The codes of the herds whose variance was tested, and of those that were flagged. */
   readonly tested: Int32Array;
   readonly flagged: Int32Array;
+  /** Release 0.3 has neither of these. */
+  readonly better?: Better;
+  readonly herdVariances?: HerdVariances;
   /** With `--previous`. `unseen` is 1 for a record that is new or changed since the last fresh run. */
   readonly previousWeight?: Float64Array;
   readonly unseen?: Uint8Array;
@@ -43,6 +57,8 @@ export interface EarlierValues {
 export interface ExplainedValues extends GeneticState {
   readonly components: readonly GeneticComponent[];
   readonly unweighted: EarlierValues;
+  /** After `--reliabilities`, laid out as `values`. Release 0.3 has none. */
+  readonly reliabilities?: Readonly<Record<"weighted" | "unweighted", Float64Array>>;
   /** NaN for an animal that is new. The ranks are among that run's `animals`. */
   readonly previous?: EarlierValues & { readonly ranks: Float64Array; readonly animals: number };
 }

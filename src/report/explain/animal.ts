@@ -3,14 +3,7 @@ import { counted, formatCount } from "../../base/messages/phrases.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
 import { MUCH_LESS } from "../../changes/low-weights.js";
 import { figure } from "../display.js";
-import {
-  explainRecords,
-  findLabel,
-  needsCheck,
-  reasonFor,
-  rowsWhere,
-  type ExplainedRecord,
-} from "./records.js";
+import { explainRecords, findLabel, reasonFor, rowsWhere, toCheck, type ExplainedRecord } from "./records.js";
 import { unknownId } from "./unknown-id.js";
 import { mainSource, valueExplainer, valueName, type ExplainedValue, type ValueChange } from "./values.js";
 
@@ -21,7 +14,7 @@ export interface ExplainedAnimal {
   /** If the run read a pedigree for its model. An unknown parent is empty. */
   readonly family?: { readonly sire: string; readonly dam: string; readonly progeny: number };
   readonly records: readonly ExplainedRecord[];
-  /** Its progeny's records that are outliers, or count for much less than their contemporaries. */
+  /** See `toCheck`. */
   readonly progenyRecordsToCheck: readonly ExplainedRecord[];
   readonly breedingValues: readonly ExplainedValue[];
 }
@@ -57,9 +50,7 @@ export function explainAnimal(data: ExplainData, id: string): ExplainedAnimal {
       progeny: sire.reduce((count, _, other) => count + Number(isProgeny(other)), 0),
     },
     records: all.filter(isOwn),
-    progenyRecordsToCheck: all
-      .filter((record) => !isOwn(record) && needsCheck(record))
-      .sort((a, b) => a.share - b.share),
+    progenyRecordsToCheck: toCheck(all.filter((record) => !isOwn(record))),
     breedingValues: valueExplainer(data)(code),
   };
   return { animal: id, summary: summaryOf(id, found, data), ...found };
@@ -70,9 +61,9 @@ function summaryOf(
   { records, breedingValues }: Pick<ExplainedAnimal, "records" | "breedingValues">,
   data: ExplainData,
 ): string {
-  const moved = mostMoved(breedingValues);
-  const own = howItsRecordsCount(records, data) + howItsGroupCounts(records, moved?.trait);
-  return `${id} ${own}${moved ? `; ${howItMoved(moved)}` : ""}.`;
+  const moves = largestMoves(breedingValues);
+  const own = howItsRecordsCount(records, data) + howItsGroupCounts(records, moves.at(0)?.now.trait);
+  return `${[`${id} ${own}`, ...moves.map(howItMoved)].join("; ")}.`;
 }
 
 /** A share as a percentage, with a digit however small it is. */
@@ -82,14 +73,16 @@ export const asPercent = (share: number): string =>
 function howItsRecordsCount(records: readonly ExplainedRecord[], { traits }: ExplainData): string {
   if (records.length === 0) return "has no records of its own";
   const byShare = records.toSorted((a, b) => a.share - b.share);
-  const notable = byShare.find(needsCheck);
+  const notable = toCheck(records).at(0);
   if (notable) {
     const { trait, date, share } = notable;
     const reason = reasonFor(notable, traits.find(({ name }) => name === trait)!.causeNames);
     const record = `has a record of ${trait}${date === "" ? "" : ` (${date})`} that`;
-    return share < MUCH_LESS
-      ? `${record} gets ${asPercent(share)} of its contemporaries' weight, because ${reason}`
-      : `${record} should be checked: ${reason}, and still gets ${asPercent(share)} of its contemporaries' weight`;
+    const gets = `gets ${asPercent(share)} of its contemporaries' weight`;
+    if (share < MUCH_LESS) return `${record} ${gets}, because ${reason}`;
+    return notable.likelySlip
+      ? `${record} should be checked: ${reason}, and still ${gets}`
+      : `${record} is an outlier, probably because ${reason}`;
   }
   const range = [
     ...new Set([byShare[0], byShare[byShare.length - 1]].map(({ share }) => asPercent(share))),
@@ -110,25 +103,36 @@ function howItsGroupCounts(records: readonly ExplainedRecord[], movedTrait?: str
     .filter((record) => oddness(record) > Math.log(UNUSUAL))
     .sort((a, b) => oddness(b) - oddness(a));
   const record = odd.find(({ trait }) => trait === (movedTrait ?? trait));
-  if (record === undefined || records.some(needsCheck)) return "";
+  if (record === undefined || toCheck(records).length > 0) return "";
   return `, in a group whose records of ${record.trait} get ${asPercent(record.contemporaries.share)} of the population's usual weight`;
 }
 
-/** Since the earlier run if that is known, and otherwise without the weights. */
-const before = (value: ExplainedValue): ValueChange => value.previous ?? value.unweighted;
-const places = (value: ExplainedValue): number => Math.abs(value.rank - before(value).rank);
-
-function mostMoved(values: readonly ExplainedValue[]): ExplainedValue | undefined {
-  return values.toSorted((a, b) => places(b) - places(a))[0];
+interface Move {
+  readonly now: ExplainedValue;
+  readonly from: ValueChange;
 }
 
-function howItMoved(most: ExplainedValue): string {
-  const from = before(most);
-  const when = most.previous ? "since the earlier run" : "with the weights";
-  if (figure(from.value) === figure(most.value) && places(most) === 0)
+/** On a log scale, since a hundred places matter at the top and not in the middle. The top ten count as alike. */
+const sizeOf = ({ now, from }: Move): number => Math.abs(Math.log((now.rank + 10) / (from.rank + 10)));
+
+/** The largest move in rank since the earlier run, and the largest that the weights make. The news leads, unless it is under half the size. */
+function largestMoves(values: readonly ExplainedValue[]): Move[] {
+  const moves = (["previous", "unweighted"] as const).flatMap((key) =>
+    values
+      .flatMap((now) => (now[key] ? [{ now, from: now[key] }] : []))
+      .sort((a, b) => sizeOf(b) - sizeOf(a))
+      .slice(0, 1),
+  );
+  return moves.length === 2 && 2 * sizeOf(moves[0]) < sizeOf(moves[1]) ? moves.reverse() : moves;
+}
+
+function howItMoved({ now, from }: Move): string {
+  const when = from === now.previous ? "since the earlier run" : "with the weights";
+  if (figure(from.value) === figure(now.value) && from.rank === now.rank)
     return `${when} its rank has not changed`;
+  const reliability = now.reliability === undefined ? "" : `, reliability now ${now.reliability.toFixed(2)}`;
   return (
-    `${when} its breeding value for ${valueName(most)} ${from.change < 0 ? "fell" : "rose"} from ${figure(from.value)} to ${figure(most.value)} ` +
-    `(rank ${formatCount(from.rank)} to ${formatCount(most.rank)}), mostly through ${THROUGH[mainSource(from)]}`
+    `${when} its breeding value for ${valueName(now)} ${from.change < 0 ? "fell" : "rose"} from ${figure(from.value)} to ${figure(now.value)} ` +
+    `(rank ${formatCount(from.rank)} to ${formatCount(now.rank)}${reliability}), mostly through ${THROUGH[mainSource(from)]}`
   );
 }

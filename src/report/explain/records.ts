@@ -6,6 +6,7 @@ import type { ExplainData, ExplainedTrait } from "../../files/stored/explain-fil
 import { contemporariesOf, MUCH_LESS, ownFactors, type Contemporaries } from "../../changes/low-weights.js";
 import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
 import { significant } from "../../base/messages/phrases.js";
+import { isEcho, sdMeasurer, SLIP_SD } from "./slips.js";
 
 /** One trait of one record. */
 export interface ExplainedRecord {
@@ -33,16 +34,37 @@ export interface ExplainedRecord {
   readonly share: number;
   /** Whether it is in outliers.csv. */
   readonly outlier: boolean;
+  /** How far it lies from what was expected, in the trait's units and in standard deviations of its herd's records. */
+  readonly deviation: number;
+  readonly sd: number;
+  /** Whether it is an outlier or lies `SLIP_SD` out, and no larger outlier explains that. */
+  readonly likelySlip: boolean;
   /** With `--previous`; NaN if the record is new. */
   readonly previousWeight?: number;
 }
 
-/** Whether a record is in outliers.csv or low-weights.csv. */
-export const needsCheck = ({ outlier, share }: ExplainedRecord): boolean => outlier || share < MUCH_LESS;
+const isFarOut = ({ outlier, sd }: Pick<ExplainedRecord, "outlier" | "sd">): boolean =>
+  outlier || Math.abs(sd) >= SLIP_SD;
 
-/** One slip shifts the residuals of its whole group, so a record is set against their median. */
-export const deviationOf = ({ residual, contemporaries }: ExplainedRecord): number =>
-  residual - (contemporaries.records > 2 ? contemporaries.residual : 0);
+/**
+ * Of records in order of date: the likely slips, the most recent first, and then the other outliers and those that only
+ * count for much less than their contemporaries, the least first.
+ */
+export function toCheck(records: readonly ExplainedRecord[]): ExplainedRecord[] {
+  const others = records.filter(
+    ({ likelySlip, outlier, share }) => !likelySlip && (outlier || share < MUCH_LESS),
+  );
+  return [
+    ...records.filter(({ likelySlip }) => likelySlip).reverse(),
+    ...others.sort((a, b) => a.share - b.share),
+  ];
+}
+
+/** At most so many of the records, in the same order. Outliers are the last to be dropped, however old. */
+export function firstFew<Row extends ExplainedRecord>(records: readonly Row[], most: number): Row[] {
+  const kept = new Set(records.toSorted((a, b) => Number(b.outlier) - Number(a.outlier)).slice(0, most));
+  return records.filter((record) => kept.has(record));
+}
 
 /** Residuals are stored in single precision. */
 const asStored = (residual: number): number => significant(residual, 6);
@@ -65,10 +87,11 @@ export function explainRecords(data: ExplainData, rows: readonly number[]): Expl
 }
 
 function recordExplainer(
-  { animal, herd, date, line }: ExplainData,
+  data: ExplainData,
   trait: ExplainedTrait,
   sets: Contemporaries,
 ): (row: number) => ExplainedRecord {
+  const { animal, herd, date, line } = data;
   const { name, weight, given, causes, tail } = trait;
   const columns = {
     given,
@@ -84,6 +107,7 @@ function recordExplainer(
   const populationFactor = median(factors.filter((factor) => factor > 0));
   const { starts, items } = indexByKey(sets.codes, sets.count);
   const outliers = new Set(trait.outliers);
+  const inSds = sdMeasurer(data, trait);
   const known = new Map<number, ExplainedRecord["contemporaries"] & { usualFactor: number }>();
   return (row) => {
     const set = sets.codes[row];
@@ -102,6 +126,11 @@ function recordExplainer(
       });
     }
     const { usualFactor, ...contemporaries } = known.get(set)!;
+    // One slip shifts the residuals of its whole group, so a record is set against their median.
+    const deviation = asStored(
+      trait.residual[row] - (contemporaries.records > 2 ? contemporaries.residual : 0),
+    );
+    const place = { outlier: outliers.has(row), deviation, sd: inSds(row, deviation) };
     return {
       animal: labelText(animal.labels, animal.codes[row]),
       herd: labelText(herd.labels, herd.codes[row]),
@@ -114,7 +143,8 @@ function recordExplainer(
       parts: partsBy((column) => column[row]),
       contemporaries,
       share: factors[row] / usualFactor,
-      outlier: outliers.has(row),
+      ...place,
+      likelySlip: isFarOut(place) && !isEcho(data, trait, row, deviation),
       previousWeight: trait.previousWeight?.[row],
     };
   };
@@ -123,8 +153,10 @@ function recordExplainer(
 /** Why a record is one to check, as a clause: the part of its weight that lies furthest below its contemporaries'. */
 export function reasonFor(record: ExplainedRecord, causeNames: readonly string[]): string {
   const { parts, contemporaries, share } = record;
-  const farOut = `it lies far ${deviationOf(record) < 0 ? "below" : "above"} what was expected`;
-  if (share >= MUCH_LESS) return farOut;
+  const farOut = `it lies far ${record.deviation < 0 ? "below" : "above"} what was expected`;
+  if (record.likelySlip) return farOut;
+  if (isFarOut(record) || share >= MUCH_LESS)
+    return "a larger outlier among its relatives or contemporaries has shifted what was expected";
   const reasons = {
     tail: farOut,
     causes: `records with its ${causeNames.join(" and ")} vary more`,

@@ -1,6 +1,8 @@
 import { SOURCES } from "../../blup/equations/value-changes.js";
 import type { EarlierValues, ExplainData } from "../../files/stored/explain-file.js";
-import { rankAmong } from "../../changes/ranks.js";
+import { rankAmong, type Better } from "../../changes/ranks.js";
+import { counted } from "../../base/messages/phrases.js";
+import { topEnd } from "../display.js";
 
 export type ValueSource = (typeof SOURCES)[number];
 
@@ -10,13 +12,18 @@ export interface ValueChange extends Readonly<Record<ValueSource, number>> {
   readonly rank: number;
   readonly animals: number;
   readonly change: number;
+  /** Without the weights, after `--reliabilities`. */
+  readonly reliability?: number;
 }
 
 export interface ExplainedValue {
   readonly trait: string;
   readonly effect: "direct" | "maternal";
-  /** With the weights. Rank 1 is the highest of all `animals` in the pedigree. */
+  readonly better: Better;
+  /** With the weights. Rank 1 is the best of all `animals` in the pedigree. */
   readonly value: number;
+  /** After `--reliabilities`. */
+  readonly reliability?: number;
   readonly rank: number;
   readonly animals: number;
   readonly unweighted: ValueChange;
@@ -30,11 +37,11 @@ export const valueName = ({ trait, effect }: ExplainedValue): string =>
 /** Gives the breeding values of an animal, by its code in the pedigree. There are none if the run did not solve. */
 export function valueExplainer({ genetic, traits }: ExplainData): (animal: number) => ExplainedValue[] {
   if (genetic === undefined) return () => [];
-  const { components, values, unweighted, previous } = genetic;
+  const { components, values, unweighted, previous, reliabilities } = genetic;
   const width = components.length;
   const animals = values.length / width;
   const [rankOf, unweightedRankOf] = [values, unweighted.values].map((all) =>
-    components.map((_, k) => rankAmong(all, width, k)),
+    components.map(({ trait }, k) => rankAmong(all, width, k, traits[trait].better)),
   );
   return (animal) =>
     components.map(({ trait, kind }, k) => {
@@ -57,16 +64,26 @@ export function valueExplainer({ genetic, traits }: ExplainData): (animal: numbe
       return {
         trait: traits[trait].name,
         effect: kind,
+        better: traits[trait].better ?? "higher",
         value,
+        reliability: reliabilities?.weighted[at],
         rank: rankOf[k](value),
         animals,
-        unweighted: since(unweighted, unweightedRankOf[k](unweighted.values[at]), animals),
+        unweighted: {
+          ...since(unweighted, unweightedRankOf[k](unweighted.values[at]), animals),
+          reliability: reliabilities?.unweighted[at],
+        },
         previous:
           previous && previous.ranks[at] > 0
             ? since(previous, previous.ranks[at], previous.animals)
             : undefined,
       };
     });
+}
+
+/** Says which end of the ranks is the top. */
+export function rankNote(values: readonly ExplainedValue[]): string {
+  return `Rank 1 is ${topEnd(values)} of ${counted(values[0].animals, "animal")}`;
 }
 
 export function mainSource(change: ValueChange): ValueSource {

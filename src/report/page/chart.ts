@@ -9,8 +9,23 @@ export const INK = "#1f2933";
 export const GREY = "#77828c";
 
 /** As in the style sheet. */
-const [PAGE_WIDTH, GAP, NARROWEST_SHARED] = [960, 21, 600];
-const pageWidth = document.querySelector("main")?.getBoundingClientRect().width || PAGE_WIDTH;
+const [PAGE_WIDTH, A4_WIDTH, GAP, NARROWEST_SHARED] = [960, 688, 21, 600];
+const screenWidth = (): number => document.querySelector("main")?.getBoundingClientRect().width || PAGE_WIDTH;
+let pageWidth = screenWidth();
+
+/** Calls `draw` now and whenever the plots get another width, on paper too, so that their text keeps its size. */
+export function drawAtEveryWidth(draw: () => void): void {
+  const drawAt = (width: number): void => {
+    if (width === pageWidth) return;
+    pageWidth = width;
+    draw();
+  };
+  let isPrinting = false;
+  addEventListener("resize", () => isPrinting || drawAt(screenWidth()));
+  for (const event of ["beforeprint", "afterprint"])
+    addEventListener(event, () => drawAt((isPrinting = event === "beforeprint") ? A4_WIDTH : screenWidth()));
+  draw();
+}
 
 /** How many of `count` plots share a row. */
 export function panelsAcross(count: number): number {
@@ -19,7 +34,6 @@ export function panelsAcross(count: number): number {
 
 const fitting = (across: number): number => (pageWidth < NARROWEST_SHARED ? 1 : across);
 
-/** Plots are drawn at the width that they get as the page opens, so that their text is legible on a phone too. */
 export function widthOf(across: number): number {
   return (pageWidth + GAP) / fitting(across) - GAP;
 }

@@ -1,12 +1,43 @@
 import { areaY, dot, line, pointer, pointerX, ruleX, ruleY, tip } from "@observablehq/plot";
 import type { SeriesChecks } from "../page-data.js";
-import { BLUE, chart, extent, GREY, INK, logTicks, PALE_BLUE, plainTick, VERMILION } from "./chart.js";
+import {
+  BLUE,
+  chart,
+  extent,
+  GREY,
+  INK,
+  logTicks,
+  PALE_BLUE,
+  plainTick,
+  VERMILION,
+  widthOf,
+} from "./chart.js";
 import type { Point } from "./points.js";
 import type { TimeAxis } from "./time-axis.js";
 
 /** A gross error further out than this many times the rest is drawn at the edge, so as not to flatten them. */
 const FURTHEST = 1.6;
 const LOWEST_WEIGHT_DRAWN = 0.01;
+
+const BAR_WIDTH = 16;
+
+interface Bar {
+  readonly x: number | Date;
+  readonly sd: number;
+}
+
+/** An area has no width where a season, or the whole series, is a day or two. Each such season gets a bar instead. */
+function narrowSeasons(points: readonly Point[], { x, z }: Pick<TimeAxis, "x" | "z">): Bar[] {
+  const lengthOf = (some: readonly Point[]): number => Number(x(some[some.length - 1])) - Number(x(some[0]));
+  const seasons: Point[][] = [];
+  for (const point of points) (seasons[z?.(point) ?? 0] ??= []).push(point);
+  return seasons
+    .filter((own) => lengthOf(own) * widthOf(1) <= (BAR_WIDTH / 4) * lengthOf(points))
+    .map((own) => ({
+      x: x(own[0]),
+      sd: Math.sqrt(own.reduce((sum, { sd }) => sum + sd ** 2, 0) / own.length),
+    }));
+}
 
 export function residualChart(points: readonly Point[], { x, z, scale, describe }: TimeAxis): HTMLElement {
   const ordinary = points.filter(({ grossError }) => !grossError);
@@ -25,6 +56,8 @@ export function residualChart(points: readonly Point[], { x, z, scale, describe 
       stroke: BLUE,
       strokeWidth: points.length > 1500 ? 0.5 : 1,
     });
+  const bars = narrowSeasons(points, { x, z });
+  const bar = { x: "x", y1: ({ sd }: Bar) => -2 * sd, y2: ({ sd }: Bar) => 2 * sd, strokeWidth: BAR_WIDTH };
   return chart(
     "Residuals, with a band of ±2 fitted standard deviations (SD)",
     "each record's residual over time",
@@ -41,6 +74,9 @@ export function residualChart(points: readonly Point[], { x, z, scale, describe 
           y2: ({ sd }: Point) => 2 * sd,
           fill: PALE_BLUE,
         }),
+        // Each bar is blue with a shorter pale one over it, which leaves its ends as the band's edges.
+        ruleX(bars, { ...bar, stroke: BLUE }),
+        ruleX(bars, { ...bar, stroke: PALE_BLUE, inset: 1, className: "band-bars" }),
         bandEdge(1),
         bandEdge(-1),
         ruleY([0], { stroke: GREY }),

@@ -55,7 +55,7 @@ function columnsOf(data: PageData, choose: (row: SeriesRow) => void): Column[] {
       heading: "Flag",
       isText: true,
       key: (row) => Number(!row.flagged),
-      cell: (row) => [row.flagged ? "yes" : ""],
+      cell: (row) => (row.flagged ? ["yes"] : []),
     },
     { heading: "Status", isText: true, key: (row) => row.status, cell: (row) => [row.status] },
     ...data.parameters.map(parameter),
@@ -80,9 +80,11 @@ export class SeriesTable {
     this.columns = columnsOf(data, choose);
     this.sortedBy = this.columns.findIndex(({ heading }) => heading === "p");
     this.headings = this.columns.map((column, j) => {
-      const button = element("button", {}, column.heading);
+      const button = element("button", { class: "on-screen" }, column.heading);
       button.onclick = () => this.sortBy(j);
-      return element("th", { scope: "col", class: column.isText ? "text" : "number" }, button);
+      // Browsers leave buttons out of the headings that they repeat on each printed page.
+      const onPaper = element("span", { class: "on-paper" }, column.heading);
+      return element("th", { scope: "col", class: column.isText ? "text" : "number" }, button, onPaper);
     });
     byId("series-table").append(element("thead", {}, element("tr", {}, ...this.headings)), this.body);
     this.trait.append(...options(data.traits.map(({ name }) => name)));
@@ -106,6 +108,7 @@ export class SeriesTable {
     const holds = (text: string): boolean => text.toLowerCase().includes(sought);
     // Herds come first, or a herd called A could not be told from every status with an a in it.
     const byHerd = data.herds.some(holds);
+    const isExact = ({ herd }: SeriesRow): number => Number(data.herds[herd].toLowerCase() === sought);
     const { key } = this.columns[this.sortedBy];
     return data.series
       .filter((row) =>
@@ -114,6 +117,7 @@ export class SeriesTable {
       .filter((row) => this.trait.value === "" || row.trait === Number(this.trait.value))
       .filter((row) => row.flagged || !this.flaggedOnly.checked)
       .sort((one, other) => {
+        if (isExact(one) !== isExact(other)) return isExact(other) - isExact(one);
         const [a, b] = [key(one), key(other)];
         if (a === null || b === null) return Number(a === null) - Number(b === null);
         return a === b ? 0 : a < b ? -direction : direction;
@@ -133,15 +137,28 @@ export class SeriesTable {
     byId("row-count").textContent =
       rows.length === 0
         ? "No row matches."
-        : `Rows ${formatCount(first + 1)} to ${formatCount(last)} of ${formatCount(rows.length)}`;
+        : `Rows ${formatCount(first + 1)} to ${formatCount(last)} of ${formatCount(rows.length)}${this.filterText()}`;
     // Not `disabled`, which would drop the keyboard's focus on reaching an end.
     byId("previous-rows").ariaDisabled = String(first === 0);
     byId("next-rows").ariaDisabled = String(last >= rows.length);
   }
 
+  /** The controls are not printed, so the count of rows says what they leave out. */
+  private filterText(): string {
+    const { search, trait, flaggedOnly } = this;
+    const filters = [
+      search.value.trim() !== "" && `matching “${search.value.trim()}”`,
+      trait.value !== "" && `trait ${trait.selectedOptions[0].text}`,
+      flaggedOnly.checked && "flagged only",
+    ].filter(Boolean);
+    return filters.length > 0
+      ? `, filtered from ${formatCount(this.data.series.length)}: ${filters.join(", ")}`
+      : "";
+  }
+
   private tableRow(row: SeriesRow): HTMLElement {
-    const cells = this.columns.map(({ isText, cell }) =>
-      element("td", { class: isText ? "text" : "number" }, ...cell(row)),
+    const cells = this.columns.map(({ heading, isText, cell }) =>
+      element("td", { class: isText ? "text" : "number", "data-heading": heading }, ...cell(row)),
     );
     return element("tr", row.flagged ? { class: "is-flagged" } : {}, ...cells);
   }

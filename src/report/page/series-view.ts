@@ -1,5 +1,5 @@
 import { counted, formatCount } from "../../base/messages/phrases.js";
-import { dateText, figure, percent, probability } from "../display.js";
+import { dateText, figure, percent, probability, times } from "../display.js";
 import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
 import { unpackPoints, type Point } from "./points.js";
@@ -27,6 +27,7 @@ export class SeriesView {
   /** Shows a series, and takes the reader to it. */
   choose(row: SeriesRow): void {
     this.select(row);
+    this.draw();
     byId<HTMLDetailsElement>("series").open = true;
     byId("series").scrollIntoView();
     byId("series-title").focus({ preventScroll: true });
@@ -35,10 +36,9 @@ export class SeriesView {
   private select({ herd, trait }: SeriesRow): void {
     this.herd.selectedIndex = herd;
     this.trait.selectedIndex = trait;
-    this.draw();
   }
 
-  private draw(): void {
+  draw(): void {
     const { data } = this;
     const rank = data.series.findIndex(
       ({ herd, trait }) => herd === this.herd.selectedIndex && trait === this.trait.selectedIndex,
@@ -47,6 +47,8 @@ export class SeriesView {
     const herd = element("span", { class: "id" }, data.herds[row.herd]);
     byId("series-title").replaceChildren("Herd ", herd, `, ${data.traits[row.trait].name}`);
     byId("series-finding").textContent = finding(row);
+    byId("series-variance").textContent = variance(row);
+    byId("series-fit").replaceChildren(...estimates(row, data));
     byId("series-plots").replaceChildren(...this.plots(row, this.lines[rank]));
   }
 
@@ -103,6 +105,33 @@ export class SeriesView {
       );
     return element("p", { class: "key" }, element("span", {}, "Largest residuals in the plot:"), ...named);
   }
+}
+
+function variance({ variance, level }: SeriesRow): string {
+  return level === null
+    ? ""
+    : `Residual variance ${figure(variance)}, which is ${times(level)} times that of all herds.`;
+}
+
+function estimates(
+  { fit, status, flagged, trait }: SeriesRow,
+  { model, parameters, traits }: PageData,
+): (Node | string)[] {
+  if (fit.length === 0) return [];
+  const terms = fit.flatMap(([estimate, error], k) => [
+    k > 0 ? ", " : " ",
+    element(
+      "span",
+      { class: "id" },
+      `${parameters[k]} ${figure(estimate)}${error === null ? "" : ` ± ${figure(error, 2)}`}`,
+    ),
+  ]);
+  const remarks = [
+    status === "boundary" && "One is at the edge of its range.",
+    status === "constant" && "The fit is no better than one variance.",
+    !(flagged && traits[trait].followsFits) && "The band and the weights do not come from them.",
+  ];
+  return [element("strong", {}, `${model} estimates:`), ...terms, `. ${remarks.filter(Boolean).join(" ")}`];
 }
 
 /** The test and the band come from different fits, so it says when they seem to disagree. */

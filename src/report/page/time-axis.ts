@@ -8,7 +8,7 @@ import type { Point } from "./points.js";
 
 const MS_PER_DAY = 86_400_000;
 /** How many digits fit along the axis. */
-const AXIS_CHARACTERS = (widthOf(1) - 70) / 7.5;
+const axisCharacters = (): number => (widthOf(1) - 70) / 7.5;
 
 export interface TimeAxis {
   readonly x: (point: Point) => number | Date;
@@ -31,7 +31,7 @@ export function timeAxis(
     return {
       x,
       describe,
-      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(AXIS_CHARACTERS / 14, high - low)) },
+      scale: { label, tickFormat, inset: 8, ticks: Math.max(1, Math.min(axisCharacters() / 14, high - low)) },
     };
   };
   if (layout === "order") return numbered("Record, in order of date", ({ place }) => place);
@@ -77,7 +77,7 @@ function seasonsAxis(points: readonly Point[], kind: DateKind): Omit<TimeAxis, "
   const names = new Map<number, string>();
   let lastTick = -Infinity;
   for (const { first, shift } of seasons) {
-    if (first + shift - lastTick < (end * (name(first).length + 1)) / AXIS_CHARACTERS) continue;
+    if (first + shift - lastTick < (end * (name(first).length + 1)) / axisCharacters()) continue;
     lastTick = first + shift;
     names.set(lastTick, name(first));
   }
