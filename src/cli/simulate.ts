@@ -57,6 +57,11 @@ export function define(command: Command, terminal: Terminal): void {
       `from 0 (constant genetic variance) to 1 (constant heritability) ${usual("geneticScale")}`,
       number,
     )
+    .option(
+      "--uniformity-sd <sd>",
+      `genetic SD of the log of an animal's residual variance, for --repeats ${usual("uniformitySd")}`,
+      number,
+    )
     .option("--tail-df <n>", "t errors with these degrees of freedom (default: normal errors)", number)
     .option(
       "--gross-errors <share>",

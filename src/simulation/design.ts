@@ -38,6 +38,8 @@ export interface HerdDesign {
   readonly repeats: number;
   /** The variance of an effect that all of an animal's records share, over the residual variance. */
   readonly permanentEnvironment: number;
+  /** The genetic standard deviation of the log of an animal's residual variance, for each trait independently. */
+  readonly uniformitySd: number;
   /** Whether the best young bulls and heifers become parents, and not a random sample. */
   readonly selection: boolean;
 }
@@ -52,6 +54,7 @@ export const NO_EXTRAS = {
   grossErrors: 0,
   repeats: 1,
   permanentEnvironment: 0,
+  uniformitySd: 0,
   selection: false,
 } satisfies Partial<HerdDesign>;
 
@@ -109,6 +112,7 @@ function checkRanges(design: HerdDesign, faults: FaultList): void {
     ["--gross-errors", [design.grossErrors], 0, 1, "number"],
     ["--repeats", [design.repeats], 1, 100, "whole number"],
     ["--permanent-environment", [design.permanentEnvironment], 0, 10, "number"],
+    ["--uniformity-sd", [design.uniformitySd], 0, 2, "number"],
   ] as const;
   for (const [option, values, least, most, kind] of ranges) {
     for (const value of new Set(values)) {

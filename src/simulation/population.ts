@@ -22,7 +22,7 @@ export class Population {
     this.model = beefModel(design);
     this.sizes = herdSizes(design, random);
     const largest = this.sizes.reduce((most, size) => Math.max(most, size));
-    this.stock = new Stock(aiBullCount(design), largest, this.model, random);
+    this.stock = new Stock(aiBullCount(design), largest, this.model, random, design);
     this.calves = new Calves(largest);
     this.weighings = new Weighings(design, this.model, largest, random);
     this.breeder = new Breeder(design, this.stock, this.calves, random);

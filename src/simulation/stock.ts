@@ -1,7 +1,11 @@
 import { MISSING } from "../base/columns/labels.js";
-import type { Random } from "../base/statistics/random.js";
+import { seededRandom, type Random } from "../base/statistics/random.js";
 import type { BeefModel } from "./beef-traits.js";
 import { correlatedNormals } from "./correlated-normals.js";
+import type { HerdDesign } from "./design.js";
+
+/** Any number will do: it only sets one stream of draws apart from the others of a seed. */
+const UNIFORMITY_STREAM = 0x55555555;
 
 /**
  * The AI bulls, then the animals of one herd, parents first. Each herd takes the place of the one before,
@@ -14,15 +18,20 @@ export class Stock {
   readonly birthYear: Int16Array;
   /** A column for each direct effect, then for the maternal one. */
   readonly breedingValues: readonly Float64Array[];
+  /** Breeding values for ln(residual variance): a column for each trait, or none. */
+  readonly uniformity: readonly Float64Array[];
   /** What a cow gives each of her calves besides her genes. */
   readonly damEnvironment: Float64Array;
   private readonly drawGenes: () => Float64Array;
+  /** Apart from the rest, so that inherited variance changes no other draw. */
+  private readonly drawUniformity: () => number;
 
   constructor(
     readonly aiBulls: number,
     largestHerd: number,
     private readonly model: BeefModel,
     private readonly random: Random,
+    { seed, uniformitySd }: Pick<HerdDesign, "seed" | "uniformitySd">,
   ) {
     // At worst every calf has a founder dam of its own.
     const capacity = aiBulls + 2 * largestHerd;
@@ -32,6 +41,9 @@ export class Stock {
     this.damEnvironment = new Float64Array(capacity);
     this.breedingValues = model.covariances.genetic.map(() => new Float64Array(capacity));
     this.drawGenes = correlatedNormals(model.covariances.genetic, random);
+    this.uniformity = uniformitySd > 0 ? model.traits.map(() => new Float64Array(capacity)) : [];
+    const own = seededRandom((seed ^ UNIFORMITY_STREAM) >>> 0);
+    this.drawUniformity = () => uniformitySd * own.normal();
     while (this.count < aiBulls) this.addFounder(0);
   }
 
@@ -48,6 +60,7 @@ export class Stock {
     const animal = this.add(MISSING, MISSING, birthYear);
     const genes = this.drawGenes();
     for (let j = 0; j < genes.length; j++) this.breedingValues[j][animal] = genes[j];
+    for (const values of this.uniformity) values[animal] = this.drawUniformity();
     return animal;
   }
 
@@ -59,6 +72,8 @@ export class Stock {
       const values = this.breedingValues[j];
       values[animal] = (values[sire] + values[dam]) / 2 + Math.SQRT1_2 * genes[j];
     }
+    for (const values of this.uniformity)
+      values[animal] = (values[sire] + values[dam]) / 2 + Math.SQRT1_2 * this.drawUniformity();
     return animal;
   }
 

@@ -83,7 +83,7 @@ export class Weighings {
     const effects = model.effects[j];
     const nextVariance = variancePath(design.process, effects.name, herd, this.varianceRandom);
     const maternal = j === model.maternalTrait ? stock.breedingValues[model.traits.length] : undefined;
-    const { repeats, sexVariance } = design;
+    const { repeats, sexVariance, uniformitySd } = design;
     const geneticScale = design.process === "proportional" ? 1 : design.geneticScale;
     let lastSquare = 1;
     let groupEffects: number[] = [];
@@ -94,6 +94,8 @@ export class Weighings {
       const calf = calves.animal[i];
       const dam = stock.dam[calf];
       const ofSex = (2 * (calves.male[i] ? sexVariance : 1)) / (1 + sexVariance);
+      const ofGenes =
+        uniformitySd > 0 ? varianceFactor(stock.uniformity[j][calf] / uniformitySd, uniformitySd) : 1;
       const lasting =
         stock.breedingValues[j][calf] +
         (maternal ? maternal[dam] + stock.damEnvironment[dam] : 0) +
@@ -108,7 +110,7 @@ export class Weighings {
         const withinHerd = nextVariance(calves.day[i], stock.birthYear[calf], lastSquare);
         lastSquare = withinHerd * shock * shock;
         const relative = level * withinHerd * ofSex;
-        variance[record] = relative * model.covariances.residual[j][j];
+        variance[record] = relative * ofGenes * model.covariances.residual[j][j];
         residual[record] = Math.sqrt(variance[record]) * shock * this.tailFactor();
 
         const fixed =

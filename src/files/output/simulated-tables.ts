@@ -68,17 +68,19 @@ const pedigree: SimulatedTable = {
 
 const breedingValues: SimulatedTable = {
   name: "true-breeding-values.csv",
-  header: ({ model: { traits, maternalTrait } }) =>
+  header: ({ model: { traits, maternalTrait }, stock }) =>
     csvRow([
       "animal",
       ...traits.map(({ name }) => `${name}_direct`),
       ...(maternalTrait < 0 ? [] : [`${traits[maternalTrait].name}_maternal`]),
+      ...stock.uniformity.map((_, j) => `${traits[j].name}_uniformity`),
     ]),
   writeHerd(out, population, herd, firstNew) {
     const { stock } = population;
+    const columns = [...stock.breedingValues, ...stock.uniformity];
     for (let animal = firstNew; animal < stock.count; animal++) {
       out.text(population.animalId(herd, animal));
-      for (const values of stock.breedingValues) writeCell(out, toFourDecimals(values[animal]));
+      for (const values of columns) writeCell(out, toFourDecimals(values[animal]));
       out.newline();
     }
   },
