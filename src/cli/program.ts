@@ -31,6 +31,11 @@ const COMMANDS = {
     summary: "hold records out, and test whether weighting predicts them better",
     load: () => import("./validate.js"),
   },
+  uniformity: {
+    summary:
+      "estimate breeding values for steadiness from repeated records, and test whether it is inherited",
+    load: () => import("./uniformity.js"),
+  },
   explain: {
     summary: "say why one animal's or herd's records count as they do, and what moved its breeding values",
     load: () => import("./explain.js"),

@@ -1,0 +1,92 @@
+import { total } from "../base/algebra/dense.js";
+import type { Factor } from "../base/columns/labels.js";
+import { countsBy, sumsBy, type Layout } from "./layout.js";
+
+/** How far each record lies from its fitted value, in a form whose mean is proportional to its residual SD. */
+export interface Sizes {
+  /** q. NaN for a record that is not used. */
+  readonly size: Float64Array;
+  /** h: the share of its own error that a record's fitted value has taken up. */
+  readonly leverage: Float64Array;
+}
+
+/** The phenotype of the model for ln(variance), and its weight. NaN for a record that is not used. */
+export interface Response {
+  readonly value: Float64Array;
+  readonly weight: Float64Array;
+}
+
+/** A size counts as at most this many times the mean, which for normal errors is 4 SD. */
+export const CAP = 5;
+/** A class's mean size is drawn towards 1 as if it had this many more records. */
+const PRIOR_RECORDS = 40;
+/** A record alone in its group has a leverage of 1, but for rounding. */
+const MOST_LEVERAGE = 1 - 1e-6;
+
+/** Each record's share of the weight in its level, with `prior` added to that weight. */
+export function sharesOf(
+  { residual, weight }: Pick<Layout, "residual" | "weight">,
+  factor: Factor,
+  prior = 0,
+): Float64Array {
+  const counted = weight.map((w, row) => (Number.isNaN(residual[row]) ? NaN : w));
+  const sums = sumsBy(factor, counted);
+  return counted.map((w, row) => w / (sums[factor.codes[row]] + prior));
+}
+
+/**
+ * q = |ê| sqrt(w / (1 − h)), since var(ê) = (1 − h) σ²e / w. The leverage counts the records that share the group and
+ * the cell, with λ the variance ratio:
+ *
+ *     h = 1 − (1 − w / Σw of the group) (1 − w / (Σw of the cell + λ))
+ */
+export function residualSizes(layout: Layout): Sizes {
+  const { residual, weight } = layout;
+  const ofCell = sharesOf(layout, layout.cell, layout.varianceRatio);
+  const leverage = sharesOf(layout, layout.group).map((share, row) => 1 - (1 - share) * (1 - ofCell[row]));
+  const size = leverage.map((h, row) =>
+    h < MOST_LEVERAGE ? Math.abs(residual[row]) * Math.sqrt(weight[row] / (1 - h)) : NaN,
+  );
+  return { size, leverage };
+}
+
+/**
+ * Sizes are cleared of herds, causes and groups, scaled to a mean of 1, and capped. An effect a on ln(variance)
+ * multiplies q by exp(a/2), and so moves its capped mean by a/2 × mean(q [q < cap]). A residual also holds others'
+ * errors, so only the share k = 1 − h / (the animal's records) of its variance is the animal's own. Hence
+ *
+ *     z = 2 (q − mean q) / (k mean(q [q < cap])),    with the weight k (1 − h) / 2,
+ *
+ * has the expectation a, to first order, under any law of the errors. Absolute values lose far less to heavy tails than
+ * squares do.
+ */
+export function responseOf(
+  { animal, herd, causes, group }: Pick<Layout, "animal" | "herd" | "causes" | "group">,
+  { size, leverage }: Sizes,
+): Response {
+  let cleared = overMeans(size, herd, 0);
+  for (const factor of [...causes, group]) cleared = overMeans(cleared, factor, PRIOR_RECORDS);
+  const scale = meanOf(cleared);
+  const capped = cleared.map((q) => Math.min(q / scale, CAP));
+  const centre = meanOf(capped);
+  const slope = meanOf(capped.map((q) => (q === CAP ? 0 : q)));
+
+  const records = countsBy(animal, capped);
+  const own = capped.map((q, row) =>
+    Number.isNaN(q) ? NaN : 1 - leverage[row] / records[animal.codes[row]],
+  );
+  return {
+    value: own.map((k, row) => (2 * (capped[row] - centre)) / (k * slope)),
+    weight: own.map((k, row) => (k * (1 - leverage[row])) / 2),
+  };
+}
+
+function overMeans(sizes: Float64Array, factor: Factor, prior: number): Float64Array {
+  const [sums, counts] = [sumsBy(factor, sizes), countsBy(factor, sizes)];
+  return sizes.map((q, row) => (q * (counts[factor.codes[row]] + prior)) / (sums[factor.codes[row]] + prior));
+}
+
+function meanOf(values: Float64Array): number {
+  const known = values.filter((value) => !Number.isNaN(value));
+  return total(known) / known.length;
+}
