@@ -5,9 +5,17 @@ import type { TraitSettings } from "../../base/settings/settings.js";
 
 /** The fit of the classes stops when a step could remove no more than this share of the sum of squares. */
 const TOLERANCE = 1e-18;
+/** Less than this share of a column's sum of squares is rounding, which no step can remove. */
+const ROUNDING = 1e-28;
 const MOST_STEPS = 10_000;
 /** A covariate with less than this share of its sum of squares left by the other effects is one of them. */
 const DEPENDENT = 1e-14;
+
+/** A class, of whose labels only their number matters. */
+export interface Coded {
+  readonly codes: Int32Array;
+  readonly labels: { readonly size: number };
+}
 
 /**
  * Gives y - Xb for any column y, by weighted least squares on the fixed effects alone. Xb so includes each group's mean
@@ -16,7 +24,7 @@ const DEPENDENT = 1e-14;
  * A record without a positive weight has no say, and comes back as NaN.
  */
 export function removerOf(
-  classes: readonly Factor[],
+  classes: readonly Coded[],
   covariates: readonly Float64Array[],
   weights: Float64Array,
 ): (column: Float64Array) => Float64Array {
@@ -33,9 +41,11 @@ export function removerOf(
 
   /** Conjugate gradients on the other classes, with the largest absorbed. */
   const removeClasses = (left: Float64Array): void => {
-    largest(left, left, -1);
+    const rounding = ROUNDING * product(left, left);
+    // Twice, because rounding leaves a little of each mean.
+    for (let pass = 0; pass < 2; pass++) largest(left, left, -1);
     const [direction, means] = [new Float64Array(left.length), new Float64Array(left.length)];
-    const target = TOLERANCE * product(left, left);
+    const target = Math.max(TOLERANCE * product(left, left), rounding);
     for (let step = 0, before = Infinity; others.length > 0; step++) {
       means.fill(0);
       for (const addMeans of others) addMeans(left, means, 1);
