@@ -1,10 +1,13 @@
 import { closeSync, existsSync, lstatSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, parse, relative, resolve, sep } from "node:path";
 import { draftText, type Draft, type Drafting, type NewFile } from "../files/configuration/drafts/draft.js";
+import { warnOfLeftOutColumns } from "../files/configuration/left-out.js";
+import { readPedigreeRows } from "../files/input/pedigree/rows.js";
+import { readRecords } from "../files/input/records/records.js";
 import { isFile, markedLines } from "../files/configuration/marked-lines.js";
-import { checkOptions } from "../files/configuration/resolve.js";
+import { checkOptions, resolveSettings } from "../files/configuration/resolve.js";
 import { Failure, InputError } from "../base/messages/input-error.js";
-import type { Feedback } from "../base/messages/feedback.js";
+import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
 import { RESIDUAL_FILE, shellQuoted } from "../files/formats/renumf90/weighted-run.js";
 import { packageFileOnDisk } from "../files/output/package-files.js";
 import { checkResultsFolder } from "../files/output/folder/results-folder.js";
@@ -41,7 +44,22 @@ export async function init(
   const schema = packageFileOnDisk("docs/herdvar.schema.json", folder);
   const text = draftText(draft, encodeURI(drafting.pathTo(schema)));
   await writeNewFiles([...(draft.copies ?? []), { path: out, write: (writer) => void writer.text(text) }]);
+  if (draft.script === undefined) await checkDraft(out, feedback);
   return { summary: draft.summary, marked: markedLines(text), next: nextCommands(out, draft) };
+}
+
+/** Reads the records by the draft, to see whether its model leaves out what matters. An unfinished one may not be readable. */
+async function checkDraft(config: string, feedback: Feedback): Promise<void> {
+  const unheard = recordFeedback();
+  try {
+    const { settings } = await resolveSettings(undefined, { config });
+    const file = await readRecords(settings, { dates: false, residuals: false, model: true }, unheard);
+    const pedigree =
+      settings.pedigree === undefined ? undefined : await readPedigreeRows(settings, unheard, file);
+    await warnOfLeftOutColumns({ file, pedigree }, settings, feedback);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
 }
 
 /** Ready to be pasted into a shell. */

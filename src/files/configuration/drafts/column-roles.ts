@@ -1,66 +1,21 @@
-import { MISSING, type Labels } from "../../../base/columns/labels.js";
-import { isUsualName, findByUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
-import type { Table } from "../../input/table/table.js";
+import { type Factor } from "../../../base/columns/labels.js";
+import { relabelled } from "../../../base/columns/recode.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
+import { sampleOf, shareFound } from "../../input/pedigree/contents.js";
+import { couldBeIds, type Parentage } from "../../input/survey/id-columns.js";
 import {
-  couldBeTrait,
-  covers,
-  hasClassName,
-  isCount,
-  isCovariate,
-  isDeterminedBy,
-  isFixedClass,
-  isLitter,
-  isLitterSize,
-  isMeasurement,
+  COLUMNS_SURVEYED,
+  isCentred,
   isNumeric,
-  isOfTime,
-  isRandomClass,
-  isRepeated,
-} from "./column-kinds.js";
-import { COLUMNS_SURVEYED, herdsAmong, type SurveyedColumn } from "./column-survey.js";
-import { guessGroup, type GuessedGroup } from "./group-guess.js";
-import { holdsIds, parentageOf, type Parentage } from "./id-columns.js";
-
-interface TraitColumns {
-  readonly name: string;
-  readonly phenotype?: SurveyedColumn;
-  readonly residual?: SurveyedColumn;
-}
-
-export interface GuessedTrait extends TraitColumns {
-  readonly fixed: readonly SurveyedColumn[];
-  readonly covariates: readonly SurveyedColumn[];
-  readonly random: readonly SurveyedColumn[];
-}
-
-/** What helps to tell the roles, besides the table. */
-interface Known {
-  readonly pedigree?: { readonly ids: Labels; readonly parentage: Parentage };
-  /** From `--traits`. */
-  readonly traits?: readonly string[];
-}
-
-/** The columns that could have a role, the likeliest first, and whether a usual name settled it. */
-export interface Candidates {
-  readonly columns: readonly SurveyedColumn[];
-  readonly byName: boolean;
-}
-
-/** What the columns of a table of records seem to be. */
-export interface Roles {
-  readonly animal: Candidates;
-  readonly herd: Candidates;
-  /** The columns that could still be the date or its parts. */
-  readonly undated: readonly SurveyedColumn[];
-  readonly group?: GuessedGroup;
-  readonly traits: readonly GuessedTrait[];
-  /** Named like residuals, but not numbers on both sides of zero. */
-  readonly notResiduals: readonly SurveyedColumn[];
-  readonly hasParents: boolean;
-  readonly unused: readonly SurveyedColumn[];
-}
+  repeatsWithin,
+  surveyed,
+  type SurveyedColumn,
+} from "../../input/survey/survey.js";
+import type { Table } from "../../input/table/table.js";
+import { findByUsualName, isUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
+import { isCovariate } from "./column-kinds.js";
+import { traitOfPhenotype, type TraitColumns } from "./model-guess.js";
 
 const RESIDUAL = "e|ehat|r|res|resid|residuals?|residuos?|residus?|residuum";
 const RESIDUAL_NAMES = [
@@ -70,110 +25,19 @@ const RESIDUAL_NAMES = [
   /^(?:ehat|residual|resid|res|e)([A-Z].*)$|^(.+?)(?:Residual|Resid|Res)$/,
 ];
 
-export function guessRoles(table: Table, columns: readonly SurveyedColumn[], known: Known): Roles {
-  const taken = new Set<SurveyedColumn | undefined>();
-  const take = (some: readonly (SurveyedColumn | undefined)[]): void =>
-    some.forEach((column) => taken.add(column));
-  const free = (): SurveyedColumn[] => columns.filter((column) => !taken.has(column) && column.filled > 0);
-  const namedResiduals = free().filter((column) => residualName(column, columns) !== undefined);
-  const notResiduals = namedResiduals.filter((column) => !isCentred(column));
-  const paired = namedResiduals.filter(isCentred).map((residual) => pair(residual, columns));
-  const wanted = known.traits?.map((name) => wantedTrait(name, paired, table, columns));
-  take([...paired, ...(wanted ?? [])].flatMap(({ residual, phenotype }) => [residual, phenotype]));
-
-  const named = (role: Role): SurveyedColumn[] => withUsualName(table, role, free());
-  const choose = (role: Role, byContent: () => SurveyedColumn[]): Candidates => {
-    const found = named(role);
-    const chosen = found.length > 0 ? found : byContent();
-    if (found.length > 0 || role !== "herd") taken.add(chosen[0]);
-    return { columns: chosen, byName: found.length > 0 };
-  };
-  const animal = choose("animal", () => idsAmong(free(), known.pedigree?.ids));
-  const id = animal.columns.at(0);
-  const parents = [named("sire"), named("dam")];
-  take(parents.flat());
-  const hasParents = parents.every((candidates) => candidates.length > 0);
-  const parentage =
-    known.pedigree?.parentage ?? (hasParents ? parentageOf([id, parents[0][0], parents[1][0]]) : undefined);
-  // Herds are sometimes coded as animals are, so a herd's name counts for more than its values.
-  const namedHerds = named("herd");
-  const otherIds = id
-    ? free()
-        .filter((column) => !namedHerds.includes(column))
-        .filter(holdsIds(id, parentage))
-    : [];
-  take(otherIds);
-  const herd = choose("herd", () =>
-    herdsAmong(free()).filter((column) => !isOfTime(column) && !hasClassName(column)),
-  );
-  const group = guessGroup(free(), id, namedHerds.at(0));
-  if (group && !isOfTime(group.column)) taken.add(group.column);
-  const undated = free();
-  taken.add(group?.column);
-
-  const candidates = free().filter(({ title }) => !table.header || (title !== "" && !isUsualName(title)));
-  const model = guessModel(candidates, id, group?.column, wanted ?? (paired.length > 0 ? paired : undefined));
-  const traits = model.map((trait) =>
-    group?.herd === "fixed" ? { ...trait, fixed: [namedHerds[0], ...trait.fixed] } : trait,
-  );
-  take(
-    traits.flatMap(({ phenotype, fixed, covariates, random }) => [
-      phenotype,
-      ...fixed,
-      ...covariates,
-      ...random,
-    ]),
-  );
-  return { animal, herd, undated, group, traits, notResiduals, hasParents, unused: [...free(), ...otherIds] };
-}
-
-/** Sorts the remaining columns into effects and, unless the traits are `given`, traits. */
-function guessModel(
-  candidates: readonly SurveyedColumn[],
-  animal: SurveyedColumn | undefined,
-  group: SurveyedColumn | undefined,
-  given: readonly TraitColumns[] | undefined,
-): GuessedTrait[] {
-  let rest = candidates;
-  const pick = (isOne: (column: SurveyedColumn) => boolean): SurveyedColumn[] => {
-    const picked = rest.filter((column) => column.title !== "" && isOne(column));
-    rest = rest.filter((column) => !picked.includes(column));
-    return picked;
-  };
-  const random = pick((column) => isRandomClass(column, animal));
-  const fixed = pick((column) => isFixedClass(column, animal));
-  const covariates = pick(isCovariate);
-  // The size of the litter that an animal was born in is an effect on its own traits.
-  const isOfOwnLitter = (column: SurveyedColumn): boolean =>
-    random.some((litter) => isDeterminedBy(column, litter)) ||
-    (isLitterSize(column) &&
-      (given !== undefined || random.some(isLitter)) &&
-      !(animal && isRepeated(column, animal)));
-  fixed.push(...pick((column) => isCount(column) && isOfOwnLitter(column)));
-
-  // What an effect settles, such as the logarithm of a covariate, has no residual variance.
-  const effects = [group ?? [], animal ?? [], random, fixed, covariates].flat();
-  const varying = rest.filter((column) => !effects.some((effect) => isDeterminedBy(column, effect)));
-  const likely = varying.filter((column) => isMeasurement(column) || isCount(column));
-  const found = given ?? (likely.length > 0 ? likely : varying.filter(couldBeTrait)).map(traitOfPhenotype);
-  return found.map((trait, j) => {
-    const recorded = trait.residual ?? trait.phenotype!;
-    const isComplete = (column: SurveyedColumn): boolean => covers(column, recorded);
-    const isRepeat = found.findIndex(({ name }) => name === trait.name) < j;
-    return {
-      ...trait,
-      ...(isRepeat && { name: recorded.name }),
-      fixed: fixed.filter(isComplete),
-      covariates: covariates.filter(isComplete),
-      random: [...(animal && isRepeated(recorded, animal) ? [animal] : []), ...random.filter(isComplete)],
-    };
-  });
-}
-
-function traitOfPhenotype(phenotype: SurveyedColumn): TraitColumns {
+/** The traits of `--traits`, or else those with residuals. `notResiduals` are only named like residuals. */
+export function givenTraits(
+  table: Table,
+  columns: readonly SurveyedColumn[],
+  names: readonly string[] | undefined,
+): { traits?: TraitColumns[]; taken: (SurveyedColumn | undefined)[]; notResiduals: SurveyedColumn[] } {
+  const named = columns.filter((column) => column.filled > 0 && residualName(column, columns) !== undefined);
+  const paired = named.filter(isCentred).map((residual) => pair(residual, columns));
+  const wanted = names?.map((name) => wantedTrait(name, paired, table, columns));
   return {
-    name: phenotype.title === phenotype.name ? phenotype.name : `trait${phenotype.index + 1}`,
-    phenotype,
+    traits: wanted ?? (paired.length > 0 ? paired : undefined),
+    taken: [...paired, ...(wanted ?? [])].flatMap(({ residual, phenotype }) => [residual, phenotype]),
+    notResiduals: named.filter((column) => !isCentred(column)),
   };
 }
 
@@ -217,34 +81,50 @@ export function withUsualName(table: Table, role: Role, among: readonly Surveyed
   }
 }
 
-/** Those found most often in the pedigree first, else from left to right. R's row numbers have no title. */
-function idsAmong(columns: readonly SurveyedColumn[], pedigreeIds?: Labels): SurveyedColumn[] {
+/** The columns that could be the animal's, the likeliest first. A name counts for less than being in the pedigree. */
+export function animalsAmong(
+  columns: readonly SurveyedColumn[],
+  named: readonly SurveyedColumn[],
+  pedigreeIds?: Factor,
+): SurveyedColumn[] {
+  // R's row numbers have no title.
   const hasHeader = columns.some(({ title }) => title !== "");
-  const possible = columns.filter(
-    ({ kind, title }) => (kind === "text" || kind === "whole numbers") && (title !== "" || !hasHeader),
+  const unnamed = columns.filter(
+    (column) =>
+      couldBeIds(column) &&
+      !isCovariate(column) &&
+      (column.title !== "" || !hasHeader) &&
+      50 * column.levels >= column.filled,
   );
-  if (!pedigreeIds) return possible.filter(({ levels, filled }) => 50 * levels >= filled);
-  const known = ({ cells: { labels } }: SurveyedColumn): number => {
-    let count = 0;
-    for (let code = 0; code < labels.size; code++)
-      count += Number(pedigreeIds.findFrom(labels, code) !== MISSING);
-    return count;
-  };
-  return possible
-    .map((column) => ({ column, count: known(column) }))
-    .filter(({ column, count }) => 2 * count >= column.levels)
-    .sort((a, b) => b.count - a.count)
-    .map(({ column }) => column);
+  const share = ({ cells }: SurveyedColumn): number =>
+    pedigreeIds ? shareFound(sampleOf(cells.labels), pedigreeIds) : 1;
+  const most = Math.max(0, ...[...named, ...unnamed].map(share));
+  const isKnown = (column: SurveyedColumn): boolean => share(column) >= 0.8 * most;
+  // Among animals numbered 1, 2, 3, any small number is in the pedigree, which is no reason to overrule a name.
+  const rivals = unnamed.filter(
+    (column) => isKnown(column) && named.every(({ levels }) => 50 * column.levels > levels),
+  );
+  if (named.some(isKnown)) return named.filter(isKnown);
+  if (named.length > 0 && (most < 0.5 || rivals.length === 0 || named.some((column) => share(column) > 0.5)))
+    return [...named];
+  // An animal has one sire, one dam and one herd, but they have many animals.
+  const isWider = (column: SurveyedColumn): number =>
+    Number(
+      rivals.some(
+        (other) =>
+          other.levels > column.levels && repeatsWithin(column.cells, other.cells, 0.05) !== undefined,
+      ),
+    );
+  return rivals.toSorted((a, b) => isWider(a) - isWider(b));
 }
 
-/** Residuals lie on both sides of zero in fair numbers, which tells `e_milk` from a phenotype such as `r_leg`. */
-export function isCentred(column: SurveyedColumn): boolean {
-  const share = (sign: number): number =>
-    column.numbers.filter((value) => Math.sign(value) === sign).length /
-    column.numbers.filter((value) => value !== 0).length;
-  const isSpread = (sign: number): boolean =>
-    new Set(column.numbers.filter((value) => Math.sign(value) === sign)).size > 1;
-  return isNumeric(column) && [-1, 1].every((sign) => share(sign) > 0.02 && isSpread(sign));
+/** Each record's pair of parents, where both are known. */
+export function familiesOf(animal: SurveyedColumn, parentage: Parentage): SurveyedColumn {
+  const pairOf = (id: string): string | undefined => {
+    const parents = parentage.get(id)?.slice(1) ?? ["0"];
+    return parents.includes("0") ? undefined : JSON.stringify(parents);
+  };
+  return surveyed(relabelled(animal.cells, pairOf), "");
 }
 
 /** The part of a residual column's title that names its trait, which may be empty. */

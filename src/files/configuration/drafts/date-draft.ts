@@ -4,13 +4,16 @@ import type { Table } from "../../input/table/table.js";
 import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { listed, quoted } from "../../../base/messages/phrases.js";
-import { datesAmong, nameInConfiguration, type SurveyedColumn } from "./column-survey.js";
+import { nameInConfiguration, type SurveyedColumn } from "../../input/survey/survey.js";
+import { datesAmong } from "./column-kinds.js";
 import type { Entry } from "./draft.js";
+import type { Design } from "./group-guess.js";
 
 export interface DraftedDate {
   /** One column, or those of the year, month and day. */
   readonly indices: readonly number[];
   readonly entry: Entry;
+  readonly read?: Design["date"];
   /** A marked `dateFormat`, if the dates cannot be read as they are. */
   readonly format?: Entry;
 }
@@ -32,11 +35,14 @@ export async function draftDate(
   const named = findDateColumns(table, { ...search(), optional: true });
   const settingOf = (indices: readonly number[]): string =>
     indices.map((index) => nameInConfiguration(table, index)).join(",");
-  const tryReading = async (setting?: string): Promise<{ fault?: string; doubt?: string }> => {
+  const tryReading = async (
+    setting?: string,
+  ): Promise<{ fault?: string; doubt?: string; read?: Design["date"] }> => {
     const heard = recordFeedback();
     try {
-      await readWithDates(table, {}, search(setting), heard);
-      return { doubt: heard.warnings.at(0)?.message.replace(`${table.path}, `, "") };
+      const { date } = await readWithDates(table, {}, search(setting), heard);
+      const read = date && { names: (setting ?? settingOf(named!)).split(","), dates: date.dates };
+      return { read, doubt: heard.warnings.at(0)?.message.replace(`${table.path}, `, "") };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return { fault: error.faults[0].problem };
@@ -45,7 +51,7 @@ export async function draftDate(
   const objection = named && (await tryReading());
   const doubt = objection?.fault ?? objection?.doubt;
   if (named && doubt === undefined)
-    return { indices: named, entry: { key: "date", value: settingOf(named) } };
+    return { indices: named, read: objection?.read, entry: { key: "date", value: settingOf(named) } };
 
   const isNamedWhole =
     named !== undefined && free.some(({ index, kind }) => index === named[0] && kind === "dates");
@@ -67,9 +73,10 @@ export async function draftDate(
     if (candidates[0] === named) comments.push(`Check it: ${doubt}`);
     feedback.notice(comments.join(" "));
   }
-  const { fault } = await tryReading(value);
+  const { fault, read } = await tryReading(value);
   return {
     indices: candidates[0],
+    read,
     entry: { key: "date", comments, value },
     format:
       fault === undefined

@@ -4,7 +4,8 @@ import type { TextWriter } from "../../output/text-writer.js";
 import type { Reading } from "../../../base/settings/settings.js";
 import { NO_DATES } from "../../input/dates/columns.js";
 import { MARK } from "../marked-lines.js";
-import { likely, type SurveyedColumn } from "./column-survey.js";
+import type { SurveyedColumn } from "../../input/survey/survey.js";
+import { counted, listed, quoted } from "../../../base/messages/phrases.js";
 
 type Value = string | number | boolean | readonly Value[];
 
@@ -64,7 +65,11 @@ function entryLines(entries: readonly Entry[], indent: string): string[] {
     const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0 && !keepEmpty);
     const below = entryLines(inner ?? [], `${indent}  `);
     if (isEmpty && inner === undefined && todo === undefined) return [];
-    const after = !isEmpty ? ` ${yamlOf(value)}` : todo === undefined ? "" : ` ${MARK} ${oneLine(todo)}`;
+    const after = !isEmpty
+      ? ` ${yamlOf(value)}`
+      : todo === undefined
+        ? ""
+        : ` ${MARK} ${oneLine(todo).trim()}`;
     return [
       ...(indent === "" && k > 0 && comments.length > 0 ? [""] : []),
       ...comments.flatMap((paragraph) => commentLines(paragraph, indent)),
@@ -114,30 +119,42 @@ export function readingEntries(reading: Reading): Entry[] {
   return keys.map((key) => ({ key, value: reading[key] }));
 }
 
-export const HERD_TO_FILL = "the column of the herd; without one, all records are one herd.";
+/** For a marked line: `Likely: 3 (12 values, such as "H1").` */
+export const likely = (columns: readonly SurveyedColumn[]): string =>
+  columns.length === 0 ? "" : `Likely: ${described(columns, 3)}.`;
 
-/** The date is left to the user only if some column could hold it. */
+export function described(columns: readonly SurveyedColumn[], most: number): string {
+  const describe = ({ name, levels, cells }: SurveyedColumn): string =>
+    `${/^\w+$/.test(name) ? name : quoted(name)} (${counted(levels, "value")}, such as ${quoted(cells.labels.text(0))})`;
+  return listed(columns.map(describe), most);
+}
+
+/** The herd and the date are left to the user only if some column could hold them. */
+export function herdToFill(candidates: readonly SurveyedColumn[]): Entry {
+  if (candidates.length > 0)
+    return { key: "herd", todo: `the column of the herd, if there are several. ${likely(candidates)}` };
+  return { key: "herd", comments: ["No column looks like a herd, so all records are one."], entries: [] };
+}
+
 export function dateToFill(candidates: readonly SurveyedColumn[]): Entry {
   if (candidates.length > 0)
     return {
       key: "date",
-      todo: `the column that puts a herd's records in order of time, or none. ${likely(candidates)}`,
+      todo: `the column that puts records in order of time, or none. ${likely(candidates)}`,
     };
-  const comment =
-    "No column looks like a date, so changes over time are not modelled. If there is one, name it here.";
-  return { key: "date", comments: [comment], value: NO_DATES };
+  return {
+    key: "date",
+    comments: ["No column looks like a date, so changes over time are not modelled."],
+    value: NO_DATES,
+  };
 }
 
 export const ESTIMATE_COVARIANCES: Entry = {
   key: "covariances",
   comments: [
-    "Each command first estimates the covariances by REML. To save that time, put the matrices of your evaluation here, or those that `herdvar estimate` writes.",
+    "By REML, in each command. To save that time, paste the matrices of `herdvar estimate`, or your own.",
   ],
   value: "estimate",
 };
 
-export const AUTO_PRESET: Entry = {
-  key: "preset",
-  comments: ["With auto, herdvar chooses for each trait, from its data, how to model the residual variance."],
-  value: "auto",
-};
+export const AUTO_PRESET: Entry = { key: "preset", value: "auto" };

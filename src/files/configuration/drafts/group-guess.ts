@@ -1,54 +1,92 @@
-import { groupsAcrossHerds, withinHerd } from "../../../base/columns/nested-groups.js";
-import { isUsualName, nameKey } from "../../input/usual-names.js";
-import { GROUP_NAMES, hasClassName, isDeterminedBy, isFixedClass, isRandomClass } from "./column-kinds.js";
-import { isClassLike, type SurveyedColumn } from "./column-survey.js";
+import { groupsAcrossHerds } from "../../../base/columns/nested-groups.js";
+import type { Dates } from "../../../base/columns/records.js";
+import { isClassLike, isDeterminedBy, surveyed, type SurveyedColumn } from "../../input/survey/survey.js";
+import { cross, inPeriods } from "../../input/table/derived.js";
+import { isUsualName } from "../../input/usual-names.js";
+import { hasClassName, isCohort, isGroup } from "./column-kinds.js";
+
+/** A column of the file or, with `parts`, a class for the key `derived`. */
+export type Effect = SurveyedColumn & { readonly parts?: readonly string[] };
+
+export function derive(name: string, columns: readonly Effect[]): Effect {
+  const cells = columns.map((column) => column.cells).reduceRight(cross);
+  return { ...surveyed(cells, name), parts: columns.flatMap((column) => column.parts ?? column.name) };
+}
+
+/** What the model is built around. */
+export interface Design {
+  readonly animal?: SurveyedColumn;
+  readonly herd?: SurveyedColumn;
+  /** Each record's pair of parents, where both are known. */
+  readonly family?: SurveyedColumn;
+  readonly date?: { readonly names: readonly string[]; readonly dates: Dates };
+  /** With residuals the model is the user's own, so no groups are made up that the file does not show. */
+  readonly hasResiduals: boolean;
+}
 
 /** The contemporary group, and how the model allows for herds that it does not set apart. */
 export interface GuessedGroup {
-  readonly column: SurveyedColumn;
+  readonly column: Effect;
   /** `within`: each herd has its own groups. `fixed`: those would be too small, so the herd is a class of its own. */
   readonly herd?: "within" | "fixed";
 }
 
 /** A class with fewer levels, such as the sex or a mean, is not taken for the contemporary group. */
 export const FEWEST_GROUPS = 4;
-/** Groups are split by herd, or herds by year, only if that leaves this many records in a group on average. */
+/** Groups are split only if that leaves, on average, this many records in each, from half as many families. */
 const FEWEST_RECORDS = 8;
 
-/** A column named as a group or cohort, else one that divides the herds, else herd-year, herd or year. */
+/** A named group, else herd by date where dates are shared, a cohort, a class within herds, herd by period, or herd. */
 export function guessGroup(
   free: readonly SurveyedColumn[],
-  animal: SurveyedColumn | undefined,
-  herd: SurveyedColumn | undefined,
+  classes: readonly SurveyedColumn[],
+  design: Design,
 ): GuessedGroup | undefined {
-  const [groups, cohorts] = GROUP_NAMES.map((name) =>
-    free.filter(({ title, levels, kind }) => name.test(nameKey(title)) && levels > 1 && kind !== "dates"),
-  );
-  const classes = free.filter(
-    (column) => isClassLike(column) && !hasClassName(column) && !isRandomClass(column, animal),
-  );
-  const years = classes.filter(({ kind }) => kind === "years");
+  const { animal, family, date } = design;
+  const herd = design.herd?.levels === 1 ? undefined : design.herd;
+  const inHerds = (column: Effect, name = ""): Effect => derive(name, herd ? [herd, column] : [column]);
+  const isLargeEnough = (column: Effect): boolean => {
+    const groups = inHerds(column);
+    const units = family && 2 * family.filled > column.filled ? family : (animal ?? column);
+    const mixed = cross(units.cells, groups.cells).labels.size >= (FEWEST_RECORDS / 2) * groups.levels;
+    return mixed && column.filled >= FEWEST_RECORDS * groups.levels;
+  };
+  const byPeriod = (period: "day" | "quarter" | "year"): GuessedGroup | undefined => {
+    if (
+      !date ||
+      date.dates.kind === "year" ||
+      (period !== "day" && (date.names.length > 1 || design.hasResiduals))
+    )
+      return undefined;
+    const parts = period === "day" ? date.names : [`${date.names[0]}/${period}`];
+    const column = { ...surveyed(inPeriods(date.dates, period), ""), parts };
+    if (column.levels < 2 || !isLargeEnough(column)) return undefined;
+    return { column: inHerds(column, `${herd ? "herd" : "group"}_by_${period}`) };
+  };
+  const asNamed = (column: SurveyedColumn | undefined): GuessedGroup | undefined => {
+    const spansHerds = column && herd && 2 * groupsAcrossHerds(herd.cells, column.cells).size > column.levels;
+    return column && { column, herd: !spansHerds ? undefined : isLargeEnough(column) ? "within" : "fixed" };
+  };
+  const others = classes.filter((column) => !hasClassName(column)).sort((a, b) => b.levels - a.levels);
+  const years = free.filter((column) => column.kind === "years" && isClassLike(column));
   const year = years.find(({ title }) => isUsualName(title, ["date"])) ?? years.at(0);
-  const named = groups.at(0) ?? cohorts.find(isClassLike);
-  if (!herd || herd.levels < 2) {
-    const [largest] = classes
-      .filter((column) => column.levels >= FEWEST_GROUPS && isFixedClass(column, animal))
-      .sort((a, b) => b.levels - a.levels);
-    const column = named ?? year ?? largest ?? herd;
-    return column && { column };
-  }
-
-  const isLargeEnough = (column: SurveyedColumn): boolean =>
-    column.filled >= FEWEST_RECORDS * withinHerd(herd.cells, column.cells).labels.size;
-  if (named) {
-    const spansHerds = 2 * groupsAcrossHerds(herd.cells, named.cells).size > named.levels;
-    return { column: named, herd: !spansHerds ? undefined : isLargeEnough(named) ? "within" : "fixed" };
-  }
   // Two herds may share no value of a measurement, but three hardly.
-  const nested = classes.find(
-    (column) =>
-      herd.levels > 2 && column.levels > herd.levels && isDeterminedBy(herd, column) && isLargeEnough(column),
+  const dividesHerds = (column: SurveyedColumn): boolean =>
+    !!herd && herd.levels > 2 && column.levels > herd.levels && isDeterminedBy(herd, column);
+  const last = design.herd ?? others.find(({ levels }) => levels >= FEWEST_GROUPS);
+  return (
+    asNamed(free.find((column) => isGroup(column) && column.levels > 1 && column.kind !== "dates")) ??
+    byPeriod("day") ??
+    asNamed(classes.find(isCohort)) ??
+    asNamed(
+      free.find(
+        (column) =>
+          isClassLike(column) && !hasClassName(column) && dividesHerds(column) && isLargeEnough(column),
+      ),
+    ) ??
+    (year && (!herd || isLargeEnough(year)) ? { column: year, herd: herd && "within" } : undefined) ??
+    byPeriod("quarter") ??
+    byPeriod("year") ??
+    (last && { column: last })
   );
-  if (nested) return { column: nested };
-  return year && isLargeEnough(year) ? { column: year, herd: "within" } : { column: herd };
 }

@@ -1,97 +1,98 @@
-import { MISSING, type Labels } from "../../../base/columns/labels.js";
-import { openTable } from "../../input/table/open-table.js";
-import { chooseColumns, ROLES } from "../../input/pedigree/columns.js";
-import type { Table } from "../../input/table/table.js";
-import type { Feedback } from "../../../base/messages/feedback.js";
+import { MISSING } from "../../../base/columns/labels.js";
+import { countCodes } from "../../../base/columns/recode.js";
+import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../../base/messages/phrases.js";
 import { unknownParentCodes } from "../../../blup/pedigree/coded-rows.js";
+import { findColumns, ROLES } from "../../input/pedigree/columns.js";
+import { couldBeIds, parentageOf, type Parentage } from "../../input/survey/id-columns.js";
+import { findTrio, type Trio } from "../../input/survey/parents.js";
+import { surveyColumns, type SurveyedColumn } from "../../input/survey/survey.js";
+import { openTable } from "../../input/table/open-table.js";
+import type { Table } from "../../input/table/table.js";
+import { hasSureName } from "../../input/usual-names.js";
+import { datesAmong, hasEffectName } from "./column-kinds.js";
 import { withUsualName } from "./column-roles.js";
-import { datesAmong, likely, surveyColumns, type SurveyedColumn } from "./column-survey.js";
-import type { Drafting, Entry } from "./draft.js";
-import { parentageOf, type Parentage } from "./id-columns.js";
+import { likely, type Drafting, type Entry } from "./draft.js";
 
 const FEW_SLIPS = 2;
 /** An ID that has no row, and is this often a sire and as often a dam, is no animal. */
 const SURELY_A_CODE = 20;
 const MOST_CODES = 3;
-const LEFT_TO_RUN =
-  "The pedigree has no columns named sire and dam. herdvar will work out which they are, and say so. To choose them yourself, give animal, sire and dam here.";
 
 export interface DraftedPedigree {
   /** Its keys, with `date` among its columns if that is given. */
   readonly entries: (date?: string) => Entry[];
-  readonly ids: Labels;
+  readonly columns: Trio;
   readonly parentage: Parentage;
   /** Its column of birth dates. */
   readonly date?: string;
 }
 
-/** `records` is given when the records are their own pedigree. */
-export async function draftPedigree(
-  file: string,
-  { reading, pathTo, feedback }: Drafting,
-  records?: { readonly table: Table; readonly columns: readonly SurveyedColumn[] },
-): Promise<DraftedPedigree> {
-  const table = records?.table ?? (await openTable(file, reading, feedback, { roles: ROLES }));
-  const columns = records?.columns ?? (await surveyColumns(table, feedback));
-  const found: (SurveyedColumn | undefined)[] = [];
-  const free = (): SurveyedColumn[] => columns.filter((column) => !found.includes(column));
-  for (const role of ROLES) {
-    const candidates = withUsualName(table, role, free());
-    found.push(candidates.length === 1 ? candidates[0] : undefined);
-  }
-  const ids = free().filter(({ kind }) => kind === "text" || kind === "whole numbers");
-  const [animal, sire, dam] = found;
-
-  const named = ROLES.map((key, k) => ({
+export async function pedigreeInFile(file: string, drafting: Drafting): Promise<DraftedPedigree> {
+  const table = await openTable(file, drafting.reading, drafting.feedback, { roles: ROLES });
+  const columns = await surveyColumns(table, drafting.feedback);
+  const choice = await findColumns(table, {}, false, recordFeedback()).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+  });
+  const named = ROLES.map((role, k) =>
+    choice ? columns[choice.chosen[k] ?? -1] : withUsualName(table, role, columns).at(0),
+  );
+  const free = columns.filter((column) => !named.includes(column));
+  const found = (named.includes(undefined) && findTrio(named, free, false)) || named;
+  const others = free.filter((column) => couldBeIds(column) && column.levels > 2 && !hasEffectName(column));
+  // A run checks its own guess of the columns against the records, but trusts those that the configuration names.
+  const entries = ROLES.map((key, k) => ({
     key,
     value: found[k]?.name,
-    todo: `the pedigree's column of the ${key}. ${likely(ids)}`,
+    todo:
+      choice && others.length === 0 ? undefined : `the pedigree's column of the ${key}. ${likely(others)}`,
   }));
-  // A run checks its own guess of the columns against the records, but trusts those that the configuration names.
-  const guessed = !sire && !dam ? guessedColumns(table, columns) : undefined;
-  const isLeftToRun = guessed !== undefined;
-
-  const faults = sire && dam ? unknownParentsEntry(animal, sire, dam, feedback) : [];
-  const entries = (date?: string): Entry[] => [
-    {
-      key: "pedigree",
-      comments: [
-        records
-          ? "The records name each animal's sire and dam, so they serve as the pedigree."
-          : "The pedigree is needed to solve the animal model, and can supply birth dates that the records lack.",
-      ],
-      value: pathTo(file),
-    },
-    {
-      key: "pedigreeColumns",
-      comments: isLeftToRun ? [LEFT_TO_RUN] : [],
-      entries: [...(isLeftToRun ? [] : named), { key: "date", value: date }],
-    },
-    ...faults,
-  ];
-  return {
-    entries,
-    ids: (animal ?? columns[0]).cells.labels,
-    parentage: parentageOf(guessed ?? found),
-    date: withUsualName(table, "date", datesAmong(free())).at(0)?.name,
-  };
+  const date = withUsualName(table, "date", datesAmong(free)).at(0)?.name;
+  return { ...drafted(file, found, choice && choice.parentsBy !== "name" ? [] : entries, drafting), date };
 }
 
-/** Those that a run would take for the animal, sire and dam, if it can tell. */
-function guessedColumns(
+/** The records are their own pedigree if they hold each animal's parents. */
+export function pedigreeInRecords(
   table: Table,
-  columns: readonly SurveyedColumn[],
-): (SurveyedColumn | undefined)[] | undefined {
-  try {
-    return chooseColumns(table, {}, false).chosen.map((index) =>
-      index === undefined ? undefined : columns.at(index),
-    );
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
+  free: readonly SurveyedColumn[],
+  animal: SurveyedColumn | undefined,
+  drafting: Drafting,
+): DraftedPedigree | undefined {
+  const named = [animal];
+  const rest = (): SurveyedColumn[] => free.filter((column) => !named.includes(column));
+  for (const role of ["sire", "dam"] as const) named.push(withUsualName(table, role, rest()).at(0));
+  const isSure =
+    !!animal && (["sire", "dam"] as const).some((role, k) => hasSureName(named[k + 1]?.title ?? "", role));
+  const unnamed = rest().filter((column) => !hasEffectName(column));
+  const found = named.includes(undefined) ? (findTrio(named, unnamed, true) ?? (isSure && named)) : named;
+  if (!found) return undefined;
+  const entries = ROLES.map((key, k): Entry => ({ key, value: found[k]?.name }));
+  if (found.slice(1).some((column) => !named.includes(column))) {
+    const doubt = `By their values, the sire and dam are columns ${quoted(found[1]!.name)} and ${quoted(found[2]!.name)}.`;
+    drafting.feedback.notice(doubt);
+    entries[1] = { ...entries[1], comments: [doubt] };
   }
+  return drafted(table.path, found, entries, drafting);
+}
+
+function drafted(
+  file: string,
+  columns: Trio,
+  named: readonly Entry[],
+  { pathTo, feedback }: Drafting,
+): DraftedPedigree {
+  const [animal, sire, dam] = columns;
+  const faults = sire && dam ? unknownParentsEntry(animal, sire, dam, feedback) : [];
+  return {
+    entries: (date) => [
+      { key: "pedigree", value: pathTo(file) },
+      { key: "pedigreeColumns", entries: [...named, { key: "date", value: date }] },
+      ...faults,
+    ],
+    columns,
+    parentage: parentageOf(columns.map((column) => column?.cells)),
+  };
 }
 
 /** An ID that is both a sire and a dam stops a run, and is often the file's code for an unknown parent. */
@@ -110,7 +111,7 @@ function unknownParentsEntry(
   const code = often.find(({ id }) => animal?.cells.labels.find(id) === MISSING);
   const isSure = both.length === 1 && code !== undefined && code.fewer >= SURELY_A_CODE;
   const remedy = isSure
-    ? "It has no row of its own, so it is listed under unknownParents as a code for an unknown parent. Check that."
+    ? "It has no row, so unknownParents takes it for an unknown parent. Check that."
     : "To solve the model, mend the rows, list a code for an unknown parent under unknownParents, or set badLinks: unknown to drop the links. For plants, set monoecious: true.";
   feedback.warn({ code: "draft-pedigree", message, remedy });
   const entry = { key: "unknownParents", comments: [`${message} ${remedy}`] };
@@ -132,12 +133,7 @@ function sireAndDam(
   sire: SurveyedColumn,
   dam: SurveyedColumn,
 ): { id: string; fewer: number; text: string }[] {
-  const offspring = ({ cells: { codes }, levels }: SurveyedColumn): Uint32Array => {
-    const counts = new Uint32Array(levels);
-    for (const code of codes) if (code !== MISSING) counts[code]++;
-    return counts;
-  };
-  const [asSire, asDam] = [offspring(sire), offspring(dam)];
+  const [asSire, asDam] = [sire, dam].map(({ cells, levels }) => countCodes(cells.codes, levels));
   const { labels } = sire.cells;
   const unknown = unknownParentCodes(labels, []);
   return Array.from(asSire, (sired, code) => ({

@@ -3,21 +3,11 @@ import type { Places } from "../../formats/renumf90/added-columns.js";
 import type { Parameters } from "../../formats/renumf90/parameter-file.js";
 import type { Table } from "../../input/table/table.js";
 import { isUsualName, type Role } from "../../input/usual-names.js";
-import {
-  datesAmong,
-  dayNumbersAmong,
-  herdsAmong,
-  likely,
-  surveyColumns,
-  type SurveyedColumn,
-} from "./column-survey.js";
-import { dateToFill, HERD_TO_FILL, type Entry } from "./draft.js";
-import { holdsIds, risesFromParents, type Parentage } from "./id-columns.js";
+import { couldBeIds, holdsIds, risesFromParents, type Parentage } from "../../input/survey/id-columns.js";
+import { surveyColumns, type SurveyedColumn } from "../../input/survey/survey.js";
+import { datesAmong, dayNumbersAmong, herdsAmong } from "./column-kinds.js";
+import { dateToFill, herdToFill, likely, type Entry } from "./draft.js";
 import type { RecordsInDraft } from "./renumf90-files.js";
-
-const COMMENT =
-  "A parameter file does not say which columns hold the herd and the date. `run` uses them; `solve` does not.";
-const ANIMAL_TO_FILL = "the column of the animal's ID.";
 
 /** The animal, herd and date. Without `table`, the records could not be looked at. */
 export async function draftColumns(
@@ -52,11 +42,6 @@ export async function draftColumns(
     const found = free.filter(({ title }) => isUsualName(title, [role]));
     return found.length === 1 ? found[0] : undefined;
   };
-  const entry = (key: Role, what: string, byContent: readonly SurveyedColumn[]): Entry => ({
-    key,
-    value: named(key)?.name,
-    todo: table ? `${what} ${likely(candidates(key, byContent))}` : what,
-  });
 
   const dates = datesAmong(free);
   const calendar = dates.filter(({ kind }) => kind === "dates");
@@ -73,14 +58,14 @@ export async function draftColumns(
     ...dayNumbersAmong(free).filter((column) => !isEffect(column)),
   ]);
   const entries = [
-    animal === undefined
-      ? entry(
-          "animal",
-          ANIMAL_TO_FILL,
-          free.filter(({ kind }) => kind !== "decimals"),
-        )
-      : { key: "animal", value: nameOf(animal) },
-    entry("herd", HERD_TO_FILL, herdsAmong(free)),
+    {
+      key: "animal",
+      value: animal === undefined ? named("animal")?.name : nameOf(animal),
+      todo: `the column of the animal's ID. ${likely(candidates("animal", free.filter(couldBeIds)))}`,
+    },
+    named("herd") || !table
+      ? { key: "herd", value: named("herd")?.name, todo: "the column of the herd, if there are several." }
+      : herdToFill(candidates("herd", herdsAmong(free))),
     date
       ? { key: "date", value: date.name }
       : table
@@ -88,7 +73,7 @@ export async function draftColumns(
         : { key: "date", todo: "the column that puts a herd's records in order of time, if there is one." },
   ];
   return {
-    entry: { key: "columns", comments: [COMMENT], entries },
+    entry: { key: "columns", entries },
     hasDate: !table || possibleDates.length > 0,
   };
 }

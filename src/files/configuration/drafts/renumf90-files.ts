@@ -17,7 +17,7 @@ import {
 import { forEachRow, type RawFile } from "../../formats/renumf90/raw-file.js";
 import { lastColumn, type RawRecords } from "../../formats/renumf90/records.js";
 import type { Remark } from "../../formats/renumf90/remarks.js";
-import { nameInConfiguration } from "./column-survey.js";
+import { nameInConfiguration } from "../../input/survey/survey.js";
 import type { Drafting, Entry, NewFile } from "./draft.js";
 
 // The configuration names renumf90's own files wherever herdvar reads the same model from them. Where it would not, it

@@ -1,36 +1,42 @@
 import { MISSING } from "../../../base/columns/labels.js";
-import { LIMITS } from "../../input/table/limits.js";
-import { openTable } from "../../input/table/open-table.js";
 import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../../base/messages/phrases.js";
-import { covers } from "./column-kinds.js";
-import { guessRoles, isCentred, type Candidates, type GuessedTrait, type Roles } from "./column-roles.js";
+import { holdsIds } from "../../input/survey/id-columns.js";
 import {
-  dayNumbersAmong,
-  described,
-  isClassLike,
-  likely,
+  isCentred,
+  isPeaked,
+  repeatsWithin,
   surveyColumns,
+  surveyed,
   type SurveyedColumn,
-} from "./column-survey.js";
+} from "../../input/survey/survey.js";
+import { cross, inPeriods } from "../../input/table/derived.js";
+import { LIMITS } from "../../input/table/limits.js";
+import { openTable } from "../../input/table/open-table.js";
+import { isUsualName } from "../../input/usual-names.js";
+import { dayNumbersAmong, gapsIn, herdsAmong } from "./column-kinds.js";
+import { animalsAmong, familiesOf, givenTraits, withUsualName } from "./column-roles.js";
 import { draftDate } from "./date-draft.js";
 import {
   AUTO_PRESET,
   dateToFill,
+  described,
   ESTIMATE_COVARIANCES,
-  HERD_TO_FILL,
+  herdToFill,
   readingEntries,
   type Draft,
   type Drafting,
   type Entry,
 } from "./draft.js";
-import { draftPedigree } from "./pedigree-draft.js";
+import type { Design, Effect } from "./group-guess.js";
+import { guessModel, type GuessedTrait } from "./model-guess.js";
+import { pedigreeInFile, pedigreeInRecords } from "./pedigree-draft.js";
 
 /** The codes that a run refuses to take as measurements. */
 const MISSING_CODES = [-999, -9999];
 
-/** A starting point for a table of records: whatever its names and contents tell, and marked lines for the rest. */
+/** A starting point for a table of records: whatever its values and names tell, and marked lines for the rest. */
 export async function draftFromTable(
   file: string,
   pedigreeFile: string | undefined,
@@ -47,72 +53,160 @@ export async function draftFromTable(
       problem: "There are no records.",
       remedy: "Check that the file was saved whole.",
     });
-  let pedigree = pedigreeFile === undefined ? undefined : await draftPedigree(pedigreeFile, drafting);
-  const roles = guessRoles(table, columns, { pedigree, traits: drafting.traits });
-  if (roles.hasParents) pedigree ??= await draftPedigree(file, drafting, { table, columns });
+  const given = givenTraits(table, columns, drafting.traits);
+  const hasResiduals = !!given.traits?.some(({ residual }) => residual);
+  let free = columns.filter((column) => column.filled > 0 && !given.taken.includes(column));
+  const take = (some: readonly (SurveyedColumn | undefined)[]): void =>
+    void (free = free.filter((column) => !some.includes(column)));
 
-  const { animal, herd } = roles;
-  const date = await draftDate(table, roles.undated, feedback);
+  // Herds are sometimes coded as animals are, so a herd's name counts for more than its values.
+  const namedHerds = withUsualName(table, "herd", free);
+  take(namedHerds);
+  const namedAnimals = withUsualName(table, "animal", free);
+  const pedigree =
+    pedigreeFile === undefined
+      ? pedigreeInRecords(table, free, namedAnimals.at(0), drafting)
+      : await pedigreeInFile(pedigreeFile, drafting);
+  const own = pedigreeFile === undefined ? (pedigree?.columns ?? []) : [];
+  take(own);
+  const animals = own[0] ? [own[0]] : animalsAmong(free, namedAnimals, pedigree?.columns[0]?.cells);
+  const animal = animals.at(0);
+  take([animal]);
+  if (animal) take(free.filter(holdsIds(animal, pedigree?.parentage)));
+  const date = await draftDate(table, free, feedback);
   const pedigreeDate = date ? undefined : pedigree?.date;
-  const traits = roles.traits.slice(0, LIMITS.traits);
-  const names = traits.map(({ name }) => name);
-  const hasResiduals = traits.some(({ residual }) => residual);
+  const family = animal && pedigree && familiesOf(animal, pedigree.parentage);
+  const design = { animal, family, date: date?.read, hasResiduals };
+  const herds = namedHerds.length > 0 ? namedHerds : herdsWithOwnDates(free, design);
+  take(herds);
+
+  const candidates = free.filter(
+    (column) =>
+      !table.header || (column.title !== "" && (column.kind === "years" || !isUsualName(column.title))),
+  );
+  const model = guessModel(candidates, { ...design, herd: herds.at(0) }, given.traits);
+  const [group, traits] = [model.group?.column, model.traits.slice(0, LIMITS.traits)];
+  const effectsOf = ({ fixed, covariates, random }: GuessedTrait): Effect[] =>
+    [group ?? [], fixed, covariates, random].flat();
+  const effects = [...new Set(traits.flatMap(effectsOf))];
+  // A derived class may not have the name of a column.
+  const nameOf = ({ name, parts }: Effect): string =>
+    parts && table.find(name) !== undefined ? `${name}_derived` : name;
+  const possibleHerds = herdsAmong(free).filter(
+    (column) =>
+      !traits.some(({ phenotype, random, covariates }) =>
+        [phenotype, ...random, ...covariates].includes(column),
+      ),
+  );
+  take([
+    ...effects,
+    ...traits.map(({ phenotype }) => phenotype),
+    ...(date?.indices ?? []).map((index) => columns[index]),
+  ]);
+
+  if (given.notResiduals.length > 0)
+    feedback.notice(
+      `These are named like residuals, but do not lie on both sides of zero: ${described(given.notResiduals, 5)}.`,
+    );
+  const chosen = (
+    key: string,
+    [first, ...others]: readonly SurveyedColumn[],
+    named: readonly SurveyedColumn[],
+  ): Entry | undefined => {
+    if (!first || (others.length === 0 && named.includes(first))) return first && { key, value: first.name };
+    const doubt = `The ${key} is taken from column ${described([first], 1)}, which is a guess.${others.length > 0 ? ` It could also be ${described(others, 3)}.` : ""}`;
+    feedback.notice(doubt);
+    return { key, comments: [doubt], value: first.name };
+  };
+  const codes = missingCodes(traits);
   const isSolvable =
     (pedigree !== undefined || !hasResiduals) &&
     traits.length > 0 &&
     traits.every(({ phenotype }) => phenotype);
-  if (roles.notResiduals.length > 0) {
-    feedback.notice(
-      `These are named like residuals, but are not taken for them, as they are not numbers on both sides of zero: ${described(roles.notResiduals, 5)}.`,
-    );
-  }
-  const codes = missingCodes(traits);
-  const unused = [
-    ...roles.unused.filter(({ index }) => !date?.indices.includes(index)),
-    ...roles.traits.slice(LIMITS.traits).map((trait) => trait.residual ?? trait.phenotype!),
-  ];
-  const isUnused = (column: SurveyedColumn): boolean => unused.includes(column);
-  const chosen = (key: string, what: string, candidates: Candidates): Entry => {
-    const { columns, byName } = candidates;
-    if (columns.length === 0 || (key === "herd" && !byName))
-      return { key, todo: `${what} ${likely(columns)}` };
-    if (byName && columns.length === 1) return { key, value: columns[0].name };
-    const others = columns.length > 1 ? ` It could also be ${described(columns.slice(1), 4)}.` : "";
-    const doubt = `The ${key} is taken from column ${described(columns.slice(0, 1), 1)}, which is a guess.${others}`;
-    feedback.notice(doubt);
-    return { key, comments: [doubt], value: columns[0].name };
-  };
+  const isRepeated = traits.some(({ random }) => random.includes(animal!));
+  const derived = effects.flatMap((effect) =>
+    effect.parts ? { key: nameOf(effect), value: effect.parts } : [],
+  );
+  const centred = [...free, ...traits.flatMap(({ phenotype }) => phenotype ?? [])].filter(isCentred);
+  const comments = [
+    hasResiduals
+      ? "The effects are guesses: make them those of your evaluation."
+      : "The effects are guesses, and herdvar solves for the residuals. For a maternal trait, add `genetic: [direct, maternal]` and `random: [dam]`.",
+    !hasResiduals &&
+      centred.length > 0 &&
+      `If these are residuals, give each as a trait's \`residual\`: ${namesOf(centred)}.`,
+    !group && "No contemporary `group` was found.",
+    free.length > 0 && `Not used: ${namesOf(free)}.`,
+  ].filter((comment) => comment !== false);
 
   return {
     summary:
       traits.length === 0
         ? "no column looks like a trait."
-        : `${counted(traits.length, "trait")} (${listed(names.map(quoted))}), ${hasResiduals ? "with" : "without"} residuals.`,
-    heading: [
-      `A starting point that herdvar init guessed from the names and contents of the columns of ${pathTo(file)}. Check each line, and fill in any that are marked. Paths start from this file's folder.`,
-    ],
+        : `${counted(traits.length, "trait")} (${listed(traits.map(({ name }) => quoted(name)))}), ${hasResiduals ? "with" : "without"} residuals.`,
+    heading: ["Guessed by herdvar init: check each line. Paths start from this file's folder."],
     entries: [
       { key: "records", value: pathTo(file) },
       {
         key: "columns",
         entries: [
-          chosen("animal", "the column of the animal's ID.", animal),
-          chosen("herd", HERD_TO_FILL, herd),
+          chosen("animal", animals, namedAnimals) ?? {
+            key: "animal",
+            todo: "the column of the animal's ID.",
+          },
+          chosen("herd", herds, namedHerds) ?? herdToFill(possibleHerds),
           date?.entry ??
-            (pedigreeDate ? { key: "date" } : dateToFill(dayNumbersAmong(roles.undated).filter(isUnused))),
+            (pedigreeDate
+              ? { key: "date" }
+              : dateToFill(dayNumbersAmong(free).filter((column) => !isPeaked(column)))),
         ],
       },
       ...readingEntries(reading).filter(({ key }) => key !== "missing" || codes.length === 0),
       ...(codes.length > 0 ? [missingEntry(codes, drafting)] : []),
       ...(date?.format && reading.dateFormat === undefined ? [date.format] : []),
-      ...incompleteRecords({ ...roles, traits }, feedback),
-      ...(roles.group?.herd === "within" ? [GROUP_WITHIN_HERD] : []),
-      ...(pedigree?.entries(pedigreeDate) ?? (hasResiduals ? [] : [NO_PEDIGREE])),
-      traitsEntry({ ...roles, traits, unused }, hasResiduals),
+      ...incompleteRecords(traits, (trait) => [animal ?? [], effectsOf(trait)].flat(), feedback),
+      ...(model.group?.herd === "within" ? [GROUP_WITHIN_HERD] : []),
+      ...(pedigree?.entries(pedigreeDate) ??
+        (hasResiduals ? [] : [isRepeated ? MAY_LACK_PEDIGREE : NO_PEDIGREE])),
+      { key: "derived", entries: derived.length > 0 ? derived : undefined },
+      {
+        key: "traits",
+        comments,
+        todo:
+          traits.length > 0 ? undefined : "each trait with its columns, as in { milk: { residual: e_milk } }",
+        entries: traits.map((trait) => ({
+          key: trait.name,
+          entries: [
+            { key: "phenotype", value: trait.phenotype?.name },
+            { key: "residual", value: trait.residual?.name },
+            { key: "group", value: group && nameOf(group) },
+            ...(["fixed", "covariates", "random"] as const).map((key) => ({
+              key,
+              value: trait[key].map(nameOf),
+            })),
+          ],
+        })),
+      },
       ...(isSolvable ? [ESTIMATE_COVARIANCES] : []),
       AUTO_PRESET,
     ],
   };
+}
+
+const namesOf = (columns: readonly SurveyedColumn[]): string =>
+  listed(
+    columns.map(({ name }) => name),
+    30,
+  );
+
+/** Herds are recorded on days of their own, which no other class of animals is. */
+function herdsWithOwnDates(free: readonly SurveyedColumn[], { animal, date }: Design): SurveyedColumn[] {
+  if (!animal || !date || animal.filled < 2 * animal.levels) return [];
+  const days = surveyed(inPeriods(date.dates, "day"), "");
+  const isHerd = ({ cells, levels, filled }: SurveyedColumn): boolean =>
+    repeatsWithin(cells, animal.cells, 0.05) !== undefined &&
+    2 * cross(days.cells, cells).labels.size <= Math.min(filled / 4, levels * days.levels);
+  return herdsAmong(free).filter(isHerd).slice(0, 1);
 }
 
 /** The table is read more than once, and the run will give its own account of it. */
@@ -121,10 +215,11 @@ const withoutNotices = (feedback: Feedback): Feedback => ({
   progress: (stage, fraction) => feedback.progress(stage, fraction),
 });
 
-const NO_PEDIGREE: Entry = {
+const NO_PEDIGREE: Entry = { key: "pedigree", todo: "the path of a table of animal, sire and dam" };
+const MAY_LACK_PEDIGREE: Entry = {
   key: "pedigree",
-  comments: ["The pedigree is needed only if herdvar is to solve the animal model."],
-  todo: "the path of a table of animal, sire and dam",
+  comments: ["Without a pedigree, genes cannot be told from permanent environment."],
+  entries: [],
 };
 
 const GROUP_WITHIN_HERD: Entry = {
@@ -152,60 +247,22 @@ function missingEntry(codes: readonly string[], { reading, feedback }: Drafting)
   return { key: "missing", comments: [reason], value: [...new Set([...(reading.missing ?? []), ...codes])] };
 }
 
-/** An effect with gaps is left out of the model, but the animal and the group cannot be. */
-function incompleteRecords({ animal, group, traits }: Roles, feedback: Feedback): Entry[] {
-  const id = animal.columns.at(0);
-  const withoutId = id ? id.cells.codes.length - id.filled : 0;
-  const lacksGroup =
-    group && traits.some((trait) => !covers(group.column, trait.phenotype ?? trait.residual!));
-  const gaps = [
-    ...(withoutId > 0 ? [`${counted(withoutId, "record has", "records have")} no animal ID.`] : []),
-    ...(lacksGroup ? [`Some records have no group in column ${group.column.name}.`] : []),
-  ];
-  if (gaps.length === 0) return [];
-  const reason = `${gaps.join(" ")} With badRecords: skip, a run lists such records and leaves them out.`;
+/** A few records that lack their animal or an effect are left out, so that the others keep it. */
+function incompleteRecords(
+  traits: readonly GuessedTrait[],
+  needed: (trait: GuessedTrait) => SurveyedColumn[],
+  feedback: Feedback,
+): Entry[] {
+  const most = new Map<string, number>();
+  for (const trait of traits) {
+    for (const column of needed(trait)) {
+      const gaps = gapsIn(column, trait.residual ?? trait.phenotype!);
+      if (gaps > (most.get(column.name) ?? 0)) most.set(column.name, gaps);
+    }
+  }
+  if (most.size === 0) return [];
+  const gaps = [...most].map(([name, count]) => `${counted(count, "record has", "records have")} no ${name}`);
+  const reason = `${listed(gaps)}. With badRecords: skip, each command lists such records and leaves them out.`;
   feedback.notice(reason);
   return [{ key: "badRecords", comments: [reason], value: "skip" }];
-}
-
-function traitsEntry({ traits, group, unused }: Roles, hasResiduals: boolean): Entry {
-  const namesOf = (columns: readonly SurveyedColumn[]): string[] => columns.map(({ name }) => name);
-  const centred = unused.concat(traits.flatMap(({ phenotype }) => phenotype ?? [])).filter(isCentred);
-  const comments = [
-    hasResiduals
-      ? "Each trait has the residuals of your evaluation. Its fixed classes and covariates are guesses: make them those of that evaluation, since herdvar tries them as causes of unequal variance."
-      : "No column of residuals, such as e_milk or milk_resid, was found. If there is one, give it as `residual` under its trait. Otherwise herdvar solves the model below for residuals, so delete the traits that you do not want, and correct the effects, which are guesses.",
-  ];
-  comments.push(
-    "Under `random`, the animal's column is its permanent environment. For a trait that depends on the dam, such as weaning weight, add `genetic: [direct, maternal]` and `random: [dam]`.",
-  );
-  if (!hasResiduals && centred.length > 0)
-    comments.push(`These columns lie around zero, as residuals do: ${described(centred, 10)}.`);
-  if (!group)
-    comments.push(
-      `Give each trait its contemporary group as \`group\`. ${likely(unused.filter(isClassLike).sort((a, b) => b.levels - a.levels))}`,
-    );
-  if (unused.length > 0)
-    comments.push(`Columns not used, among them any class or covariate with gaps: ${described(unused, 30)}.`);
-  if (traits.length === 0)
-    return {
-      key: "traits",
-      comments,
-      todo: "each trait with its columns, as in { milk: { residual: e_milk } }",
-    };
-  return {
-    key: "traits",
-    comments,
-    entries: traits.map(({ name, phenotype, residual, fixed, covariates, random }) => ({
-      key: name,
-      entries: [
-        { key: "phenotype", value: phenotype?.name },
-        { key: "residual", value: residual?.name },
-        { key: "group", value: group?.column.name },
-        { key: "fixed", value: namesOf(fixed) },
-        { key: "covariates", value: namesOf(covariates) },
-        { key: "random", value: namesOf(random) },
-      ],
-    })),
-  };
 }

@@ -79,11 +79,12 @@ export function readDates(
   const range = `${formatDate(first <= last ? first : NaN, kind)} to ${formatDate(first <= last ? last : NaN, kind)}`;
   const place = `${faults.file}, column ${name}`;
   const warnings: Warning[] = [];
-  if (format === "year") {
+  if (format === "year" && given !== "year") {
     warnings.push({
       code: "years-alone",
       message: `${place}: the dates are years alone (${range}), so the order of records within a year is arbitrary.`,
-      remedy: "Use full birth dates if you have them. If these are day numbers, give --date-format days.",
+      remedy:
+        "Use full birth dates if you have them, or accept years with --date-format year. If these are day numbers, give --date-format days.",
     });
   }
   // Where no other day number is negative, -999 is hardly one.

@@ -1,8 +1,9 @@
-import type { Feedback } from "../../../base/messages/feedback.js";
+import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { listed, quoted } from "../../../base/messages/phrases.js";
 import type { Settings } from "../../../base/settings/settings.js";
 import { isWholeDate } from "../dates/text.js";
+import { readColumns } from "../table/read-columns.js";
 import type { Table } from "../table/table.js";
 import { findByUsualName, nameKey, noColumnFor } from "../usual-names.js";
 
@@ -25,7 +26,7 @@ const PARENT_PAIRS: readonly (readonly [RegExp, RegExp, Choice["parentsBy"]])[] 
 ];
 
 /** Chooses by the settings, then by the header, and without one by position. */
-export function chooseColumns(table: Table, names: Settings["pedigreeColumns"], isRecords: boolean): Choice {
+function chooseColumns(table: Table, names: Settings["pedigreeColumns"], isRecords: boolean): Choice {
   const indices = ROLES.map((role) => {
     const name = names[role];
     return name === undefined ? undefined : table.require(name, `pedigreeColumns.${role}`);
@@ -48,6 +49,50 @@ export function chooseColumns(table: Table, names: Settings["pedigreeColumns"], 
   }
   const isGuessed = inUsualOrder && names.sire === undefined && names.dam === undefined;
   return { chosen: [animal, sire, dam], parentsBy: isGuessed ? "position" : "name" };
+}
+
+/** As `chooseColumns` or, where the headings are not known, by the columns' values. */
+export async function findColumns(
+  table: Table,
+  names: Settings["pedigreeColumns"],
+  isRecords: boolean,
+  feedback: Feedback,
+): Promise<Choice> {
+  try {
+    return chooseColumns(table, names, isRecords);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const named: (number | undefined)[] = [];
+    for (const role of ROLES) {
+      const [name, setting] = [names[role], `pedigreeColumns.${role}`];
+      named.push(
+        name === undefined ? findByUsualName(table, role, setting, named) : table.require(name, setting),
+      );
+    }
+    if (!named.includes(undefined)) throw error;
+    const [{ surveyColumns }, { findTrio }] = await Promise.all([
+      import("../survey/survey.js"),
+      import("../survey/parents.js"),
+    ]);
+    const columns = await surveyColumns(
+      { ...table, read: (request) => readColumns(table, request, recordFeedback()) },
+      feedback,
+    );
+    const free = columns.filter(({ index }) => !named.includes(index));
+    const trio = findTrio(
+      named.map((index) => columns[index ?? -1]),
+      free,
+      isRecords,
+    );
+    if (!trio) throw error;
+    const [animal, sire, dam] = trio.map((column) => column!.index);
+    feedback.notice(
+      `${table.path}: by their values, the animal, sire and dam are columns ${listed([animal, sire, dam].map((index) => quoted(table.nameOf(index))))}. pedigreeColumns can say otherwise.`,
+    );
+    // Where there are about as many sires as dams, nothing tells which is which.
+    const isOrdered = (named[1] ?? named[2]) !== undefined || 1.2 * trio[1]!.levels < trio[2]!.levels;
+    return { chosen: [animal, sire, dam], parentsBy: isOrdered ? "name" : "numbered" };
+  }
 }
 
 /** R heads a table that had no names with V1, V2, V3, which say no more than positions do. */

@@ -8,7 +8,7 @@ import { recordFeedback, type Feedback } from "../../../base/messages/feedback.j
 import { InputError } from "../../../base/messages/input-error.js";
 import type { Settings } from "../../../base/settings/settings.js";
 import { findDateColumns, readWithDates, type DatedColumns } from "../dates/columns.js";
-import { chooseColumns, ROLES, unnamedDateColumn, warnOfUnusedColumns, type Chosen } from "./columns.js";
+import { findColumns, ROLES, unnamedDateColumn, warnOfUnusedColumns, type Chosen } from "./columns.js";
 import { openPedigree } from "./header.js";
 import { confirmLayout } from "./layout.js";
 import { withDerived } from "../table/derived.js";
@@ -45,7 +45,7 @@ export async function readPedigreeRows(
   if (isRecords) names.animal ??= settings.columns.animal;
   const opened = await openPedigree(file, names, settings, feedback);
   const table = isRecords ? withDerived(opened, settings.derived) : opened;
-  const guess = chooseColumns(table, names, isRecords);
+  const guess = await findColumns(table, names, isRecords, feedback);
   const dates = needs.dates ? "needed" : isRecords && names.date === undefined ? "unwanted" : "welcome";
   const { columns: guessed, date } = await readColumns(
     table,

@@ -1,7 +1,7 @@
 import { formatDate, MS_PER_DAY, yearOf } from "../../../base/columns/iso-date.js";
 import { Labels, MISSING, type Factor } from "../../../base/columns/labels.js";
 import { withinHerd } from "../../../base/columns/nested-groups.js";
-import type { DateKind } from "../../../base/columns/records.js";
+import type { DateKind, Dates } from "../../../base/columns/records.js";
 import { sharedArray } from "../../../base/columns/shared.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted, significant } from "../../../base/messages/phrases.js";
@@ -105,24 +105,31 @@ function partNamed(table: Table, part: string, setting: string): Part {
 }
 
 /** Levels such as "H1:2024-03-01". A record that lacks either part has none. */
-function cross(inner: Factor, outer: Factor): Factor {
+export function cross(inner: Factor, outer: Factor): Factor {
   const codes = inner.codes.map((code, row) => (outer.codes[row] === MISSING ? MISSING : code));
   return withinHerd(outer, { codes, labels: inner.labels });
 }
 
 function levelsOf(columns: Columns, { index, step }: Part): Factor {
   if (step === undefined) return columns.text(index);
-  // Rounding keeps 0.3 / 0.1 from falling just short of 3.
-  if (typeof step === "number")
-    return labelled(columns.covariates(index), (value) =>
-      String(significant(step * Math.floor(significant(value / step, 12)), 12)),
-    );
-  const { days, kind } = columns.dates(index);
-  return labelled(days, (day) => periodOf(day, kind, step));
+  return typeof step === "number"
+    ? inWidths(columns.covariates(index), step)
+    : inPeriods(columns.dates(index), step);
+}
+
+/** Each step is called after its lower end. Rounding keeps 0.3 / 0.1 from falling just short of 3. */
+export function inWidths(values: Float64Array, width: number): Factor {
+  return labelled(values, (value) =>
+    String(significant(width * Math.floor(significant(value / width, 12)), 12)),
+  );
+}
+
+export function inPeriods({ days, kind }: Dates, period: Period): Factor {
+  return labelled(days, (day) => periodOf(day, kind, period));
 }
 
 /** "2024", "2024-Q1", "2024-03" or "2024-03-01". Day numbers have no calendar, so their periods are counted from day 0. */
-export function periodOf(day: number, kind: DateKind, period: Period): string {
+function periodOf(day: number, kind: DateKind, period: Period): string {
   if (period === "year" || kind === "year") return String(yearOf(day, kind));
   if (period === "day") return formatDate(Math.floor(day), kind);
   if (kind === "day-number") return String(yearOf(day * (period === "month" ? 12 : 4), kind));

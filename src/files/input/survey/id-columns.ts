@@ -1,5 +1,5 @@
-import { MISSING } from "../../../base/columns/labels.js";
-import type { SurveyedColumn } from "./column-survey.js";
+import { MISSING, type Factor } from "../../../base/columns/labels.js";
+import { isPeaked, type SurveyedColumn } from "./survey.js";
 
 // Parents, mates and second IDs are often whole numbers under names that say nothing, and then look like traits or
 // day numbers. Their values give them away.
@@ -13,17 +13,21 @@ const BY_CHANCE = 1e-6;
 /** From an animal to itself, its parents and its grandparents: 1 is a step to the sire, and 2 to the dam. */
 const RELATIVES = [[], [1], [2], [1, 1], [1, 2], [2, 1], [2, 2]];
 
-export function parentageOf(columns: readonly (SurveyedColumn | undefined)[]): Parentage {
-  const rows = Array.from(columns[0]?.cells.codes ?? [], (_, row) =>
-    columns.map((column) => (column && textAt(column, row)) ?? "0"),
+const isUnknown = (id: string): boolean => /^(0+|-\d+)$/.test(id);
+
+export const couldBeIds = (column: SurveyedColumn): boolean =>
+  column.kind === "text" || (column.kind === "whole numbers" && !isPeaked(column));
+
+export function parentageOf(columns: readonly (Factor | undefined)[]): Parentage {
+  const rows = Array.from(columns[0]?.codes ?? [], (_, row) =>
+    columns.map((cells) => (cells && textAt({ cells }, row)) ?? "0"),
   );
   return new Map(rows.map((row) => [row[0], row]));
 }
 
 /** The test of whether a column's values are animals' IDs. */
 export function holdsIds(animal: SurveyedColumn, parentage?: Parentage): (column: SurveyedColumn) => boolean {
-  const [all, sires, dams] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  for (let code = 0; code < animal.levels; code++) all.add(animal.cells.labels.text(code));
+  const [all, sires, dams] = [idsIn(animal), new Set<string>(), new Set<string>()];
   for (const [id, sire, dam] of parentage?.values() ?? []) {
     all.add(id).add(sire).add(dam);
     sires.add(sire);
@@ -31,7 +35,7 @@ export function holdsIds(animal: SurveyedColumn, parentage?: Parentage): (column
   }
   return (column) => {
     if (column.kind === "decimals") return false;
-    const pairs = sampledPairs(animal, column).filter(([, value]) => !/^(0+|-\d+)$/.test(value));
+    const pairs = sampledPairs(animal, column).filter(([, value]) => !isUnknown(value));
     const values = [...new Set(pairs.map(([, value]) => value))];
     if (values.length < 2) return false;
     const isRelative = (steps: readonly number[]): boolean =>
@@ -44,6 +48,20 @@ export function holdsIds(animal: SurveyedColumn, parentage?: Parentage): (column
       (!parentage && namesOlderAnimals(all, pairs, values))
     );
   };
+}
+
+/** Whether a fair part of a column's values are animals with rows of their own, as parents are after the founders. */
+export function isAmongAnimals(column: SurveyedColumn, animal: SurveyedColumn): boolean {
+  const all = idsIn(animal);
+  const known = sampledPairs(animal, column).filter(([, value]) => !isUnknown(value));
+  const pairs = known.filter(([, value]) => all.has(value));
+  const values = [...new Set(pairs.map(([, value]) => value))];
+  if (values.length < 3 || pairs.length < 0.2 * known.length) return false;
+  return isDrawnFrom(all, values) || namesOlderAnimals(all, pairs, values);
+}
+
+function idsIn({ cells: { labels } }: SurveyedColumn): Set<string> {
+  return new Set(Array.from({ length: labels.size }, (_, code) => labels.text(code)));
 }
 
 /** Whether a whole number is larger for offspring than for their parents, as the generation is. */
@@ -66,7 +84,7 @@ export function risesFromParents(
   return steps.length >= 10 && steps.filter((step) => step > 0).length >= 0.9 * steps.length;
 }
 
-function textAt({ cells: { codes, labels } }: SurveyedColumn, row: number): string | undefined {
+function textAt({ cells: { codes, labels } }: { cells: Factor }, row: number): string | undefined {
   return codes[row] === MISSING ? undefined : labels.text(codes[row]);
 }
 

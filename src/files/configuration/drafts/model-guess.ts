@@ -1,0 +1,214 @@
+import { MISSING } from "../../../base/columns/labels.js";
+import { explainer } from "../../../blup/model/explained.js";
+import * as survey from "../../input/survey/survey.js";
+import {
+  isClassLike,
+  isDeterminedBy,
+  repeatsWithin,
+  type SurveyedColumn,
+} from "../../input/survey/survey.js";
+import { inWidths } from "../../input/table/derived.js";
+import * as kinds from "./column-kinds.js";
+import {
+  couldBeTrait,
+  gapsIn,
+  isCount,
+  isCovariate,
+  isMeasurement,
+  isRepeated,
+  MOST_CODES,
+} from "./column-kinds.js";
+import { derive, guessGroup, type Design, type Effect, type GuessedGroup } from "./group-guess.js";
+
+export interface TraitColumns {
+  readonly name: string;
+  readonly phenotype?: SurveyedColumn;
+  readonly residual?: SurveyedColumn;
+}
+
+export type GuessedTrait = TraitColumns &
+  Readonly<Record<"fixed" | "covariates" | "random", readonly Effect[]>>;
+
+const MOST_FIXED_LEVELS = 100;
+/** The share of records that may contradict a rule, or lack an effect. */
+const SLIPS = 0.05;
+/** A curve has up to 25 steps of one of these widths, if there are the records for it. */
+const WIDTHS = [1, 2, 5, 10, 15, 20, 30, 50, 100, 200, 500];
+const RECORDS_FOR_CURVE = 1000;
+
+/** Sorts the `free` columns into effects and, unless the traits are `given`, traits. */
+export function guessModel(
+  free: readonly SurveyedColumn[],
+  design: Design,
+  given: readonly TraitColumns[] | undefined,
+): { group?: GuessedGroup; traits: GuessedTrait[] } {
+  const { animal, family, date } = design;
+  let rest = free;
+  const pick = (isOne: (column: SurveyedColumn) => boolean): Effect[] => {
+    const picked = rest.filter((column) => column.title !== "" && isOne(column));
+    rest = rest.filter((column) => !picked.includes(column));
+    return picked;
+  };
+  const shareOfSteps = stepsInTime(design);
+  const repeats = !!animal && animal.filled > 1.5 * animal.levels;
+  // What differs between an animal's rows at random may name the trait of a table in long format. A run refuses such
+  // a table, but not if that column is given as an effect.
+  const isOfAnimal = (column: SurveyedColumn): boolean =>
+    !animal || repeatsWithin(column.cells, animal.cells, SLIPS) !== undefined;
+  const isParity = (column: SurveyedColumn): boolean =>
+    repeats &&
+    isClassLike(column) &&
+    column.levels <= MOST_CODES &&
+    !kinds.isOfTime(column) &&
+    !isOfAnimal(column) &&
+    (kinds.isParity(column) || shareOfSteps(column, (step) => step === 0 || step === 1) > 1 - SLIPS);
+
+  const random = pick((column) => {
+    const { kind, levels, filled } = column;
+    if ((kind !== "text" && kind !== "whole numbers") || levels < 2 || levels >= 0.9 * filled) return false;
+    if (kinds.isFamily(column) || (levels > MOST_CODES && (kinds.isLitter(column) || kinds.isPen(column))))
+      return true;
+    // Its levels are parts of one animal's records, such as lactations, or else are families of full sibs.
+    if (animal && levels > 0.9 * animal.levels)
+      return levels > 1.1 * animal.levels && isDeterminedBy(animal, column);
+    return !!family && family.levels > 1 && !isCovariate(column) && isDeterminedBy(family, column, SLIPS);
+  }).filter(
+    (column, k, all) =>
+      !all.slice(0, k).some((other) => other.levels === column.levels && isDeterminedBy(column, other)),
+  );
+  const parity = rest.find(isParity);
+  const covariates = pick(
+    (column) =>
+      (isCovariate(column) &&
+        !(kinds.hasClassName(column) && column.levels <= MOST_CODES && isClassLike(column))) ||
+      // An age, or the days in milk, advances with the date.
+      (isMeasurement(column) &&
+        shareOfSteps(column, (step, days) => Math.abs(step - days) <= 1 && step > 0) > 0.5),
+  );
+  const isOutcome = (column: SurveyedColumn): boolean => isMeasurement(column) || isCount(column);
+  const outcomes =
+    given?.flatMap(({ phenotype }) => phenotype ?? []) ??
+    rest.filter((column) => isOutcome(column) && !survey.isFlat(column));
+  const tests = outcomes.slice(0, 5).map((outcome) => explainer(survey.valuesOf(outcome)));
+  const explained = (codes: Int32Array): number =>
+    Math.max(0, ...tests.map((test) => test(codes)).map(({ share, p }) => (p < 1e-4 ? share : 0)));
+  // No trait is spread evenly. Where such numbers bear on one, they are an age or the like if their order matters.
+  const flat = rest.filter(
+    (column) => isMeasurement(column) && survey.isFlat(column) && !kinds.hasEffectName(column),
+  );
+  const asCodes = (column: SurveyedColumn): number =>
+    flat.includes(column) && isClassLike(column) ? explained(column.cells.codes) : 0;
+  covariates.push(
+    ...pick((column) => flat.includes(column) && 2 * explained(survey.inSteps(column)) > asCodes(column)),
+  );
+  const classes = rest.filter((column) => {
+    if (column.title === "" || !isClassLike(column)) return false;
+    if (column === parity || kinds.hasEffectName(column)) return !kinds.isLitter(column);
+    const isCode = column.levels <= MOST_CODES && !isCount(column) && outcomes.length > 0;
+    return isOfAnimal(column) && (column.kind === "text" || isCode || asCodes(column) > 0);
+  });
+  const group = guessGroup(rest, classes, design);
+  pick(
+    (column) => column === group?.column || (!!group?.column.parts && !!date?.names.includes(column.name)),
+  );
+  const fixed = pick((column) => classes.includes(column) && column.levels <= MOST_FIXED_LEVELS);
+  if (group?.herd === "fixed") fixed.unshift(design.herd!);
+
+  // What littermates share, such as the litter's size or their age at a harvest, is an effect on their own traits.
+  const litters = [...random, ...(family ? [family] : [])].filter(
+    (litter) => !animal || litter.levels < 0.9 * animal.levels,
+  );
+  const isShared = (column: SurveyedColumn): boolean =>
+    litters.some((litter) => isDeterminedBy(column, litter)) &&
+    !(group && isDeterminedBy(column, group.column));
+  const isOwnLitterSize = (column: SurveyedColumn): boolean =>
+    kinds.isLitterSize(column) &&
+    (given !== undefined || random.some(kinds.isLitter)) &&
+    !(animal && isRepeated(column, animal));
+  fixed.push(...pick((column) => isCount(column) && (isShared(column) || isOwnLitterSize(column))));
+  covariates.push(
+    ...pick(
+      (column) =>
+        isMeasurement(column) &&
+        isShared(column) &&
+        !covariates.some((other) => isDeterminedBy(column, other)),
+    ),
+  );
+
+  // What an effect settles, such as the logarithm of a covariate, has no residual variance.
+  const effects = [group?.column ?? [], animal ?? [], random, fixed, covariates].flat();
+  const varying = rest.filter((column) => !effects.some((effect) => isDeterminedBy(column, effect)));
+  const found =
+    given ?? varying.filter(varying.some(isOutcome) ? isOutcome : couldBeTrait).map(traitOfPhenotype);
+
+  if (animal && repeats && !design.hasResiduals) {
+    const lactation = parity && derive(`${animal.name}_by_${parity.name}`, [animal, parity]);
+    const isNew = lactation && !random.some((other) => isDeterminedBy(animal, other));
+    if (isNew && lactation.filled > 1.5 * lactation.levels) random.push(lactation);
+    fixed.push(
+      ...covariates.filter((column) => !isOfAnimal(column)).flatMap((column) => curveOver(column, parity)),
+    );
+  }
+  const recorded = found.map((trait) => trait.residual ?? trait.phenotype!);
+  const traits = found.map((trait, j) => {
+    // A few records may lack an effect, unless it goes with another trait, as the age at weaning does.
+    const applies = (column: SurveyedColumn): boolean => {
+      const gaps = gapsIn(column, recorded[j]);
+      const isOfOther = recorded.some((other) => gapsIn(column, other) + gapsIn(other, column) === 0);
+      return (
+        gaps <= Math.min(3, recorded[j].filled / 5) || (gaps <= SLIPS * recorded[j].filled && !isOfOther)
+      );
+    };
+    return {
+      ...trait,
+      ...(found.findIndex(({ name }) => name === trait.name) < j && { name: recorded[j].name }),
+      fixed: fixed.filter(applies),
+      covariates: covariates.filter(applies),
+      random: [...(animal && isRepeated(recorded[j], animal) ? [animal] : []), ...random.filter(applies)],
+    };
+  });
+  return { group, traits };
+}
+
+export function traitOfPhenotype(phenotype: SurveyedColumn): TraitColumns {
+  return {
+    name: phenotype.title === phenotype.name ? phenotype.name : `trait${phenotype.index + 1}`,
+    phenotype,
+  };
+}
+
+/** Yields and weights are not linear in time, so a covariate of repeated records also gets steps, within any parity. */
+function curveOver(column: SurveyedColumn, parity: SurveyedColumn | undefined): Effect[] {
+  const { numbers, filled, name } = column;
+  const width = WIDTHS.find((each) => numbers.at(-1)! - numbers[0] <= 25 * each);
+  if (width === undefined || filled < RECORDS_FOR_CURVE) return [];
+  const steps = { ...column, cells: inWidths(survey.valuesOf(column), width), parts: [`${name}/${width}`] };
+  return [
+    derive(
+      `${name}_curve`,
+      parity && filled >= RECORDS_FOR_CURVE * parity.levels ? [parity, steps] : [steps],
+    ),
+  ];
+}
+
+/** The share of an animal's steps from one date to its next in which a column changes as `fits` asks. */
+function stepsInTime({
+  animal,
+  date,
+}: Design): (column: SurveyedColumn, fits: (step: number, days: number) => boolean) => number {
+  if (!animal || !date) return () => 0;
+  const [ids, { days }] = [animal.cells.codes, date.dates];
+  const every = Math.ceil(ids.length / 20_000);
+  const rows = [...ids.keys()]
+    .filter((row) => ids[row] !== MISSING && ids[row] % every === 0 && !Number.isNaN(days[row]))
+    .sort((a, b) => ids[a] - ids[b] || days[a] - days[b]);
+  const steps = rows.flatMap((row, k) =>
+    ids[row] === ids[rows[k - 1]] && days[row] > days[rows[k - 1]] ? [[rows[k - 1], row]] : [],
+  );
+  return (column, fits) => {
+    const values = steps.length < 10 ? undefined : survey.valuesOf(column);
+    return values
+      ? steps.filter(([a, b]) => fits(values[b] - values[a], days[b] - days[a])).length / steps.length
+      : 0;
+  };
+}

@@ -1,0 +1,92 @@
+import { MISSING } from "../../../base/columns/labels.js";
+import { unknownParentCodes } from "../../../blup/pedigree/coded-rows.js";
+import { ParentColumn, sampleOf } from "../pedigree/contents.js";
+import { couldBeIds, isAmongAnimals } from "./id-columns.js";
+import { repeatsWithin, type SurveyedColumn } from "./survey.js";
+
+// A pedigree shows itself, whatever its headings: one column gives each animal its two parents, no ID is both a
+// sire and a dam, and sires have more progeny than dams.
+
+/** The animal, sire and dam, as far as they are known. */
+export type Trio = readonly (SurveyedColumn | undefined)[];
+
+/** Real pedigrees have a few errors. */
+const SLIPS = 0.05;
+const NO_CODES = { unknownParents: [], geneticGroups: [] };
+
+/**
+ * Completes `named` from the columns that are `free`, or returns undefined. A table of records has many other
+ * classes and numbers, so there parents need more evidence than in a file that is known to be a pedigree.
+ */
+export function findTrio(named: Trio, free: readonly SurveyedColumn[], isRecords: boolean): Trio | undefined {
+  const ids = free.filter(couldBeIds);
+  const [given, ...parents] = named;
+  // Without a name, the animal is the column with most values that has parents.
+  for (const animal of given ? [given] : ids.toSorted((a, b) => b.levels - a.levels).slice(0, 3)) {
+    const possible = ids
+      .filter((column) => column !== animal && couldBeParents(column, animal))
+      .map((column) => ({ column, isLinked: isAmongAnimals(column, animal) }));
+    const choices = parents.map((column) => (column ? [{ column, isLinked: true }] : possible));
+    const pairs = choices[0]
+      .flatMap((sire) => choices[1].map((dam) => [sire, dam]))
+      .map((pair) => ({
+        columns: pair.map(({ column }) => column),
+        links: pair.filter(({ isLinked }) => isLinked).length,
+      }))
+      .filter(({ columns: [sire, dam] }) => parents.some(Boolean) || sire.levels <= dam.levels)
+      .filter(
+        ({ columns, links }) =>
+          areApart(columns) && (!isRecords || links === 2 || lookLikeFounders(columns, animal)),
+      );
+    const distance = ([sire, dam]: readonly SurveyedColumn[]): number =>
+      Math.abs(sire.index - animal.index) +
+      Math.abs(dam.index - animal.index) +
+      2 * Math.abs(sire.index - dam.index);
+    const [best] = pairs.sort((a, b) => b.links - a.links || distance(a.columns) - distance(b.columns));
+    if (best) return [animal, ...best.columns];
+  }
+  return undefined;
+}
+
+/** An animal has one of each parent, which is not itself, and parents are not sexes, breeds or years. */
+function couldBeParents(column: SurveyedColumn, animal: SurveyedColumn): boolean {
+  const parent = new ParentColumn(column.cells, animal.cells, NO_CODES);
+  const { codes, labels } = column.cells;
+  const own = Int32Array.from({ length: labels.size }, (_, code) =>
+    animal.cells.labels.findFrom(labels, code),
+  );
+  const selves = codes.filter(
+    (code, row) => code !== MISSING && own[code] === animal.cells.codes[row],
+  ).length;
+  return (
+    parent.distinct > 1 &&
+    !parent.objection(undefined) &&
+    selves <= SLIPS * column.filled &&
+    repeatsWithin(column.cells, animal.cells, SLIPS) !== undefined
+  );
+}
+
+function knownIds({ cells: { labels } }: SurveyedColumn): string[] {
+  const unknown = unknownParentCodes(labels, []);
+  return [...Array(labels.size).keys()].flatMap((code) => (unknown.has(code) ? [] : labels.text(code)));
+}
+
+/** One ID in common may be a code for an unknown parent. */
+function areApart([sire, dam]: readonly SurveyedColumn[]): boolean {
+  const both = knownIds(sire).filter((id) => dam.cells.labels.find(id) !== MISSING);
+  return sire !== dam && both.length <= Math.min(1 + SLIPS * sire.levels, sire.levels / 3);
+}
+
+/** Parents that have no rows stand next to the animal, repeat, and are coded as animals are. */
+function lookLikeFounders(parents: readonly SurveyedColumn[], animal: SurveyedColumn): boolean {
+  const places = [animal, ...parents].map(({ index }) => index);
+  if (Math.max(...places) - Math.min(...places) > 2 || parents.some(({ kind }) => kind !== animal.kind))
+    return false;
+  if (parents[0].levels < 5 || 2 * parents[0].levels > animal.levels) return false;
+  if (animal.kind === "text") return true;
+  const all = parents.flatMap(knownIds);
+  const lengths = new Set(sampleOf(animal.cells.labels).map(({ length }) => length));
+  // Numbers are as long as the animals', or else are most of those that come before them.
+  const areEarlier = all.filter((id) => Number(id) < animal.numbers[0]).length > 0.6 * animal.numbers[0];
+  return areEarlier || all.every(({ length }) => length > 3 && lengths.has(length));
+}
