@@ -26,7 +26,7 @@ const LAYERS = [
 /** The same within two parts, whose loose files stand above all their folders. */
 const WITHIN = {
   weighting: ["results", "residual-matrix", "factors", "round", "tails", "causes"],
-  screening: ["variances", "herds", "tests", "series"],
+  screening: ["alerts", "variances", "herds", "tests", "series"],
 };
 const inAny = (folders) => `^src/(${folders.join("|")})/`;
 const WITH_FILES = ["cli", "pipeline", "report", "files"];

@@ -2,7 +2,7 @@ import { factorOf } from "../src/base/columns/labels.js";
 import { withResiduals } from "../src/base/columns/records.js";
 import { INLINE } from "../src/base/columns/workers.js";
 import { solveModel } from "../src/blup/equations/solve.js";
-import { screenEvaluation } from "../src/weighting/weigh.js";
+import { screenEvaluation } from "../src/weighting/first-look.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import { DEFAULT_METHOD, type Method } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";
@@ -54,7 +54,8 @@ export function runKnownCauseStudy(seed = 2007): void {
       };
       [{}, named].forEach((options, k) => {
         const job = { records: changed, method: { ...DEFAULT_METHOD, ...options } };
-        for (const { p, flagged } of screenEvaluation(job, { workers: INLINE, feedback: recordFeedback() }))
+        for (const { p, flagged } of screenEvaluation(job, { workers: INLINE, feedback: recordFeedback() })
+          .series)
           if (!Number.isNaN(p)) flags[k].push(Number(flagged));
       });
     }

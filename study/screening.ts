@@ -4,7 +4,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { seededRandom, type Random } from "../src/base/statistics/random.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../src/base/settings/settings.js";
 import { INLINE } from "../src/base/columns/workers.js";
-import { screenEvaluation } from "../src/weighting/weigh.js";
+import { screenEvaluation } from "../src/weighting/first-look.js";
 import { evaluateHerds } from "./evaluation.js";
 import {
   byDateOfRecording,
@@ -124,7 +124,7 @@ function flaggedShares(batches: Iterable<Records>, methods = [PAPER_METHOD, DEFA
       for (const { p, flagged } of screenEvaluation(
         { records, method },
         { workers: INLINE, feedback: recordFeedback() },
-      )) {
+      ).series) {
         if (!Number.isNaN(p)) flags[j].push(Number(flagged));
       }
     });

@@ -1,18 +1,32 @@
-import { csvRow, type Cell, cellsOf } from "../files/output/csv.js";
+import { csvRow, type Cell, cellsOf, type TableColumns } from "../files/output/csv.js";
 import type { Screening } from "../pipeline/screen.js";
-import { printableJson, printableLines } from "./terminal.js";
+import { printableJson, printableLines, printable } from "./terminal.js";
 import { rounded, textTable } from "./text-table.js";
-import { testColumns } from "../files/output/run-tables.js";
+import { testColumns, alertColumns } from "../files/output/run-tables.js";
+import { describeAlert } from "../screening/alerts/alert.js";
 
 export type ScreenFormat = "table" | "csv" | "json";
 
 const TEXT_COLUMNS = ["herd", "trait", "flagged"];
 const COUNT_COLUMNS = ["n", "days"];
 
-export function formatScreening({ records, series }: Screening, format: ScreenFormat): string {
-  const columns = testColumns(records);
+export function formatTests({ records, series }: Screening, format: ScreenFormat): string {
+  return formatted(testColumns(records), series, format);
+}
+
+/** People get a sentence for each, and programs the table of alerts.csv. */
+export function formatAlerts({ records, alerts }: Screening, format: ScreenFormat): string {
+  if (format !== "table") return formatted(alertColumns(records), alerts, format);
+  const lines = alerts.map(
+    (alert) =>
+      `Herd ${records.herd.labels.text(alert.herd)}, ${alert.kind}: ${describeAlert(alert, records)}`,
+  );
+  return `${lines.map(printable).join("\n") || "There are no alerts."}\n`;
+}
+
+function formatted<Row>(columns: TableColumns<Row>, all: readonly Row[], format: ScreenFormat): string {
   const names = Object.keys(columns);
-  const rows = series.map((one) => cellsOf(columns, one));
+  const rows = all.map((one) => cellsOf(columns, one));
   // Also in a pipe, which often ends at a terminal.
   if (format === "csv") return printableLines([names, ...rows].map(csvRow).join(""));
   if (format === "json") {

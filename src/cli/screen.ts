@@ -7,7 +7,8 @@ import { addSettings } from "./options.js";
 const EXAMPLES = `
 Examples:
   herdvar screen records.csv --residuals e_bw,e_ww --group cg
-  herdvar screen --config herdvar.yaml --format csv > tests.csv`;
+  herdvar screen --config herdvar.yaml --format csv > tests.csv
+  herdvar screen --config herdvar.yaml --alerts`;
 
 export function define(command: Command, terminal: Terminal): void {
   command
@@ -22,9 +23,12 @@ export function define(command: Command, terminal: Terminal): void {
     const { resolveSettings } = await import("../files/configuration/resolve.js");
     const { settings } = await resolveSettings(records, options);
     const { screen } = await import("../pipeline/screen.js");
-    const { formatScreening } = await import("./screen-table.js");
+    const { formatAlerts, formatTests } = await import("./screen-table.js");
     terminal.out(
-      formatScreening(await screen(settings, terminalFeedback(terminal, settings.quiet)), options.format),
+      (settings.alerts ? formatAlerts : formatTests)(
+        await screen(settings, terminalFeedback(terminal, settings.quiet)),
+        options.format,
+      ),
     );
   });
 }

@@ -11,7 +11,7 @@ import type { Matrix, Method, TraitSettings } from "../base/settings/settings.js
 import { INLINE } from "../base/columns/workers.js";
 import { noteCentring } from "../weighting/results/warnings.js";
 import { evaluate } from "../weighting/built-in.js";
-import { screenEvaluation, withGivenWeightsApplied } from "../weighting/weigh.js";
+import { screenEvaluation, withGivenWeightsApplied } from "../weighting/first-look.js";
 import type { VarianceName } from "../screening/variances/models.js";
 import type { PredictiveScore } from "../screening/variances/comparison.js";
 import type { SeriesStatus } from "../screening/variances/process-fits.js";
@@ -30,6 +30,8 @@ import {
   type TraitResults,
   type WeightPartTables,
 } from "./trait-results.js";
+import { type Alert, describeAlert } from "../screening/alerts/alert.js";
+import { formatDate } from "../base/columns/iso-date.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
 export interface WeighOptions extends Partial<Omit<Method, "useGroups" | "variance" | "automatic">> {
@@ -67,7 +69,22 @@ export interface HerdFit extends HerdTest {
   readonly standardErrors: Readonly<Record<string, number>>;
 }
 
+/** A row of `alerts.csv`. */
+interface HerdAlert extends Pick<Alert, "kind" | "value" | "usual" | "p" | "groups"> {
+  readonly herd: string;
+  readonly trait: string;
+  /** As the dates were given, or empty. */
+  readonly from: string;
+  readonly to: string;
+  readonly n: number;
+  /** Of its records, from 0. */
+  readonly indices: readonly number[];
+  readonly description: string;
+}
+
 export interface WeighedRecords extends TraitResults {
+  /** The most serious first. */
+  readonly alerts: readonly HerdAlert[];
   readonly fits: readonly HerdFit[];
   /** Records × traits; NaN where the trait is missing. They go with the phenotypes as given, and include any given weights. */
   readonly weights: NdArray<Float64Array>;
@@ -99,14 +116,16 @@ export function screenRecords(
   options: WeighOptions = {},
 ): {
   readonly tests: readonly HerdTest[];
+  readonly alerts: readonly HerdAlert[];
   readonly warnings: readonly Warning[];
   readonly notices: readonly string[];
 } {
   const feedback = recordFeedback();
   const job = prepare(data, options, feedback);
-  const series = worstFirst(screenEvaluation(job, { workers: INLINE, feedback }));
+  const { series, alerts } = screenEvaluation(job, { workers: INLINE, feedback });
   return {
-    tests: series.map((one) => herdTest(job.records, one)),
+    tests: worstFirst(series).map((one) => herdTest(job.records, one)),
+    alerts: alerts.map((alert) => herdAlert(job.records, alert)),
     warnings: feedback.warnings,
     notices: feedback.notices,
   };
@@ -119,7 +138,7 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
   const { records, method } = job;
   refuseWhatNeedsModel(method);
   const names = records.traits.map(({ name }) => name);
-  const { series, traits, outliers } = evaluate(job, { workers: INLINE, feedback }).weighting;
+  const { series, traits, outliers, alerts } = evaluate(job, { workers: INLINE, feedback }).weighting;
   noteCentring(job.traits, traits, feedback);
   const residualMatrix =
     options.residualMatrix ??
@@ -136,6 +155,7 @@ export function weighRecords(data: HerdData, options: WeighOptions = {}): Weighe
       parameters: { ...one.fit?.parameters },
       standardErrors: { ...one.fit?.standardErrors },
     })),
+    alerts: alerts.map((alert) => herdAlert(records, alert)),
     weights: byRecordAndTrait(columns),
     ...traitResults(records, traits),
     get weightParts() {
@@ -198,4 +218,23 @@ function herdTest({ herd, traits }: Records, series: ScreenedSeries): HerdTest {
   const { n, days, variance, kurtosis, lm, lmP, robustP, p, q, flagged, sameDayShare } = series;
   const names = { herd: herd.labels.text(series.herd), trait: traits[series.trait].name };
   return { ...names, n, days, variance, kurtosis, lm, lmP, robustP, p, q, flagged, sameDayShare };
+}
+
+function herdAlert(records: Records, alert: Alert): HerdAlert {
+  const { kind, value, usual, p, groups, rows } = alert;
+  const [from, to] = [alert.from, alert.to].map((day) => formatDate(day, records.date.kind));
+  const names = { herd: records.herd.labels.text(alert.herd), trait: records.traits[alert.trait].name };
+  return {
+    ...names,
+    kind,
+    from,
+    to,
+    n: rows.length,
+    value,
+    usual,
+    p,
+    groups,
+    indices: [...rows.toSorted()],
+    description: describeAlert(alert, records),
+  };
 }

@@ -1,5 +1,4 @@
 import { INLINE } from "../base/columns/workers.js";
-import { testedHerds } from "../weighting/weigh.js";
 import { hasDates, type Records } from "../base/columns/records.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
@@ -11,6 +10,7 @@ import type { ColumnName, Reading, Settings } from "../base/settings/settings.js
 import { fitInContext, type VolatilityFit } from "../volatility/fit-volatility.js";
 import type { VolatilityOptions } from "../volatility/options.js";
 import { loadWithResiduals } from "./first-residuals.js";
+import { lookForTests } from "../weighting/first-look.js";
 
 export interface FittedSource {
   /** Where the series came from, for a heading. */
@@ -83,7 +83,8 @@ export async function fitHerd(
   const source = `${settings.records}, herd ${quoted(herds[herd])}, trait ${quoted(traits[trait])}`;
   const fit = placed(source, () => {
     const series = herdSeries(
-      testedHerds({ records, method: settings, traits: settings.traits }, { workers: INLINE, feedback }),
+      lookForTests({ records, method: settings, traits: settings.traits }, { workers: INLINE, feedback })
+        .cleared,
       herd,
       trait,
     );

@@ -33,6 +33,7 @@ export async function possibleRunFiles(settings: Settings, wantsModel: boolean):
     "weights.csv",
     "r-inverse.csv",
     "outliers.csv",
+    "alerts.csv",
     "low-weights.csv",
     EXPLAIN_FILE,
     "run.json",
@@ -40,7 +41,7 @@ export async function possibleRunFiles(settings: Settings, wantsModel: boolean):
   if (settings.report) names.push("report.html");
   if (solve || solvesForResiduals) names.push("residuals.csv");
   if (solve) names.push("solutions.csv", "trend.csv");
-  if (hasWeightParts(settings)) names.push("weight-parts.csv");
+  if (hasWeightParts(settings) || settings.doubtfulRecords === "limit") names.push("weight-parts.csv");
   if (settings.previous !== undefined) names.push("changes.csv");
   if (hasCauses(settings)) names.push("variance-effects.csv");
   if (hasGeneticScale) names.push("adjusted.csv");

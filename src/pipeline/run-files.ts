@@ -5,7 +5,7 @@ import { adjustedTraits } from "../weighting/round/weights.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
 import { adjustedNames } from "../files/input/results/column-names.js";
-import { csvRow } from "../files/output/csv.js";
+import { csvRow, writeTable } from "../files/output/csv.js";
 import { EXPLAIN_FILE, writeExplainFile, type ExplainData } from "../files/stored/explain-file.js";
 import type { ResultsFolder } from "../files/output/folder/results-folder.js";
 import { runJson } from "../files/stored/run-json.js";
@@ -25,6 +25,7 @@ import {
   writeLowWeights,
   writeOutliers,
   writeVarianceEffects,
+  alertColumns,
 } from "../files/output/run-tables.js";
 import { writeTrends } from "../files/output/trend-table.js";
 import { seriesModelOf } from "../screening/variances/models.js";
@@ -47,6 +48,7 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
   const parameters = seriesParameterNames(seriesModelOf(settings));
   await folder.write("fits.csv", (out) => writeFits(out, records, weighting.series, parameters));
   await writeRecordTables(folder, job);
+  await folder.write("alerts.csv", (out) => writeTable(out, alertColumns(records), weighting.alerts));
   await folder.write("low-weights.csv", (out) => writeLowWeights(out, records, results.lowWeights));
   const changes = results.previous?.changes;
   if (changes) await folder.write("changes.csv", (out) => writeChanges(out, records, changes));

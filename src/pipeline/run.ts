@@ -2,7 +2,7 @@ import { asConfiguration } from "../files/stored/as-configuration.js";
 import { checkResidualVariances } from "../blup/reml/far-from-data.js";
 import { lowWeights } from "../changes/low-weights.js";
 import { evaluate } from "../weighting/built-in.js";
-import { withGivenWeightsApplied } from "../weighting/weigh.js";
+import { withGivenWeightsApplied } from "../weighting/first-look.js";
 import { tallyTraits } from "../weighting/results/tally.js";
 import type { Source } from "../files/input/table/table.js";
 import type { RecordedFeedback } from "../base/messages/feedback.js";
@@ -96,7 +96,10 @@ export async function run(
       changes: (await import("./since-previous.js")).changesSince(earlier, records, weighting, feedback),
     };
     if (model === undefined) noteCentring(settings.traits, weighting.traits, feedback);
-    const parts = hasWeightParts(settings) ? weighting.traits.map((trait) => trait.parts()) : undefined;
+    const parts =
+      hasWeightParts(settings) || weighting.traits.some(({ alertFactors }) => alertFactors)
+        ? weighting.traits.map((trait) => trait.parts())
+        : undefined;
     performance.mark("weigh");
 
     const sources = config === undefined ? loaded.sources : [config, ...loaded.sources];

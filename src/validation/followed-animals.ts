@@ -1,5 +1,5 @@
 import { withResiduals, type Dates, type Records } from "../base/columns/records.js";
-import { withGivenWeightsApplied } from "../weighting/weigh.js";
+import { withGivenWeightsApplied } from "../weighting/first-look.js";
 import { phenotypesOf, type Predicted, type Relatives } from "./evaluation.js";
 import { classesOf, fairnessOf, type Fairness } from "./fairness.js";
 import {

@@ -9,7 +9,8 @@ import {
 import type { EvaluationKind } from "../weighting/round/solving.js";
 import type { JobContext } from "../base/columns/workers.js";
 import { herdYearWeights } from "../screening/variances/herd-year.js";
-import { weigh, withGivenWeightsApplied } from "../weighting/weigh.js";
+import { weigh } from "../weighting/weigh.js";
+import { withGivenWeightsApplied } from "../weighting/first-look.js";
 import { solverInput } from "../weighting/round/weights.js";
 import { onTraining, phenotypesOf, type Predicted, type Validating } from "./evaluation.js";
 

@@ -48,6 +48,11 @@ export const FEWEST_FOR_INHERITANCE = 10;
 /** Beyond this skewness, down-weighting one tail shrinks the breeding values enough to measure by how much. */
 export const SKEWED = 0.6;
 
+// Alerts
+
+/** A slope is never known to be nil, so a record under an alert keeps at least the square of this. */
+export const LEAST_FOLLOWING = 0.2;
+
 // Genetic scale
 
 /** The exponent is estimated as a step from this one (10), which is never further than 0.5 from the truth. */

@@ -4,7 +4,7 @@ import { herdSource } from "../../src/screening/herds/screen-herds.js";
 import { herdSeries } from "../../src/screening/series/series-builder.js";
 import { DEFAULT_METHOD, PAPER_METHOD } from "../../src/base/settings/settings.js";
 import { INLINE } from "../../src/base/columns/workers.js";
-import { screenEvaluation } from "../../src/weighting/weigh.js";
+import { screenEvaluation } from "../../src/weighting/first-look.js";
 import { analyse, herdOf, mean, recordsOf, sum, worstRatio, type Row } from "../support/herds.js";
 
 describe("weights", () => {
@@ -73,7 +73,7 @@ describe("weights", () => {
     const screened = screenEvaluation(
       { records: recordsOf(rows), method: DEFAULT_METHOD },
       { workers: INLINE, feedback: recordFeedback() },
-    );
+    ).series;
     expect(analyse(rows).series).toMatchObject(screened);
   });
 

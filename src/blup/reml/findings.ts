@@ -2,7 +2,7 @@ import type { Feedback } from "../../base/messages/feedback.js";
 import { counted, formatCount, listed, significant } from "../../base/messages/phrases.js";
 import type { MatrixRow } from "../../base/settings/matrix-rows.js";
 import type { CovarianceEstimates } from "./estimate.js";
-import type { Element, Fit } from "./fit.js";
+import type { Element } from "./fit.js";
 import { LEAST_VARIANCE } from "./maximise.js";
 
 /** Tells the user what was done in place of one exact fit, and which estimates to doubt. */

@@ -5,7 +5,6 @@ import { oneByOne, type Task, type Workers } from "../../base/columns/workers.js
 import type { Matrix } from "../../base/settings/settings.js";
 import { seededRandom } from "../../base/statistics/random.js";
 import type { AnimalModel } from "../model/model.js";
-import type { Parameter } from "./information.js";
 import { maximise, type Maximum, type Method, type Rounds, type Surface } from "./maximise.js";
 import { observationsOf, standardTraits } from "./observations.js";
 import { inOwnOrder, modelOfPart, type Part } from "./part.js";

@@ -3,7 +3,7 @@ import { type PlainFactor, plainFactor } from "../../base/columns/labels.js";
 import type { Records } from "../../base/columns/records.js";
 import { dateLabels } from "./date-labels.js";
 import { weightName } from "../input/results/adjusted-columns.js";
-import { type WeightParts, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
+import { type WeightParts, WEIGHT_PARTS, type WeightPart } from "../../weighting/results/weighed-trait.js";
 import type { AdjustedTrait } from "../../weighting/round/adjusted.js";
 import { adjustedNames, distinctNamer } from "../input/results/column-names.js";
 import type { Matrix } from "../../base/settings/settings.js";
@@ -32,9 +32,13 @@ export function weightPartsTable(
   traits: readonly string[],
   parts: readonly WeightParts[],
 ): NamedColumns {
+  const columnsOf = (some: readonly WeightPart[]): NamedColumns =>
+    traits.flatMap((name, j) => some.map((part) => [`${name}_${part}`, parts[j][part]] as const));
+  // The first four parts of every trait keep their released places.
   return [
     ...Object.entries(keys),
-    ...traits.flatMap((name, j) => WEIGHT_PARTS.map((part) => [`${name}_${part}`, parts[j][part]] as const)),
+    ...columnsOf(WEIGHT_PARTS.slice(0, 4)),
+    ...columnsOf(WEIGHT_PARTS.slice(4)),
   ];
 }
 

@@ -1,6 +1,6 @@
 import type { Outlier } from "../../screening/herds/findings.js";
 import type { Records } from "../../base/columns/records.js";
-import { type TableColumns, properties, writeTable } from "./csv.js";
+import { type TableColumns, properties, writeTable, type Cell } from "./csv.js";
 import type { ScreenedSeries } from "../../screening/herds/screener.js";
 import { TextWriter } from "./text-writer.js";
 import type { FittedSeries } from "../../screening/variances/process-fits.js";
@@ -10,6 +10,7 @@ import { formatDate } from "../../base/columns/iso-date.js";
 import { type WeighedTrait, levelEffects } from "../../weighting/results/weighed-trait.js";
 import type { TraitChanges } from "./run-results.js";
 import { movedShare } from "../../changes/moved-weights.js";
+import type { Alert } from "../../screening/alerts/alert.js";
 
 /** A series' test, as `herdvar screen` prints it and fits.csv begins. */
 export function testColumns({ herd, traits }: Records): TableColumns<ScreenedSeries> {
@@ -111,4 +112,23 @@ export function writeChanges(out: TextWriter, { traits }: Records, changes: read
     ...properties("droppedRecords"),
   };
   writeTable(out, columns, rows);
+}
+
+/** alerts.csv, and `herdvar screen --alerts`. */
+export function alertColumns({ herd, traits, date }: Records): TableColumns<Alert> {
+  const day = (value: number): Cell => (date.kind === "day-number" ? value : formatDate(value, date.kind));
+  return {
+    herd: (alert) => herd.labels.text(alert.herd),
+    trait: (alert) => traits[alert.trait].name,
+    ...properties("kind"),
+    from: ({ from }) => day(from),
+    to: ({ to }) => day(to),
+    n: ({ rows }) => rows.length,
+    value: ({ value }) => significant(value, 4),
+    usual: ({ usual }) => significant(usual, 4),
+    p: ({ p }) => significant(p),
+    new: ({ isNew }) => isNew,
+    group: ({ groups }) => groups.join(" "),
+    also_in: ({ alsoIn }) => alsoIn.map((other) => traits[other].name).join(" "),
+  };
 }

@@ -32,6 +32,7 @@ export function runJson(results: RunResults): string {
       outliers: weighting.outliers.length,
       held: total(({ held }) => held),
       lowWeights: results.lowWeights.length,
+      alerts: weighting.alerts.length,
     },
     residualsFrom: results.residualsFrom,
     residualMatrix: { estimated: results.r0Estimated, rows: results.r0 },
@@ -118,6 +119,17 @@ const estimates: z.ZodType<KeptEstimates> = z.looseObject({
   tails: z.looseObject({ ...shape, strength: share }).optional(),
   flags: z.object({ flagged: names, unflagged: names }).optional(),
   inherited: share.optional(),
+  alerts: z
+    .array(
+      z.looseObject({
+        herd: z.string(),
+        kind: z.string(),
+        from: z.number().optional(),
+        to: z.number().optional(),
+        groups: names.optional(),
+      }),
+    )
+    .optional(),
   geneticScale: z.looseObject({ exponent: share, byLevel: effects }).optional(),
 });
 

@@ -98,6 +98,7 @@ function recordExplainer(
     herd: weight.map((w, row) => w / ((given?.[row] ?? 1) * (causes?.[row] ?? 1) * (tail?.[row] ?? 1))),
     causes,
     tail,
+    alert: undefined as Float64Array | undefined,
   };
   const partsBy = (valueOf: (column: Float64Array) => number): Record<WeightPart, number> =>
     Object.fromEntries(

@@ -31,12 +31,18 @@ export function screenHerds(
   herds: HerdSource,
   workers: Workers,
   feedback: Feedback,
-): ScreenedSeries[] {
+): Screening & { readonly farHerds: readonly FarHerd[] } {
   const screening = inEveryHerd(screenHerdRange, herds, workers, (fraction) =>
     feedback.progress("Testing herds", fraction),
   );
   warnOfScreening(records, herds, screening, feedback);
-  return screening.series;
+  return screening;
+}
+
+/** Puts every herd's rows in series order. */
+export function sortHerds({ source }: HerdSource): void {
+  const sorter = new HerdSorter(source);
+  for (let herd = 0; herd < source.order.herds.length; herd++) sorter.sort(herdRows(source.order, herd));
 }
 
 export function screenHerdRange(herds: HerdSource, first: number, end: number): Screening {
@@ -127,7 +133,7 @@ export function inEveryHerd<Herds extends HerdSource, Result extends ScreenedSer
       faults.filter((_, k) => series[k].trait === trait),
     );
   });
-  for (const far of farHerds) Object.assign(far.series, { setAside: far.setAside });
+  for (const far of farHerds) if (far.setAside) Object.assign(far.series, { setAside: true });
   return {
     series,
     faults,

@@ -26,7 +26,7 @@ export interface ScreenedSeries {
   readonly flagged: boolean;
   /** The share of records that have their date in common with another. */
   readonly sameDayShare: number;
-  /** Whether it lies so far from the other herds that it has no part in what they share. See `findFarHerds`. */
+  /** Whether it has no part in what herds share, being far from the others (`findFarHerds`) or doubtful throughout. */
   readonly setAside: boolean;
 }
 
@@ -78,7 +78,7 @@ export class Screener {
       q: NaN,
       flagged: p < level,
       sameDayShare: dated ? sameDayShare(days) : NaN,
-      setAside: false,
+      setAside: series.isDoubtful,
     };
   }
 }

@@ -29,10 +29,12 @@ export interface Misfit {
  * In such traits, the far-out records and the variable herds are the ones that hold the information. Phenotypes show the
  * most, but residuals alone still show two modes, or a heap with one long tail.
  */
-export function findMisfit({ phenotype, residual }: TraitColumns): Misfit | undefined {
+export function findMisfit({ phenotype, residual }: TraitColumns, doubtful?: Uint8Array): Misfit | undefined {
+  // A herd that writes one value for all would pass for a heap in the trait itself.
+  const sound = (column: Float64Array): Float64Array =>
+    sortedValues(doubtful ? column.filter((_, row) => !doubtful[row]) : column);
   return (
-    (phenotype && misfitOfValues(sortedValues(phenotype))) ??
-    misfitOfShape(sortedValues(residual.map((e) => e || NaN)))
+    (phenotype && misfitOfValues(sound(phenotype))) ?? misfitOfShape(sound(residual.map((e) => e || NaN)))
   );
 }
 

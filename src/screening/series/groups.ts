@@ -48,6 +48,14 @@ export class SeriesGroups {
     this.setSizes();
   }
 
+  /** Takes the records at these places out of their groups, as telling nothing of variance. */
+  exclude(places: readonly number[]): void {
+    for (const place of places) {
+      this.group[place] = MISSING;
+      this.groupSize[place] = this.informative[place] = 0;
+    }
+  }
+
   /**
    * Takes gross errors out of their groups, and undoes what they did to their group-mates' `values`.
    *
@@ -63,9 +71,8 @@ export class SeriesGroups {
         errorSums.set(group[place], (errorSums.get(group[place]) ?? 0) + values[place]);
         sizes[group[place]]--;
       }
-      group[place] = MISSING;
-      this.groupSize[place] = this.informative[place] = 0;
     }
+    this.exclude(grossErrors.map(({ place }) => place));
     if (errorSums.size === 0) return;
     this.setSizes();
 

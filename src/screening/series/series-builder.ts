@@ -38,7 +38,11 @@ export class SeriesBuilder {
     const { space, groups } = this;
     const { rows, days, roots, values } = this.gather(herd, trait);
     groups.load(rows, this.method.useGroups ? this.source.traits[trait].group : undefined);
-    const grossErrors = this.findGrossErrors(values, this.source.traits[trait].robustSd);
+    const { doubtful, robustSd } = this.source.traits[trait];
+    const doubted = doubtful ? [...rows.keys()].filter((place) => doubtful[rows[place]]) : [];
+    const isDoubtful = doubted.length > 0 && doubted.length === rows.length;
+    if (!isDoubtful) groups.exclude(doubted);
+    const grossErrors = this.findGrossErrors(values, robustSd);
     groups.leaveOut(grossErrors, values);
     const { usedUp, animal, sameAnimal } = this.untie(rows, days, values);
 
@@ -51,7 +55,8 @@ export class SeriesBuilder {
     removeTrend(trend, roots, values);
     if (kept !== values) removeTrend(trend, keptRoots, kept);
 
-    const fitted = groups.count > 0 ? restoreVariance(values, groups, space.fitted.take(keptCount)) : kept;
+    const fitted =
+      groups.count > 0 || doubtful ? restoreVariance(values, groups, space.fitted.take(keptCount)) : kept;
     const fittedSquares = sumOfSquares(fitted);
     return {
       rows,
@@ -64,6 +69,7 @@ export class SeriesBuilder {
       animal,
       sameAnimal,
       dated: this.source.dated,
+      isDoubtful,
       grossErrors,
       kept,
       fitted,

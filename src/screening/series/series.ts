@@ -13,7 +13,7 @@ export interface Series {
   readonly days: Float64Array;
   /** The residuals less their trend and, if animals have repeated records, after `untieAnimals`. */
   readonly detrended: DetrendedResiduals;
-  /** 1 if the residual tells of variance; 0 for a gross error, a record alone in its group, or one used up in untying. */
+  /** 1 if the residual tells of variance; 0 for a gross error, a doubtful record, one alone in its group, or one used up in untying. */
   readonly informative: Uint8Array;
   /** The size of the record's contemporary group, gross errors apart; 0 where it has none. */
   readonly groupSize: Int32Array;
@@ -27,6 +27,8 @@ export interface Series {
 
   /** If not, the order of the records means nothing, and the series is neither tested nor fitted. */
   readonly dated: boolean;
+  /** Whether all its records are doubtful. They are then described as they are, and the series is set aside. */
+  readonly isDoubtful: boolean;
   readonly grossErrors: readonly GrossError[];
   /** `detrended` without gross errors and records used up in untying: what the paper's test sees. */
   readonly kept: Float64Array;

@@ -32,6 +32,8 @@ export interface TraitSource {
   readonly residual: PlainResiduals;
   readonly phenotype?: Float64Array;
   readonly group?: GroupColumn;
+  /** By record: 1 if it only looks precise, and so tells nothing of variance. See `withDoubts`. */
+  readonly doubtful?: Uint8Array;
   /** Over all herds, for series too short to have their own; NaN when gross errors are not sought. */
   readonly robustSd: number;
 }

@@ -22,16 +22,19 @@ export function fitTailFactors(round: Round, fits: readonly TraitFit[]): TraitFi
   });
 }
 
-/** Undefined if no weight would change. A herd that is set aside has no say in the tails, but is subject to them. */
+/** Undefined if no weight would change. Doubtful records and herds that are set aside have no say in the tails, but are subject to them. */
 function tailsOf(
-  { records }: Weighing,
-  { plan, series }: TraitFit,
+  { records, herds }: Weighing,
+  { plan, series, trait }: TraitFit,
   all: StandardisedErrors,
 ): TraitFit["tails"] {
   const aside = herdsSetAside(series);
   const { codes } = records.herd;
+  const { doubtful } = herds.source.traits[trait];
   const squares =
-    aside.size === 0 ? all.squares : all.squares.map((square, row) => (aside.has(codes[row]) ? NaN : square));
+    aside.size === 0 && !doubtful
+      ? all.squares
+      : all.squares.map((square, row) => (aside.has(codes[row]) || doubtful?.[row] ? NaN : square));
   const found = fitTails({ ...all, squares }, plan.kept?.tails);
   if (found === undefined) return undefined;
   const tails = {
@@ -48,7 +51,14 @@ function tailsOf(
     ...tails,
     ...byRecord,
     squares: standard,
-    information: () => informationOf(tails.unit, errors, byRecord),
+    information: () =>
+      informationOf(
+        tails.unit,
+        doubtful
+          ? { ...errors, squares: standard.map((square, row) => (doubtful[row] ? NaN : square)) }
+          : errors,
+        byRecord,
+      ),
   };
 }
 

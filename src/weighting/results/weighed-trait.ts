@@ -25,6 +25,7 @@ import { residualPart, weightsOf, type FitWeights } from "../round/weights.js";
 import type { DetrendedResiduals } from "../../base/columns/residuals.js";
 import { withKeptCurves, estimatesToKeep } from "../round/kept-estimates.js";
 import { BASELINE } from "../../screening/variances/models.js";
+import type { Alert } from "../../screening/alerts/alert.js";
 
 /** By record, in input order; NaN outside any series. */
 export interface PlottedColumns {
@@ -53,7 +54,7 @@ export interface VarianceEffect {
 }
 
 /** The factors of a weight, in the order in which tables show them. */
-export const WEIGHT_PARTS = ["given", "herd", "causes", "tail"] as const;
+export const WEIGHT_PARTS = ["given", "herd", "causes", "tail", "alert"] as const;
 export type WeightPart = (typeof WEIGHT_PARTS)[number];
 /** By record. Their product is the weight. */
 export type WeightParts = Readonly<Record<WeightPart, Float64Array>>;
@@ -95,6 +96,8 @@ export interface Weighting {
   readonly traits: readonly WeighedTrait[];
   /** In input order. */
   readonly outliers: readonly Outlier[];
+  /** The most serious first. */
+  readonly alerts: readonly Alert[];
 }
 
 /** Every level of every trait's causes. */
@@ -157,24 +160,30 @@ export function weighedTrait(
     misfit: plan.misfit,
     information: tails && strength > 0 ? power(tails.information(), strength * (1 - inherited)) : 1,
     log,
-    estimates: withKeptCurves(estimatesToKeep(fit), plan.kept),
+    estimates: withKeptCurves(estimatesToKeep(weighing, fit), plan.kept),
     parts: () => partsOf(weighing, fit, weights),
     plotted: detrended && plottedColumns(detrended, fit, log.length > 1 ? plottedMean : NaN),
   };
 }
 
 /** The causes get the part that they would have in a herd of average variance, and the herd gets the rest. */
-function partsOf({ records }: Weighing, fit: TraitFit, { weight, tailFactors }: FitWeights): WeightParts {
+function partsOf(
+  { records }: Weighing,
+  fit: TraitFit,
+  { weight, tailFactors, alertFactors }: FitWeights,
+): WeightParts {
   const { effects, predictionVariance: p, geneticScale, inherited } = fit;
   const given = givenWeights(records, fit.trait);
-  const tail = given.map((w, row) => (w > 0 ? (tailFactors?.[row] ?? 1) : NaN));
-  const rest = weight.map((w, row) => w / given[row] / tail[row]);
+  const [tail, alert] = [tailFactors, alertFactors].map((factors) =>
+    given.map((w, row) => (w > 0 ? (factors?.[row] ?? 1) : NaN)),
+  );
+  const rest = weight.map((w, row) => w / given[row] / tail[row] / alert[row]);
   const ofCauses = (row: number): number =>
     power(residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent), inherited - 1);
   const causes = rest.map((w, row) =>
     effects.length === 0 ? w / w : varianceChosen(fit) !== BASELINE && w > 0 ? ofCauses(row) : w,
   );
-  return { given, herd: rest.map((w, row) => w / causes[row]), causes, tail };
+  return { given, herd: rest.map((w, row) => w / causes[row]), causes, tail, alert };
 }
 
 /** A later round saw errors in other units than the plotted residuals, so its process is put on their `mean`. */

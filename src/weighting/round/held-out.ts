@@ -67,7 +67,9 @@ export function* holdOut(
     const { predictions, errors } = one;
     const aside = herdsSetAside(fits[trait].series);
     const isKnown = (row: number): boolean =>
-      Number.isFinite(predictions[row] + errors[row]) && !aside.has(records.herd.codes[row]);
+      Number.isFinite(predictions[row] + errors[row]) &&
+      !aside.has(records.herd.codes[row]) &&
+      !herds.source.traits[trait].doubtful?.[row];
     return { rows: rows.filter(isKnown), predictions, errors };
   });
 }

@@ -1,22 +1,21 @@
-import type { TraitFit } from "./trait-fit.js";
+import type { TraitFit, Weighing } from "./trait-fit.js";
 import type { KeptEstimates, TraitPlan } from "./plan.js";
 import { storeEffects, restoreEffects, type StoredEffects } from "../causes/effects.js";
 import type { Cause } from "../causes/cause.js";
 import { power } from "../../base/algebra/power.js";
+import { keptAlert } from "../../screening/alerts/all-alerts.js";
 
 // What a fit hands on to next month's run, and how that run starts from it. The herd process and the tails need no
 // conversion: they read `plan.kept` where they would otherwise estimate.
 
-export function estimatesToKeep({
-  inherited,
-  geneticScale,
-  process,
-  effects,
-  tails,
-}: TraitFit): KeptEstimates {
+export function estimatesToKeep(
+  { alerts = [], records }: Weighing,
+  { trait, inherited, geneticScale, process, effects, tails }: TraitFit,
+): KeptEstimates {
   return {
     inherited,
     geneticScale: { exponent: geneticScale.exponent, byLevel: geneticScale.byLevel.map(storeEffects) },
+    alerts: alerts.filter((alert) => alert.trait === trait).map((alert) => keptAlert(alert, records)),
     smoothing: process?.smoothing,
     causes: effects.map(storeEffects),
     tails: tails && {

@@ -12,6 +12,7 @@ import type { StoredEffects } from "../causes/effects.js";
 import type { Smoothing } from "../../screening/variances/variance-model.js";
 import type { KeptFlags } from "../../screening/herds/kept-flags.js";
 import type { Tails } from "../tails/error-distribution.js";
+import type { KeptAlert } from "../../screening/alerts/all-alerts.js";
 
 /** What the job needs to know of a trait beyond its columns. */
 export type TraitTerms = Partial<
@@ -75,11 +76,15 @@ export function planTraits(
   method: Method,
   terms: readonly TraitTerms[],
   kind: EvaluationKind,
+  doubtful: readonly (Uint8Array | undefined)[] = [],
 ): TraitPlan[] {
   return records.traits.map((columns, trait) => {
     const own = terms[trait] ?? {};
     const { choice = {}, fixed = [], covariates = [], kept } = own;
-    const misfit = method.automatic.length > 0 || method.tails === "heavy" ? findMisfit(columns) : undefined;
+    const misfit =
+      method.automatic.length > 0 || method.tails === "heavy"
+        ? findMisfit(columns, doubtful[trait])
+        : undefined;
     const leavesOutAll = misfit !== undefined && !misfit.onlyTails;
     const valueOf = <Key extends "variance" | "tails" | "geneticScale" | "rounds">(
       key: Key,
@@ -229,5 +234,6 @@ export interface KeptEstimates {
   readonly flags?: KeptFlags;
   readonly tails?: Tails & { readonly strength: number };
   readonly inherited?: number;
+  readonly alerts?: readonly KeptAlert[];
   readonly geneticScale?: { readonly exponent: number; readonly byLevel: readonly StoredEffects[] };
 }

@@ -12,6 +12,7 @@ import type { FittedTails, StandardisedErrors } from "../tails/fit-tails.js";
 import type { JobContext } from "../../base/columns/workers.js";
 import type { SolverResiduals, PlainResiduals } from "../../base/columns/residuals.js";
 import type { HerdFits } from "../../screening/variances/fit-herds.js";
+import type { Alert } from "../../screening/alerts/alert.js";
 
 /** The records that are being weighed, and their series. Residuals are freed of any given weights. */
 export interface Weighing extends JobContext {
@@ -19,6 +20,8 @@ export interface Weighing extends JobContext {
   /** By trait, as the evaluation gave them. */
   readonly firstResiduals: readonly SolverResiduals[];
   readonly herds: HerdSource;
+  /** Absent until screening has found them. */
+  readonly alerts?: readonly Alert[];
   /** The sire of each record's animal, if there is a pedigree. */
   readonly sires?: () => Factor;
 }

@@ -2,7 +2,7 @@ import { power } from "../../base/algebra/power.js";
 import type { Records } from "../../base/columns/records.js";
 import { resized } from "../../base/columns/shared.js";
 import { factorOfCauses } from "../causes/effects.js";
-import { BEYOND_GENES, LEAST_RESIDUAL_SHARE, LEAST_WEIGHT } from "../constants.js";
+import { BEYOND_GENES, LEAST_RESIDUAL_SHARE, LEAST_WEIGHT, LEAST_FOLLOWING } from "../constants.js";
 import { HIGHEST_RELATIVE_VARIANCE } from "../../screening/variances/herd-level.js";
 import type { TraitFit, Weighing } from "./trait-fit.js";
 import { fixedEffectsRemover } from "../../blup/model/fixed-effects.js";
@@ -59,6 +59,8 @@ export function relativeVariances({ herds }: Weighing, fit: TraitFit): Float64Ar
 export interface FitWeights extends TraitWeights {
   /** By record: the part of its weight that is due to tails. Absent if it is 1 for all. */
   readonly tailFactors?: Float64Array;
+  /** Likewise, the part that is due to alerts. */
+  readonly alertFactors?: Float64Array;
   /** Present when the genetic standard deviation differs between records. */
   readonly adjusted?: AdjustedTrait;
 }
@@ -90,9 +92,12 @@ export function weightsOf(weighing: Weighing, fit: TraitFit, isLastUse = false):
       : undefined;
   const relative = (row: number): number => variances.variance[row] / units[records.herd.codes[row]];
   const tailFactors = plan.tails === "normal" ? undefined : tailFactorsOf(fit, records.count, relative);
-  for (const column of [tailFactors, records.traits[trait].weight])
+  const alertFactors = alertFactorsOf(weighing, fit, (row) => weight[row] * (tailFactors?.[row] ?? 1));
+  const { doubtful } = herds.source.traits[trait];
+  if (doubtful) geneticSd?.forEach((_, row) => doubtful[row] && (geneticSd[row] = 1));
+  for (const column of [tailFactors, alertFactors, records.traits[trait].weight])
     if (column) for (let row = 0; row < weight.length; row++) weight[row] *= column[row];
-  if (geneticSd === undefined) return { weight, tailFactors, ...held };
+  if (geneticSd === undefined) return { weight, tailFactors, alertFactors, ...held };
   const phenotype = records.traits[trait].phenotype as Float64Array;
   const deviations = fixedEffectsRemover(
     records,
@@ -100,7 +105,34 @@ export function weightsOf(weighing: Weighing, fit: TraitFit, isLastUse = false):
     plan.fixedEffects,
     weight,
   )(phenotype);
-  return { weight, tailFactors, ...held, adjusted: adjustTrait(phenotype, deviations, weight, geneticSd) };
+  return {
+    weight,
+    tailFactors,
+    alertFactors,
+    ...held,
+    adjusted: adjustTrait(phenotype, deviations, weight, geneticSd),
+  };
+}
+
+/**
+ * a of (12). A record under an alert gets at most the weight 1 from the `others`. Under `auto`, one that follows its animal
+ * with the slope b carries b² of the information that its variance suggests.
+ */
+function alertFactorsOf(
+  { alerts = [], records, herds: { method } }: Weighing,
+  { trait, plan }: TraitFit,
+  others: (row: number) => number,
+): Float64Array | undefined {
+  if (method.doubtfulRecords === "keep") return undefined;
+  let factors: Float64Array | undefined;
+  for (const { rows, following } of alerts.filter((alert) => alert.trait === trait)) {
+    const share = method.automatic.length > 0 && !plan.misfit ? Math.max(LEAST_FOLLOWING, following) ** 2 : 1;
+    for (const row of rows) {
+      const factor = share / Math.max(1, others(row));
+      if (factor < 1) (factors ??= new Float64Array(records.count).fill(1))[row] = factor;
+    }
+  }
+  return factors;
 }
 
 /** Where tails may be heavy, a weight may fall below the limit on 1/v, so the tail factor makes up the rest. */

@@ -8,7 +8,7 @@ import { RobustTest } from "../../../src/screening/tests/robust-test.js";
 import { boundResiduals } from "../../../src/screening/tests/bounded-residuals.js";
 import { DEFAULT_METHOD } from "../../../src/base/settings/settings.js";
 import { INLINE } from "../../../src/base/columns/workers.js";
-import { screenEvaluation } from "../../../src/weighting/weigh.js";
+import { screenEvaluation } from "../../../src/weighting/first-look.js";
 import { herdOf, mean, recordsOf, sum, worstRatio } from "../../support/herds.js";
 
 const residuals = (...args: Parameters<typeof herdOf>) => Float64Array.from(herdOf(...args), ({ e }) => e[0]);
@@ -93,7 +93,7 @@ describe("the robust test", () => {
     const series = screenEvaluation(
       { records: recordsOf(rows), method: DEFAULT_METHOD },
       { workers: INLINE, feedback: recordFeedback() },
-    );
+    ).series;
     expect(mean(series.map(({ robustP }) => Number(robustP < 0.05)))).toBeLessThan(0.085);
     expect(mean(series.map(({ lmP }) => Number(lmP < 0.05)))).toBeGreaterThan(0.5);
   });
@@ -109,7 +109,7 @@ describe("the robust test", () => {
     const series = screenEvaluation(
       { records: recordsOf(rows), method: DEFAULT_METHOD },
       { workers: INLINE, feedback: recordFeedback() },
-    );
+    ).series;
     // 5% of 150, and 2.5 binomial standard errors.
     expect(series.filter(({ flagged }) => flagged).length).toBeLessThanOrEqual(14);
   });

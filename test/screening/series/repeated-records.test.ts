@@ -4,7 +4,7 @@ import { withResiduals, type Records } from "../../../src/base/columns/records.j
 import { weighHerds, analyse, herdOf, mean, shuffled, sum, worstRatio } from "../../support/herds.js";
 import { recordFeedback } from "../../../src/base/messages/feedback.js";
 import { sameAnimalProducts } from "../../../src/screening/tests/same-animal-pairs.js";
-import { screenEvaluation } from "../../../src/weighting/weigh.js";
+import { screenEvaluation } from "../../../src/weighting/first-look.js";
 import { untieAnimals } from "../../../src/screening/series/repeated-records.js";
 import { DEFAULT_METHOD } from "../../../src/base/settings/settings.js";
 import { recommendedModel } from "../../../src/screening/variances/verdict.js";
@@ -24,7 +24,7 @@ describe.each<[string, Omit<DrawnDesign, "herds">]>([
       const series = screenEvaluation(
         { records, method: DEFAULT_METHOD },
         { workers: INLINE, feedback: recordFeedback() },
-      );
+      ).series;
       expect(series.filter(({ p }) => p > 0)).toHaveLength(80);
       // 5% of 80, and 2.5 binomial standard errors.
       expect(series.filter(({ flagged }) => flagged).length).toBeLessThanOrEqual(9);

@@ -1,0 +1,106 @@
+import { labelText } from "../../base/columns/labels.js";
+import { normalUpperTail } from "../../base/statistics/probability.js";
+import type { SeriesSource } from "../series/source.js";
+import { type Alert, datesOf } from "./alert.js";
+import { batchesOf } from "./batches.js";
+import { TraitTests, type Test } from "./kinds.js";
+import { Sums, sumsByBatch, type AlertColumns } from "./sums.js";
+
+/** The chance of a false alert from one test in one herd, shared among its batches. One of noise does less harm. */
+const LEVEL = { noisy: 0.01, others: 0.001 };
+/** A batch that is this much likelier to be sound, as a log-likelihood ratio, is no part of a run around it. */
+const PLAINLY_SOUND = -4;
+
+interface Finding {
+  readonly test: Test;
+  readonly p: number;
+}
+
+/** One trait's alerts, by herd in natural order and then in order of time. The herds must be sorted. */
+export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[] {
+  const { trait } = columns;
+  const batches = batchesOf(source, trait);
+  const { groupStarts, batchStarts, herdStarts } = batches;
+  const { sums, observed, predicted } = sumsByBatch(batches, columns);
+  const herds = herdStarts.slice(1).map((end, place) => sums.slice(herdStarts[place], end));
+  const tests = new TraitTests(herds);
+  const { group } = source.traits[trait];
+
+  return herds.flatMap((own, place) => {
+    const findings = findingsOf(own, tests.of(place));
+    const alerts: Alert[] = [];
+    for (let start = 0, end = 1; start < own.length; start = end++) {
+      const first = findings[start];
+      if (first === undefined) continue;
+      while (findings[end]?.test.kind === first.test.kind) end++;
+      const { test, p } = (findings.slice(start, end) as Finding[]).reduce((a, b) => (b.p < a.p ? b : a));
+      const [firstGroup, endGroup] = [start, end].map((batch) => batchStarts[herdStarts[place] + batch]);
+      const span = [groupStarts[firstGroup], groupStarts[endGroup]];
+      const rows = batches.rows.slice(...span);
+      const codes = group
+        ? groupStarts.slice(firstGroup, endGroup).map((at) => group.codes[batches.rows[at]])
+        : [];
+      const together = Sums.of(own.slice(start, end));
+      alerts.push({
+        herd: source.order.herds[place],
+        trait,
+        kind: test.kind,
+        rows,
+        ...datesOf(rows, source),
+        value: test.valueOf(together),
+        usual: test.usual,
+        against: test.against,
+        p,
+        groups: group ? [...new Set(codes)].map((code) => labelText(group.labels, code)) : [],
+        following:
+          test.kind === "uniform" || test.kind === "unrelated" ? tests.following(together, end - start) : 1,
+        ...(test.kind === "unrelated" && {
+          observed: observed?.slice(...span),
+          predicted: predicted?.slice(...span),
+        }),
+        alsoIn: [],
+        isNew: true,
+      });
+    }
+    return alerts;
+  });
+}
+
+/** For each batch of a herd, the first test that it fails: alone, in a run of batches, or with the whole herd. */
+function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding | undefined)[] {
+  const findings = batches.map((): Finding | undefined => undefined);
+  for (const test of tests) {
+    const level = test.kind === "noisy" ? LEVEL.noisy : LEVEL.others;
+    // A batch that has a finding already is no evidence about its neighbours.
+    const supports = batches.map((sums, k) =>
+      findings[k] && findings[k].test.kind !== test.kind ? -Infinity : test.support(sums) || 0,
+    );
+    const judge = (places: readonly number[], z: NonNullable<Test["z"]>, limit: number): void => {
+      const p = normalUpperTail(z(Sums.of(places.map((k) => batches[k])), places.length));
+      if (p < limit)
+        for (const k of places) if (!(findings[k] && findings[k].p <= p)) findings[k] = { test, p };
+    };
+    if (!supports.some((support) => support > 0)) continue;
+    if (test.zOfHerd)
+      judge(
+        [...supports.keys()].filter((k) => supports[k] > PLAINLY_SOUND),
+        test.zOfHerd,
+        level,
+      );
+    if (test.z) for (const places of candidates(supports)) judge(places, test.z, level / batches.length);
+  }
+  return findings;
+}
+
+/** Each batch with support, and each run whose sum of support no longer or shorter one beside it exceeds (Kadane's scan). */
+function* candidates(supports: readonly number[]): Generator<number[]> {
+  for (const [k, support] of supports.entries()) if (support > 0) yield [k];
+  for (let start = 0; start < supports.length; start++) {
+    if (!(supports[start] > 0)) continue;
+    let [last, best] = [start, 0];
+    for (let k = start, sum = 0; supports[k] > PLAINLY_SOUND && (sum += supports[k]) > 0; k++)
+      if (sum > best) [last, best] = [k, sum];
+    if (last > start) yield Array.from({ length: last - start + 1 }, (_, k) => start + k);
+    start = last;
+  }
+}

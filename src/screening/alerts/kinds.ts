@@ -1,0 +1,205 @@
+import { median } from "../../base/statistics/median.js";
+import type { Alert } from "./alert.js";
+import { FEWEST_DF } from "./batches.js";
+import { Sums } from "./sums.js";
+import { yardstickOf, type Measured, type Yardstick } from "./yardsticks.js";
+
+// A finding must be large, and also beyond chance. docs/alerts.md has the formulas.
+
+const NOISY_RATIO = 2.5;
+/** Contemporaries differ genetically, so even faultless measuring seldom takes their variance this low. */
+const UNIFORM_RATIO = 0.4;
+const UNRELATED_SLOPE = 0.4;
+const COPIED_SHARE = 0.3;
+/** Standard deviations between herds, of the logarithm of a variance and of a slope. */
+const USUAL_SPREAD = { variance: 0.5, slope: 0.15 };
+
+/** One way of judging the batches of one herd. */
+export interface Test extends Pick<Alert, "kind" | "against" | "usual"> {
+  readonly valueOf: (sums: Sums) => number;
+  /** The log-likelihood ratio of a fault to none. It is above 0 where the finding is large. */
+  readonly support: (sums: Sums) => number;
+  /** The normal deviate of `count` batches together. Absent if only the herd as a whole is tested. */
+  readonly z?: (sums: Sums, count: number) => number;
+  /** The same for the herd as a whole, of which these are the batches that are not plainly sound. */
+  readonly zOfHerd?: (sums: Sums) => number;
+}
+
+const UNKNOWN: Measured = { value: NaN, variance: NaN };
+const residualVariance = ({ sizes, unitSizes }: Sums): number => (sizes / unitSizes) ** 2;
+const slope = ({ py, pp }: Sums): number => py / pp;
+
+/** The squared mean absolute residual, whose logarithm has the variance 4 (π/2 - 1) / df under normal errors. */
+function logNoise(sums: Sums): Measured {
+  if (sums.df < FEWEST_DF || !(sums.sizes > 0)) return UNKNOWN;
+  return { value: Math.log(residualVariance(sums)), variance: (2 * Math.PI - 4) / sums.df };
+}
+
+function logSpread({ df, squares, rounding }: Sums): Measured {
+  return df < FEWEST_DF ? UNKNOWN : { value: Math.log(Math.max(squares, rounding) / df), variance: 2 / df };
+}
+
+function measuredSlope(sums: Sums): Measured {
+  const { slopeDf, pp, py, yy } = sums;
+  if (slopeDf < FEWEST_DF || !(pp > 0)) return UNKNOWN;
+  return { value: slope(sums), variance: Math.max(0, yy - py ** 2 / pp) / (slopeDf - 1) / pp };
+}
+
+/** One trait's tests, from what is usual in its herds. */
+export class TraitTests {
+  private readonly noise: Yardstick;
+  private readonly spread: Yardstick;
+  private readonly slopes: Yardstick;
+  private readonly usualCopies: number;
+
+  constructor(herds: readonly (readonly Sums[])[]) {
+    this.noise = yardstickOf(herds, logNoise, USUAL_SPREAD.variance);
+    this.spread = yardstickOf(herds, logSpread, USUAL_SPREAD.variance);
+    this.slopes = yardstickOf(herds, measuredSlope, USUAL_SPREAD.slope);
+    const shares = herds.map((batches) => Sums.of(batches)).map(({ copies, repeats }) => copies / repeats);
+    this.usualCopies = median(Float64Array.from(shares.filter(Number.isFinite)));
+  }
+
+  /** For the herd at this place. Where a batch fails several, the first names the finding. */
+  of(herd: number): Test[] {
+    return [
+      this.copied(),
+      this.uniform(herd, "population"),
+      this.uniform(herd, "herd"),
+      this.unrelated(),
+      this.noisy(herd, "population"),
+      this.noisy(herd, "herd"),
+    ].filter(({ usual }) => usual >= 0);
+  }
+
+  /** The slope over the usual one, if it lies two standard errors below that; otherwise 1. */
+  following(sums: Sums, count: number): number {
+    return this.shortfall(sums, count) > 2 ? Math.max(0, slope(sums) / this.slopes.population) : 1;
+  }
+
+  /** How far a slope lies below the usual one, as a normal deviate: t is converted by Wallace's (1959) bound. */
+  private shortfall(sums: Sums, count: number): number {
+    const { population, betweenHerds, betweenBatches } = this.slopes;
+    const { value, variance } = measuredSlope(sums);
+    const t = (population - value) / Math.sqrt(variance + betweenHerds + betweenBatches / count);
+    const df = sums.slopeDf - 1;
+    return Math.sign(t) * Math.sqrt(df * Math.log1p((t * t) / df));
+  }
+
+  private unrelated(): Test {
+    const usual = this.slopes.population;
+    const limit = UNRELATED_SLOPE * usual;
+    return {
+      kind: "unrelated",
+      against: "population",
+      usual,
+      valueOf: slope,
+      // A slope of 0 against one of twice the limit.
+      support: (sums) => (2 * limit * (limit - slope(sums))) / measuredSlope(sums).variance,
+      z: (sums, count) => this.shortfall(sums, count),
+    };
+  }
+
+  private noisy(herd: number, against: Test["against"]): Test {
+    const { population, betweenHerds, herds } = this.noise;
+    const own = herds[herd];
+    const level = against === "herd" ? own.value : population;
+    const common = {
+      kind: "noisy",
+      against,
+      usual: Math.exp(level),
+      valueOf: residualVariance,
+      support: (sums: Sums) =>
+        supportForRatio(residualVariance(sums) / Math.exp(level), NOISY_RATIO, sums.df),
+    } as const;
+    if (against === "population")
+      return {
+        ...common,
+        zOfHerd: () =>
+          own.value - level > Math.log(NOISY_RATIO)
+            ? (own.value - level) / Math.sqrt(own.variance + betweenHerds)
+            : 0,
+      };
+    // A spell moves all its batches together, so their excess does not average out.
+    return {
+      ...common,
+      z: (sums) =>
+        (logNoise(sums).value - level) /
+        Math.sqrt(logNoise(sums).variance + own.variance + own.betweenBatches),
+    };
+  }
+
+  /** A calm spell and guesses both vary little, but only the first follows the animals. So the slope has an equal say. */
+  private uniform(herd: number, against: Test["against"]): Test {
+    const { population, betweenHerds, betweenBatches, herds } = this.spread;
+    const own = herds[herd];
+    const level = against === "herd" ? own.value : population;
+    const logRatio = (sums: Sums): number => logSpread(sums).value - level;
+    const withSlope = (z: number, sums: Sums, count: number): number => {
+      const shortfall = this.shortfall(sums, count);
+      return Number.isNaN(shortfall) ? z : (z + shortfall) / Math.SQRT2;
+    };
+    const excess = against === "herd" ? own.variance + own.betweenBatches : betweenHerds + betweenBatches;
+    return {
+      kind: "uniform",
+      against,
+      usual: Math.exp(level),
+      valueOf: ({ squares, df }) => squares / df,
+      support: ({ df, squares, rounding }) =>
+        -supportForRatio(Math.max(squares, rounding) / df / Math.exp(level), UNIFORM_RATIO, df),
+      z: (sums, count) => withSlope(lowVarianceZ(logRatio(sums), sums.df, excess), sums, count),
+      zOfHerd:
+        against === "herd"
+          ? undefined
+          : (sums) =>
+              own.value - level < Math.log(UNIFORM_RATIO)
+                ? withSlope(lowVarianceZ(own.value - level, 2 / own.variance, betweenHerds), sums, Infinity)
+                : 0,
+    };
+  }
+
+  /**
+   * An animal's records are more alike than contemporaries' are, so rounding makes them equal up to about twice as often.
+   * The share is tested against twice what that, or the typical herd, leads one to expect.
+   */
+  private copied(): Test {
+    const share = ({ copies, repeats }: Sums): number => copies / repeats;
+    const chance = ({ coincidences, repeats }: Sums): number =>
+      2 * Math.max(this.usualCopies, (2 * coincidences + 1) / (repeats + 1));
+    const limit = (sums: Sums): number => Math.max(COPIED_SHARE, chance(sums));
+    return {
+      kind: "copied",
+      against: "population",
+      usual: this.usualCopies,
+      valueOf: share,
+      support: (sums) =>
+        (binomialZ(sums, Math.min(0.99, limit(sums))) *
+          Math.abs(binomialZ(sums, Math.min(0.99, limit(sums))))) /
+        2,
+      z: (sums) => (chance(sums) < 1 ? binomialZ(sums, chance(sums)) : 0),
+    };
+  }
+}
+
+/** The log-likelihood ratio of a variance above `limit` to one below it, each by half as much again. It is 0 at about the limit. */
+function supportForRatio(ratio: number, limit: number, df: number): number {
+  return (df / 2) * (1.5 - 1 / 1.5) * (ratio / limit - 1);
+}
+
+/**
+ * For a variance ratio r < 1, sampling alone gives z² = df (r - 1 - ln r), and an excess τ² alone (ln r)² / τ². As the two
+ * variances add, so do the reciprocals.
+ */
+function lowVarianceZ(logRatio: number, df: number, excess: number): number {
+  return 1 / Math.sqrt(1 / (df * (Math.exp(logRatio) - 1 - logRatio)) + excess / logRatio ** 2);
+}
+
+/** The signed root of the binomial deviance. */
+function binomialZ({ copies, repeats }: Sums, chance: number): number {
+  const term = (count: number, share: number): number =>
+    count > 0 ? count * Math.log(count / (repeats * share)) : 0;
+  return (
+    Math.sign(copies - repeats * chance) *
+    Math.sqrt(2 * Math.max(0, term(copies, chance) + term(repeats - copies, 1 - chance)))
+  );
+}

@@ -1,0 +1,230 @@
+import { MISSING } from "../../base/columns/labels.js";
+import { gather } from "../../base/columns/recode.js";
+import type { Records } from "../../base/columns/records.js";
+import { within } from "../../base/statistics/extent.js";
+import { MAD_TO_SD, median } from "../../base/statistics/median.js";
+import type { Batches } from "./batches.js";
+
+/** In robust standard deviations. A slip is a matter for its record, so it counts as if it lay no further out. */
+const WILD = 4;
+/** A robust standard deviation is taken from about this many records, evenly spaced. */
+const SAMPLE = 20_000;
+
+/**
+ * What the alerts need to know of a batch; those of several batches add up. All values are deviations from their
+ * group's mean: e of the residual, y of the phenotype, and p of the phenotype's prediction from all other records.
+ */
+export class Sums {
+  /** n - 1 for each group. */
+  df = 0;
+  /** Σ |e|, and its expectation for normal errors of variance 1. */
+  sizes = 0;
+  unitSizes = 0;
+  /** Σ y², or Σ e² where phenotypes do not serve; and what rounding alone could hide of it. */
+  squares = 0;
+  rounding = 0;
+  /** Over the records that are wild in neither y nor p. */
+  slopeDf = 0;
+  pp = 0;
+  py = 0;
+  yy = 0;
+  /** The records whose animal has one in an earlier group, and those of them that equal it. */
+  repeats = 0;
+  copies = 0;
+  /** The records that equal a contemporary's earlier record, which only rounding or a heap brings about. */
+  coincidences = 0;
+
+  static of(parts: readonly Sums[]): Sums {
+    const total = new Sums();
+    for (const key of Object.keys(total) as (keyof Sums)[]) for (const part of parts) total[key] += part[key];
+    return total;
+  }
+}
+
+/** One trait's columns, by record. */
+export interface AlertColumns {
+  /** Freed of given weights and cleared of known causes. */
+  readonly residual: Float64Array;
+  /** The standard deviation that those causes give a record, if there are any. */
+  readonly sd?: Float64Array;
+  /** The records as they were evaluated, with the solver's own residuals. */
+  readonly records: Records;
+  readonly trait: number;
+}
+
+/** `observed` and `predicted` are y and p, in step with the batches' rows.  */
+export function sumsByBatch(
+  batches: Batches,
+  columns: AlertColumns,
+): { sums: Sums[]; observed?: Float64Array; predicted?: Float64Array } {
+  const { rows, batchStarts } = batches;
+  const { phenotype, group, weight } = columns.records.traits[columns.trait];
+  const sums = batchStarts.slice(1).map(() => new Sums());
+  const e = deviations(gather(columns.residual, rows), batches).values;
+  const y = phenotype && group && deviations(gather(phenotype, rows), batches);
+  // Under given weights, honest phenotypes differ in variance by more than can be allowed for here.
+  const spread = y && !weight ? y.values : e;
+  const sd = spread === e ? undefined : columns.sd;
+  eachGroup(batches, (batch, start, end) => {
+    const [own, n] = [sums[batch], end - start];
+    own.df += n - 1;
+    own.unitSizes += Math.sqrt((2 * n * (n - 1)) / Math.PI);
+    for (let i = start; i < end; i++) {
+      own.sizes += Math.abs(e[i]);
+      own.squares += (spread[i] / (sd?.[rows[i]] ?? 1)) ** 2;
+    }
+  });
+  if (phenotype) addCopies(sums, batches, phenotype, columns.records);
+  if (phenotype && spread !== e) addRounding(sums, batches, phenotype);
+  if (!y) return { sums };
+  const p = predictions(batches, columns);
+  addSlopes(sums, batches, y, p);
+  return { sums, observed: y.values, predicted: p.values };
+}
+
+function eachGroup(
+  { groupStarts, batchStarts }: Batches,
+  visit: (batch: number, start: number, end: number) => void,
+): void {
+  for (let batch = 0; batch + 1 < batchStarts.length; batch++)
+    for (let g = batchStarts[batch]; g < batchStarts[batch + 1]; g++)
+      visit(batch, groupStarts[g], groupStarts[g + 1]);
+}
+
+/** In step with the batches' rows. */
+interface Deviations {
+  readonly values: Float64Array;
+  readonly isWild: Uint8Array;
+}
+
+/**
+ * Centres each group, in place. A value is wild if it is far out both for the trait and for its own group, so a group
+ * that is noisy throughout stays so.
+ */
+function deviations(values: Float64Array, batches: Batches): Deviations {
+  const centre = (_: number, start: number, end: number): void => {
+    // Measured from the first value, so that equal values give exact zeros.
+    const origin = values[start];
+    let sum = 0;
+    for (let i = start; i < end; i++) sum += values[i] -= origin;
+    for (let i = start, mean = sum / (end - start); i < end; i++) values[i] -= mean;
+  };
+  eachGroup(batches, centre);
+  const step = Math.ceil(values.length / SAMPLE);
+  const sample = new Float64Array(values.length / step).map((_, k) => Math.abs(values[k * step]));
+  const usual = MAD_TO_SD * median(sample.filter((size) => size > 0));
+  const isWild = new Uint8Array(values.length);
+  eachGroup(batches, (batch, start, end) => {
+    let largest = 0;
+    for (let i = start; i < end; i++) largest = Math.max(largest, Math.abs(values[i]));
+    if (!(largest > WILD * usual)) return;
+    const middle = median(values.slice(start, end));
+    const own = MAD_TO_SD * median(values.slice(start, end).map((value) => Math.abs(value - middle)));
+    // Two or three records have no robust spread of their own.
+    const limit = WILD * Math.max(usual, end - start > 3 ? own : 0);
+    for (let i = start; i < end; i++) {
+      isWild[i] = Number(Math.abs(values[i] - middle) > limit);
+      values[i] = within(values[i] - middle, limit);
+    }
+    centre(batch, start, end);
+  });
+  return { values, isWild };
+}
+
+/** Records that are rounded to steps of s can all be equal although their variance is s² / 12. */
+function addRounding(
+  sums: readonly Sums[],
+  { rows, groupStarts, batchStarts, herdStarts }: Batches,
+  y: Float64Array,
+): void {
+  for (let herd = 0; herd + 1 < herdStarts.length; herd++) {
+    let step = Infinity;
+    for (let g = batchStarts[herdStarts[herd]]; g < batchStarts[herdStarts[herd + 1]]; g++)
+      for (let i = groupStarts[g] + 1; i < groupStarts[g + 1]; i++)
+        step = Math.min(step, Math.abs(y[rows[i]] - y[rows[i - 1]]) || Infinity);
+    if (step === Infinity) continue;
+    for (const own of sums.slice(herdStarts[herd], herdStarts[herd + 1]))
+      own.rounding = (own.df * step ** 2) / 12;
+  }
+}
+
+function addCopies(
+  sums: readonly Sums[],
+  batches: Batches,
+  y: Float64Array,
+  { animal, count }: Records,
+): void {
+  if (animal.labels.size === count) return;
+  const { rows } = batches;
+  const latest = new Float64Array(animal.labels.size).fill(NaN);
+  eachGroup(batches, (batch, start, end) => {
+    const own = sums[batch];
+    for (let i = start, another = NaN; i < end; i++) {
+      const previous = latest[animal.codes[rows[i]]];
+      if (!Number.isFinite(previous)) continue;
+      own.repeats++;
+      own.copies += Number(y[rows[i]] === previous);
+      own.coincidences += Number(y[rows[i]] === another);
+      another = previous;
+    }
+    for (let i = start; i < end; i++)
+      if (animal.codes[rows[i]] !== MISSING) latest[animal.codes[rows[i]]] = y[rows[i]];
+  });
+}
+
+/**
+ * The fitted value f = y - ê has been pulled towards its own record. Without that pull it is p = f - w P ê, by (3) of
+ * docs/estimator.md. A best prediction is uncorrelated with its error, which gives P = Σ f ê / Σ w ê², so no model and no
+ * solve is needed. P falls as an animal has more records or traits, and is estimated for each class of those.
+ */
+function predictions(batches: Batches, { records, trait }: AlertColumns): Deviations {
+  const { rows } = batches;
+  const { residual, weight } = records.traits[trait];
+  const phenotype = records.traits[trait].phenotype as Float64Array;
+  const classes = informationClasses(records, rows);
+  const fitted = gather(phenotype, rows).map((own, i) => own - residual[rows[i]]);
+  const pulls = gather(residual, rows).map((own, i) => own * (weight?.[rows[i]] ?? 1));
+  const [f, pull] = [fitted, pulls].map((column) => deviations(column.slice(), batches));
+  const e = weight ? deviations(gather(residual, rows), batches) : pull;
+  const [above, below] = [new Float64Array(2 ** 10), new Float64Array(2 ** 10)];
+  for (let i = 0; i < rows.length; i++) {
+    if (f.isWild[i] || e.isWild[i] || pull.isWild[i]) continue;
+    above[classes[i]] += f.values[i] * e.values[i];
+    below[classes[i]] += pull.values[i] * e.values[i];
+  }
+  return deviations(
+    fitted.map((own, i) => own - (above[classes[i]] / below[classes[i]] || 0) * pulls[i]),
+    batches,
+  );
+}
+
+function addSlopes(sums: readonly Sums[], batches: Batches, y: Deviations, p: Deviations): void {
+  eachGroup(batches, (batch, start, end) => {
+    let [n, sumP, sumY, pp, py, yy] = [0, 0, 0, 0, 0, 0];
+    for (let i = start; i < end; i++) {
+      if (p.isWild[i] || y.isWild[i]) continue;
+      n++;
+      sumP += p.values[i];
+      sumY += y.values[i];
+      pp += p.values[i] ** 2;
+      py += p.values[i] * y.values[i];
+      yy += y.values[i] ** 2;
+    }
+    if (n < 2) return;
+    const own = sums[batch];
+    own.slopeDf += n - 1;
+    own.pp += pp - sumP ** 2 / n;
+    own.py += py - (sumP * sumY) / n;
+    own.yy += yy - sumY ** 2 / n;
+  });
+}
+
+/** By the number of traits that a record has, and by whether its animal has 1, 2, 3 to 4, 5 to 8 records and so on. */
+function informationClasses({ animal, traits }: Records, rows: Int32Array): Int32Array {
+  const counts = new Int32Array(animal.labels.size);
+  for (const row of rows) counts[animal.codes[row]]++;
+  const classes = rows.map((row) => 32 - Math.clz32((counts[animal.codes[row]] ?? 1) - 1));
+  for (const { residual } of traits)
+    for (let i = 0; i < rows.length; i++) if (!Number.isNaN(residual[rows[i]])) classes[i] += 32;
+  return classes;
+}
