@@ -17,9 +17,9 @@ import type { FitWeights } from "../weighting/round/weights.js";
 // chance, and also large enough to matter.
 
 /** The checks are repeated every month, for each trait and cause, and herds' records are not independent. */
-const BEYOND_CHANCE = 1e-4;
+export const BEYOND_CHANCE = 1e-4;
 /** Variances that are out by a smaller factor cost next to no accuracy. */
-const MATERIAL = 1.2;
+export const MATERIAL = 1.2;
 /** Squares are cut off at four standard deviations, so that no slip decides. */
 const LARGEST_SQUARE = 16;
 /** Three standard deviations. */

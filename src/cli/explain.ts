@@ -40,7 +40,7 @@ export function define(command: Command, terminal: Terminal): void {
     const { readResults } = await import("../pipeline/explain.js");
     const { animalText, herdText } = await import("./explain-text.js");
     const asJson = (value: object): string => `${printableJson(JSON.stringify(value, null, 2))}\n`;
-    const data = readResults(results);
+    const data = await readResults(results);
     if (animal !== undefined) {
       const explained = (await import("../report/explain/animal.js")).explainAnimal(data, animal);
       return terminal.out(format === "json" ? asJson(explained) : animalText(explained));

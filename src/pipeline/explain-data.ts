@@ -69,6 +69,10 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
     herd: trimmed(records.herd),
     date: { kind: records.date.kind, days: records.date.days },
     traits,
+    causeColumns: [...new Set(traits.flatMap(({ causeNames }) => causeNames))].map((name) => {
+      const [factor, values] = [records.classes.get(name), records.covariates.get(name)];
+      return { name, factor: factor && trimmed(factor), values: values && new Float32Array(values) };
+    }),
     pedigree: model && {
       ids: withoutSpareRoom(model.pedigree.ids),
       animals: model.pedigree.animals,

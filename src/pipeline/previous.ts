@@ -21,7 +21,9 @@ import {
 import { readRunJson, readStoredRun, type StoredRun } from "../files/stored/run-json.js";
 import { putBackInterrupted } from "../files/output/folder/results-folder.js";
 import type { Source } from "../files/input/table/table.js";
-import { readExplainFile, type ExplainData } from "../files/stored/explain-file.js";
+import { readCheckedExplainFile } from "../files/stored/checked-explain-file.js";
+import type { EarlierWarning } from "../changes/new-warnings.js";
+import { EXPLAIN_FILE, type ExplainData } from "../files/stored/explain-file.js";
 import type { KeptEstimates } from "../weighting/round/plan.js";
 
 /** What `--previous` takes from an earlier run. All is read beforehand, so the results may go to the same folder. */
@@ -34,8 +36,16 @@ export interface Earlier {
   readonly kept: readonly KeptEstimates[];
   readonly r0: Matrix;
   /** Absent when a run is repeated after the folder that it carried on from has been replaced. */
-  readonly weights?: EarlierWeights;
+  readonly history?: EarlierHistory;
+}
+
+/** The earlier results themselves, which the present ones are compared with. */
+export interface EarlierHistory {
+  readonly run: StoredRun;
+  readonly weights: EarlierWeights;
   readonly explained?: ExplainData;
+  /** As a fresh run would have given them. */
+  readonly warnings: readonly EarlierWarning[];
 }
 
 const FRESH_RUN = "Run without --previous, so that everything is estimated afresh.";
@@ -55,34 +65,44 @@ export async function readEarlier(
     repeated !== undefined && readRunJson(repeated)?.contents.previous
       ? repeated
       : earlierFile(folder, "run.json");
-  const stored = readStoredRun(path);
+  const stored = readStoredRun(path, { mayBeEdited: path === repeated });
   const { settings: earlier } = await resolveSettings(undefined, { config: path });
   checkSameModel(settings, earlier, stored, path);
-  const { sha256, kept } = (path === repeated && stored.previous) || {
-    sha256: stored.sha256,
-    kept: await readKeptEstimates(folder, stored, earlier),
-  };
-  const carried = {
+  const repeats = path === repeated ? stored.previous : undefined;
+  const own = join(folder, "run.json");
+  const isGone = repeats !== undefined && readRunJson(own)?.sha256 !== repeats.sha256;
+  if (isGone) {
+    feedback.notice(
+      `${folder} no longer holds the results that this run carried on from. Their estimates are in ${repeated} and are used again, but there is no changes.csv.`,
+    );
+  }
+  const history = isGone
+    ? undefined
+    : await readHistory(folder, repeats ? readStoredRun(own) : stored, feedback);
+  return {
     settings: {
       ...withEarlierMethod(settings, earlier, feedback),
       covariances: keptCovariances(settings, earlier, feedback),
     },
     folder: resolve(folder),
-    sha256,
-    kept,
+    sha256: (repeats ?? stored).sha256,
+    kept: repeats?.kept ?? (await readKeptEstimates(folder, stored, earlier, history?.explained)),
     r0: stored.residualMatrix.rows,
+    history,
   };
-  if (path === repeated && readRunJson(join(folder, "run.json"))?.sha256 !== sha256) {
-    feedback.notice(
-      `${folder} no longer holds the results that this run carried on from. Their estimates are in ${repeated} and are used again, but there is no changes.csv.`,
-    );
-    return carried;
+}
+
+async function readHistory(folder: string, run: StoredRun, feedback: Feedback): Promise<EarlierHistory> {
+  const explained = readCheckedExplainFile(folder, run);
+  const weights = await readEarlierWeights(folder, run, explained);
+  if (explained === undefined && run.checksums !== undefined) {
+    feedback.warn({
+      code: "no-history",
+      message: `${folder} has lost its ${EXPLAIN_FILE}, so corrected records cannot be told from the others, and a fresh run may fall due unnoticed.`,
+      remedy: "Keep that file with each month's results.",
+    });
   }
-  const weights = await readEarlierWeights(
-    folder,
-    settings.traits.map(({ name }) => name),
-  );
-  return { ...carried, weights, explained: readExplainFile(folder) };
+  return { run, weights, explained, warnings: run.previous?.allWarnings ?? run.warnings };
 }
 
 const MODEL_KEYS = ["phenotype", "weight", "group", "fixed", "covariates", "genetic", "random"] as const;
@@ -116,6 +136,12 @@ function checkSameModel(now: Settings, earlier: Settings, stored: StoredRun, fil
       differ(`traits.${trait.name}.${key}`, inWords(earlier.traits[j], key), inWords(trait, key));
   });
   differ("groupWithinHerd", String(earlier.groupWithinHerd), String(now.groupWithinHerd));
+  for (const name of Object.keys({ ...earlier.derived, ...now.derived })) {
+    const [was, is] = [earlier, now].map(
+      ({ derived }) => derived?.[name]?.map(quoted).join(", ") ?? "not given",
+    );
+    differ(`derived.${name}`, was, is);
+  }
   faults.throwIfAny();
 
   const solvedAgain = stored.traits.some(({ method }) => method !== undefined && method.rounds > 1);

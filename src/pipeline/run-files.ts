@@ -70,7 +70,7 @@ export async function writeRunFiles(folder: ResultsFolder, job: FinishedJob): Pr
     const { writeReport } = await import("../report/report.js");
     await folder.write("report.html", (out) => writeReport(out, results));
   }
-  await folder.write("run.json", (out) => void out.text(runJson(results)));
+  await folder.write("run.json", (out, checksums) => void out.text(runJson(results, checksums)));
 }
 
 const weightsOf = ({ weighting }: RunResults): Float64Array[] => weighting.traits.map(({ weight }) => weight);

@@ -38,14 +38,16 @@ export async function run(
   asked: Settings,
   config: Source | undefined,
   out: string,
-  feedback: RecordedFeedback,
+  listener: RecordedFeedback,
   carriesOn = false,
 ): Promise<FinishedRun> {
   const repeated = carriesOn ? undefined : config?.path;
   const earlier =
     asked.previous === undefined
       ? undefined
-      : await (await import("./previous.js")).readEarlier(asked, asked.previous, repeated, feedback);
+      : await (await import("./previous.js")).readEarlier(asked, asked.previous, repeated, listener);
+  const since = earlier && new (await import("./since-previous.js")).SincePrevious(earlier, listener);
+  const feedback = since?.feedback ?? listener;
   const planned = earlier?.settings ?? asked;
   checkBeforeReading(planned);
   await checkRunDestination(planned, out, wantsModel(planned), feedback);
@@ -58,6 +60,7 @@ export async function run(
     );
     const { settings, model } = loaded;
     const { records } = loaded.file;
+    since?.match(records);
     if (!model) checkResidualVariances(records, settings, feedback);
     if (repeated !== undefined)
       (await import("./previous.js")).checkRepeatedInputs(repeated, loaded.sources, feedback);
@@ -89,12 +92,7 @@ export async function run(
         estimateResiduals(withGivenWeightsApplied(records), feedback, weighting.series),
         feedback,
       ));
-    const previous = earlier && {
-      folder: earlier.folder,
-      sha256: earlier.sha256,
-      kept: earlier.kept,
-      changes: (await import("./since-previous.js")).changesSince(earlier, records, weighting, feedback),
-    };
+    const previous = since?.compare(records, weighting);
     if (model === undefined) noteCentring(settings.traits, weighting.traits, feedback);
     const parts =
       hasWeightParts(settings) || weighting.traits.some(({ alertFactors }) => alertFactors)
@@ -133,7 +131,7 @@ export async function run(
       warnings: feedback.warnings,
       notices: feedback.notices,
     };
-    const explained = explainData(results, { model, evaluation, earlier: earlier?.explained });
+    const explained = explainData(results, { model, evaluation, earlier: earlier?.history?.explained });
     const files = await writeResults(
       { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
       async (folder) => {

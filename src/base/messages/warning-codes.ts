@@ -38,6 +38,7 @@ export const WARNING_CODES = [
   "new-alerts",
   "no-dates",
   "no-herd-or-date",
+  "no-history",
   "no-profile",
   "no-records-in-common",
   "no-residual-column",
@@ -81,9 +82,26 @@ export const WARNING_CODES = [
   "unused-genetic-group",
   "vague-genetic-scale",
   "variance-at-zero",
+  "verdict-worse",
   "weights-at-limit",
   "weights-of-another-trait",
   "years-alone",
 ] as const;
 
 export type WarningCode = (typeof WARNING_CODES)[number];
+
+/** These say that a run's weights may be wrong as a whole, or are about its own month. Having been given before is no excuse. */
+export const RAISED_EVERY_TIME: readonly string[] = [
+  "adjusted-or-original",
+  "covariances-far-from-data",
+  "fresh-run-due",
+  "inputs-changed",
+  "new-alerts",
+  "no-history",
+  "no-records-in-common",
+  "not-settled",
+  "phenotypes-as-residuals",
+  "residuals-unlike-phenotypes",
+  "settings-overruled",
+  "weights-of-another-trait",
+] satisfies WarningCode[];

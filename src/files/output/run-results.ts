@@ -18,6 +18,10 @@ export interface TraitChanges extends RecordCounts {
   readonly herds: readonly HerdChange[];
   /** Why a fresh run is due, if it is. */
   readonly refit: readonly string[];
+  /** The causes whose codes have passed to other records since the last fresh run. */
+  readonly recoded: readonly string[];
+  /** How the covariances fitted the records when they were first kept; see `changes/covariance-fit.ts`. */
+  readonly covarianceRatio?: number;
   /** By record: its earlier weight, and 1 if it is new or changed since the last fresh run. */
   readonly previousWeight: Float64Array;
   readonly unseen: Uint8Array;
@@ -31,6 +35,9 @@ export interface PreviousRun {
   readonly kept: readonly KeptEstimates[];
   /** Absent in a repeat for which that folder was no longer there. */
   readonly changes?: readonly TraitChanges[];
+  /** As a fresh run would have given them, and those of them that held nothing new and so became notes. */
+  readonly allWarnings: readonly Warning[];
+  readonly standingWarnings: readonly Warning[];
 }
 
 /** What a run found, for its tables, its report and its summary. */

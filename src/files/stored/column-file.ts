@@ -54,13 +54,15 @@ function withOneNaN(bits: Int32Array, words: number, nanBits: number): void {
   for (let i = words - 1; i < bits.length; i += words) if ((bits[i] & nanBits) === nanBits) bits[i] = nanBits;
 }
 
-/** Undefined if the file is cut short, or is not of this kind. */
+/** Undefined if the file has been cut short or lengthened, or is not of this kind. */
 export function readColumnFile(path: string): unknown {
   const file = openSync(path, "r");
   try {
     const { size } = fstatSync(file);
+    let unread = size;
     const read = (at: number, length: number): ArrayBuffer => {
-      if (!(at + length <= size)) throw new RangeError("The file is cut short.");
+      unread -= length;
+      if (!(at >= 0 && at + length <= size && unread >= 0)) throw new RangeError("The file is cut short.");
       const bytes = new Uint8Array(length);
       for (let done = 0; done < length;)
         done += readSync(file, bytes, done, Math.min(length - done, 2 ** 30), at + done) || Infinity;
@@ -68,16 +70,20 @@ export function readColumnFile(path: string): unknown {
     };
     const length = Number(Buffer.from(read(0, LENGTH_DIGITS)).toString());
     const columns = new Map<string, Column>();
-    return JSON.parse(Buffer.from(read(LENGTH_DIGITS, length)).toString(), (_, value: Placeholder | null) => {
-      if (value?.$column === undefined) return value;
-      const [key, Type] = [JSON.stringify(value), TYPES[value.$column]];
-      if (!columns.has(key))
-        columns.set(
-          key,
-          new Type(read(LENGTH_DIGITS + length + value.at, value.length * Type.BYTES_PER_ELEMENT)),
-        );
-      return columns.get(key);
-    });
+    const contents: unknown = JSON.parse(
+      Buffer.from(read(LENGTH_DIGITS, length)).toString(),
+      (_, value: Placeholder | null) => {
+        if (value?.$column === undefined) return value;
+        const [key, Type] = [JSON.stringify(value), TYPES[value.$column]];
+        if (!columns.has(key))
+          columns.set(
+            key,
+            new Type(read(LENGTH_DIGITS + length + value.at, value.length * Type.BYTES_PER_ELEMENT)),
+          );
+        return columns.get(key);
+      },
+    );
+    return unread === 0 ? contents : undefined;
   } catch (error) {
     if (error instanceof RangeError || error instanceof SyntaxError || error instanceof TypeError)
       return undefined;

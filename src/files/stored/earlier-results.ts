@@ -1,22 +1,26 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { labelText } from "../../base/columns/labels.js";
 import { recordFeedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
 import { quoted } from "../../base/messages/phrases.js";
 import type { KeptEstimates } from "../../weighting/round/plan.js";
 import type { StoredEffects } from "../../weighting/causes/effects.js";
 import type { KeptFlags } from "../../screening/herds/kept-flags.js";
-import type { RecordKeys } from "../../changes/match-records.js";
+import { inPresentOrder, matchRecords, type RecordKeys } from "../../changes/match-records.js";
 import { openTable } from "../input/table/open-table.js";
 import type { Columns } from "../input/table/table.js";
 import { weightName } from "../input/results/adjusted-columns.js";
+import { dateLabels } from "../output/date-labels.js";
+import { isAsWritten, notOfThisRun } from "./checksums.js";
+import { EXPLAIN_FILE, type ExplainData } from "./explain-file.js";
 import type { StoredRun } from "./run-json.js";
 import type { Settings } from "../../base/settings/settings.js";
 import { varianceModel } from "../../screening/variances/models.js";
 
 // The tables of an earlier run, for --previous.
 
-const REMEDY = "Give --previous a results folder of `herdvar run`, with its files as they were written.";
+const REMEDY = "Give a results folder of `herdvar run`, with its files as they were written.";
 
 /** The path of one of the folder's files, which must be there. */
 export function earlierFile(folder: string, name: string): string {
@@ -31,16 +35,28 @@ export function earlierFile(folder: string, name: string): string {
   });
 }
 
+/** The same, refused unless it has the checksum that its run stored, if there is one. */
+export function checkedFile(folder: string, name: string, run: StoredRun): string {
+  const path = earlierFile(folder, name);
+  if (isAsWritten(path, run) === false) throw notOfThisRun(path);
+  return path;
+}
+
 export interface EarlierWeights extends RecordKeys {
   readonly weights: readonly Float64Array[];
 }
 
-export async function readEarlierWeights(folder: string, traits: readonly string[]): Promise<EarlierWeights> {
+/** A table that has been sorted or saved again is accepted, if it still has the weights that are `explained`. */
+export async function readEarlierWeights(
+  folder: string,
+  run: StoredRun,
+  explained?: ExplainData,
+): Promise<EarlierWeights> {
   const file = earlierFile(folder, "weights.csv");
   const { line, texts, numbers } = await readOwnTable(
     file,
     ["animal", "herd", "date"],
-    traits.map(weightName),
+    run.traits.map(({ name }) => weightName(name)),
   );
   const [animal, herd, date] = texts;
   // Records are matched by the text of their dates, which a spreadsheet rewrites when it saves the file.
@@ -56,11 +72,31 @@ export async function readEarlierWeights(folder: string, traits: readonly string
       remedy: REMEDY,
     });
   }
-  return { animal, herd, date, weights: numbers };
+  const table = { animal, herd, date, weights: numbers };
+  const isWhole = isAsWritten(file, run);
+  if (isWhole) return table;
+  if (explained && !hasWeightsOf(explained, table))
+    throw notOfThisRun(file, isWhole === false ? "run.json" : EXPLAIN_FILE);
+  if (!explained && (isWhole === false || line.length !== run.counts.records)) throw notOfThisRun(file);
+  return table;
+}
+
+/** The table has nine digits. */
+const ROUNDING = 1e-7;
+
+function hasWeightsOf(explained: ExplainData, table: EarlierWeights): boolean {
+  const matches = matchRecords(table, { ...explained, date: dateLabels(explained.date) });
+  const weighted = (weights: Float64Array): number => weights.filter((weight) => weight > 0).length;
+  return explained.traits.every(({ weight }, j) => {
+    const own = table.weights[j];
+    const agrees = (w: number, row: number): boolean =>
+      w > 0 ? Math.abs(own[row] / w - 1) < ROUNDING : Number.isNaN(own[row]);
+    return weighted(own) === weighted(weight) && inPresentOrder(weight, matches).every(agrees);
+  });
 }
 
 /** Each trait's estimates. The first release has none, and the second has some in `run.json` and some in a table. */
-export async function readEarlierEstimates(folder: string, { traits }: StoredRun): Promise<KeptEstimates[]> {
+async function readEarlierEstimates(folder: string, { traits }: StoredRun): Promise<KeptEstimates[]> {
   let table: EffectRow[] | undefined;
   const all: KeptEstimates[] = [];
   for (const { name: trait, estimates, method, tails, geneticScale } of traits) {
@@ -96,19 +132,33 @@ export async function readEarlierEstimates(folder: string, { traits }: StoredRun
   return all;
 }
 
-/** By trait: the herds that fits.csv shows as tested, with their flags. */
-export async function readEarlierFlags(folder: string, traits: readonly string[]): Promise<KeptFlags[]> {
-  const { line, texts, numbers } = await readOwnTable(
-    earlierFile(folder, "fits.csv"),
-    ["herd", "trait", "flagged"],
-    ["p"],
-  );
+/** By trait: the herds that were tested, with their flags. fits.csv, which users sort and save, is read only for want of explain.bin. */
+async function readEarlierFlags(
+  folder: string,
+  run: StoredRun,
+  explained?: ExplainData,
+): Promise<KeptFlags[]> {
+  if (explained) {
+    const namesOf = (herds: Int32Array): string[] =>
+      Array.from(herds, (code) => labelText(explained.herd.labels, code));
+    return explained.traits.map(({ tested, flagged }) => {
+      const isFlagged = new Set(flagged);
+      return { flagged: namesOf(flagged), unflagged: namesOf(tested.filter((herd) => !isFlagged.has(herd))) };
+    });
+  }
+  const file = checkedFile(folder, "fits.csv", run);
+  const traits = run.traits.map(({ name }) => name);
+  const { line, texts, numbers } = await readOwnTable(file, ["herd", "trait", "flagged"], ["p"]);
   const all = traits.map(() => ({ flagged: [] as string[], unflagged: [] as string[] }));
   for (const row of line.keys()) {
     const [herd, trait, flagged] = texts.map(({ codes, labels }) => labels.text(codes[row]));
     if (numbers[0][row] >= 0)
       all[traits.indexOf(trait)]?.[flagged.toLowerCase() === "true" ? "flagged" : "unflagged"].push(herd);
   }
+  const agrees = ({ flagged, unflagged }: KeptFlags, j: number): boolean =>
+    flagged.length === run.traits[j].counts.flagged &&
+    flagged.length + unflagged.length === run.traits[j].counts.tested;
+  if (!all.every(agrees)) throw notOfThisRun(file);
   return all;
 }
 
@@ -162,6 +212,7 @@ export async function readKeptEstimates(
   folder: string,
   stored: StoredRun,
   { traits, variance, automatic }: Settings,
+  explained?: ExplainData,
 ): Promise<KeptEstimates[]> {
   const estimates = await readEarlierEstimates(folder, stored);
   const usesFlags = traits.map(({ choice }) => {
@@ -169,9 +220,6 @@ export async function readKeptEstimates(
     return model !== undefined && varianceModel(model).family !== undefined;
   });
   if (!usesFlags.includes(true)) return estimates;
-  const flags = await readEarlierFlags(
-    folder,
-    traits.map(({ name }) => name),
-  );
+  const flags = await readEarlierFlags(folder, stored, explained);
   return estimates.map((own, j) => (usesFlags[j] ? { ...own, flags: flags[j] } : own));
 }

@@ -5,6 +5,7 @@ import type { Dates } from "../../base/columns/records.js";
 import type { GeneticState } from "../../blup/equations/value-changes.js";
 import type { GeneticComponent } from "../../blup/model/model.js";
 import type { Better } from "../../changes/ranks.js";
+import type { CauseColumn } from "../../changes/corrected-records.js";
 import { readColumnFile, writeColumnFile } from "./column-file.js";
 import type { TextWriter } from "../output/text-writer.js";
 
@@ -80,6 +81,8 @@ export interface ExplainData {
   readonly herd: PlainFactor;
   readonly date: Dates;
   readonly traits: readonly ExplainedTrait[];
+  /** Every trait's causes of variance, so that the next run can tell if a record's have changed. */
+  readonly causeColumns?: readonly CauseColumn[];
   readonly pedigree?: ExplainedPedigree;
   /** After `--solve`. */
   readonly genetic?: ExplainedValues;
