@@ -146,12 +146,19 @@ function checkSameModel(now: Settings, earlier: Settings, stored: StoredRun, fil
 
   const solvedAgain = stored.traits.some(({ method }) => method !== undefined && method.rounds > 1);
   const solvesForResiduals = now.residualFile === undefined && now.traits.every(({ residual }) => !residual);
-  if (solvedAgain && now.pedigree === undefined && !solvesForResiduals && now.solverCommand === undefined) {
+  if (
+    solvedAgain &&
+    now.solvedWith === undefined &&
+    now.pedigree === undefined &&
+    !solvesForResiduals &&
+    now.solverCommand === undefined
+  ) {
     throw new InputError({
       file,
       problem:
         "These estimates come from solving the model again under the weights, and this run has no way to solve it.",
-      remedy: "Give the pedigree or the --solver-command that the earlier run had, or leave out --previous.",
+      remedy:
+        "Give the pedigree or the --solver-command that the earlier run had, or name the weights of your evaluation with --solved-with, or leave out --previous.",
     });
   }
 }

@@ -133,7 +133,11 @@ export async function run(
     };
     const explained = explainData(results, { model, evaluation, earlier: earlier?.history?.explained });
     const files = await writeResults(
-      { folder: out, command: "run", inputs: sources.map(({ path }) => path) },
+      {
+        folder: out,
+        command: "run",
+        inputs: sources.filter(({ role }) => role !== "weights").map(({ path }) => path),
+      },
       async (folder) => {
         await writeRunFiles(folder, {
           results,

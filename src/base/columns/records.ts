@@ -1,5 +1,6 @@
 import { quoted } from "../messages/phrases.js";
 import type { Factor } from "./labels.js";
+import type { PredictionErrors } from "./residuals.js";
 import { onSharedMemory } from "./shared.js";
 
 /**
@@ -30,6 +31,8 @@ export interface TraitColumns {
   readonly weight?: Float64Array;
   /** The contemporary group. */
   readonly group?: Factor;
+  /** Present if the evaluation had herdvar's earlier weights, which have been taken out of `residual`. */
+  readonly predictionErrors?: PredictionErrors;
 }
 
 /** Herd records as columns, in the order of their file. The arrays are on shared memory. */

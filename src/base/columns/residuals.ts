@@ -10,3 +10,16 @@ export type PlainResiduals = Kind<"plain">;
 export type HeldOutErrors = Kind<"held-out">;
 /** Plain residuals less their herd's trend: what is tested, fitted and plotted. */
 export type DetrendedResiduals = Kind<"detrended">;
+
+/**
+ * For each record of one trait, the error of predicting it from all other records,
+ * whose variance is the record's own 1/weight, plus `ofRandom`, plus `ofGroup`.
+ */
+export interface PredictionErrors {
+  /** NaN without a phenotype, and for a record alone in its group, which nothing predicts. */
+  readonly errors: HeldOutErrors;
+  /** The prediction error variance of the sum of the record's random effects. */
+  readonly ofRandom: Float64Array;
+  /** The same for its contemporary group. */
+  readonly ofGroup: Float64Array;
+}
