@@ -12,7 +12,7 @@ import { NewWarnings } from "../changes/new-warnings.js";
 import { reasonsToRefit, type Renewable } from "../changes/still-fit.js";
 import { estimateResiduals } from "../weighting/residual-matrix/residual-covariances.js";
 import type { Weighting } from "../weighting/results/weighed-trait.js";
-import { withGivenWeightsApplied } from "../weighting/weigh.js";
+import { withGivenWeightsApplied } from "../weighting/first-look.js";
 import type { Earlier, EarlierHistory } from "./previous.js";
 
 /** What the earlier run knew of one trait's records, in their present order. */
