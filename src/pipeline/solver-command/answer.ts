@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import type { Records } from "../../base/columns/records.js";
 import { resized } from "../../base/columns/shared.js";
-import { recordFeedback } from "../../base/messages/feedback.js";
+import { recordFeedback, type Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
 import { counted, quoted } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
@@ -10,12 +10,15 @@ import { readResidualFile } from "../../files/formats/residual-file.js";
 import type { RecordsFile } from "../../files/input/records/records.js";
 import { staysInside } from "../../files/output/folder/own-files.js";
 import type { KeptSolve } from "./kept-solves.js";
+import { variable } from "./shell.js";
 import type { Posed } from "./weight-checks.js";
 
 /** Some file systems keep times only to the nearest two seconds. */
 const CLOCK_MS = 2000;
 /** Residuals vary less than phenotypes do. This many times their variance cannot come of any model. */
 const MOST_VARIANCE_RATIO = 4;
+
+export const READS_ORIGINALS = `Have it take the phenotypes as well as the weights from ${variable("HERDVAR_RECORDS")}, and from no other file.`;
 
 interface Asked extends Posed {
   /** When the copy of the records was written, by the clock of its disk. */
@@ -47,23 +50,23 @@ export async function readAnswer(
       file: path,
       problem:
         "The file is older than this solve's records, so it is stale: it comes from an earlier evaluation.",
-      remedy: "Have the command solve $HERDVAR_RECORDS afresh, and copy no old results into its folder.",
+      remedy: `Have the command solve ${variable("HERDVAR_RECORDS")} afresh, and copy no old results into its folder.`,
     });
   }
 
-  // A reader fills the residuals in, and may mend phenotypes and covariates, so it gets columns of its own.
-  const { count, covariates, traits } = copy.records;
-  const records = {
-    ...copy.records,
-    covariates: new Map([...covariates].map(([name, values]) => [name, resized(values, count)])),
-    traits: traits.map((trait, j) => ({
-      ...trait,
-      phenotype: posed.phenotypes[j].slice(),
-      residual: new Float64Array(count).fill(NaN),
-    })),
-  };
   const heard = recordFeedback();
-  await readResidualFile({ ...settings, residualFile: path }, { ...copy, records }, heard);
+  const originals = copy.records.traits.map(({ phenotype }) => phenotype as Float64Array);
+  const readAgainst = (phenotypes: readonly Float64Array[]): Promise<Records> =>
+    readResiduals({ ...settings, residualFile: path }, copy, phenotypes, heard);
+  const records = await readAgainst(posed.phenotypes).catch(async (error: unknown) => {
+    if (!(error instanceof InputError) || !(await readAgainst(originals).catch(() => undefined))) throw error;
+    throw new InputError({
+      file: path,
+      problem:
+        "The command read the original phenotypes: fitted values and residuals add up to those, and not to the ones in its copy.",
+      remedy: READS_ORIGINALS,
+    });
+  });
   const residuals = records.traits.map(({ residual }) => residual);
   residuals.forEach((_, trait) => checkResiduals(path, records, trait, posed));
   // The folder's name differs from run to run, and must not reach the results.
@@ -72,6 +75,27 @@ export async function readAnswer(
     message: one.message.replaceAll(folder + sep, ""),
   }));
   return { residuals, warnings };
+}
+
+/** A reader fills the residuals in, and may mend phenotypes and covariates, so it gets columns of its own. */
+async function readResiduals(
+  settings: Settings,
+  copy: RecordsFile,
+  phenotypes: readonly Float64Array[],
+  feedback: Feedback,
+): Promise<Records> {
+  const { count, covariates, traits } = copy.records;
+  const records = {
+    ...copy.records,
+    covariates: new Map([...covariates].map(([name, values]) => [name, resized(values, count)])),
+    traits: traits.map((trait, j) => ({
+      ...trait,
+      phenotype: phenotypes[j].slice(),
+      residual: new Float64Array(count).fill(NaN),
+    })),
+  };
+  await readResidualFile(settings, { ...copy, records }, feedback);
+  return records;
 }
 
 function checkResiduals(file: string, records: Records, trait: number, posed: Asked): void {

@@ -1,15 +1,18 @@
-import { givenWeights } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
-import { counted, listed, quoted, significant } from "../../base/messages/phrases.js";
+import { counted, listed, quoted } from "../../base/messages/phrases.js";
 import type { Settings } from "../../base/settings/settings.js";
 import type { RecordsFile } from "../../files/input/records/records.js";
 import type { Predicted } from "../../validation/evaluation.js";
-import { LEAST_WEIGHT } from "../../weighting/constants.js";
 import type { Solve } from "../../weighting/round/solving.js";
+import { READS_ORIGINALS } from "./answer.js";
 import { KeptSolves } from "./kept-solves.js";
 import { SolverCommand } from "./one-solve.js";
-import { DIGITS } from "../../files/output/records-copy.js";
+import { pose } from "./pose.js";
+import type { LeftOut } from "./read.js";
+import { mixesUpRecords, readsOriginals } from "./record-checks.js";
+import { SolveSeries } from "./series.js";
+import { variable } from "./shell.js";
 import {
   fitsPlaceholders,
   hasMoved,
@@ -23,36 +26,40 @@ import {
 const AS_VARIANCES =
   "A larger weight must mean a more precise record. If your solver wants variances, have the command give it 1/weight.";
 
-/**
- * The analyst's own program as an evaluation. It need only write residuals. A record is held out by giving it a
- * placeholder for its phenotype and a tiny weight: it then has no say, and placeholder less residual is its fitted value.
- */
+/** A check of the phenotypes holds out one record in so many. */
+const CHECK_FOLDS = 5;
+
+/** The analyst's own program as an evaluation. It need only write residuals, which are checked as far as they can be. */
 export class CommandEvaluation {
   private readonly kept: KeptSolves;
   private readonly command: SolverCommand;
+  private readonly series: SolveSeries;
   private done = 0;
   private planned = 0;
   private isLimit = false;
   private first?: Answered;
   /** Whether the command is known to use the weights, and the right way round. */
   private isProven = false;
+  /** Whether a solve with placeholders has shown that it reads the phenotypes of the copy. */
+  private readsCopy = false;
 
-  /** `file` has every trait's phenotypes, and no record held out. */
+  /** `read` has every trait's phenotypes, and no record held out. */
   constructor(
     private readonly settings: Settings,
-    private readonly file: RecordsFile,
+    private readonly read: { readonly file: RecordsFile; readonly leftOut: LeftOut },
     job: "run" | "validate",
     private readonly feedback: Feedback,
   ) {
     this.kept = new KeptSolves(settings.out as string, job);
-    this.command = new SolverCommand(settings, file, this.kept, feedback);
+    this.command = new SolverCommand(settings, read.file, read.leftOut, this.kept, feedback);
+    this.series = new SolveSeries(this.command, this.kept, feedback);
   }
 
   /** `isLimit` says that the method stops solving once its weights have settled. */
   announce(solves: number, isLimit: boolean): void {
     [this.planned, this.isLimit] = [solves, isLimit];
-    const { settings, file } = this;
-    const usesWeights = solves > 1 || file.records.traits.some(({ weight }) => weight);
+    const { settings, read } = this;
+    const usesWeights = solves > 1 || read.file.records.traits.some(({ weight }) => weight);
     const check = usesWeights
       ? " Another is added if it is needed to show that the command uses the weights."
       : "";
@@ -74,16 +81,12 @@ export class CommandEvaluation {
   }
 
   async solve(request: Solve): Promise<Predicted> {
-    const posed = this.pose(request);
+    const posed = pose(this.read.file.records, this.read.leftOut, request);
     const { first } = this;
-    if (first && !differsOnlyInWeights(first, posed)) await this.prove(first);
+    if (first && !differsOnlyInWeights(first, posed))
+      await this.prove(first, !this.readsCopy && !posed.isHeldOut.includes(1));
     const answer = await this.ask(posed, request.stage);
     this.first ??= answer;
-    if (!this.isProven && fitsPlaceholders(answer))
-      throw this.distrust(
-        "The solver seems to take the weights for variances: it fitted exactly the records that were given a tiny weight.",
-        `${AS_VARIANCES} The same is seen if the residuals are multiplied by the root of their weight, or if the model has no effect that links held-out records to others.`,
-      );
     this.isProven ||= first !== undefined && showsUseOfWeights(first, answer);
     if (first) await this.prove(first);
 
@@ -101,53 +104,56 @@ export class CommandEvaluation {
     this.kept.discard();
   }
 
-  private pose({ phenotypes, weights, heldOut }: Solve): Posed {
-    const { records } = this.file;
-    const given = records.traits.map((_, trait) => givenWeights(records, trait));
-    const own = records.traits.map(({ phenotype }) => phenotype as Float64Array);
-    const isHeldOut = new Uint8Array(records.count).map((_, row) =>
-      Number(
-        own.some(
-          (y, j) =>
-            !Number.isNaN(y[row]) &&
-            (Number.isNaN(phenotypes[j][row]) ||
-              (heldOut !== undefined && heldOut.folds[row] === heldOut.fold)),
-        ),
-      ),
-    );
-    const asWritten = (value: number): number => significant(value, DIGITS);
-    return {
-      isHeldOut,
-      phenotypes: phenotypes.map((column, j) => {
-        // A value that the trait has already fits the file's layout, and cannot be the solver's missing code.
-        const kept = column.filter((y, row) => !isHeldOut[row] && !Number.isNaN(y)).sort();
-        const placeholder = asWritten(kept[kept.length >> 1] ?? 1);
-        return own[j].map((y, row) => {
-          if (Number.isNaN(y)) return NaN;
-          return isHeldOut[row] ? placeholder : column[row] === y ? y : asWritten(column[row]);
-        });
-      }),
-      // A trait that a record lacks gets 1, or the tiny weight too, for solvers that take one weight for the whole record.
-      weights: weights.map((column, j) =>
-        column.map((w, row) => (isHeldOut[row] ? LEAST_WEIGHT * (given[j][row] || 1) : w || 1)),
-      ),
-    };
-  }
-
   private async ask(posed: Posed, stage: string): Promise<Answered> {
     this.planned = Math.max(this.planned, ++this.done);
     const label = `Solve ${this.done} of ${this.isLimit ? "at most " : ""}${this.planned}`;
-    const { residuals, warnings } = await this.command.solve(posed, label, stage);
+    const { residuals, warnings } = await this.series.solve(posed, label, stage);
     // Every solve would repeat them.
     if (this.done === 1) for (const warning of warnings) this.feedback.warn(warning);
-    return { ...posed, residuals };
+    const answer = { ...posed, residuals };
+    this.check(answer);
+    return answer;
   }
 
-  /** Spends a solve on the question, unless the others have answered it. */
-  private async prove(first: Answered): Promise<void> {
-    if (this.isProven) return;
+  /** What one answer can show by itself. */
+  private check(answer: Answered): void {
+    const { records } = this.read.file;
+    if (!this.isProven && fitsPlaceholders(answer))
+      throw this.distrust(
+        "The solver seems to take the weights for variances: it fitted exactly the records that were given a tiny weight.",
+        `${AS_VARIANCES} The same is seen if the residuals are multiplied by the root of their weight, or if the model has no effect that links held-out records to others.`,
+      );
+    this.settings.traits.forEach((terms, trait) => {
+      if (mixesUpRecords(records, answer, trait, terms))
+        throw this.distrust(
+          `The residuals of ${quoted(terms.name)} seem to be in another order than each animal's records: they do not follow the phenotypes.`,
+          "Have the command write its rows in the order of the records. Sorting, or R's merge(), changes it. If the order is right, check that the residuals are phenotypes less fitted values, and not scaled.",
+        );
+      if (readsOriginals(records, answer, trait, terms))
+        throw this.distrust(
+          `The command seems to read the original phenotypes of ${quoted(terms.name)}: its residuals follow those of the held-out records, which its copy does not have.`,
+          `${READS_ORIGINALS} If it does, check that the residuals are phenotypes less fitted values, and not the reverse.`,
+        );
+    });
+    this.readsCopy ||= answer.isHeldOut.includes(1);
+  }
+
+  /**
+   * Spends a solve on whether the weights are used, unless the others have answered that. Adjusted phenotypes are too
+   * like the original ones to show which were read, so before those it also `checksPhenotypes`, by holding some out.
+   */
+  private async prove(first: Answered, checksPhenotypes = false): Promise<void> {
+    if (this.isProven && !checksPhenotypes) return;
     this.planned = Math.max(this.planned, this.done) + 1;
-    const tilted = await this.ask(tiltedSolve(first), "Checking that the command uses the weights");
+    const { file, leftOut } = this.read;
+    const stage = `Checking that the command uses the weights${checksPhenotypes ? " and phenotypes" : ""}`;
+    let posed = tiltedSolve(first);
+    if (checksPhenotypes) {
+      const folds = new Int32Array(file.records.count).map((_, row) => row % CHECK_FOLDS);
+      posed = pose(file.records, leftOut, { ...posed, stage, heldOut: { folds, fold: 0 } });
+    }
+    const tilted = await this.ask(posed, stage);
+    if (this.isProven) return;
     const uses = usesOfWeights(first, tilted);
     const namesOf = (traits: readonly number[]): string =>
       listed(traits.map((j) => quoted(this.settings.traits[j].name)));
@@ -161,7 +167,7 @@ export class CommandEvaluation {
         );
       throw this.distrust(
         `The solver ignores the weights of ${namesOf(unmoved.length > 0 ? unmoved : wrong)}: its residuals did not follow them.`,
-        `Have it read $HERDVAR_RECORDS, and take the weights from the last ${uses.length > 1 ? `${uses.length} columns, in the order of the traits` : "column"}. Check too that the command does not hand back a stale residual file.`,
+        `Have it read ${variable("HERDVAR_RECORDS")}, and take the weights from the last ${uses.length > 1 ? `${uses.length} columns, in the order of the traits` : "column"}. Check too that the command does not hand back a stale residual file.`,
       );
     }
     if (wrong.length > 0) {

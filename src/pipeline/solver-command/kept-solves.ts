@@ -7,9 +7,11 @@ import { entryAt, ifPossible, makeFolder } from "../../files/output/folder/disk.
 import { FlushedFile } from "../../files/output/folder/flushed-file.js";
 import { folderInUse, FolderLock } from "../../files/output/folder/folder-lock.js";
 import { fingerprintOf } from "./named-files.js";
+import type { Answered, Posed } from "./weight-checks.js";
 
 const WORK_PREFIX = "solve-";
 const ENDING = ".solved";
+const LATEST = "latest";
 
 /** What the command gave for one copy of the records. */
 export interface KeptSolve {
@@ -58,21 +60,36 @@ export class KeptSolves {
 
   /** Undefined if there is none, or it is damaged. `changed` is an input that now differs, which makes it stale. */
   find(key: string): (KeptSolve & { readonly changed?: string }) | undefined {
+    const kept = this.read<KeptSolve>(key);
+    if (!(kept?.inputs instanceof Map)) return undefined;
+    const changed = [...kept.inputs].find(([path, before]) => (fingerprintOf(path) ?? before) !== before);
+    return { ...kept, changed: changed?.[0] };
+  }
+
+  /** The solve that was kept last, with all that is needed to do it again. */
+  latest(): (Answered & { readonly key: string }) | undefined {
+    return this.read(LATEST);
+  }
+
+  async keep(key: string, posed: Posed, solve: KeptSolve): Promise<void> {
+    await this.write(LATEST, { ...posed, residuals: solve.residuals, key });
+    await this.write(key, solve);
+  }
+
+  private read<Content>(key: string): Content | undefined {
     try {
-      const kept = deserialize(readFileSync(join(this.path, key + ENDING))) as KeptSolve;
-      const changed = [...kept.inputs].find(([path, before]) => (fingerprintOf(path) ?? before) !== before);
-      return { ...kept, changed: changed?.[0] };
+      return deserialize(readFileSync(join(this.path, key + ENDING))) as Content;
     } catch {
       return undefined;
     }
   }
 
   /** Whole or not at all, even after a power cut. */
-  async keep(key: string, solve: KeptSolve): Promise<void> {
+  private async write(key: string, content: object): Promise<void> {
     const unfinished = join(this.path, `${WORK_PREFIX}${key}`);
     const file = new FlushedFile(unfinished);
     try {
-      file.write(serialize(solve));
+      file.write(serialize(content));
     } finally {
       await file.close();
     }

@@ -18,11 +18,16 @@ import { packageVersion } from "../../files/output/package-files.js";
 import { readAnswer, residualNames } from "./answer.js";
 import type { KeptSolve, KeptSolves } from "./kept-solves.js";
 import { namedFiles } from "./named-files.js";
-import { describeLogs, runInShell, type Ending, type ShellJob } from "./shell.js";
+import { describeLogs, runInShell, variable, type Ending, type ShellJob } from "./shell.js";
+import { phenotypeColumns, type LeftOut } from "./read.js";
+import { placeholderAmong } from "./pose.js";
 import type { Posed } from "./weight-checks.js";
 import { copyRecords } from "../../files/output/records-copy.js";
 
-/** Runs the analyst's command on one copy of the records at a time, unless that solve is already kept. */
+/** The statuses with which sh and cmd.exe say that there is no such program. */
+const NOT_FOUND = [127, 9009];
+
+/** Runs the analyst's command on one copy of the records at a time. */
 export class SolverCommand {
   private readonly fileName: string;
   private readonly columns: number[];
@@ -35,14 +40,13 @@ export class SolverCommand {
   constructor(
     private readonly settings: Settings,
     private readonly file: RecordsFile,
+    private readonly leftOut: LeftOut,
     private readonly kept: KeptSolves,
     private readonly feedback: Feedback,
   ) {
     const { table } = file;
     this.fileName = basename(appendedFileName(table.path, Boolean(table.file.workbook)));
-    this.columns = settings.traits.map(({ name, phenotype }) =>
-      table.require(phenotype ?? name, `traits.${name}.phenotype`),
-    );
+    this.columns = phenotypeColumns(settings, file);
     this.weightNames = appendedWeightNames(file);
     const refuse = (problem: string, remedy: string, column?: string): InputError =>
       new InputError({ file: table.path, column, problem, remedy });
@@ -67,34 +71,45 @@ export class SolverCommand {
       );
   }
 
-  /** `label` is such as "Solve 2 of 10", and `stage` says what the solve is for. */
-  async solve(posed: Posed, label: string, stage: string): Promise<KeptSolve> {
-    const { feedback, kept } = this;
-    try {
-      return await kept.inNewFolder(async (folder, log) => {
+  /**
+   * Writes the copy of the records in a new folder. `work` gets the key under which that solve is kept, and a way to run
+   * the command on it, saying what for. `label` is such as "Solve 2 of 10".
+   */
+  withRecords<Result>(
+    posed: Posed,
+    label: string,
+    work: (key: string, run: (purpose: string) => Promise<KeptSolve>) => Promise<Result>,
+  ): Promise<Result> {
+    return this.onDisk(label, () =>
+      this.kept.inNewFolder(async (folder, log) => {
         const records = join(folder, this.fileName);
         await this.writeRecords(records, posed);
-        const key = this.keyOf(records, posed);
-        const earlier = kept.find(key);
-        if (earlier && earlier.changed === undefined) {
-          feedback.notice(
-            `${label} is already finished, and is taken from ${kept.path}. ${stage}.`,
-            "progress",
-          );
-          return earlier;
-        }
-        const why = earlier ? ` It is done again because ${earlier.changed} has changed.` : "";
-        const pace =
-          this.minutes >= 1 ? ` The last took ${counted(Math.round(this.minutes), "minute")}.` : "";
-        feedback.notice(`${label}. ${stage}.${why}${pace}`, "progress");
-        const solved = await this.runOn(records, log, posed, label);
-        await kept.keep(key, solved);
-        return solved;
-      });
+        return work(this.keyOf(records, posed), (purpose) => {
+          const pace =
+            this.minutes >= 1 ? ` The last took ${counted(Math.round(this.minutes), "minute")}.` : "";
+          this.feedback.notice(`${label}. ${purpose}${pace}`, "progress");
+          return this.runOn(records, log, posed, label);
+        });
+      }),
+    );
+  }
+
+  /** Turns a full disk and the like into a failure of the solve called `label`. */
+  async onDisk<Result>(label: string, work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
     } catch (error) {
       if (!isSystemError(error)) throw error;
-      throw new Failure(`${label} could not be done in ${kept.path} (${error.message}).`, { cause: error });
+      throw new Failure(`${label} could not be done in ${this.kept.path} (${error.message}).`, {
+        cause: error,
+      });
     }
+  }
+
+  /** The files that the command can be seen to name, each with its fingerprint. */
+  namedFiles(): Map<string, string> {
+    const { solverCommand, pedigree } = this.settings;
+    return namedFiles(solverCommand as string, process.cwd(), [pedigree ?? []].flat());
   }
 
   /** The same for two solves only if the same command gets the same file, and its answer is read in the same way. */
@@ -122,8 +137,7 @@ export class SolverCommand {
   private async runOn(records: string, log: string, posed: Posed, label: string): Promise<KeptSolve> {
     const { settings } = this;
     const [command, folder, start] = [settings.solverCommand as string, dirname(records), process.cwd()];
-    const inputsNow = (): Map<string, string> => namedFiles(command, start, [settings.pedigree ?? []].flat());
-    const [before, written] = [inputsNow(), statSync(records).mtimeMs];
+    const [before, written] = [this.namedFiles(), statSync(records).mtimeMs];
     // The copy is opened first, since the command may move it.
     const table = await openTable(records, settings, recordFeedback(), {
       names: namesIn(settings),
@@ -134,7 +148,7 @@ export class SolverCommand {
     this.checkEnding(await runInShell(this.latest), label);
     this.minutes = (performance.now() - started) / 60_000;
 
-    const after = inputsNow();
+    const after = this.namedFiles();
     const inputs = new Map([...before].filter(([path, fingerprint]) => after.get(path) === fingerprint));
     try {
       return {
@@ -162,12 +176,14 @@ export class SolverCommand {
 
   private async writeRecords(path: string, { phenotypes, weights, isHeldOut }: Posed): Promise<void> {
     const { columns, weightNames, file } = this;
-    const replaced = phenotypes.map((own, trait) => ({
-      column: columns[trait],
-      values: own.map((y, row) =>
-        isHeldOut[row] || y !== file.records.traits[trait].phenotype?.[row] ? y : NaN,
-      ),
-    }));
+    const replaced = phenotypes.map((own, trait) => {
+      const placeholder = placeholderAmong(own, isHeldOut);
+      const values = own.map((y, row) => {
+        if (this.leftOut[trait][row]) return placeholder;
+        return isHeldOut[row] || y !== file.records.traits[trait].phenotype?.[row] ? y : NaN;
+      });
+      return { column: columns[trait], values };
+    });
     // WOMBAT multiplies the residual variance by its "weight".
     const added = weights.map((own, trait) => ({
       name: weightNames[trait],
@@ -188,8 +204,8 @@ export class SolverCommand {
       ? `was interrupted (${interruption}), and the command has been stopped`
       : `failed: the command ${signal ? `was ended by ${signal}` : `ended with status ${status}`}`;
     const hint =
-      status === 127
-        ? " The command runs in a folder of its own, so name your files in full or from $HERDVAR_START."
+      status !== null && NOT_FOUND.includes(status)
+        ? ` The command runs in a folder of its own, so name your files in full or from ${variable("HERDVAR_START")}.`
         : "";
     throw this.withLogs(
       new Failure(

@@ -37,7 +37,7 @@ export async function startRun(
   const read = await readForCommand(settings, wanted, feedback);
   const { records } = read.file;
   const { traits } = settings;
-  const evaluation = new CommandEvaluation(settings, read.file, "run", feedback);
+  const evaluation = new CommandEvaluation(settings, read, "run", feedback);
 
   // `weigh` first makes stored choices afresh, and holds them in a second pass only if it comes to others.
   const open = traits.map((trait) => ({ ...trait, choice: undefined }));

@@ -4,14 +4,17 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { ifPossible } from "../../files/output/folder/disk.js";
 import { isRunning } from "../../files/output/folder/folder-lock.js";
+import { ENDING_SIGNALS } from "../../files/output/folder/interruption.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
 /** How long an interrupted command has to tidy up, as by cancelling a job on a cluster, before it is killed. */
 const GRACE_MS = 3000;
 const [LOG_LINES, LOG_BYTES] = [15, 4000];
 /** Holds the command back until it is being watched, so that herdvar cannot die in between and leave it running. */
 const WHEN_TOLD = 'read nothing && exec /bin/sh -c "$1" </dev/null';
 const IS_WINDOWS = process.platform === "win32";
+
+/** An environment variable as a hint names it. The script may be run on another system than the one that gave the hint. */
+export const variable = (name: string): string => `$${name} (%${name}% on Windows)`;
 
 export interface ShellJob {
   readonly command: string;
@@ -34,7 +37,7 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
   const output = openSync(log, "wx");
   let interrupt: (signal: NodeJS.Signals) => void = () => undefined;
   const interrupted = new Promise<NodeJS.Signals>((resolve) => (interrupt = resolve));
-  for (const signal of SIGNALS) process.on(signal, interrupt);
+  for (const signal of ENDING_SIGNALS) process.on(signal, interrupt);
   const watcher = IS_WINDOWS ? undefined : watchForOwnDeath();
   try {
     // Being detached gives the command a process group, by which all its descendants can be reached.
@@ -65,7 +68,7 @@ export async function runInShell({ command, folder, variables, log }: ShellJob):
     return { ...(await ended), interruption };
   } finally {
     watcher?.kill("SIGKILL");
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+    for (const signal of ENDING_SIGNALS) process.off(signal, interrupt);
     closeSync(output);
   }
 }

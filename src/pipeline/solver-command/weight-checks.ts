@@ -111,7 +111,9 @@ interface Kept {
 
 function keptOf(before: Answered, trait: number, after = before): Kept {
   const [e0, e1] = [before.residuals[trait], after.residuals[trait]];
-  const rows = Int32Array.from(e0.keys()).filter((row) => !before.isHeldOut[row] && Math.abs(e0[row]) > 0);
+  const rows = Int32Array.from(e0.keys()).filter(
+    (row) => !before.isHeldOut[row] && !after.isHeldOut[row] && Math.abs(e0[row]) > 0,
+  );
   const usual = median(Float64Array.from(rows, (row) => Math.abs(e0[row])));
   const sizeOf = (row: number): number => Math.max(usual, Math.abs(e0[row]));
   return {

@@ -1,39 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it, vi } from "vitest";
 import { herdvar } from "../../support/cli.js";
-import { readCsv, scratch } from "../../support/files.js";
-import { contentsOf, visibleContentsOf } from "../../support/folders.js";
-import { asCsv, daughters, HERDVAR, SIRE_MODEL } from "./support.js";
-
-const CONFIG = "records: records.csv\ntraits:\n  y: {group: group}\n";
-const READING = ["--residual-file", "residuals.csv", "--from", "csv"];
-
-function analyst(rows: object[] = daughters(), files = {}) {
-  const path = scratch({ "records.csv": asCsv(rows), "herdvar.yaml": CONFIG, ...files });
-  mkdirSync(path("seen"));
-  const args = (job: string, command = SIRE_MODEL) => [
-    job,
-    "--config",
-    path("herdvar.yaml"),
-    "--solver-command",
-    command,
-    ...READING,
-    "--out",
-    path("out"),
-  ];
-  return {
-    path,
-    args,
-    seen: () => readdirSync(path("seen")),
-    run(job: string, { FAULT = "", FAULT_FROM = "1", command = SIRE_MODEL } = {}, ...more: string[]) {
-      for (const [name, value] of Object.entries({ SEEN: path("seen"), FAULT, FAULT_FROM }))
-        vi.stubEnv(name, value);
-      return herdvar(...args(job, command), ...more);
-    },
-  };
-}
+import { readCsv } from "../../support/files.js";
+import { contentsOf } from "../../support/folders.js";
+import { analyst, asCsv, CONFIG, daughters, HERDVAR, READING, SIRE_MODEL } from "./support.js";
 
 describe("validate --solver-command", () => {
   it("compares the user's method with no weights in two solves, with no pedigree or covariances", async () => {
@@ -100,6 +72,7 @@ describe("validate --solver-command", () => {
     ["fitted", /far larger than the differences/],
     ["ignores", /ignores the weights of "y"/],
     ["inverts", /weights for variances/],
+    ["originals", /read the original phenotypes of "y"[^]*\$HERDVAR_RECORDS \(%HERDVAR_RECORDS% on Windows/],
   ])(
     "stops with the end of the log, and leaves earlier results whole, when the solver %s",
     async (FAULT, message) => {
@@ -109,36 +82,6 @@ describe("validate --solver-command", () => {
       expect(stderr).toMatch(/\| sire model, solve \d/);
       expect(status).toBeGreaterThan(0);
       expect(readdirSync(path("out")).filter((name) => !name.startsWith("."))).toEqual(["notes.txt"]);
-    },
-  );
-
-  it("resumes after a failure, with the results of an unbroken run", async () => {
-    const { path, seen, run } = analyst();
-    await run("validate");
-    const whole = visibleContentsOf(path("out"));
-    expect((await run("validate", { FAULT: "fails", FAULT_FROM: "4" })).status).toBe(1);
-    expect(readFileSync(path("out/validation.csv"), "utf8")).toContain("garch");
-    expect((await run("validate")).stderr).toContain("Solve 1 of 2 is already finished");
-    expect(seen()).toHaveLength(5);
-    expect(visibleContentsOf(path("out"))).toEqual(whole);
-  });
-
-  it.skipIf(process.platform === "win32")(
-    "resumes nothing after a change to a file that the command names, or a wrong use of weights",
-    async () => {
-      const { path, seen, run } = analyst(daughters(), {
-        "go.sh": `cat "$(dirname "$0")/model.par"; ${SIRE_MODEL}`,
-        "model.par": "ratio 6\n",
-      });
-      const command = `sh ${path("go.sh")}`;
-      await run("validate", { command, FAULT: "fails", FAULT_FROM: "2" });
-      appendFileSync(path("model.par"), "ratio 7\n");
-      expect((await run("validate", { command, FAULT: "ignores" })).stderr).toMatch(
-        /done again because .*model.par has changed/,
-      );
-      expect(seen()).toHaveLength(5);
-      expect((await run("validate", { command })).status).toBe(0);
-      expect(seen()).toHaveLength(7);
     },
   );
 });
@@ -216,6 +159,20 @@ describe.skipIf(process.platform !== "linux")("the command's processes", () => {
     expect(seen()).toEqual([`001-${name}`]);
     expect(readFileSync(path("seen.start"), "utf8")).toBe(`${process.cwd()}\n`);
     await expect.poll(() => isAlive(readFileSync(path("seen.pid"), "utf8").trim())).toBe(false);
+  });
+
+  it("outlive a hang-up under nohup, as herdvar does", async () => {
+    const { path, args } = analyst();
+    const wait = 'touch "$HERDVAR_START/started"; until [ -e "$HERDVAR_START/go" ]; do sleep 0.05; done';
+    const child = spawn("nohup", [process.execPath, HERDVAR, ...args("validate", `${wait}; ${SIRE_MODEL}`)], {
+      cwd: path(),
+      env: { ...process.env, SEEN: path("seen"), FAULT: "" },
+    });
+    await expect.poll(() => existsSync(path("started")), { timeout: 60_000 }).toBe(true);
+    child.kill("SIGHUP");
+    writeFileSync(path("go"), "");
+    expect(await once(child, "close")).toEqual([0, null]);
+    expect(readCsv(path("out/validation.csv"))).toHaveLength(2);
   });
 
   it.each(["SIGINT", "SIGKILL"] as const)("end when herdvar gets %s", async (signal) => {

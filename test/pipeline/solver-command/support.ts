@@ -1,5 +1,8 @@
+import { mkdirSync, readdirSync } from "node:fs";
+import { vi } from "vitest";
 import { seededRandom } from "../../../src/base/statistics/random.js";
-import { projectFile } from "../../support/files.js";
+import { herdvar } from "../../support/cli.js";
+import { projectFile, scratch } from "../../support/files.js";
 
 export const SIRE_MODEL = `"${process.execPath}" "${projectFile("test/pipeline/solver-command/sire-model.mjs")}"`;
 export const HERDVAR = projectFile("dist/herdvar.cjs");
@@ -25,3 +28,36 @@ export function daughters(count = 800) {
 
 export const asCsv = (rows) =>
   [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => `${row.join(",")}\n`).join("");
+
+export const CONFIG = "records: records.csv\ntraits:\n  y: {group: group}\n";
+export const READING = ["--residual-file", "residuals.csv", "--from", "csv"];
+
+/** A folder with records and a configuration, and ways to run herdvar on them with the sire model. */
+export function analyst(rows: object[] = daughters(), files = {}) {
+  const path = scratch({ "records.csv": asCsv(rows), "herdvar.yaml": CONFIG, ...files });
+  mkdirSync(path("seen"));
+  const args = (job: string, command = SIRE_MODEL) => [
+    job,
+    "--config",
+    path("herdvar.yaml"),
+    "--solver-command",
+    command,
+    ...READING,
+    "--out",
+    path("out"),
+  ];
+  return {
+    path,
+    args,
+    seen: () => readdirSync(path("seen")),
+    run(
+      job: string,
+      { FAULT = "", FAULT_FROM = "1", MODEL = "", EDIT = "", command = SIRE_MODEL } = {},
+      ...more: string[]
+    ) {
+      for (const [name, value] of Object.entries({ SEEN: path("seen"), FAULT, FAULT_FROM, MODEL, EDIT }))
+        vi.stubEnv(name, value);
+      return herdvar(...args(job, command), ...more);
+    },
+  };
+}
