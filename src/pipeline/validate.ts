@@ -1,6 +1,10 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type { Dates } from "../base/columns/records.js";
 import { validateModel } from "../validation/built-in.js";
 import { validate as validateOnAny } from "../validation/validate.js";
+import { contestOf, findContender } from "../validation/methods.js";
+import { resolveSettings } from "../files/configuration/resolve.js";
 import { dateMeaning } from "../files/input/dates/meaning.js";
 import type { Feedback, RecordedFeedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
@@ -47,7 +51,8 @@ export async function validate(
       threads,
       feedback,
     );
-    const results = { ...validated, version: packageVersion(), warnings: feedback.warnings };
+    const run = await runBeside(given, out);
+    const results = { ...validated, run, version: packageVersion(), warnings: feedback.warnings };
     const files = await writeResults(destination, async (folder) => {
       await folder.write("validation.csv", (text) => writeValidation(text, results));
       await folder.write("validation.html", (text) => void text.text(validationPage(results)));
@@ -61,7 +66,7 @@ export async function validate(
 }
 
 /** `finish` is for when the results are written. */
-type Validated = Omit<ValidationResults, "version" | "warnings"> & { readonly finish?: () => void };
+type Validated = Omit<ValidationResults, "run" | "version" | "warnings"> & { readonly finish?: () => void };
 
 async function byBuiltInSolver(given: Settings, threads: Threads, feedback: Feedback): Promise<Validated> {
   const isEstimated = given.covariances.estimate;
@@ -84,12 +89,27 @@ async function byCommand(settings: Settings, threads: Threads, feedback: Feedbac
   const { CommandEvaluation } = await import("./solver-command/evaluation.js");
   const read = await readForCommand(settings, { series: true }, feedback);
   const { records } = (await completeInputs(read, settings, {}, feedback)).file;
-  const command = new CommandEvaluation(settings, read.file, "validate", feedback);
+  const command = new CommandEvaluation(settings, read, "validate", feedback);
   const relatives = await relativesIfKnown(settings, read, feedback);
   threads.prepareFor(records.count * records.traits.length);
   const job = { records, settings, relatives, onPlan: command.announce.bind(command) };
   const validation = await command.solveAll(validateOnAny(job, "command", { workers: threads, feedback }));
   return { ...validation, settings, records, finish: () => command.finish() };
+}
+
+/** A verdict is easily taken to be about the weights that lie beside it, which another method may have made. */
+async function runBeside(settings: Settings, out: string): Promise<ValidationResults["run"]> {
+  const config = join(out, "run.json");
+  let stored: Settings | undefined;
+  try {
+    if (existsSync(config)) stored = (await resolveSettings(undefined, { config })).settings;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  const kind = settings.solverCommand === undefined ? "built-in" : "command";
+  const { contenders } = contestOf(settings, settings.traits, kind);
+  const used = stored ?? settings;
+  return { method: findContender(contenders, used, used.traits)?.name, isStored: stored !== undefined };
 }
 
 function checkHasModel(settings: Settings): void {

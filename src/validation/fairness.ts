@@ -21,7 +21,7 @@ export interface Fairness extends Omit<AnimalClass, "animals"> {
   readonly animals: number;
   /** The class's share of the trait's recorded animals. */
   readonly animalShare: number;
-  /** Its share of the tenth with the highest breeding values. */
+  /** Its share of the tenth with the best breeding values. */
   readonly topShare: number;
   /** Its animals with both parents known. */
   readonly withParents: number;
@@ -94,11 +94,12 @@ function inThirds(herds: readonly (readonly number[])[]): AnimalClass[] {
   })).filter(({ animals }) => animals.length > 0);
 }
 
-/** Of direct breeding values; empty for a trait without them. */
+/** Of direct breeding values; empty for a trait without them. `direction` is -1 if lower is better. */
 export function fairnessOf(
   { pedigree }: Relatives,
   found: BreedingValues | undefined,
   { recorded, classes }: Classes,
+  direction: number,
 ): Fairness[] {
   if (found === undefined) return [];
   const { values, geneticVariance } = found;
@@ -108,7 +109,7 @@ export function fairnessOf(
   const sampling = (animal: number): number =>
     (values[animal] - (values[sire[animal]] + values[dam[animal]]) / 2) /
     Math.sqrt(mendelianVariance[animal] * geneticVariance);
-  const ranked = [...recorded].sort((a, b) => values[b] - values[a]);
+  const ranked = [...recorded].sort((a, b) => direction * (values[b] - values[a]));
   const top = new Set(ranked.slice(0, Math.ceil(TOP_SHARE * recorded.length)));
 
   return classes.map(({ by, label, animals }) => {

@@ -41,8 +41,11 @@ export class FollowedAnimals {
     );
   }
 
-  /** By trait, then by method. `solved` has each method's evaluation of all the records, the unweighted one first. */
-  describe(solved: readonly Predicted[]): ValuesDescribed[][] {
+  /**
+   * By trait, then by method. `solved` has each method's evaluation of all the records, the unweighted one first.
+   * `directions` has -1 for a trait in which lower is better, and otherwise 1.
+   */
+  describe(solved: readonly Predicted[], directions: readonly number[]): ValuesDescribed[][] {
     const { relatives, folds, births } = this;
     const records = withGivenWeightsApplied(withResiduals(this.records, solved[0].residuals));
     return records.traits.map((_, trait) => {
@@ -53,7 +56,7 @@ export class FollowedAnimals {
           folds.map((fold) => fold[trait].values[method]),
           folds.map((fold) => focalValues(relatives, whole, fold[trait].animals)),
         );
-        return { ...stability, fairness: fairnessOf(relatives, whole, classes) };
+        return { ...stability, fairness: fairnessOf(relatives, whole, classes, directions[trait]) };
       });
     });
   }

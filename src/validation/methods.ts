@@ -45,18 +45,19 @@ export function contestOf(
   const traits = givenTraits.map((trait) => ({ ...trait, choice: undefined }));
   const withoutCauses = traits.map((trait) => ({ ...trait, varianceBy: [], varianceCovariates: [] }));
   const { varianceBy, varianceCovariates } = given;
+  // The paper's preset brings its own way with doubtful records, which is no choice for the other methods.
+  const { doubtfulRecords } = given.useGroups ? given : DEFAULT_METHOD;
+  const usual = { ...DEFAULT_METHOD, doubtfulRecords };
+  const auto = { ...AUTO_METHOD, doubtfulRecords, varianceBy, varianceCovariates };
   const standard: Contender[] = [
     { name: "unweighted" },
     { name: "herd-year" },
-    { name: "garch", settings: { method: DEFAULT_METHOD, traits: withoutCauses } },
-    {
-      name: "smooth",
-      settings: { method: { ...DEFAULT_METHOD, variance: "smooth" }, traits: withoutCauses },
-    },
-    { name: "auto", settings: { method: { ...AUTO_METHOD, varianceBy, varianceCovariates }, traits } },
+    { name: "garch", settings: { method: usual, traits: withoutCauses } },
+    { name: "smooth", settings: { method: { ...usual, variance: "smooth" }, traits: withoutCauses } },
+    { name: "auto", settings: { method: auto, traits } },
   ];
   const configured: Contender = { name: "configured", settings: { method: methodOf(given), traits } };
-  const same = standard.find((other) => fingerprint(other) === fingerprint(configured));
+  const same = findContender(standard, given, traits);
   if (kind === "command") {
     const own = same ?? configured;
     return { contenders: [standard[0], own], judged: own.name };
@@ -65,13 +66,25 @@ export function contestOf(
   return { contenders: standard, judged: same.name === "garch" ? "auto" : same.name };
 }
 
+/** The contender that does what `herdvar run` does under these settings, if there is one. */
+export function findContender(
+  contenders: readonly Contender[],
+  method: Method,
+  traits: readonly TraitSettings[],
+): Contender | undefined {
+  const wanted = fingerprint(method, traits);
+  return contenders.find(
+    ({ settings }) => settings && fingerprint(settings.method, settings.traits) === wanted,
+  );
+}
+
 /** Equal for two methods that do the same. A value that is left to the data does not count. */
-function fingerprint({ name, settings }: Contender): string {
-  if (settings === undefined) return name;
-  const { method, traits } = settings;
+function fingerprint(method: Method, traits: readonly TraitSettings[]): string {
   return JSON.stringify([
     { ...methodOf(method), ...Object.fromEntries(method.automatic.map((key) => [key, undefined])) },
-    traits.map(({ varianceBy = [], varianceCovariates = [] }) => [varianceBy, varianceCovariates]),
+    traits.flatMap(({ name, varianceBy = [], varianceCovariates = [] }) =>
+      varianceBy.length + varianceCovariates.length > 0 ? [name, varianceBy, varianceCovariates] : [],
+    ),
   ]);
 }
 

@@ -69,6 +69,16 @@ export function checkPredictable(
   }
 }
 
+/** Whether the animals of each set have the same parents, so that a pedigree predicts them all alike. */
+export function areFullSibs(sets: Target["sets"], { pedigree: { sire, dam }, animal }: Relatives): boolean {
+  return sets.every((set) => {
+    const first = animal[set[0]];
+    const isSib = (row: number): boolean =>
+      sire[animal[row]] === sire[first] && dam[animal[row]] === dam[first];
+    return sire[first] !== MISSING && dam[first] !== MISSING && set.every(isSib);
+  });
+}
+
 /** Whether a held-out record's animal is, or shares an ancestor with, an animal whose record was kept. */
 function recordedRelatives(
   { pedigree, animal: animalOf }: Relatives,

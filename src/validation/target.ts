@@ -1,11 +1,12 @@
-import { Labels, MISSING } from "../base/columns/labels.js";
+import { Labels, MISSING, type Factor } from "../base/columns/labels.js";
 import { codesInOrder, compareLabels } from "../base/columns/natural-order.js";
+import type { Records } from "../base/columns/records.js";
 import { sumOfSquares } from "../base/algebra/dense.js";
-import { median } from "../base/statistics/median.js";
+import { MAD_TO_SD, median } from "../base/statistics/median.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { TraitSettings } from "../base/settings/settings.js";
 import { shrunkenVariance } from "../screening/variances/herd-level.js";
-import { fixedEffectsRemover } from "../blup/model/fixed-effects.js";
+import { removerOf } from "../blup/model/fixed-effects.js";
 import { phenotypesOf } from "./evaluation.js";
 import type { Design, Split } from "./split.js";
 import { within } from "../base/statistics/extent.js";
@@ -15,8 +16,6 @@ const WILD = 5;
 /** In standard deviations. Huber's limit at 2.5 costs under 1% of efficiency if errors are normal. */
 const LIMIT = 2.5;
 const FEWEST_FOR_HERD_SCALE = 20;
-/** The standard deviation of a normal distribution over its median absolute deviation. */
-const SD_PER_MAD = 1.4826;
 
 /** What all methods are to predict for one trait. */
 export interface Target {
@@ -26,11 +25,13 @@ export interface Target {
   readonly values: Float64Array;
   /** By set: the phenotypic standard deviation. */
   readonly scales: readonly number[];
-  /** By record: the phenotype less its fixed effects, with no limits. */
+  /** By record: the phenotype less its fixed effects, in the trait's units. Only wild records are limited. */
+  readonly deviations: Float64Array;
+  /** The same with no limits. */
   readonly unclipped: Float64Array;
   /** By record: 1 over the robust variance of its herd. */
   readonly weight: Float64Array;
-  /** Takes the same fixed effects out of any column. */
+  /** Takes the same fixed effects out of any column. All scores are of predictions that have been through this. */
   readonly clear: (column: Float64Array) => Float64Array;
 }
 
@@ -69,12 +70,9 @@ export function targetOf(
     }
   }
 
-  const codes = new Int32Array(records.count).fill(MISSING);
-  sets.forEach((set, k) => set.forEach((row) => (codes[row] = k)));
-  const group = { codes, labels: numbered(sets.length) };
-  const clear = fixedEffectsRemover(records, group, terms, weight);
-
-  const values = clear(limited);
+  const clear = removerByFold(records, sets, split, terms, weight);
+  const deviations = clear(limited);
+  const values = deviations.slice();
   const scales = sets.map((set) => {
     const own = valuesAt(values, set);
     const scale = Math.sqrt(shrunkenVariance(set.length - 1, sumOfSquares(own), 1 / weight[set[0]]));
@@ -83,7 +81,41 @@ export function targetOf(
     for (const row of set) values[row] -= mean;
     return scale;
   });
-  return { sets, values, scales, unclipped: clear(phenotype), weight, clear };
+  return { sets, values, scales, deviations, unclipped: clear(phenotype), weight, clear };
+}
+
+/**
+ * Takes the sets' means and the other fixed effects out of a column, in each fold apart. The fitted values of an
+ * analyst's own program include each fold's own estimates of those effects, which one fit to all folds would leave in.
+ */
+function removerByFold(
+  { classes, covariates, count }: Records,
+  sets: readonly Int32Array[],
+  { fold, folds }: Split,
+  terms: Pick<TraitSettings, "fixed" | "covariates">,
+  weight: Float64Array,
+): Target["clear"] {
+  const parts = Array.from({ length: folds }, (_, held) => {
+    const own = sets.filter((set) => fold[set[0]] === held);
+    const rows = Int32Array.from(own.flatMap((set) => [...set]));
+    const ofSet = Int32Array.from(own.flatMap((set, k) => Array.from(set, () => k)));
+    const fixed = terms.fixed.map((name) => classes.get(name) as Factor);
+    const remove = removerOf(
+      [
+        { codes: ofSet, labels: numbered(own.length) },
+        ...fixed.map(({ codes, labels }) => ({ codes: rows.map((row) => codes[row]), labels })),
+      ],
+      terms.covariates.map((name) => valuesAt(covariates.get(name) as Float64Array, rows)),
+      valuesAt(weight, rows),
+    );
+    return { rows, remove };
+  });
+  return (column) => {
+    const cleared = new Float64Array(count).fill(NaN);
+    for (const { rows, remove } of parts)
+      remove(valuesAt(column, rows)).forEach((value, i) => (cleared[rows[i]] = value));
+    return cleared;
+  };
 }
 
 export function valuesAt(column: Float64Array, rows: Int32Array | readonly number[]): Float64Array {
@@ -92,7 +124,7 @@ export function valuesAt(column: Float64Array, rows: Int32Array | readonly numbe
 
 /** Zeros are left out: each set's middle record is one, and so are most records of a trait scored in few classes. */
 function robustSd(deviations: Float64Array): number {
-  return SD_PER_MAD * median(deviations.map(Math.abs).filter((size) => size > 0));
+  return MAD_TO_SD * median(deviations.map(Math.abs).filter((size) => size > 0));
 }
 
 function numbered(count: number): Labels {

@@ -1,5 +1,5 @@
 import { dot, sumOfSquares } from "../base/algebra/dense.js";
-import { NO_CHANGE } from "./gain.js";
+import { NO_CHANGE, NO_SPREAD } from "./gain.js";
 import { clusteredError, type Clusters } from "./standard-error.js";
 import { valuesAt, type Target } from "./target.js";
 
@@ -20,17 +20,17 @@ export interface Regression {
   readonly unclippedGain: Measured;
 }
 
-const UNKNOWN: Measured = { estimate: NaN, standardError: NaN, degreesOfFreedom: NaN };
-const NO_DIFFERENCE: Measured = { estimate: 0, standardError: 0, degreesOfFreedom: Infinity };
+export const UNKNOWN: Measured = { estimate: NaN, standardError: NaN, degreesOfFreedom: NaN };
+export const NO_DIFFERENCE: Measured = { estimate: 0, standardError: 0, degreesOfFreedom: Infinity };
 
 /**
  * The gain limits extreme records, so it cannot see a method that throws away what they say, as heavy tails do with a
  * major gene. This can. It is within sets and free of fixed effects, with each herd on its own robust scale. The first
- * predictions are the unweighted ones. Standard errors are by the delta method.
+ * `cleared` predictions are the unweighted ones. Standard errors are by the delta method.
  */
 export function regressionsOf(
-  { sets, unclipped, weight, clear }: Target,
-  predictions: readonly Float64Array[],
+  { sets, unclipped, weight }: Target,
+  cleared: readonly Float64Array[],
   clusters: Clusters,
 ): Regression[] {
   const rows = sets.flatMap((set) => [...set]);
@@ -41,15 +41,16 @@ export function regressionsOf(
     estimate,
     ...clusteredError(sets, contrasts, terms, clusters),
   });
-  const fits = predictions.map((column) => {
-    const x = standardised(clear(column));
+  const fits = cleared.map((column) => {
+    const x = standardised(column);
     return { x, xy: dot(x, y), xx: sumOfSquares(x) };
   });
   const [base] = fits;
 
   return fits.map(({ x, xy, xx }) => {
     const b = xy / xx;
-    if (!Number.isFinite(b)) return { slope: UNKNOWN, logSlopeRatio: UNKNOWN, unclippedGain: UNKNOWN };
+    if (!(xx > NO_SPREAD ** 2 * rows.length))
+      return { slope: UNKNOWN, logSlopeRatio: UNKNOWN, unclippedGain: UNKNOWN };
     const slope = measured(
       b,
       x,

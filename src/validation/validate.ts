@@ -6,11 +6,12 @@ import type { Method, Settings, SplitSettings } from "../base/settings/settings.
 import type { EvaluationKind } from "../weighting/round/solving.js";
 import type { JobContext } from "../base/columns/workers.js";
 import { mostSolves } from "../weighting/round/plan.js";
+import { bestFifthsOf, type BestFifth } from "./best-fifth.js";
 import { phenotypesOf, withoutFold, type Predicted, type Relatives, type Validating } from "./evaluation.js";
 import { FollowedAnimals, type ValuesDescribed } from "./followed-animals.js";
 import { gainsOf, type Gain } from "./gain.js";
 import { contestOf, solveUnweighted, solveWith, type Contender, type MethodName } from "./methods.js";
-import { checkPredictable, warnOfUnsuitedTraits } from "./predictable.js";
+import { areFullSibs, checkPredictable, warnOfUnsuitedTraits } from "./predictable.js";
 import { designOf, foldsInUse, splitRecords, type Split } from "./split.js";
 import { clustersOf } from "./standard-error.js";
 import { targetOf, type Target } from "./target.js";
@@ -32,7 +33,7 @@ export interface ValidationJob {
   readonly onPlan?: (solves: number, isLimit: boolean) => void;
 }
 
-export interface MethodResult extends Gain, Regression, Judgement, ValuesDescribed {
+export interface MethodResult extends Gain, Regression, BestFifth, Judgement, ValuesDescribed {
   readonly method: MethodName;
   /** By record; NaN for one that is never held out. */
   readonly predictions: Float64Array;
@@ -40,10 +41,14 @@ export interface MethodResult extends Gain, Regression, Judgement, ValuesDescrib
 
 export interface TraitValidation {
   readonly name: string;
+  /** -1 if lower is better, and otherwise 1. */
+  readonly direction: number;
   /** The trait's records that were held out. */
   readonly heldOut: number;
   /** The rows of those that could be compared, in sets of contemporaries. */
   readonly sets: Target["sets"];
+  /** Whether every set is a family of full sibs. */
+  readonly isWithinFamilies: boolean;
   /** The first is the unweighted evaluation. */
   readonly methods: readonly MethodResult[];
   /** The one of `methods` that the verdict is about. */
@@ -113,25 +118,31 @@ export function* validate(
       }),
     );
   }
-  const described = followed?.describe(yield* solveAllMethods(records, "All records"));
+  const directions = settings.traits.map(({ better }) => (better === "lower" ? -1 : 1));
+  const described = followed?.describe(yield* solveAllMethods(records, "All records"), directions);
   feedback.progress("Validating", 1);
 
   const clusters = clustersOf(records, relatives);
   const traits = targets.map((target, trait): TraitValidation => {
-    const regressions = regressionsOf(target, predictions[trait], clusters);
-    const methods = gainsOf(target, predictions[trait], clusters).map((gain, m): MethodResult => ({
+    const cleared = predictions[trait].map(target.clear);
+    const regressions = regressionsOf(target, cleared, clusters);
+    const fifths = bestFifthsOf(target, cleared, clusters, directions[trait]);
+    const methods = gainsOf(target, cleared, clusters).map((gain, m): MethodResult => ({
       method: contenders[m].name,
       predictions: predictions[trait][m],
       ...gain,
       ...regressions[m],
+      ...fifths[m],
       ...judge(gain, regressions[m]),
       ...(described?.[trait][m] ?? { bias: NaN, dispersion: NaN, fairness: [] }),
     }));
     return {
       name: records.traits[trait].name,
+      direction: directions[trait],
       heldOut: split.fold.filter((fold, row) => fold !== MISSING && !Number.isNaN(phenotypes[trait][row]))
         .length,
       sets: target.sets,
+      isWithinFamilies: relatives !== undefined && areFullSibs(target.sets, relatives),
       methods,
       judged: methods.find(({ method }) => method === judged) as MethodResult,
     };

@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { seededRandom } from "../../src/base/statistics/random.js";
 import { csvRow } from "../../src/files/output/csv.js";
 import { meanOf } from "../../study/tables.js";
 import { herdvar } from "../support/cli.js";
@@ -98,6 +99,71 @@ describe("herdvar validate", () => {
     }
   });
 
+  it("takes the lowest animals for the best where lower is better", async () => {
+    const negated = records.map((row) => ({ ...row, bw: String(-Number(row.bw)) }));
+    const lower = config.replace("group: cg", "group: cg\n    better: lower");
+    const [plain, mirrored] = [
+      await runOn({}, "validate"),
+      await runOn({ records: negated, config: lower }, "validate"),
+    ];
+    for (const [file, column] of [
+      ["fairness.csv", "top_share"],
+      ["validation.csv", "best_fifth"],
+      ["validation.csv", "best_fifth_gain_se"],
+    ])
+      expect(mirrored.table(file).map((row) => Number(row[column]))).toEqual(
+        plain.table(file).map((row) => expect.closeTo(Number(row[column]), 4)),
+      );
+    expect(plain.stdout).toMatch(/best-predicted fifth are [\d.]+ above their contemporaries/);
+    expect(mirrored.stdout).toMatch(/best-predicted fifth are [\d.]+ below their contemporaries/);
+  });
+
+  it("says which method the verdicts are about, if run uses another", async () => {
+    const { path } = await runOn({}, "run", "--variance", "smooth", "--no-report");
+    const said = async (out: string, ...args: string[]) =>
+      (await herdvar("validate", "--config", path("herdvar.yaml"), "--out", path(out), ...args)).stdout;
+    expect(await said("other")).toContain("about auto, but with these settings herdvar run uses garch");
+    expect(await said("out")).toContain("about auto, but the run in this folder used smooth");
+    expect(await said("out", "--variance", "smooth")).not.toContain("The verdicts are about");
+  });
+
+  it("gives no verdict where the groups are families of full sibs, and says why", async () => {
+    const sibs = records.map((row, i) => ({ ...row, cg: `${row.herd}-${Math.floor(i / 9)}` }));
+    const families = sibs.map(({ animal, cg }) => ({ animal, sire: `s${cg.at(-1)}`, dam: `d${cg}` }));
+    const { status, stdout, text } = await runOn(
+      { records: sibs, pedigree: families, config: config.replace(/pedigreeColumns:.*\n( .*\n)*/, "") },
+      ..."validate --split random".split(" "),
+    );
+    expect(stdout).toMatch(/No verdict: each contemporary group is a family of full sibs.*random effect/);
+    expect(stdout + text("validation.html")).not.toMatch(/NaN|undefined/);
+    expect(status).toBe(0);
+  });
+
+  it("validates repeated records without a pedigree", async () => {
+    const random = seededRandom(3);
+    const visits = Array.from({ length: 40 }, () => [
+      random.normal(),
+      Math.exp(0.6 * random.normal()),
+    ]).flatMap(([own, sd], animal) =>
+      Array.from({ length: 10 }, (_, day) => ({
+        animal: `a${animal}`,
+        day: String(day),
+        y: (own + sd * random.normal()).toFixed(3),
+      })),
+    );
+    const alone =
+      "records: records.csv\ncolumns: {date: day}\ntraits: {y: {group: day}}\ncovariances: estimate\n";
+    const { status, table } = await runOn(
+      { records: visits, config: alone },
+      "validate",
+      "--split",
+      "random",
+    );
+    expect(status).toBe(0);
+    // Eight records at a repeatability of about a third predict a ninth with a correlation of about a half.
+    expect(Number(table("validation.csv")[0].correlation)).toBeGreaterThan(0.4);
+  });
+
   it("does not depend on the order of rows, and takes its options from the configuration too", async () => {
     const plain = await runOn({}, "validate", "--split", "random", "--seed", "7");
     const reversed = await runOn(
@@ -122,7 +188,7 @@ describe("herdvar validate", () => {
     const named = config.replace("  bw:", '  "<script>x":\n    phenotype: bw');
     const page = (await runOn({ config: named }, "validate")).text("validation.html");
     expect(page).toContain("&#60;script&#62;x");
-    expect(page.match(/<svg/g)).toHaveLength(5);
+    expect(page.match(/<figure/g)).toHaveLength(6);
     expect(page).not.toMatch(/<script|https?:|NaN|undefined/);
   });
 
@@ -131,8 +197,15 @@ describe("herdvar validate", () => {
       "no pedigree",
       () => ({ config: config.replace("pedigree: pedigree.csv", "") }),
       [],
-      /no pedigree is given[^]*Add `pedigree`/,
+      /needs a pedigree, and none is given[^]*pedigree: pedigree.csv/,
     ],
+    [
+      "no model at all",
+      () => ({ config: config.replace(/pedigree: pedigree.csv|covariances:[^]*/g, "") }),
+      [],
+      /no pedigree is given[^]*--solver-command/,
+    ],
+    ["an unknown code", () => ({}), ["--fail-on", "verdict-wrose"], /Did you mean verdict-worse/],
     ["no covariances", () => ({ config: config.replace(/covariances:[^]*/, "") }), [], /covariances/],
     ["an early cut", () => ({}), ["--cut", "1999"], /no records before it[^]*they run from 20\d\d-/],
     ["a late cut", () => ({}), ["--cut", "2030-01-01"], /no records after it[^]*leave out --cut/],

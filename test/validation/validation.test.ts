@@ -104,7 +104,7 @@ describe("the gain", () => {
   );
   const random = seededRandom(1);
   const noise = merit.map(() => Math.sqrt(herds.covariances.genetic[0][0]) * random.normal());
-  const [poor, good] = [1, 0.5].map((size) => merit.map((u, row) => u + size * noise[row]));
+  const [poor, good] = [1, 0.5].map((size) => target.clear(merit.map((u, row) => u + size * noise[row])));
 
   it("is that of the accuracy, where that is known", () => {
     const [, better] = gainsOf(target, [poor, good], clusters);
@@ -122,20 +122,32 @@ describe("the gain", () => {
   });
 
   it("has the error that numerical derivatives of the gain give", () => {
-    const few = { ...target, sets: target.sets.slice(0, 12) };
-    const rows = few.sets.flatMap((set) => [...set]);
-    const gainAt = (values) => gainsOf({ ...few, values }, [poor, good], clusters)[1];
-    const slopes = Float64Array.from(rows, (row) => {
-      const [up, down] = [1e-4, -1e-4].map(
-        (step) => gainAt(few.values.with(row, few.values[row] + step)).gain,
-      );
-      return (up - down) / 2e-4;
-    });
-    const terms = slopes.map((slope, i) => slope * few.values[rows[i]]);
-    expect(gainAt(few.values).gainSe).toBeCloseTo(
-      clusteredError(few.sets, slopes, terms, clusters).standardError,
-      5,
+    const sets = target.sets.slice(0, 12);
+    const rows = sets.flatMap((set) => [...set]);
+    /** The gain by its definition, with one record counted `times` and the others once. */
+    const gainWith = (counted: number, times: number) => {
+      const sum = (set, a, b) =>
+        set.reduce((all, row) => all + (row === counted ? times : 1) * a[row] * b[row], 0);
+      const numerator = (x) =>
+        sets.reduce(
+          (all, set, k) =>
+            all +
+            (sum(set, x, target.values) * Math.sqrt(sum(set, poor, poor) / sum(set, x, x))) /
+              target.scales[k],
+          0,
+        );
+      return 100 * (numerator(good) / numerator(poor) - 1);
+    };
+    const gainAt = (values) => gainsOf({ ...target, sets, values }, [poor, good], clusters)[1];
+    const derivatives = (gain) =>
+      Float64Array.from(rows, (row) => (gain(row, 1e-4) - gain(row, -1e-4)) / 2e-4);
+    const byValue = derivatives(
+      (row, step) => gainAt(target.values.with(row, target.values[row] + step)).gain,
     );
+    const byCount = derivatives((row, step) => gainWith(row, 1 + step));
+    const { gain, gainSe } = gainAt(target.values);
+    expect(gain).toBeCloseTo(gainWith(0, 1), 8);
+    expect(gainSe).toBeCloseTo(clusteredError(sets, byValue, byCount, clusters).standardError, 5);
   });
 
   it.each([1, -1])("is nil for predictions spread by the herd's noise to the power %d", (power) => {
@@ -143,7 +155,7 @@ describe("the gain", () => {
     const rescaled = poor.slice();
     for (const set of plain.sets)
       for (const row of set) rescaled[row] = poor[row] * truth[0].variance[set[0]] ** power + set[0];
-    const [, result] = gainsOf(plain, [poor, rescaled], clusters);
+    const [, result] = gainsOf(plain, [poor, rescaled].map(plain.clear), clusters);
     expect(result).toMatchObject({ gain: 0, gainSe: 0 });
     expect(judge(result).verdict).toBe("same");
   });
@@ -152,7 +164,9 @@ describe("the gain", () => {
     const isWild = (row: number) => row % 600 === 0;
     const lucky = poor.map((value, row) => (isWild(row) ? value + 30 : value));
     const wild = targetIn(withPhenotypes(herds, (y, row) => (isWild(row) ? 1e7 : y)));
-    const [before, after] = [target, wild].map((one) => gainsOf(one, [good, lucky], clusters)[1]);
+    const [before, after] = [target, wild].map(
+      (one) => gainsOf(one, [good, lucky].map(one.clear), clusters)[1],
+    );
     expect(judge(after).verdict).toBe("worse");
     expect(Math.abs(after.gain - before.gain)).toBeLessThan(before.gainSe);
   });
@@ -165,7 +179,11 @@ describe("the gain", () => {
   });
 
   it("comes with the slope of unclipped records, which shows predictions that are shrunk", () => {
-    const [whole, halved] = regressionsOf(target, [merit, merit.map((u) => u / 2)], clusters);
+    const [whole, halved] = regressionsOf(
+      target,
+      [merit, merit.map((u) => u / 2)].map(target.clear),
+      clusters,
+    );
     // Records are true merit plus noise, so their slope on it is 1.
     expect(Math.abs(whole.slope.estimate - 1)).toBeLessThan(2.5 * whole.slope.standardError);
     expect(whole.slope.standardError).toBeLessThan(0.06);
@@ -178,7 +196,7 @@ describe("the gain", () => {
     const runs = Array.from({ length: 60 }, () => {
       const [y, a, b] = [2, 1, 0.7].map((size) => merit.map((u) => u + 17 * size * random.normal()));
       const unclipped = target.clear(y);
-      return regressionsOf({ ...target, unclipped }, [a, b], clusters)[1];
+      return regressionsOf({ ...target, unclipped }, [a, b].map(target.clear), clusters)[1];
     });
     for (const key of ["slope", "logSlopeRatio", "unclippedGain"]) {
       const spread = meanOf(runs.map((run) => run[key].estimate)).standardError * Math.sqrt(runs.length);
@@ -265,6 +283,8 @@ describe("the methods", () => {
     [{ preset: "auto", varianceBy: ["sex"] }, { varianceCovariates: ["age"] }, "auto"],
     [{ preset: "auto", tails: "normal" }, {}, "configured"],
     [{ preset: "paper" }, {}, "configured"],
+    [{ preset: "auto", doubtfulRecords: "keep" }, {}, "auto"],
+    [{ doubtfulRecords: "keep" }, {}, "auto"],
     [{ level: 0.01 }, {}, "configured"],
     [{}, { varianceBy: ["sex"] }, "configured"],
   ])("for %j and a trait with %j, are judged by %s", (options, own, expected) => {
@@ -272,6 +292,15 @@ describe("the methods", () => {
     expect(judged).toBe(expected);
     expect(contenders).toHaveLength(expected === "configured" ? 6 : 5);
     expect(contenders.flatMap(({ settings }) => settings?.traits[0].choice ?? [])).toEqual([]);
+  });
+
+  it.each([
+    [{}, ["limit", "limit", "limit"]],
+    [{ doubtfulRecords: "keep" }, ["keep", "keep", "keep"]],
+    [{ preset: "paper" }, ["limit", "limit", "limit", "keep"]],
+  ])("for %j, treat doubtful records as %j", (options, expected) => {
+    const { contenders } = contestOf(chooseMethod(options), [trait]);
+    expect(contenders.flatMap(({ settings }) => settings?.method.doubtfulRecords ?? [])).toEqual(expected);
   });
 
   it("give named causes to auto, but not to garch or smooth", () => {

@@ -1,4 +1,5 @@
 import type { Records } from "../../base/columns/records.js";
+import type { MethodName } from "../../validation/methods.js";
 import type { Validation } from "../../validation/validate.js";
 import type { Warning } from "../../base/messages/feedback.js";
 import type { Settings } from "../../base/settings/settings.js";
@@ -12,6 +13,11 @@ export interface ValidationResults extends Validation {
   readonly records: Records;
   /** Whether the covariance matrices were estimated from these records. */
   readonly isEstimated?: boolean;
+  /**
+   * The method of the run in the results folder, if there `isStored` one, or else of a run with these settings. It is
+   * undefined if it was not among those compared.
+   */
+  readonly run: { readonly method?: MethodName; readonly isStored: boolean };
   readonly warnings: readonly Warning[];
 }
 
@@ -25,6 +31,10 @@ export function writeValidation(out: TextWriter, { traits }: Validation): void {
     slope_se: ({ slope }) => slope.standardError,
     unclipped_gain: ({ unclippedGain }) => unclippedGain.estimate,
     unclipped_gain_se: ({ unclippedGain }) => unclippedGain.standardError,
+    best_fifth: ({ bestFifth }) => bestFifth.estimate,
+    best_fifth_se: ({ bestFifth }) => bestFifth.standardError,
+    best_fifth_gain: ({ bestFifthGain }) => bestFifthGain.estimate,
+    best_fifth_gain_se: ({ bestFifthGain }) => bestFifthGain.standardError,
   };
   writeTable(out, columns, rows);
 }

@@ -1,44 +1,57 @@
-import type { TraitValidation } from "../../validation/validate.js";
+import type { Measured } from "../../validation/unclipped.js";
+import type { MethodResult, TraitValidation } from "../../validation/validate.js";
+import { marginOf } from "../../validation/verdict.js";
 import { html, type Html } from "../html.js";
-import { axisOf, bar, COLOURS, dot, drawing, label, line, type Axis, type Point, grid } from "../drawing.js";
+import {
+  axisOf,
+  bar,
+  chart,
+  COLOURS,
+  dot,
+  grid,
+  label,
+  labelStep,
+  line,
+  type Axis,
+  type Point,
+} from "../drawing.js";
 import { decimals } from "../display.js";
 
-const WIDTH = 460;
 const HEIGHT = 200;
 const MARGIN = { left: 42, right: 14, top: 14, bottom: 36 };
-const MOST_YEAR_LABELS = 8;
-const VERDICT_COLOURS = {
-  better: COLOURS.blue,
-  worse: COLOURS.vermilion,
-  unclear: COLOURS.grey,
-  same: COLOURS.grey,
-};
 
-/** Each method's gain with its 95% interval. */
-export function gainChart({ methods, judged }: TraitValidation): Html {
+/** The two gains that a verdict rests on. Each interval has its own colour, so one that crosses zero is always grey. */
+export function gainCharts({ methods, judged }: TraitValidation): Html {
   const shown = methods.slice(1).filter(({ gain }) => Number.isFinite(gain));
   if (shown.length === 0) return html``;
   const [left, rowHeight] = [90, 26];
   const bottom = rowHeight * shown.length + 10;
-  const ends = shown.flatMap(({ gain, margin }) => [gain, gain - margin, gain + margin]);
-  const x = axisOf(ends, left, 2 * WIDTH - 30, 8);
-
-  const rows = shown.flatMap(({ method, gain, margin, verdict }, k) => {
-    const y = 8 + rowHeight * (k + 0.5);
-    const colour = VERDICT_COLOURS[verdict];
-    const interval = Number.isFinite(margin) ? [gain - margin, gain + margin] : [];
-    return [
-      label([left - 14, y], method, "end", method === judged.method),
-      line(
-        interval.map((end) => [x.at(end), y]),
-        colour,
-        2.5,
-      ),
-      dot([x.at(gain), y], colour, 5),
-    ];
-  });
-  const caption = "Gain in correlation over the unweighted evaluation, with its 95% interval";
-  return drawing(caption, 2 * WIDTH, bottom + 24, [...grid(x, "x", [6, bottom], "%"), ...rows]);
+  const intervalChart = (caption: string, gainOf: (result: MethodResult) => Measured): Html => {
+    const intervals = shown
+      .map(gainOf)
+      .map((gain) => [-1, 1].map((side) => gain.estimate + side * marginOf(gain)));
+    return chart(caption, (width) => {
+      const values = [...intervals.flat(), ...shown.map((result) => gainOf(result).estimate)];
+      const x = axisOf(values, left, width - 26, Math.floor((width - left) / 70));
+      const rows = shown.flatMap((result, k) => {
+        const y = 8 + rowHeight * (k + 0.5);
+        const [low, high] = intervals[k];
+        const colour = low > 0 ? COLOURS.blue : high < 0 ? COLOURS.vermilion : COLOURS.grey;
+        const at = (values: number[]): Point[] =>
+          values.filter(Number.isFinite).map((value) => [x.at(value), y]);
+        return [
+          label([left - 14, y], result.method, "end", result === judged),
+          line(at([low, high]), colour, 2.5),
+          ...at([gainOf(result).estimate]).map((point) => dot(point, colour, 4)),
+        ];
+      });
+      return { height: bottom + 24, shapes: [...grid(x, "x", [6, bottom], "%"), ...rows] };
+    });
+  };
+  return html`<div class="halves">
+    ${intervalChart("Gain in correlation, with its 95% interval", ({ gain, gainSe, degreesOfFreedom }) => ({ estimate: gain, standardError: gainSe, degreesOfFreedom }))}
+    ${intervalChart("The same with extreme records left in", ({ unclippedGain }) => unclippedGain)}
+  </div>`;
 }
 
 /** One class of animals without weights and with them. `even` is where it would be if all classes were alike. */
@@ -58,11 +71,12 @@ export interface ComparisonChart {
 }
 
 /** A pair of bars for each class. */
-export function barChart(chart: ComparisonChart): Html {
-  const band = (WIDTH - MARGIN.left - MARGIN.right) / chart.classes.length;
-  const width = Math.min(band / 3, 44);
-  return framed(chart, (y) =>
-    chart.classes.flatMap(({ name, before, after, even }, k) => {
+export function barChart(compared: ComparisonChart): Html {
+  const { classes, unit } = compared;
+  return framed(compared, (y, room) =>
+    classes.flatMap(({ name, before, after, even }, k) => {
+      const band = room / classes.length;
+      const width = Math.min(0.38 * band, 44);
       const middle = MARGIN.left + band * (k + 0.5);
       const pair = [before, after].flatMap((value, side) => {
         if (!Number.isFinite(value)) return [];
@@ -70,27 +84,27 @@ export function barChart(chart: ComparisonChart): Html {
         return [
           bar([x + 1, y.at(value)], width - 2, y.at(0) - y.at(value), side ? COLOURS.blue : COLOURS.grey),
           html`<g fill="${value > 0.15 * Math.max(...y.ticks) ? "white" : "none"}"
-            >${label([x + width / 2, y.at(0) - 10], decimals(value, chart.unit ? 0 : 2) + chart.unit, "middle")}</g
+            >${label([x + width / 2, y.at(0) - 10], decimals(value, unit ? 0 : 2) + unit, "middle")}</g
           >`,
         ];
       });
       const mark =
-        even === undefined ? [] : [-1, 1].map((side): Point => [middle + side * (width + 8), y.at(even)]);
+        even === undefined ? [] : [-1, 1].map((side): Point => [middle + side * (width + 6), y.at(even)]);
       return [...pair, line(mark, COLOURS.ink, 1.5, true), label([middle, y.at(0) + 12], name, "middle")];
     }),
   );
 }
 
 /** A line without weights and a line with them, over classes that are years. */
-export function yearChart(chart: ComparisonChart): Html {
-  const { classes } = chart;
+export function yearChart(compared: ComparisonChart): Html {
+  const { classes } = compared;
   const years = classes.map(({ name }) => Number(name));
   const [first, span] = [years[0], years[years.length - 1] - years[0] + 1];
-  const x = (year: number): number =>
-    MARGIN.left + ((WIDTH - MARGIN.left - MARGIN.right) * (year - first + 0.5)) / span;
-  const step = Math.ceil(span / MOST_YEAR_LABELS);
-  const labelled = Array.from({ length: Math.ceil(span / step) }, (_, k) => first + k * step);
-  return framed(chart, (y) => {
+  const everyYear = Array.from({ length: span }, (_, k) => first + k);
+  return framed(compared, (y, room) => {
+    const x = (year: number): number => MARGIN.left + (room * (year - first + 0.5)) / span;
+    const step = labelStep(everyYear.map(String), room);
+    const labelled = everyYear.filter((_, k) => k % step === 0);
     const points = (key: "before" | "after" | "even"): Point[] =>
       classes.flatMap((one, k): Point[] =>
         Number.isFinite(one[key]) ? [[x(years[k]), y.at(one[key] as number)]] : [],
@@ -108,15 +122,20 @@ export function yearChart(chart: ComparisonChart): Html {
   });
 }
 
-function framed({ caption, axis, unit, classes }: ComparisonChart, marks: (y: Axis) => Html[]): Html {
+/** `marks` is given the vertical axis and the width between the margins. */
+function framed(
+  { caption, axis, unit, classes }: ComparisonChart,
+  marks: (y: Axis, room: number) => Html[],
+): Html {
   if (!classes.some(({ before }) => Number.isFinite(before))) return html``;
   const values = classes.flatMap(({ before, after, even = 0 }) => [before, after, even]);
   const y = axisOf(values, HEIGHT - MARGIN.bottom, MARGIN.top);
-
-  const title = label([(MARGIN.left + WIDTH - MARGIN.right) / 2, HEIGHT - 8], axis, "middle");
-  return drawing(caption, WIDTH, HEIGHT, [
-    ...grid(y, "y", [MARGIN.left, WIDTH - MARGIN.right], unit),
-    ...marks(y),
-    title,
-  ]);
+  return chart(caption, (width) => {
+    const room = width - MARGIN.left - MARGIN.right;
+    const title = label([MARGIN.left + room / 2, HEIGHT - 8], axis, "middle");
+    return {
+      height: HEIGHT,
+      shapes: [...grid(y, "y", [MARGIN.left, MARGIN.left + room], unit), ...marks(y, room), title],
+    };
+  });
 }

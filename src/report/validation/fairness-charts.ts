@@ -15,7 +15,7 @@ const AXES: Record<Fairness["by"], string> = {
 };
 
 /** The top animals and the Mendelian sampling of each class, without weights and under the judged method. */
-export function fairnessCharts({ methods: [unweighted], judged }: TraitValidation): Html {
+export function fairnessCharts({ methods: [unweighted], judged, direction }: TraitValidation): Html {
   if (judged.fairness.length === 0) return html``;
   const spread = ({ withParents, mendelianSd }: Fairness): number =>
     withParents >= FEWEST_FOR_SPREAD ? mendelianSd : NaN;
@@ -25,7 +25,7 @@ export function fairnessCharts({ methods: [unweighted], judged }: TraitValidatio
       .filter(({ after }) => after.by === by);
     const draw = by === "herd-variance" ? barChart : yearChart;
     const top = draw({
-      caption: `Share of the top ${percent(TOP_SHARE)} of animals`,
+      caption: `Share of the ${direction > 0 ? "top" : "best (lowest)"} ${percent(TOP_SHARE)} of animals`,
       axis: AXES[by],
       unit: "%",
       classes: pairs.map(({ before, after }) => ({

@@ -5,11 +5,20 @@ import { counted } from "../../base/messages/phrases.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
 import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../base/settings/settings.js";
-import { Html, html, table, page } from "../html.js";
-import { gainChart } from "./charts.js";
+import { Html, html, table, page, prose } from "../html.js";
+import { gainCharts } from "./charts.js";
 import { fairnessCharts } from "./fairness-charts.js";
 import { describeVerdict } from "./findings.js";
-import { describeSplit, hasBreedingValues, scoreTable } from "./wording.js";
+import {
+  describeOtherMethod,
+  describeSplit,
+  hasBreedingValues,
+  hasScores,
+  nextSteps,
+  rowsOf,
+  scoreColumns,
+  type ScoreColumn,
+} from "./wording.js";
 
 const TITLE = "Does weighting predict better?";
 
@@ -51,10 +60,11 @@ function summarySection(results: ValidationResults): Html {
     (trait) =>
       html`<div>
         <dt>${trait.name}</dt>
-        <dd><p>${describeVerdict(trait).join(" ")}</p></dd>
+        <dd>${describeVerdict(trait).map((sentence) => html`<p>${prose(sentence)}</p>`)}</dd>
       </div>`,
   );
   const cautions = warnings.map(({ message, remedy }) => html`<li><strong>${message}</strong>${remedy}</li>`);
+  const otherMethod = describeOtherMethod(results);
   return html`<section id="summary">
     <h2>Summary</h2>
     <p class="lead">
@@ -62,6 +72,7 @@ function summarySection(results: ValidationResults): Html {
       then predicts records that it has not seen better than before.
     </p>
     <p>${describeSplit(results)} ${describeEvaluation(results)}</p>
+    ${otherMethod !== undefined && html`<p><strong>${prose(otherMethod)}</strong></p>`}
     <dl class="findings">${findings}</dl>
     ${
       cautions.length > 0 &&
@@ -69,6 +80,10 @@ function summarySection(results: ValidationResults): Html {
         ${cautions}
       </ul>`
     }
+    <h3>What to do next</h3>
+    <ul id="next">
+      ${nextSteps(results).map((step) => html`<li>${prose(step)}</li>`)}
+    </ul>
   </section>`;
 }
 
@@ -81,14 +96,24 @@ function describeEvaluation({ settings, isEstimated }: ValidationResults): strin
 
 function traitSection(trait: TraitValidation, j: number): Html {
   const { name, judged } = trait;
-  const { headings, rows } = scoreTable(trait);
+  const { names, gains, checks } = scoreColumns(trait);
+  const tableOf = (columns: readonly ScoreColumn[], textColumns: number): Html =>
+    table(
+      columns.map(({ heading }) => heading),
+      rowsOf(columns),
+      textColumns,
+    );
+  const scores = html`${gainCharts(trait)} ${tableOf([names, ...gains], 2)}
+    <p class="note">
+      With standard errors, from ${counted(judged.n, "held-out record")} with a held-out contemporary.
+    </p>`;
   return html`<section id="trait-${j + 1}">
     <div class="together">
       <h2>${name}</h2>
-      <p>${describeVerdict(trait).join(" ")}</p>
-      ${gainChart(trait)} ${table(headings, rows, 2)}
-      <p class="note">From ${counted(judged.n, "held-out record")} with a held-out contemporary.</p>
+      <p>${prose(describeVerdict(trait)[0])}</p>
+      ${hasScores(trait) && scores}
     </div>
+    ${hasScores(trait) && html`<div class="together">${tableOf([names, ...checks], 1)}</div>`}
     ${fairnessCharts(trait)}
   </section>`;
 }
@@ -111,9 +136,15 @@ function readingSection({ traits, settings }: ValidationResults): Html {
     </p>
     <p>
       <strong>Gain and verdict.</strong> The gain is the percentage by which a method's correlation exceeds
-      the unweighted one, and SE is its standard error. A method is called better or worse only if a 95%
-      interval excludes zero. The summary is about <em>${judged.method}</em>, which was named beforehand,
-      because the best of several methods looks better than it is.
+      the unweighted one. A method is called better or worse only if a 95% interval excludes zero. The summary
+      is about <em>${judged.method}</em>, which was named beforehand, because the best of several methods
+      looks better than it is.
+    </p>
+    <p>
+      <strong>Gain in units.</strong> Each method picks the best fifth of every group of held-out
+      contemporaries. This is how much better the records of its pick are than those of the unweighted pick,
+      in the trait's own units. It is less certain than the percentage, because only the animals on which the
+      two disagree count.
     </p>
     <p>
       <strong>Unclipped gain and slope</strong> come from the regression of held-out records on predictions,
