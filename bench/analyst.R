@@ -1,6 +1,9 @@
 # What an analyst would write today for the job of `herdvar run --preset paper --no-report`.
 # Usage: Rscript analyst.R RECORDS FOLDER
-suppressMessages({ library(data.table); library(tseries) })
+suppressMessages({
+  library(data.table)
+  library(tseries)
+})
 setDTthreads(0)
 args <- commandArgs(TRUE)
 traits <- c("e_bw", "e_ww", "e_fw")
@@ -19,11 +22,12 @@ fit_series <- function(residual, root) {
   r <- cor(e[-1]^2, e[-n]^2)
   lm <- (n - 1) * r^2
   p <- if (r > 0) pchisq(lm, 1, lower.tail = FALSE) / 2 else 1
-  fit <- suppressWarnings(garch(e, trace = FALSE))
+  fit <- suppressWarnings(tseries::garch(e, trace = FALSE))
   h <- fit$fitted.values[, 1]^2
   h[1] <- mean(e^2)
   weight <- if (p < 0.05 && all(is.finite(h))) pmin(10, pmax(0.1, mean(h) / h)) else rep(1, n)
-  list(weight = weight, row = c(n = n, lm = lm, p = p, loglik = -fit$n.likeli, fit$coef, se = sqrt(abs(diag(fit$vcov)))))
+  se <- sqrt(abs(diag(fit$vcov)))
+  list(weight = weight, row = c(n = n, lm = lm, p = p, loglik = -fit$n.likeli, fit$coef, se = se))
 }
 
 weights <- matrix(NA_real_, nrow(d), length(traits), dimnames = list(NULL, paste0(traits, "_weight")))
