@@ -1,31 +1,9 @@
-import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, rmSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { herdvar } from "../support/cli.js";
-import { projectFile, readCsv, scratch } from "../support/files.js";
+import { readCsv } from "../support/files.js";
 import { visibleContentsOf } from "../support/folders.js";
-
-const FIXTURES = projectFile("test/cli/earlier-releases");
-const [header, ...lines] = readFileSync(`${FIXTURES}/records.csv`, "utf8").trimEnd().split("\n");
-
-/** A copy of the simulated herds and of the earlier releases' results. */
-function herds() {
-  const path = scratch();
-  cpSync(FIXTURES, path(), { recursive: true });
-  const attempt = (out, ...args) =>
-    herdvar("run", "--config", path("herdvar.yaml"), "--no-report", "--out", path(out), ...args);
-  return {
-    path,
-    attempt,
-    async run(out, ...args) {
-      const printed = await attempt(out, ...args);
-      expect(printed.status, printed.stderr).toBe(0);
-      return printed;
-    },
-    keep: (rows) => writeFileSync(path("records.csv"), [header, ...rows, ""].join("\n")),
-    edit: (name, from, to) => writeFileSync(path(name), readFileSync(path(name), "utf8").replace(from, to)),
-    stored: (out) => JSON.parse(readFileSync(path(`${out}/run.json`), "utf8")),
-  };
-}
+import { herds, lines } from "./previous-support.js";
 
 const tablesOf = (folder) =>
   Object.entries(visibleContentsOf(folder)).filter(([name]) => name !== "run.json");
@@ -101,6 +79,27 @@ describe("--previous", () => {
     expect(now.method).toMatchObject({ variance: "per-herd", varianceBy: ["sex"], rounds: 3 });
     const ratios = (out) => readCsv(path(`${out}/variance-effects.csv`)).map(({ ratio }) => Number(ratio));
     expect(ratios("b")).toEqual(ratios("second").map((ratio) => expect.closeTo(ratio, 4)));
+  });
+
+  it("keeps the estimates and the history of the third release, and explains its results", async () => {
+    const { path, run, keep, stored } = herds();
+    keep([lines[0].replace("425.21", "426"), ...lines.slice(1)]);
+    await run("b", "--previous", path("third"), "--solve");
+    const [then, now] = ["third", "b"].map((out) => stored(out).traits[0].estimates);
+    expect(now).toMatchObject(then);
+    expect(stored("b").previous.traits[0]).toMatchObject({ newRecords: 0, correctedRecords: 1, refit: [] });
+
+    const { stdout } = await herdvar(
+      "explain",
+      "--results",
+      path("third"),
+      "--animal",
+      "A-37",
+      "--format",
+      "json",
+    );
+    const [{ weight }] = JSON.parse(stdout).records;
+    expect(weight).toBeCloseTo(Number(readCsv(path("third/weights.csv"))[0].fw_weight), 7);
   });
 
   it("keeps the settings of the first release, whose weights come again", async () => {
