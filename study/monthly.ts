@@ -1,12 +1,18 @@
-import { MS_PER_DAY } from "../src/base/columns/iso-date.js";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { formatDate, MS_PER_DAY } from "../src/base/columns/iso-date.js";
 import { everyCode } from "../src/base/columns/recode.js";
+import type { Records } from "../src/base/columns/records.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
-import { AUTO_METHOD } from "../src/base/settings/settings.js";
+import { AUTO_METHOD, type Settings } from "../src/base/settings/settings.js";
+import { seededRandom } from "../src/base/statistics/random.js";
 import { solveModel, type Solution } from "../src/blup/equations/solve.js";
 import { buildModel } from "../src/blup/model/build-model.js";
-import { reasonsToRefit } from "../src/changes/still-fit.js";
-import type { WeighedTrait } from "../src/weighting/results/weighed-trait.js";
-import { runJob } from "./methods.js";
+import { movedShare } from "../src/changes/moved-weights.js";
+import { readRecords } from "../src/files/input/records/records.js";
+import type { RunResults } from "../src/files/output/run-results.js";
+import { run } from "../src/pipeline/run.js";
 import { correlation, meanOf, percent, printTable, ratioOf } from "./tables.js";
 import {
   hasTestDays,
@@ -18,90 +24,121 @@ import {
   type TestDaySplit,
 } from "./test-day-truth.js";
 
+// A year of the routine in docs/monthly.md under `--preset auto`, through the files and warnings of `herdvar run`.
+
 const MONTHS = 12;
 const FEWEST_COWS = 4;
-/** Every second split, since each takes fourteen runs. */
-const SPLIT_STEP = 2;
+/** Every fourth split, since each takes 27 runs. */
+const SPLIT_STEP = 4;
+const ALARMS = ["new-alerts", "fresh-run-due"];
 
-interface Year {
-  readonly unweighted: Solution;
-  readonly fresh: Solution;
-  readonly carriedOn: Solution;
-  /** By month: the shares of records that are new, and of old weights that moved by over a tenth. */
-  readonly added: number[];
-  readonly moved: number[];
-  /** The months in which a fresh run was said to be due. */
-  readonly due: number;
+/** All the records that there will be at the end of the year. */
+type Population = Pick<TestDaySplit, "records" | "settings" | "model">;
+
+interface Month {
+  /** Those of the population that had come by then. */
+  readonly rows: Int32Array;
+  readonly results: RunResults;
+  readonly folder: string;
 }
 
-/** A fresh run of `--preset auto` a year before the data end, then twelve monthly runs that each keep the last one's estimates. */
-function carryOnForAYear(split: TestDaySplit): Year {
-  const { settings, records: all } = split;
-  const { days } = all.date;
+/** The rows up to the end of a month, where the last is month 12. */
+function rowsUpTo({ count, date: { days } }: Records, month: number): Int32Array {
   const last = new Date(days.reduce((a, b) => Math.max(a, b)) * MS_PER_DAY);
-  const endOf = (month: number): number =>
-    Date.UTC(last.getUTCFullYear(), last.getUTCMonth() + 1 + month - MONTHS) / MS_PER_DAY;
-  const runUpTo = (
-    month: number,
-    earlier?: WeighedTrait,
-  ): ReturnType<typeof runJob> & { rows: Int32Array; unweighted: Solution } => {
-    const rows = everyCode(all.count).filter((row) => days[row] < endOf(month));
-    const records = rowsOf(all, [...rows]);
-    const model = buildModel(records, split.model.pedigree, settings, recordFeedback());
-    const unweighted = solveModel(model, undefined, recordFeedback());
-    const traits = [{ ...settings.traits[0], choice: earlier?.choice, kept: earlier?.estimates }];
-    return { ...runJob({ records, model, unweighted, traits }, AUTO_METHOD), rows, unweighted };
-  };
-
-  let run = runUpTo(0);
-  const [added, moved]: number[][] = [[], []];
-  let due = 0;
-  for (let month = 1; month <= MONTHS; month++) {
-    const { rows: oldRows, weighting } = run;
-    run = runUpTo(month, weighting.traits[0]);
-    const { rows } = run;
-    const [weighed] = run.weighting.traits;
-    const now = weighed.weight.filter((_, k) => days[rows[k]] < endOf(month - 1));
-    added.push(1 - oldRows.length / rows.length);
-    moved.push(
-      now.filter((w, k) => Math.abs(w / weighting.traits[0].weight[k] - 1) > 0.1).length / now.length,
-    );
-    const unseen = Uint8Array.from(rows, (row) => Number(days[row] >= endOf(0)));
-    const causes = { classes: [...weighed.choice.varianceBy, ...settings.traits[0].fixed], covariates: [] };
-    due += Number(
-      reasonsToRefit(run.records, 0, weighed, unseen, { hasEstimates: true, causes, tails: true }).length > 0,
-    );
-  }
-  return {
-    unweighted: run.unweighted,
-    fresh: runUpTo(MONTHS).weighted,
-    carriedOn: run.weighted,
-    added,
-    moved,
-    due,
-  };
+  const end = Date.UTC(last.getUTCFullYear(), last.getUTCMonth() + 1 + month - MONTHS) / MS_PER_DAY;
+  return everyCode(count).filter((row) => days[row] < end);
 }
 
-/** What a year of `--previous` costs in the prediction of real cows' other records, and how steady the weights stay. */
-export async function runMonthlyStudy(): Promise<void> {
-  if (!hasTestDays)
-    return console.log("### Monthly runs: skipped, because ../shared/data/test-days is absent\n");
-  const ways = ["unweighted", "fresh", "carriedOn"] as const;
+/** The analyst's evaluation of these rows, under a month's weights and adjusted phenotypes. Newer records have the weight 1. */
+function evaluate(population: Population, rows: Int32Array, under?: Month): Solution {
+  const records = rowsOf(population.records, [...rows]);
+  const model = buildModel(records, population.model.pedigree, population.settings, recordFeedback());
+  if (under === undefined) return solveModel(model, undefined, recordFeedback());
+  const [weighed] = under.results.weighting.traits;
+  const places = new Map(Array.from(under.rows, (row, place) => [row, place]));
+  const joined = (earlier: Float64Array | undefined, usual: Float64Array): Float64Array =>
+    usual.map((value, k) => earlier?.[places.get(rows[k]) ?? -1] ?? value);
+  const weight = joined((weighed.adjusted ?? weighed).weight, new Float64Array(rows.length).fill(1));
+  const phenotype = joined(weighed.adjusted?.phenotype, model.traits[0].phenotype);
+  const solution = solveModel(model, [weight], recordFeedback(), { phenotypes: [phenotype] });
+  // As `herdvar solve` writes them.
+  const scale = joined(weighed.adjusted?.scale, new Float64Array(rows.length).fill(1));
+  return { ...solution, residuals: [solution.residuals[0].map((e, k) => e * scale[k])] };
+}
+
+/**
+ * One `herdvar run`. Given the residuals of an evaluation under the `last` month's weights, it has no pedigree. Otherwise
+ * it solves for plain residuals itself.
+ */
+async function runOn(
+  { records, settings }: Population,
+  rows: Int32Array,
+  folder: string,
+  last?: Month,
+  weightedResiduals?: Float64Array,
+): Promise<Month> {
+  const [{ name, phenotype }] = records.traits;
+  const texts = [records.herd, ...records.classes.values()];
+  const lines = Array.from(rows, (row, k) => [
+    formatDate(records.date.days[row], "calendar"),
+    phenotype?.[row],
+    weightedResiduals?.[k],
+    ...texts.map(({ codes, labels }) => labels.text(codes[row])),
+  ]);
+  const header = [settings.columns.date, name, "e", "herd", ...records.classes.keys()];
+  writeFileSync(`${folder}.csv`, [header, ...lines].join("\n"));
+  const weighted: Partial<Settings> | undefined = last &&
+    weightedResiduals && {
+      traits: [{ ...settings.traits[0], residual: "e" }],
+      pedigree: undefined,
+      solvedWith: join(last.folder, last.results.weighting.traits[0].adjusted ? "adjusted.csv" : "weights.csv"),
+    };
+  const asked = { ...settings, ...AUTO_METHOD, ...weighted, records: `${folder}.csv`, previous: last?.folder };
+  const { results } = await run({ ...asked, report: false, threads: 1 }, undefined, folder, recordFeedback());
+  return { rows, results, folder };
+}
+
+/** The month after `last`, in which the weighted evaluation is the only solve. */
+function routineMonth(population: Population, month: number, last: Month, folder: string): Promise<Month> {
+  const rows = rowsUpTo(population.records, month);
+  return runOn(population, rows, folder, last, evaluate(population, rows, last).residuals[0]);
+}
+
+const hasWarning = ({ results }: Month, codes: readonly string[]): boolean =>
+  results.warnings.some(({ code }) => codes.includes(code));
+
+/** Final solutions: without weights, after a fresh run, and after a year from plain and from weighted residuals. */
+async function yearOf(split: TestDaySplit, scratch: string): Promise<{ ends: Solution[]; moved: number[] }> {
+  const all = rowsUpTo(split.records, MONTHS);
+  let plain = await runOn(split, rowsUpTo(split.records, 0), join(scratch, "first"));
+  let weighted = plain;
+  const moved: number[] = [];
+  for (let month = 1; month <= MONTHS; month++) {
+    plain = await runOn(split, rowsUpTo(split.records, month), join(scratch, "plain"), plain);
+    weighted = await routineMonth(split, month, weighted, join(scratch, "weighted"));
+    moved.push(...(weighted.results.previous?.changes ?? []).map(movedShare));
+  }
+  const fresh = await runOn(split, all, join(scratch, "first"));
+  return { ends: [undefined, fresh, plain, weighted].map((under) => evaluate(split, all, under)), moved };
+}
+
+/** What a year costs in the prediction of real cows' other records, and how steady the weights stay. */
+async function studyGains(scratch: string): Promise<void> {
   const rows: string[][] = [];
-  const everyYear: Year[] = [];
+  const everyMove: number[] = [];
   // By way and herd, summed over traits that each count the same.
-  const overall = ways.map((): number[] => []);
+  const overall: number[][] = [[], [], [], []];
   for (const trait of TEST_DAY_TRAITS) {
     const splitAt = await loadTestDays(trait);
     // By way and herd: the correlation times the number of cows, summed over splits.
-    const scores = ways.map((): number[] => []);
-    const years: Year[] = [];
+    const scores = overall.map((): number[] => []);
+    const moves: number[] = [];
     for (let first = 0; first < SPLITS; first += SPLIT_STEP) {
       const split = splitAt(first);
-      const year = carryOnForAYear(split);
-      years.push(year);
-      ways.forEach((way, k) => {
-        predictedAndTrue(split, year[way]).forEach(({ predicted, actual }, herd) => {
+      const { ends, moved } = await yearOf(split, scratch);
+      moves.push(...moved);
+      ends.forEach((solution, k) => {
+        predictedAndTrue(split, solution).forEach(({ predicted, actual }, herd) => {
           const score = actual.length < FEWEST_COWS ? 0 : actual.length * correlation(predicted, actual);
           scores[k][herd] = (scores[k][herd] ?? 0) + score;
         });
@@ -111,40 +148,82 @@ export async function runMonthlyStudy(): Promise<void> {
     scores.forEach((byHerd, k) =>
       byHerd.forEach((score, herd) => (overall[k][herd] = (overall[k][herd] ?? 0) + score / unit)),
     );
-    everyYear.push(...years);
-    rows.push([trait, ...cellsOf(scores, years)]);
+    everyMove.push(...moves);
+    rows.push([trait, ...cellsOf(scores, moves)]);
   }
   printTable(
     "Twelve monthly runs on the real test days: % gain over unweighted",
-    [
-      "Trait",
-      "fresh run",
-      "`--previous`",
-      "difference",
-      "% new a month",
-      "% of old weights moved",
-      "fresh run due",
-    ],
-    [...rows, ["mean", ...cellsOf(overall, everyYear)]],
+    ["Trait", "fresh run", "plain residuals", "weighted residuals", "difference", "% of old weights moved a month"],
+    [...rows, ["mean", ...cellsOf(overall, everyMove)]],
   );
 }
 
-function cellsOf([base, fresh, carriedOn]: readonly number[][], years: readonly Year[]): string[] {
-  const gain = (of: readonly number[], over: readonly number[]): string =>
-    percent(
-      ratioOf(
-        of.map((score, herd) => score - over[herd]),
-        base,
-      ),
-      2,
-    );
-  return [
-    gain(fresh, base),
-    gain(carriedOn, base),
-    gain(carriedOn, fresh),
-    ...(["added", "moved"] as const).map((key) =>
-      (100 * meanOf(years.flatMap((year) => year[key])).value).toFixed(1),
-    ),
-    `${years.reduce((sum, { due }) => sum + due, 0)} of ${MONTHS * years.length}`,
-  ];
+function cellsOf([base, fresh, plain, weighted]: readonly number[][], moves: readonly number[]): string[] {
+  const gain = (of: readonly number[], over = base): string =>
+    percent(ratioOf(of.map((score, herd) => score - over[herd]), base), 2);
+  return [gain(fresh), gain(plain), gain(weighted), gain(weighted, plain), (100 * meanOf(moves).value).toFixed(1)];
+}
+
+/** The same records, but on one herd's test day among `rows` the cows have each other's values. */
+function withShuffledDay({ records }: Population, rows: Int32Array, seed: number): [Records, number] {
+  const random = seededRandom(seed);
+  const [trait] = records.traits;
+  const groups = trait.group?.codes as Int32Array;
+  const chosen = groups[rows[Math.floor(random.uniform() * rows.length)]];
+  const day = rows.filter((row) => groups[row] === chosen);
+  const phenotype = trait.phenotype?.slice() as Float64Array;
+  for (let i = day.length - 1; i > 0; i--) {
+    const [a, b] = [day[i], day[Math.floor(random.uniform() * (i + 1))]];
+    [phenotype[a], phenotype[b]] = [phenotype[b], phenotype[a]];
+  }
+  return [{ ...records, traits: [{ ...trait, phenotype }] }, records.herd.codes[day[0]]];
+}
+
+/** On all the test days: how often the alarm rings by itself, and whether it does when every third month has a shuffled day. */
+async function studyAlarms(scratch: string): Promise<void> {
+  const table: string[][] = [];
+  for (const trait of TEST_DAY_TRAITS) {
+    const { settings, model } = (await loadTestDays(trait))(0);
+    const { records: read } = await readRecords(settings, { dates: true, residuals: false, model: true }, recordFeedback());
+    const recorded = everyCode(read.count).filter((row) => !Number.isNaN(read.traits[0].phenotype?.[row]));
+    const population = { records: rowsOf(read, [...recorded]), settings, model };
+    let last = await runOn(population, rowsUpTo(population.records, 0), join(scratch, "first"));
+    const counts = { passed: 0, alerts: 0, due: 0, shuffled: 0, found: 0 };
+    for (let month = 1; month <= MONTHS; month++) {
+      if (month % 3 === 0) {
+        const old = new Set(last.rows);
+        const fresh = rowsUpTo(population.records, month).filter((row) => !old.has(row));
+        const [records, herd] = withShuffledDay(population, fresh, month);
+        const { results } = await routineMonth({ ...population, records }, month, last, join(scratch, "plain"));
+        const name = records.herd.labels.text(herd);
+        counts.shuffled++;
+        counts.found += Number(
+          results.weighting.alerts.some((one) => one.isNew && results.records.herd.labels.text(one.herd) === name),
+        );
+      }
+      last = await routineMonth(population, month, last, join(scratch, "weighted"));
+      counts.passed += Number(!hasWarning(last, ALARMS));
+      counts.alerts += Number(hasWarning(last, ["new-alerts"]));
+      counts.due += Number(hasWarning(last, ["fresh-run-due"]));
+    }
+    const { passed, alerts, due, shuffled, found } = counts;
+    table.push([trait, ...[passed, alerts, due].map(String), `${found} of ${shuffled}`]);
+  }
+  printTable(
+    `\`--fail-on ${ALARMS.join(",")}\` in twelve months of all the test days`,
+    ["Trait", "passed", ...ALARMS, "shuffled days found"],
+    table,
+  );
+}
+
+export async function runMonthlyStudy(): Promise<void> {
+  if (!hasTestDays)
+    return console.log("### Monthly runs: skipped, because ../shared/data/test-days is absent\n");
+  const scratch = mkdtempSync(join(tmpdir(), "herdvar-study-"));
+  try {
+    await studyGains(scratch);
+    await studyAlarms(scratch);
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
 }
