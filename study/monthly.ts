@@ -91,9 +91,18 @@ async function runOn(
     weightedResiduals && {
       traits: [{ ...settings.traits[0], residual: "e" }],
       pedigree: undefined,
-      solvedWith: join(last.folder, last.results.weighting.traits[0].adjusted ? "adjusted.csv" : "weights.csv"),
+      solvedWith: join(
+        last.folder,
+        last.results.weighting.traits[0].adjusted ? "adjusted.csv" : "weights.csv",
+      ),
     };
-  const asked = { ...settings, ...AUTO_METHOD, ...weighted, records: `${folder}.csv`, previous: last?.folder };
+  const asked = {
+    ...settings,
+    ...AUTO_METHOD,
+    ...weighted,
+    records: `${folder}.csv`,
+    previous: last?.folder,
+  };
   const { results } = await run({ ...asked, report: false, threads: 1 }, undefined, folder, recordFeedback());
   return { rows, results, folder };
 }
@@ -153,15 +162,34 @@ async function studyGains(scratch: string): Promise<void> {
   }
   printTable(
     "Twelve monthly runs on the real test days: % gain over unweighted",
-    ["Trait", "fresh run", "plain residuals", "weighted residuals", "difference", "% of old weights moved a month"],
+    [
+      "Trait",
+      "fresh run",
+      "plain residuals",
+      "weighted residuals",
+      "difference",
+      "% of old weights moved a month",
+    ],
     [...rows, ["mean", ...cellsOf(overall, everyMove)]],
   );
 }
 
 function cellsOf([base, fresh, plain, weighted]: readonly number[][], moves: readonly number[]): string[] {
   const gain = (of: readonly number[], over = base): string =>
-    percent(ratioOf(of.map((score, herd) => score - over[herd]), base), 2);
-  return [gain(fresh), gain(plain), gain(weighted), gain(weighted, plain), (100 * meanOf(moves).value).toFixed(1)];
+    percent(
+      ratioOf(
+        of.map((score, herd) => score - over[herd]),
+        base,
+      ),
+      2,
+    );
+  return [
+    gain(fresh),
+    gain(plain),
+    gain(weighted),
+    gain(weighted, plain),
+    (100 * meanOf(moves).value).toFixed(1),
+  ];
 }
 
 /** The same records, but on one herd's test day among `rows` the cows have each other's values. */
@@ -184,7 +212,11 @@ async function studyAlarms(scratch: string): Promise<void> {
   const table: string[][] = [];
   for (const trait of TEST_DAY_TRAITS) {
     const { settings, model } = (await loadTestDays(trait))(0);
-    const { records: read } = await readRecords(settings, { dates: true, residuals: false, model: true }, recordFeedback());
+    const { records: read } = await readRecords(
+      settings,
+      { dates: true, residuals: false, model: true },
+      recordFeedback(),
+    );
     const recorded = everyCode(read.count).filter((row) => !Number.isNaN(read.traits[0].phenotype?.[row]));
     const population = { records: rowsOf(read, [...recorded]), settings, model };
     let last = await runOn(population, rowsUpTo(population.records, 0), join(scratch, "first"));
@@ -194,11 +226,18 @@ async function studyAlarms(scratch: string): Promise<void> {
         const old = new Set(last.rows);
         const fresh = rowsUpTo(population.records, month).filter((row) => !old.has(row));
         const [records, herd] = withShuffledDay(population, fresh, month);
-        const { results } = await routineMonth({ ...population, records }, month, last, join(scratch, "plain"));
+        const { results } = await routineMonth(
+          { ...population, records },
+          month,
+          last,
+          join(scratch, "plain"),
+        );
         const name = records.herd.labels.text(herd);
         counts.shuffled++;
         counts.found += Number(
-          results.weighting.alerts.some((one) => one.isNew && results.records.herd.labels.text(one.herd) === name),
+          results.weighting.alerts.some(
+            (one) => one.isNew && results.records.herd.labels.text(one.herd) === name,
+          ),
         );
       }
       last = await routineMonth(population, month, last, join(scratch, "weighted"));

@@ -1,5 +1,5 @@
 import { total } from "../base/algebra/dense.js";
-import type { Records } from "../base/columns/records.js";
+import { withResiduals, type Records } from "../base/columns/records.js";
 import { recordFeedback, type RecordedFeedback } from "../base/messages/feedback.js";
 import { quoted } from "../base/messages/phrases.js";
 import { dateLabels } from "../files/output/date-labels.js";
@@ -10,6 +10,7 @@ import { changesByHerd, overAllHerds } from "../changes/moved-weights.js";
 import { inPresentOrder, matchRecords } from "../changes/match-records.js";
 import { NewWarnings } from "../changes/new-warnings.js";
 import { reasonsToRefit, type Renewable } from "../changes/still-fit.js";
+import { looksPrecise, type Alert } from "../screening/alerts/alert.js";
 import { estimateResiduals } from "../weighting/residual-matrix/residual-covariances.js";
 import type { Weighting } from "../weighting/results/weighed-trait.js";
 import { withGivenWeightsApplied } from "../weighting/first-look.js";
@@ -76,7 +77,8 @@ export class SincePrevious {
   private changes(records: Records, weighting: Weighting, history: EarlierHistory): TraitChanges[] {
     const { earlier, feedback } = this;
     const { weights, run } = history;
-    const matrices = judgeMatrices(earlier, history, records, weighting);
+    const trusted = withoutDoubtful(records, weighting.alerts);
+    const matrices = judgeMatrices(earlier, history, trusted, weighting);
     return records.traits.map(({ name }, j) => {
       const [weighed, known] = [weighting.traits[j], this.known[j]];
       const { weight } = weighed;
@@ -93,7 +95,7 @@ export class SincePrevious {
       const recoded = [...new Set([run.previous?.traits?.[j].recoded ?? [], known.recoded ?? []].flat())];
       const refit = [
         ...recoded.map((cause) => `old records have other codes of ${quoted(cause)} than they had`),
-        ...reasonsToRefit(records, j, weighed, unseen, renewable(earlier, j)),
+        ...reasonsToRefit(trusted, j, weighed, unseen, renewable(earlier, j)),
         ...[matrices[j].reason ?? []].flat(),
       ];
       const counts = overAllHerds(herds);
@@ -122,6 +124,15 @@ export class SincePrevious {
 
 const isNewOrCorrected = ({ previousWeight, corrected }: Known, row: number): boolean =>
   !(previousWeight[row] > 0) || corrected?.[row] === 1;
+
+/** Records that were guessed, copied or mixed up have an alert of their own. A fresh run would only learn from them. */
+function withoutDoubtful(records: Records, alerts: readonly Alert[]): Records {
+  const doubtful = alerts.filter((alert) => looksPrecise(alert) || alert.kind === "unrelated");
+  if (doubtful.length === 0) return records;
+  const residuals = records.traits.map(({ residual }) => residual.slice());
+  for (const { trait, rows } of doubtful) for (const row of rows) residuals[trait][row] = NaN;
+  return withResiduals(records, residuals);
+}
 
 /** By trait: why its kept covariances no longer fit, if they do not, and the ratio by which later months will judge that. */
 function judgeMatrices(

@@ -97,11 +97,7 @@ describe("damaged results", { timeout: 600_000 }, () => {
     await own.run("a", "--variance", "per-herd", "--variance-by", "sex", "--solve");
     own.keep(lines);
     await own.run("b", "--previous", own.path("a"), "--solve");
-    await checkDamages(
-      own,
-      "b",
-      ["run.json", "explain.bin", "weights.csv"], 45,
-    );
+    await checkDamages(own, "b", ["run.json", "explain.bin", "weights.csv"], 45);
   });
 
   it("of the third release, which has no checksums, never crash, and are refused if a part is lost", async () => {

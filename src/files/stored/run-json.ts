@@ -42,6 +42,7 @@ export function runJson(results: RunResults, files: ReadonlyMap<string, string>)
       const { heldLow, heldHigh, comparison, choice, tails, geneticScale } = weighting.traits[j];
       const { inheritance, scaleFactor, misfit, log, estimates } = weighting.traits[j];
       const reranking = rerankings?.find(({ trait }) => trait === name);
+      const trend = results.trends?.find(({ trait }) => trait === name);
       return {
         name,
         counts: { records: weighted, tested, flagged: flagged.length, failed, outliers, heldLow, heldHigh },
@@ -57,7 +58,11 @@ export function runJson(results: RunResults, files: ReadonlyMap<string, string>)
           top: reranking.top,
           herds: reranking.herds,
           movers: reranking.movers,
+          better: reranking.better,
+          recorded: { ...reranking.recorded, members: undefined },
+          sires: reranking.sires,
         },
+        trend: trend && { by: trend.by, slope: trend.slope, unweightedSlope: trend.unweightedSlope },
         method: { ...choice, description: describeMethod(weighting.traits[j]) },
         tails: tails && { degreesOfFreedom: tails.degreesOfFreedom, grossErrorShare: tails.grossErrorShare },
         geneticScale,
