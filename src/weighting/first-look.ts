@@ -13,6 +13,7 @@ import { withDoubts, completeAlerts } from "../screening/alerts/all-alerts.js";
 import { recordFeedback } from "../base/messages/feedback.js";
 import { type CauseEffects, factorOfCauses } from "./causes/effects.js";
 import { followsTime } from "./causes/candidates.js";
+import { reportedHerds } from "./results/herd-levels.js";
 import { findAlerts } from "../screening/alerts/find-alerts.js";
 import { levelsUnderKeptFlags } from "../screening/herds/kept-flags.js";
 import { onOneFooting } from "../screening/series/given-weights.js";
@@ -128,6 +129,7 @@ export function screenEvaluation(
   context: JobContext,
 ): { series: ScreenedSeries[]; alerts: Alert[] } {
   const look = lookForTests(job, context);
-  const { series, farHerds } = screenHerds(job.records, look.cleared, context.workers, context.feedback);
+  const { herds } = reportedHerds(look.weighing, look.causes);
+  const { series, farHerds } = screenHerds(job.records, herds, context.workers, context.feedback);
   return { series, alerts: look.alerts(farHerds) };
 }

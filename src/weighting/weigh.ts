@@ -13,6 +13,7 @@ import { meanOverHerds } from "./round/scaling.js";
 import { warnOfScreening } from "../screening/herds/warnings.js";
 import { scaleFactors } from "./factors/shrunken-values.js";
 import { warnOfMissingResiduals, warnOfTrait } from "./results/warnings.js";
+import { withHerdLevels } from "./results/herd-levels.js";
 import { weighedTrait, type Weighting } from "./results/weighed-trait.js";
 import { startFromKept } from "./round/kept-estimates.js";
 import { type WeighingJob, firstLook } from "./first-look.js";
@@ -101,5 +102,5 @@ function* weighOnce(job: WeighingJob, kind: EvaluationKind, context: JobContext)
     warnOfTrait(weighing, one, weighed);
     return weighed;
   });
-  return { order: herds.source.order, series, outliers, alerts, traits };
+  return withHerdLevels({ order: herds.source.order, series, outliers, alerts, traits }, weighing, first);
 }
