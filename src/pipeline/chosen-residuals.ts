@@ -14,9 +14,10 @@ export async function readChosenResiduals(
   settings: Settings,
   file: RecordsFile,
   feedback: Feedback,
+  read: (settings: Settings, file: RecordsFile, feedback: Feedback) => Promise<Source> = readResidualFile,
 ): Promise<Source> {
   const { residualFileTraits } = settings;
-  if (residualFileTraits === undefined) return readResidualFile(settings, file, feedback);
+  if (residualFileTraits === undefined) return read(settings, file, feedback);
 
   const whole = { ...settings, traits: residualFileTraits };
   const heard = recordFeedback();
@@ -24,13 +25,13 @@ export async function readChosenResiduals(
     const model = file.records.classes.size + file.records.covariates.size > 0;
     const needs = { dates: false, residuals: false, residualFile: true, model };
     const all = await readRecords(whole, needs, recordFeedback());
-    const source = await readResidualFile(whole, all, heard);
+    const source = await read(whole, all, heard);
     copyChosen(all, file);
     replay(heard, feedback);
     return source;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return readResidualFile(settings, file, feedback).catch((other: unknown) => {
+    return read(settings, file, feedback).catch((other: unknown) => {
       throw other instanceof InputError ? error : other;
     });
   }

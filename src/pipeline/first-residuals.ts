@@ -32,6 +32,8 @@ export async function loadWithResiduals(
   feedback: Feedback,
 ): Promise<Evaluated> {
   const residualsFrom = findResiduals(given, feedback);
+  const solvedWith = given.solvedWith !== undefined && job.name !== "validate";
+  if (solvedWith) checkSolvedWith(given, residualsFrom);
   const hasCommand = given.solverCommand !== undefined;
   // The command stands in for the animal model everywhere but in the exports that hold one.
   const usesModel = hasCommand
@@ -40,7 +42,9 @@ export async function loadWithResiduals(
   const wanted = {
     series: true,
     model: usesModel || (job.name === "run" && given.covariances.estimate),
-    effects: exportsEffects(given),
+    solvedWith,
+    // The effects say how far each record pulled its fitted value.
+    effects: exportsEffects(given) || (solvedWith && given.covariances.genetic !== undefined),
   };
   const read: Inputs & Pick<Evaluated, "command"> = hasCommand
     ? await (await import("./solver-command/run.js")).startRun(given, wanted, feedback)
@@ -54,6 +58,11 @@ export async function loadWithResiduals(
       ? (await import("./estimate.js")).withEstimates(given, read, job.name, feedback)
       : { settings: given, model: read.model };
   const evaluated = { ...read, settings, residualsFrom, model: usesModel ? model : undefined };
+  if (read.weighted) {
+    const { takeOutWeights } = await import("./solved-with.js");
+    const records = takeOutWeights(read.file.records, read.weighted, settings, model, feedback);
+    return { ...evaluated, file: { ...read.file, records }, weighted: undefined };
+  }
   if (residualsFrom !== "solved") return evaluated;
 
   const solver = new (await import("../blup/equations/solve.js")).ModelSolver(model as AnimalModel);
@@ -67,6 +76,15 @@ export async function loadWithResiduals(
     solver,
     unweighted,
   };
+}
+
+function checkSolvedWith({ solverCommand }: Settings, residualsFrom: Evaluated["residualsFrom"]): void {
+  if (solverCommand === undefined && residualsFrom !== "solved") return;
+  throw new InputError({
+    problem: `--solved-with describes residuals that you give, but here ${solverCommand === undefined ? "none are given" : "--solver-command solves for them"}.`,
+    remedy:
+      "Give the weighted evaluation's residuals, with --residual-file and --from or as columns of the records. Or leave out --solved-with.",
+  });
 }
 
 function findResiduals(

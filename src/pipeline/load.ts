@@ -1,3 +1,5 @@
+import { dirname } from "node:path";
+import { putBackInterrupted } from "../files/output/folder/results-folder.js";
 import { readRecords, type RecordsFile } from "../files/input/records/records.js";
 import type { Source } from "../files/input/table/table.js";
 import type { PedigreeFile } from "../files/input/pedigree/rows.js";
@@ -6,6 +8,7 @@ import type { Settings } from "../base/settings/settings.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { reconcileRecords } from "../blup/model/reconcile-records.js";
 import { refuseAdjustedRecords } from "../files/input/results/adjusted-file.js";
+import type { WeightedTrait } from "../weighting/round/solved-with.js";
 
 // The one way in which commands read their records, pedigree and weights. It solves nothing.
 
@@ -18,6 +21,8 @@ export interface Wanted {
   readonly model?: boolean;
   /** The phenotypes and the columns of the effects, even without a model. */
   readonly effects?: boolean;
+  /** Whether those residuals are of an evaluation under `settings.solvedWith`. */
+  readonly solvedWith?: boolean;
   /** The path of a weights.csv or adjusted.csv. */
   readonly weights?: string;
 }
@@ -28,6 +33,8 @@ export interface Inputs {
   /** If it was read, for the model or for its birth dates. */
   readonly pedigree?: PedigreeFile;
   readonly model?: AnimalModel;
+  /** The weighted evaluation that gave the residuals. Until its weights are taken out, the records hold w ê. */
+  readonly weighted?: readonly WeightedTrait[];
   readonly weights?: Awaited<
     ReturnType<typeof import("../files/input/results/weights-file.js").readWeightsFile>
   >;
@@ -54,14 +61,17 @@ export async function readInputs(settings: Settings, wanted: Wanted, feedback: F
     refuseAdjusted(file, settings, wanted);
   if (wanted.series && settings.export.includes("columns"))
     (await import("../files/output/appended-columns.js")).checkAppendedNames(file);
-  const sources = [file.source];
-  if (needs.residualFile) {
-    sources.push(await (await import("./chosen-residuals.js")).readChosenResiduals(settings, file, feedback));
+  const read = wanted.solvedWith
+    ? await (await import("./solved-with.js")).readWeightedEvaluation(settings, file, feedback)
+    : { file, sources: [file.source] };
+  if (needs.residualFile && !wanted.solvedWith) {
+    const { readChosenResiduals } = await import("./chosen-residuals.js");
+    read.sources.push(await readChosenResiduals(settings, file, feedback));
     file.checkCodes();
   }
-  if (!needs.datesElsewhere) return { file, sources };
+  if (!needs.datesElsewhere) return read;
   const { withBirthDates } = await import("./birth-dates.js");
-  return { ...(await withBirthDates(file, settings, !!solver, feedback)), sources };
+  return { ...read, ...(await withBirthDates(read.file, settings, !!solver, feedback)) };
 }
 
 /** The second half, which needs whatever residuals there are: they show how the contemporary groups were fitted. */
@@ -75,7 +85,9 @@ export async function completeInputs(
   let weights: Inputs["weights"];
   if (wanted.weights !== undefined) {
     const { readWeightsFile } = await import("../files/input/results/weights-file.js");
+    putBackInterrupted(dirname(wanted.weights));
     weights = await readWeightsFile(wanted.weights, file, settings.traits, feedback);
+    (await import("../files/stored/checksums.js")).checkWeightsFile(wanted.weights);
     if (weights.adjusted === undefined) refuseAdjusted(file, settings, wanted);
   }
   const known = { dateColumn: file.columns.date, pedigree: read.pedigree };
@@ -88,6 +100,7 @@ export async function completeInputs(
     pedigree,
     model,
     weights,
+    weighted: read.weighted,
   };
 }
 

@@ -5,6 +5,7 @@ import type { AnimalModel } from "../blup/model/model.js";
 import { LEAST_WEIGHT } from "./constants.js";
 import { type Solve, type Solved, solveAll } from "./round/solving.js";
 import { dot, sumOfSquares } from "../base/algebra/dense.js";
+import type { Factor } from "../base/columns/labels.js";
 import { allGivenWeights, withResiduals, type Records } from "../base/columns/records.js";
 import { listed, quoted } from "../base/messages/phrases.js";
 import { reliabilities, type ReliabilityPair } from "../blup/reliability/reliabilities.js";
@@ -53,23 +54,26 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
   const { model, maxIterations, method } = job;
   const { feedback } = context;
   const records = job.unweighted ? withResiduals(job.records, job.unweighted.residuals) : job.records;
-  if (model === undefined)
-    return { records, weighting: solveAll(weigh({ ...job, records }, "given", context), noSolver) };
+  // With estimates that are kept, the weighted evaluation is the only solve that the weights need.
+  const carriesOn =
+    records.traits.some(({ predictionErrors }) => predictionErrors) && !!job.traits?.some(({ kept }) => kept);
+  const unsolved = (): Weighting => {
+    const kind = carriesOn && keptFromSolves(job) ? "weighted" : "given";
+    return solveAll(weigh({ ...job, records }, kind, context), noSolver);
+  };
+  if (model === undefined || (carriesOn && !job.solve)) return { records, weighting: unsolved() };
 
   const builtIn = new BuiltInEvaluation(model, feedback, job.unweighted, maxIterations, job.solver);
   const given = allGivenWeights(records);
   const needsOwn = job.unweighted === undefined && (job.solve || solvesAgain(method));
   const unweighted = needsOwn ? builtIn.solver.solve(given, feedback, { maxIterations }) : job.unweighted;
   builtIn.latest = unweighted;
-  const usesModel = !needsOwn || !solvesAgain(method) || standsIn(job, unweighted as Solution, feedback);
-  const weighting = solveAll(
-    weigh(
-      { ...job, records, sires: () => siresOf(model.pedigree, model.genetic.animal) },
-      usesModel ? "built-in" : "given",
-      context,
-    ),
-    builtIn.solve,
-  );
+  const sires = (): Factor => siresOf(model.pedigree, model.genetic.animal);
+  const usesModel =
+    !carriesOn && (!needsOwn || !solvesAgain(method) || standsIn(job, unweighted as Solution, feedback));
+  const weighting = usesModel
+    ? solveAll(weigh({ ...job, records, sires }, "built-in", context), builtIn.solve)
+    : unsolved();
   if (!job.solve) return { records, weighting, unweighted: job.unweighted };
 
   const { phenotypes, weights } = solverInput(records, weighting.traits);
@@ -91,12 +95,18 @@ export function evaluate(job: EvaluationJob, context: JobContext): Evaluation {
   return { records, weighting, unweighted, weighted, reliabilities: { unweighted: before, weighted: after } };
 }
 
+/** Whether the kept estimates were fitted to errors of prediction. Earlier releases show that only by their rounds. */
+function keptFromSolves({ traits = [], method }: EvaluationJob): boolean {
+  return traits.some(({ kept, choice }) => kept && (kept.rounds ?? choice?.rounds ?? method.rounds) > 1);
+}
+
 function noSolver(): Solved {
   throw new Error("Given residuals cannot be solved again.");
 }
 
 /** Given residuals are the evaluation. The built-in model may be solved in its place if it gives the same, or on request. */
-function standsIn({ records, method }: EvaluationJob, own: Solution, feedback: Feedback): boolean {
+function standsIn(job: EvaluationJob, own: Solution, feedback: Feedback): boolean {
+  const { records, method } = job;
   const differing = records.traits.flatMap(({ name, residual }, j) => {
     const [given, solved] = [residual, own.residuals[j]].map((column) =>
       column.filter((_, row) => !Number.isNaN(residual[row] + own.residuals[j][row])),
@@ -110,12 +120,12 @@ function standsIn({ records, method }: EvaluationJob, own: Solution, feedback: F
     );
     return true;
   }
-  const isAsked = method.rounds > 1 || method.geneticScale === "estimate";
+  const isAsked = method.rounds > 1 || method.geneticScale === "estimate" || keptFromSolves(job);
   feedback.warn({
     code: "other-model",
     message: `The configured model does not give your residuals of ${listed(differing)}. ${isAsked ? "As asked, later steps solve that model, and use its residuals in place of yours." : "The weights come from your residuals alone, and the model is not solved again for them."}`,
     remedy:
-      "Use --solver-command to solve your own model again, or leave out the residuals to use the configured model throughout.",
+      "If your evaluation had herdvar's weights, name them with --solved-with. Otherwise use --solver-command to solve your own model again, or leave out the residuals to use the configured model throughout.",
   });
   return isAsked;
 }

@@ -1,5 +1,5 @@
 import { MOST_FURTHER_ROUNDS, MOST_SOLVED_ROUNDS, ROUND_OF_CHOICES, SETTLED } from "./constants.js";
-import { predictionErrors, withoutLeverages } from "./round/errors.js";
+import { errorsAsGiven, predictionErrors, withoutLeverages } from "./round/errors.js";
 import type { Solving } from "./round/solving.js";
 import type {
   Round,
@@ -39,8 +39,13 @@ export function* settleWeights(
     const solves = fits.map(
       ({ plan, trait }) => round > 1 && !!errors[trait] && round <= (plan.rounds ?? MOST_SOLVED_ROUNDS),
     );
+    const isGiven = fits.some(({ plan }) => plan.kind === "weighted");
     if (solves.includes(true)) {
-      const fresh = yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
+      const fresh = isGiven
+        ? fits.map(
+            (fit) => errorsAsGiven(weighing, fit, weighed[fit.trait]?.adjusted?.scale) ?? errors[fit.trait],
+          )
+        : yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
     }
     for (const fitFactor of [fitHerdProcess, fitKnownCauses, fitTailFactors])
@@ -65,7 +70,7 @@ export function* settleWeights(
         before[trait],
         weighing.records.traits[trait].weight,
       );
-      logs[trait].push({ round, solved: solves[trait], change });
+      logs[trait].push({ round, solved: solves[trait] && !isGiven, change });
       const isLast = round >= (rounds ?? MOST_SOLVED_ROUNDS) + MOST_FURTHER_ROUNDS;
       const hasSettled = round === 1 ? change === 0 || isDoneAtOnce(fits[trait]) : change < SETTLED;
       return (hasSettled && round >= (rounds ?? 1)) || isLast ? undefined : own;

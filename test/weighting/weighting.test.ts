@@ -78,14 +78,14 @@ describe("weights", () => {
   });
 
   it("are held within 0.1 and 10, and counted", () => {
-    const { traits, warnings } = analyse(
+    const { traits, notices } = analyse(
       [...herdOf("A", 2000, 1), ...herdOf("B", 60, 2, { sd: 30 }), ...herdOf("C", 1000, 3, { sd: 0.03 })],
       { minRecords: 5000 },
     );
     const count = (limit: number) => traits[0].weight.filter((weight) => weight === limit).length;
     expect([count(10), count(0.1)]).toEqual([1000, 60]);
     expect(traits[0]).toMatchObject({ heldLow: 1000, heldHigh: 60 });
-    expect(warnings).toContainEqual(
+    expect(notices).toContainEqual(
       expect.stringContaining('1,000 records at weight 10 and 60 records at weight 0.1, in herds "C", "B".'),
     );
   });

@@ -5,28 +5,17 @@ import type { AnimalModel } from "../model/model.js";
 import { ResidualMatrices } from "../model/residual-matrices.js";
 import { correlations } from "../../base/algebra/dense.js";
 import { observedWeights } from "./record-inverses.js";
-import type { HeldOutErrors, SolverResiduals } from "../../base/columns/residuals.js";
+import type { PredictionErrors, SolverResiduals } from "../../base/columns/residuals.js";
 
 /** The share of genetic variance that relatives' records leave unknown: a parent average has a reliability near 1/4. */
-const UNKNOWN_FROM_RELATIVES = 0.75;
+export const UNKNOWN_FROM_RELATIVES = 0.75;
 /** The variances are an approximation in any case, so the sweeps over the effects are counted, not run to convergence. */
 const SWEEPS = 2;
 
-/**
- * For each record of one trait, the error of predicting it from all other records, in units of R0's standard
- * deviation. Its variance is the record's own 1/weight, plus `ofRandom`, plus `ofGroup`.
- */
-export interface PredictionErrors {
-  /** NaN without a phenotype, and for a record alone in its group, which nothing predicts. */
-  readonly errors: HeldOutErrors;
-  /** The prediction error variance of the sum of the record's random effects. */
-  readonly ofRandom: Float64Array;
-  /** The same for its contemporary group. */
-  readonly ofGroup: Float64Array;
-}
+export type { PredictionErrors };
 
-/** A random effect of one trait, with its variance in units of R0's. */
-interface Effect {
+/** An effect of one trait, with its variance in units of R0's. That of a fixed effect is infinite. */
+export interface Effect {
   readonly codes: Int32Array;
   readonly levels: number;
   variance: number;
@@ -39,7 +28,8 @@ interface Effect {
  * 1 / (1 - leverage) = 1 + weight × P. P is approximated here from the numbers of records that share each effect.
  */
 export class Leverages {
-  private readonly effects: readonly Effect[][];
+  /** Each trait's random effects. */
+  readonly effects: readonly Effect[][];
   /** Between the traits' errors of prediction, which are taken to correlate as their random effects do. */
   private readonly correlations: number[][];
 
@@ -65,18 +55,14 @@ export class Leverages {
     for (const { incidence, covariance } of sources) {
       incidence.traits.forEach((trait, j) => {
         incidence.traits.forEach((other, k) => (total[trait][other] += covariance(j, k)));
-        const effect = {
+        effects[trait].push({
           codes: incidence.codes,
           levels: incidence.levels.size,
           variance: covariance(j, j) / residual[trait][trait],
-        };
-        // Records tell only the sum of two effects with the same levels, such as an animal's genes and environment.
-        const twin = effects[trait].find((other) => haveSameLevels(other, effect, traits[trait].phenotype));
-        if (twin === undefined) effects[trait].push(effect);
-        else twin.variance += effect.variance;
+        });
       });
     }
-    this.effects = effects;
+    this.effects = effects.map((own, trait) => mergeTwins(own, traits[trait].phenotype));
     this.correlations = correlations(total);
   }
 
@@ -87,10 +73,14 @@ export class Leverages {
   ): PredictionErrors[] {
     const { model } = this;
     const observed = observedWeights(model, weights);
-    const all = observed.map((weight, trait) => ({
-      ...this.predictionVariances(trait, weight),
-      errors: new Float64Array(model.count),
-    }));
+    const all = observed.map((weight, trait) => {
+      const [{ codes, levels }] = eliminationOrder(model.fixed, trait);
+      const group = { codes, levels: levels.size, variance: Infinity };
+      return {
+        ...predictionVariances(this.effects[trait], group, weight),
+        errors: new Float64Array(model.count),
+      };
+    });
     const width = all.length;
     const matrices = new ResidualMatrices(correlations(model.residual), observed);
     const sd = model.residual.map((row, j) => Math.sqrt(row[j]));
@@ -115,37 +105,48 @@ export class Leverages {
     }
     return all;
   }
+}
 
-  /**
-   * Each record tells its level of an effect 1 / (its residual variance + the uncertainty of its other effects).
-   * What is unknown of the level without the record is 1 / (the prior's information + that of its other records).
-   */
-  private predictionVariances(trait: number, weight: Float64Array): Omit<PredictionErrors, "errors"> {
-    const effects = this.effects[trait];
-    const [{ codes, levels }] = eliminationOrder(this.model.fixed, trait);
-    const group = { codes, levels: levels.size, variance: Infinity };
-    const ofEffect = effects.map(({ codes, variance }): Float64Array =>
-      weight.map((_, row) => (codes[row] === MISSING ? 0 : variance)),
-    );
-    const ofRandom = weight.map((w) => (w > 0 ? 0 : NaN));
-    for (const unknown of ofEffect)
-      for (let row = 0; row < weight.length; row++) ofRandom[row] += unknown[row];
+/**
+ * Each record tells its level of an effect 1 / (its residual variance + the uncertainty of its other effects).
+ * What is unknown of the level without the record is 1 / (the prior's information + that of its other records).
+ */
+export function predictionVariances(
+  effects: readonly Effect[],
+  group: Effect,
+  weight: Float64Array,
+): Omit<PredictionErrors, "errors"> {
+  const ofEffect = effects.map(({ codes, variance }): Float64Array =>
+    weight.map((_, row) => (codes[row] === MISSING ? 0 : variance)),
+  );
+  const ofRandom = weight.map((w) => (w > 0 ? 0 : NaN));
+  for (const unknown of ofEffect) for (let row = 0; row < weight.length; row++) ofRandom[row] += unknown[row];
 
-    const noise = new Float64Array(weight.length);
-    for (let sweep = 0; ; sweep++) {
-      for (let row = 0; row < weight.length; row++) noise[row] = 1 / weight[row] + ofRandom[row];
-      const ofGroup = unknownWithoutRecord(group, noise);
-      if (sweep === SWEEPS) return { ofRandom, ofGroup };
-      effects.forEach((effect, k) => {
-        for (let row = 0; row < weight.length; row++) {
-          ofRandom[row] -= ofEffect[k][row];
-          noise[row] = 1 / weight[row] + ofRandom[row] + ofGroup[row];
-        }
-        ofEffect[k] = unknownWithoutRecord(effect, noise);
-        for (let row = 0; row < weight.length; row++) ofRandom[row] += ofEffect[k][row];
-      });
-    }
+  const noise = new Float64Array(weight.length);
+  for (let sweep = 0; ; sweep++) {
+    for (let row = 0; row < weight.length; row++) noise[row] = 1 / weight[row] + ofRandom[row];
+    const ofGroup = unknownWithoutRecord(group, noise);
+    if (sweep === SWEEPS) return { ofRandom, ofGroup };
+    effects.forEach((effect, k) => {
+      for (let row = 0; row < weight.length; row++) {
+        ofRandom[row] -= ofEffect[k][row];
+        noise[row] = 1 / weight[row] + ofRandom[row] + ofGroup[row];
+      }
+      ofEffect[k] = unknownWithoutRecord(effect, noise);
+      for (let row = 0; row < weight.length; row++) ofRandom[row] += ofEffect[k][row];
+    });
   }
+}
+
+/** Records tell only the sum of two effects with the same levels, such as an animal's genes and environment. */
+export function mergeTwins(effects: readonly Effect[], phenotype: Float64Array): Effect[] {
+  const merged: Effect[] = [];
+  for (const effect of effects) {
+    const twin = merged.find((other) => haveSameLevels(other, effect, phenotype));
+    if (twin === undefined) merged.push({ ...effect });
+    else twin.variance += effect.variance;
+  }
+  return merged;
 }
 
 /** `noise` is NaN for a record without the trait. */

@@ -8,12 +8,14 @@ import { RESIDUAL_SOURCES, SOLVERS } from "./table.js";
 
 /**
  * Fills each trait's `residual` from `settings.residualFile`. The phenotypes are brought into line with the
- * evaluation too: its missing code becomes missing, and scaled rows return to their own scale.
+ * evaluation too: its missing code becomes missing, and scaled rows return to their own scale. `isAdjusted` says that
+ * they are the adjusted ones of `--solved-with`.
  */
 export async function readResidualFile(
   settings: Settings,
   { records, table, columns }: RecordsFile,
   feedback: Feedback,
+  isAdjusted = false,
 ): Promise<Source> {
   const { residualFile: path, from = "" } = settings;
   if (path === undefined || !RESIDUAL_SOURCES.includes(from)) {
@@ -24,7 +26,7 @@ export async function readResidualFile(
   }
   const solver = await SOLVERS[from].load();
   const request = { path, settings, records, table, columns, feedback };
-  await refuseAdjustedRun(request);
+  await refuseAdjustedRun(request, isAdjusted);
   const sha256 = await solver.readResiduals(request);
   return { role: "residuals", path, sha256 };
 }

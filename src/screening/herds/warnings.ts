@@ -234,11 +234,18 @@ function warnOfGrossErrors(
         ? "Check these records: a run lists them in outliers.csv, with their final weights. --outlier-sd sets the limit."
         : "Check these records (a run lists them in outliers.csv): they keep an ordinary weight, unless you add --tails heavy. --outlier-sd sets the limit.",
     minor: true,
+    rows: outliers.map(({ row }) => row),
   });
 }
 
-function warnOfErrorsInRuns(records: Records, { series, faults }: Screening, feedback: Feedback): void {
-  const names = series.filter((_, k) => faults[k].errorsInRuns > 0).map((one) => seriesName(records, one));
+function warnOfErrorsInRuns(
+  records: Records,
+  { series, faults, outliers }: Screening,
+  feedback: Feedback,
+): void {
+  const affected = series.filter((_, k) => faults[k].errorsInRuns > 0);
+  const names = affected.map((one) => seriesName(records, one));
+  const keys = new Set(affected.map(({ trait, herd }) => `${trait} ${herd}`));
   if (names.length === 0) return;
   const count = total(faults.map(({ errorsInRuns }) => errorsInRuns));
   feedback.warn({
@@ -246,6 +253,9 @@ function warnOfErrorsInRuns(records: Records, { series, faults }: Screening, fee
     message: `${formatCount(count)} of those residuals come in runs of neighbours: ${listed(names, 4)}. If a run is a very volatile spell, leaving it out of the fit gives that spell too much weight.`,
     remedy:
       "If the records are right, raise --outlier-sd or set it to off. A run can also be a batch in other units, or one error that the evaluation spread over its group.",
+    rows: outliers
+      .filter(({ trait, row }) => keys.has(`${trait} ${records.herd.codes[row]}`))
+      .map(({ row }) => row),
   });
 }
 

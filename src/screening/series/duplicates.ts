@@ -23,6 +23,7 @@ export function findDuplicates(records: Records): Duplicates {
   const columns = [
     ...[animal, herd, ...classes.values()].map(({ codes }) => codes),
     date.days,
+    date.times ?? [],
     ...traits.flatMap(({ residual, phenotype, weight, group }) => [
       residual,
       phenotype ?? [],

@@ -5,7 +5,7 @@ import { floatScratch } from "../../base/columns/scratch.js";
 import type { SeriesSource } from "./source.js";
 
 /**
- * Puts a herd's rows in series order: by date, then by animal. The file's order must never count, so records of one
+ * Puts a herd's rows in series order: by date and any time of day, then by animal. The file's order must never count, so records of one
  * animal on one date are first sorted by their values. That would make runs of large and of small residuals, so they
  * are then shuffled, in a way that depends only on the animal's ID.
  */
@@ -28,10 +28,11 @@ export class HerdSorter {
 
   /** Each run of sorted rows with one animal and date. Those without any residual sort last, and are no part of it. */
   private ties(rows: Int32Array): Int32Array[] {
-    const { days, animal, traits, repeated } = this.source;
+    const { days, times, animal, traits, repeated } = this.source;
     if (!repeated) return [];
     const isTied = (a: number, b: number): boolean =>
       days[a] === days[b] &&
+      times?.[a] === times?.[b] &&
       animal.codes[a] === animal.codes[b] &&
       traits.some(({ residual }) => !Number.isNaN(residual[b]));
     const runs: Int32Array[] = [];
@@ -77,8 +78,9 @@ export class HerdSorter {
 
   /** For two records of one date. */
   private compare(a: number, b: number): number {
-    const { animal, traits } = this.source;
-    let difference = compareLabels(animal.labels, animal.codes[a], animal.codes[b]);
+    const { animal, times, traits } = this.source;
+    let difference = times ? times[a] - times[b] : 0;
+    difference ||= compareLabels(animal.labels, animal.codes[a], animal.codes[b]);
     if (difference !== 0) return difference;
     // By size before sign, so that the order is the same in any units, and with the signs reversed.
     for (const { residual } of traits) difference ||= compareSizes(residual[a], residual[b]);

@@ -45,6 +45,8 @@ export interface SeriesSource {
   /** Without dates, all are 0 and a series is in the order of its IDs, which nothing may take for time. */
   readonly days: Float64Array;
   readonly dated: boolean;
+  /** Times of day, which order the records of one date. */
+  readonly times?: Float64Array;
   readonly animal: PlainFactor;
   /** Whether any animal has more than one record. */
   readonly repeated: boolean;
@@ -65,6 +67,7 @@ export function seriesSource(records: Records, { outlierSd }: Method): SeriesSou
     order: gatherHerds(records, days),
     days,
     dated: hasDates(records),
+    times: records.date.times,
     animal: plainFactor(records.animal),
     repeated,
     duplicates,

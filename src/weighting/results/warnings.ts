@@ -4,7 +4,8 @@ import type { FitWeights } from "../round/weights.js";
 import type { TraitTerms } from "../round/plan.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { rowsWhere } from "../../base/columns/recode.js";
-import { isRecorded, type Records } from "../../base/columns/records.js";
+import { BALANCED, imbalance, useOfWeights } from "../round/group-sums.js";
+import { givenWeights, isRecorded, type Records } from "../../base/columns/records.js";
 import { extentOf } from "../../base/statistics/extent.js";
 import { countRows, herdName, stayUnweighted, traitName } from "../../screening/herds/warnings.js";
 import { warnOfMissingValues } from "../causes/candidates.js";
@@ -19,6 +20,9 @@ const VAGUE = 0.3;
 /** Breeding values that have shrunk by less would hardly change an index. */
 const NOTABLE_SCALE_FACTOR = 1.15;
 
+/** The least slope of `useOfWeights` that is taken for a weighted evaluation. */
+const LEAST_USE = 0.2;
+
 /** Whether far-out records are inherited beyond doubt, and enough to matter. */
 export function runsInFamilies({ inheritance }: Pick<WeighedTrait, "inheritance">): boolean {
   return inheritance !== undefined && inheritance.estimate > Math.max(VAGUE, 2 * inheritance.standardError);
@@ -26,10 +30,11 @@ export function runsInFamilies({ inheritance }: Pick<WeighedTrait, "inheritance"
 
 /** Says what the analyst must know of one trait's weights. */
 export function warnOfTrait(
-  { records, herds, feedback }: Weighing,
+  weighing: Weighing,
   { fit, log, settled }: SettledTrait,
   weighed: WeighedTrait,
 ): void {
+  const { records, herds, feedback } = weighing;
   const { trait, plan } = fit;
   const name = traitName(records, trait);
   const { order, traits } = herds.source;
@@ -38,7 +43,8 @@ export function warnOfTrait(
       cause.codes[row] === MISSING && !Number.isNaN(traits[trait].residual[row]);
     warnOfMissingValues(cause, rowsWhere(order.rows, lacks).sort(), records, trait, feedback);
   }
-  warnOfHeldWeights(records, order.herds, trait, weighed, feedback);
+  warnOfWeightedResiduals(weighing, trait, weighed);
+  noteHeldWeights(records, order.herds, trait, weighed, feedback);
   if (!settled)
     feedback.warn({
       code: "not-settled",
@@ -94,6 +100,33 @@ export function warnOfTrait(
     });
 }
 
+/** Earlier weights are much like today's, so these stand in for them. Weights that are equal within groups leave no trace. */
+function warnOfWeightedResiduals(
+  { records, firstResiduals, feedback }: Weighing,
+  trait: number,
+  { weight }: FitWeights,
+): void {
+  const { group, predictionErrors } = records.traits[trait];
+  if (group === undefined || predictionErrors !== undefined) return;
+  const [residual, given] = [firstResiduals[trait], givenWeights(records, trait)];
+  if (
+    !(
+      imbalance(
+        [group],
+        residual.map((e, row) => e * given[row]),
+      ) > BALANCED
+    )
+  )
+    return;
+  const use = useOfWeights(group, residual, given, weight);
+  if (use === undefined || use.slope < LEAST_USE + 3 * use.standardError) return;
+  feedback.warn({
+    code: "weighted-residuals",
+    message: `The residuals of ${traitName(records, trait)} seem to come from an evaluation under herdvar's weights: in their contemporary groups, they sum nearly to zero only with such weights. Taken for plain residuals, they make the weights spread further every time.`,
+    remedy: "Name the weights.csv or adjusted.csv that the evaluation used with --solved-with.",
+  });
+}
+
 function describeSires(sires: readonly FarOutSire[]): string {
   const each = sires.map(({ id, farOut, progeny }) => `${quoted(id)} (${farOut} of ${progeny})`);
   return each.length > 0 ? `The sires with most far-out progeny are ${listed(each)}. ` : "";
@@ -114,7 +147,7 @@ export function warnOfMissingResiduals(records: Records, feedback: Feedback): vo
 }
 
 /** `order` has the herd codes in natural order. */
-function warnOfHeldWeights(
+function noteHeldWeights(
   records: Records,
   order: Int32Array,
   trait: number,
@@ -137,17 +170,13 @@ function warnOfHeldWeights(
     .filter((place) => heldByHerd[place] > 0)
     .sort((a, b) => heldByHerd[b] - heldByHerd[a])
     .map((place) => herdName(records, order[place]));
-  feedback.warn({
-    code: "weights-at-limit",
-    message:
-      `${isWholeWeight ? "Weights" : "Variances"} of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.` +
+  feedback.notice(
+    `${isWholeWeight ? "Weights" : "Variances"} of ${traitName(records, trait)} were held at a limit: ${held.join(" and ")}, in ${names.length === 1 ? "herd" : "herds"} ${listed(names, 4)}.` +
       (isWholeWeight
         ? ""
-        : ` With their other factors, the trait's weights run from ${significant(least, 3)} to ${significant(most, 3)}.`),
-    remedy:
-      "Look there for other units, filled-in values or gross errors. A very noisy period can also reach a limit, and needs no action.",
-    minor: true,
-  });
+        : ` With their other factors, the trait's weights run from ${significant(least, 3)} to ${significant(most, 3)}.`) +
+      " A very noisy period can reach a limit, and so can other units, filled-in values or gross errors.",
+  );
 }
 
 /** Without a model of its own, herdvar cannot know that the effects it was told of are all that the evaluation fits. */

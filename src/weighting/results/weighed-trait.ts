@@ -130,6 +130,8 @@ export function weighedTrait(
     effects.filter(({ cause }) => cause.kind === kind).map(({ cause }) => cause.name);
   const byLevel = geneticScale.byLevel.map(({ cause }) => cause.name);
   const { degreesOfFreedom = Infinity, grossErrorShare = 0, strength = 0 } = tails ?? {};
+  const rounds =
+    plan.kind === "weighted" ? (plan.rounds ?? 1) : 1 + log.filter(({ solved }) => solved).length;
   return {
     ...weights,
     ...extras,
@@ -139,7 +141,7 @@ export function weighedTrait(
       varianceCovariates: namesOf("covariate"),
       tails: strength > 0 ? "heavy" : "normal",
       geneticScale: geneticScale.exponent,
-      rounds: 1 + log.filter(({ solved }) => solved).length,
+      rounds,
       ...(byLevel.length > 0 && { geneticScaleBy: byLevel }),
     },
     effects: effects.map((one) => describeEffect(one, fit)),
@@ -160,7 +162,7 @@ export function weighedTrait(
     misfit: plan.misfit,
     information: tails && strength > 0 ? power(tails.information(), strength * (1 - inherited)) : 1,
     log,
-    estimates: withKeptCurves(estimatesToKeep(weighing, fit), plan.kept),
+    estimates: { ...withKeptCurves(estimatesToKeep(weighing, fit), plan.kept), rounds },
     parts: () => partsOf(weighing, fit, weights),
     plotted: detrended && plottedColumns(detrended, fit, log.length > 1 ? plottedMean : NaN),
   };

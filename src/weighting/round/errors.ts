@@ -90,6 +90,18 @@ export function predictionErrors(
   };
 }
 
+/** The same from the analyst's weighted evaluation. d does not depend on a record's weight, so it serves every round. */
+export function errorsAsGiven(
+  weighing: Weighing,
+  fit: TraitFit,
+  geneticSd?: Float64Array,
+): TraitErrors | undefined {
+  const known = weighing.records.traits[fit.trait].predictionErrors;
+  if (known === undefined) return undefined;
+  const errors = known.errors.map((d, row) => d / (geneticSd?.[row] ?? 1));
+  return predictionErrors(weighing, fit, { ...known, errors }, geneticSd);
+}
+
 /**
  * Var(d) = u / w + K of (3), for w = w₀ / w̄ and K = w̄ (P + G). Above w = 1, d is mostly K and says little of u, so that
  * each round would build on the noise of the last. There (3b) allows for the weight as it acts at u = 1.
@@ -99,13 +111,13 @@ function varianceOfError(u: number, w: number, k: number): number {
 }
 
 /** w̄: the weight of a record whose residual variance is the mean of all. */
-function typicalWeight(residual: Float64Array, weight: Float64Array): number {
+export function typicalWeight(residual: Float64Array, weight: Float64Array): number {
   const known = weight.filter((_, row) => !Number.isNaN(residual[row]));
   return known.length / known.reduce((sum, w) => sum + 1 / w, 0) || 1;
 }
 
 /** w̄ P at a heritability of a quarter, for when the weights differ too little to show it. */
-const USUAL_PREDICTION_VARIANCE = 0.25;
+export const USUAL_PREDICTION_VARIANCE = 0.25;
 const HIGHEST_PREDICTION_VARIANCE = 3;
 
 /**
@@ -117,7 +129,7 @@ const HIGHEST_PREDICTION_VARIANCE = 3;
  * from cancelling, and the last factor keeps a wild record, whose w₁ is tiny, from deciding.
  */
 export function withoutLeverages(
-  { records, firstResiduals }: Weighing,
+  { records, firstResiduals }: Pick<Weighing, "records" | "firstResiduals">,
   trait: number,
   residual: SolverResiduals,
   weight: Float64Array,

@@ -37,6 +37,7 @@ export interface TraitPlan extends Partial<Pick<TraitMethod, "variance" | "genet
   /** `slips` is what normal tails mean under `--preset auto`: only a wild record loses weight. */
   readonly tails?: TraitMethod["tails"] | "slips";
   readonly causes: CausePlan;
+  readonly kind: EvaluationKind;
   /** When a repeat holds the genetic scale: the causes whose levels it must estimate again. */
   readonly geneticScaleBy?: readonly string[];
   /** Whether the tails are herdvar's choice, so that it may draw the weights back if they are inherited. */
@@ -97,6 +98,7 @@ export function planTraits(
     const leastRounds = !isAutomatic && tails === "heavy" ? ROUNDS_FOR_TAILS : 1;
     const named = valueOf("variance");
     const variance = named === undefined || hasDates(records) ? named : varianceWithoutDates(named);
+    const holdsOut = kind === "built-in" || kind === "command";
     const plan: TraitPlan = {
       // Shrinkage that is kept says more than the name that described it.
       variance:
@@ -112,11 +114,10 @@ export function planTraits(
       rounds: kind === "given" ? (rounds ?? 1) : rounds && Math.max(rounds, leastRounds),
       causes: planCauses(records, leavesOutAll && !own.choice ? { ...method, automatic: [] } : method, own),
       geneticScaleBy:
-        kind !== "given" && !kept && method.automatic.includes("geneticScale")
-          ? choice.geneticScaleBy
-          : undefined,
+        holdsOut && !kept && method.automatic.includes("geneticScale") ? choice.geneticScaleBy : undefined,
+      kind,
       isAutomatic,
-      testsInheritance: kind !== "given" && tails !== "normal" && kept?.inherited === undefined,
+      testsInheritance: holdsOut && tails !== "normal" && kept?.inherited === undefined,
       misfit,
       kept,
       fixedEffects: { fixed, covariates },
@@ -235,5 +236,7 @@ export interface KeptEstimates {
   readonly tails?: Tails & { readonly strength: number };
   readonly inherited?: number;
   readonly alerts?: readonly KeptAlert[];
+  /** Above 1, the estimates are those of errors of prediction, and not of plain residuals. */
+  readonly rounds?: number;
   readonly geneticScale?: { readonly exponent: number; readonly byLevel: readonly StoredEffects[] };
 }

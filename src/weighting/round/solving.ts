@@ -25,8 +25,11 @@ export interface Solved {
  */
 export type Solving<Result> = Generator<Solve, Result, Solved>;
 
-/** How an evaluation can be solved again. Residuals that were given, with no model or program behind them, cannot. */
-export type EvaluationKind = "given" | "built-in" | "command";
+/**
+ * How an evaluation can be solved again. Residuals that were `given`, with no model or program behind them, cannot. Nor
+ * can those of a `weighted` evaluation, but its errors of prediction serve every round in place of a solve.
+ */
+export type EvaluationKind = "given" | "weighted" | "built-in" | "command";
 
 /** Drives work to its end, answering each request as it comes. */
 export function solveAll<Result, Request = Solve, Answer = Solved>(

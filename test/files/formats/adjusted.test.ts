@@ -145,12 +145,15 @@ it("refuses the residuals of a run on an adjusted export, whichever solver wrote
     const file = `out/${from === "csv" ? "asreml" : from}/residuals`;
     writeFileSync(path(file), yhatResidual);
     const { status, stderr } = await read(file, from);
-    expect([status, stderr]).toEqual([2, expect.stringMatching(/export of adjusted phenotypes.*--rounds/s)]);
+    expect([status, stderr]).toEqual([
+      2,
+      expect.stringMatching(/export of adjusted phenotypes.*--solved-with/s),
+    ]);
   }
   copyFileSync(path("out/blupf90/residuals"), path("moved"));
   expect(await read("moved", "blupf90")).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining("run on adjusted phenotypes cannot be used"),
+    stderr: expect.stringContaining("name their adjusted.csv with --solved-with"),
   });
 
   // The run's own residuals.csv lies beside adjusted.csv, but is of the original phenotypes.

@@ -8,19 +8,22 @@ import type { ResidualRequest } from "../solver.js";
 import { fileBeside } from "./beside.js";
 
 // Adjusted phenotypes have had part of their differences in variance divided out, and so have their residuals.
-// Weights fitted to those would be wrong for the original phenotypes.
+// Weights fitted to those would be wrong for the original phenotypes, unless --solved-with undoes the adjustment.
 
 const USE_ORIGINAL =
-  "Give the original records, with the residuals of an evaluation of their own phenotypes. To fit the variances again after solving, give herdvar the model and use --rounds.";
+  "Give the original records, with the residuals of an evaluation of their own phenotypes. If it was of adjusted ones, name their adjusted.csv with --solved-with.";
 
 /** For the remedy of a file that does not add up to the phenotypes. */
 export const NOT_FROM_ADJUSTED =
-  "The residuals of a run on adjusted phenotypes cannot be used: give those of a run on the original ones.";
+  "If the run was on adjusted phenotypes, name their adjusted.csv with --solved-with.";
 
 /** Refuses records of adjusted phenotypes, and residuals or records that lie in the folder of an export of those. */
-export async function refuseAdjustedRun({ path, table, settings }: ResidualRequest): Promise<void> {
+export async function refuseAdjustedRun(
+  { path, table, settings }: ResidualRequest,
+  isAdjusted: boolean,
+): Promise<void> {
   refuseAdjustedRecords({ table }, settings.traits, USE_ORIGINAL);
-  for (const file of [path, table.path]) {
+  for (const file of isAdjusted ? [table.path] : [path, table.path]) {
     const notes = fileBeside(file, README);
     if (notes === undefined || !(await saysAdjusted(notes))) continue;
     throw new InputError({
@@ -41,7 +44,8 @@ async function saysAdjusted(notes: string): Promise<boolean> {
 }
 
 /** For residuals without fitted values, where nothing shows which of the records' phenotypes they are of. */
-export function warnIfPerhapsAdjusted({ path, table, feedback }: ResidualRequest): void {
+export function warnIfPerhapsAdjusted({ path, table, settings, feedback }: ResidualRequest): void {
+  if (settings.solvedWith !== undefined) return;
   if (!table.header?.some((column) => isAppendedAdjusted(table, column))) return;
   feedback.warn({
     code: "adjusted-or-original",

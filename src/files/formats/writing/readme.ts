@@ -56,9 +56,7 @@ export async function writeReadme(
           ? [`${PEDIGREE_FILE}: animal, sire and dam, parents before offspring; 0 is unknown.`]
           : []),
         `${ANIMAL_KEY} and ${LEVEL_KEY}: what each code stands for. A code without a name there was unknown or is made up. A name that starts with = + - or @ has an apostrophe in front, so that no spreadsheet takes it for a formula.`,
-        adjusted.length > 0
-          ? `Run ${title} in this folder. herdvar does not read back the residuals of adjusted phenotypes: to weight again, give it those of an evaluation of the original phenotypes.`
-          : `Run ${title} in this folder and leave its residual file here. herdvar then reads that with your original records: add --residual-file FILE --from ${name}, and give --out another folder.`,
+        `Run ${title} in this folder and leave its residual file here. herdvar then reads that with your original records: add --residual-file FILE --from ${name}, name the ${adjusted.length > 0 ? "adjusted" : "weights"}.csv beside this folder with --solved-with, and give --out another folder.`,
       ]),
     ],
   ];

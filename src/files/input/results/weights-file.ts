@@ -21,7 +21,8 @@ export interface WeightsFile {
   readonly source: Source;
 }
 
-const DATE_FORMATS = { calendar: undefined, "day-number": "days", year: "year" };
+/** How to read the dates of herdvar's own tables. */
+export const OWN_DATE_FORMATS = { calendar: undefined, "day-number": "days", year: "year" };
 const REMEDY =
   "Give the weights.csv or adjusted.csv that `herdvar run` wrote for these records, with its rows in their order.";
 
@@ -35,7 +36,7 @@ export async function readWeightsFile(
   const { records, source, columns: taken } = recordsFile;
   const traitNames = records.traits.map(({ name }) => name);
   const names = traitNames.map(weightName);
-  const table = await openTable(path, { dateFormat: DATE_FORMATS[records.date.kind] }, feedback, {
+  const table = await openTable(path, { dateFormat: OWN_DATE_FORMATS[records.date.kind] }, feedback, {
     names: ["animal", taken.animal, ...names],
     ownHeader: ["animal", "herd", "date"],
   });
