@@ -116,11 +116,12 @@ export function withGivenWeightsApplied(records: Records): Records {
 /** For the tests alone, which need no factor of a weight but the causes. */
 export function lookForTests(job: WeighingJob, context: JobContext): FirstLook {
   const automatic = job.method.automatic.filter((key) => key === "causes");
-  return firstLook(
+  const look = firstLook(
     { ...job, method: { ...job.method, tails: "normal", geneticScale: 0, rounds: 1, automatic } },
     "given",
     context,
   );
+  return { ...look, cleared: reportedHerds(look.weighing, look.causes).herds };
 }
 
 /** The tests, by herd in natural order and then by trait, and the alerts. */
@@ -129,7 +130,6 @@ export function screenEvaluation(
   context: JobContext,
 ): { series: ScreenedSeries[]; alerts: Alert[] } {
   const look = lookForTests(job, context);
-  const { herds } = reportedHerds(look.weighing, look.causes);
-  const { series, farHerds } = screenHerds(job.records, herds, context.workers, context.feedback);
+  const { series, farHerds } = screenHerds(job.records, look.cleared, context.workers, context.feedback);
   return { series, alerts: look.alerts(farHerds) };
 }
