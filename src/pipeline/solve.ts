@@ -8,6 +8,7 @@ import type { Settings } from "../base/settings/settings.js";
 import type { Feedback } from "../base/messages/feedback.js";
 import { checkSolvable } from "./load-model.js";
 import { load } from "./load.js";
+import { reliabilityFactors } from "./tail-weights.js";
 
 export interface SolveResults {
   readonly model: AnimalModel;
@@ -61,7 +62,12 @@ export async function solve(
   if (settings.reliabilities) {
     const stage = "Working out reliabilities";
     feedback.progress(stage, 0);
-    weighted = reliabilities(model, weights);
+    const factors =
+      paths.weights === undefined ? [] : await reliabilityFactors(paths.weights, settings, feedback);
+    weighted = reliabilities(
+      model,
+      weights?.map((column, j) => column.map((w) => w * (factors[j] ?? 1))),
+    );
     feedback.progress(stage, 1);
   }
 

@@ -4,6 +4,7 @@ import {
   methodOf,
   PAPER_METHOD,
   type Method,
+  type TraitSettings,
 } from "../../base/settings/settings.js";
 import type { MethodChoices } from "./schema.js";
 
@@ -24,12 +25,30 @@ export function chooseMethod(...layers: readonly MethodChoices[]): Method {
   return method;
 }
 
-function underPreset(method: Method, preset: NonNullable<MethodChoices["preset"]>): Method {
-  const { test, scale, outlierSd, doubtfulRecords, useGroups } =
-    preset === "paper" ? PAPER_METHOD : DEFAULT_METHOD;
-  if (preset === "paper")
-    return { ...method, test, scale, outlierSd, doubtfulRecords, useGroups, automatic: [] };
-  const wasPaper = !method.useGroups;
-  const usual = { ...method, ...(wasPaper && { test, scale, outlierSd, doubtfulRecords, useGroups }) };
-  return { ...usual, automatic: preset === "auto" ? AUTOMATIC_CHOICES : [] };
+/**
+ * A preset replaces the method before it. Only the analyst's limits stay, unless they were the paper's, and `auto` adds to
+ * the causes that are named.
+ */
+function underPreset(before: Method, preset: NonNullable<MethodChoices["preset"]>): Method {
+  const { level, minRecords, varianceBy, varianceCovariates } = before;
+  if (preset === "paper") return { ...PAPER_METHOD, level, minRecords };
+  const { outlierSd, doubtfulRecords } = before.useGroups ? before : DEFAULT_METHOD;
+  const method = { ...DEFAULT_METHOD, level, minRecords, outlierSd, doubtfulRecords };
+  return preset === "auto"
+    ? { ...method, varianceBy, varianceCovariates, automatic: AUTOMATIC_CHOICES }
+    : method;
+}
+
+/** The traits without the causes and choices that a `preset` on the command line replaces. */
+export function traitsUnderPreset(
+  traits: readonly TraitSettings[],
+  { preset }: MethodChoices,
+): readonly TraitSettings[] {
+  if (preset === undefined || preset === "auto") return traits;
+  return traits.map((trait) => ({
+    ...trait,
+    varianceBy: undefined,
+    varianceCovariates: undefined,
+    choice: undefined,
+  }));
 }

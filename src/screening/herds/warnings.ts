@@ -1,4 +1,5 @@
 import { MISSING } from "../../base/columns/labels.js";
+import { groupsAcrossHerds } from "../../base/columns/nested-groups.js";
 import { isRecorded, type Records } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { total } from "../../base/algebra/dense.js";
@@ -46,7 +47,8 @@ export function warnOfScreening(
       feedback,
     );
     const usual = faults.filter((_, k) => !series[k].setAside);
-    if (!warnOfPhenotypes(records, trait, usual, feedback)) warnOfHerdMeans(records, trait, usual, feedback);
+    if (!isSelected(records, trait) && !warnOfPhenotypes(records, trait, usual, feedback))
+      warnOfHerdMeans(records, trait, usual, feedback);
     warnOfTwoValues(records, trait, feedback);
     warnOfLoneRecords(records, trait, { series, faults }, feedback);
   });
@@ -127,6 +129,26 @@ function warnOfFarHerds(records: Records, herds: readonly FarHerd[], feedback: F
   }
 }
 
+/**
+ * Whether a trait is recorded on animals that were chosen for another. In an evaluation of both, its residuals rightly
+ * keep the mean that the choice implies, in every herd and group.
+ */
+function isSelected({ traits }: Records, trait: number): boolean {
+  return traits.some(({ residual }) => {
+    const [without, withIt] = [0, 1].map(() => ({ n: 0, sum: 0, squares: 0 }));
+    residual.forEach((e, row) => {
+      if (Number.isNaN(e)) return;
+      const part = Number.isNaN(traits[trait].residual[row]) ? without : withIt;
+      part.n++;
+      part.sum += e;
+      part.squares += e * e;
+    });
+    const within = total([without, withIt].map(({ n, sum, squares }) => squares - sum ** 2 / n));
+    const variance = (within / (without.n + withIt.n - 2)) * (1 / without.n + 1 / withIt.n);
+    return evidenceShare((withIt.sum / withIt.n - without.sum / without.n) ** 2 / variance || 0, 1) > 0;
+  });
+}
+
 /** `results` are one trait's. Returns whether it warned. */
 function warnOfPhenotypes(
   records: Records,
@@ -176,11 +198,16 @@ function warnOfHerdMeans(
   const between = total(herds.map((herd) => herd.n * (herd.mean - mean) ** 2));
   const share = between / (between + total(herds.map(({ within }) => within)));
   if (!(df > 0 && evidenceShare(q, df) > 0.9 && share > NOTABLE_SHARE)) return;
+  const { group } = records.traits[trait];
+  const hasGroup = group !== undefined && groupsAcrossHerds(records.herd, group).size === 0;
+  // Evaluated together, a trait's residuals need not sum to zero in its groups.
+  if (hasGroup && records.traits.length > 1) return;
   feedback.warn({
     code: "herd-means-in-residuals",
     message: `Differences between herd means are left in the residuals of ${traitName(records, trait)}, and make up ${Math.round(100 * share)}% of their variance. An animal model then credits the animals of the best herds with their herd's effect.`,
-    remedy:
-      "Give the model a contemporary group within herds, such as herd-year, or the herd as a fixed effect.",
+    remedy: hasGroup
+      ? "Check that the evaluation fits the contemporary group that is named, as a fixed effect. If it evaluates this trait together with one that the animals were selected for, give herdvar both."
+      : "Give the model a contemporary group within herds, such as herd-year, or the herd as a fixed effect.",
   });
 }
 

@@ -1,10 +1,12 @@
 import { MISSING, type Factor } from "../../base/columns/labels.js";
+import type { Records } from "../../base/columns/records.js";
 import { sumOfSquares } from "../../base/algebra/dense.js";
 import { evidenceShare } from "../../base/statistics/shrinkage.js";
 import type { CauseEffects } from "../causes/effects.js";
 import { MOST_SCALED_LEVELS, SETTLED, TRIAL_EXPONENT } from "../constants.js";
 import type { Solving } from "../round/solving.js";
 import type { GeneticScale, TraitFit, Weighing } from "../round/trait-fit.js";
+import { typicalWeight } from "../round/errors.js";
 import { holdOut, regress, type HeldOut } from "../round/held-out.js";
 import { estimatesGeneticScale } from "../round/plan.js";
 import { solverInput, weightsOf } from "../round/weights.js";
@@ -36,7 +38,7 @@ export function* estimateGeneticScales(
   return fits.map((fit, trait) => {
     const found =
       heldOut[trait] &&
-      scaleOf(weighing.records.animal, fit, heldOut[trait], trial[trait].adjusted as AdjustedTrait);
+      scaleOf(weighing.records, fit, heldOut[trait], trial[trait].adjusted as AdjustedTrait);
     return found ? { ...fit, geneticScale: found } : fit;
   });
 }
@@ -46,12 +48,14 @@ export function* estimateGeneticScales(
  * exponent less the one tried. The term a takes up any error in the variance components.
  */
 function scaleOf(
-  animal: Factor,
-  { plan, effects, predictionVariance }: TraitFit,
+  { animal, traits }: Records,
+  { trait, plan, effects, predictionVariance }: TraitFit,
   { rows, predictions, errors }: HeldOut,
   { weight, scale }: AdjustedTrait,
 ): GeneticScale | undefined {
-  const root = weight.map((w) => 1 / Math.sqrt(1 / w + predictionVariance));
+  const { residual, weight: given } = traits[trait];
+  const typical = given ? typicalWeight(residual, given) : 1;
+  const root = weight.map((w) => 1 / Math.sqrt(typical / w + predictionVariance));
   const x = predictions.map((prediction, row) => prediction * root[row]);
   const logSd = scale.map((g) => Math.log(g) / TRIAL_EXPONENT);
   const information = rows.reduce((sum, row) => sum + x[row] ** 2, 0);

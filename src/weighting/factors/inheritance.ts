@@ -2,10 +2,12 @@ import { dot, total } from "../../base/algebra/dense.js";
 import { MISSING, type Factor } from "../../base/columns/labels.js";
 import { givenWeights, type Records } from "../../base/columns/records.js";
 import { median, MAD_TO_SD } from "../../base/statistics/median.js";
+import { chiSquareUpperTail } from "../../base/statistics/probability.js";
 import { BEYOND_GENES, CORE, FEWEST_FOR_INHERITANCE, WILD } from "../constants.js";
 import type { Solving } from "../round/solving.js";
 import type { Estimate, TraitFit, Weighing, Inheritance } from "../round/trait-fit.js";
 import { fixedEffectsRemover } from "../../blup/model/fixed-effects.js";
+import { typicalWeight } from "../round/errors.js";
 import { holdOut, regress, type HeldOut } from "../round/held-out.js";
 import { relativeVariances, tailFactor } from "../round/weights.js";
 import { within } from "../../base/statistics/extent.js";
@@ -13,13 +15,14 @@ import { within } from "../../base/statistics/extent.js";
 const PRIOR_POINTS = 50;
 /** In standard deviations, for the list of sires. */
 export const FAR_OUT = 3;
-/** A sire is named if his far-out progeny are so many, and exceed the expected number by so many of its standard deviations. */
-const [FEWEST_FAR_OUT, EXCESS] = [3, 3];
+/** A sire is named if chance would give any of the sires so many far-out progeny in under this share of populations. */
+const SIRE_LEVEL = 0.01;
+const FEWEST_FAR_OUT = 3;
 const MOST_SIRES = 5;
 
 export interface FarOutSire {
   readonly id: string;
-  /** His recorded progeny, and those of them with a far-out record. */
+  /** His recorded progeny, and those of them whose records are far out on average. */
   readonly progeny: number;
   readonly farOut: number;
 }
@@ -60,7 +63,7 @@ function inheritanceOf(
   weight: Float64Array,
 ): Inheritance | undefined {
   const { rows, predictions } = heldOut;
-  const { phenotype, group, weight: given } = weighing.records.traits[fit.trait];
+  const { phenotype, group, residual, weight: given } = weighing.records.traits[fit.trait];
   const { inflation } = fit.tails as NonNullable<TraitFit["tails"]>;
   const deviations = fixedEffectsRemover(
     weighing.records,
@@ -69,8 +72,10 @@ function inheritanceOf(
     weight,
   )(phenotype as Float64Array);
   const relative = relativeVariances(weighing, fit);
+  const typical = given ? typicalWeight(residual, given) : 1;
   const scaled = deviations.map(
-    (d, row) => d / Math.sqrt((relative[row] || 1) / (given?.[row] ?? 1) + fit.predictionVariance),
+    (d, row) =>
+      d / Math.sqrt(((relative[row] || 1) * typical) / (given?.[row] ?? 1) + fit.predictionVariance),
   );
   const centre = median(Float64Array.from(rows, (row) => scaled[row]));
   const sd = MAD_TO_SD * median(Float64Array.from(rows, (row) => Math.abs(scaled[row] - centre)));
@@ -114,21 +119,30 @@ export function farOutSires(
   { standardised }: Inheritance,
 ): FarOutSire[] {
   const [progeny, farOut] = [new Int32Array(labels.size), new Int32Array(labels.size)];
-  const [counted, countedFarOut] = [new Uint8Array(animal.labels.size), new Uint8Array(animal.labels.size)];
+  // A gene shifts all of an animal's records. Any animal with many of them may have one that is far out.
+  const [sums, counts] = [new Float64Array(animal.labels.size), new Int32Array(animal.labels.size)];
+  const sireOf = new Int32Array(animal.labels.size).fill(MISSING);
   codes.forEach((sire, row) => {
     if (sire === MISSING || Number.isNaN(standardised[row])) return;
     const own = animal.codes[row];
-    progeny[sire] += 1 - counted[own];
-    counted[own] = 1;
-    if (Math.abs(standardised[row]) <= FAR_OUT) return;
-    farOut[sire] += 1 - countedFarOut[own];
-    countedFarOut[own] = 1;
+    sums[own] += standardised[row];
+    counts[own]++;
+    sireOf[own] = sire;
+  });
+  sireOf.forEach((sire, own) => {
+    if (sire === MISSING) return;
+    progeny[sire]++;
+    if (Math.abs(sums[own]) > FAR_OUT * counts[own]) farOut[sire]++;
   });
   const share = total(farOut) / total(progeny);
   const excess = (sire: number): number =>
     (farOut[sire] - share * progeny[sire]) / Math.sqrt(share * progeny[sire]);
-  return [...progeny.keys()]
-    .filter((sire) => farOut[sire] >= FEWEST_FAR_OUT && excess(sire) > EXCESS)
+  // A Poisson count of mean μ reaches k with the chance that a χ² on 2k degrees of freedom is under 2μ.
+  const chance = (sire: number): number =>
+    1 - chiSquareUpperTail(2 * share * progeny[sire], 2 * farOut[sire]);
+  const tested = [...progeny.keys()].filter((sire) => progeny[sire] >= FEWEST_FAR_OUT);
+  return tested
+    .filter((sire) => farOut[sire] >= FEWEST_FAR_OUT && chance(sire) * tested.length < SIRE_LEVEL)
     .sort((a, b) => excess(b) - excess(a))
     .slice(0, MOST_SIRES)
     .map((sire) => ({ id: labels.text(sire), progeny: progeny[sire], farOut: farOut[sire] }));

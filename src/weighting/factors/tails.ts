@@ -53,7 +53,7 @@ function tailsOf(
     squares: standard,
     information: () =>
       informationOf(
-        tails.unit,
+        plan.kind === "built-in" ? tails.unit : 1,
         doubtful
           ? { ...errors, squares: standard.map((square, row) => (doubtful[row] ? NaN : square)) }
           : errors,
@@ -62,7 +62,10 @@ function tailsOf(
   };
 }
 
-/** Equation (11): the factor on the weights under which a normal model knows as much of an animal as the tails do. */
+/**
+ * Equation (11): the factor on the weights under which a normal model knows as much of an animal as the tails do.
+ * `unit` is the variance of ordinary errors in units of R0, which only the built-in solver is sure to work in.
+ */
 function informationOf(
   unit: number,
   { squares, residualShares }: StandardisedErrors,

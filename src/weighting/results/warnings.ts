@@ -3,15 +3,17 @@ import { listed, quoted, counted, significant } from "../../base/messages/phrase
 import type { FitWeights } from "../round/weights.js";
 import type { TraitTerms } from "../round/plan.js";
 import { MISSING } from "../../base/columns/labels.js";
-import { rowsWhere } from "../../base/columns/recode.js";
+import { KeySorter } from "../../base/columns/key-sorter.js";
+import { ownCurveShare } from "../../screening/tests/own-curves.js";
+import { gather, rowsWhere } from "../../base/columns/recode.js";
 import { BALANCED, imbalance, useOfWeights } from "../round/group-sums.js";
 import { givenWeights, isRecorded, type Records } from "../../base/columns/records.js";
 import { extentOf } from "../../base/statistics/extent.js";
 import { countRows, herdName, stayUnweighted, traitName } from "../../screening/herds/warnings.js";
 import { warnOfMissingValues } from "../causes/candidates.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../../screening/variances/herd-level.js";
-import { TRIAL_EXPONENT } from "../constants.js";
-import type { Weighing, SettledTrait } from "../round/trait-fit.js";
+import { SETTLED, TRIAL_EXPONENT } from "../constants.js";
+import type { Weighing, SettledTrait, TraitFit } from "../round/trait-fit.js";
 import { hasTailsToTest, type FarOutSire } from "../factors/inheritance.js";
 import type { WeighedTrait } from "./weighed-trait.js";
 
@@ -20,6 +22,9 @@ const VAGUE = 0.3;
 /** Breeding values that have shrunk by less would hardly change an index. */
 const NOTABLE_SCALE_FACTOR = 1.15;
 
+const NOTABLE_RELIABILITY_FACTOR = 0.98;
+/** Above this share of the variance within animals, what weights take for noise is mostly the animals' own curves. */
+const NOTABLE_CURVES = 0.5;
 /** The least slope of `useOfWeights` that is taken for a weighted evaluation. */
 const LEAST_USE = 0.2;
 
@@ -44,6 +49,7 @@ export function warnOfTrait(
     warnOfMissingValues(cause, rowsWhere(order.rows, lacks).sort(), records, trait, feedback);
   }
   warnOfWeightedResiduals(weighing, trait, weighed);
+  warnOfOwnCurves(weighing, fit, weighed);
   noteHeldWeights(records, order.herds, trait, weighed, feedback);
   if (!settled)
     feedback.warn({
@@ -66,15 +72,20 @@ export function warnOfTrait(
   }
 
   const { inheritance, scaleFactor, geneticScale } = weighed;
-  if (inheritance && runsInFamilies(weighed))
+  const drawnBack = `Weights for tails and for herds were drawn ${Math.round(100 * (inheritance?.applied ?? 0))}% of the way back to 1, so that those animals keep their due.`;
+  // With repeated records, the test is mostly of an animal's own. Only its sire's other progeny can point to a gene.
+  const mayBeGene = !herds.source.repeated || !!inheritance?.sires.length;
+  if (runsInFamilies(weighed) && plan.isAutomatic && !mayBeGene)
+    feedback.notice(
+      `Far-out records of ${name} repeat within animals, so they are not mere noise. ${drawnBack}`,
+    );
+  else if (inheritance && runsInFamilies(weighed))
     feedback.warn({
       code: "inherited-tails",
       message:
-        `Far-out records of ${name} run in families, or repeat within animals, so they are not mere noise. ` +
+        `Far-out records of ${name} ${mayBeGene ? "run in families" : "repeat within animals"}, so they are not mere noise. ` +
         describeSires(inheritance.sires) +
-        (plan.isAutomatic
-          ? `The weights were drawn ${Math.round(100 * inheritance.applied)}% of the way back to 1, so that those animals keep their due.`
-          : "Heavy tails are used as asked, and will hide those animals."),
+        (plan.isAutomatic ? drawnBack : "Heavy tails are used as asked, and will hide those animals."),
       remedy: plan.isAutomatic
         ? "Look for a major gene, or an effect that the model lacks, in those families."
         : "Use --preset auto without --tails, which allows for that.",
@@ -83,6 +94,10 @@ export function warnOfTrait(
   if (hasTailsToTest(fit) && !plan.testsInheritance && plan.kept?.inherited === undefined)
     feedback.notice(
       `Far-out records of ${name} count for less. From residuals alone, herdvar cannot test whether they are inherited, as with a major gene, nor by how much the breeding values of a skewed trait shrink. Give the pedigree and model, or --solver-command, to test that.`,
+    );
+  if (weighed.information < NOTABLE_RELIABILITY_FACTOR)
+    feedback.notice(
+      `Tail weights overstate what the records of ${name} tell. For reliabilities from another program, multiply the weights by ${weighed.information.toFixed(2)}; for breeding values, use them as they are. herdvar's own reliabilities allow for that.`,
     );
   if (scaleFactor && scaleFactor.estimate > Math.max(NOTABLE_SCALE_FACTOR, 1 + 2 * scaleFactor.standardError))
     feedback.warn({
@@ -125,6 +140,34 @@ function warnOfWeightedResiduals(
     message: `The residuals of ${traitName(records, trait)} seem to come from an evaluation under herdvar's weights: in their contemporary groups, they sum nearly to zero only with such weights. Taken for plain residuals, they make the weights spread further every time.`,
     remedy: "Name the weights.csv or adjusted.csv that the evaluation used with --solved-with.",
   });
+}
+
+/** Where animals' curves fan out, large residuals are the very records that tell of the curves, and weights discard them. */
+function warnOfOwnCurves(
+  { records, herds, feedback }: Weighing,
+  { trait, effects }: TraitFit,
+  { weight }: FitWeights,
+): void {
+  const { repeated, dated, order, animal, traits } = herds.source;
+  const given = records.traits[trait].weight;
+  if (!repeated || !weight.some((w, row) => Math.abs(w / (given?.[row] ?? 1) - 1) > SETTLED)) return;
+  const along = (values: Float64Array): Int32Array => {
+    const rows = rowsWhere(order.rows, (row) => !Number.isNaN(values[row]));
+    new KeySorter().sort(gather(values, rows), rows);
+    return rows;
+  };
+  const axes = effects.filter(({ cause }) => cause.kind === "covariate").map(({ cause }) => cause.name);
+  for (const axis of dated ? [...axes, undefined] : axes) {
+    const rows = axis === undefined ? order.rows : along(records.covariates.get(axis) as Float64Array);
+    const { share, standardError } = ownCurveShare(traits[trait].residual, animal, rows);
+    if (!(share > NOTABLE_CURVES + 2 * standardError)) continue;
+    return feedback.warn({
+      code: "own-curves",
+      message: `Animals have curves of their own in ${traitName(records, trait)}, over ${axis === undefined ? "time" : quoted(axis)}. The model lacks them, so they make up ${Math.round(100 * share)}% of the residual variance within animals. Weights take them for noise, and may make the breeding values worse.`,
+      remedy:
+        "Give herdvar the residuals of a random regression, or add a random effect of the animal in each period. Otherwise use these weights only if herdvar validate finds a gain.",
+    });
+  }
 }
 
 function describeSires(sires: readonly FarOutSire[]): string {

@@ -132,6 +132,7 @@ export function weighedTrait(
   const { degreesOfFreedom = Infinity, grossErrorShare = 0, strength = 0 } = tails ?? {};
   const rounds =
     plan.kind === "weighted" ? (plan.rounds ?? 1) : 1 + log.filter(({ solved }) => solved).length;
+  const information = tails && strength > 0 ? power(tails.information(), strength * (1 - inherited)) : 1;
   return {
     ...weights,
     ...extras,
@@ -160,9 +161,13 @@ export function weighedTrait(
       sires: weighing.sires ? farOutSires(weighing.records, weighing.sires(), inheritance) : [],
     },
     misfit: plan.misfit,
-    information: tails && strength > 0 ? power(tails.information(), strength * (1 - inherited)) : 1,
+    information,
     log,
-    estimates: { ...withKeptCurves(estimatesToKeep(weighing, fit), plan.kept), rounds },
+    estimates: {
+      ...withKeptCurves(estimatesToKeep(weighing, fit), plan.kept),
+      rounds,
+      reliabilityFactor: information,
+    },
     parts: () => partsOf(weighing, fit, weights),
     plotted: detrended && plottedColumns(detrended, fit, log.length > 1 ? plottedMean : NaN),
   };

@@ -1,6 +1,5 @@
 import { crossProducts, dot, inverse, sumOfSquares } from "../../base/algebra/dense.js";
-import { MISSING } from "../../base/columns/labels.js";
-import { FOLDS } from "../constants.js";
+import { dealFolds } from "./folds.js";
 import type { Solve, Solving } from "./solving.js";
 import type { Estimate, TraitFit, Weighing } from "./trait-fit.js";
 import { fixedEffectsRemover } from "../../blup/model/fixed-effects.js";
@@ -25,10 +24,8 @@ export function* holdOut(
   wanted: readonly boolean[],
   { stage, phenotypes, weights }: Solve,
 ): Solving<(HeldOut | undefined)[]> {
-  // Taking folds in series order spreads each group, and each animal's records, evenly over them.
   const { rows } = herds.source.order;
-  const folds = new Int32Array(records.count).fill(MISSING);
-  rows.forEach((row, place) => (folds[row] = place % FOLDS));
+  const folds = dealFolds(records, rows);
   const found = fits.map(({ trait, plan }) => {
     const unknown = (): Float64Array => new Float64Array(records.count).fill(NaN);
     if (!wanted[trait]) return undefined;

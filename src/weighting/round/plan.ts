@@ -238,5 +238,7 @@ export interface KeptEstimates {
   readonly alerts?: readonly KeptAlert[];
   /** Above 1, the estimates are those of errors of prediction, and not of plain residuals. */
   readonly rounds?: number;
+  /** Of (11). It is worked out in every run, and stored for `solve --weights`. */
+  readonly reliabilityFactor?: number;
   readonly geneticScale?: { readonly exponent: number; readonly byLevel: readonly StoredEffects[] };
 }
