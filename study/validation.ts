@@ -1,72 +1,121 @@
 import { INLINE } from "../src/base/columns/workers.js";
 import { validateModel } from "../src/validation/built-in.js";
 import type { MethodName } from "../src/validation/methods.js";
+import type { Measured } from "../src/validation/unclipped.js";
 import { UNHEARD, type MethodResult } from "../src/validation/validate.js";
 import { DEFAULT_METHOD, type SplitSettings } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { evaluateHerds } from "./evaluation.js";
 import { correlation, meanOf, printTable } from "./tables.js";
 
-const RECORDS = 3000;
 /** A random split fits each method five times, so it gets fewer replicates. */
-const REPLICATES = { forward: 50, random: 20 } as const;
+const REPLICATES = { forward: 40, random: 25 } as const;
+
+interface Scenario {
+  readonly design: Partial<HerdDesign>;
+  readonly methods: readonly MethodName[];
+  readonly splits: readonly (keyof typeof REPLICATES)[];
+}
+
+/** 3,000 animals. */
+const single = (design: Partial<HerdDesign>, methods: readonly MethodName[]): Scenario => ({
+  design: { ...design, records: 3000 },
+  methods,
+  splits: ["forward", "random"],
+});
+/** 1,600 records at a repeatability of 0.6. A forward split would hold out whole animals, and so not use the repeats. */
+const repeated = (
+  design: Partial<HerdDesign>,
+  repeats: number,
+  methods: readonly MethodName[],
+): Scenario => ({
+  design: { ...design, records: 1600 / repeats, repeats, permanentEnvironment: 1.2, years: 3 },
+  methods,
+  splits: ["random"],
+});
 
 const CONSTANT = { process: "constant", varianceSpread: 0 } as const;
 const EVERY_METHOD: readonly MethodName[] = ["herd-year", "garch", "smooth", "auto"];
 const TWO_METHODS: readonly MethodName[] = ["herd-year", "auto"];
-const SCENARIOS: Record<string, [design: Partial<HerdDesign>, methods: readonly MethodName[]]> = {
-  "constant, 3 herds": [{ ...CONSTANT, herds: 3 }, EVERY_METHOD],
-  "constant, 15 herds": [{ ...CONSTANT, herds: 15 }, EVERY_METHOD],
-  "drift, 15 herds": [{ process: "drift", herds: 15 }, TWO_METHODS],
-  "drift, 3 herds, t(4) errors": [{ process: "drift", herds: 3, tailDf: 4 }, TWO_METHODS],
+/** Constant variance and normal errors, where weights can gain nothing. */
+const NO_GAIN: Record<string, Scenario> = {
+  "3 herds": single({ ...CONSTANT, herds: 3 }, EVERY_METHOD),
+  "15 herds": single({ ...CONSTANT, herds: 15 }, EVERY_METHOD),
+  "3 herds, 10 records an animal": repeated({ ...CONSTANT, herds: 3 }, 10, EVERY_METHOD),
+};
+const SOME_GAIN: Record<string, Scenario> = {
+  "drift, 15 herds": single({ process: "drift", herds: 15 }, TWO_METHODS),
+  "drift, 3 herds, t(4) errors": single({ process: "drift", herds: 3, tailDf: 4 }, TWO_METHODS),
+  "1 herd, t(3) errors, 20 records an animal": repeated({ ...CONSTANT, herds: 1, tailDf: 3 }, 20, ["auto"]),
+  "8 herds, t(3) errors, 8 records an animal": repeated({ ...CONSTANT, herds: 8, tailDf: 3 }, 8, ["auto"]),
 };
 
-/** Whether `herdvar validate` claims gains that are not there, sees those that are, and knows its own error. */
+const FIGURES: Record<string, (run: Replicate) => Omit<Measured, "degreesOfFreedom">> = {
+  gain: ({ gain, gainSe }) => ({ estimate: gain, standardError: gainSe }),
+  "unclipped gain": ({ unclippedGain }) => unclippedGain,
+  slope: ({ slope }) => slope,
+  "gain in units": ({ bestFifthGain }) => bestFifthGain,
+};
+
+/** Whether `herdvar validate` claims gains that are not there, sees those that are, and knows its own errors. */
 export function runValidationStudy(seed = 2018): void {
-  const rows = Object.entries(SCENARIOS).flatMap(([scenario, [design, methods]], k) =>
-    (["forward", "random"] as const).flatMap((split) => {
-      const runs = Array.from({ length: REPLICATES[split] }, (_, i) =>
-        replicate({ ...design, records: RECORDS, seed: seed + 1000 * k + i }, split, methods),
-      );
-      return methods.map((method, m) => [scenario, split, method, ...summarise(runs.map((run) => run[m]))]);
-    }),
-  );
-  const gains = ["true gain", "mean gain", "SD of gain", "RMS standard error"];
+  const names = ["Herds", "split", "method", "replicates"];
+  const errors = Object.keys(FIGURES).map((figure) => `${figure}: SE / SD`);
   printTable(
-    `Validation of ${RECORDS} simulated records: gains in %, and counts of replicates`,
-    ["Residual variance", "split", "method", "replicates", ...gains, "above 2 SE", "better", "worse"],
-    rows,
+    "Validation where weights gain: gains in %, counts of replicates, and reported errors against the real spread",
+    [...names, "true gain", "mean gain", "better", "worse", ...errors],
+    rowsOf(SOME_GAIN, seed, (runs) => [
+      ...[runs.map((run) => run.trueGain), runs.map((run) => run.gain)].map((all) =>
+        meanOf(all).value.toFixed(2),
+      ),
+      ...countVerdicts(runs),
+      ...Object.values(FIGURES).map((figure) => errorOverSpread(runs.map(figure))),
+    ]),
+  );
+  printTable(
+    "Validation with constant variance and normal errors: counts of replicates",
+    [...names, "better", "worse"],
+    rowsOf(NO_GAIN, seed + 10_000, countVerdicts),
   );
 }
 
 /** A replicate whose unweighted predictions do not correlate with the target has no gain, and is left out. */
-function summarise(all: readonly Replicate[]): string[] {
-  const runs = all.filter(({ gain }) => !Number.isNaN(gain));
-  const gain = meanOf(runs.map((run) => run.gain));
-  const figures = [
-    meanOf(runs.map((run) => run.trueGain)).value,
-    gain.value,
-    gain.standardError * Math.sqrt(runs.length),
-    Math.sqrt(meanOf(runs.map((run) => run.gainSe ** 2)).value),
-  ];
-  const counts = [
-    runs.filter((run) => run.gain > 2 * run.gainSe),
-    ...["better", "worse"].map((verdict) => runs.filter((run) => run.verdict === verdict)),
-  ];
-  return [
-    String(runs.length),
-    ...figures.map((x) => x.toFixed(2)),
-    ...counts.map(({ length }) => String(length)),
-  ];
+function rowsOf(
+  scenarios: Record<string, Scenario>,
+  seed: number,
+  summarise: (runs: readonly Replicate[]) => string[],
+): string[][] {
+  return Object.entries(scenarios).flatMap(([name, { design, methods, splits }], k) =>
+    splits.flatMap((split) => {
+      const all = Array.from({ length: REPLICATES[split] }, (_, i) =>
+        replicate({ ...design, seed: seed + 1000 * k + i }, split, methods),
+      );
+      return methods.map((method, m) => {
+        const runs = all.map((run) => run[m]).filter(({ gain }) => !Number.isNaN(gain));
+        return [name, split, method, String(runs.length), ...summarise(runs)];
+      });
+    }),
+  );
 }
 
-export interface Replicate extends Omit<MethodResult, "predictions"> {
+function countVerdicts(runs: readonly Replicate[]): string[] {
+  return ["better", "worse"].map((verdict) => String(runs.filter((run) => run.verdict === verdict).length));
+}
+
+/** The root mean square of the standard errors, and the standard deviation of the estimates. */
+function errorOverSpread(runs: readonly Omit<Measured, "degreesOfFreedom">[]): string {
+  const reported = Math.sqrt(meanOf(runs.map(({ standardError }) => standardError ** 2)).value);
+  const spread = meanOf(runs.map(({ estimate }) => estimate)).standardError * Math.sqrt(runs.length);
+  return `${reported.toPrecision(2)} / ${spread.toPrecision(2)}`;
+}
+
+interface Replicate extends Omit<MethodResult, "predictions"> {
   /** The % gain in the correlation of the same predictions with the true breeding values, over all herds. */
   readonly trueGain: number;
 }
 
 /** Validates simulated herds as the command does, but leaves out the evaluations of all records. */
-export function replicate(
+function replicate(
   design: Partial<HerdDesign>,
   split: SplitSettings["split"],
   methods: readonly MethodName[],
