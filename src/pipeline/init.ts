@@ -12,7 +12,7 @@ import { RESIDUAL_FILE, shellQuoted } from "../files/formats/renumf90/weighted-r
 import { packageFileOnDisk } from "../files/output/package-files.js";
 import { checkResultsFolder } from "../files/output/folder/results-folder.js";
 import { TextWriter } from "../files/output/text-writer.js";
-import { isParameterFile } from "../files/formats/renumf90/blocks.js";
+import { programOf } from "../files/formats/parameter-files.js";
 
 /** The command's options. The others say how to read the files. */
 export interface InitOptions {
@@ -63,14 +63,15 @@ async function checkDraft(config: string, feedback: Feedback): Promise<void> {
 }
 
 /** Ready to be pasted into a shell. */
-function nextCommands(config: string, { script }: Draft): string[] {
+function nextCommands(config: string, { script, residuals }: Draft): string[] {
   const word = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : shellQuoted(text));
   const solver =
     script === undefined
       ? ""
       : ` --solver-command ${word(`sh ${word(resolve(script))}`)} --residual-file ${RESIDUAL_FILE} --from blupf90`;
+  const given = residuals === undefined ? solver : ` --residual-file ${word(residuals)} --from blupf90`;
   return [
-    `herdvar run --config ${word(config)}${solver} --out results`,
+    `herdvar run --config ${word(config)}${given} --out results`,
     ...(solver ? [`herdvar validate --config ${word(config)}${solver} --out validation`] : []),
   ];
 }
@@ -85,8 +86,15 @@ function traitNames(list: string): string[] {
 }
 
 async function draftFor(file: string, { from, pedigree }: InitOptions, drafting: Drafting): Promise<Draft> {
-  from ??= (await isParameterFile(file, drafting.reading.encoding)) ? "renumf90" : "table";
-  if (from === "table") {
+  const program = from === "table" ? undefined : await programOf(file, drafting.reading.encoding);
+  if (program !== undefined && program !== "renumf90") {
+    throw new InputError({
+      file,
+      problem: `This is a parameter file of ${program}, and init reads only those of renumf90.`,
+      remedy: "Give it the file of records instead, with --pedigree.",
+    });
+  }
+  if ((from ?? program) !== "renumf90") {
     const { draftFromTable } = await import("../files/configuration/drafts/table-draft.js");
     return draftFromTable(file, pedigree, drafting);
   }

@@ -772,3 +772,77 @@ describe("a model that herdvar cannot solve is drafted for the user's own solver
     expect(Math.abs(Math.log(ratio(2, 3, 5)))).toBeLessThan(0.5);
   });
 });
+
+test.each([
+  ["FIELDS_PASSED TO OUTPUT", "FIELDS_PASSED_OUTPUT"],
+  ["FIELDS_PASSED TO OUTPUT", "FIELDS PASSED TO OUTPUT"],
+  ["WEIGHT(S)", "WEIGHTS"],
+  ["RESIDUAL_VARIANCE", "RESIDUAL VARIANCE"],
+  ["(CO)VARIANCES", "COVARIANCE"],
+])("%s is also read when spelt %s, with a warning", async (usual, other) => {
+  const [plain, made] = [
+    await init(ONE_TRAIT + ANIMAL),
+    await init((ONE_TRAIT + ANIMAL).replace(usual, other)),
+  ];
+  expect(made.config).toEqual(plain.config);
+  expect(made.stderr).toMatch(new RegExp(`warning.*its own spelling.*${other} on line`));
+  expect(plain.stderr).not.toContain("spelling");
+});
+
+describe("with files beside the parameter file", () => {
+  const given = herd();
+  const beside = async (parameters, files, ...options) => {
+    const path = scratch({
+      "renum.par": parameters,
+      "data.txt": given.data(),
+      "ped.txt": table(given.pedigree),
+      ...files,
+    });
+    return { path, ...(await herdvar("init", path("renum.par"), "--out", path("h.yaml"), ...options)) };
+  };
+
+  test.each([[[]], [["--traits", "trait2"]]])(
+    "the suggested run takes the residuals of yhat_residual %j",
+    async (options) => {
+      const parameters =
+        start("6 7", [
+          [6, 0],
+          [0, 6],
+        ]) +
+        lines("EFFECT", "2 2 cross alpha") +
+        animal("(CO)VARIANCES", "3 0", "0 3").replace("1 cross", "1 1 cross");
+      const fitted = (y, mean) => (y === null ? [0, 0] : [mean, (y - mean).toFixed(2)]);
+      const rows = given.rows
+        .map(({ a, b }) => [fitted(a, 25), fitted(b, 55)])
+        .map(([a, b]) => [a[0], b[0], a[1], b[1]]);
+      const { path, stdout } = await beside(parameters, { yhat_residual: table(rows) }, ...options);
+      const suggested = /herdvar (run .*) --out results/.exec(stdout)![1].split(" ");
+      const ran = await herdvar(...suggested, "--out", path("out"), "--no-report", "--threads", "1");
+      expect(ran.status, ran.stderr).toBe(0);
+      expect(JSON.parse(readFileSync(path("out/run.json"), "utf8")).settings.residualFile).toBe(
+        path("yhat_residual"),
+      );
+    },
+  );
+
+  test("the script brings the saved matrices that options read, and options for REML go", async () => {
+    const options = [
+      "SNP_file snp.txt",
+      "readGimA22i",
+      "readG mine/g",
+      "readA22",
+      "method VCE",
+      "maxrounds 50",
+      "sol se",
+    ];
+    const parameters = ONE_TRAIT + ANIMAL + lines(...options.map((option) => `OPTION ${option}`));
+    const { path, stderr } = await beside(parameters, { "snp.txt": "", GimA22i: "", "mine/g": "" });
+    const script = readFileSync(path("h-evaluate.sh"), "utf8");
+    for (const link of ["'GimA22i' 'GimA22i'", "'mine/g' 'g'", "'A22' 'A22'"])
+      expect(script).toContain(`bring "$here"/${link}`);
+    expect(stderr).toContain("The script needs A22, which init did not find.");
+    expect(readFileSync(path("h-renum.par"), "utf8")).toContain(
+      "OPTION readGimA22i\nOPTION readG g\nOPTION readA22\n# OPTION method VCE\n# OPTION maxrounds 50\n# OPTION sol se\n",
+    );
+  });
+});

@@ -33,6 +33,8 @@ export interface Draft {
   readonly copies?: readonly NewFile[];
   /** If herdvar cannot solve the model: the script among them that runs the user's own solver. */
   readonly script?: string;
+  /** A file of residuals that the user's last evaluation left. */
+  readonly residuals?: string;
 }
 
 export interface NewFile {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { counted, listed } from "../../../base/messages/phrases.js";
 import { InputError } from "../../../base/messages/input-error.js";
@@ -52,6 +53,12 @@ export async function draftFromRenumf90(file: string, drafting: Drafting): Promi
     ? builtInRoute(evaluation, inRecords, columns, drafting)
     : await ownSolverRoute(evaluation, inRecords, columns.entry, drafting);
 
+  const residuals = join(dirname(file), RESIDUAL_FILE);
+  const hasResiduals = existsSync(residuals);
+  // That file has columns for all the traits of its run.
+  const [{ entries: allTraits }] =
+    hasResiduals && drafting.traits ? causesEntries(evaluation, inRecords) : [{ entries: undefined }];
+
   const remarks = [
     ...evaluationRemarks(parameters, isSolvable ? "built-in" : "own"),
     ...(records ? [] : [absent(recordsFile, drafting)]),
@@ -68,7 +75,7 @@ export async function draftFromRenumf90(file: string, drafting: Drafting): Promi
   return {
     summary: `${traits}${isSolvable ? ` and ${counted(parameters.effects.length, "effect")}` : ", for your own solver"}${warnings > 0 ? `, with ${counted(warnings, "warning")} repeated at its top` : ""}.`,
     heading: [
-      `${route.heading} A number names a column of the file, counted from 1. Paths start from this file's folder.`,
+      `${route.heading} Columns count from 1, and paths start from this file's folder.`,
       ...remarks.map(({ text, remedy, line }) =>
         `${remedy ? "WARNING" : "Note"}${line ? ` (line ${line} of the parameter file)` : ""}: ${text} ${remedy ?? ""}`.trim(),
       ),
@@ -78,10 +85,12 @@ export async function draftFromRenumf90(file: string, drafting: Drafting): Promi
       ...readingEntries(recordsFile.reading),
       ...(records?.weightless ? [withoutWeightless(records.weightless)] : []),
       ...route.entries,
+      { key: "residualFileTraits", entries: allTraits },
       AUTO_PRESET,
     ],
     copies: [...(inRecords.copy ? [inRecords.copy] : []), ...route.files],
     script: route.script,
+    residuals: hasResiduals ? residuals : undefined,
   };
 }
 
@@ -162,8 +171,8 @@ async function ownSolverRoute(
       remedy: "Leave out --traits, or give init a parameter file with only the traits that you want.",
     });
   }
-  const heading = `For the evaluation of ${pathTo(file)}, written by herdvar init. It describes no model: herdvar works from the residuals of your own solver.`;
-  const residuals = `Without --solver-command, herdvar reads this file from your last run, which OPTION residual makes BLUPF90 write.`;
+  const heading = `For the evaluation of ${pathTo(file)}, by herdvar init: the residuals come from your own solver.`;
+  const residuals = "Read without --solver-command. OPTION residual makes BLUPF90 write it.";
   const entries = [
     columns,
     { key: "residualFile", comments: [residuals], value: pathTo(join(dirname(file), RESIDUAL_FILE)) },

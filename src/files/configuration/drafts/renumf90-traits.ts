@@ -84,7 +84,7 @@ export function modelEntries(
     {
       key: "traits",
       comments: [
-        "The traits are in BLUPF90's order. A `group` is the fixed class that looks most like the contemporary group; swapping it with one under `fixed` leaves the model the same. Under `random`, the animal's column is its permanent environment (pe), and dam is that of the pedigree's dam (mpe).",
+        "In BLUPF90's order. `group` is the fixed class most like a contemporary group. Under `random`, the animal's column is pe, and dam is mpe.",
       ],
       entries: traits,
     },
@@ -92,7 +92,7 @@ export function modelEntries(
       ? {
           key: "covariances",
           comments: [
-            "In a parameter file these are often only starting values for REML. If so, put the final estimates here, or write `covariances: estimate`. Each matrix has rows only for the traits that have its effect, and direct effects come before maternal ones.",
+            "If these are only starting values, put the final estimates here, or write `covariances: estimate`.",
           ],
           entries: covariances,
         }
@@ -103,7 +103,7 @@ export function modelEntries(
 /** `traits` and the residual matrix for the user's own solver. */
 export function causesEntries(translated: Translated, inRecords: RecordsInDraft): Entry[] {
   const comment =
-    "The traits are in BLUPF90's order. These are not their whole model: `group` is the fixed class that looks most like the contemporary group, and herdvar tries the other effects as causes of unequal variance.";
+    "In BLUPF90's order, with only the effects that herdvar tries as causes of unequal variance.";
   const traits = traitNames(translated.places, inRecords).map((key, j) => ({
     key,
     entries: fixedEntries(translated, inRecords, j),

@@ -131,7 +131,7 @@ export async function draftFromTable(
   const comments = [
     hasResiduals
       ? "The effects are guesses: make them those of your evaluation."
-      : "The effects are guesses, and herdvar solves for the residuals. For a maternal trait, add `genetic: [direct, maternal]` and `random: [dam]`.",
+      : "The effects are guesses. For a maternal trait, add `genetic: [direct, maternal]` and `random: [dam]`.",
     !hasResiduals &&
       centred.length > 0 &&
       `If these are residuals, give each as a trait's \`residual\`: ${namesOf(centred)}.`,

@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import { readLines, readText } from "../../input/text-file.js";
+import { readText } from "../../input/text-file.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
 
@@ -36,14 +36,12 @@ const TAKE_A_WORD = [
 
 /** A word with no more wrong letters than this is a misspelt keyword, not a new one. */
 const MOST_SLIPS = 3;
-/** Only COMBINE comes before it. */
-const LINES_BEFORE_DATAFILE = 100;
 
 /** A keyword and what follows it, up to the next keyword. */
 export interface Block {
   readonly file: string;
   readonly line: number;
-  /** In capitals, and as it is written. */
+  /** As renumf90's manual spells it, and as it is written. */
   readonly keyword: string;
   readonly spelling: string;
   /** Newer releases have more keywords. */
@@ -53,21 +51,12 @@ export interface Block {
   readonly comments: string[];
 }
 
-/** Whether DATAFILE stands alone on one of the first lines that are not comments, as it does in no table. */
-export async function isParameterFile(file: string, encoding?: string): Promise<boolean> {
-  const enough = new Error("Enough lines were read.");
-  let [found, lines] = [false, 0];
-  try {
-    await readLines(file, { encoding }, (text) => {
-      found = /^\s*DATAFILE\s*(#|$)/i.test(text);
-      if (found || (/^\s*[^#\s]/.test(text) && ++lines > LINES_BEFORE_DATAFILE)) throw enough;
-    });
-  } catch (error) {
-    // What is not text, such as a workbook, is left to the reader of tables.
-    if (error !== enough && !(error instanceof InputError)) throw error;
-  }
-  return found;
-}
+/** The same for ways to write a keyword that differ in punctuation, a plural or the words TO OUTPUT. */
+const stemOf = (text: string): string =>
+  text
+    .toUpperCase()
+    .replace(/[\s_():-]/g, "")
+    .replace(/S|(TO)?OUTPUT$/g, "");
 
 /** Splits a parameter file at its keywords. Unknown ones are kept, since newer releases have more. */
 export async function readBlocks(file: string, encoding?: string): Promise<Block[]> {
@@ -80,10 +69,12 @@ export async function readBlocks(file: string, encoding?: string): Promise<Block
       if (afterHash.length === 0) lastBlank = k + 1;
       return;
     }
-    const [word] = text.split(/\s+/);
     const last = blocks.at(-1);
     const isAwaited = last !== undefined && last.values.length === 0 && TAKE_A_WORD.includes(last.keyword);
-    const keyword = word.toUpperCase();
+    const spelt = (words: string): string | undefined =>
+      KEYWORDS.find((known) => (isAwaited ? known === words.toUpperCase() : stemOf(known) === stemOf(words)));
+    const word = !/^\S+\s+TO\s+OUTPUT/i.test(text) && spelt(text) ? text : text.split(/\s+/)[0];
+    const keyword = spelt(word) ?? word.toUpperCase();
     // A file may be called datafile, and INBREEDING is followed by "file NAME". After a blank line, no value is to come.
     const isKnown =
       KEYWORDS.includes(word) || (KEYWORDS.includes(keyword) && (!isAwaited || lastBlank > last.line));

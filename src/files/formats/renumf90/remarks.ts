@@ -79,10 +79,10 @@ export function evaluationRemarks(parameters: Parameters, solver: "built-in" | "
       ? "Put the final estimates in the copy of the parameter file."
       : "Put the final estimates under covariances, or write covariances: estimate.",
   );
-  const miscased = parameters.blocks.filter(({ keyword, spelling }) => spelling !== keyword);
+  const misspelt = parameters.blocks.filter(({ keyword, spelling }) => spelling !== keyword);
   add(
-    miscased,
-    `renumf90 wants its keywords in capitals, and may have passed over ${listed(miscased.map(({ spelling, line }) => `${spelling} on line ${line}`))}. herdvar reads such lines all the same.`,
+    misspelt,
+    `renumf90 may want its keywords in capitals and in its own spelling, and may have passed over ${listed(misspelt.map(({ spelling, line }) => `${spelling} on line ${line}`))}. herdvar reads ${listed(misspelt.map(({ keyword }) => keyword.replace(/PASSED$/, "$& TO OUTPUT")))} all the same.`,
     "Check in renf90.par that your evaluation has them.",
   );
   for (const block of parameters.outOfOrder) {

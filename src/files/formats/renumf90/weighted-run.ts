@@ -12,6 +12,15 @@ import { optionKind } from "./remarks.js";
 export const RESIDUAL_FILE = "yhat_residual";
 const PARAMETER_FILE = "renum.par";
 
+/** The options that read a saved matrix, and its file unless they name another. */
+const SAVED_MATRICES = new Map([
+  ["readg", "G"],
+  ["readginverse", "Gi"],
+  ["reada22", "A22"],
+  ["reada22inverse", "A22i"],
+  ["readgima22i", "GimA22i"],
+]);
+
 /** The records as the command gets them. */
 export interface WeightedRecords {
   readonly name: string;
@@ -55,20 +64,32 @@ export async function weightedRun(
   const skipHeader = records.headerLines > 0 ? ["SKIP_HEADER", String(records.headerLines)] : [];
   const weights = ["WEIGHT(S)", traits.map((_, j) => records.width + j + 1).join(" ")];
 
+  // Limits that were meant for REML would stop the solver early, and errors of solutions need an inverse each time.
+  const isForReml = options.some((block) => optionKind(block) === "estimating");
+  const isDropped = (block: Block): boolean =>
+    ["estimating", "residualClasses"].includes(optionKind(block)) ||
+    /^(sols? se|snp_p_value)\b/i.test(wordsOf(block).join(" ")) ||
+    (isForReml && /^(maxrounds|conv_crit)$/i.test(wordsOf(block).at(0) ?? ""));
+
   /** The lines that take a block's place, unless it stays as it is. */
   const rewritten = (block: Block, lines: readonly string[]): string[] | undefined => {
     const { keyword, spelling, values } = block;
     if (keyword === "DATAFILE") return [keyword, dataFile, ...skipHeader];
     if (block === head.get("SKIP_HEADER") || keyword === "WEIGHT(S)") return [];
     if (keyword === "RESIDUAL_VARIANCE") return [...weights, ...lines];
-    if (keyword === "OPTION" && ["estimating", "residualClasses"].includes(optionKind(block)))
-      return lines.map((line) => `# ${line}`);
+    if (keyword === "OPTION" && isDropped(block)) return lines.map((line) => `# ${line}`);
     if (values.length === 0) return undefined;
     if (keyword === "FILE" || keyword === "SNP_FILE") {
       const { path, exists } = fileNamedBy(block);
       return [spelling, linked(path, exists)];
     }
     const words = wordsOf(block);
+    const saved = keyword === "OPTION" && SAVED_MATRICES.get(words[0].toLowerCase());
+    if (saved) {
+      const { path, exists } = findFile(block, [words.at(1) ?? saved]);
+      const name = linked(path, exists);
+      return name === (words.at(1) ?? saved) ? undefined : [`${spelling} ${words[0]} ${name}`];
+    }
     // A link would let the run overwrite the file that such an option wrote last time.
     if (keyword === "OPTION" && /^(save|store|out|write)/i.test(words[0])) return undefined;
     if (!["OPTION", "INBREEDING"].includes(keyword) && !block.isUnknown) return undefined;
@@ -130,6 +151,10 @@ bring() {
 }
 [ -e ${shellQuoted(dataFile)} ] || bring "$HERDVAR_RECORDS" ${shellQuoted(dataFile)}
 ${[link(parameterFile, PARAMETER_FILE), ...inputs.map(({ path, name }) => link(path, name))].join("\n")}
+
+# Genomic models need large stacks.
+ulimit -s unlimited 2>/dev/null || true
+export OMP_STACKSIZE="\${OMP_STACKSIZE:-64M}"
 
 # Name the programs that you use. Older releases take a weight for one trait only.
 echo ${PARAMETER_FILE} | renumf90
