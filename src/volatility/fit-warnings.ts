@@ -52,14 +52,14 @@ export function profileWarnings(
 ): Warning[] {
   const dropped = asked
     .filter((name) => !Object.hasOwn(intervals, name))
-    .map((name) => ({
+    .map((name): Warning => ({
       code: "no-profile",
       message: `The selected model has no ${quoted(name)}, so there is no profile interval for it.`,
       remedy: "To profile it, give --order without --select.",
     }));
   const unfinished = Object.entries(intervals)
     .filter(([, { lower, upper }]) => Number.isNaN(lower) || Number.isNaN(upper))
-    .map(([name]) => ({
+    .map(([name]): Warning => ({
       code: "no-profile",
       message: `The profile of ${quoted(name)} could not be followed to both its ends, so an end is left empty.`,
       remedy: "The series says little about this model. Try a smaller one, or a tighter --restrict.",

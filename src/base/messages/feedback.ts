@@ -1,6 +1,8 @@
+import type { WarningCode } from "./warning-codes.js";
+
 export interface Warning {
   /** The kind of warning, for scripts. Unlike the wording, it stays the same in later releases. */
-  readonly code: string;
+  readonly code: WarningCode;
   readonly message: string;
   /** What the user can do about it. */
   readonly remedy: string;

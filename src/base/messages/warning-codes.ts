@@ -76,6 +76,7 @@ export const WARNING_CODES = [
   "solver-missing-code",
   "spreadsheet-errors",
   "stale-results",
+  "tail-weights-in-reliabilities",
   "tail-weights-in-reml",
   "thousands-separator",
   "trend-changed",
