@@ -1,8 +1,9 @@
 import { formatCount } from "../base/messages/phrases.js";
+import { NO_CAUSE } from "../report/alerts.js";
 import { asPercent, type ExplainedAnimal } from "../report/explain/animal.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
 import { WEIGHT_PARTS } from "../weighting/results/weighed-trait.js";
-import { firstFew, type ExplainedRecord } from "../report/explain/records.js";
+import { firstFew, type ExplainedAlert, type ExplainedRecord } from "../report/explain/records.js";
 import { decimalsFor, fixed, rankNote, valueName, type ExplainedValue } from "../report/explain/values.js";
 import { printable, rounded, section, type Column } from "./text-table.js";
 
@@ -15,6 +16,7 @@ export function animalText({
   summary,
   family,
   records,
+  alerts,
   progenyRecordsToCheck,
   breedingValues,
 }: ExplainedAnimal): string {
@@ -28,6 +30,7 @@ export function animalText({
       records,
       [["herd", ({ herd }) => herd, "left"], ...recordColumns(records)],
     ),
+    alertLines("Alerts that take in its records", alerts),
     ...recordsToCheck("Its progeny's records", progenyRecordsToCheck),
     ...valueSections(breedingValues),
     breedingValues.length === 0
@@ -39,11 +42,12 @@ export function animalText({
 }
 
 export function herdText(
-  { summary, traits, recordsToCheck: records, movers }: ExplainedHerd,
+  { summary, alerts = [], traits, recordsToCheck: records, movers }: ExplainedHerd,
   page: string,
 ): string {
   return joined([
     `${printable(summary)}\n`,
+    alertLines("Alerts", alerts),
     ...recordsToCheck("Records", records),
     section("Residual variances and median weights, here and in all herds", traits, [
       ["trait", ({ trait }) => trait, "left"],
@@ -58,6 +62,11 @@ export function herdText(
     ...valueSections(movers),
     `The page for the herd's owner is ${printable(page)}\n`,
   ]);
+}
+
+function alertLines(title: string, alerts: readonly ExplainedAlert[]): string {
+  const lines = alerts.map(({ isNew, sentence }) => `  ${isNew ? "New: " : ""}${printable(sentence)}\n`);
+  return lines.length > 0 ? `${title}. ${NO_CAUSE}\n${lines.join("")}` : "";
 }
 
 function partColumns<Row extends Pick<ExplainedRecord, "parts">>(rows: readonly Row[]): Column<Row>[] {

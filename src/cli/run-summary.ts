@@ -5,6 +5,7 @@ import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../weighting/results/describe-method.js";
+import { alertCount, shownAlerts } from "../report/alerts.js";
 import { CHANGE_HEADINGS, changeLines, changeRows } from "../report/since-previous.js";
 import { verdictCaveat, weightingVerdict } from "../screening/variances/verdict.js";
 import { varianceWithoutDates } from "../screening/series/undated.js";
@@ -15,6 +16,8 @@ import { printable, rounded, textTable, type TextColumn } from "./text-table.js"
 type Heading = (text: string) => string;
 
 const indented = (lines: readonly string[]): string => lines.map((line) => `  ${printable(line)}\n`).join("");
+
+const ALERTS_SHOWN = 5;
 
 const RESIDUALS_FROM = {
   records: "from the records",
@@ -39,6 +42,7 @@ export function runSummary(
   return [
     whatWasRead(results, heading) + indented(readings),
     sincePrevious(results, heading),
+    herdsToLookAt(results, heading),
     weightsTable(results, heading) + lowWeightsLine(results),
     whatWeightsAllowFor(results, heading),
     rerankingSummary(results.rerankings ?? [], results.trends) +
@@ -53,6 +57,22 @@ export function runSummary(
 function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): string {
   const size = `${counted(records.count, "record")} of ${counted(records.traits.length, "trait")} in ${counted(records.herd.labels.size, "herd")}`;
   return heading(`Read ${size}, with residuals ${RESIDUALS_FROM[residualsFrom]}`);
+}
+
+function herdsToLookAt(results: RunResults, heading: Heading): string {
+  const alerts = shownAlerts(results);
+  if (alerts.length === 0) return heading("No herd needs a look");
+  const lines = alerts
+    .slice(0, ALERTS_SHOWN)
+    .map(
+      ({ herd, isNew, sentence }) =>
+        `${isNew ? "New: " : ""}Herd ${results.records.herd.labels.text(herd)}: ${sentence}`,
+    );
+  const rest =
+    alerts.length > lines.length
+      ? [`alerts.csv has the other ${formatCount(alerts.length - lines.length)}.`]
+      : [];
+  return heading(`Herds that need a look: ${alertCount(alerts)}`) + indented([...lines, ...rest]);
 }
 
 function weightsTable({ records, tallies, settings }: RunResults, heading: Heading): string {

@@ -12,6 +12,7 @@ import type { RunResults } from "../files/output/run-results.js";
 import type { Evaluation } from "../weighting/built-in.js";
 import { codesAmong } from "../changes/match-records.js";
 import { rankAmong } from "../changes/ranks.js";
+import { shownAlerts } from "../report/alerts.js";
 import { herdsSetAside } from "../screening/herds/screener.js";
 import { pooledVariance } from "../screening/variances/herd-level.js";
 import { solverInput } from "../weighting/round/weights.js";
@@ -29,7 +30,7 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
   const { records, weighting, parts, previous, settings } = results;
   const traits = records.traits.map(
     ({ name, phenotype, residual, group, weight: given }, j): ExplainedTrait => {
-      const { weight, effects, tailFactors } = weighting.traits[j];
+      const { weight, effects, tailFactors, alertFactors } = weighting.traits[j];
       const tested = weighting.series.filter(({ trait, p }) => trait === j && p >= 0);
       const changes = previous?.changes?.[j];
       return {
@@ -41,6 +42,7 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
         given,
         causes: effects.length > 0 ? parts?.[j].causes : undefined,
         tail: tailFactors,
+        alert: alertFactors,
         causeNames: effects.map((effect) => effect.name),
         outliers: Int32Array.from(
           weighting.outliers.filter(({ trait }) => trait === j),
@@ -73,6 +75,7 @@ export function explainData(results: RunResults, { model, evaluation, earlier }:
       const [factor, values] = [records.classes.get(name), records.covariates.get(name)];
       return { name, factor: factor && trimmed(factor), values: values && new Float32Array(values) };
     }),
+    alerts: shownAlerts(results),
     pedigree: model && {
       ids: withoutSpareRoom(model.pedigree.ids),
       animals: model.pedigree.animals,

@@ -13,7 +13,7 @@ const MOST_CHARACTERS = 55;
 export async function writeHerdPage(folder: string, data: ExplainData, herd: ExplainedHerd): Promise<string> {
   const name = pageName(data.herd.labels, herd.herd);
   await writeResults({ folder, command: "explain", inputs: [] }, (results) =>
-    results.write(name, (out) => void out.text(herdPage(herd, data.version))),
+    results.write(name, (out) => void out.text(herdPage(herd, data))),
   );
   return join(folder, name);
 }

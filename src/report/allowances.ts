@@ -5,7 +5,7 @@ import { BASELINE } from "../screening/variances/models.js";
 import { runsInFamilies } from "../weighting/results/warnings.js";
 import type { WeighedTrait } from "../weighting/results/weighed-trait.js";
 import { percent, times } from "./display.js";
-import type { HerdFinding } from "./herd-findings.js";
+import type { HerdStanding } from "./herd-standings.js";
 import { html, id, joined, type Html } from "./html.js";
 
 // What one trait's weights allow for. Each statement is read from the fit, and not from the method that was asked for.
@@ -15,10 +15,15 @@ const SLIGHT = 1.1;
 const SIRES_NAMED = 3;
 
 /** `herds` are the trait's own. */
-export function allowances(results: RunResults, j: number, herds: readonly HerdFinding[]): Html {
+export function allowances(results: RunResults, j: number, herds: readonly HerdStanding[]): Html {
   const trait = results.weighting.traits[j];
   const { outliers } = results.tallies[j];
-  const factors = [...herdFactors(results, trait, herds), ...causes(trait), ...tails(trait)];
+  const factors = [
+    ...herdFactors(results, trait, herds),
+    ...causes(trait),
+    ...tails(trait),
+    ...alerts(trait),
+  ];
   const given = results.records.traits[j].weight !== undefined;
   const nothing = given ? "Nothing beyond the given weights." : "Nothing: every weight is 1.";
   const remarks = [
@@ -36,10 +41,10 @@ export function allowances(results: RunResults, j: number, herds: readonly HerdF
 function herdFactors(
   { settings }: RunResults,
   { choice }: WeighedTrait,
-  herds: readonly HerdFinding[],
+  herds: readonly HerdStanding[],
 ): Html[] {
   if (choice.variance === BASELINE) return [];
-  const levels = herds.map(({ level }) => level).filter((level) => level > 0);
+  const levels = herds.map(({ shrunkenLevel }) => shrunkenLevel).filter((level) => level > 0);
   const swings = herds.map(({ span: [low, high] }) => high / low).filter((swing) => swing > 1);
   const most = swings.reduce((a, b) => Math.max(a, b), 1);
   const where = swings.length < levels.length ? `, in ${counted(swings.length, "herd")}` : "";
@@ -74,6 +79,16 @@ function tails({ tailFactors }: WeighedTrait): Html[] {
   return [html`<strong>Far-out records:</strong> ${effect}`];
 }
 
+function alerts({ alertFactors }: WeighedTrait): Html[] {
+  const lowered = alertFactors ? countBelow(alertFactors, 1) : 0;
+  return lowered > 0
+    ? [
+        html`<strong>Alerts:</strong> ${counted(lowered, "record has its", "records have their")} weight held
+          down`,
+      ]
+    : [];
+}
+
 export function countBelow(factors: Float64Array, limit: number): number {
   return factors.reduce((count, factor) => count + Number(factor < limit), 0);
 }
@@ -100,10 +115,11 @@ function geneticScale({ geneticScale: { exponent, byLevel } }: WeighedTrait): st
 
 /** What makes the weights of one herd differ from the band around its residuals. */
 export function beyondBand({ records, weighting }: RunResults, j: number): string[] {
-  const { effects, tailFactors } = weighting.traits[j];
+  const { effects, tailFactors, alertFactors } = weighting.traits[j];
   return [
     ...effects.map(({ name }) => name),
     ...(tailFactors ? ["far-out records"] : []),
+    ...(alertFactors ? ["alerts"] : []),
     ...(records.traits[j].weight ? ["the given weights"] : []),
   ];
 }

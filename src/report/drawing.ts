@@ -53,6 +53,12 @@ export function dot([x, y]: Point, colour: string, radius: number): Html {
   return html`<circle cx="${pixels(x)}" cy="${pixels(y)}" r="${radius}" fill="${colour}" />`;
 }
 
+/** Many dots as one shape, which takes a fifth of the room. */
+export function dots(points: readonly Point[], colour: string, radius: number): Html {
+  const path = points.map(([x, y]) => `M${Math.round(x)} ${Math.round(y)}h0`).join("");
+  return html`<path d="${path}" stroke="${colour}" stroke-width="${2 * radius}" stroke-linecap="round" />`;
+}
+
 export function bar([x, y]: Point, width: number, height: number, colour: string): Html {
   return html`<rect
     x="${pixels(x)}"

@@ -13,6 +13,9 @@ export const PAUSE_DAYS = 120;
 /** Of a class with more levels than this, only so many are drawn, in order of variance. */
 export const MOST_LEVELS_DRAWN = 120;
 
+/** A herd with fewer records is not compared with the rest, since its variance is mostly chance. */
+export const FEWEST_COMPARED = 10;
+
 export type Figure = number | null;
 
 export interface SeriesRow {
@@ -28,7 +31,7 @@ export interface SeriesRow {
   readonly p: Figure;
   readonly q: Figure;
   readonly flagged: boolean;
-  /** See `HerdFinding`. */
+  /** See `HerdStanding`. */
   readonly level: Figure;
   readonly span: readonly number[];
   readonly needsLook: boolean;

@@ -8,12 +8,14 @@ import { trendWarning } from "../changes/trend.js";
 import type { TextWriter } from "../files/output/text-writer.js";
 import { hasPackageFile, packageText } from "../files/output/package-files.js";
 import type { RunResults } from "../files/output/run-results.js";
+import type { ShownAlert } from "../files/stored/explain-file.js";
 import { seriesModelOf, varianceModel } from "../screening/variances/models.js";
 import { FAMILY_TABLE } from "../volatility/variances/table.js";
+import { shownAlerts } from "./alerts.js";
 import { beyondBand } from "./allowances.js";
 import { causePlot, causesSection } from "./causes.js";
 import { dateText, visible } from "./display.js";
-import { herdFindings, type HerdFinding } from "./herd-findings.js";
+import { herdStandings, type HerdStanding } from "./herd-standings.js";
 import { embeddedJson, Html, html, id, page } from "./html.js";
 import { DATA_ID, SERIES_PLOTS_ID, type PageData } from "./page-data.js";
 import { rankingPlots, rankingsSection } from "./rankings.js";
@@ -30,8 +32,9 @@ const MOST_BYTES = 8_000_000;
 
 /** Writes `report.html`: one page that needs no network. The same results give the same bytes. */
 export function writeReport(out: TextWriter, results: RunResults): void {
-  const findings = herdFindings(results);
-  const listed = listSeries(findings, results.records.traits.length);
+  const alerts = shownAlerts(results);
+  const standings = herdStandings(results, alerts);
+  const listed = listSeries(standings, results.records.traits.length);
   const spreads = results.weighting.traits.map(({ weight }) => weightSpread(weight));
   const data = pageData(results, listed, spreads);
   const script = builtFile("report-page.js");
@@ -43,7 +46,7 @@ export function writeReport(out: TextWriter, results: RunResults): void {
     style: builtFile("report-page.css"),
     scriptHash: createHash("sha256").update(script).digest("base64"),
   };
-  const start = `${body(results, data, findings, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
+  const start = `${body(results, data, alerts, standings, spreads).markup}\n${dataElement(DATA_ID, embeddedJson(data))}`;
   const withPlots = (lines: readonly string[]): string =>
     page(
       head,
@@ -62,7 +65,7 @@ function builtFile(name: string): string {
 
 function pageData(
   results: RunResults,
-  listed: readonly HerdFinding[],
+  listed: readonly HerdStanding[],
   spreads: readonly WeightSpread[],
 ): PageData {
   const { records, weighting, rerankings = [] } = results;
@@ -91,7 +94,8 @@ function pageData(
 function body(
   results: RunResults,
   data: PageData,
-  findings: readonly HerdFinding[],
+  alerts: readonly ShownAlert[],
+  standings: readonly HerdStanding[],
   spreads: readonly WeightSpread[],
 ): Html {
   const { rerankings = [], trends = [] } = results;
@@ -121,7 +125,7 @@ function body(
       <noscript><p>The plots and the table of tests need JavaScript.</p></noscript>
     </header>
     <main>
-      ${summary(results, findings, spreads, alone && series)}
+      ${summary(results, alerts, standings, spreads, alone && series)}
       <section id="details">
         <h2>Details <button class="link on-screen" id="open-all">Open all</button></h2>
         ${details}

@@ -5,9 +5,8 @@ import type { RunResults } from "../files/output/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../screening/variances/herd-level.js";
 import { varianceModel } from "../screening/variances/models.js";
 import { weightText } from "./display.js";
-import { NOTABLE } from "./herd-findings.js";
 import { fold, html, prose, table, type Html } from "./html.js";
-import { warningList } from "./summary.js";
+import { isFolded, warningList } from "./summary.js";
 import type { WeightSpread } from "./weight-spread.js";
 
 // The folded parts of the page. Its script fills the empty elements that have an id. Controls have autocomplete off, or
@@ -48,8 +47,8 @@ export function tableSection(
     "Tests and fits of every herd",
     html`<p class="explains">
         A herd is flagged when ${test} finds that its variance changes over time (<i>p</i> below
-        ${settings.level}). <i>q</i> adjusts <i>p</i> for the number of herds tested. Flags that may be
-        chance, and changes known to be less than ${NOTABLE.swing}-fold, are no reason for a look.
+        ${settings.level}). <i>q</i> adjusts <i>p</i> for the number of herds tested. A flag is no alert: the
+        variance of sound records changes too, and weights allow for that.
       </p>
       ${table(["Trait", "Herds not tested", "Tested", "Flagged", "Expected by chance", `With q below ${settings.level}`], counts)}
       ${listedHerds < herds && html`<p class="note">To keep this file small, its tables and plots cover ${formatCount(listedHerds)} of the ${formatCount(herds)} herds: those that need a look, then those with the strongest evidence. fits.csv has them all.</p>`}
@@ -154,7 +153,7 @@ export function weightsSection({ records, weighting }: RunResults, spreads: read
 }
 
 export function notesSection({ warnings, notices }: RunResults): Html | false {
-  const minor = warnings.filter((warning) => warning.minor);
+  const minor = warnings.filter(isFolded);
   const title = [
     minor.length > 0 && counted(minor.length, "lesser warning"),
     notices.length > 0 && counted(notices.length, "note"),
@@ -211,7 +210,7 @@ function whatWasDone({
     `The residuals came ${residualsFrom === "records" ? "with the records" : residualsFrom === "solved" ? solved : source}.`,
     given && "Each was multiplied by the square root of its given weight.",
     weighting.traits.some(({ effects }) => effects.length > 0) &&
-      "Herds are compared after adjusting for known causes of variance, except a class that was chosen automatically and follows time, such as the contemporary group.",
+      "Herds are compared after adjusting for known causes of variance, except a class that was chosen automatically and follows time, such as the contemporary group. A class that is nested in herds does not change a herd's own variance.",
     settings.outlierSd !== "off" &&
       `An outlier lies beyond ${settings.outlierSd} robust standard deviations, and is left out of the tests and fits.`,
     settings.automatic.length > 0

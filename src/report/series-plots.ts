@@ -3,7 +3,7 @@ import type { TraitColumns } from "../base/columns/records.js";
 import { floatScratch, integerScratch } from "../base/columns/scratch.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { herdRows } from "../screening/series/source.js";
-import type { HerdFinding } from "./herd-findings.js";
+import type { HerdStanding } from "./herd-standings.js";
 import { embeddedJson } from "./html.js";
 import { PAUSE_DAYS, type SeriesPlots } from "./page-data.js";
 import { SeriesChecker } from "./series-checks.js";
@@ -19,13 +19,13 @@ const FEWEST_IN_SEASON = 8;
 const OVERHEAD_BYTES = 500;
 
 /** Flagged series are the ones that get looked at, and the first few most of all. */
-const priority = ({ series }: HerdFinding, rank: number): number =>
+const priority = ({ series }: HerdStanding, rank: number): number =>
   (series.flagged ? 2 : 1) + 500 / (rank + 12);
 
 /** A line of JSON for each of the first series of `listed`, within `bytes` in all. */
 export function seriesPlotLines(
   results: RunResults,
-  listed: readonly HerdFinding[],
+  listed: readonly HerdStanding[],
   bytes: number,
 ): string[] {
   const plotter = new SeriesPlotter(results);
@@ -73,7 +73,7 @@ class SeriesPlotter {
     if (settings.useGroups) records.traits.forEach((trait, j) => markLoneRecords(trait, this.kinds[j]));
   }
 
-  plot({ series: { trait, n }, place }: HerdFinding, most: number): SeriesPlots {
+  plot({ series: { trait, n }, place }: HerdStanding, most: number): SeriesPlots {
     const { weighting, records } = this.results;
     const { weight, plotted } = weighting.traits[trait];
     if (plotted === undefined) throw new TypeError("The weighting was not made for plotting.");

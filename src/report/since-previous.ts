@@ -1,4 +1,4 @@
-import { formatCount, listed } from "../base/messages/phrases.js";
+import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import { movedShare, type HerdChange } from "../changes/moved-weights.js";
 import type { RunResults, TraitChanges } from "../files/output/run-results.js";
 import { percent, weightText } from "./display.js";
@@ -28,7 +28,10 @@ export function changeRows({ records }: RunResults, changes: readonly TraitChang
   ]);
 }
 
-export function changeLines({ records }: RunResults, changes: readonly TraitChanges[]): string[] {
+export function changeLines(
+  { records, weighting, previous }: RunResults,
+  changes: readonly TraitChanges[],
+): string[] {
   const herdsWhere = (what: string, holds: (herd: HerdChange) => boolean): string[] => {
     const names = changes[0].herds.filter(
       ({ herd }, place) =>
@@ -48,10 +51,20 @@ export function changeLines({ records }: RunResults, changes: readonly TraitChan
         `${one.herd} (${one.trait}, ${weightText(one.previousMeanWeight)} to ${weightText(one.meanWeight)})`,
     );
   const due = records.traits.filter((_, j) => changes[j].refit.length > 0).map(({ name }) => name);
+  const alerted = weighting.alerts
+    .filter(({ isNew }) => isNew)
+    .map(({ herd }) => records.herd.labels.text(herd));
+  const standing = previous?.standingWarnings?.length ?? 0;
   return [
+    alerted.length > 0
+      ? `${counted(alerted.length, "new alert")}, for these herds: ${listed([...new Set(alerted)])}`
+      : "No new alert.",
     ...herdsWhere("New herds", ({ previousMeanWeight }) => Number.isNaN(previousMeanWeight)),
     ...herdsWhere("Herds that are gone", ({ records }) => records === 0),
     ...(moved.length > 0 ? [`Herds whose mean weight changed most: ${listed(moved, HERDS_NAMED)}`] : []),
+    ...(standing > 0
+      ? [`${counted(standing, "earlier warning still holds", "earlier warnings still hold")}; see the notes.`]
+      : []),
     due.length > 0
       ? `A fresh run is due for ${listed(due)}; see the warnings.`
       : "Nothing in the new records speaks against the kept estimates.",

@@ -1,34 +1,33 @@
 import { basename } from "node:path";
-import { hasDates } from "../base/columns/records.js";
 import type { Warning } from "../base/messages/feedback.js";
 import { counted, formatCount } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
+import type { ShownAlert } from "../files/stored/explain-file.js";
 import type { Reranking } from "../changes/reranking.js";
 import { allowances } from "./allowances.js";
 import { percent, weightText } from "./display.js";
-import { NOTABLE, type HerdFinding } from "./herd-findings.js";
-import { html, id, prose, table, type Html } from "./html.js";
+import type { HerdStanding } from "./herd-standings.js";
+import { herdsSection } from "./herds-section.js";
+import { html, prose, type Html } from "./html.js";
 import { whatMoved } from "./rankings.js";
 import { changesSection } from "./since-previous.js";
 import type { WeightSpread } from "./weight-spread.js";
 
 // The part of the page that is open from the start.
 
-const HERDS_SHOWN = 5;
-const MOST_HERDS_LISTED = 200;
+/** The alerts have a section of their own, so the warning that there are some need not stand above it. */
+export const isFolded = ({ minor, code }: Warning): boolean => minor === true || code === "new-alerts";
 
 export function summary(
   results: RunResults,
-  findings: readonly HerdFinding[],
+  alerts: readonly ShownAlert[],
+  standings: readonly HerdStanding[],
   spreads: readonly WeightSpread[],
   onlyHerd: Html | false,
 ): Html {
   const { records, rerankings = [], trends = [], settings, sources, warnings } = results;
-  const urgent = findings
-    .filter(({ reasons }) => reasons.length > 0)
-    .sort((a, b) => b.urgency - a.urgency || b.series.n - a.series.n);
   const ofTraits = records.traits.map(({ name }, j) => {
-    const own = findings.filter(({ series }) => series.trait === j);
+    const own = standings.filter(({ series }) => series.trait === j);
     return html`<div>
       <dt>${name}</dt>
       <dd>${allowances(results, j, own)}</dd>
@@ -37,16 +36,16 @@ export function summary(
   const withoutFolders = (text: string): string =>
     sources.reduce((rest, { path }) => rest.split(path).join(basename(path)), text);
   const serious = warnings
-    .filter(({ minor }) => !minor)
+    .filter((warning) => !isFolded(warning))
     .map((warning) => ({ ...warning, message: withoutFolders(warning.message) }));
   const canSolve = settings.pedigree !== undefined && settings.solverCommand === undefined;
   const given = records.traits.some(({ weight }) => weight);
   return html`${changesSection(results)}
     <div class="figures">
-      ${herdFigure(findings, urgent)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
+      ${herdFigure(standings, alerts)} ${weightFigure(spreads, given)} ${rankingFigures(rerankings)}
     </div>
     ${warningList(serious)}
-    ${findings.some(({ series }) => series.n > 0) && herdsSection(results, findings, urgent)} ${onlyHerd}
+    ${standings.some(({ series }) => series.n > 0) && herdsSection(results, alerts, standings)} ${onlyHerd}
     <section id="allowed" class="together">
       <h2>What the weights allow for</h2>
       <dl class="findings">${ofTraits}</dl>
@@ -67,10 +66,10 @@ export function summary(
 
 const keyFigure = (value: string, meaning: string): Html => html`<p><strong>${value}</strong> ${meaning}</p>`;
 const range = (low: string, high: string): string => (low === high ? low : `${low} to ${high}`);
-const countHerds = (some: readonly HerdFinding[]): number => new Set(some.map(({ place }) => place)).size;
 
-function herdFigure(findings: readonly HerdFinding[], urgent: readonly HerdFinding[]): Html | false {
-  const [herds, count] = [findings.filter(({ series }) => series.n > 0), urgent].map(countHerds);
+function herdFigure(standings: readonly HerdStanding[], alerts: readonly ShownAlert[]): Html | false {
+  const recorded = standings.flatMap(({ series }) => (series.n > 0 ? series : []));
+  const [herds, count] = [recorded, alerts].map((some) => new Set(some.map(({ herd }) => herd)).size);
   const meaning = `herds ${count === 1 ? "needs" : "need"} a look`;
   return herds > 1 && keyFigure(`${formatCount(count)} of ${formatCount(herds)}`, meaning);
 }
@@ -119,59 +118,4 @@ export function warningList(warnings: readonly Warning[]): Html | false {
       ${items}
     </ul>`
   );
-}
-
-function herdsSection(
-  { records }: RunResults,
-  findings: readonly HerdFinding[],
-  urgent: readonly HerdFinding[],
-): Html {
-  const dated = hasDates(records);
-  const byHerd = new Map<number, HerdFinding[]>();
-  for (const one of urgent) byHerd.set(one.place, [...(byHerd.get(one.place) ?? []), one]);
-  const rows = [...byHerd.values()].slice(0, MOST_HERDS_LISTED).map((own) => {
-    const [{ place, series }] = own;
-    const name = id(records.herd.labels.text(series.herd));
-    const reasons = own.map(
-      ({ series: { trait }, reasons }) =>
-        html`<div>
-          ${records.traits.length > 1 && html`<strong>${records.traits[trait].name}:</strong> `}${reasons.join("; ")}
-        </div>`,
-    );
-    return [
-      !dated
-        ? name
-        : html`<button class="link" data-place="${place}" data-trait="${series.trait}">${name}</button>`,
-      reasons,
-    ];
-  });
-  const listing = (some: typeof rows): Html => table(["Herd", "Why"], some, 2);
-  const rest = rows.slice(HERDS_SHOWN);
-  const more =
-    rows.length < byHerd.size
-      ? `The next ${counted(rest.length, "herd")}`
-      : counted(rest.length, "more herd");
-  const moves = findings.some(({ span: [low, high] }) => low < high);
-  const picture = html`<div class="panels" id="herd-plots"></div>
-    <p class="key">
-      <span><span class="urgent">◆</span> needs a look</span>
-      <span><span class="ordinary">●</span> other herds</span>
-      ${moves && html`<span><span class="bar"></span> range over time</span>`}
-    </p>`;
-  return html`<section id="herds">
-    <h2>Which herds need a look</h2>
-    ${countHerds(findings) > 1 && picture}
-    ${rows.length > 0 ? listing(rows.slice(0, HERDS_SHOWN)) : html`<p>No herd stands out.</p>`}
-    ${
-      rest.length > 0 &&
-      html`<details>
-        <summary>${more}</summary>
-        ${listing(rest)}
-      </details>`
-    }
-    <p class="note">
-      A herd needs a look if its data seem faulty, or if, beyond chance, its variance is over ${NOTABLE.high},
-      ${dated ? `under ${NOTABLE.low}, or changing ${NOTABLE.swing}-fold` : `or under ${NOTABLE.low}`}.
-    </p>
-  </section>`;
 }

@@ -6,6 +6,7 @@ import type { GeneticState } from "../../blup/equations/value-changes.js";
 import type { GeneticComponent } from "../../blup/model/model.js";
 import type { Better } from "../../changes/ranks.js";
 import type { CauseColumn } from "../../changes/corrected-records.js";
+import type { Alert } from "../../screening/alerts/alert.js";
 import { readColumnFile, writeColumnFile } from "./column-file.js";
 import type { TextWriter } from "../output/text-writer.js";
 
@@ -35,6 +36,7 @@ export interface ExplainedTrait {
   readonly given?: Float64Array;
   readonly causes?: Float64Array;
   readonly tail?: Float64Array;
+  readonly alert?: Float64Array;
   readonly causeNames: readonly string[];
   /** The rows of outliers.csv. */
   readonly outliers: Int32Array;
@@ -74,6 +76,19 @@ export interface ExplainedPedigree {
   readonly ofRecord: Int32Array;
 }
 
+/** A row of alerts.csv, with its finding in words and what its picture needs. */
+export interface ShownAlert extends Pick<
+  Alert,
+  "herd" | "trait" | "kind" | "rows" | "value" | "usual" | "against" | "groups" | "predicted" | "observed"
+> {
+  /** Empty without dates. */
+  readonly from: string;
+  readonly to: string;
+  /** Absent unless the run carried on from another. */
+  readonly isNew?: boolean;
+  readonly sentence: string;
+}
+
 export interface ExplainData {
   readonly version: string;
   readonly line: Uint32Array;
@@ -83,6 +98,8 @@ export interface ExplainData {
   readonly traits: readonly ExplainedTrait[];
   /** Every trait's causes of variance, so that the next run can tell if a record's have changed. */
   readonly causeColumns?: readonly CauseColumn[];
+  /** New ones first, then the most serious. Release 0.3 looked for none. */
+  readonly alerts?: readonly ShownAlert[];
   readonly pedigree?: ExplainedPedigree;
   /** After `--solve`. */
   readonly genetic?: ExplainedValues;

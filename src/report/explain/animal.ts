@@ -3,7 +3,16 @@ import { counted, formatCount } from "../../base/messages/phrases.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
 import { MUCH_LESS } from "../../changes/low-weights.js";
 import { figure } from "../display.js";
-import { explainRecords, findLabel, reasonFor, rowsWhere, toCheck, type ExplainedRecord } from "./records.js";
+import {
+  explainAlert,
+  explainRecords,
+  findLabel,
+  reasonFor,
+  rowsWhere,
+  toCheck,
+  type ExplainedAlert,
+  type ExplainedRecord,
+} from "./records.js";
 import { unknownId } from "./unknown-id.js";
 import { mainSource, valueExplainer, valueName, type ExplainedValue, type ValueChange } from "./values.js";
 
@@ -14,6 +23,8 @@ export interface ExplainedAnimal {
   /** If the run read a pedigree for its model. An unknown parent is empty. */
   readonly family?: { readonly sire: string; readonly dam: string; readonly progeny: number };
   readonly records: readonly ExplainedRecord[];
+  /** Those that take in any of its records. */
+  readonly alerts: readonly ExplainedAlert[];
   /** See `toCheck`. */
   readonly progenyRecordsToCheck: readonly ExplainedRecord[];
   readonly breedingValues: readonly ExplainedValue[];
@@ -30,7 +41,12 @@ export function explainAnimal(data: ExplainData, id: string): ExplainedAnimal {
     (ids ? findLabel(ids, id) : MISSING);
   if (label === MISSING && code === MISSING) throw unknownId("animal", id, ids ? [ids] : [animal.labels]);
   if (pedigree === undefined || code === MISSING) {
-    const alone = { records: explainRecords(data, labelled), progenyRecordsToCheck: [], breedingValues: [] };
+    const alone = {
+      records: explainRecords(data, labelled),
+      alerts: alertsOn(data, labelled),
+      progenyRecordsToCheck: [],
+      breedingValues: [],
+    };
     return { animal: id, summary: summaryOf(id, alone, data), ...alone };
   }
 
@@ -50,10 +66,19 @@ export function explainAnimal(data: ExplainData, id: string): ExplainedAnimal {
       progeny: sire.reduce((count, _, other) => count + Number(isProgeny(other)), 0),
     },
     records: all.filter(isOwn),
+    alerts: alertsOn(data, own),
     progenyRecordsToCheck: toCheck(all.filter((record) => !isOwn(record))),
     breedingValues: valueExplainer(data)(code),
   };
   return { animal: id, summary: summaryOf(id, found, data), ...found };
+}
+
+function alertsOn(data: ExplainData, rows: readonly number[]): ExplainedAlert[] {
+  const own = new Set(rows);
+  const { alerts = [] } = data;
+  return alerts
+    .filter((alert) => alert.rows.some((row) => own.has(row)))
+    .map((alert) => explainAlert(data, alert));
 }
 
 function summaryOf(

@@ -1,27 +1,30 @@
 import { counted, formatCount, significant } from "../../base/messages/phrases.js";
 import { packageText } from "../../files/output/package-files.js";
+import type { ExplainData } from "../../files/stored/explain-file.js";
+import { alertPicture } from "../alert-picture.js";
+import { alertItem, NO_CAUSE } from "../alerts.js";
 import { decimals, figure } from "../display.js";
 import { COLOURS, periodChart } from "../drawing.js";
 import { html, id, key, page, table, type Html } from "../html.js";
 import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
-import { firstFew } from "./records.js";
+import { findLabel, firstFew } from "./records.js";
 import { SLIP_SD } from "./slips.js";
 import { decimalsFor, rankNote, valueName } from "./values.js";
 import type { HerdPeriod } from "./variances.js";
 
 /** A variance from fewer records would be mostly chance. */
 const FEWEST_PLOTTED = 5;
-const MOST_LISTED = { slips: 100, others: 20 };
+const MOST_LISTED = { pictures: 12, slips: 100, others: 20 };
 
 /** One page for a herd's owner. It has no script, needs no network, and names only the herd's own animals. */
-export function herdPage(herd: ExplainedHerd, version: string): string {
+export function herdPage(herd: ExplainedHerd, data: ExplainData): string {
   const title = `Herd ${herd.herd}: how its records count`;
   return page(
     { title, style: packageText("dist/report-page.css") },
     html`<header>
         <h1>${title}</h1>
-        <p class="byline">${counted(herd.animals, "animal")} with records · herdvar ${version}</p>
+        <p class="byline">${counted(herd.animals, "animal")} with records · herdvar ${data.version}</p>
         <p class="lead">${herd.summary}</p>
         <p>
           The evaluation gives each record a weight. Records count for less where they scatter widely about
@@ -29,7 +32,33 @@ export function herdPage(herd: ExplainedHerd, version: string): string {
           animals or its management.
         </p>
       </header>
-      <main>${slips(herd)}${variances(herd)}${countingLess(herd)}${movers(herd)}</main>`,
+      <main>${alerts(herd, data)}${slips(herd)}${variances(herd)}${countingLess(herd)}${movers(herd)}</main>`,
+  );
+}
+
+function alerts(
+  { herd: name }: ExplainedHerd,
+  { herd, animal, date, traits, alerts: all = [] }: ExplainData,
+): Html | false {
+  const code = findLabel(herd.labels, name);
+  const items = all
+    .filter((alert) => alert.herd === code)
+    .map((alert, k) => {
+      const columns = { ...traits[alert.trait], herd: herd.codes, animal: animal.codes, date };
+      return alertItem(alert, k < MOST_LISTED.pictures && alertPicture(alert, columns));
+    });
+  return (
+    items.length > 0 &&
+    html`<section id="alerts">
+      <h2>Groups of records to look into</h2>
+      <p>
+        ${NO_CAUSE} You may know of one: a scale or a sampler, a change in feed or staff, or samples that were
+        mixed up.
+      </p>
+      <ol class="alerts">
+        ${items}
+      </ol>
+    </section>`
   );
 }
 

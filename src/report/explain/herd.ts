@@ -2,8 +2,18 @@ import { labelText, MISSING } from "../../base/columns/labels.js";
 import { counted } from "../../base/messages/phrases.js";
 import { median } from "../../base/statistics/median.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
-import { explainRecords, findLabel, reasonFor, rowsWhere, toCheck, type ExplainedRecord } from "./records.js";
+import {
+  explainAlert,
+  explainRecords,
+  findLabel,
+  reasonFor,
+  rowsWhere,
+  toCheck,
+  type ExplainedAlert,
+  type ExplainedRecord,
+} from "./records.js";
 import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
+import { FEWEST_COMPARED } from "../page-data.js";
 import { unknownId } from "./unknown-id.js";
 import { valueExplainer, type ExplainedValue } from "./values.js";
 import { periodsOf, variancesOf, type HerdPeriod, type Variances } from "./variances.js";
@@ -25,9 +35,10 @@ export interface HerdTrait extends Variances {
 /** It names no animal that has no record in the herd, so that it can be handed to the owner. */
 export interface ExplainedHerd {
   readonly herd: string;
-  /** One sentence. */
   readonly summary: string;
   readonly animals: number;
+  /** New ones first, then the most serious. Absent from the results of release 0.3, which looked for none. */
+  readonly alerts?: readonly ExplainedAlert[];
   readonly traits: readonly HerdTrait[];
   /** See `toCheck`. */
   readonly recordsToCheck: readonly (ExplainedRecord & { readonly reason: string })[];
@@ -38,7 +49,6 @@ export interface ExplainedHerd {
 const MOVERS = 5;
 /** Variances that differ by less are called about the same. */
 const SIMILAR = 1.2;
-const FEWEST_COMPARED = 10;
 
 export function explainHerd(data: ExplainData, id: string): ExplainedHerd {
   const { herd, animal } = data;
@@ -73,10 +83,14 @@ export function explainHerd(data: ExplainData, id: string): ExplainedHerd {
     ...record,
     reason: reasonFor(record, causeNames.get(record.trait)!),
   }));
+  const alerts = data.alerts
+    ?.filter((alert) => alert.herd === code)
+    .map((alert) => explainAlert(data, alert));
   return {
     herd: id,
-    summary: summaryOf(id, traits, recordsToCheck),
+    summary: summaryOf(id, traits, recordsToCheck, alerts?.length),
     animals: new Set(rows.map((row) => animal.codes[row]).filter((own) => own !== MISSING)).size,
+    alerts,
     traits,
     recordsToCheck,
     movers: moversOf(data, rows),
@@ -97,7 +111,12 @@ const VARYING: Record<HerdTrait["varies"], string> = {
   "too-few-records": "are too few to compare with the population's",
 };
 
-function summaryOf(id: string, traits: readonly HerdTrait[], records: readonly ExplainedRecord[]): string {
+function summaryOf(
+  id: string,
+  traits: readonly HerdTrait[],
+  records: readonly ExplainedRecord[],
+  alerts = 0,
+): string {
   if (traits.length === 0) return `Herd ${id} has no record of any trait.`;
   const clauses = Object.entries(VARYING).flatMap(([how, words]) => {
     const names = traits.filter(({ varies }) => varies === how).map(({ trait }) => trait);
@@ -105,7 +124,9 @@ function summaryOf(id: string, traits: readonly HerdTrait[], records: readonly E
   });
   const slips = records.filter(({ likelySlip }) => likelySlip).length;
   const farOut = `${slips === 0 ? "no record" : counted(slips, "record")} ${slips > 1 ? "lie" : "lies"} far enough out to be worth checking`;
-  return `The records of herd ${id} ${clauses.join(", and ")}; ${farOut}.`;
+  const lead =
+    alerts > 0 ? `Herd ${id} has ${counted(alerts, "alert")}. Its records` : `The records of herd ${id}`;
+  return `${lead} ${clauses.join(", and ")}; ${farOut}.`;
 }
 
 function moversOf(data: ExplainData, rows: readonly number[]): ExplainedHerd["movers"] {

@@ -2,7 +2,7 @@ import { indexByKey } from "../../base/algebra/sparse-rows.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import { labelText, MISSING, type LabelBytes } from "../../base/columns/labels.js";
 import { median } from "../../base/statistics/median.js";
-import type { ExplainData, ExplainedTrait } from "../../files/stored/explain-file.js";
+import type { ExplainData, ExplainedTrait, ShownAlert } from "../../files/stored/explain-file.js";
 import { contemporariesOf, MUCH_LESS, ownFactors, type Contemporaries } from "../../changes/low-weights.js";
 import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
 import { significant } from "../../base/messages/phrases.js";
@@ -92,13 +92,15 @@ function recordExplainer(
   sets: Contemporaries,
 ): (row: number) => ExplainedRecord {
   const { animal, herd, date, line } = data;
-  const { name, weight, given, causes, tail } = trait;
+  const { name, weight, given, causes, tail, alert } = trait;
   const columns = {
     given,
-    herd: weight.map((w, row) => w / ((given?.[row] ?? 1) * (causes?.[row] ?? 1) * (tail?.[row] ?? 1))),
+    herd: weight.map(
+      (w, row) => w / ((given?.[row] ?? 1) * (causes?.[row] ?? 1) * (tail?.[row] ?? 1) * (alert?.[row] ?? 1)),
+    ),
     causes,
     tail,
-    alert: undefined as Float64Array | undefined,
+    alert,
   };
   const partsBy = (valueOf: (column: Float64Array) => number): Record<WeightPart, number> =>
     Object.fromEntries(
@@ -161,14 +163,31 @@ export function reasonFor(record: ExplainedRecord, causeNames: readonly string[]
   const reasons = {
     tail: farOut,
     causes: `records with its ${causeNames.join(" and ")} vary more`,
+    alert: "it is among records that have an alert",
     herd: "the herd's records vary more around that date",
   };
   const shareOf = (part: WeightPart): number => parts[part] / contemporaries.parts[part];
   return reasons[
-    (["tail", "causes", "herd"] as const).reduce((least, part) =>
+    (["tail", "causes", "alert", "herd"] as const).reduce((least, part) =>
       shareOf(part) < shareOf(least) ? part : least,
     )
   ];
+}
+
+/** As in alerts.csv. */
+export interface ExplainedAlert extends Pick<
+  ShownAlert,
+  "kind" | "from" | "to" | "value" | "usual" | "groups" | "isNew" | "sentence"
+> {
+  readonly herd: string;
+  readonly trait: string;
+  readonly records: number;
+}
+
+export function explainAlert({ herd, traits }: ExplainData, alert: ShownAlert): ExplainedAlert {
+  const { kind, from, to, value, usual, groups, isNew, sentence } = alert;
+  const names = { herd: labelText(herd.labels, alert.herd), trait: traits[alert.trait].name };
+  return { ...names, kind, from, to, records: alert.rows.length, value, usual, groups, isNew, sentence };
 }
 
 export function rowsWhere({ line }: ExplainData, holds: (row: number) => boolean): number[] {

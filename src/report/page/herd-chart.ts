@@ -1,6 +1,6 @@
 import { dot, pointerX, ruleX, ruleY, tip, type Plot } from "@observablehq/plot";
 import { counted } from "../../base/messages/phrases.js";
-import { shortened, times } from "../display.js";
+import { figure, shortened, times } from "../display.js";
 import type { PageData, SeriesRow } from "../page-data.js";
 import { BLUE, chart, extent, GREY, logTicks, plainTick, VERMILION, widthOf } from "./chart.js";
 import { note } from "./dom.js";
@@ -9,7 +9,7 @@ const LONGEST_NAME = 16;
 /** In pixels, at the size of the labels. */
 const [CHARACTER, LINE] = [7.5, 12];
 
-/** The opening picture: one trait's herds in order of variance. */
+/** One trait's herds in order of variance. */
 export function herdChart(
   data: PageData,
   trait: number,
@@ -38,7 +38,7 @@ export function herdChart(
   const urgent = rows.filter(({ needsLook }) => needsLook);
   const others = rows.filter(({ needsLook }) => !needsLook);
   const title = (row: SeriesRow): string =>
-    `Herd ${data.herds[row.herd]}\n${counted(row.n, "record")}\n${times(row.level!)} times the variance`;
+    `Herd ${data.herds[row.herd]}\n${counted(row.n, "record")}\nvariance ${figure(row.variance)}, ${times(row.level!)} times that of all herds`;
   const drawn = chart(name, `residual variance of ${counted(rows.length, "herd")}`, across, {
     height: (across === 1 ? 230 : 200) + marginBottom,
     marginBottom,
