@@ -98,12 +98,9 @@ export function fitVariances(
   const { matrices } = estimateCovariances(model, { weights: [weight], startsFromModel: true, ...options });
   const [residual, genetic, ...random] = matrices;
   return {
-    components: [genetic, ...random, residual].map(({ key, matrix, errors, isZero }) => {
-      const variance = isZero[0] ? 0 : matrix[0][0];
-      const [[varianceError]] = errors;
-      const p = key === "residual" ? NaN : normalUpperTail(variance / varianceError);
-      return { effect: key, variance, varianceError, p };
-    }),
+    components: [genetic, ...random, residual].map(({ key, matrix, errors, isZero }) =>
+      testedComponent(key, isZero[0] ? 0 : matrix[0][0], errors[0][0]),
+    ),
     variances: new Map(matrices.map(({ key, matrix }) => [key, matrix[0][0]])),
     model: {
       ...model,
@@ -112,6 +109,11 @@ export function fitVariances(
       random: model.random.map((effect, k) => ({ ...effect, covariance: random[k].matrix })),
     },
   };
+}
+
+export function testedComponent(effect: string, variance: number, varianceError: number): Component {
+  const p = effect === "residual" ? NaN : normalUpperTail(variance / varianceError);
+  return { effect, variance, varianceError, p };
 }
 
 /** The SD, and its standard error by the delta method, which has none at 0. */
