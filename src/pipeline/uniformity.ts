@@ -1,4 +1,5 @@
 import { allGivenWeights } from "../base/columns/records.js";
+import { INLINE } from "../base/columns/workers.js";
 import { recordFeedback, type Feedback } from "../base/messages/feedback.js";
 import { InputError } from "../base/messages/input-error.js";
 import { matrixOf, matrixRows } from "../base/settings/matrix-rows.js";
@@ -17,6 +18,7 @@ import {
 } from "../files/output/uniformity-tables.js";
 import { uniformityPage } from "../report/uniformity/page.js";
 import { estimateUniformity, type TraitUniformity, type UniformityJob } from "../uniformity/uniformity.js";
+import { screenEvaluation } from "../weighting/first-look.js";
 import { loadWithResiduals } from "./first-residuals.js";
 import { loadModel, withUnitMatrices } from "./load-model.js";
 import { Threads } from "./threads.js";
@@ -86,7 +88,13 @@ export async function loadUniformityJob(given: Settings, feedback: Feedback): Pr
     });
   }
   const evaluated = await evaluate({ ...given, export: [] }, feedback);
-  return { ...evaluated, alerts: [] };
+  const { records, settings } = evaluated;
+  // What screening says besides is about weights.
+  const { alerts } = screenEvaluation(
+    { records, method: settings, traits: settings.traits },
+    { workers: INLINE, feedback: recordFeedback() },
+  );
+  return { ...evaluated, alerts };
 }
 
 type Evaluated = Omit<UniformityJob, "alerts"> & { readonly settings: Settings };
