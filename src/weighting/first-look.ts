@@ -5,19 +5,19 @@ import { type TraitTerms, type TraitPlan, planTraits } from "./round/plan.js";
 import { type FirstCauses, causesBesideHerdLevels, clearedOfCauses } from "./factors/known-causes.js";
 import type { HerdSource } from "../screening/herds/findings.js";
 import type { FarHerd } from "../screening/herds/far-herds.js";
-import { type Alert, looksPrecise } from "../screening/alerts/alert.js";
+import type { Alert } from "../screening/alerts/alert.js";
 import type { EvaluationKind } from "./round/solving.js";
 import type { JobContext } from "../base/columns/workers.js";
 import { sortHerds, herdSource, screenHerds } from "../screening/herds/screen-herds.js";
 import { withDoubts, completeAlerts } from "../screening/alerts/all-alerts.js";
-import { recordFeedback } from "../base/messages/feedback.js";
-import { type CauseEffects, factorOfCauses } from "./causes/effects.js";
-import { followsTime } from "./causes/candidates.js";
 import { reportedHerds } from "./results/herd-levels.js";
 import { findAlerts } from "../screening/alerts/find-alerts.js";
 import { levelsUnderKeptFlags } from "../screening/herds/kept-flags.js";
 import { onOneFooting } from "../screening/series/given-weights.js";
 import type { ScreenedSeries } from "../screening/herds/screener.js";
+import type { AlertColumns } from "../screening/alerts/sums.js";
+import { classCause, covariateCause } from "./causes/cause.js";
+import { meanSpan } from "./causes/candidates.js";
 
 // What comes before the loop, and is all that `herdvar screen` needs: plans, known causes and alerts.
 
@@ -41,27 +41,26 @@ export interface FirstLook {
 
 export function firstLook(job: WeighingJob, kind: EvaluationKind, context: JobContext): FirstLook {
   const { method, traits = [] } = job;
-  let weighing = weighingOf(job, context);
-  let plans = planTraits(weighing.records, method, traits, kind);
-  let causes = causesBesideHerdLevels(weighing, plans);
-  sortHerds(weighing.herds);
-  const found = causes.traits.flatMap(({ effects }, trait) =>
-    alertsBeside(effects, weighing, job.records, trait),
+  const given = weighingOf(job, context);
+  sortHerds(given.herds);
+  const found = given.records.traits.flatMap((_, trait) =>
+    findAlerts(given.herds.source, {
+      records: job.records,
+      trait,
+      classes: classesForAlerts(given, traits[trait] ?? {}),
+    }),
   );
-
-  // Records that only look precise have had a say in the plans and causes so far, so those are made again.
-  if (method.doubtfulRecords === "limit" && found.some(looksPrecise)) {
-    const source = withDoubts(weighing.herds.source, found);
-    weighing = { ...weighing, herds: { ...weighing.herds, source } };
-    plans = planTraits(
-      weighing.records,
-      method,
-      traits,
-      kind,
-      source.traits.map(({ doubtful }) => doubtful),
-    );
-    causes = causesBesideHerdLevels({ ...weighing, feedback: recordFeedback() }, plans);
-  }
+  const source =
+    method.doubtfulRecords === "limit" ? withDoubts(given.herds.source, found) : given.herds.source;
+  const weighing = { ...given, herds: { ...given.herds, source } };
+  const plans = planTraits(
+    weighing.records,
+    method,
+    traits,
+    kind,
+    source.traits.map(({ doubtful }) => doubtful),
+  );
+  const causes = causesBesideHerdLevels(weighing, plans);
   const earlier = traits.map(({ kept }) => kept?.alerts);
   return {
     weighing,
@@ -75,24 +74,32 @@ export function firstLook(job: WeighingJob, kind: EvaluationKind, context: JobCo
   };
 }
 
-/** Alerts allow for known causes, except those that are themselves groups or periods, which would explain any away. */
-function alertsBeside(
-  all: readonly CauseEffects[],
-  { herds: { source } }: Weighing,
-  records: Records,
-  trait: number,
-): Alert[] {
-  const { order, traits } = source;
-  const effects = all.filter(
-    ({ cause }) =>
-      (cause.kind === "covariate" ||
-        records.classes.get(cause.name)?.codes !== records.traits[trait].group?.codes) &&
-      !followsTime(cause, order.rows, order.herds.length),
+/**
+ * The model's effects and the named causes, as far as they were read, and whatever the method makes of them. A class whose
+ * levels are herds, or periods within herds, would explain any alert away.
+ */
+function classesForAlerts(
+  { records, herds: { source, method } }: Weighing,
+  terms: TraitTerms,
+): AlertColumns["classes"] {
+  const { rows, herds } = source.order;
+  const named = (...lists: (readonly string[] | undefined)[]): string[] => [
+    ...new Set(lists.flatMap((list) => list ?? [])),
+  ];
+  const classes = named(terms.fixed, terms.varianceBy, method.varianceBy).flatMap((name) => {
+    const column = records.classes.get(name);
+    return column ? [classCause(name, column, rows)] : [];
+  });
+  const covariates = named(terms.covariates, terms.varianceCovariates, method.varianceCovariates).flatMap(
+    (name) => {
+      const column = records.covariates.get(name);
+      return column ? [covariateCause(name, column, rows)] : [];
+    },
   );
-  const { residual } = traits[trait];
-  if (effects.length === 0) return findAlerts(source, { residual, records, trait });
-  const sd = residual.map((_, row) => Math.sqrt(factorOfCauses(effects, row)));
-  return findAlerts(source, { residual: residual.map((e, row) => e / sd[row]), sd, records, trait });
+  const shortestSpan = herds.length > 1 ? rows.length / herds.length : rows.length / 2;
+  return [...classes.filter((cause) => meanSpan(cause, rows) > shortestSpan), ...covariates].map(
+    ({ codes, counts }) => ({ codes, levels: counts.length }),
+  );
 }
 
 function weighingOf({ records: given, method, sires, traits }: WeighingJob, context: JobContext): Weighing {

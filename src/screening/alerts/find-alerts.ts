@@ -7,7 +7,7 @@ import { TraitTests, type Test } from "./kinds.js";
 import { Sums, sumsByBatch, type AlertColumns } from "./sums.js";
 
 /** The chance of a false alert from one test in one herd, shared among its batches. One of noise does less harm. */
-const LEVEL = { noisy: 0.01, others: 0.001 };
+const LEVEL = { noisy: 0.1, others: 0.001 };
 /** A batch that is this much likelier to be sound, as a log-likelihood ratio, is no part of a run around it. */
 const PLAINLY_SOUND = -4;
 
@@ -21,7 +21,7 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
   const { trait } = columns;
   const batches = batchesOf(source, trait);
   const { groupStarts, batchStarts, herdStarts } = batches;
-  const { sums, observed, predicted } = sumsByBatch(batches, columns);
+  const { sums, observed, predicted } = sumsByBatch(batches, source.traits[trait].residual, columns);
   const herds = herdStarts.slice(1).map((end, place) => sums.slice(herdStarts[place], end));
   const tests = new TraitTests(herds);
   const { group } = source.traits[trait];

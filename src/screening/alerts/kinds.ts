@@ -11,6 +11,7 @@ const NOISY_RATIO = 2.5;
 const UNIFORM_RATIO = 0.4;
 const UNRELATED_SLOPE = 0.4;
 const COPIED_SHARE = 0.3;
+const SUSPECT_Z = 2.5;
 /** Standard deviations between herds, of the logarithm of a variance and of a slope. */
 const USUAL_SPREAD = { variance: 0.5, slope: 0.15 };
 
@@ -66,7 +67,7 @@ export class TraitTests {
       this.copied(),
       this.uniform(herd, "population"),
       this.uniform(herd, "herd"),
-      this.unrelated(),
+      this.unrelated(herd),
       this.noisy(herd, "population"),
       this.noisy(herd, "herd"),
     ].filter(({ usual }) => usual >= 0);
@@ -77,16 +78,17 @@ export class TraitTests {
     return this.shortfall(sums, count) > 2 ? Math.max(0, slope(sums) / this.slopes.population) : 1;
   }
 
-  /** How far a slope lies below the usual one, as a normal deviate: t is converted by Wallace's (1959) bound. */
-  private shortfall(sums: Sums, count: number): number {
+  /** How far a slope lies below a `share` of the usual one, as a normal deviate: t is converted by Wallace's (1959) bound. */
+  private shortfall(sums: Sums, count: number, share = 1): number {
     const { population, betweenHerds, betweenBatches } = this.slopes;
     const { value, variance } = measuredSlope(sums);
-    const t = (population - value) / Math.sqrt(variance + betweenHerds + betweenBatches / count);
+    const t = (share * population - value) / Math.sqrt(variance + betweenHerds + betweenBatches / count);
     const df = sums.slopeDf - 1;
     return Math.sign(t) * Math.sqrt(df * Math.log1p((t * t) / df));
   }
 
-  private unrelated(): Test {
+  /** Records that belong to other animals also leave large residuals, which add to evidence that the slope has given. */
+  private unrelated(herd: number): Test {
     const usual = this.slopes.population;
     const limit = UNRELATED_SLOPE * usual;
     return {
@@ -96,7 +98,10 @@ export class TraitTests {
       valueOf: slope,
       // A slope of 0 against one of twice the limit.
       support: (sums) => (2 * limit * (limit - slope(sums))) / measuredSlope(sums).variance,
-      z: (sums, count) => this.shortfall(sums, count),
+      z: (sums, count) => {
+        const z = this.shortfall(sums, count);
+        return z > SUSPECT_Z ? Math.max(z, (z + this.excessNoise(herd, sums)) / Math.SQRT2 || 0) : z;
+      },
     };
   }
 
@@ -120,13 +125,13 @@ export class TraitTests {
             ? (own.value - level) / Math.sqrt(own.variance + betweenHerds)
             : 0,
       };
-    // A spell moves all its batches together, so their excess does not average out.
-    return {
-      ...common,
-      z: (sums) =>
-        (logNoise(sums).value - level) /
-        Math.sqrt(logNoise(sums).variance + own.variance + own.betweenBatches),
-    };
+    return { ...common, z: (sums) => this.excessNoise(herd, sums) };
+  }
+
+  /** Against the herd, as a normal deviate. A spell moves all its batches together, so their excess does not average out. */
+  private excessNoise(herd: number, sums: Sums): number {
+    const [{ value, variance }, own] = [logNoise(sums), this.noise.herds[herd]];
+    return (value - own.value) / Math.sqrt(variance + own.variance + this.noise.betweenBatches);
   }
 
   /** A calm spell and guesses both vary little, but only the first follows the animals. So the slope has an equal say. */
@@ -136,7 +141,8 @@ export class TraitTests {
     const level = against === "herd" ? own.value : population;
     const logRatio = (sums: Sums): number => logSpread(sums).value - level;
     const withSlope = (z: number, sums: Sums, count: number): number => {
-      const shortfall = this.shortfall(sums, count);
+      // Honest records may be on a smaller scale altogether, which lowers the slope by the root of the ratio.
+      const shortfall = this.shortfall(sums, count, Math.exp(logRatio(sums) / 2));
       return Number.isNaN(shortfall) ? z : (z + shortfall) / Math.SQRT2;
     };
     const excess = against === "herd" ? own.variance + own.betweenBatches : betweenHerds + betweenBatches;

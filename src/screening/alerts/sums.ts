@@ -1,9 +1,12 @@
+import { total } from "../../base/algebra/dense.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { gather } from "../../base/columns/recode.js";
 import type { Records } from "../../base/columns/records.js";
 import { within } from "../../base/statistics/extent.js";
 import { MAD_TO_SD, median } from "../../base/statistics/median.js";
 import type { Batches } from "./batches.js";
+import type { PlainResiduals } from "../../base/columns/residuals.js";
+import { shrunkenVariance } from "../variances/herd-level.js";
 
 /** In robust standard deviations. A slip is a matter for its record, so it counts as if it lay no further out. */
 const WILD = 4;
@@ -41,37 +44,34 @@ export class Sums {
   }
 }
 
-/** One trait's columns, by record. */
 export interface AlertColumns {
-  /** Freed of given weights and cleared of known causes. */
-  readonly residual: Float64Array;
-  /** The standard deviation that those causes give a record, if there are any. */
-  readonly sd?: Float64Array;
   /** The records as they were evaluated, with the solver's own residuals. */
   readonly records: Records;
   readonly trait: number;
+  /** Classes that may explain a group's variance, such as stage of lactation: each record's level, and the number of levels. */
+  readonly classes: readonly { readonly codes: Int32Array; readonly levels: number }[];
 }
 
 /** `observed` and `predicted` are y and p, in step with the batches' rows.  */
 export function sumsByBatch(
   batches: Batches,
+  plain: PlainResiduals,
   columns: AlertColumns,
 ): { sums: Sums[]; observed?: Float64Array; predicted?: Float64Array } {
   const { rows, batchStarts } = batches;
   const { phenotype, group, weight } = columns.records.traits[columns.trait];
   const sums = batchStarts.slice(1).map(() => new Sums());
-  const e = deviations(gather(columns.residual, rows), batches).values;
+  const e = cleared(deviations(gather(plain, rows), batches).values, rows, columns);
   const y = phenotype && group && deviations(gather(phenotype, rows), batches);
   // Under given weights, honest phenotypes differ in variance by more than can be allowed for here.
-  const spread = y && !weight ? y.values : e;
-  const sd = spread === e ? undefined : columns.sd;
+  const spread = y && !weight ? cleared(y.values, rows, columns) : e;
   eachGroup(batches, (batch, start, end) => {
     const [own, n] = [sums[batch], end - start];
     own.df += n - 1;
     own.unitSizes += Math.sqrt((2 * n * (n - 1)) / Math.PI);
     for (let i = start; i < end; i++) {
       own.sizes += Math.abs(e[i]);
-      own.squares += (spread[i] / (sd?.[rows[i]] ?? 1)) ** 2;
+      own.squares += spread[i] ** 2;
     }
   });
   if (phenotype) addCopies(sums, batches, phenotype, columns.records);
@@ -129,6 +129,23 @@ function deviations(values: Float64Array, batches: Batches): Deviations {
     centre(batch, start, end);
   });
   return { values, isWild };
+}
+
+/** Deviations over their relative mean size in each class in turn, which is drawn towards 1 as a herd's variance is. */
+function cleared(given: Float64Array, rows: Int32Array, { classes }: AlertColumns): Float64Array {
+  const values = classes.length > 0 ? given.slice() : given;
+  for (const { codes, levels } of classes) {
+    // The first entry is for records without a level.
+    const [sizes, counts] = [new Float64Array(levels + 1), new Float64Array(levels + 1)];
+    for (let i = 0; i < rows.length; i++) {
+      sizes[codes[rows[i]] + 1] += Math.abs(values[i]);
+      counts[codes[rows[i]] + 1]++;
+    }
+    const mean = total(sizes) / rows.length;
+    const ratios = sizes.map((size, level) => shrunkenVariance(counts[level], size / mean || 0, 1));
+    for (let i = 0; i < rows.length; i++) values[i] /= ratios[codes[rows[i]] + 1];
+  }
+  return values;
 }
 
 /** Records that are rounded to steps of s can all be equal although their variance is s² / 12. */

@@ -36,7 +36,12 @@ export function causesOf(
 }
 
 /** Whether a class's levels follow each other within herds: the average one spans under half of the average herd. */
-export function followsTime({ kind, codes, counts }: Cause, rows: Int32Array, herds: number): boolean {
+export function followsTime(cause: Cause, rows: Int32Array, herds: number): boolean {
+  return cause.kind === "class" && meanSpan(cause, rows) < rows.length / herds / 2;
+}
+
+/** The distance in `rows` from a level's first record to its last, averaged over the levels. */
+export function meanSpan({ codes, counts }: Cause, rows: Int32Array): number {
   const first = new Int32Array(counts.length).fill(MISSING);
   const spans = new Int32Array(counts.length);
   rows.forEach((row, place) => {
@@ -44,8 +49,7 @@ export function followsTime({ kind, codes, counts }: Cause, rows: Int32Array, he
     if (first[codes[row]] === MISSING) first[codes[row]] = place;
     spans[codes[row]] = place - first[codes[row]];
   });
-  const meanSpan = spans.reduce((sum, span) => sum + span, 0) / spans.length;
-  return kind === "class" && meanSpan < rows.length / herds / 2;
+  return spans.reduce((sum, span) => sum + span, 0) / spans.length;
 }
 
 function columnOf<Column>(columns: ReadonlyMap<string, Column>, name: string): Column {
