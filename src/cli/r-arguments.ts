@@ -63,8 +63,14 @@ function valueOf(value: unknown, form: Form, path: string[]): unknown {
       return [...value].map(([name, keys]: [string, unknown]) => ({ ...trait(keys, [...path, name]), name }));
     return [value].flat().map((item) => (isText(item) ? { name: item } : trait(item, path)));
   }
-  if (value instanceof Map)
-    return form.kind === "section" ? keysOf(value, form.keys, path) : Object.fromEntries(value);
+  if (value instanceof Map) {
+    if (form.kind === "section") return keysOf(value, form.keys, path);
+    // Any vector may have names in R, which mean nothing here.
+    if (form.kind !== "mapping" && form.kind !== "covariances")
+      return valueOf([...(value as Map<string, unknown>).values()].flat(), form, path);
+    const item = form.kind === "mapping" ? form.item : form.keys["*"].form;
+    return Object.fromEntries([...value].map(([name, one]) => [name, valueOf(one, item, path)]));
+  }
   return form.kind !== "list" && Array.isArray(value) && value.length === 1 ? value[0] : value;
 }
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(herdvar)
+
+test_check("herdvar")
