@@ -41,11 +41,12 @@ if [ -z "$tarball" ]; then
   npm pack --silent --pack-destination "$scratch" > /dev/null
   tarball=$(echo "$scratch"/herdvar-*.tgz)
 fi
-if tar -tzf "$tarball" | grep -Ev '^package/(dist/|docs/|pedigree-samples/|package.json|README.md|LICENSE)'; then
+if tar -tzf "$tarball" | grep -Ev '^package/(dist/|docs/|pedigree-samples/|r/|package.json|README.md|LICENSE)'; then
   echo "The package holds the files above, which users do not need." >&2
   exit 1
 fi
-node_modules/.bin/tsx scripts/check-dependencies.ts
+tar -xzf "$tarball" -C "$scratch"
+node_modules/.bin/tsx scripts/check-dependencies.ts "$scratch/package"
 
 install_from tarball "$tarball"
 check_install tarball

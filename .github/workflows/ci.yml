@@ -8,7 +8,7 @@ on:
 jobs:
   check:
     runs-on: ubuntu-latest
-    # Debian has a plain Chromium package for the report's browser test; Ubuntu has only a snap.
+    # .ci/run installs Chromium and R from Debian. Ubuntu has Chromium only as a snap.
     container: node:${{ matrix.node }}-bookworm
     strategy:
       matrix:
