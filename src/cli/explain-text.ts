@@ -1,5 +1,5 @@
 import { formatCount } from "../base/messages/phrases.js";
-import { NO_CAUSE } from "../report/alerts.js";
+import { alertNote, NO_CAUSE } from "../report/alerts.js";
 import { asPercent, type ExplainedAnimal } from "../report/explain/animal.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
 import { WEIGHT_PARTS } from "../weighting/results/weighed-trait.js";
@@ -65,7 +65,10 @@ export function herdText(
 }
 
 function alertLines(title: string, alerts: readonly ExplainedAlert[]): string {
-  const lines = alerts.map(({ isNew, sentence }) => `  ${isNew ? "New: " : ""}${printable(sentence)}\n`);
+  const lines = alerts.map((alert) => {
+    const text = `${alert.isNew ? "New: " : ""}${alert.sentence} ${alertNote(alert)}`;
+    return `  ${printable(text.trimEnd())}\n`;
+  });
   return lines.length > 0 ? `${title}. ${NO_CAUSE}\n${lines.join("")}` : "";
 }
 
@@ -99,7 +102,10 @@ function recordsToCheck(whose: string, all: readonly ExplainedRecord[]): string[
     const which = areSlips
       ? "to check, the most recent first"
       : "that need no check, but stand out or count for less";
-    const more = some.length > shown.length ? ` (${shown.length} of ${formatCount(some.length)})` : "";
+    const more =
+      some.length > shown.length
+        ? ` (${shown.length} of ${formatCount(some.length)}, favouring outliers)`
+        : "";
     return section(`${whose} ${which}${more}`, shown, [
       ["animal", ({ animal }) => animal, "left"],
       ...recordColumns(shown),

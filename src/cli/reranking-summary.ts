@@ -30,7 +30,7 @@ export function rerankingSummary(rerankings: readonly Reranking[], trends: reado
     ["top kept", ({ sires }) => (sires ? outOf(keptSires(sires), sires.size) : "")],
     ["trend a year", trendOf],
   ];
-  const title = `Without and with weights: recorded animals, and sires of ${FEWEST_PROGENY} or more (the top is ${topEnd(rerankings)})`;
+  const title = `Without and with weights: recorded animals, and sires of ${FEWEST_PROGENY} or more. The top is ${topEnd(rerankings)}`;
   return section(printable(title), rerankings, columns) + largestMoves(rerankings);
 }
 

@@ -3,9 +3,10 @@ import picocolors from "picocolors";
 import { hasDates } from "../base/columns/records.js";
 import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
+import type { ShownAlert } from "../files/stored/explain-file.js";
 import type { FinishedRun } from "../pipeline/run.js";
 import { describeMethod } from "../weighting/results/describe-method.js";
-import { alertCount, shownAlerts } from "../report/alerts.js";
+import { alertCount, byHerd, shownAlerts } from "../report/alerts.js";
 import { CHANGE_HEADINGS, changeLines, changeRows } from "../report/since-previous.js";
 import { verdictCaveat, weightingVerdict } from "../screening/variances/verdict.js";
 import { varianceWithoutDates } from "../screening/series/undated.js";
@@ -17,7 +18,7 @@ type Heading = (text: string) => string;
 
 const indented = (lines: readonly string[]): string => lines.map((line) => `  ${printable(line)}\n`).join("");
 
-const ALERTS_SHOWN = 5;
+const HERDS_DESCRIBED = 5;
 
 const RESIDUALS_FROM = {
   records: "from the records",
@@ -62,17 +63,18 @@ function whatWasRead({ records, residualsFrom }: RunResults, heading: Heading): 
 function herdsToLookAt(results: RunResults, heading: Heading): string {
   const alerts = shownAlerts(results);
   if (alerts.length === 0) return heading("No herd needs a look");
-  const lines = alerts
-    .slice(0, ALERTS_SHOWN)
-    .map(
-      ({ herd, isNew, sentence }) =>
-        `${isNew ? "New: " : ""}Herd ${results.records.herd.labels.text(herd)}: ${sentence}`,
-    );
-  const rest =
-    alerts.length > lines.length
-      ? [`alerts.csv has the other ${formatCount(alerts.length - lines.length)}.`]
-      : [];
-  return heading(`Herds that need a look: ${alertCount(alerts)}`) + indented([...lines, ...rest]);
+  const herds = byHerd(alerts);
+  const nameOf = ([{ herd }]: readonly ShownAlert[]): string => results.records.herd.labels.text(herd);
+  const described = herds.filter(([{ isNew }]) => isNew !== false).slice(0, HERDS_DESCRIBED);
+  const lines = described.map((own) => {
+    const [{ isNew, sentence }, ...others] = own;
+    const more = others.length > 0 ? ` It has ${counted(others.length, "more alert")}.` : "";
+    return `${isNew ? "New: " : ""}Herd ${nameOf(own)}: ${sentence}${more}`;
+  });
+  const rest = herds.slice(described.length).map(nameOf);
+  if (rest.length > 0) lines.push(`${lines.length > 0 ? "Also" : "As before"}: ${listed(rest, 10)}`);
+  lines.push("alerts.csv lists every alert, and herdvar explain --herd draws a herd's.");
+  return heading(`Herds that need a look: ${alertCount(alerts)}`) + indented(lines);
 }
 
 function weightsTable({ records, tallies, settings }: RunResults, heading: Heading): string {

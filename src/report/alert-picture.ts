@@ -2,11 +2,25 @@ import { MISSING } from "../base/columns/labels.js";
 import type { Dates } from "../base/columns/records.js";
 import type { ShownAlert } from "../files/stored/explain-file.js";
 import { dateText } from "./display.js";
-import { axisOf, chart, COLOURS, dots, grid, HEIGHT, label, line, MARGIN, type Point } from "./drawing.js";
+import {
+  axisOf,
+  chart,
+  COLOURS,
+  dots,
+  grid,
+  HALF_WIDTHS,
+  HEIGHT,
+  label,
+  line,
+  MARGIN,
+  type Point,
+} from "./drawing.js";
 import { html, key, type Html } from "./html.js";
 
 /** Columns by record. A picture shows nothing of other herds but the usual figure. */
 export interface PictureColumns {
+  /** The trait's. */
+  readonly name: string;
   readonly herd: Int32Array;
   readonly animal: Int32Array;
   readonly date: Dates;
@@ -22,7 +36,9 @@ const MOST_DRAWN = 300;
 /** A picture in which the alert's finding can be seen. */
 export function alertPicture(alert: ShownAlert, columns: PictureColumns): Html {
   const { predicted, observed } = alert;
-  return predicted && observed ? slopePicture(alert, predicted, observed) : seriesPicture(alert, columns);
+  return predicted && observed
+    ? slopePicture(alert, columns.name, predicted, observed)
+    : seriesPicture(alert, columns);
 }
 
 function thinned<Item>(items: readonly Item[]): Item[] {
@@ -32,7 +48,12 @@ function thinned<Item>(items: readonly Item[]): Item[] {
 
 const usualIn = ({ against }: ShownAlert): string => (against === "herd" ? "this herd" : "a typical herd");
 
-function slopePicture(alert: ShownAlert, predicted: Float64Array, observed: Float64Array): Html {
+function slopePicture(
+  alert: ShownAlert,
+  name: string,
+  predicted: Float64Array,
+  observed: Float64Array,
+): Html {
   const pairs = thinned(
     Array.from(predicted, (x, k): Point => [x, observed[k]]).filter((pair) => pair.every(Number.isFinite)),
   );
@@ -44,21 +65,25 @@ function slopePicture(alert: ShownAlert, predicted: Float64Array, observed: Floa
     [...pairs, ...slopes.flat()].map(([, value]) => value),
     bottom,
     MARGIN.top,
-    4,
+    7,
   );
-  const picture = chart("Each record against its prediction, both less their group's mean", (width) => {
-    const x = axisOf(xs, MARGIN.left, width - MARGIN.right, 4);
-    const at = (point: Point): Point => [x.at(point[0]), y.at(point[1])];
-    const shapes = [
-      ...grid(y, "y", [MARGIN.left, width - MARGIN.right]),
-      ...grid(x, "x", [MARGIN.top, bottom]),
-      label([(MARGIN.left + width - MARGIN.right) / 2, HEIGHT + 4], "Prediction", "middle"),
-      dots(pairs.map(at), COLOURS.vermilion, 2.2),
-      line(slopes[0].map(at), COLOURS.blue, 2, true),
-      line(slopes[1].map(at), COLOURS.vermilion, 2),
-    ];
-    return { height: HEIGHT + 12, shapes };
-  });
+  const picture = chart(
+    `${name}: records against predictions, within groups`,
+    (width) => {
+      const x = axisOf(xs, MARGIN.left, width - MARGIN.right, 6);
+      const at = (point: Point): Point => [x.at(point[0]), y.at(point[1])];
+      const shapes = [
+        ...grid(y, "y", [MARGIN.left, width - MARGIN.right]),
+        ...grid(x, "x", [MARGIN.top, bottom]),
+        label([(MARGIN.left + width - MARGIN.right) / 2, HEIGHT + 4], "Prediction", "middle"),
+        dots(pairs.map(at), COLOURS.vermilion, 2.2),
+        line(slopes[0].map(at), COLOURS.blue, 2, true),
+        line(slopes[1].map(at), COLOURS.vermilion, 2),
+      ];
+      return { height: HEIGHT + 12, shapes };
+    },
+    HALF_WIDTHS,
+  );
   return html`${picture}${key(
     [COLOURS.vermilion, "●", "these records, and their slope"],
     [COLOURS.blue, "╌", `the slope in ${usualIn(alert)}`],
@@ -78,7 +103,7 @@ function measureOf({ kind, usual }: ShownAlert, columns: PictureColumns, rows: r
   const band = [-2, 2].map((side) => side * Math.sqrt(usual));
   const weighted = (value: number, row: number): number => value * Math.sqrt(given?.[row] ?? 1);
   if (phenotype && kind === "units")
-    return { caption: "Records", valueOf: (row) => phenotype[row], usual: [usual] };
+    return { caption: "records", valueOf: (row) => phenotype[row], usual: [usual] };
   if (phenotype && kind === "copied") {
     const [latest, changes] = [new Map<number, number>(), new Map<number, number>()];
     for (const row of rows) {
@@ -87,7 +112,7 @@ function measureOf({ kind, usual }: ShownAlert, columns: PictureColumns, rows: r
       latest.set(animal[row], row);
     }
     return {
-      caption: "Change since the animal's previous record",
+      caption: "change since the animal's previous record",
       valueOf: (row) => changes.get(row) ?? NaN,
       usual: [],
     };
@@ -103,10 +128,10 @@ function measureOf({ kind, usual }: ShownAlert, columns: PictureColumns, rows: r
       const { sum, count } = sets.get(setOf(row))!;
       return count > 1 ? weighted(phenotype[row] - sum / count, row) : NaN;
     };
-    return { caption: `Records less their ${group ? "group" : "herd"}'s mean`, valueOf, usual: band };
+    return { caption: `records less their ${group ? "group" : "herd"}'s mean`, valueOf, usual: band };
   }
   return {
-    caption: "Residuals",
+    caption: "residuals",
     valueOf: (row) => weighted(residual[row], row),
     usual: kind === "offset" ? [usual] : band,
   };
@@ -138,35 +163,39 @@ function seriesPicture(alert: ShownAlert, columns: PictureColumns): Html {
     [...usual, ...[...these, ...others].map(([, value]) => value)],
     HEIGHT - MARGIN.bottom,
     MARGIN.top,
-    4,
+    7,
   );
   const ends = [near[0], near[near.length - 1]].map((row) =>
     Number.isNaN(date.days[row]) ? "" : dateText(date.days[row], date.kind),
   );
 
-  const picture = chart(`${caption}, in order of ${ends[0] ? "date" : "group"}`, (width) => {
-    const [left, right] = [MARGIN.left, width - MARGIN.right];
-    const at = ([place, value]: Point): Point => [
-      left + ((right - left) * (place + 0.5)) / near.length,
-      y.at(value),
-    ];
-    const shapes = [
-      ...grid(y, "y", [left, right]),
-      label([left, HEIGHT - 10], ends[0], "start"),
-      label([right, HEIGHT - 10], ends[1], "end"),
-      dots(others.map(at), COLOURS.grey, 1.4),
-      dots(these.map(at), COLOURS.vermilion, 2.2),
-      ...usual.map((value) =>
-        line(
-          [left, right].map((x) => [x, y.at(value)]),
-          COLOURS.blue,
-          1.5,
-          true,
+  const picture = chart(
+    `${columns.name}: ${caption}, by ${ends[0] ? "date" : columns.group ? "group" : "line"}`,
+    (width) => {
+      const [left, right] = [MARGIN.left, width - MARGIN.right];
+      const at = ([place, value]: Point): Point => [
+        left + ((right - left) * (place + 0.5)) / near.length,
+        y.at(value),
+      ];
+      const shapes = [
+        ...grid(y, "y", [left, right]),
+        label([left, HEIGHT - 10], ends[0], "start"),
+        label([right, HEIGHT - 10], ends[1], "end"),
+        dots(others.map(at), COLOURS.grey, 1.4),
+        dots(these.map(at), COLOURS.vermilion, 2.2),
+        ...usual.map((value) =>
+          line(
+            [left, right].map((x) => [x, y.at(value)]),
+            COLOURS.blue,
+            1.5,
+            true,
+          ),
         ),
-      ),
-    ];
-    return { height: HEIGHT, shapes };
-  });
+      ];
+      return { height: HEIGHT, shapes };
+    },
+    HALF_WIDTHS,
+  );
   return html`${picture}${key(
     [COLOURS.vermilion, "●", "these records"],
     ...(others.length > 0 ? [[COLOURS.grey, "•", "the herd's others"] as const] : []),

@@ -114,6 +114,8 @@ export function drawing(caption: string, width: number, height: number, shapes: 
 
 /** As in the style sheet: a phone or half of A4, half of a screen, A4, and a screen. */
 const WIDTHS = [320, 460, 680, 940];
+/** For a figure that has half of the page, or all of a phone. */
+export const HALF_WIDTHS = WIDTHS.slice(0, 2);
 
 export interface Drawn {
   readonly height: number;
@@ -124,8 +126,8 @@ export interface Drawn {
  * A figure whose text is legible at any width without a script. It is drawn at several widths, in pixels, and the style
  * sheet shows the widest that fits.
  */
-export function chart(caption: string, draw: (width: number) => Drawn): Html {
-  const drawings = WIDTHS.map((width) => {
+export function chart(caption: string, draw: (width: number) => Drawn, widths = WIDTHS): Html {
+  const drawings = widths.map((width) => {
     const { height, shapes } = draw(width);
     return html`<svg class="at-${width}" viewBox="0 0 ${width} ${height}" role="img" aria-label="${caption}">
       ${shapes}

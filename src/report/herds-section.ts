@@ -1,16 +1,19 @@
-import { hasDates } from "../base/columns/records.js";
-import { counted, formatCount } from "../base/messages/phrases.js";
+import { hasDates, type Records } from "../base/columns/records.js";
+import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { ShownAlert } from "../files/stored/explain-file.js";
-import { alertPicture } from "./alert-picture.js";
-import { alertCount, alertItem, NO_CAUSE } from "./alerts.js";
+import type { AlertKind } from "../screening/alerts/alert.js";
+import type { PictureColumns } from "./alert-picture.js";
+import { alertCount, alertList, byHerd, NEW_MARK, NO_CAUSE } from "./alerts.js";
 import { COLOURS } from "./drawing.js";
 import type { HerdStanding } from "./herd-standings.js";
-import { html, id, key, type Html } from "./html.js";
+import { html, id, key, more, type Html } from "./html.js";
 import { FEWEST_COMPARED } from "./page-data.js";
 
-/** Of the alerts: those that are not folded away, those with a picture, and those that the page lists at all. */
-const MOST = { open: 4, drawn: 30, listed: 300 };
+/** Of the herds: those that start open, that have a line in view, that have pictures, and that are listed at all. */
+const MOST_HERDS = { open: 1, inView: 10, drawn: 30, listed: 300 };
+/** Of one herd's alerts. */
+const MOST_ALERTS = { drawn: 4, listed: 12 };
 
 /** The alerts, and then the picture of every herd's variance, which the page's script draws. */
 export function herdsSection(
@@ -19,49 +22,85 @@ export function herdsSection(
   standings: readonly HerdStanding[],
 ): Html {
   const none = html`<p>
-    None: no herd has records that are far too noisy or too alike, or that raise another alert.
+    None: no herd has an alert. Herds that merely differ are allowed for by the weights.
   </p>`;
   return html`<section id="herds">
       <h2>Which herds need a look</h2>
-      ${alerts.length > 0 ? alertList(results, alerts) : none}
+      ${alerts.length > 0 ? herdList(results, alerts) : none}
     </section>
     ${results.weighting.order.herds.length > 1 && variancePicture(results, standings, alerts.length > 0)}`;
 }
 
-function alertList({ records, weighting }: RunResults, alerts: readonly ShownAlert[]): Html {
-  const dated = hasDates(records);
-  const items = alerts.slice(0, MOST.listed).map((alert, k) => {
-    const { residual, phenotype, weight: given, group } = records.traits[alert.trait];
-    const keys = { herd: records.herd.codes, animal: records.animal.codes, date: records.date };
-    const picture =
-      k < MOST.drawn && alertPicture(alert, { ...keys, residual, phenotype, given, group: group?.codes });
-    const name = id(`Herd ${records.herd.labels.text(alert.herd)}`);
-    const place = weighting.order.herds.indexOf(alert.herd);
-    const herd = dated
-      ? html`<button class="link" data-place="${place}" data-trait="${alert.trait}">${name}</button>:`
-      : html`<strong>${name}</strong>:`;
-    return alertItem(alert, picture, herd);
-  });
-  const rest = items.slice(MOST.open);
-  const cut = items.length < alerts.length;
-  return html`<p>${alertCount(alerts)}. ${NO_CAUSE}</p>
-    <ol class="alerts">
-      ${items.slice(0, MOST.open)}
-    </ol>
-    ${
-      rest.length > 0 &&
-      html`<details>
-        <summary>
-          ${cut ? `The next ${formatCount(rest.length)} alerts` : counted(rest.length, "more alert")}
-        </summary>
-        <ol class="alerts">
-          ${rest}
-        </ol>
-      </details>`
-    }
+function herdList(results: RunResults, alerts: readonly ShownAlert[]): Html {
+  const herds = byHerd(alerts);
+  const entries = herds.slice(0, MOST_HERDS.listed).map((own, rank) => herdEntry(results, own, rank));
+  const rest = entries.slice(MOST_HERDS.inView);
+  const title =
+    entries.length < herds.length
+      ? `The next ${formatCount(rest.length)} herds`
+      : counted(rest.length, "more herd");
+  return html`<p>
+      ${alertCount(alerts)}. ${NO_CAUSE} <span class="on-screen">Open a herd to see its findings.</span>
+    </p>
+    ${entries.slice(0, MOST_HERDS.inView)} ${rest.length > 0 && more(title, rest)}
     <p class="note">
       alerts.csv lists them all, and <code>herdvar explain --herd</code> writes a page for a herd's owner.
     </p>`;
+}
+
+function herdEntry({ records, weighting }: RunResults, own: readonly ShownAlert[], rank: number): Html {
+  const [{ herd, trait, isNew }] = own;
+  const columnsOf = (j: number): PictureColumns => {
+    const { name, residual, phenotype, weight: given, group } = records.traits[j];
+    const keys = { herd: records.herd.codes, animal: records.animal.codes, date: records.date };
+    return { ...keys, name, residual, phenotype, given, group: group?.codes };
+  };
+  const shown = own.slice(0, MOST_ALERTS.listed);
+  return html`<details class="herd" ${rank < MOST_HERDS.open && isNew !== false && "open"}>
+    <summary>
+      <strong>${id(`Herd ${records.herd.labels.text(herd)}`)}</strong>
+      ${isNew === true && NEW_MARK}${headline(own, records)}
+    </summary>
+    ${alertList(shown, rank < MOST_HERDS.drawn ? MOST_ALERTS.drawn : 0, columnsOf)}
+    ${shown.length < own.length && html`<p class="note">These are ${shown.length} of its ${formatCount(own.length)} alerts.</p>`}
+    ${
+      hasDates(records) &&
+      html`<p class="on-screen">
+        <button class="link" data-place="${weighting.order.herds.indexOf(herd)}" data-trait="${trait}">
+          Show all its residuals and weights
+        </button>
+      </p>`
+    }
+  </details>`;
+}
+
+const PATTERNS: Record<AlertKind, string> = {
+  noisy: "widely scattered",
+  uniform: "unusually alike",
+  unrelated: "unrelated to their animals",
+  copied: "equal to the previous ones",
+  units: "perhaps in other units",
+  offset: "residuals far from zero",
+};
+
+/** A herd's first alert in a line, together with its others on any of the same records. */
+function headline(own: readonly ShownAlert[], { traits, date }: Records): Html {
+  const [{ rows, from, to, groups }] = own;
+  const first = new Set(rows);
+  const together = own.filter((alert) => alert.rows.some((row) => first.has(row)));
+  const patterns = [...new Set(together.map(({ kind }) => kind))].map((kind) => {
+    const names = together.flatMap((alert) => (alert.kind === kind ? traits[alert.trait].name : []));
+    return `${PATTERNS[kind]} (${listed([...new Set(names)])})`;
+  });
+  const period = (date.kind === "day-number" ? "day " : "") + (from === to ? from : `${from} to ${to}`);
+  const when = from === "" ? listed(groups, 2) : period;
+  const agreeing = new Set(together.map(({ trait }) => trait)).size;
+  const remarks = [
+    agreeing > 1 && `${agreeing} traits agree`,
+    together.length < own.length && counted(own.length - together.length, "other alert"),
+  ].filter(Boolean);
+  return html`<span>${when && [id(when), ": "]}${patterns.join(", ")}</span>
+    <span class="note">${remarks.join(", ")}</span>`;
 }
 
 function variancePicture(

@@ -56,6 +56,14 @@ export function fold(name: string, title: string, content: Html, open = false): 
   </details>`;
 }
 
+/** The rest of a list, which is folded on a screen and whole on paper. */
+export function more(title: string, content: Content): Html {
+  return html`<details class="more">
+    <summary>${title}</summary>
+    ${content}
+  </details>`;
+}
+
 /** JSON that cannot end the script element that holds it. */
 export function embeddedJson(value: unknown): string {
   return JSON.stringify(value).replaceAll("<", "\\u003c");

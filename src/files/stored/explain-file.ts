@@ -87,6 +87,8 @@ export interface ShownAlert extends Pick<
   /** Absent unless the run carried on from another. */
   readonly isNew?: boolean;
   readonly sentence: string;
+  /** The mean over its records of the alerts' part of a weight. */
+  readonly alertPart: number;
 }
 
 export interface ExplainData {

@@ -1,11 +1,10 @@
 import { counted, formatCount, significant } from "../../base/messages/phrases.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
-import { alertPicture } from "../alert-picture.js";
-import { alertItem, NO_CAUSE } from "../alerts.js";
+import { alertList, NO_CAUSE } from "../alerts.js";
 import { decimals, figure } from "../display.js";
 import { COLOURS, periodChart } from "../drawing.js";
-import { html, id, key, page, table, type Html } from "../html.js";
+import { html, id, key, more, page, table, type Html } from "../html.js";
 import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
 import { findLabel, firstFew } from "./records.js";
@@ -41,28 +40,25 @@ function alerts(
   { herd, animal, date, traits, alerts: all = [] }: ExplainData,
 ): Html | false {
   const code = findLabel(herd.labels, name);
-  const items = all
-    .filter((alert) => alert.herd === code)
-    .map((alert, k) => {
-      const columns = { ...traits[alert.trait], herd: herd.codes, animal: animal.codes, date };
-      return alertItem(alert, k < MOST_LISTED.pictures && alertPicture(alert, columns));
-    });
+  const own = all.filter((alert) => alert.herd === code);
+  const keys = { herd: herd.codes, animal: animal.codes, date };
   return (
-    items.length > 0 &&
+    own.length > 0 &&
     html`<section id="alerts">
       <h2>Groups of records to look into</h2>
       <p>
         ${NO_CAUSE} You may know of one: a scale or a sampler, a change in feed or staff, or samples that were
         mixed up.
       </p>
-      <ol class="alerts">
-        ${items}
-      </ol>
+      ${alertList(own, MOST_LISTED.pictures, (j) => ({ ...traits[j], ...keys }))}
     </section>`
   );
 }
 
 type Records = ExplainedHerd["recordsToCheck"];
+
+/** So that a long list does not bury the rest of the page. */
+const ROWS_IN_VIEW = 15;
 
 function recordTable(all: Records, most: number, withReasons: boolean): Html {
   const shown = firstFew(all, most);
@@ -70,20 +66,24 @@ function recordTable(all: Records, most: number, withReasons: boolean): Html {
     ["Date", ({ date }) => date],
     ["Trait", ({ trait }) => trait],
     ["Why", ({ reason }) => (withReasons ? reason[0].toUpperCase() + reason.slice(1) : "")],
-    ["Value", ({ phenotype }) => String(phenotype ?? "")],
+    ["Value", ({ phenotype }) => String(phenotype ?? "").replace(/^-/, "−")],
     ["Off by", ({ deviation }) => `${deviation > 0 ? "+" : ""}${figure(deviation)}`],
     ["Counts for", ({ share }) => asPercent(share)],
   ];
   const isUsed = ([, cell]: (typeof columns)[number]): boolean => shown.some((record) => cell(record) !== "");
   const used = columns.filter(isUsed);
-  return html`${table(
+  const tableOf = (some: Records): Html =>
+    table(
       ["Animal", ...used.map(([heading]) => heading)],
-      shown.map((record) => [
+      some.map((record) => [
         id(record.animal),
         ...used.map(([heading, cell]) => (heading === "Date" ? id(cell(record)) : cell(record))),
       ]),
       1 + columns.slice(0, 3).filter(isUsed).length,
-    )}
+    );
+  const rest = shown.slice(ROWS_IN_VIEW);
+  return html`${tableOf(shown.slice(0, ROWS_IN_VIEW))}
+    ${rest.length > 0 && more(counted(rest.length, "more record"), tableOf(rest))}
     <p class="note">
       ${all.length > shown.length && `These are ${shown.length} of ${formatCount(all.length)}.`} The last
       figure is the record's weight as a share of that of its contemporaries.

@@ -177,7 +177,7 @@ export function reasonFor(record: ExplainedRecord, causeNames: readonly string[]
 /** As in alerts.csv. */
 export interface ExplainedAlert extends Pick<
   ShownAlert,
-  "kind" | "from" | "to" | "value" | "usual" | "groups" | "isNew" | "sentence"
+  "kind" | "from" | "to" | "value" | "usual" | "groups" | "isNew" | "sentence" | "alertPart"
 > {
   readonly herd: string;
   readonly trait: string;
@@ -185,9 +185,10 @@ export interface ExplainedAlert extends Pick<
 }
 
 export function explainAlert({ herd, traits }: ExplainData, alert: ShownAlert): ExplainedAlert {
-  const { kind, from, to, value, usual, groups, isNew, sentence } = alert;
+  const { kind, from, to, value, usual, groups, isNew, sentence, alertPart } = alert;
   const names = { herd: labelText(herd.labels, alert.herd), trait: traits[alert.trait].name };
-  return { ...names, kind, from, to, records: alert.rows.length, value, usual, groups, isNew, sentence };
+  const records = alert.rows.length;
+  return { ...names, kind, from, to, records, value, usual, groups, isNew, sentence, alertPart };
 }
 
 export function rowsWhere({ line }: ExplainData, holds: (row: number) => boolean): number[] {

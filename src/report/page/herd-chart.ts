@@ -45,7 +45,7 @@ export function herdChart(
     marginLeft: 40,
     x: {
       domain: [-0.5, rows.length - 0.5],
-      label: named ? null : `${counted(rows.length, "herd")}, most variable first`,
+      label: named ? null : `${counted(rows.length, "herd")}, from ${names[0]} to ${names.at(-1)}`,
       labelOffset: 20,
       ticks: named ? [...names.keys()] : [],
       tickSize: 0,

@@ -68,7 +68,7 @@ byId("open-all").onclick = () => {
 };
 
 // On paper nothing can be unfolded, and the list of herds must be whole.
-for (const more of document.querySelectorAll<HTMLDetailsElement>("#herds details")) {
+for (const more of document.querySelectorAll<HTMLDetailsElement>(".more")) {
   let wasOpen = false;
   addEventListener("beforeprint", () => ([wasOpen, more.open] = [more.open, true]));
   addEventListener("afterprint", () => (more.open = wasOpen));
