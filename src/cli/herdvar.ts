@@ -1,3 +1,4 @@
+import { WARNINGS } from "../base/messages/warning-codes.js";
 import { outliveTerminalIfUnused } from "../files/output/folder/interruption.js";
 import { packageText } from "../files/output/package-files.js";
 import { runProgram } from "./program.js";
@@ -22,6 +23,11 @@ async function main(args: readonly string[]): Promise<number> {
     process.stdout.write(
       `=== herdvar\n\n${packageText("LICENSE")}\n${packageText("dist/THIRD-PARTY-NOTICES.txt")}`,
     );
+    return 0;
+  }
+  if (args.length === 1 && args[0] === "--warning-codes") {
+    for (const [code, meaning] of Object.entries(WARNINGS))
+      process.stdout.write(`${code.padEnd(30)} ${meaning}\n`);
     return 0;
   }
   return runProgram(args, {

@@ -1,7 +1,7 @@
 import type { Warning } from "../base/messages/feedback.js";
 import { FaultList } from "../base/messages/input-error.js";
 import { counted, nearestName, quoted } from "../base/messages/phrases.js";
-import { WARNING_CODES } from "../base/messages/warning-codes.js";
+import { WARNINGS } from "../base/messages/warning-codes.js";
 import type { Settings } from "../base/settings/settings.js";
 
 /** Ends a command with status 3. Its results have been written. */
@@ -13,11 +13,11 @@ export class StrictStop extends Error {
 export function checkFailOn({ failOn }: Pick<Settings, "failOn">): void {
   const faults = new FaultList();
   for (const code of failOn) {
-    if (WARNING_CODES.some((known) => known === code)) continue;
-    const nearest = nearestName(code, WARNING_CODES);
+    if (Object.hasOwn(WARNINGS, code)) continue;
+    const nearest = nearestName(code, Object.keys(WARNINGS));
     faults.add({
       problem: `--fail-on names ${quoted(code)}, but no warning has that code.`,
-      remedy: nearest ? `Did you mean ${nearest}?` : `The codes are ${WARNING_CODES.join(", ")}.`,
+      remedy: `${nearest ? `Did you mean ${nearest}? ` : ""}herdvar --warning-codes lists them.`,
     });
   }
   faults.throwIfAny();

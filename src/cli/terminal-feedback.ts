@@ -22,8 +22,8 @@ export function terminalFeedback(terminal: Terminal, quiet: boolean): Feedback {
   };
 
   return {
-    warn: ({ message, remedy }) =>
-      print(`${yellow("warning:")} ${printableLines(`${message}\n  ${remedy}`)}\n`),
+    warn: ({ code, message, remedy }) =>
+      print(`${yellow("warning:")} ${printableLines(`${message}\n  ${remedy}`)} ${dim(`[${code}]`)}\n`),
     notice(text) {
       if (!quiet) print(`${dim("note:")} ${printableLines(text)}\n`);
     },

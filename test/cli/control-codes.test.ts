@@ -25,7 +25,7 @@ it("nor do warnings and notes", () => {
   let shown = "";
   const err = (text: string) => void (shown += text);
   const feedback = terminalFeedback({ out: err, err, interactive: false, colour: false, width: 80 }, false);
-  feedback.warn({ message: HERD, remedy: "x\ry" });
+  feedback.warn({ code: "far-herds", message: HERD, remedy: "x\ry" });
   feedback.notice(HERD);
-  expect(shown).toBe(`warning: ${VISIBLE}\n  x\\x0dy\nnote: ${VISIBLE}\n`);
+  expect(shown).toBe(`warning: ${VISIBLE}\n  x\\x0dy [far-herds]\nnote: ${VISIBLE}\n`);
 });

@@ -15,20 +15,20 @@ function printedBy(interactive: boolean, colour: boolean, quiet: boolean) {
   vi.advanceTimersByTime(1000);
   feedback.progress("Fitting", 0.5);
   feedback.notice("One herd.");
-  feedback.warn({ message: "No date.", remedy: "Give one." });
+  feedback.warn({ code: "no-dates", message: "No date.", remedy: "Give one." });
   feedback.progress("Fitting", 1);
   return printed;
 }
 
 describe("feedback", () => {
-  const lines = "note: One herd.\nwarning: No date.\n  Give one.\n";
+  const lines = "note: One herd.\nwarning: No date.\n  Give one. [no-dates]\n";
   it("draws a bar on a terminal once work proves long, and clears it for messages", () => {
     expect(printedBy(true, false, false)).toBe(`[############------------] 50% Fitting\r\x1b[K${lines}`);
   });
   it("sends no control codes to a file", () => expect(printedBy(false, false, false)).toBe(lines));
   it("colours only when asked", () => expect(printedBy(false, true, false)).toContain("\x1b[33mwarning:"));
   it("keeps just the warnings when quiet", () =>
-    expect(printedBy(true, false, true)).toBe("warning: No date.\n  Give one.\n"));
+    expect(printedBy(true, false, true)).toBe("warning: No date.\n  Give one. [no-dates]\n"));
 });
 
 it("writes each progress line to a log once, however long the stage stays there", () => {
