@@ -6,7 +6,8 @@ import { terminalFeedback } from "./terminal-feedback.js";
 import type { Terminal } from "./terminal.js";
 
 const EXAMPLES = `
-It uses average-information REML, from its own starting values. --max-iterations limits the rounds.
+It uses average-information REML on all the records, from its own starting values: exactly, or by Monte Carlo
+where the equations are too large. --max-iterations limits the rounds.
 
 Examples:
   herdvar estimate --config herdvar.yaml --out components
@@ -25,11 +26,15 @@ export function define(command: Command, terminal: Terminal): void {
     const { estimate } = await import("../pipeline/estimate.js");
     const { weights } = options;
     const finished = await estimate(settings, { out, weights }, terminalFeedback(terminal, settings.quiet));
-    if (!settings.quiet) terminal.out(await summary(finished, out));
+    if (!settings.quiet) terminal.out(await summary(finished, out, settings.pedigree !== undefined));
   });
 }
 
-async function summary({ estimates, traits, files }: FinishedEstimate, out: string): Promise<string> {
+async function summary(
+  { estimates, traits, files }: FinishedEstimate,
+  out: string,
+  hasPedigree: boolean,
+): Promise<string> {
   const { rounded, textTable } = await import("./text-table.js");
   const { ratios, fits, pairs } = estimates;
   const rounds = counted(
@@ -41,17 +46,26 @@ async function summary({ estimates, traits, files }: FinishedEstimate, out: stri
       ? `on ${counted(fits[0].records, "record")}`
       : `over ${counted(fits.length + pairs.length, "fit")}`;
   const share = (value: number): string => (Number.isNaN(value) ? "-" : value.toFixed(3));
-  const lines = ratios.map(({ trait, effect, ratio, standardError, variance, varianceError }) => [
+  const lines = ratios.map(({ trait, effect, ratio, standardError, variance, varianceError, typical }) => [
     traits[trait],
-    effect,
+    // Without relatives, the animal's effect is not only genetic.
+    effect === "genetic" && !hasPedigree ? "animal" : effect,
     rounded(variance),
     rounded(varianceError),
     share(ratio),
     share(standardError),
+    ...(typical ? [rounded(typical.weight), share(typical.ratio), share(typical.standardError)] : []),
   ]);
-  const columns = ["trait", "effect", "variance", "SE", "share", "SE"].map((heading, j) => ({
+  const isWeighted = ratios[0].typical !== undefined;
+  const shares = isWeighted
+    ? ["share at weight 1", "SE", "typical weight", "share there", "SE"]
+    : ["share", "SE"];
+  const aboutWeights = isWeighted
+    ? "The residual variance is that of a record with the weight 1. A typical record has the median weight.\n"
+    : "";
+  const columns = ["trait", "effect", "variance", "SE", ...shares].map((heading, j) => ({
     heading,
     align: j < 2 ? ("left" as const) : undefined,
   }));
-  return `REML converged in ${rounds} ${what}.\n\n${textTable(columns, lines, "  ")}\nWrote ${files.join(", ")} to ${out}. Paste covariances.yaml into the configuration to use the estimates.\n`;
+  return `REML converged in ${rounds} ${what}.\n\n${textTable(columns, lines, "  ")}\n${aboutWeights}Wrote ${files.join(", ")} to ${out}. Paste covariances.yaml into the configuration to use the estimates.\n`;
 }

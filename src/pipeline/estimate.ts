@@ -15,6 +15,8 @@ import { reportFindings } from "../blup/reml/findings.js";
 import type { Element } from "../blup/reml/fit.js";
 import { withTimeLeft } from "../blup/reml/progress.js";
 import { checkModelSettings } from "../blup/model/check-model.js";
+import { soundRecords } from "../blup/reml/sound-records.js";
+import { warnOfLeftOutColumns } from "../files/configuration/left-out.js";
 import { ESTIMATE_FILES, roundedMatrix, writeEstimates } from "../files/output/estimates.js";
 import { checkDestination, writeResults } from "../files/output/folder/results-folder.js";
 import { checkSolvable, withUnitMatrices } from "./load-model.js";
@@ -47,6 +49,7 @@ export async function estimate(
   checkDestination(destination, ESTIMATE_FILES, feedback);
   const loaded = await load(withUnitMatrices(settings), { model: true, weights: paths.weights }, feedback);
   const traits = settings.traits.map(({ name }) => name);
+  await warnOfLeftOutColumns(loaded, settings, feedback);
   if (paths.weights !== undefined) await warnOfTailWeights(paths.weights, settings, feedback);
 
   const estimates = estimateFor(loaded, settings, feedback, {
@@ -101,7 +104,7 @@ export function withEstimates(
 
 function estimateFor(
   { model, file: { records }, weights: file }: Inputs,
-  { seed, maxIterations, traits, threads: mostThreads }: Settings,
+  { seed, maxIterations, outlierSd, traits, threads: mostThreads }: Settings,
   feedback: Feedback,
   options: Pick<EstimateOptions, "isHeldAtZero" | "onRound"> = {},
 ): CovarianceEstimates {
@@ -109,26 +112,29 @@ function estimateFor(
     name,
     phenotype: phenotype.map((y, row) => (Number.isNaN(y) ? NaN : (file?.adjusted?.[j].phenotype[row] ?? y))),
   }));
+  // A weights file already holds the product of the records' own weights and herdvar's.
+  const weights = file?.weights ?? allGivenWeights(records);
+  const sound = soundRecords(
+    { ...(model as AnimalModel), traits: own },
+    { weights, line: records.line, outlierSd },
+    feedback,
+  );
   const threads = new Threads(mostThreads);
   try {
-    const estimates = estimateCovariances(
-      { ...(model as AnimalModel), traits: own },
-      {
-        // A weights file already holds the product of the records' own weights and herdvar's.
-        weights: file?.weights ?? allGivenWeights(records),
-        seed,
-        mostRounds: maxIterations,
-        // The exact method shares no work, so the threads start only when they are first asked.
-        workers: {
-          share(task, data, cuts) {
-            threads.prepareFor(WORK_PER_VALUE * records.count * traits.length);
-            return threads.share(task, data, cuts);
-          },
+    const estimates = estimateCovariances(sound, {
+      weights,
+      seed,
+      mostRounds: maxIterations,
+      // The exact method shares no work, so the threads start only when they are first asked.
+      workers: {
+        share(task, data, cuts) {
+          threads.prepareFor(WORK_PER_VALUE * records.count * traits.length);
+          return threads.share(task, data, cuts);
         },
-        onProgress: withTimeLeft(feedback, "Estimating the covariances"),
-        ...options,
       },
-    );
+      onProgress: withTimeLeft(feedback, "Estimating the covariances"),
+      ...options,
+    });
     reportFindings(
       estimates,
       traits.map(({ name }) => name),

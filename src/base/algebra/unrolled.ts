@@ -26,6 +26,8 @@ export const dotOf = (left: readonly Term[], right: readonly Term[]): Term =>
 export const elements = (array: Term, start: Term, count: number): Term[] =>
   upTo(count).map((k) => `${array}[(${start} + ${k}) | 0]`);
 
+let compiled = 0;
+
 export class Kernel {
   private readonly lines: string[] = [];
   private readonly shared: unknown[] = [];
@@ -88,7 +90,10 @@ export class Kernel {
 
   compile<Compiled>(...parameters: string[]): Compiled {
     const constants = this.shared.map((_, k) => `const shared${k} = shared[${k}];`);
-    const source = [...constants, `return (${parameters.join(", ")}) => {`, ...this.lines, "};"].join("\n");
+    // V8 caches code by its source, and builds a kernel's arrays into its machine code only if that has been used once.
+    const unique = `// ${compiled++}`;
+    const head = `return (${parameters.join(", ")}) => {`;
+    const source = [unique, ...constants, head, ...this.lines, "};"].join("\n");
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- no text of the user's is in the source
     return (new Function("shared", source) as (shared: unknown[]) => Compiled)(this.shared);
   }

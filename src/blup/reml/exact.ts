@@ -23,7 +23,7 @@ export function exactMethod(
   const forFactor = mostWork - records * workPerRecord(model, part.traits);
   if (forFactor < 0) return undefined;
   const design = buildDesign(model, part);
-  const tree = frontTree(design.pattern, mostWork);
+  const tree = frontTree(design.pattern, forFactor);
   if (!tree || tree.work > forFactor) return undefined;
 
   const dependent = new Set(model.dependent);

@@ -30,15 +30,21 @@ export interface Element {
   readonly column: MatrixRow;
 }
 
-/** An effect's variance, and its share of its trait's phenotypic variance. */
-export interface Ratio {
+/** An effect's share of its trait's phenotypic variance. */
+interface Share {
+  readonly ratio: number;
+  readonly standardError: number;
+}
+
+/** An effect's variance, and its share for a record with the weight 1. */
+export interface Ratio extends Share {
   readonly trait: number;
   /** `residual`, `genetic`, `maternal` or a random effect's name. */
   readonly effect: string;
   readonly variance: number;
   readonly varianceError: number;
-  readonly ratio: number;
-  readonly standardError: number;
+  /** Under weights, the share for a record with the median weight. It does not depend on the weights' unit. */
+  readonly typical?: Share & { readonly weight: number };
 }
 
 /** One maximum of the likelihood, for some of the traits. */
@@ -150,6 +156,7 @@ export function fit(model: AnimalModel, traits: readonly number[], method: Metho
         unit: unitOf(one),
       })),
       precision,
+      (trait) => standard[traits.indexOf(trait)].typicalWeight,
     ),
     undetermined: parameters.filter((_, p) => Number.isNaN(errors[p])).map(elementOf),
     confounded: variances.flatMap((p) =>
@@ -178,20 +185,27 @@ function limitsReached(matrix: Matrix): Pick<MatrixEstimate, "isZero" | "isSingu
 function ratiosOf(
   elements: readonly (Element & { value: number; error: number; unit: number })[],
   precision: Precision,
+  typicalWeightOf: (trait: number) => number | undefined,
 ): Ratio[] {
   return elements
     .filter(({ row, column }) => row === column)
     .map((own) => {
       const { trait, kind } = own.row;
-      const counts = elements.map(({ row, column }) => Number(row.trait === trait && column.trait === trait));
-      const total = elements.reduce((sum, { value }, p) => sum + counts[p] * value, 0);
-      const ratio = own.value / total;
-      const gradient = elements.map(
-        (one, p) => (one.unit * (Number(one === own) - ratio * counts[p])) / total,
-      );
+      const shareAt = (weight: number): Share => {
+        const counts = elements.map(({ key, row, column }) =>
+          row.trait === trait && column.trait === trait ? (key === "residual" ? 1 / weight : 1) : 0,
+        );
+        const total = elements.reduce((sum, { value }, p) => sum + counts[p] * value, 0);
+        const ratio = (counts[elements.indexOf(own)] * own.value) / total;
+        const gradient = elements.map(
+          (one, p) => (one.unit * counts[p] * (Number(one === own) - ratio)) / total,
+        );
+        return { ratio, standardError: precision.standardError(gradient) };
+      };
       const effect = kind === "maternal" ? kind : own.key;
-      const standardError = precision.standardError(gradient);
-      return { trait, effect, variance: own.value, varianceError: own.error, ratio, standardError };
+      const weight = typicalWeightOf(trait);
+      const typical = weight === undefined ? undefined : { weight, ...shareAt(weight) };
+      return { trait, effect, variance: own.value, varianceError: own.error, ...shareAt(1), typical };
     })
     .sort((a, b) => a.trait - b.trait);
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/messages/input-error.js";
 import { quoted } from "../../base/messages/phrases.js";
+import { median } from "../../base/statistics/median.js";
 import { observedWeights } from "../equations/record-inverses.js";
 import type { AnimalModel } from "../model/model.js";
 import { removerOf } from "../model/fixed-effects.js";
@@ -18,6 +19,8 @@ export interface StandardTrait {
   /** The standard deviation about the fixed effects, of a record with the mean weight. NaN if no records are left over. */
   readonly sd: number;
   readonly meanWeight: number;
+  /** The median, if there are weights. */
+  readonly typicalWeight?: number;
   readonly degreesOfFreedom: number;
 }
 
@@ -46,18 +49,21 @@ export function standardTraits(model: AnimalModel, weights?: readonly Float64Arr
     }
     const meanWeight = sum / count;
     const relative = given.map((weight) => weight / meanWeight || 0);
-    const { deviations, rank } = aboutFixedEffects(model, trait, relative);
+    const remove = fixedRemover(model, trait, relative);
+    // The second pass removes the rounding error of a large mean.
+    const deviations = remove(remove(phenotype));
     let [squares, size] = [0, 0];
     for (let row = 0; row < given.length; row++) {
       if (relative[row] === 0) continue;
       squares += relative[row] * deviations[row] ** 2;
       size += relative[row] * phenotype[row] ** 2;
     }
-    const degreesOfFreedom = count - rank;
+    const degreesOfFreedom = count - fixedRank(model, trait);
     const variance = squares > NO_VARIATION ** 2 * size ? squares / degreesOfFreedom : 0;
     const sd = degreesOfFreedom > 0 ? Math.sqrt(variance) : NaN;
     for (let row = 0; row < given.length; row++) deviations[row] /= sd;
-    return { deviations, weights: relative, sd, meanWeight, degreesOfFreedom };
+    const typicalWeight = weights && median(given.filter(Number.isFinite));
+    return { deviations, weights: relative, sd, meanWeight, typicalWeight, degreesOfFreedom };
   });
 }
 
@@ -99,20 +105,26 @@ export function observationsOf(
   return { values, roots, patternOf, patterns };
 }
 
-function aboutFixedEffects(
-  { fixed, traits, dependent }: AnimalModel,
+/** `removerOf` a trait's fixed effects. */
+export function fixedRemover(
+  { fixed }: AnimalModel,
   trait: number,
   weights: Float64Array,
-): { deviations: Float64Array; rank: number } {
+): (column: Float64Array) => Float64Array {
   const effects = fixed.filter((effect) => effect.trait === trait);
-  const remove = removerOf(
+  return removerOf(
     effects.flatMap(({ codes, levels, values }) => (values ? [] : [{ codes, labels: levels }])),
     effects.flatMap(({ values }) => (values ? [values] : [])),
     weights,
   );
-  const ranks = effects.map(
-    ({ first, levels: { size } }) => size - dependent.filter((at) => at >= first && at < first + size).length,
-  );
-  // The second pass removes the rounding error of a large mean.
-  return { deviations: remove(remove(traits[trait].phenotype)), rank: total(ranks) };
+}
+
+function fixedRank({ fixed, dependent }: AnimalModel, trait: number): number {
+  const ranks = fixed
+    .filter((effect) => effect.trait === trait)
+    .map(
+      ({ first, levels: { size } }) =>
+        size - dependent.filter((at) => at >= first && at < first + size).length,
+    );
+  return total(ranks);
 }

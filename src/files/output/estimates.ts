@@ -31,12 +31,14 @@ export async function writeEstimates(
       row.map((value, k) => [key, labels[j], labels[k], value, rounded(errors[j][k])]).slice(j),
     );
   });
-  const shares = ratios.map(({ trait, effect, ratio, standardError }) => [
+  const shares = ratios.map(({ trait, effect, ratio, standardError, typical }) => [
     traits[trait],
     effect,
-    rounded(ratio),
-    rounded(standardError),
+    ...[ratio, standardError, ...(typical ? [typical.weight, typical.ratio, typical.standardError] : [])].map(
+      rounded,
+    ),
   ]);
+  const ofTypical = ratios[0].typical ? ["typical_weight", "typical_ratio", "typical_se"] : [];
   const table = (...rows: Cell[][]): string => rows.map(csvRow).join("");
 
   const block = new Document({
@@ -47,7 +49,7 @@ export async function writeEstimates(
 
   const texts = [
     table(["effect", "row", "column", "estimate", "se"], ...elements),
-    table(["trait", "effect", "ratio", "se"], ...shares),
+    table(["trait", "effect", "ratio", "se", ...ofTypical], ...shares),
     block.toString({ flowCollectionPadding: false, lineWidth: 0 }),
   ];
   for (const [k, name] of ESTIMATE_FILES.entries())
