@@ -5,7 +5,7 @@ import type { ShownAlert } from "../files/stored/explain-file.js";
 import { describeAlert } from "../screening/alerts/alert.js";
 import { alertPicture, type PictureColumns } from "./alert-picture.js";
 import { percent } from "./display.js";
-import { html, type Html } from "./html.js";
+import { html, id, type Html } from "./html.js";
 
 // The one list of alerts that the report, the terminal and `explain` show.
 
@@ -54,13 +54,17 @@ export function alertNote({
 }: Pick<ShownAlert, "from" | "groups" | "alertPart">): string {
   return [
     from !== "" && groups.length > 0 && `${groups.length > 1 ? "Groups" : "Group"} ${listed(groups, 2)}.`,
-    alertPart < 0.995 && `On average they keep ${percent(alertPart)} of the weight that they would have had.`,
+    alertPart < 0.95 && `On average they keep ${percent(alertPart)} of the weight that they would have had.`,
   ]
     .filter(Boolean)
     .join(" ");
 }
 
 export const NEW_MARK = html`<strong class="new">New</strong> `;
+
+/** No line may break at a date's hyphens. */
+const withWholeDates = (text: string): Html =>
+  html`${text.split(/(\d{4}-\d\d-\d\d)/).map((part, k) => (k % 2 === 1 ? id(part) : part))}`;
 
 /** One herd's alerts, the first `pictures` of them with a picture. */
 export function alertList(
@@ -72,7 +76,8 @@ export function alertList(
     (alert, k) =>
       html`<li>
         <p>
-          ${alert.isNew === true && NEW_MARK}${alert.sentence} <span class="note">${alertNote(alert)}</span>
+          ${alert.isNew === true && NEW_MARK}${withWholeDates(alert.sentence)}
+          <span class="note">${alertNote(alert)}</span>
         </p>
         ${k < pictures && alertPicture(alert, columnsOf(alert.trait))}
       </li>`,

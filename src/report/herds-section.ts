@@ -13,7 +13,7 @@ import { FEWEST_COMPARED } from "./page-data.js";
 /** Of the herds: those that start open, that have a line in view, that have pictures, and that are listed at all. */
 const MOST_HERDS = { open: 1, inView: 10, drawn: 30, listed: 300 };
 /** Of one herd's alerts. */
-const MOST_ALERTS = { drawn: 4, listed: 12 };
+const MOST_ALERTS = { inView: 2, drawn: 6, listed: 12 };
 
 /** The alerts, and then the picture of every herd's variance, which the page's script draws. */
 export function herdsSection(
@@ -39,8 +39,14 @@ function herdList(results: RunResults, alerts: readonly ShownAlert[]): Html {
     entries.length < herds.length
       ? `The next ${formatCount(rest.length)} herds`
       : counted(rest.length, "more herd");
+  const onlyNoisy = herds.filter((own) => own.every(({ kind }) => kind === "noisy")).length;
+  const lesser =
+    onlyNoisy > 0 &&
+    onlyNoisy < herds.length &&
+    `In ${counted(onlyNoisy, "herd")} the records are only noisy, which matters least.`;
   return html`<p>
-      ${alertCount(alerts)}. ${NO_CAUSE} <span class="on-screen">Open a herd to see its findings.</span>
+      ${alertCount(alerts)}. ${lesser} ${NO_CAUSE}
+      <span class="on-screen">Open a herd to see its findings.</span>
     </p>
     ${entries.slice(0, MOST_HERDS.inView)} ${rest.length > 0 && more(title, rest)}
     <p class="note">
@@ -55,14 +61,19 @@ function herdEntry({ records, weighting }: RunResults, own: readonly ShownAlert[
     const keys = { herd: records.herd.codes, animal: records.animal.codes, date: records.date };
     return { ...keys, name, residual, phenotype, given, group: group?.codes };
   };
-  const shown = own.slice(0, MOST_ALERTS.listed);
+  const { inView, drawn, listed: most } = MOST_ALERTS;
+  const listOf = (from: number, to: number): Html =>
+    alertList(own.slice(from, to), rank < MOST_HERDS.drawn ? drawn - from : 0, columnsOf);
+  const cut =
+    own.length > most &&
+    html`<p class="note">alerts.csv has the other ${formatCount(own.length - most)}.</p>`;
   return html`<details class="herd" ${rank < MOST_HERDS.open && isNew !== false && "open"}>
     <summary>
       <strong>${id(`Herd ${records.herd.labels.text(herd)}`)}</strong>
       ${isNew === true && NEW_MARK}${headline(own, records)}
     </summary>
-    ${alertList(shown, rank < MOST_HERDS.drawn ? MOST_ALERTS.drawn : 0, columnsOf)}
-    ${shown.length < own.length && html`<p class="note">These are ${shown.length} of its ${formatCount(own.length)} alerts.</p>`}
+    ${listOf(0, inView)}
+    ${own.length > inView && more(counted(own.length - inView, "more alert"), [listOf(inView, most), cut])}
     ${
       hasDates(records) &&
       html`<p class="on-screen">
@@ -100,7 +111,7 @@ function headline(own: readonly ShownAlert[], { traits, date }: Records): Html {
     together.length < own.length && counted(own.length - together.length, "other alert"),
   ].filter(Boolean);
   return html`<span>${when && [id(when), ": "]}${patterns.join(", ")}</span>
-    <span class="note">${remarks.join(", ")}</span>`;
+    <span class="note id">${remarks.join(", ")}</span>`;
 }
 
 function variancePicture(

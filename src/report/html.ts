@@ -35,7 +35,7 @@ export function joined(items: readonly Html[]): Html {
 /** A message, in which no line breaks inside a quoted name or one of the command's options. */
 export function prose(text: string): Html {
   const kept =
-    /("(?:[^"\\\n]|\\.){0,120}"|(?<=^|[\s(])(?:--(?:variance|scale|preset|tails) [a-z-]+|--[a-z][a-z-]*|herdvar validate))/;
+    /("(?:[^"\\\n]|\\.){0,120}"|(?<=^|[\s(])(?:--(?:variance|scale|preset|tails|split) [a-z-]+|--[a-z][a-z-]*|herdvar validate))/;
   const mark = (part: string): Html =>
     part.startsWith('"') ? id(part) : html`<code class="option">${part}</code>`;
   return html`${text.split(kept).map((part, k) => (k % 2 === 1 ? mark(part) : part))}`;

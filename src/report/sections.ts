@@ -4,7 +4,7 @@ import { counted, formatCount, significant } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../screening/variances/herd-level.js";
 import { varianceModel } from "../screening/variances/models.js";
-import { weightText } from "./display.js";
+import { inWords, weightText } from "./display.js";
 import { fold, html, prose, table, type Html } from "./html.js";
 import { isFolded, warningList } from "./summary.js";
 import type { WeightSpread } from "./weight-spread.js";
@@ -134,6 +134,7 @@ export function weightsSection({ records, weighting }: RunResults, spreads: read
   ]);
   const later = [
     weighting.traits.some(({ tailFactors }) => tailFactors) && "far-out records",
+    weighting.traits.some(({ alertFactors }) => alertFactors) && "alerts",
     weighting.traits.some(({ inheritance }) => inheritance?.applied) && "their inheritance",
     records.traits.some(({ weight }) => weight) && "the given weights",
   ].filter((step) => step !== false);
@@ -143,7 +144,7 @@ export function weightsSection({ records, weighting }: RunResults, spreads: read
     html`<p class="explains">
         A weight of 2 stands for half the mean residual variance. Differences in variance alone may not take a
         weight below ${least} or above ${most}, and the table counts the records that reach those limits.
-        ${later.length > 0 && `Their final weights differ, because ${new Intl.ListFormat("en-GB").format(later)} are allowed for afterwards.`}
+        ${later.length > 0 && `Their final weights differ, because ${inWords(later)} are allowed for afterwards.`}
         ${spreads.some(({ bins }) => bins[0].orLess) && "A bar at 0.01 also counts all lower weights."}
         ${weighting.traits.some(({ adjusted }) => adjusted) && "These are the weights of weights.csv. adjusted.csv has rescaled phenotypes and other weights, which must be used together. The breeding values and exports of this run use that pair."}
       </p>

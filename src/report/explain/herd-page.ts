@@ -1,4 +1,5 @@
 import { counted, formatCount, significant } from "../../base/messages/phrases.js";
+import { MUCH_LESS } from "../../changes/low-weights.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
 import { alertList, NO_CAUSE } from "../alerts.js";
@@ -62,13 +63,14 @@ const ROWS_IN_VIEW = 15;
 
 function recordTable(all: Records, most: number, withReasons: boolean): Html {
   const shown = firstFew(all, most);
+  const countLess = shown.some(({ share }) => share < MUCH_LESS);
   const columns: [heading: string, cell: (record: Records[number]) => string][] = [
     ["Date", ({ date }) => date],
     ["Trait", ({ trait }) => trait],
     ["Why", ({ reason }) => (withReasons ? reason[0].toUpperCase() + reason.slice(1) : "")],
     ["Value", ({ phenotype }) => String(phenotype ?? "").replace(/^-/, "−")],
     ["Off by", ({ deviation }) => `${deviation > 0 ? "+" : ""}${figure(deviation)}`],
-    ["Counts for", ({ share }) => asPercent(share)],
+    ["Counts for", ({ share }) => (countLess ? asPercent(share) : "")],
   ];
   const isUsed = ([, cell]: (typeof columns)[number]): boolean => shown.some((record) => cell(record) !== "");
   const used = columns.filter(isUsed);
@@ -85,8 +87,8 @@ function recordTable(all: Records, most: number, withReasons: boolean): Html {
   return html`${tableOf(shown.slice(0, ROWS_IN_VIEW))}
     ${rest.length > 0 && more(counted(rest.length, "more record"), tableOf(rest))}
     <p class="note">
-      ${all.length > shown.length && `These are ${shown.length} of ${formatCount(all.length)}.`} The last
-      figure is the record's weight as a share of that of its contemporaries.
+      ${all.length > shown.length && `These are ${shown.length} of ${formatCount(all.length)}.`}
+      ${countLess && "The last figure is the record's weight as a share of that of its contemporaries."}
     </p>`;
 }
 

@@ -13,6 +13,7 @@ import {
   type ExplainedRecord,
 } from "./records.js";
 import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
+import { inWords } from "../display.js";
 import { FEWEST_COMPARED } from "../page-data.js";
 import { unknownId } from "./unknown-id.js";
 import { valueExplainer, type ExplainedValue } from "./values.js";
@@ -104,11 +105,12 @@ function comparison(ratio: number, used: number): HerdTrait["varies"] {
   return ratio > 1 ? "more" : "less";
 }
 
-const VARYING: Record<HerdTrait["varies"], string> = {
-  more: "vary more than the population's",
-  less: "vary less than the population's",
-  same: "vary about as much as the population's",
-  "too-few-records": "are too few to compare with the population's",
+/** The words for the first clause, and for those after it. */
+const VARYING: Record<HerdTrait["varies"], readonly [string, string]> = {
+  more: ["vary more than the population's", "more"],
+  less: ["vary less than the population's", "less"],
+  same: ["vary about as much as the population's", "about as much"],
+  "too-few-records": ["are too few to compare with the population's", "are too few to compare"],
 };
 
 function summaryOf(
@@ -118,15 +120,15 @@ function summaryOf(
   alerts = 0,
 ): string {
   if (traits.length === 0) return `Herd ${id} has no record of any trait.`;
-  const clauses = Object.entries(VARYING).flatMap(([how, words]) => {
-    const names = traits.filter(({ varies }) => varies === how).map(({ trait }) => trait);
-    return names.length > 0 ? `${words} for ${names.join(", ")}` : [];
-  });
+  const clauses = Object.entries(VARYING)
+    .map(([how, words]) => ({ words, some: traits.filter(({ varies }) => varies === how) }))
+    .filter(({ some }) => some.length > 0)
+    .map(({ words, some }, k) => `${words[Math.min(k, 1)]} for ${inWords(some.map(({ trait }) => trait))}`);
   const slips = records.filter(({ likelySlip }) => likelySlip).length;
-  const farOut = `${slips === 0 ? "no record" : counted(slips, "record")} ${slips > 1 ? "lie" : "lies"} far enough out to be worth checking`;
+  const farOut = `${slips === 0 ? "No record" : counted(slips, "record")} ${slips > 1 ? "lie" : "lies"} far enough out to be worth checking`;
   const lead =
     alerts > 0 ? `Herd ${id} has ${counted(alerts, "alert")}. Its records` : `The records of herd ${id}`;
-  return `${lead} ${clauses.join(", and ")}; ${farOut}.`;
+  return `${lead} ${clauses.join("; ")}. ${farOut}.`;
 }
 
 function moversOf(data: ExplainData, rows: readonly number[]): ExplainedHerd["movers"] {

@@ -1,5 +1,5 @@
 import { counted, formatCount } from "../../base/messages/phrases.js";
-import { dateText, figure, percent, probability, times } from "../display.js";
+import { dateText, figure, inWords, percent, probability, times } from "../display.js";
 import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
 import { unpackPoints, type Point } from "./points.js";
@@ -72,11 +72,7 @@ export class SeriesView {
       note(coverage(row, plots)),
       weightChart(points, axis, beyondBand.length > 0),
       ...(beyondBand.length > 0
-        ? [
-            note(
-              `Besides the band, the weights allow for ${new Intl.ListFormat("en-GB").format(beyondBand)}.`,
-            ),
-          ]
+        ? [note(`Besides the band, the weights allow for ${inWords(beyondBand)}.`)]
         : []),
     ];
     if (plots.before.length === 0 || row.status === "no-variation") return shown;
