@@ -50,7 +50,7 @@ const COMMANDS = {
   },
 };
 
-/** Returns the exit status: 0 on success, 2 for a fault in the input or options, 3 from `--strict`, 1 for anything else. */
+/** Returns the exit status: 0 on success, 2 for a fault in the input or options, 3 from `--strict` or `--fail-on`, 1 for anything else. */
 export async function runProgram(args: readonly string[], terminal: Terminal): Promise<number> {
   const program = new Command("herdvar")
     .description(
@@ -62,7 +62,7 @@ export async function runProgram(args: readonly string[], terminal: Terminal): P
     .showHelpAfterError("  Add --help to see the options.")
     .addHelpText(
       "after",
-      "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results\n\nEach command has its own --help. herdvar --licences prints the licences.",
+      "\nExample:\n  herdvar run records.csv --residuals e_bw,e_ww --out results\n\nEach command has its own --help. herdvar --warning-codes lists the codes for --fail-on, and --licences the licences.",
     );
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);

@@ -34,6 +34,9 @@ const ROUNDS = wholeNumber(1, 50);
 const ON_RECORDS = ["run", "screen", "solve", "estimate", "validate", "uniformity", "fit"] as const;
 const SCREENING = ["run", "screen", "validate"] as const;
 
+/** The heading that --help puts last. */
+export const RARELY_USED = "Other GARCH-type models (rarely needed):";
+
 /** The statistical choices. */
 export const METHOD_SETTINGS = {
   ...under("Screening:", SCREENING, {
@@ -89,6 +92,8 @@ export const METHOD_SETTINGS = {
       help: "limit gives records under an alert no extra weight, and keep only reports them, as preset paper does",
     },
     rounds: { form: ROUNDS, default: 1, help: "times to fit the variances, solving again in between" },
+  }),
+  ...under(RARELY_USED, ["run", "validate"], {
     order: { form: ORDER, value: "P,Q", default: [1, 1], help: "P betas and Q alphas of a GARCH-type model" },
     dist: { form: oneOf(DISTRIBUTIONS), default: "normal", help: "the errors of a GARCH-type model" },
   }),
@@ -292,7 +297,7 @@ export const SETTINGS = {
       default: [],
       commands: ["run", "validate"],
       stored: false,
-      help: "write the results, but end with status 3 after a warning with one of these codes, such as new-alerts or fresh-run-due",
+      help: "write the results, but end with status 3 after a warning with one of these codes, such as new-alerts or fresh-run-due; herdvar --warning-codes lists them",
     },
     alerts: {
       form: YES_OR_NO,

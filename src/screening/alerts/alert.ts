@@ -51,12 +51,14 @@ export interface Alert {
 export const looksPrecise = ({ kind }: Pick<Alert, "kind">): boolean =>
   kind === "uniform" || kind === "copied";
 
-/** Weights allow for noise anyway, so it comes last. Otherwise the more records are touched, the more serious. */
+/** Weights allow for noise, and any large population has some noisy days. Only the clearest are worth a call. */
+export const callsForAction = ({ kind, p }: Alert): boolean => kind !== "noisy" || p < 1e-5;
+
+/** Noise comes last. Otherwise the more records are touched, the more serious. */
 export function mostSeriousFirst(alerts: readonly Alert[]): Alert[] {
   const reach = ({ rows, alsoIn }: Alert): number => rows.length * (1 + alsoIn.length);
-  return alerts.toSorted(
-    (a, b) => Number(a.kind === "noisy") - Number(b.kind === "noisy") || reach(b) - reach(a),
-  );
+  const rank = (alert: Alert): number => Number(alert.kind === "noisy") + Number(!callsForAction(alert));
+  return alerts.toSorted((a, b) => rank(a) - rank(b) || reach(b) - reach(a));
 }
 
 /** When or, without dates, where. Empty if neither is known. */

@@ -1,4 +1,11 @@
-import { type Alert, mostSeriousFirst, datesOf, looksPrecise, describeAlert } from "./alert.js";
+import {
+  type Alert,
+  callsForAction,
+  mostSeriousFirst,
+  datesOf,
+  looksPrecise,
+  describeAlert,
+} from "./alert.js";
 import type { Records, TraitColumns } from "../../base/columns/records.js";
 import type { FarHerd } from "../herds/far-herds.js";
 import { type SeriesSource, herdRows } from "../series/source.js";
@@ -100,13 +107,17 @@ export function withDoubts(source: SeriesSource, alerts: readonly Alert[]): Seri
 }
 
 export function warnOfAlerts(alerts: readonly Alert[], records: Records, feedback: Feedback): void {
-  const fresh = alerts.filter(({ isNew }) => isNew);
+  const fresh = alerts.filter((alert) => alert.isNew && callsForAction(alert));
   if (fresh.length === 0) return;
-  const herds = counted(new Set(fresh.map(({ herd }) => herd)).size, "herd");
   const [first] = fresh;
+  const [name, herds] = [
+    quoted(records.herd.labels.text(first.herd)),
+    new Set(fresh.map(({ herd }) => herd)).size,
+  ];
+  const where = herds > 1 ? `in ${herds} herds, the worst in herd ${name}` : `in herd ${name}`;
   feedback.warn({
     code: "new-alerts",
-    message: `${counted(fresh.length, fresh.length < alerts.length ? "new alert" : "alert")} in ${herds}${fresh.length > 1 ? ", of which the most serious is" : ","} in herd ${quoted(records.herd.labels.text(first.herd))}. ${describeAlert(first, records)}`,
+    message: `${counted(fresh.length, alerts.every(({ isNew }) => isNew) ? "serious alert" : "new serious alert")} ${where}. ${describeAlert(first, records)}`,
     remedy:
       "Ask the herd how those records came about, and correct or remove any that are wrong. A run lists the alerts in alerts.csv.",
   });

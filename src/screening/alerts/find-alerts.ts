@@ -6,8 +6,10 @@ import { batchesOf } from "./batches.js";
 import { TraitTests, type Test } from "./kinds.js";
 import { Sums, sumsByBatch, type AlertColumns } from "./sums.js";
 
-/** The chance of a false alert from one test in one herd, shared among its batches. One of noise does less harm. */
-const LEVEL = { noisy: 0.1, others: 0.001 };
+/** The chance of a false alert from one test in one herd, shared among its batches. */
+const LEVEL = 0.002;
+/** The same for noise in some of a herd's batches, where a false alert raises no warning and does little harm. */
+const LEVEL_OF_NOISE = 0.1;
 /** A batch that is this much likelier to be sound, as a log-likelihood ratio, is no part of a run around it. */
 const PLAINLY_SOUND = -4;
 
@@ -70,7 +72,6 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
 function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding | undefined)[] {
   const findings = batches.map((): Finding | undefined => undefined);
   for (const test of tests) {
-    const level = test.kind === "noisy" ? LEVEL.noisy : LEVEL.others;
     // A batch that has a finding already is no evidence about its neighbours.
     const supports = batches.map((sums, k) =>
       findings[k] && findings[k].test.kind !== test.kind ? -Infinity : test.support(sums) || 0,
@@ -85,9 +86,15 @@ function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding 
       judge(
         [...supports.keys()].filter((k) => supports[k] > PLAINLY_SOUND),
         test.zOfHerd,
-        level,
+        LEVEL,
       );
-    if (test.z) for (const places of candidates(supports)) judge(places, test.z, level / batches.length);
+    if (!test.z) continue;
+    for (const places of candidates(supports))
+      judge(
+        places,
+        test.z,
+        test.kind === "noisy" ? LEVEL_OF_NOISE / batches.length : (LEVEL * places.length) / batches.length,
+      );
   }
   return findings;
 }

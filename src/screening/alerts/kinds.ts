@@ -55,7 +55,7 @@ export class TraitTests {
 
   constructor(herds: readonly (readonly Sums[])[]) {
     this.noise = yardstickOf(herds, logNoise, USUAL_SPREAD.variance);
-    this.spread = yardstickOf(herds, logSpread, USUAL_SPREAD.variance);
+    this.spread = yardstickOf(herds, logSpread, USUAL_SPREAD.variance, -Math.log(UNIFORM_RATIO));
     this.slopes = yardstickOf(herds, measuredSlope, USUAL_SPREAD.slope);
     const shares = herds.map((batches) => Sums.of(batches)).map(({ copies, repeats }) => copies / repeats);
     this.usualCopies = median(Float64Array.from(shares.filter(Number.isFinite)));
@@ -87,7 +87,10 @@ export class TraitTests {
     return Math.sign(t) * Math.sqrt(df * Math.log1p((t * t) / df));
   }
 
-  /** Records that belong to other animals also leave large residuals, which add to evidence that the slope has given. */
+  /**
+   * Records that belong to other animals also leave large residuals: their variance grows by twice that of p. Noise up to
+   * that adds to the evidence of a slope that is suspect already.
+   */
   private unrelated(herd: number): Test {
     const usual = this.slopes.population;
     const limit = UNRELATED_SLOPE * usual;
@@ -100,7 +103,10 @@ export class TraitTests {
       support: (sums) => (2 * limit * (limit - slope(sums))) / measuredSlope(sums).variance,
       z: (sums, count) => {
         const z = this.shortfall(sums, count);
-        return z > SUSPECT_Z ? Math.max(z, (z + this.excessNoise(herd, sums)) / Math.SQRT2 || 0) : z;
+        const explained = Math.log1p((2 * sums.pp) / sums.slopeDf / Math.exp(this.noise.herds[herd].value));
+        return z > SUSPECT_Z
+          ? Math.max(z, (z + this.excessNoise(herd, sums, explained)) / Math.SQRT2 || 0)
+          : z;
       },
     };
   }
@@ -129,9 +135,9 @@ export class TraitTests {
   }
 
   /** Against the herd, as a normal deviate. A spell moves all its batches together, so their excess does not average out. */
-  private excessNoise(herd: number, sums: Sums): number {
+  private excessNoise(herd: number, sums: Sums, most = Infinity): number {
     const [{ value, variance }, own] = [logNoise(sums), this.noise.herds[herd]];
-    return (value - own.value) / Math.sqrt(variance + own.variance + this.noise.betweenBatches);
+    return Math.min(most, value - own.value) / Math.sqrt(variance + own.variance + this.noise.betweenBatches);
   }
 
   /** A calm spell and guesses both vary little, but only the first follows the animals. So the slope has an equal say. */

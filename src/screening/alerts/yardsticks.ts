@@ -37,11 +37,15 @@ const isKnown = ({ value, variance }: Measured): boolean => !Number.isNaN(value 
 const about = (all: readonly Measured[], centre: number): Measured[] =>
   all.map(({ value, variance }) => ({ value: value - centre || 0, variance }));
 
-/** `usualSpread` is the standard deviation between herds that is common in such a statistic. */
+/**
+ * `usualSpread` is the standard deviation between herds that is common in such a statistic. Herds that lie more than
+ * `suspectBelow` under the median are not counted, or a few faulty ones would widen the spread and hide each other.
+ */
 export function yardstickOf(
   herds: readonly (readonly Sums[])[],
   measure: (sums: Sums) => Measured,
   usualSpread: number,
+  suspectBelow = Infinity,
 ): Yardstick {
   const own = herds.map((batches) => {
     const [measured, whole] = [batches.map(measure).filter(isKnown), measure(Sums.of(batches))];
@@ -50,7 +54,8 @@ export function yardstickOf(
       measured.length > 2 ? { value: medianOf(measured), variance: (Math.PI / 2) * whole.variance } : whole;
     return { ...level, deviations: measured.length > 2 ? about(measured, level.value) : [] };
   });
-  const known = own.filter(isKnown);
+  const lowest = medianOf(own.filter(isKnown)) - suspectBelow;
+  const known = own.filter((herd) => isKnown(herd) && !(herd.value < lowest));
   const population = medianOf(known);
   const betweenBatches = excessVariance(own.flatMap(({ deviations }) => deviations));
   const drawn = (excess: number, count: number, prior: number): number =>
