@@ -72,6 +72,23 @@ describe("herdvar validate", () => {
     }
   });
 
+  it("holds down a herd that guesses as run does, unless --doubtful-records keeps it", async () => {
+    const guessed = records.map((row, i) => (row.herd === "B" ? { ...row, bw: `35.${i % 3}` } : row));
+    const later = guessed.filter((row) => row["birth_date"] > CUT);
+    const earlier = guessed.filter((row) => !later.includes(row));
+    const biases: number[] = [];
+    for (const doubtful of ["limit", "keep"]) {
+      const option = ["--doubtful-records", doubtful];
+      const { table } = await runOn({ records: guessed }, "validate", "--cut", CUT, ...option);
+      const { bias } = table("validation.csv").find(({ method }) => method === "garch")!;
+      const solve = (rows: Rows) => breedingValues(rows, "run", "--solve", "--no-report", ...option);
+      const [p, w] = [await solve(earlier), await solve(guessed)];
+      expect(Number(bias)).toBeCloseTo(mean(later.map((row) => p[row["animal"]] - w[row["animal"]])), 4);
+      biases.push(Number(bias));
+    }
+    expect(biases[0]).not.toBeCloseTo(biases[1], 3);
+  });
+
   it("gives each class's share of the top animals and its Mendelian sampling", async () => {
     const fairness = (await runOn({}, "validate"))
       .table("fairness.csv")
@@ -250,6 +267,28 @@ covariances: {residual: [[12, 0], [0, 12]], genetic: [[4, 0], [0, 4]]}\n`;
     const { status, stderr, table } = await runOn({ records: binary }, "validate", "--strict");
     expect(stderr).toMatch(/warning: "bw" takes only 2 values.*threshold trait, which herdvar is not for/);
     expect([status, table("validation.csv").length]).toEqual([3, 5]);
+  });
+
+  it("ends with status 3 under --fail-on only for a warning that it names, such as a verdict of worse", async () => {
+    // The quiet records get the weight, but they measure another thing than the records that are held out.
+    const random = seededRandom(8);
+    const visits = Array.from({ length: 60 }, () => [random.normal(), random.normal()]).flatMap(
+      ([own, other], animal) =>
+        Array.from({ length: 10 }, (_, day) => ({
+          animal: `a${animal}`,
+          day: String(day),
+          kind: day < 4 ? "quiet" : "noisy",
+          y: (day < 4 ? other + 0.2 * random.normal() : 2 * (own + random.normal())).toFixed(3),
+        })),
+    );
+    const alone = `records: records.csv\ncolumns: {date: day}\ntraits: {y: {group: day}}\nvarianceBy: [kind]
+covariances: {residual: [[3]], genetic: [[1]]}\n`;
+    const under = (codes: string) =>
+      runOn({ records: visits, config: alone }, "validate", "--fail-on", codes);
+    const { status, stderr, table } = await under("new-alerts,verdict-worse");
+    expect(stderr).toMatch(/The verdict for "y" is worse[^]*status 3 because of verdict-worse/);
+    expect([status, table("validation.csv").at(-1)!.verdict]).toEqual([3, "worse"]);
+    expect((await under("new-alerts")).status).toBe(0);
   });
 
   it("holds records without dates out at random, and invents no years", async () => {

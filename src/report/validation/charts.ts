@@ -122,12 +122,12 @@ export function yearChart(compared: ComparisonChart): Html {
   });
 }
 
-/** `marks` is given the vertical axis and the width between the margins. */
+/** `marks` is given the vertical axis and the width between the margins. One class alone compares nothing, and is not drawn. */
 function framed(
   { caption, axis, unit, classes }: ComparisonChart,
   marks: (y: Axis, room: number) => Html[],
 ): Html {
-  if (!classes.some(({ before }) => Number.isFinite(before))) return html``;
+  if (classes.filter(({ before }) => Number.isFinite(before)).length < 2) return html``;
   const values = classes.flatMap(({ before, after, even = 0 }) => [before, after, even]);
   const y = axisOf(values, HEIGHT - MARGIN.bottom, MARGIN.top);
   return chart(caption, (width) => {

@@ -1,7 +1,7 @@
 import { TOP_SHARE, type Fairness } from "../../validation/fairness.js";
 import type { TraitValidation } from "../../validation/validate.js";
 import { percent } from "../display.js";
-import { html, type Html } from "../html.js";
+import { html, key, type Html } from "../html.js";
 import { barChart, yearChart } from "./charts.js";
 import { COLOURS } from "../drawing.js";
 
@@ -47,15 +47,14 @@ export function fairnessCharts({ methods: [unweighted], judged, direction }: Tra
     });
     return html`<div class="halves">${top}${sampling}</div>`;
   });
-  const swatch = (colour: string): Html => html`<span style="color: ${colour}">■</span> `;
   const hasSpread = judged.fairness.some((one) => Number.isFinite(spread(one)));
   return html`<div class="together">
     <h3>Fairness between herds and years</h3>
-    <p class="key">
-      <span>${swatch(COLOURS.grey)}unweighted</span>
-      <span>${swatch(COLOURS.blue)}${judged.method}</span>
-      <span>Dashed: the class's share of all recorded animals</span>
-    </p>
+    ${key(
+      [COLOURS.grey, "■", "unweighted"],
+      [COLOURS.blue, "■", judged.method],
+      [COLOURS.ink, "╌", "the class's share of all recorded animals"],
+    )}
     ${charts}
     ${!hasSpread && html`<p class="note">Too few animals have both parents known to show Mendelian sampling.</p>`}
   </div>`;

@@ -97,13 +97,9 @@ function describeEvaluation({ settings, isEstimated }: ValidationResults): strin
 function traitSection(trait: TraitValidation, j: number): Html {
   const { name, judged } = trait;
   const { names, gains, checks } = scoreColumns(trait);
-  const tableOf = (columns: readonly ScoreColumn[], textColumns: number): Html =>
-    table(
-      columns.map(({ heading }) => heading),
-      rowsOf(columns),
-      textColumns,
-    );
-  const scores = html`${gainCharts(trait)} ${tableOf([names, ...gains], 2)}
+  const headings = (columns: readonly ScoreColumn[]): string[] => columns.map(({ heading }) => heading);
+  const [ofGains, ofChecks] = [gains, checks].map((columns) => [names, ...columns]);
+  const scores = html`${gainCharts(trait)} ${table(headings(ofGains), rowsOf(ofGains).slice(1), 2)}
     <p class="note">
       With standard errors, from ${counted(judged.n, "held-out record")} with a held-out contemporary.
     </p>`;
@@ -113,7 +109,7 @@ function traitSection(trait: TraitValidation, j: number): Html {
       <p>${prose(describeVerdict(trait)[0])}</p>
       ${hasScores(trait) && scores}
     </div>
-    ${hasScores(trait) && html`<div class="together">${tableOf([names, ...checks], 1)}</div>`}
+    ${hasScores(trait) && html`<div class="together">${table(headings(ofChecks), rowsOf(ofChecks))}</div>`}
     ${fairnessCharts(trait)}
   </section>`;
 }

@@ -89,13 +89,13 @@ export function scoreColumns(trait: TraitValidation): {
     gains: [
       compared("Verdict", ({ verdict }) => verdict),
       compared("Gain, %", ({ gain, gainSe }) => withError(gain, gainSe, 2)),
+      compared("Unclipped, %", ({ unclippedGain: one }) => withError(one.estimate, one.standardError, 2)),
       compared("Gain, units", ({ bestFifthGain: one }) =>
         withError(one.estimate, one.standardError, unitPlaces),
       ),
     ],
     checks: [
       column("Correlation", ({ correlation }) => decimals(correlation, 4)),
-      compared("Unclipped, %", ({ unclippedGain }) => signed(unclippedGain.estimate, 2)),
       column("Slope", ({ slope }) => decimals(slope.estimate, 2)),
       ...(hasBreedingValues(trait) ? stability : []),
     ],

@@ -62,6 +62,26 @@ describe("validate --solver-command", () => {
     expect(Number(ofHerd[0])).toBeGreaterThan(2);
   });
 
+  it("gives a herd that guesses the weights that run gives it, alerts included, in the same two solves", async () => {
+    const rows = daughters().map((row, i) => (row.herd === "H0" ? { ...row, y: 50 + (i % 3) / 10 } : row));
+    const isKept = ({ date }: Record<string, unknown>) => String(date) < "2019";
+    const ofGuesses: number[] = [];
+    for (const doubtful of ["limit", "keep"]) {
+      const [whole, earlier] = [analyst(rows), analyst(rows.filter(isKept))];
+      await whole.run("validate", {}, "--doubtful-records", doubtful);
+      await earlier.run("run", {}, "--doubtful-records", doubtful, "--no-report");
+      expect(whole.seen()).toHaveLength(2);
+      const posed = readCsv(whole.path(`seen/${whole.seen()[1]}`)).filter(isKept);
+      const weights = readCsv(earlier.path("out/weights.csv"));
+      expect(posed.map(({ y_weight }, i) => Number(y_weight) / Number(weights[i].y_weight))).toEqual(
+        weights.map(() => expect.closeTo(1, 2)),
+      );
+      ofGuesses.push(Number(posed[0].y_weight));
+    }
+    expect(ofGuesses[0]).toBeLessThanOrEqual(1);
+    expect(ofGuesses[1]).toBeGreaterThan(2);
+  });
+
   it.each([
     ["fails", /Solve 1 of 2 failed: the command ended with status 7/],
     ["silent", /left no file "residuals.csv"/],
