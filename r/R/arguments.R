@@ -19,14 +19,20 @@ call_with <- function(command, arguments, folder, quiet) {
   c(finished, list(frames = frames))
 }
 
-# A result stands for its folder as `previous`, and elsewhere for its weights.
+# A result stands for its folder as `previous`, and elsewhere for the table that it says to evaluate with.
 earlier_result <- function(value, key) {
   if (!inherits(value, "herdvar")) return(value)
   if (attr(value, "command") != "run" || key == "records") {
     fail(paste0("A result of herdvar_", attr(value, "command"), "() cannot be given as ", key, "."))
   }
-  folder <- attr(value, "folder")
-  if (key == "previous") folder else file.path(folder, "weights.csv")
+  if (key == "previous") return(folder_of(value))
+  is_adjusted <- !is.null(value[["adjusted"]])
+  if (is_adjusted && key != "weights") {
+    fail(paste0("That run has a genetic scale. As ", key, ", give its $adjusted or $weights, as you used."))
+  }
+  table <- if (is_adjusted) value$adjusted else value$weights
+  table[c("animal", "herd")] <- lapply(table[c("animal", "herd")], with_guard)
+  table
 }
 
 # Every value becomes text, a matrix the list of its rows, and anything with names a mapping.

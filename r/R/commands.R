@@ -29,8 +29,7 @@ herdvar_screen <- function(records = NULL, ..., quiet = FALSE) {
 }
 
 herdvar_explain <- function(results, animal = NULL, herd = NULL, out = NULL) {
-  folder <- if (inherits(results, "herdvar")) attr(results, "folder") else path.expand(results)
-  if (is.null(folder)) fail("Only the results of herdvar_run() can be explained.")
+  folder <- if (inherits(results, "herdvar")) folder_of(results) else path.expand(results)
   given <- without_nulls(list(results = folder, animal = animal, herd = herd, out = out))
   if (any(lengths(given) != 1) || anyNA(given)) fail("Give one animal or one herd, and one folder.")
   if (!is.null(out)) given$out <- path.expand(out)
@@ -57,12 +56,32 @@ job <- function(command, records, arguments, out, quiet) {
   result <- new_result(
     tables, command,
     folder = folder,
+    checksum = checksum_of_run(folder),
     page = file.path(folder, grep("^[^/]+[.]html$", files, value = TRUE)),
     summary = in_r_terms(readLines(finished$output, encoding = "UTF-8"), finished$frames),
     warnings = finished$warnings
   )
   if (!is.null(finished$objection)) fail(finished$objection, "herdvar_strict_error", result = result)
   result
+}
+
+# A run's folder, if it still holds that run.
+folder_of <- function(result) {
+  if (attr(result, "command") != "run") fail("Give a result of herdvar_run().")
+  folder <- attr(result, "folder")
+  if (!dir.exists(folder)) fail_gone(folder)
+  if (!identical(checksum_of_run(folder), attr(result, "checksum"))) {
+    fail(paste0("A later run has replaced these results in ", folder, ". Give each run its own `out`."))
+  }
+  folder
+}
+
+checksum_of_run <- function(folder) {
+  unname(tools::md5sum(file.path(folder, "run.json")))
+}
+
+fail_gone <- function(path) {
+  fail(paste0(path, " is gone. Results outlast the session only in a folder that you give as `out`."))
 }
 
 new_result <- function(tables, command, ...) {

@@ -55,9 +55,7 @@ chosen <- function(wanted, known, what) {
 herdvar_report <- function(x, browse = interactive()) {
   page <- if (inherits(x, "herdvar_explanation")) x[["page"]] else attr(x, "page")
   if (length(page) == 0) fail("These results have no report.")
-  if (!file.exists(page[1])) {
-    fail(paste0(page[1], " is gone. Results outlast the session only in a folder that you give as `out`."))
-  }
+  if (!file.exists(page[1])) fail_gone(page[1])
   page <- normalizePath(page[1], "/")
   # browseURL() uses a shell, so the address keeps no character that one would act on.
   address <- gsub("%2F", "/", utils::URLencode(page, reserved = TRUE, repeated = TRUE), fixed = TRUE)

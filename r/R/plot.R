@@ -35,6 +35,10 @@ plot.herdvar <- function(x, herd = NULL, trait = NULL, ...) {
 
 alarm_colour <- "#D55E00"
 
+caption <- function(text, ...) {
+  graphics::mtext(text, line = 0.3, cex = 0.8 * graphics::par("cex"), ...)
+}
+
 herd_panel <- function(result, herd) {
   records <- result$weights[result$weights$herd %in% herd, ]
   weights_of <- function(trait) records[[paste0(trait, "_weight")]]
@@ -52,7 +56,7 @@ herd_panel <- function(result, herd) {
       edges <- 10^graphics::par("usr")[3:4]
       shade <- grDevices::adjustcolor(alarm_colour, 0.25)
       graphics::rect(alerts$from, edges[1], alerts$to, edges[2], col = shade, border = alarm_colour)
-      graphics::mtext(paste("Shaded:", toString(unique(alerts$kind))), cex = 0.8, col = alarm_colour)
+      caption(paste("Shaded alerts:", toString(unique(alerts$kind))), col = alarm_colour)
     }
   }
   is_recorded <- function(trait) !all(is.na(weights_of(trait)))
@@ -69,7 +73,7 @@ variances_panel <- function(fits) {
       xlab = "Records in the herd", ylab = "Residual variance", main = trait
     )
     if (nrow(herds) <= 30) graphics::text(herds$n, herds$variance, herds$herd, pos = 4, cex = 0.8, xpd = TRUE)
-    graphics::mtext("Filled: the variance changes over time", cex = 0.8)
+    caption("Filled: the variance changes over time")
   }
   list(traits = fits$trait, draw = draw)
 }

@@ -96,8 +96,8 @@ in_r_terms <- function(text, frames = character()) {
   if (length(frames) > 0 && length(text) == 1 && grepl("\\blines? [0-9]", text, ignore.case = TRUE)) {
     text <- paste0(text, "\n  In a data frame, line 2 is the first row.")
   }
-  # Quoted text is the user's own.
-  replace_each(text, "\"[^\"\n]*\"(*SKIP)(*FAIL)|(?<![^\\s(])--[a-z]+(-[a-z]+)*", function(found) {
+  # Quoted text is the user's own, or a whole command line.
+  replace_each(text, "(\"[^\"\n]*\"|`[^`\n]*`)(*SKIP)(*FAIL)|(?<![^\\s(])--[a-z]+(-[a-z]+)*", function(found) {
     key <- chartr("-", "_", substring(found, 3))
     sprintf("`%s`", sub("^no_(.*)", "\\1 = FALSE", key))
   })

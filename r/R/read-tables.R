@@ -5,13 +5,19 @@ read_table <- function(file) {
     file, colClasses = "character", na.strings = "", check.names = FALSE, encoding = "UTF-8"
   )
   names(table) <- without_guard(names(table))
-  # A table of animals may have a column for each trait, and a trait may be called "class".
-  others <- if (names(table)[1] != "animal") c("effect", "level", "row", "column", "group", "class", "kind")
-  is_name <- names(table) %in% c("animal", "herd", "trait", others)
+  # A table of records has a column for each trait, and a trait may be called "class".
+  others <- c("trait", "effect", "level", "row", "column", "group", "class", "kind", "also_in")
+  is_name <- names(table) %in% c("animal", "herd", if (!is_per_record(table)) others)
   table[is_name] <- lapply(table[is_name], without_guard)
   table[!is_name] <- Map(typed, table[!is_name], names(table)[!is_name])
   table
 }
+
+is_per_record <- function(table) {
+  names(table)[1] == "animal" && !identical(names(table)[2:3], c("trait", "solution"))
+}
+
+date_columns <- c("date", "from", "to")
 
 # herdvar writes an apostrophe before text that a spreadsheet would take for a formula.
 without_guard <- function(text) {
@@ -20,8 +26,12 @@ without_guard <- function(text) {
   text
 }
 
+with_guard <- function(text) {
+  sub("^('*[-=+@\t\r])", "'\\1", text)
+}
+
 typed <- function(cells, name) {
-  if (name %in% c("date", "from", "to")) {
+  if (name %in% date_columns) {
     dates <- as_dates(cells)
     if (!is.null(dates)) return(dates)
   }
@@ -39,8 +49,7 @@ as_dates <- function(cells) {
 # Makes a table's rows and line numbers those of the data frame `records`.
 match_rows <- function(table, records) {
   if (names(table)[1] == "line") table$row <- table$line - 1
-  is_per_record <- names(table)[1] == "animal" && !"trait" %in% names(table)
-  if (!is_per_record || nrow(table) == nrow(records)) return(table)
+  if (!is_per_record(table) || nrow(table) == nrow(records)) return(table)
   # herdvar skips a row that has neither an ID nor a trait. It comes back as a row of NA.
   for (column in records) {
     ids <- trimws(as_text(column))
@@ -61,7 +70,9 @@ read_json_tables <- function(file) {
     if (length(value) == 0) return(data.frame())
     if (!is.null(names(value))) names(value) <- tolower(gsub("[.]|([A-Z])", "_\\1", names(value)))
     value[] <- lapply(value, tidy)
-    if (is.data.frame(value) && !is.null(value[["date"]])) value$date <- typed(value$date, "date")
+    if (is.data.frame(value)) {
+      for (name in intersect(date_columns, names(value))) value[[name]] <- typed(value[[name]], name)
+    }
     value
   }
   tidy(parse_json(readLines(file, encoding = "UTF-8"), simplifyVector = TRUE, flatten = TRUE))

@@ -4,7 +4,7 @@
 \title{Simulated Weaning Weights}
 \description{
 1,200 simulated calves of 40 sires in three herds. The residual standard deviation is 18 kg in herd A, 16 kg in B
-and 24 kg in C. In 2015 and 2016 that of herd A is 1.8 times as large.
+and 24 kg in C. In 2015 and 2016 that of herd A is 1.8 times as large, which raises an alert.
 }
 \usage{calves}
 \format{

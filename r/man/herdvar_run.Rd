@@ -26,7 +26,8 @@ herdvar_screen(records = NULL, ..., quiet = FALSE)
 A setting's list is a vector, its mapping is a named list, and its matrix is a matrix. Any table, such as
 \code{pedigree}, may be a data frame or a path. \code{config} is the path of a configuration, which the other
 arguments override. An earlier result of \code{herdvar_run} may be given as \code{previous}, or as
-\code{solved_with} if the residuals come from an evaluation under its \code{$weights}.
+\code{solved_with} if the residuals come from an evaluation under its weights. If it has a genetic scale, give
+the table that the evaluation used, \code{$adjusted} or \code{$weights}.
 
 Factors are passed as their labels, times as the day that R shows, and numbers with all their digits. Read IDs
 as text (\code{colClasses = "character"}), since nothing can restore the zeros of \code{007} once it is a number.

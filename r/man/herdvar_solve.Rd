@@ -27,7 +27,7 @@ Describe the model with \code{pedigree}, \code{traits} and \code{covariances}, o
 \code{traits} chooses among those that it describes.
 
 \code{herdvar_solve} and \code{herdvar_estimate} take \code{weights}: a result of \code{herdvar_run} for the same
-records, or its \code{$adjusted} if it has a genetic scale.
+records. If that run has a genetic scale, its adjusted phenotypes and their weights are used.
 }
 \value{
 A list of data frames, as from \code{\link{herdvar_run}}:

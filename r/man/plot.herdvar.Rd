@@ -35,7 +35,9 @@ values, heritabilities or gains.
 }
 \value{
 \code{weights} gives a number for each row of the records, or \code{NA} where the trait is missing. A weight of 2
-means half the usual residual variance, as \code{weights} does in \code{lm} and \code{lme4::lmer}.
+means half the usual residual variance, as \code{weights} does in \code{lm} and \code{lme4::lmer}. These weights
+go with the phenotypes as given; the adjusted phenotypes in \code{$adjusted} have their own beside them.
+
 \code{herdvar_report} gives the page's path, invisibly.
 }
 \examples{

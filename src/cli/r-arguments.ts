@@ -33,7 +33,7 @@ function keysOf(
   table: SettingTable,
   within: string[],
 ): Record<string, unknown> {
-  const keys = Object.keys(table);
+  const keys = Object.keys(table).filter((key) => key !== "$schema");
   return Object.fromEntries(
     [...given].map(([name, value]) => {
       const path = [...within, String(name)];

@@ -12,6 +12,13 @@ test_that("IDs, herds and dates come back as they went in, row for row", {
   expect_setequal(result$fits$herd, c("01", "1e3", "2.50"))
   expect_equal(weights(result), rev(weights(fit)), tolerance = 1e-6)
   expect_match(herdvar_explain(result, animal = records$animal[8])$summary, records$animal[8], fixed = TRUE)
+  # The weights go back in as they came out, and need no folder.
+  unlink(attr(result, "folder"), recursive = TRUE)
+  said <- capture_messages(herdvar_screen(
+    records, traits = list(e_ww = list(phenotype = "ww", residual = "e_ww", group = "cg")),
+    solved_with = result
+  ))
+  expect_match(said, "`solved_with` has the earlier weights of 1,200 of 1,200 records", all = FALSE)
 })
 
 test_that("numbers lose no digits, whatever the options and the locale", {
@@ -63,8 +70,10 @@ test_that("a table's types follow its cells, but names stay text", {
     herd = c("01", "=A"), from = as.Date(c("2020-01-02", NA)), new = c(TRUE, FALSE), n = c(3, 1000),
     status = c("ok", NA), p = NA_real_, group = c("7", "8")
   ))
-  writeLines(c("animal,class,date", "1,2.5,1999"), file)
-  expect_identical(read_table(file), data.frame(animal = "1", class = 2.5, date = 1999))
+  writeLines(c("animal,trait,class,date", "1,3,2.5,1999"), file)
+  expect_identical(read_table(file), data.frame(animal = "1", trait = 3, class = 2.5, date = 1999))
+  writeLines(c("animal,trait,solution", "1,305,2.5"), file)
+  expect_identical(read_table(file), data.frame(animal = "1", trait = "305", solution = 2.5))
 })
 
 test_that("weights and outliers line up with the rows, though some are empty", {

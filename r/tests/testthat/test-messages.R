@@ -33,7 +33,7 @@ test_that("notes and progress show while the command runs, unless quiet", {
   seen <- withr::local_tempfile()
   # It ends well only if R has shown its progress by then.
   withr::local_options(herdvar.command = fake_command("9.0.0", c(
-    "echo '{\"type\":\"note\",\"message\":\"Try --no-report, not \\\"--this\\\".\"}' >&2",
+    "echo '{\"type\":\"note\",\"message\":\"Try --no-report, not \\\"--this\\\" or `a --b`.\"}' >&2",
     rep("echo '{\"type\":\"progress\",\"stage\":\"Fitting\",\"fraction\":0.5}' >&2", 2),
     paste0("for k in $(seq 200); do [ -e '", seen, "' ] && echo herd && exit; sleep 0.05; done; exit 1")
   )))
@@ -43,7 +43,7 @@ test_that("notes and progress show while the command runs, unless quiet", {
     if (grepl("Fitting", conditionMessage(condition))) file.create(seen)
     invokeRestart("muffleMessage")
   })
-  expect_identical(shown[1], "Try `report = FALSE`, not \"--this\".\n")
+  expect_identical(shown[1], "Try `report = FALSE`, not \"--this\" or `a --b`.\n")
   expect_match(shown[2], "Fitting")
   expect_silent(herdvar_screen(calves, quiet = TRUE))
 })

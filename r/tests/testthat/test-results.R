@@ -56,6 +56,15 @@ test_that("a model given as arguments is solved as generalised least squares sol
   expect_output(print(explained), "^0200 .*\\$breeding_values")
 })
 
+test_that("a run with a genetic scale is solved again with its adjusted phenotypes", {
+  needs_command()
+  run <- with_model(herdvar_run, solve = TRUE, genetic_scale = 0.5)
+  solved <- with_model(herdvar_solve, weights = run)
+  expect_equal(solved$solutions$solution, run$solutions$solution, tolerance = 1e-6)
+  expect_equal(run$trend$year, 2012:2019)
+  expect_error(weigh(solved_with = run), "give its \\$adjusted or \\$weights")
+})
+
 test_that("arguments override a configuration, and keep the user's own names and order", {
   needs_command()
   config <- withr::local_tempfile(fileext = ".yaml")
@@ -78,12 +87,15 @@ test_that("arguments override a configuration, and keep the user's own names and
   expect_length(plotted(plot(two, herd = "B")), 2)
 })
 
-test_that("an earlier result serves as `previous`", {
+test_that("an earlier result serves as `previous`, until its folder is used again", {
   needs_command()
   earlier <- weigh(calves[calves$birth_date < "2019-01-01", ])
-  later <- suppressWarnings(weigh(previous = earlier))
+  later <- suppressWarnings(weigh(previous = earlier, out = attr(earlier, "folder")))
   herds <- later$changes[!is.na(later$changes$herd), ]
   expect_equal(sum(herds$new_records), sum(calves$birth_date >= "2019-01-01"))
+  expect_error(weigh(previous = earlier), "A later run has replaced these results")
+  unlink(attr(later, "folder"), recursive = TRUE)
+  expect_error(herdvar_explain(later, herd = "A"), "is gone")
 })
 
 test_that("alerts have their dates, from a run and from a screening", {
@@ -103,6 +115,7 @@ test_that("alerts have their dates, from a run and from a screening", {
     herdvar_screen(records, residuals = "e_ww", group = "cg", alerts = TRUE, quiet = TRUE)
   )
   expect_identical(screened$alerts$from, result$alerts$from)
+  expect_identical(herdvar_explain(result, herd = "B")$alerts$to, alert$to)
 })
 
 test_that("estimate gives lme4's variances, also within another command", {
@@ -131,13 +144,13 @@ test_that("validate gives its tables and page", {
 test_that("uniformity finds the sire whose daughters vary", {
   needs_command()
   withr::local_seed(1)
-  cows <- data.frame(animal = sprintf("%03d", 1:200), sire = sprintf("S%d", 1:10))
+  cows <- data.frame(animal = sprintf("%03d", 1:200), sire = sprintf("S%d", 1:10), herd = rep(1:4, each = 50))
   days <- merge(cows, data.frame(date = as.Date("2020-01-01") + 30 * 1:8))
   spread <- ifelse(days$sire == "S3", 3, 1)
   days$milk <- 30 + stats::rnorm(200)[factor(days$animal)] + stats::rnorm(nrow(days), sd = spread)
   result <- herdvar_uniformity(
-    days, pedigree = cows, traits = list(milk = list(group = "date", random = "animal")),
-    covariances = c(genetic = 0.3, animal = 0.7, residual = 1.8), quiet = TRUE
+    days, pedigree = cows[1:2], traits = list(milk = list(group = "date", random = "animal")),
+    covariances = c(genetic = 0.3, animal = 0.7, residual = 1.8), group_within_herd = TRUE, quiet = TRUE
   )
   expect_named(result, c("uniformity", "uniformity_components"), ignore.order = TRUE)
   sires <- result$uniformity[result$uniformity$animal %in% cows$sire, ]
