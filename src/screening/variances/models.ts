@@ -5,17 +5,20 @@ import { FAMILY_NAMES, type FamilyName } from "../../volatility/variances/table.
 import { ONE_VARIANCE, PER_HERD, processModel, type VarianceModel } from "./variance-model.js";
 import { SMOOTH } from "./smooth.js";
 
-const PROCESSES = Object.fromEntries(FAMILY_NAMES.map((family) => [family, processModel(family)])) as Record<
-  FamilyName,
-  VarianceModel
->;
+const { garch, ...RARE_PROCESSES } = Object.fromEntries(
+  FAMILY_NAMES.map((family) => [family, processModel(family)]),
+) as Record<FamilyName, VarianceModel>;
 
-/** Simplest first, because the comparison prefers the simpler of two models that predict equally well. */
+/**
+ * Simplest first, because the comparison prefers the simpler of two models that predict equally well.
+ * The rare processes are not compared, and come last for --help.
+ */
 const MODELS = {
   "one-variance": ONE_VARIANCE,
   "per-herd": PER_HERD,
-  ...PROCESSES,
+  garch,
   smooth: SMOOTH,
+  ...RARE_PROCESSES,
 } satisfies Record<string, VarianceModel>;
 
 export type VarianceName = keyof typeof MODELS;
