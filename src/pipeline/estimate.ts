@@ -58,6 +58,7 @@ export async function estimate(
       const which = fitted.length < traits.length ? ` of ${fitted.map((j) => traits[j]).join(" and ")}` : "";
       feedback.notice(
         `Round ${round}${which}: log-likelihood ${rise.toFixed(4)} above the start; next step ${distance.toFixed(3)} standard errors.`,
+        "progress",
       );
     },
   });

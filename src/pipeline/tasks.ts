@@ -1,4 +1,5 @@
 import { NO_SPACE, type Task } from "../base/columns/workers.js";
+import { Failure } from "../base/messages/input-error.js";
 import { informationColumns, solveDataSets, solveVariates } from "../blup/reml/solves.js";
 import { formatInverseRows, formatRows } from "../files/output/run-rows.js";
 import { screenHerdRange } from "../screening/herds/screen-herds.js";
@@ -49,6 +50,8 @@ export interface Outcome {
   readonly range: number;
   readonly result?: unknown;
   readonly error?: Error;
+  /** An error loses its class on the way from a worker. */
+  readonly isFailure?: boolean;
 }
 
 export const CLAIMED = 0;
@@ -70,6 +73,6 @@ export function doRange({ id, task, data, cuts, spaces }: Assignment, range: num
     const result = TASKS[task](data as never, cuts[range], cuts[range + 1], space);
     return { id, range, result };
   } catch (error) {
-    return { id, range, error: error as Error };
+    return { id, range, error: error as Error, isFailure: error instanceof Failure };
   }
 }

@@ -1,8 +1,9 @@
 import { availableParallelism } from "node:os";
-import { MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
+import { MessageChannel, receiveMessageOnPort, type MessagePort, type Worker } from "node:worker_threads";
 import { startWorker } from "../files/output/package-files.js";
 import { sharedArray } from "../base/columns/shared.js";
 import type { Task, Workers } from "../base/columns/workers.js";
+import { Failure } from "../base/messages/input-error.js";
 import {
   ALLOWED,
   CLAIMED,
@@ -13,8 +14,6 @@ import {
   type Assignment,
   type Outcome,
 } from "./tasks.js";
-
-import { receiveMessageOnPort } from "node:worker_threads";
 
 /** A thread takes about as long to start as this many values take to fit and write. */
 const VALUES_PER_THREAD = 100_000;
@@ -83,8 +82,8 @@ export class Threads implements Workers {
     let next = 0;
     try {
       while (next < count) {
-        const { result, error } = this.outcomeOf(assignment, next++);
-        if (error !== undefined) throw error;
+        const { result, error, isFailure } = this.outcomeOf(assignment, next++);
+        if (error !== undefined) throw isFailure ? new Failure(error.message) : error;
         yield result;
         allowFrom(assignment, next);
       }

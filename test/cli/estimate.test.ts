@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { stringify } from "yaml";
-import { flock } from "../blup/reml/support.js";
+import { expectNear, flock } from "../blup/reml/support.js";
 import { herdvar } from "../support/cli.js";
 import { hasReferenceData, readCsv, referenceFile, scratch } from "../support/files.js";
 
@@ -209,6 +209,99 @@ describe("estimate", () => {
     const { status, stdout, stderr } = await call("estimate", "herdvar.yaml", "out", "--max-iterations", "1");
     expect([status, stdout, existsSync(path("out"))]).toEqual([1, "", false]);
     expect(stderr).toContain("did not converge");
+  });
+});
+
+describe("estimate on awkward records", () => {
+  /** Trait `a` of the flock alone, with each row changed by `change`. */
+  function changed(change, trait = {}, more = {}) {
+    const own = rows.flatMap(change);
+    const path = scratch({
+      "records.csv": csv(Object.keys(own[0]), own.map(Object.values)),
+      "pedigree.csv": csv(["animal", "sire", "dam"], pedigree),
+      "herdvar.yaml": stringify({
+        records: "records.csv",
+        pedigree: "pedigree.csv",
+        columns: { date: "none" },
+        traits: { a: { fixed: ["cg"], covariates: ["age"], ...trait } },
+        covariances: "estimate",
+        ...more,
+      }),
+    });
+    return async (command, ...options) => {
+      const result = await herdvar(
+        command,
+        "--config",
+        path("herdvar.yaml"),
+        "--out",
+        path("out"),
+        ...options,
+      );
+      return { ...result, path, table: (name) => readCsv(path(`out/${name}.csv`)) };
+    };
+  }
+
+  it("gives with one mistyped weight what it gives without that record, in every command", async () => {
+    const slipped = changed((row, i) => (i === 40 ? { ...row, a: 10 * row.a } : row));
+    const without = (await changed((row, i) => (i === 40 ? [] : row))("estimate")).table("covariances");
+    const estimates = (table) => table.map(({ estimate }) => Number(estimate));
+    const found = await slipped("estimate");
+    expectNear(estimates(found.table("covariances")), estimates(without), 1e-5);
+    const named = /a: REML leaves out 1 record far beyond all the others: [\d.]+ on line 42 /;
+    expect(found.stderr).toMatch(named);
+    for (const command of ["solve", "validate"]) expect((await slipped(command)).stderr).toMatch(named);
+    const { path } = await slipped("run", "--no-report");
+    const { covariances } = JSON.parse(readFileSync(path("out/run.json"), "utf8")).settings;
+    expectNear([covariances.residual, covariances.genetic].flat(), estimates(without), 1e-5);
+
+    const kept = await slipped("estimate", "--outlier-sd", "off");
+    expect(Math.max(...estimates(kept.table("covariances")))).toBeGreaterThan(50 * estimates(without)[0]);
+  });
+
+  it("gives a typical record's heritability, whatever the unit of the weights", async () => {
+    const inUnit = (unit) =>
+      changed((row, i) => ({ ...row, w: unit * [1, 2, 9][i % 3] }), { weight: "w" })("estimate");
+    const [plain, small] = [await inUnit(1), await inUnit(0.001)];
+    const [residual, genetic] = plain.table("covariances").map(({ estimate }) => Number(estimate));
+    const shares = (found) => found.table("heritabilities")[1];
+    expect(Number(shares(plain).ratio)).toBeCloseTo(genetic / (genetic + residual), 6);
+    expect(Number(shares(small).ratio)).toBeCloseTo(genetic / (genetic + residual / 1000), 5);
+    expect([shares(plain).typical_weight, shares(small).typical_weight]).toEqual(["2", "0.002"]);
+    expect(Number(shares(small).typical_ratio)).toBeCloseTo(genetic / (genetic + residual / 2), 5);
+    // Where the typical weight is 1, the two standard errors are one.
+    expect(Number(shares(small).typical_se)).toBeCloseTo(Number(shares(await inUnit(0.5)).se), 5);
+    expect(small.stdout).toMatch(/share at weight 1 .* typical weight/);
+  });
+
+  it("warns of a column that explains much and is not in the model", async () => {
+    const dimorphic = (row) => ({ ...row, a: row.a + (row.sex === "M" ? 3 : 0) });
+    const warning = /"sex" explains \d+% .*not in its model/;
+    expect((await changed(dimorphic)("estimate")).stderr).toMatch(warning);
+    expect((await changed(dimorphic, { fixed: ["cg", "sex"] })("estimate")).stderr).not.toMatch(warning);
+  });
+
+  it("gives the analysis of variance for balanced repeated records without a pedigree", async () => {
+    const thrice = ({ animal, a }, i) =>
+      [0, 1, 2].map((k) => ({ animal, a: a + Math.sin((3 * i + k) ** 2) }));
+    const values = rows.map((row, i) => thrice(row, i).map(({ a }) => a));
+    const mean = (list) => list.reduce((sum, value) => sum + value) / list.length;
+    const variance = (list) => mean(list.map((y) => (y - mean(list)) ** 2)) / (1 - 1 / list.length);
+    const within = mean(values.map(variance));
+    const found = await changed(thrice, { fixed: [], covariates: [] }, { pedigree: undefined })("estimate");
+    const estimates = found.table("covariances").map(({ estimate }) => Number(estimate));
+    expectNear(estimates, [within, variance(values.map(mean)) - within / 3], 1e-4);
+    expect(found.stderr).toContain("the repeatability, not the heritability");
+  });
+
+  it("names a trait that is a multiple of another", async () => {
+    const both = { a: { fixed: ["cg"] }, pounds: { fixed: ["cg"] } };
+    const { status, stderr } = await changed(
+      (row) => ({ ...row, pounds: 2.2 * row.a }),
+      {},
+      { traits: both },
+    )("estimate");
+    expect(stderr).toMatch(/pounds is 2.2 × a[^]*\[dependent-trait\]/);
+    expect(status).toBe(0);
   });
 });
 

@@ -20,6 +20,8 @@ export interface EstimateOptions {
   readonly mostRounds?: number;
   /** Multiplications in a round of the exact method. */
   readonly mostWork?: number;
+  /** The simulated data sets of Monte Carlo REML. By default, the more records the fewer. */
+  readonly draws?: number;
   /** Asked of each covariance. */
   readonly isHeldAtZero?: (element: Element) => boolean;
   readonly onRound?: (round: Round, traits: readonly number[]) => void;
@@ -69,7 +71,7 @@ export function estimateCovariances(model: AnimalModel, options: EstimateOptions
     return fit(
       model,
       traits,
-      exact ?? monteCarloMethod(model, part, { weights, seed, workers, onProgress }),
+      exact ?? monteCarloMethod(model, part, { weights, seed, draws: options.draws, workers, onProgress }),
       {
         mostRounds,
         isHeldAtZero: options.isHeldAtZero ?? (() => false),

@@ -78,7 +78,7 @@ function describeMethod(
   const draws = Math.min(...[...fits, ...pairs].map((fit) => fit.draws ?? Infinity));
   if (draws < Infinity) {
     feedback.notice(
-      `The equations are too large to factorise, so Monte Carlo REML was used, on all the records and ${formatCount(draws)} simulated data sets. Another --seed would move an estimate by up to about ${significant(Math.sqrt(2 / draws), 1)} of its standard error, which allows for that.`,
+      `The equations are too large to factorise, so Monte Carlo REML was used, on all the records and ${formatCount(draws)} simulated data sets. The simulation gives each estimate an error of about ${significant(Math.sqrt(1 / draws), 2)} of its standard error, which includes that.`,
     );
   }
 }

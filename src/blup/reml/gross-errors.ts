@@ -31,10 +31,10 @@ const FALSE_ALARM = 0.01;
 const LEAST_GAP = 1.5;
 /** The records below a gap from which the tail's shape is taken. */
 const TAIL = 50;
-/** More records than this share, and this number, are a part of the population. */
-const [MOST_SHARE, FEW] = [0.02, 3];
-/** In standard deviations. The largest known genes move a trait by well under half of this. */
-const LARGEST_GENE = 25;
+/** More records than this share, and this number, may be a part of the population. */
+const [RARE, FEW] = [0.02, 3];
+/** In standard deviations, and far more than any gene does. Beyond it, up to `MOST_SHARE` of records can be mistakes. */
+const [BEYOND_GENES, MOST_SHARE] = [25, 0.1];
 /** A record pulls the others of its group away by at most half of its own distance, unless they are just two. */
 const PULLED = 0.6;
 /** A suspect keeps this share of its weight, so that it is measured against the others and does not move them. */
@@ -61,10 +61,12 @@ export function findFarRecords(
     if (far.length === 0) return { gross: [], kept: [], keptShare: 0 };
 
     const sorted = distances.filter(Number.isFinite).sort().reverse();
-    const gaps = findGaps(sorted, Math.min(far.length, Math.max(FEW, Math.floor(MOST_SHARE * rows.length))));
-    const isMistaken = (band: readonly FarRecord[]): boolean =>
-      band.at(-1)!.distance > LARGEST_GENE || !runInFamilies(model, rows, band);
-    const gross = gaps.findLast((gap, k) => isMistaken(far.slice(gaps[k - 1] ?? 0, gap))) ?? 0;
+    const atMost = (share: number): number => Math.max(FEW, Math.floor(share * rows.length));
+    const gaps = findGaps(sorted, Math.min(far.length, atMost(MOST_SHARE)));
+    const endsMistakes = (gap: number, k: number): boolean =>
+      sorted[gap - 1] > BEYOND_GENES ||
+      (gap <= atMost(RARE) && !runInFamilies(model, rows, far.slice(gaps[k - 1] ?? 0, gap)));
+    const gross = gaps.findLast(endsMistakes) ?? 0;
     const squares = sorted.map((distance) => distance ** 2);
     const keptShare = total(squares.subarray(gross, far.length)) / total(squares.subarray(gross));
     return { gross: far.slice(0, gross), kept: far.slice(gross), keptShare };
@@ -103,8 +105,8 @@ function cleanDistances(
 ): Float64Array {
   const [{ codes, levels }] = eliminationOrder(model.fixed, trait);
   const { phenotype } = model.traits[trait];
-  // Most records of a score or a count may be alike, and one step on its scale is no gross error.
-  const leastSd = (leastStep(phenotype) / 2) * Math.sqrt(median(weights.filter(Number.isFinite)));
+  // Most records of a score, a count or a cost may be alike, and the first step away from them is no gross error.
+  const leastSd = (firstStep(phenotype) / 2) * Math.sqrt(median(weights.filter(Number.isFinite)));
   const says = weights.slice();
   for (let pass = 1; ; pass++) {
     const [totals, spreads, furthest] = [0, 0, 0].map(() => new Float64Array(levels.size));
@@ -113,11 +115,8 @@ function cleanDistances(
       totals[codes[row]] += says[row];
       spreads[codes[row]] += says[row] ** 2 / weights[row];
     }
-    const sizes = fixedRemover(
-      model,
-      trait,
-      says,
-    )(phenotype).map((deviation, row) => {
+    const deviations = fixedRemover(model, trait, says)(phenotype);
+    const sizes = deviations.map((deviation, row) => {
       const share = says[row] / totals[codes[row]];
       // The variance of a record less its group's mean, over that of a record with the weight 1.
       const variance = (1 - 2 * share) / weights[row] + spreads[codes[row]] / totals[codes[row]] ** 2;
@@ -135,13 +134,14 @@ function cleanDistances(
   }
 }
 
-/** The least difference between two values, or Infinity if all are the same. */
-function leastStep(values: Float64Array): number {
-  const sorted = values.slice().sort();
-  let least = Infinity;
-  for (let i = 1; i < sorted.length; i++)
-    if (sorted[i] > sorted[i - 1]) least = Math.min(least, sorted[i] - sorted[i - 1]);
-  return least;
+/** From the middle value to the nearest other one, or Infinity if all are the same. */
+function firstStep(values: Float64Array): number {
+  const sorted = values.filter(Number.isFinite).sort();
+  const middle = sorted[sorted.length >> 1];
+  return sorted.reduce(
+    (least, y) => (y === middle ? least : Math.min(least, Math.abs(y - middle))),
+    Infinity,
+  );
 }
 
 /**

@@ -15,6 +15,7 @@ import { varianceParts } from "./variance-parts.js";
 export interface MonteCarloOptions {
   readonly weights?: readonly Float64Array[];
   readonly seed: number;
+  readonly draws?: number;
   readonly workers: Workers;
   /** Given an estimate of the share of the work that is done. */
   readonly onProgress: (fraction: number) => void;
@@ -66,7 +67,8 @@ export function monteCarloMethod(whole: AnimalModel, part: Part, options: MonteC
     standard,
   );
   const { values, roots } = observations;
-  const draws = Math.min(Math.max(Math.round(SIMULATED_VALUES / values.length), FEWEST_DRAWS), MOST_DRAWS);
+  const affordable = Math.round(SIMULATED_VALUES / values.length);
+  const draws = options.draws ?? Math.min(Math.max(affordable, FEWEST_DRAWS), MOST_DRAWS);
   const random = seededRandom(options.seed);
   const seeds = Array.from({ length: draws }, () => random.integer(2 ** 31));
 

@@ -1,11 +1,12 @@
 import type { Feedback } from "../../base/messages/feedback.js";
 import { counted, listed, significant } from "../../base/messages/phrases.js";
+import { DEFAULT_METHOD } from "../../base/settings/settings.js";
 import type { AnimalModel } from "../model/model.js";
 import { findDependentTraits } from "./dependent-traits.js";
 import { findFarRecords, withoutGrossErrors, type FarRecord } from "./gross-errors.js";
 
 /** Far records that were kept are mentioned if they hold this share of a trait's variance. */
-const WORTH_A_NOTE = 0.1;
+const WORTH_A_NOTE = 0.03;
 
 /** The model without its gross errors, for REML. The user is told of those, and of traits that repeat others. */
 export function soundRecords(
@@ -17,26 +18,30 @@ export function soundRecords(
   }: { weights?: readonly Float64Array[]; line: Uint32Array; outlierSd: number | "off" },
   feedback: Feedback,
 ): AnimalModel {
-  const found = outlierSd === "off" ? [] : findFarRecords(model, weights, outlierSd);
+  const isOff = outlierSd === "off";
+  const limit = isOff ? (DEFAULT_METHOD.outlierSd as number) : outlierSd;
+  const found = findFarRecords(model, weights, limit);
   found.forEach(({ gross, kept, keptShare }, trait) => {
     const { name, phenotype } = model.traits[trait];
     const describe = ({ row, distance }: FarRecord): string =>
       `${significant(phenotype[row], 8)} on line ${line[row]} (${distance.toFixed(0)} SD)`;
-    if (gross.length > 0) {
+    const named = `${counted(gross.length, "record")} far beyond all the others: ${listed(gross.map(describe))}`;
+    if (gross.length > 0 && isOff) feedback.notice(`${name}: --outlier-sd is off, so REML keeps ${named}.`);
+    else if (gross.length > 0) {
       feedback.warn({
         code: "gross-errors",
-        message: `${name}: REML leaves out ${counted(gross.length, "record")} far beyond all the others: ${listed(gross.map(describe))}.`,
+        message: `${name}: REML leaves out ${named}.`,
         remedy:
           "Look for a slip in typing or units, and correct the records, since solutions still use them. --outlier-sd off keeps them in REML.",
       });
     }
     if (keptShare >= WORTH_A_NOTE) {
       feedback.notice(
-        `${name}: ${Math.round(100 * keptShare)}% of the variance comes from ${counted(kept.length, "record")} beyond ${outlierSd} robust standard deviations, such as ${describe(kept[0])}. REML keeps such records where they are many, continue the trait's tail or run in families.`,
+        `${name}: ${Math.round(100 * keptShare)}% of the variance comes from ${counted(kept.length, "record")} beyond ${limit} robust standard deviations, such as ${describe(kept[0])}. REML keeps such records where they are many, continue the trait's tail or run in families.`,
       );
     }
   });
-  const sound = withoutGrossErrors(model, found);
+  const sound = isOff ? model : withoutGrossErrors(model, found);
 
   for (const { trait, terms } of findDependentTraits(sound.traits)) {
     const sum = terms.map(({ trait: other, factor }, k) => {

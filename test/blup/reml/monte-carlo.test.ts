@@ -1,8 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../../src/base/statistics/random.js";
+import { Threads } from "../../../src/pipeline/threads.js";
 import { expectNear, flock, only, randomWeights, reml } from "./support.js";
 
 const simulated = (design, options = {}) => reml(design, { mostWork: 0, ...options });
+const FEW = { draws: 8 };
 const flat = (matrices) => Object.values(matrices).flat(2);
 
 /** The largest difference between two sets of estimates, in the standard errors of the second. */
@@ -33,10 +35,42 @@ describe("Monte Carlo REML", () => {
         .map((row) => [random.uniform(), row])
         .sort(([a], [b]) => a - b)
         .map(([, row]) => row);
-    const first = simulated({ ...design, rows });
-    const again = simulated({ ...design, rows: shuffle(rows), pedigree: shuffle(design.pedigree) });
+    const first = simulated({ ...design, rows }, FEW);
+    const again = simulated({ ...design, rows: shuffle(rows), pedigree: shuffle(design.pedigree) }, FEW);
     expect(again.matrices).toEqual(first.matrices);
-    expect(simulated({ ...design, rows }, { seed: 2 }).covariances).not.toEqual(first.covariances);
+    expect(simulated({ ...design, rows }, { ...FEW, seed: 2 }).covariances).not.toEqual(first.covariances);
+  });
+
+  it("gives the same numbers when another thread does the solves", async () => {
+    const threads = new Threads(2);
+    threads.prepareFor(1e6);
+    const pause = new Int32Array(new SharedArrayBuffer(4));
+    let shares = 0;
+    const workers = {
+      share(task, data, cuts) {
+        const results = threads.share(task, data, cuts);
+        // This thread takes whatever the worker has not begun, so it waits until the worker is solving.
+        if (shares++ === 0)
+          while (data.solutions.ofData[0].every((x) => x === 0)) Atomics.wait(pause, 0, 0, 5);
+        return results;
+      },
+    };
+    try {
+      expect(simulated(design, { ...FEW, workers }).matrices).toEqual(simulated(design, FEW).matrices);
+    } finally {
+      await threads.close();
+    }
+  });
+
+  it("has the error that its standard errors allow for: 1/s of each estimate's variance", () => {
+    const plain = only(design, "b", { random: [] });
+    const exact = reml(plain);
+    const runs = Array.from({ length: 40 }, (_, seed) => simulated(plain, { draws: 4, seed }));
+    const mean = (valueOf) => runs.reduce((sum, run) => sum + valueOf(run), 0) / runs.length;
+    const [[[wanted]], [[error]]] = [exact.covariances.genetic, exact.errors.genetic];
+    expectNear([mean((run) => run.errors.genetic[0][0]) / error], [Math.sqrt(1 + 1 / 4)], 0.03);
+    const spread = Math.sqrt(mean((run) => (run.covariances.genetic[0][0] - wanted) ** 2));
+    expectNear([spread / error], [Math.sqrt(1 / 4)], 0.3);
   });
 
   it("ends at a variance of zero, with a standard error", () => {
@@ -62,7 +96,7 @@ describe("Monte Carlo REML", () => {
 
   it("reports its progress, and fails when it has not converged", () => {
     const fractions = [];
-    simulated(design, { onProgress: (fraction) => fractions.push(fraction) });
+    simulated(design, { ...FEW, onProgress: (fraction) => fractions.push(fraction) });
     expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
     expect(fractions.filter((fraction) => fraction >= 1)).toEqual([1]);
     expect(() => simulated(design, { mostRounds: 1 })).toThrow(/did not converge in 1 round/);
