@@ -1,9 +1,24 @@
 import { MISSING } from "../../../base/columns/labels.js";
 import { datePartNamed } from "../../input/dates/names.js";
-import { isClassLike, isNumeric, isPeaked, type SurveyedColumn } from "../../input/survey/survey.js";
+import { shareOfLinks, type Parentage } from "../../input/survey/id-columns.js";
+import {
+  isClassLike,
+  isNumeric,
+  isPeaked,
+  repeatsWithin,
+  type SurveyedColumn,
+} from "../../input/survey/survey.js";
 import { either, nameKey, plainLetters } from "../../input/usual-names.js";
 
-// What a column could be in an animal model, taken by itself.
+// What a column could be in an animal model.
+
+export interface Animals {
+  readonly animal?: SurveyedColumn;
+  readonly parentage?: Parentage;
+}
+
+/** The share of records that may contradict a rule, or lack an effect. */
+export const SLIPS = 0.05;
 
 const named = (words: string): ((column: SurveyedColumn) => boolean) => {
   const pattern = new RegExp(`^${either(words)}(?:id|code|no|nr|number)?\\d?$`);
@@ -47,9 +62,16 @@ export function isCovariate(column: SurveyedColumn): boolean {
   );
 }
 
-export function isOfTime({ kind, title }: SurveyedColumn): boolean {
-  const isNamed = datePartNamed(title) !== undefined || /^year/i.test(title);
-  return kind === "years" || kind === "times" || (kind !== "decimals" && isNamed);
+export const isYear = ({ kind, title }: SurveyedColumn): boolean =>
+  kind === "years" || (kind !== "decimals" && /^year/i.test(title));
+export const isOfTime = (column: SurveyedColumn): boolean =>
+  isYear(column) || column.kind === "times" || (column.kind !== "decimals" && !!datePartNamed(column.title));
+
+/** Unlike a sex, 0 and 1 in unequal numbers are likely an outcome, such as survival. */
+export function isEvent({ numbers }: SurveyedColumn): boolean {
+  return (
+    numbers[0] === 0 && numbers.at(-1) === 1 && Math.abs(numbers.indexOf(1) / numbers.length - 0.5) > 0.1
+  );
 }
 
 /** Numbers that are neither a time nor a code for the animal or its row. */
@@ -72,14 +94,26 @@ export function isCount(column: SurveyedColumn): boolean {
   return isNamed || isLitterSize(column) || isLitter(column) || isPeaked(column);
 }
 
-/** The classes that could be herds: not the sex or the like, nor a trait, nor one with a few records a level. */
-export function herdsAmong(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
+/** A generation, or a year under any name, is larger for offspring than for their parents. */
+export const isGeneration = (column: SurveyedColumn, animals: Animals): boolean =>
+  column.kind === "whole numbers" &&
+  isClassLike(column) &&
+  shareOfLinks(column, animals, [1, 2], (own, parents) => Number(own) > Number(parents)) >= 0.9;
+
+export const isOfAnimal = (column: SurveyedColumn, { animal }: Animals): boolean =>
+  !animal || repeatsWithin(column.cells, animal.cells, SLIPS) !== undefined;
+
+/** The classes that could be herds: animals stay in them, and they are no sex, time, trait or small group. */
+export function herdsAmong(columns: readonly SurveyedColumn[], animals: Animals): SurveyedColumn[] {
   const isSex = ({ levels, cells: { labels } }: SurveyedColumn): boolean =>
     levels === 2 && labels.text(0).length + labels.text(1).length === 2;
-  const isOther = [isOfTime, hasClassName, isLitter, isFamily, isCovariate, isPeaked, isSex];
+  const isOther = [isOfTime, isGroup, hasClassName, isLitter, isFamily, isCovariate, isPeaked, isSex];
   return columns
     .filter((column) => isClassLike(column) && !isOther.some((test) => test(column)))
-    .filter(({ levels, filled }) => filled >= 5 * levels)
+    .filter(
+      (column) =>
+        column.filled >= 5 * column.levels && isOfAnimal(column, animals) && !isGeneration(column, animals),
+    )
     .sort((a, b) => Number(a.levels === 2) - Number(b.levels === 2));
 }
 

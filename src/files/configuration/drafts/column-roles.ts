@@ -8,13 +8,12 @@ import {
   COLUMNS_SURVEYED,
   isCentred,
   isNumeric,
-  repeatsWithin,
   surveyed,
   type SurveyedColumn,
 } from "../../input/survey/survey.js";
 import type { Table } from "../../input/table/table.js";
 import { findByUsualName, isUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
-import { isCovariate } from "./column-kinds.js";
+import { isCovariate, isOfAnimal } from "./column-kinds.js";
 import { traitOfPhenotype, type TraitColumns } from "./model-guess.js";
 
 const RESIDUAL = "e|ehat|r|res|resid|residuals?|residuos?|residus?|residuum";
@@ -107,15 +106,22 @@ export function animalsAmong(
   if (named.some(isKnown)) return named.filter(isKnown);
   if (named.length > 0 && (most < 0.5 || rivals.length === 0 || named.some((column) => share(column) > 0.5)))
     return [...named];
-  // An animal has one sire, one dam and one herd, but they have many animals.
-  const isWider = (column: SurveyedColumn): number =>
-    Number(
+  // An animal has one sire, one dam and one herd, but they have many animals. And its rows lie together or agree in
+  // something, as those of one age do not.
+  const rank = (column: SurveyedColumn): number => {
+    const { cells, levels, filled } = column;
+    const runs = cells.codes.filter((code, row) => code === cells.codes[row - 1]).length;
+    const settles = (other: SurveyedColumn): boolean =>
+      other !== column && other.levels > 1 && isOfAnimal(other, { animal: column });
+    if (2 * runs < filled - levels && !columns.some(settles)) return 2;
+    return Number(
       rivals.some(
-        (other) =>
-          other.levels > column.levels && repeatsWithin(column.cells, other.cells, 0.05) !== undefined,
+        (other) => other.levels > levels && isOfAnimal(column, { animal: other }) && rank(other) < 2,
       ),
     );
-  return rivals.toSorted((a, b) => isWider(a) - isWider(b));
+  };
+  const ranks = rivals.map(rank);
+  return rivals.filter((_, k) => ranks[k] === Math.min(...ranks)).sort((a, b) => b.levels - a.levels);
 }
 
 /** Each record's pair of parents, where both are known. */

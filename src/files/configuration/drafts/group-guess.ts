@@ -2,8 +2,8 @@ import { groupsAcrossHerds } from "../../../base/columns/nested-groups.js";
 import type { Dates } from "../../../base/columns/records.js";
 import { isClassLike, isDeterminedBy, surveyed, type SurveyedColumn } from "../../input/survey/survey.js";
 import { cross, inPeriods } from "../../input/table/derived.js";
-import { isUsualName } from "../../input/usual-names.js";
-import { hasClassName, isCohort, isGroup } from "./column-kinds.js";
+
+import { hasClassName, isCohort, isGeneration, isGroup, type Animals } from "./column-kinds.js";
 
 /** A column of the file or, with `parts`, a class for the key `derived`. */
 export type Effect = SurveyedColumn & { readonly parts?: readonly string[] };
@@ -14,8 +14,7 @@ export function derive(name: string, columns: readonly Effect[]): Effect {
 }
 
 /** What the model is built around. */
-export interface Design {
-  readonly animal?: SurveyedColumn;
+export interface Design extends Animals {
   readonly herd?: SurveyedColumn;
   /** Each record's pair of parents, where both are known. */
   readonly family?: SurveyedColumn;
@@ -63,13 +62,15 @@ export function guessGroup(
     if (column.levels < 2 || !isLargeEnough(column)) return undefined;
     return { column: inHerds(column, `${herd ? "herd" : "group"}_by_${period}`) };
   };
+  const byYear = (column: SurveyedColumn | undefined): GuessedGroup | undefined =>
+    column && (!herd || isLargeEnough(column)) ? { column, herd: herd && "within" } : undefined;
   const asNamed = (column: SurveyedColumn | undefined): GuessedGroup | undefined => {
     const spansHerds = column && herd && 2 * groupsAcrossHerds(herd.cells, column.cells).size > column.levels;
     return column && { column, herd: !spansHerds ? undefined : isLargeEnough(column) ? "within" : "fixed" };
   };
   const others = classes.filter((column) => !hasClassName(column)).sort((a, b) => b.levels - a.levels);
   const years = free.filter((column) => column.kind === "years" && isClassLike(column));
-  const year = years.find(({ title }) => isUsualName(title, ["date"])) ?? years.at(0);
+  const year = free.find(({ name }) => date?.dates.kind === "year" && name === date.names[0]) ?? years.at(0);
   // Two herds may share no value of a measurement, but three hardly.
   const dividesHerds = (column: SurveyedColumn): boolean =>
     !!herd && herd.levels > 2 && column.levels > herd.levels && isDeterminedBy(herd, column);
@@ -84,9 +85,10 @@ export function guessGroup(
           isClassLike(column) && !hasClassName(column) && dividesHerds(column) && isLargeEnough(column),
       ),
     ) ??
-    (year && (!herd || isLargeEnough(year)) ? { column: year, herd: herd && "within" } : undefined) ??
+    byYear(year) ??
     byPeriod("quarter") ??
     byPeriod("year") ??
+    (herd && byYear(classes.find((column) => isGeneration(column, design)))) ??
     (last && { column: last })
   );
 }

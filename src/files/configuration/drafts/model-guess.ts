@@ -1,23 +1,18 @@
 import { MISSING } from "../../../base/columns/labels.js";
 import { explainer } from "../../../blup/model/explained.js";
-import * as survey from "../../input/survey/survey.js";
 import {
+  inSteps,
   isClassLike,
   isDeterminedBy,
+  isFlat,
   repeatsWithin,
+  valuesOf,
   type SurveyedColumn,
 } from "../../input/survey/survey.js";
-import { inWidths } from "../../input/table/derived.js";
+import { cross, inPeriods, inWidths } from "../../input/table/derived.js";
+import { LIMITS } from "../../input/table/limits.js";
 import * as kinds from "./column-kinds.js";
-import {
-  couldBeTrait,
-  gapsIn,
-  isCount,
-  isCovariate,
-  isMeasurement,
-  isRepeated,
-  MOST_CODES,
-} from "./column-kinds.js";
+import { gapsIn, isCount, isCovariate, isMeasurement, MOST_CODES, SLIPS } from "./column-kinds.js";
 import { derive, guessGroup, type Design, type Effect, type GuessedGroup } from "./group-guess.js";
 
 export interface TraitColumns {
@@ -30,8 +25,6 @@ export type GuessedTrait = TraitColumns &
   Readonly<Record<"fixed" | "covariates" | "random", readonly Effect[]>>;
 
 const MOST_FIXED_LEVELS = 100;
-/** The share of records that may contradict a rule, or lack an effect. */
-const SLIPS = 0.05;
 /** A curve has up to 25 steps of one of these widths, if there are the records for it. */
 const WIDTHS = [1, 2, 5, 10, 15, 20, 30, 50, 100, 200, 500];
 const RECORDS_FOR_CURVE = 1000;
@@ -45,16 +38,13 @@ export function guessModel(
   const { animal, family, date } = design;
   let rest = free;
   const pick = (isOne: (column: SurveyedColumn) => boolean): Effect[] => {
-    const picked = rest.filter((column) => column.title !== "" && isOne(column));
+    const picked = rest.filter(isOne);
     rest = rest.filter((column) => !picked.includes(column));
     return picked;
   };
   const shareOfSteps = stepsInTime(design);
   const repeats = !!animal && animal.filled > 1.5 * animal.levels;
-  // What differs between an animal's rows at random may name the trait of a table in long format. A run refuses such
-  // a table, but not if that column is given as an effect.
-  const isOfAnimal = (column: SurveyedColumn): boolean =>
-    !animal || repeatsWithin(column.cells, animal.cells, SLIPS) !== undefined;
+  const isOfAnimal = (column: SurveyedColumn): boolean => kinds.isOfAnimal(column, design);
   const isParity = (column: SurveyedColumn): boolean =>
     repeats &&
     isClassLike(column) &&
@@ -88,24 +78,35 @@ export function guessModel(
   const isOutcome = (column: SurveyedColumn): boolean => isMeasurement(column) || isCount(column);
   const outcomes =
     given?.flatMap(({ phenotype }) => phenotype ?? []) ??
-    rest.filter((column) => isOutcome(column) && !survey.isFlat(column));
-  const tests = outcomes.slice(0, 5).map((outcome) => explainer(survey.valuesOf(outcome)));
+    rest.filter((column) => isOutcome(column) && !isFlat(column));
+  const tests = outcomes.slice(0, 5).map((outcome) => explainer(valuesOf(outcome)));
   const explained = (codes: Int32Array): number =>
     Math.max(0, ...tests.map((test) => test(codes)).map(({ share, p }) => (p < 1e-4 ? share : 0)));
   // No trait is spread evenly. Where such numbers bear on one, they are an age or the like if their order matters.
   const flat = rest.filter(
-    (column) => isMeasurement(column) && survey.isFlat(column) && !kinds.hasEffectName(column),
+    (column) => isMeasurement(column) && isFlat(column) && !kinds.hasEffectName(column),
   );
   const asCodes = (column: SurveyedColumn): number =>
     flat.includes(column) && isClassLike(column) ? explained(column.cells.codes) : 0;
   covariates.push(
-    ...pick((column) => flat.includes(column) && 2 * explained(survey.inSteps(column)) > asCodes(column)),
+    ...pick((column) => flat.includes(column) && 2 * explained(inSteps(column)) > asCodes(column)),
   );
+  // Unless dates tell an animal's rows apart, a class that does may name the trait of a table in long format. A run
+  // refuses such a table, but not if that column is given as an effect.
+  const areDated =
+    repeats && !!date && cross(inPeriods(date.dates, "day"), animal.cells).labels.size > 0.9 * animal.filled;
+  // Beside the date, a year is often that of a parent's birth.
+  const isOfDate = ({ cells }: SurveyedColumn): boolean =>
+    repeatsWithin(cells, inPeriods(date!.dates, "day"), SLIPS) !== undefined;
   const classes = rest.filter((column) => {
-    if (column.title === "" || !isClassLike(column)) return false;
+    if (!isClassLike(column) || (kinds.isYear(column) && !!date && !isOfDate(column))) return false;
     if (column === parity || kinds.hasEffectName(column)) return !kinds.isLitter(column);
-    const isCode = column.levels <= MOST_CODES && !isCount(column) && outcomes.length > 0;
-    return isOfAnimal(column) && (column.kind === "text" || isCode || asCodes(column) > 0);
+    const isCode =
+      column.levels <= MOST_CODES && !isCount(column) && !kinds.isEvent(column) && outcomes.length > 0;
+    return (
+      (isOfAnimal(column) || areDated || column.levels > LIMITS.traits) &&
+      (column.kind === "text" || isCode || asCodes(column) > 0)
+    );
   });
   const group = guessGroup(rest, classes, design);
   pick(
@@ -113,6 +114,15 @@ export function guessModel(
   );
   const fixed = pick((column) => classes.includes(column) && column.levels <= MOST_FIXED_LEVELS);
   if (group?.herd === "fixed") fixed.unshift(design.herd!);
+
+  random.push(
+    ...pick(
+      (column) =>
+        classes.includes(column) &&
+        !kinds.isGroup(column) &&
+        !(group && isDeterminedBy(column, group.column)),
+    ),
+  );
 
   // What littermates share, such as the litter's size or their age at a harvest, is an effect on their own traits.
   const litters = [...random, ...(family ? [family] : [])].filter(
@@ -124,7 +134,7 @@ export function guessModel(
   const isOwnLitterSize = (column: SurveyedColumn): boolean =>
     kinds.isLitterSize(column) &&
     (given !== undefined || random.some(kinds.isLitter)) &&
-    !(animal && isRepeated(column, animal));
+    !(animal && kinds.isRepeated(column, animal));
   fixed.push(...pick((column) => isCount(column) && (isShared(column) || isOwnLitterSize(column))));
   covariates.push(
     ...pick(
@@ -139,15 +149,16 @@ export function guessModel(
   const effects = [group?.column ?? [], animal ?? [], random, fixed, covariates].flat();
   const varying = rest.filter((column) => !effects.some((effect) => isDeterminedBy(column, effect)));
   const found =
-    given ?? varying.filter(varying.some(isOutcome) ? isOutcome : couldBeTrait).map(traitOfPhenotype);
+    given ?? varying.filter(varying.some(isOutcome) ? isOutcome : kinds.couldBeTrait).map(traitOfPhenotype);
 
   if (animal && repeats && !design.hasResiduals) {
     const lactation = parity && derive(`${animal.name}_by_${parity.name}`, [animal, parity]);
     const isNew = lactation && !random.some((other) => isDeterminedBy(animal, other));
     if (isNew && lactation.filled > 1.5 * lactation.levels) random.push(lactation);
-    fixed.push(
-      ...covariates.filter((column) => !isOfAnimal(column)).flatMap((column) => curveOver(column, parity)),
-    );
+    const hasSteps = (column: SurveyedColumn): boolean =>
+      fixed.some(({ cells }) => explainer(valuesOf(column))(cells.codes).share > 0.95);
+    const inTime = covariates.filter((column) => !isOfAnimal(column) && !hasSteps(column));
+    fixed.push(...inTime.flatMap((column) => curveOver(column, parity)));
   }
   const recorded = found.map((trait) => trait.residual ?? trait.phenotype!);
   const traits = found.map((trait, j) => {
@@ -164,7 +175,10 @@ export function guessModel(
       ...(found.findIndex(({ name }) => name === trait.name) < j && { name: recorded[j].name }),
       fixed: fixed.filter(applies),
       covariates: covariates.filter(applies),
-      random: [...(animal && isRepeated(recorded[j], animal) ? [animal] : []), ...random.filter(applies)],
+      random: [
+        ...(animal && kinds.isRepeated(recorded[j], animal) ? [animal] : []),
+        ...random.filter(applies),
+      ],
     };
   });
   return { group, traits };
@@ -182,7 +196,7 @@ function curveOver(column: SurveyedColumn, parity: SurveyedColumn | undefined): 
   const { numbers, filled, name } = column;
   const width = WIDTHS.find((each) => numbers.at(-1)! - numbers[0] <= 25 * each);
   if (width === undefined || filled < RECORDS_FOR_CURVE) return [];
-  const steps = { ...column, cells: inWidths(survey.valuesOf(column), width), parts: [`${name}/${width}`] };
+  const steps = { ...column, cells: inWidths(valuesOf(column), width), parts: [`${name}/${width}`] };
   return [
     derive(
       `${name}_curve`,
@@ -206,7 +220,7 @@ function stepsInTime({
     ids[row] === ids[rows[k - 1]] && days[row] > days[rows[k - 1]] ? [[rows[k - 1], row]] : [],
   );
   return (column, fits) => {
-    const values = steps.length < 10 ? undefined : survey.valuesOf(column);
+    const values = steps.length < 10 ? undefined : valuesOf(column);
     return values
       ? steps.filter(([a, b]) => fits(values[b] - values[a], days[b] - days[a])).length / steps.length
       : 0;

@@ -87,7 +87,9 @@ function drafted(
   return {
     entries: (date) => [
       { key: "pedigree", value: pathTo(file) },
-      { key: "pedigreeColumns", entries: [...named, { key: "date", value: date }] },
+      ...(named.length > 0 || date
+        ? [{ key: "pedigreeColumns", entries: [...named, { key: "date", value: date }] }]
+        : []),
       ...faults,
     ],
     columns,

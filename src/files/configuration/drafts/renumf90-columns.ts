@@ -3,9 +3,9 @@ import type { Places } from "../../formats/renumf90/added-columns.js";
 import type { Parameters } from "../../formats/renumf90/parameter-file.js";
 import type { Table } from "../../input/table/table.js";
 import { isUsualName, type Role } from "../../input/usual-names.js";
-import { couldBeIds, holdsIds, risesFromParents, type Parentage } from "../../input/survey/id-columns.js";
+import { couldBeIds, holdsIds, type Parentage } from "../../input/survey/id-columns.js";
 import { surveyColumns, type SurveyedColumn } from "../../input/survey/survey.js";
-import { datesAmong, dayNumbersAmong, herdsAmong } from "./column-kinds.js";
+import { datesAmong, dayNumbersAmong, herdsAmong, isGeneration } from "./column-kinds.js";
 import { dateToFill, herdToFill, likely, type Entry } from "./draft.js";
 import type { RecordsInDraft } from "./renumf90-files.js";
 
@@ -51,10 +51,7 @@ export async function draftColumns(
     effects.some(({ columns }) => columns.includes(index + 1));
   const possibleDates = candidates("date", [
     ...dates,
-    ...free.filter(
-      (column) =>
-        id && parentage && column.kind === "whole numbers" && risesFromParents(column, id, parentage),
-    ),
+    ...free.filter((column) => isGeneration(column, { animal: id, parentage })),
     ...dayNumbersAmong(free).filter((column) => !isEffect(column)),
   ]);
   const entries = [
@@ -65,7 +62,7 @@ export async function draftColumns(
     },
     named("herd") || !table
       ? { key: "herd", value: named("herd")?.name, todo: "the column of the herd, if there are several." }
-      : herdToFill(candidates("herd", herdsAmong(free))),
+      : herdToFill(candidates("herd", herdsAmong(free, { animal: id, parentage }))),
     date
       ? { key: "date", value: date.name }
       : table

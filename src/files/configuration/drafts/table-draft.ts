@@ -1,21 +1,15 @@
 import { MISSING } from "../../../base/columns/labels.js";
+import { countCodes } from "../../../base/columns/recode.js";
 import { recordFeedback, type Feedback } from "../../../base/messages/feedback.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { counted, listed, quoted } from "../../../base/messages/phrases.js";
-import { holdsIds } from "../../input/survey/id-columns.js";
-import {
-  isCentred,
-  isPeaked,
-  repeatsWithin,
-  surveyColumns,
-  surveyed,
-  type SurveyedColumn,
-} from "../../input/survey/survey.js";
+import { holdsIds, shareOfLinks } from "../../input/survey/id-columns.js";
+import { isCentred, isPeaked, surveyColumns, type SurveyedColumn } from "../../input/survey/survey.js";
 import { cross, inPeriods } from "../../input/table/derived.js";
 import { LIMITS } from "../../input/table/limits.js";
 import { openTable } from "../../input/table/open-table.js";
 import { isUsualName } from "../../input/usual-names.js";
-import { dayNumbersAmong, gapsIn, herdsAmong } from "./column-kinds.js";
+import { dayNumbersAmong, gapsIn, herdsAmong, isGeneration, MOST_CODES } from "./column-kinds.js";
 import { animalsAmong, familiesOf, givenTraits, withUsualName } from "./column-roles.js";
 import { draftDate } from "./date-draft.js";
 import {
@@ -76,15 +70,22 @@ export async function draftFromTable(
   const date = await draftDate(table, free, feedback);
   const pedigreeDate = date ? undefined : pedigree?.date;
   const family = animal && pedigree && familiesOf(animal, pedigree.parentage);
-  const design = { animal, family, date: date?.read, hasResiduals };
-  const herds = namedHerds.length > 0 ? namedHerds : herdsWithOwnDates(free, design);
-  take(herds);
+  const design = { animal, parentage: pedigree?.parentage, family, date: date?.read, hasResiduals };
+  const herds =
+    namedHerds.length > 0 ? namedHerds : herdsAmong(free, design).filter((column) => isHerd(column, design));
+  take(namedHerds.length > 0 ? herds : [herds[0]]);
 
   const candidates = free.filter(
     (column) =>
       !table.header || (column.title !== "" && (column.kind === "years" || !isUsualName(column.title))),
   );
   const model = guessModel(candidates, { ...design, herd: herds.at(0) }, given.traits);
+  // Families and tanks that are numbered through rise with the generations, but have more levels.
+  const generations = free
+    .filter((column) => isGeneration(column, design))
+    .sort((a, b) => a.levels - b.levels)
+    .slice(0, 1)
+    .filter(({ levels }) => levels <= 2 * MOST_CODES);
   const [group, traits] = [model.group?.column, model.traits.slice(0, LIMITS.traits)];
   const effectsOf = ({ fixed, covariates, random }: GuessedTrait): Effect[] =>
     [group ?? [], fixed, covariates, random].flat();
@@ -92,7 +93,7 @@ export async function draftFromTable(
   // A derived class may not have the name of a column.
   const nameOf = ({ name, parts }: Effect): string =>
     parts && table.find(name) !== undefined ? `${name}_derived` : name;
-  const possibleHerds = herdsAmong(free).filter(
+  const possibleHerds = herdsAmong(free, design).filter(
     (column) =>
       !traits.some(({ phenotype, random, covariates }) =>
         [phenotype, ...random, ...covariates].includes(column),
@@ -158,7 +159,7 @@ export async function draftFromTable(
           date?.entry ??
             (pedigreeDate
               ? { key: "date" }
-              : dateToFill(dayNumbersAmong(free).filter((column) => !isPeaked(column)))),
+              : dateToFill([...generations, ...dayNumbersAmong(free).filter((column) => !isPeaked(column))])),
         ],
       },
       ...readingEntries(reading).filter(({ key }) => key !== "missing" || codes.length === 0),
@@ -199,14 +200,16 @@ const namesOf = (columns: readonly SurveyedColumn[]): string =>
     30,
   );
 
-/** Herds are recorded on days of their own, which no other class of animals is. */
-function herdsWithOwnDates(free: readonly SurveyedColumn[], { animal, date }: Design): SurveyedColumn[] {
-  if (!animal || !date || animal.filled < 2 * animal.levels) return [];
-  const days = surveyed(inPeriods(date.dates, "day"), "");
-  const isHerd = ({ cells, levels, filled }: SurveyedColumn): boolean =>
-    repeatsWithin(cells, animal.cells, 0.05) !== undefined &&
-    2 * cross(days.cells, cells).labels.size <= Math.min(filled / 4, levels * days.levels);
-  return herdsAmong(free).filter(isHerd).slice(0, 1);
+/** Animals stay in their dam's herd, and herds are recorded on days of their own, as no other class is. */
+function isHerd(column: SurveyedColumn, design: Design): boolean {
+  const { cells, levels, filled } = column;
+  const byChance = countCodes(cells.codes, levels).reduce((sum, count) => sum + count ** 2, 0) / filled ** 2;
+  if (levels > 2 && shareOfLinks(column, design, [2], (own, dams) => own === dams) > 0.75 + byChance / 4)
+    return true;
+  const { animal, date } = design;
+  if (!animal || !date || animal.filled < 2 * animal.levels) return false;
+  const days = inPeriods(date.dates, "day");
+  return 2 * cross(days, cells).labels.size <= Math.min(filled / 4, levels * days.labels.size);
 }
 
 /** The table is read more than once, and the run will give its own account of it. */

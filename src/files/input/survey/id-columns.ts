@@ -64,24 +64,24 @@ function idsIn({ cells: { labels } }: SurveyedColumn): Set<string> {
   return new Set(Array.from({ length: labels.size }, (_, code) => labels.text(code)));
 }
 
-/** Whether a whole number is larger for offspring than for their parents, as the generation is. */
-export function risesFromParents(
+/** The share of links from an animal to a parent, 1 for the sire or 2 for the dam, along which a column `fits`. */
+export function shareOfLinks(
   column: SurveyedColumn,
-  animal: SurveyedColumn,
-  parentage: Parentage,
-): boolean {
-  const valueOf = new Float64Array(animal.levels).fill(NaN);
-  animal.cells.codes.forEach((id, row) => {
-    if (id !== MISSING) valueOf[id] = Number(textAt(column, row));
-  });
-  const steps = sampledPairs(animal, column)
-    .flatMap(([id, value]) =>
-      (parentage.get(id)?.slice(1) ?? []).map(
-        (parent) => Number(value) - valueOf[animal.cells.labels.find(parent)],
-      ),
-    )
-    .filter((step) => !Number.isNaN(step));
-  return steps.length >= 10 && steps.filter((step) => step > 0).length >= 0.9 * steps.length;
+  { animal, parentage }: { readonly animal?: SurveyedColumn; readonly parentage?: Parentage },
+  roles: readonly (1 | 2)[],
+  fits: (own: string, parents: string) => boolean,
+): number {
+  if (!animal || !parentage) return 0;
+  const rowOf = new Int32Array(animal.levels);
+  animal.cells.codes.forEach((id, row) => (rowOf[id] = row));
+  const links = sampledPairs(animal, column).flatMap(([id, own]) =>
+    roles.flatMap((role) => {
+      const parent = animal.cells.labels.find(parentage.get(id)?.[role] ?? "0");
+      const value = parent === MISSING ? undefined : textAt(column, rowOf[parent]);
+      return value === undefined ? [] : fits(own, value);
+    }),
+  );
+  return links.length < 10 ? 0 : links.filter(Boolean).length / links.length;
 }
 
 function textAt({ cells: { codes, labels } }: { cells: Factor }, row: number): string | undefined {

@@ -19,24 +19,31 @@ const NO_CODES = { unknownParents: [], geneticGroups: [] };
  * classes and numbers, so there parents need more evidence than in a file that is known to be a pedigree.
  */
 export function findTrio(named: Trio, free: readonly SurveyedColumn[], isRecords: boolean): Trio | undefined {
-  const ids = free.filter(couldBeIds);
+  // The dams of a closed herd may thin out from a peak, as measurements do.
+  const ids = free.filter(({ kind }) => kind === "text" || kind === "whole numbers");
   const [given, ...parents] = named;
+  const animals = ids.filter(couldBeIds).sort((a, b) => b.levels - a.levels);
   // Without a name, the animal is the column with most values that has parents.
-  for (const animal of given ? [given] : ids.toSorted((a, b) => b.levels - a.levels).slice(0, 3)) {
+  for (const animal of given ? [given] : animals.slice(0, 3)) {
     const possible = ids
       .filter((column) => column !== animal && couldBeParents(column, animal))
-      .map((column) => ({ column, isLinked: isAmongAnimals(column, animal) }));
+      .map((column) => ({ column, isLinked: couldBeIds(column) && isAmongAnimals(column, animal) }));
     const choices = parents.map((column) => (column ? [{ column, isLinked: true }] : possible));
     const pairs = choices[0]
       .flatMap((sire) => choices[1].map((dam) => [sire, dam]))
       .map((pair) => ({
         columns: pair.map(({ column }) => column),
-        links: pair.filter(({ isLinked }) => isLinked).length,
+        links: interleave(pair[0].column, pair[1].column)
+          ? 2
+          : pair.filter(({ isLinked }) => isLinked).length,
       }))
       .filter(({ columns: [sire, dam] }) => parents.some(Boolean) || sire.levels <= dam.levels)
       .filter(
         ({ columns, links }) =>
-          areApart(columns) && (!isRecords || links === 2 || lookLikeFounders(columns, animal)),
+          areApart(columns) &&
+          (links === 2 ||
+            (columns.every((column) => couldBeIds(column) || parents.includes(column)) &&
+              (!isRecords || lookLikeFounders(columns, animal)))),
       );
     const distance = ([sire, dam]: readonly SurveyedColumn[]): number =>
       Math.abs(sire.index - animal.index) +
@@ -75,6 +82,19 @@ function knownIds({ cells: { labels } }: SurveyedColumn): string[] {
 function areApart([sire, dam]: readonly SurveyedColumn[]): boolean {
   const both = knownIds(sire).filter((id) => dam.cells.labels.find(id) !== MISSING);
   return sire !== dam && both.length <= Math.min(1 + SLIPS * sire.levels, sire.levels / 3);
+}
+
+/**
+ * Neighbouring columns with s and d of the n whole numbers in their common range would share about sd/n of them by
+ * chance. Sires and dams share none.
+ */
+function interleave(sire: SurveyedColumn, dam: SurveyedColumn): boolean {
+  if (Math.abs(sire.index - dam.index) !== 1) return false;
+  const both = [sire, dam].map(({ numbers }) => [...new Set(numbers)].filter((id) => id > 0));
+  const [least, most] = [Math.max(...both.map((ids) => ids[0])), Math.min(...both.map((ids) => ids.at(-1)!))];
+  const [sires, dams] = both.map((ids) => new Set(ids.filter((id) => id >= least && id <= most)));
+  const shared = [...sires].filter((id) => dams.has(id)).length;
+  return (sires.size * dams.size) / (most - least + 1) > 5 * (1 + shared);
 }
 
 /** Parents that have no rows stand next to the animal, repeat, and are coded as animals are. */
