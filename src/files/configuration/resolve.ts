@@ -2,7 +2,7 @@ import type { Source } from "../input/table/table.js";
 import { InputError } from "../../base/messages/input-error.js";
 import { nearestName } from "../../base/messages/phrases.js";
 import { checked, type Locate } from "./check.js";
-import { chooseMethod } from "./method.js";
+import { chooseMethod, traitsUnderPreset } from "./method.js";
 import { asksForEstimates, choicesSchema, SETTING_NAMES, type Choices, schemaOf } from "./schema.js";
 import {
   type Covariances,
@@ -89,7 +89,7 @@ function merge(file: Choices, options: Choices, only?: readonly string[], config
     throw new InputError({ problem: "--residual-file and --from go together.", remedy });
   }
 
-  const traits = chooseTraits(all, options, only, config);
+  const traits = traitsUnderPreset(chooseTraits(all, options, only, config), options);
   const { animal, herd, date, columns, keepZeros } = all;
   const settings = { ...defaultsOf(SETTINGS), ...all };
   for (const key of SHORTHANDS) delete settings[key];
