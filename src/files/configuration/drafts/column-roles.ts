@@ -2,18 +2,21 @@ import { type Factor } from "../../../base/columns/labels.js";
 import { relabelled } from "../../../base/columns/recode.js";
 import { InputError } from "../../../base/messages/input-error.js";
 import { quoted } from "../../../base/messages/phrases.js";
+import { explainer } from "../../../blup/model/explained.js";
 import { sampleOf, shareFound } from "../../input/pedigree/contents.js";
 import { couldBeIds, type Parentage } from "../../input/survey/id-columns.js";
 import {
   COLUMNS_SURVEYED,
+  inSteps,
   isCentred,
   isNumeric,
   surveyed,
+  valuesOf,
   type SurveyedColumn,
 } from "../../input/survey/survey.js";
 import type { Table } from "../../input/table/table.js";
 import { findByUsualName, isUsualName, nameKey, plainLetters, type Role } from "../../input/usual-names.js";
-import { isCovariate, isOfAnimal } from "./column-kinds.js";
+import { hasEffectName, isOfAnimal } from "./column-kinds.js";
 import { traitOfPhenotype, type TraitColumns } from "./model-guess.js";
 
 const RESIDUAL = "e|ehat|r|res|resid|residuals?|residuos?|residus?|residuum";
@@ -91,7 +94,8 @@ export function animalsAmong(
   const unnamed = columns.filter(
     (column) =>
       couldBeIds(column) &&
-      !isCovariate(column) &&
+      !hasEffectName(column) &&
+      !isUsualName(column.title, ["date"]) &&
       (column.title !== "" || !hasHeader) &&
       50 * column.levels >= column.filled,
   );
@@ -106,14 +110,17 @@ export function animalsAmong(
   if (named.some(isKnown)) return named.filter(isKnown);
   if (named.length > 0 && (most < 0.5 || rivals.length === 0 || named.some((column) => share(column) > 0.5)))
     return [...named];
-  // An animal has one sire, one dam and one herd, but they have many animals. And its rows lie together or agree in
-  // something, as those of one age do not.
+  // An animal has one sire, one dam and one herd, but they have many animals. And its rows lie together or are
+  // alike, where those of one age are no more alike than those of the next.
   const rank = (column: SurveyedColumn): number => {
     const { cells, levels, filled } = column;
     const runs = cells.codes.filter((code, row) => code === cells.codes[row - 1]).length;
-    const settles = (other: SurveyedColumn): boolean =>
-      other !== column && other.levels > 1 && isOfAnimal(other, { animal: column });
-    if (2 * runs < filled - levels && !columns.some(settles)) return 2;
+    const isAlike = (other: SurveyedColumn): boolean => {
+      if (other === column || other.levels < 2) return false;
+      const explained = isNumeric(other) ? explainer(valuesOf(other), [inSteps(column)]) : undefined;
+      return isOfAnimal(other, { animal: column }) || (explained?.(cells.codes).p ?? 1) < 1e-4;
+    };
+    if (2 * runs < filled - levels && !columns.slice(0, 20).some(isAlike)) return 2;
     return Number(
       rivals.some(
         (other) => other.levels > levels && isOfAnimal(column, { animal: other }) && rank(other) < 2,

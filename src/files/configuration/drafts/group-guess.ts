@@ -18,6 +18,8 @@ export interface Design extends Animals {
   readonly herd?: SurveyedColumn;
   /** Each record's pair of parents, where both are known. */
   readonly family?: SurveyedColumn;
+  /** Every column of calendar dates. */
+  readonly dates: readonly SurveyedColumn[];
   readonly date?: { readonly names: readonly string[]; readonly dates: Dates };
   /** With residuals the model is the user's own, so no groups are made up that the file does not show. */
   readonly hasResiduals: boolean;

@@ -1,10 +1,11 @@
-import { MISSING } from "../../../base/columns/labels.js";
+import { MISSING, type Factor } from "../../../base/columns/labels.js";
 import { explainer } from "../../../blup/model/explained.js";
 import {
   inSteps,
   isClassLike,
   isDeterminedBy,
   isFlat,
+  isPeaked,
   repeatsWithin,
   valuesOf,
   type SurveyedColumn,
@@ -45,13 +46,18 @@ export function guessModel(
   const shareOfSteps = stepsInTime(design);
   const repeats = !!animal && animal.filled > 1.5 * animal.levels;
   const isOfAnimal = (column: SurveyedColumn): boolean => kinds.isOfAnimal(column, design);
+  const tellsRowsApart = (cells: Factor): boolean =>
+    repeats && cross(cells, animal.cells).labels.size > (1 - SLIPS) * animal.filled;
+  const days = date && inPeriods(date.dates, "day");
   const isParity = (column: SurveyedColumn): boolean =>
     repeats &&
     isClassLike(column) &&
     column.levels <= MOST_CODES &&
     !kinds.isOfTime(column) &&
     !isOfAnimal(column) &&
-    (kinds.isParity(column) || shareOfSteps(column, (step) => step === 0 || step === 1) > 1 - SLIPS);
+    (kinds.isParity(column) ||
+      (isPeaked(column) && tellsRowsApart(column.cells)) ||
+      shareOfSteps(column, (step) => step === 0 || step === 1) > 1 - SLIPS);
 
   const random = pick((column) => {
     const { kind, levels, filled } = column;
@@ -93,13 +99,11 @@ export function guessModel(
   );
   // Unless dates tell an animal's rows apart, a class that does may name the trait of a table in long format. A run
   // refuses such a table, but not if that column is given as an effect.
-  const areDated =
-    repeats && !!date && cross(inPeriods(date.dates, "day"), animal.cells).labels.size > 0.9 * animal.filled;
-  // Beside the date, a year is often that of a parent's birth.
-  const isOfDate = ({ cells }: SurveyedColumn): boolean =>
-    repeatsWithin(cells, inPeriods(date!.dates, "day"), SLIPS) !== undefined;
+  const areDated = !!days && tellsRowsApart(days);
   const classes = rest.filter((column) => {
-    if (!isClassLike(column) || (kinds.isYear(column) && !!date && !isOfDate(column))) return false;
+    // A year that does not follow the date is likely that of a parent's birth.
+    if (!isClassLike(column) || (days && kinds.isYear(column) && !repeatsWithin(column.cells, days, SLIPS)))
+      return false;
     if (column === parity || kinds.hasEffectName(column)) return !kinds.isLitter(column);
     const isCode =
       column.levels <= MOST_CODES && !isCount(column) && !kinds.isEvent(column) && outcomes.length > 0;
@@ -128,8 +132,11 @@ export function guessModel(
   const litters = [...random, ...(family ? [family] : [])].filter(
     (litter) => !animal || litter.levels < 0.9 * animal.levels,
   );
+  // So is what the dates settle, as those of birth and weighing do the age.
+  const dates = design.dates.map(({ cells }) => cells);
   const isShared = (column: SurveyedColumn): boolean =>
-    litters.some((litter) => isDeterminedBy(column, litter)) &&
+    (litters.some((litter) => isDeterminedBy(column, litter)) ||
+      (dates.length > 0 && repeatsWithin(column.cells, dates.reduce(cross))! >= 10)) &&
     !(group && isDeterminedBy(column, group.column));
   const isOwnLitterSize = (column: SurveyedColumn): boolean =>
     kinds.isLitterSize(column) &&
@@ -147,7 +154,11 @@ export function guessModel(
 
   // What an effect settles, such as the logarithm of a covariate, has no residual variance.
   const effects = [group?.column ?? [], animal ?? [], random, fixed, covariates].flat();
-  const varying = rest.filter((column) => !effects.some((effect) => isDeterminedBy(column, effect)));
+  const isCode = (column: SurveyedColumn): boolean =>
+    flat.includes(column) && column.numbers[0] === 1 && column.levels === column.numbers.at(-1);
+  const varying = rest.filter(
+    (column) => !isCode(column) && !effects.some((effect) => isDeterminedBy(column, effect)),
+  );
   const found =
     given ?? varying.filter(varying.some(isOutcome) ? isOutcome : kinds.couldBeTrait).map(traitOfPhenotype);
 

@@ -39,7 +39,7 @@ export async function pedigreeInFile(file: string, drafting: Drafting): Promise<
     choice ? columns[choice.chosen[k] ?? -1] : withUsualName(table, role, columns).at(0),
   );
   const free = columns.filter((column) => !named.includes(column));
-  const found = (named.includes(undefined) && findTrio(named, free, false)) || named;
+  const found = (named.includes(undefined) && findTrio(named, free, "sure")) || named;
   const others = free.filter((column) => couldBeIds(column) && column.levels > 2 && !hasEffectName(column));
   // A run checks its own guess of the columns against the records, but trusts those that the configuration names.
   const entries = ROLES.map((key, k) => ({
@@ -57,6 +57,7 @@ export function pedigreeInRecords(
   table: Table,
   free: readonly SurveyedColumn[],
   animal: SurveyedColumn | undefined,
+  hasResiduals: boolean,
   drafting: Drafting,
 ): DraftedPedigree | undefined {
   const named = [animal];
@@ -65,7 +66,9 @@ export function pedigreeInRecords(
   const isSure =
     !!animal && (["sire", "dam"] as const).some((role, k) => hasSureName(named[k + 1]?.title ?? "", role));
   const unnamed = rest().filter((column) => !hasEffectName(column));
-  const found = named.includes(undefined) ? (findTrio(named, unnamed, true) ?? (isSure && named)) : named;
+  const found = named.includes(undefined)
+    ? (findTrio(named, unnamed, hasResiduals ? "possible" : "needed") ?? (isSure && named))
+    : named;
   if (!found) return undefined;
   const entries = ROLES.map((key, k): Entry => ({ key, value: found[k]?.name }));
   if (found.slice(1).some((column) => !named.includes(column))) {

@@ -9,7 +9,7 @@ import { cross, inPeriods } from "../../input/table/derived.js";
 import { LIMITS } from "../../input/table/limits.js";
 import { openTable } from "../../input/table/open-table.js";
 import { isUsualName } from "../../input/usual-names.js";
-import { dayNumbersAmong, gapsIn, herdsAmong, isGeneration, MOST_CODES } from "./column-kinds.js";
+import { dayNumbersAmong, gapsIn, herdsAmong, isGeneration, isYear, MOST_CODES } from "./column-kinds.js";
 import { animalsAmong, familiesOf, givenTraits, withUsualName } from "./column-roles.js";
 import { draftDate } from "./date-draft.js";
 import {
@@ -59,25 +59,28 @@ export async function draftFromTable(
   const namedAnimals = withUsualName(table, "animal", free);
   const pedigree =
     pedigreeFile === undefined
-      ? pedigreeInRecords(table, free, namedAnimals.at(0), drafting)
+      ? pedigreeInRecords(table, free, namedAnimals.at(0), hasResiduals, drafting)
       : await pedigreeInFile(pedigreeFile, drafting);
   const own = pedigreeFile === undefined ? (pedigree?.columns ?? []) : [];
   take(own);
   const animals = own[0] ? [own[0]] : animalsAmong(free, namedAnimals, pedigree?.columns[0]?.cells);
   const animal = animals.at(0);
   take([animal]);
-  if (animal) take(free.filter(holdsIds(animal, pedigree?.parentage)));
+  const ids = animal ? free.filter(holdsIds(animal, pedigree?.parentage)) : [];
+  take(ids);
   const date = await draftDate(table, free, feedback);
   const pedigreeDate = date ? undefined : pedigree?.date;
   const family = animal && pedigree && familiesOf(animal, pedigree.parentage);
-  const design = { animal, parentage: pedigree?.parentage, family, date: date?.read, hasResiduals };
+  const dates = free.filter(({ kind }) => kind === "dates");
+  const design = { animal, parentage: pedigree?.parentage, family, dates, date: date?.read, hasResiduals };
   const herds =
-    namedHerds.length > 0 ? namedHerds : herdsAmong(free, design).filter((column) => isHerd(column, design));
+    namedHerds.length > 0
+      ? namedHerds
+      : herdsAmong([...free, ...ids], design).filter((column) => isHerd(column, design));
   take(namedHerds.length > 0 ? herds : [herds[0]]);
 
   const candidates = free.filter(
-    (column) =>
-      !table.header || (column.title !== "" && (column.kind === "years" || !isUsualName(column.title))),
+    (column) => !table.header || (column.title !== "" && (isYear(column) || !isUsualName(column.title))),
   );
   const model = guessModel(candidates, { ...design, herd: herds.at(0) }, given.traits);
   // Families and tanks that are numbered through rise with the generations, but have more levels.
@@ -159,7 +162,10 @@ export async function draftFromTable(
           date?.entry ??
             (pedigreeDate
               ? { key: "date" }
-              : dateToFill([...generations, ...dayNumbersAmong(free).filter((column) => !isPeaked(column))])),
+              : dateToFill([
+                  ...generations,
+                  ...dayNumbersAmong(free).filter((column) => !isPeaked(column) && !herds.includes(column)),
+                ])),
         ],
       },
       ...readingEntries(reading).filter(({ key }) => key !== "missing" || codes.length === 0),

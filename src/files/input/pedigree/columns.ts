@@ -82,7 +82,7 @@ export async function findColumns(
     const trio = findTrio(
       named.map((index) => columns[index ?? -1]),
       free,
-      isRecords,
+      isRecords ? "needed" : "sure",
     );
     if (!trio) throw error;
     const [animal, sire, dam] = trio.map((column) => column!.index);

@@ -2,7 +2,7 @@ import { MISSING } from "../../../base/columns/labels.js";
 import { unknownParentCodes } from "../../../blup/pedigree/coded-rows.js";
 import { ParentColumn, sampleOf } from "../pedigree/contents.js";
 import { couldBeIds, isAmongAnimals } from "./id-columns.js";
-import { repeatsWithin, type SurveyedColumn } from "./survey.js";
+import { isDeterminedBy, repeatsWithin, type SurveyedColumn } from "./survey.js";
 
 // A pedigree shows itself, whatever its headings: one column gives each animal its two parents, no ID is both a
 // sire and a dam, and sires have more progeny than dams.
@@ -16,9 +16,14 @@ const NO_CODES = { unknownParents: [], geneticGroups: [] };
 
 /**
  * Completes `named` from the columns that are `free`, or returns undefined. A table of records has many other
- * classes and numbers, so there parents need more evidence than in a file that is known to be a pedigree.
+ * classes and numbers, so parents need more evidence there than in a file that is `sure` to be a pedigree, and most
+ * of all where the records can do without one.
  */
-export function findTrio(named: Trio, free: readonly SurveyedColumn[], isRecords: boolean): Trio | undefined {
+export function findTrio(
+  named: Trio,
+  free: readonly SurveyedColumn[],
+  pedigree: "sure" | "needed" | "possible",
+): Trio | undefined {
   // The dams of a closed herd may thin out from a peak, as measurements do.
   const ids = free.filter(({ kind }) => kind === "text" || kind === "whole numbers");
   const [given, ...parents] = named;
@@ -43,12 +48,12 @@ export function findTrio(named: Trio, free: readonly SurveyedColumn[], isRecords
           areApart(columns) &&
           (links === 2 ||
             (columns.every((column) => couldBeIds(column) || parents.includes(column)) &&
-              (!isRecords || lookLikeFounders(columns, animal)))),
+              (pedigree === "sure" || lookLikeFounders(columns, animal, pedigree === "needed")))),
       );
     const distance = ([sire, dam]: readonly SurveyedColumn[]): number =>
       Math.abs(sire.index - animal.index) +
       Math.abs(dam.index - animal.index) +
-      2 * Math.abs(sire.index - dam.index);
+      Math.abs(sire.index - dam.index) / 2;
     const [best] = pairs.sort((a, b) => b.links - a.links || distance(a.columns) - distance(b.columns));
     if (best) return [animal, ...best.columns];
   }
@@ -97,13 +102,18 @@ function interleave(sire: SurveyedColumn, dam: SurveyedColumn): boolean {
   return (sires.size * dams.size) / (most - least + 1) > 5 * (1 + shared);
 }
 
-/** Parents that have no rows stand next to the animal, repeat, and are coded as animals are. */
-function lookLikeFounders(parents: readonly SurveyedColumn[], animal: SurveyedColumn): boolean {
+/** Parents that have no rows stand next to the animal, repeat, and are coded as animals are or mated within sires. */
+function lookLikeFounders(
+  parents: readonly SurveyedColumn[],
+  animal: SurveyedColumn,
+  isNeeded: boolean,
+): boolean {
   const places = [animal, ...parents].map(({ index }) => index);
   if (Math.max(...places) - Math.min(...places) > 2 || parents.some(({ kind }) => kind !== animal.kind))
     return false;
   if (parents[0].levels < 5 || 2 * parents[0].levels > animal.levels) return false;
-  if (animal.kind === "text") return true;
+  const isNested = animal.levels === animal.filled && isDeterminedBy(parents[0], parents[1], SLIPS);
+  if (animal.kind === "text" || (isNeeded && isNested)) return true;
   const all = parents.flatMap(knownIds);
   const lengths = new Set(sampleOf(animal.cells.labels).map(({ length }) => length));
   // Numbers are as long as the animals', or else are most of those that come before them.
