@@ -34,3 +34,6 @@ export function nearestName(name: string, known: readonly string[]): string | un
   }
   return nearest;
 }
+
+/** "a, b and c". */
+export const inWords = (items: readonly string[]): string => new Intl.ListFormat("en-GB").format(items);
