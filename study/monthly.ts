@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { formatDate, MS_PER_DAY } from "../src/base/columns/iso-date.js";
+import type { Factor } from "../src/base/columns/labels.js";
 import { everyCode } from "../src/base/columns/recode.js";
 import type { Records } from "../src/base/columns/records.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
@@ -30,6 +31,8 @@ const MONTHS = 12;
 const FEWEST_COWS = 4;
 /** Every fourth split, since each takes 27 runs. */
 const SPLIT_STEP = 4;
+const SHUFFLE_EVERY = 4;
+const SHUFFLED_DAYS = 8;
 const ALARMS = ["new-alerts", "fresh-run-due"];
 
 /** All the records that there will be at the end of the year. */
@@ -113,9 +116,6 @@ function routineMonth(population: Population, month: number, last: Month, folder
   return runOn(population, rows, folder, last, evaluate(population, rows, last).residuals[0]);
 }
 
-const hasWarning = ({ results }: Month, codes: readonly string[]): boolean =>
-  results.warnings.some(({ code }) => codes.includes(code));
-
 /** Final solutions: without weights, after a fresh run, and after a year from plain and from weighted residuals. */
 async function yearOf(split: TestDaySplit, scratch: string): Promise<{ ends: Solution[]; moved: number[] }> {
   const all = rowsUpTo(split.records, MONTHS);
@@ -192,66 +192,89 @@ function cellsOf([base, fresh, plain, weighted]: readonly number[][], moves: rea
   ];
 }
 
-/** The same records, but on one herd's test day among `rows` the cows have each other's values. */
-function withShuffledDay({ records }: Population, rows: Int32Array, seed: number): [Records, number] {
-  const random = seededRandom(seed);
+/** Some of the month's test days, on which the cows have each other's samples. The seed gives every trait the same. */
+function withShuffledDays(records: Records, month: number): { records: Records; days: string[] } {
+  const random = seededRandom(month);
+  const pick = (count: number): number => Math.floor(random.uniform() * count);
   const [trait] = records.traits;
-  const groups = trait.group?.codes as Int32Array;
-  const chosen = groups[rows[Math.floor(random.uniform() * rows.length)]];
-  const day = rows.filter((row) => groups[row] === chosen);
+  const { codes, labels } = trait.group as Factor;
+  const old = new Set(rowsUpTo(records, month - 1));
+  const fresh = rowsUpTo(records, month).filter((row) => !old.has(row));
+  const groups = [...new Set(fresh.map((row) => codes[row]))];
   const phenotype = trait.phenotype?.slice() as Float64Array;
-  for (let i = day.length - 1; i > 0; i--) {
-    const [a, b] = [day[i], day[Math.floor(random.uniform() * (i + 1))]];
-    [phenotype[a], phenotype[b]] = [phenotype[b], phenotype[a]];
-  }
-  return [{ ...records, traits: [{ ...trait, phenotype }] }, records.herd.codes[day[0]]];
+  const days = Array.from({ length: SHUFFLED_DAYS }, () => {
+    const [group] = groups.splice(pick(groups.length), 1);
+    const day = fresh.filter((row) => codes[row] === group);
+    for (let i = day.length - 1; i > 0; i--) {
+      const [a, b] = [day[i], day[pick(i + 1)]];
+      [phenotype[a], phenotype[b]] = [phenotype[b], phenotype[a]];
+    }
+    return labels.text(group);
+  });
+  return { records: { ...records, traits: [{ ...trait, phenotype }] }, days };
 }
 
-/** On all the test days: how often the alarm rings by itself, and whether it does when every third month has a shuffled day. */
-async function studyAlarms(scratch: string): Promise<void> {
-  const table: string[][] = [];
-  for (const trait of TEST_DAY_TRAITS) {
-    const { settings, model } = (await loadTestDays(trait))(0);
-    const { records: read } = await readRecords(
-      settings,
-      { dates: true, residuals: false, model: true },
-      recordFeedback(),
+/** For each month, the codes of its warnings; and for each shuffled day, whether it had a new alert. */
+interface Alarms {
+  readonly warned: string[][];
+  readonly found: boolean[];
+}
+
+/** A year of all the test days. Some months are also run with shuffled days, which the next month does not see. */
+async function alarmsOf(trait: (typeof TEST_DAY_TRAITS)[number], scratch: string): Promise<Alarms> {
+  const { settings, model } = (await loadTestDays(trait))(0);
+  const { records: read } = await readRecords(
+    settings,
+    { dates: true, residuals: false, model: true },
+    recordFeedback(),
+  );
+  const populationOf = (records: Records): Population => {
+    const recorded = everyCode(records.count).filter(
+      (row) => !Number.isNaN(records.traits[0].phenotype?.[row]),
     );
-    const recorded = everyCode(read.count).filter((row) => !Number.isNaN(read.traits[0].phenotype?.[row]));
-    const population = { records: rowsOf(read, [...recorded]), settings, model };
-    let last = await runOn(population, rowsUpTo(population.records, 0), join(scratch, "first"));
-    const counts = { passed: 0, alerts: 0, due: 0, shuffled: 0, found: 0 };
-    for (let month = 1; month <= MONTHS; month++) {
-      if (month % 3 === 0) {
-        const old = new Set(last.rows);
-        const fresh = rowsUpTo(population.records, month).filter((row) => !old.has(row));
-        const [records, herd] = withShuffledDay(population, fresh, month);
-        const { results } = await routineMonth(
-          { ...population, records },
-          month,
-          last,
-          join(scratch, "plain"),
-        );
-        const name = records.herd.labels.text(herd);
-        counts.shuffled++;
-        counts.found += Number(
-          results.weighting.alerts.some(
-            (one) => one.isNew && results.records.herd.labels.text(one.herd) === name,
-          ),
-        );
-      }
-      last = await routineMonth(population, month, last, join(scratch, "weighted"));
-      counts.passed += Number(!hasWarning(last, ALARMS));
-      counts.alerts += Number(hasWarning(last, ["new-alerts"]));
-      counts.due += Number(hasWarning(last, ["fresh-run-due"]));
+    return { records: rowsOf(records, [...recorded]), settings, model };
+  };
+  const population = populationOf(read);
+  let last = await runOn(population, rowsUpTo(population.records, 0), join(scratch, "first"));
+  const alarms: Alarms = { warned: [], found: [] };
+  for (let month = 1; month <= MONTHS; month++) {
+    if (month % SHUFFLE_EVERY === 0) {
+      const { records, days } = withShuffledDays(read, month);
+      const { results } = await routineMonth(populationOf(records), month, last, join(scratch, "plain"));
+      const named = results.weighting.alerts.flatMap(({ isNew, groups }) => (isNew ? groups : []));
+      alarms.found.push(...days.map((day) => named.includes(day)));
     }
-    const { passed, alerts, due, shuffled, found } = counts;
-    table.push([trait, ...[passed, alerts, due].map(String), `${found} of ${shuffled}`]);
+    last = await routineMonth(population, month, last, join(scratch, "weighted"));
+    alarms.warned.push(last.results.warnings.map(({ code }) => code));
   }
+  return alarms;
+}
+
+/** How often the alarm rings by itself, and whether it does for mixed-up samples. A job of all traits stops if any would. */
+async function studyAlarms(scratch: string): Promise<void> {
+  const byTrait: Alarms[] = [];
+  for (const trait of TEST_DAY_TRAITS) byTrait.push(await alarmsOf(trait, scratch));
+  const together: Alarms = {
+    warned: byTrait[0].warned.map((_, month) => byTrait.flatMap(({ warned }) => warned[month])),
+    // Milk comes from the meter, and not from the sample.
+    found: byTrait[0].found.map((_, day) =>
+      byTrait.some(({ found }, j) => TEST_DAY_TRAITS[j] !== "milk" && found[day]),
+    ),
+  };
   printTable(
-    `\`--fail-on ${ALARMS.join(",")}\` in twelve months of all the test days`,
-    ["Trait", "passed", ...ALARMS, "shuffled days found"],
-    table,
+    `Months of twelve that pass, on all the test days`,
+    ["Trait", `\`--fail-on ${ALARMS.join(",")}\``, ...ALARMS, "`--strict`", "shuffled days found"],
+    [...byTrait, together].map(({ warned, found }, j) => {
+      const passing = (codes: readonly string[]): string =>
+        String(warned.filter((month) => !month.some((code) => codes.includes(code))).length);
+      return [
+        TEST_DAY_TRAITS[j] ?? "all four",
+        passing(ALARMS),
+        ...ALARMS.map((code) => passing([code])),
+        passing(warned.flat()),
+        `${found.filter(Boolean).length} of ${found.length}`,
+      ];
+    }),
   );
 }
 
