@@ -23,17 +23,18 @@ export function checkFailOn({ failOn }: Pick<Settings, "failOn">): void {
   faults.throwIfAny();
 }
 
-/** Call this last. `otherReasons` count under --strict, and are clauses such as `the verdict for "ww" is worse`. */
+/** Call this last. */
 export function stopIfStrict(
   { strict, failOn }: Pick<Settings, "strict" | "failOn">,
   warnings: readonly Warning[],
-  otherReasons: readonly string[] = [],
 ): void {
   const stop = (option: string, why: string): StrictStop =>
     new StrictStop(`The results are written, but ${option} gives status 3 because ${why}.`);
-  const warned = `there ${warnings.length === 1 ? "was" : "were"} ${counted(warnings.length, "warning")}`;
-  const reasons = [...(warnings.length > 0 ? [warned] : []), ...otherReasons];
-  if (strict && reasons.length > 0) throw stop("--strict", reasons.join(", and "));
+  if (strict && warnings.length > 0)
+    throw stop(
+      "--strict",
+      `there ${warnings.length === 1 ? "was" : "were"} ${counted(warnings.length, "warning")}`,
+    );
   const met = [...new Set(failOn)].filter((code) => warnings.some((warning) => warning.code === code));
   if (met.length > 0) throw stop("--fail-on", `of ${met.join(" and ")}`);
 }

@@ -1,6 +1,9 @@
-import { existsSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { checkFailOn } from "../../src/cli/strict.js";
 import { herdvar } from "../support/cli.js";
+import { projectFile } from "../support/files.js";
 import { header, herds, lines } from "./previous-support.js";
 
 /** The records with a column changed, by a function of its cell and row. */
@@ -20,9 +23,23 @@ describe("--fail-on", () => {
     expect((await attempt("a", "--fail-on", "fresh-run-due,repeated-ids")).status).toBe(0);
     expect(await attempt("b", "--fail-on", "fresh-run-due", "--fail-on", "gross-errors")).toMatchObject({
       status: 3,
-      stderr: expect.stringContaining("--fail-on gives status 3 because of gross-errors."),
+      stderr: expect.stringMatching(
+        / \[gross-errors\]\n.*--fail-on gives status 3 because of gross-errors\./s,
+      ),
     });
     expect(existsSync(path("b/run.json"))).toBe(true);
+  });
+
+  it("takes the codes that --warning-codes lists, and each of them is still in use", () => {
+    const list = execFileSync(process.execPath, [projectFile("dist/herdvar.cjs"), "--warning-codes"]);
+    const failOn = list.toString().match(/^\S+/gm)!;
+    expect(failOn).toContain("fresh-run-due");
+    checkFailOn({ failOn });
+    const source = readdirSync(projectFile("src"), { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith(".ts") && !name.endsWith("warning-codes.ts"))
+      .map((name) => readFileSync(projectFile(`src/${name}`), "utf8"))
+      .join();
+    expect(failOn.filter((code) => !source.includes(`"${code}"`))).toEqual([]);
   });
 
   it.each(["run", "validate"])("refuses a misspelt code before %s reads anything", async (command) => {

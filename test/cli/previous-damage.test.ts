@@ -121,21 +121,27 @@ describe("a file of another run", () => {
   });
 });
 
-it("solve --weights refuses a run's file that has changed, but takes it under another name", async () => {
-  const { path, run, edit } = herds();
-  await run("a", "--variance", "per-herd");
-  const solve = (name) =>
-    herdvar("solve", "--config", path("herdvar.yaml"), "--weights", path(name), "--out", path("b"));
-  edit("a/weights.csv", /\n/g, "\r\n");
-  expect((await solve("a/weights.csv")).status).toBe(0);
-  edit("a/weights.csv", /,[\d.]+\r/, ",7\r");
-  expect(await solve("a/weights.csv")).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("another name"),
-  });
-  copyFileSync(path("a/weights.csv"), path("a/mine.csv"));
-  expect((await solve("a/mine.csv")).status).toBe(0);
-});
+it.each(["weights.csv", "columns/records.csv"])(
+  "a run's %s is refused once it has changed, but taken under another name",
+  async (name) => {
+    const { path, run, attempt, edit } = herds();
+    await run("a", "--variance", "per-herd", "--export", "columns");
+    const solve = (file) =>
+      herdvar("solve", "--config", path("herdvar.yaml"), "--weights", path(file), "--out", path("b"));
+    const refused = (words) => ({ status: 2, stderr: expect.stringContaining(words) });
+    edit(`a/${name}`, /\n/g, "\r\n");
+    expect((await solve(`a/${name}`)).status).toBe(0);
+    edit(`a/${name}`, /,[\d.]+\r/, ",7\r");
+    expect(await solve(`a/${name}`)).toMatchObject(refused("another name"));
+    expect(await attempt("c", "--residuals", "e_fw", "--solved-with", path(`a/${name}`))).toMatchObject(
+      refused("another name"),
+    );
+    copyFileSync(path(`a/${name}`), path("a/mine.csv"));
+    expect((await solve("a/mine.csv")).status).toBe(0);
+    edit("a/run.json", '"tails": "normal",\n        "', '"tails": "heavy",\n        "');
+    expect(await solve(`a/${name}`)).toMatchObject(refused("run.json: Its results are not as"));
+  },
+);
 
 it("run.json has the SHA-256 of what is read later, and a sorted table or a new layout is no damage", async () => {
   const { path, run, attempt, edit, stored } = herds();

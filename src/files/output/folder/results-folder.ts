@@ -25,7 +25,7 @@ export interface ResultsFolder {
 }
 
 /** The files of a run that `--previous`, `--solved-with`, `--weights` or `explain` may read. */
-const READ_LATER = ["weights.csv", "adjusted.csv", "fits.csv", "alerts.csv", "explain.bin"];
+const READ_LATER = /^(?:(?:weights|adjusted|fits)\.csv$|explain\.bin$|columns\/)/;
 
 /** How long finished work waits for another command to finish writing, rather than be thrown away. */
 const PATIENCE_MS = 30_000;
@@ -168,7 +168,7 @@ async function writeStaged(
     await produce({
       async write(name, fill) {
         written.set(name, { writer });
-        const isReadLater = READ_LATER.includes(name);
+        const isReadLater = READ_LATER.test(name);
         const hash = isReadLater || isForEditing(writer) ? createHash("sha256") : undefined;
         const flush = (await writeFile(join(incoming, name), (out) => fill(out, checksums), hash)).close();
         flushes.push(flush);
