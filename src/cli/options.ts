@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { type CommandName, type Setting, flagOf } from "../base/settings/forms.js";
-import { COMMAND_LINE_ONLY, SETTINGS } from "../base/settings/table.js";
+import { COMMAND_LINE_ONLY, RARELY_USED, SETTINGS } from "../base/settings/table.js";
 import { namesOf, defaultText } from "../files/configuration/names.js";
 import { InputError } from "../base/messages/input-error.js";
 
@@ -13,11 +13,13 @@ export function joinLists(value: string, previous?: string): string {
 
 const PLACEHOLDERS: Readonly<Record<string, string>> = { list: "A,B", number: "n", name: "name" };
 
-/** The settings that a command has as options, by key. */
+/** The settings that a command has as options, by key, in the order of --help. */
 export function settingsOf(command: CommandName): [string, Setting][] {
+  const rarity = ([, { heading }]: [string, Setting]): number => Number(heading === RARELY_USED);
   return [COMMAND_LINE_ONLY, SETTINGS]
     .flatMap((table) => Object.entries<Setting>(table))
-    .filter(([, { commands }]) => commands?.includes(command));
+    .filter(([, { commands }]) => commands?.includes(command))
+    .sort((a, b) => rarity(a) - rarity(b));
 }
 
 /** Gives a command its options from the table of settings. */
