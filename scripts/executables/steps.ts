@@ -30,6 +30,12 @@ export const STEPS: readonly Step[] = [
   { command: `solve ${CONFIG} --weights results/weights.csv --out solved` },
   { command: `validate ${CONFIG} --out validation` },
   { command: `screen herds/records.csv ${RESIDUALS} --format csv` },
+  { command: `screen herds/records.csv ${RESIDUALS} --alerts` },
+  {
+    command:
+      "simulate --records 600 --herds 4 --traits ww --no-maternal --repeats 6 --uniformity-sd 0.4 --out repeated",
+  },
+  { command: "uniformity --config repeated/herdvar.yaml --out uniformity" },
   { command: "fit herds/records.csv --residuals e_ww --for-herd A --format json" },
   { command: "init herds/records.csv --pedigree herds/pedigree.csv --out draft/herdvar.yaml" },
   { command: `run forms.csv.gz ${RESIDUALS} --no-report --out gzip`, inputs: otherForms },
