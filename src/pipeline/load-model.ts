@@ -105,7 +105,8 @@ export async function loadModel(
     throw withFaultsOf(() => checkRecords(records, records.animal.codes, settings), error);
   }
   const model = buildModel(records, pedigree, settings, feedback);
-  checkRepeatedIds(model, records, { file: settings.records, hasBirthDates: meaning === "birth" }, feedback);
+  const source = { file: settings.records, hasBirthDates: meaning === "birth", hasPedigree: !!file };
+  checkRepeatedIds(model, records, source, feedback);
   if (!settings.covariances.estimate) checkGivenVariances(model, records, feedback);
   return { model, pedigree: file };
 }

@@ -62,6 +62,35 @@ describe("the pedigree shows itself", () => {
     expect(config.traits).toEqual({ gewicht: { phenotype: "gewicht", group: "bedrijf" } });
   });
 
+  test("in records of a closed herd, where nearly every female is a dam", async () => {
+    // Of each generation of 96, the odd animals give 6 sires and the even ones 48 dams.
+    const start = (k) => 96 * Math.floor(k / 96 - 1);
+    const a = (k) => (k < 96 ? 0 : start(k) + 1 + 16 * evenly(k, 6));
+    const b = (k) => (k < 96 ? 0 : start(k) + 2 + 2 * (k % 48));
+    const { config } = await init(csv(N, { n: (k) => 1 + k, b, a, y: trait }));
+    expect(config.pedigreeColumns).toEqual({ animal: "n", sire: "a", dam: "b" });
+  });
+
+  test("in founders with short numbers, if dams are mated within sires and there are no residuals", async () => {
+    const columns = { n: (k) => 1001 + k, a: (k) => 1 + sireOf(k), b: (k) => 101 + familyOf(k) };
+    expect((await init(csv(N, { ...columns, y: trait }))).config.pedigreeColumns.dam).toBe("b");
+    expect((await init(csv(N, { ...columns, e_y: deviate }))).config.pedigree).toBeUndefined();
+  });
+
+  test("beside the dam's sire", async () => {
+    const [a, b] = [USUAL.sire, (k) => `s${30 + (familyOf(k) % 9)}`];
+    const ids = (k) => (k < 40 ? `s${k}` : k < 120 ? `d${k - 40}` : `x${k}`);
+    const known = (cell) => (k) => (k < 120 ? "" : cell(k));
+    const made = await init(csv(N, { n: ids, a: known(a), b: known(b), c: known(USUAL.dam), y: trait }));
+    expect(made.config.pedigreeColumns).toEqual({ animal: "n", sire: "a", dam: "c" });
+  });
+
+  test("under the headings of horse breeders", async () => {
+    const pedigree = csv(N, { ANIMAL: USUAL.id, STALLION: USUAL.sire, MARE: USUAL.dam });
+    const made = await init(csv(N, { animal: USUAL.id, y: trait }), pedigree);
+    expect(made.config.pedigreeColumns).toEqual({ animal: "ANIMAL", sire: "STALLION", dam: "MARE" });
+  });
+
   test("but not in codes and measurements that only repeat", async () => {
     const columns = {
       id: (k) => 1 + k,
@@ -94,6 +123,12 @@ describe("the pedigree shows itself", () => {
     const kon = (k) => 701 + (k >> 2);
     const dni = (k) => Math.round(400 + 60 * deviate(k, 2));
     expect((await init(csv(N, { dni, kon, y: trait }), pedigree)).config.columns.animal).toBe("kon");
+    // Evenly spread ages, in rows of no order, differ from animals only in that their records are not alike.
+    const horse = (k) => 701 + (k % 120);
+    const days = (k) => 300 + evenly(k, 200);
+    const y = (k) => (days(k) / 50 + 2 * deviate(horse(k), 6) + deviate(k)).toFixed(2);
+    const { config } = await init(csv(N, { a: days, b: horse, y }), pedigree);
+    expect([config.columns.animal, config.traits.y.covariates]).toEqual(["b", ["a"]]);
     expect((await init(csv(N, { id: (k) => `r${k}`, kon, y: trait }), pedigree)).config.columns.animal).toBe(
       "kon",
     );
@@ -137,6 +172,37 @@ describe("an age under any name is a covariate", () => {
     );
     expect(config.traits).toEqual({ y: { phenotype: "y", covariates: ["wiek"] } });
   });
+});
+
+test("an age is also what two dates settle", async () => {
+  const [born, weighed] = [(k) => evenly(k, 40), (k) => 200 + 9 * (k % 3)];
+  const dates = { a: (k) => iso(born(k)), b: (k) => iso(weighed(k)) };
+  const { config } = await init(csv(N, { ...USUAL, ...dates, c: (k) => weighed(k) - born(k), y: trait }));
+  expect([Object.keys(config.traits), config.traits.y.covariates]).toEqual([["y"], ["c"]]);
+});
+
+test("a file without a header gets its effects too", async () => {
+  const age = (k) => Math.round(160 + 15 * deviate(familyOf(k), 3));
+  const columns = { ...USUAL, family: (k) => 1 + familyOf(k), sex: (k) => 1 + (k % 2), age, y: trait };
+  const { config } = await init(csv(N, columns).replace(/.*\n/, ""));
+  expect(config.traits).toEqual({ trait7: { phenotype: 7, fixed: [5], covariates: [6], random: [4] } });
+});
+
+test("the herd is where animals stay with their dams, and neither generation nor survival is offered", async () => {
+  const parent = (role) => (k) => (k < 120 ? "" : `x${120 * Math.floor(k / 120 - 1) + role(k % 120)}`);
+  const columns = {
+    id: USUAL.id,
+    sire: parent((j) => j % 7),
+    dam: parent((j) => 20 + (j % 100)),
+    a: (k) => 1 + Math.floor(k / 120),
+    b: (k) => "PQRS"[k % 4],
+    c: (k) => Number(evenly(k, 5) > 0),
+    y: trait,
+  };
+  const { config, text } = await init(csv(N, columns));
+  expect([config.columns.herd, config.groupWithinHerd]).toEqual(["b", true]);
+  expect(config.traits).toEqual({ y: { phenotype: "y", group: "a" } });
+  expect(text.match(/TODO.*/g)).toEqual([expect.stringMatching(/order of time.*Likely: a \([^)]*\)\.$/)]);
 });
 
 describe("a column that explains much and is left out", () => {
@@ -258,10 +324,11 @@ describe("repeated records without a pedigree", () => {
 
   test.each(["animal: 2", "genetic: 2"])("are solved with the matrix %s", async (matrix) => {
     const path = scratch({
-      "r.csv": records,
+      "r.csv": csv(ANIMALS * EACH, { animal: (k) => `a${Math.floor(k / EACH)}`, date: iso, score }),
       "h.yaml": `records: r.csv\ntraits: { score: { random: [animal] } }\ncovariances: { residual: 1, ${matrix} }`,
     });
-    await herdvar("solve", "--config", path("h.yaml"), "--out", path("out"));
+    const { stderr } = await herdvar("solve", "--config", path("h.yaml"), "--out", path("out"));
+    expect(stderr).not.toContain("warning");
     const own = readCsv(path("out/solutions.csv")).find(({ level }) => level === "a5");
     expect(Number(own.solution)).toBeCloseTo((EACH / (EACH + 1 / 2)) * (means[5] - mean), 5);
   });

@@ -12,7 +12,11 @@ import type { AnimalModel, RandomEffect } from "./model.js";
 export function checkRepeatedIds(
   { pedigree, genetic, random, traits }: AnimalModel,
   { count, herd, date, line }: Records,
-  { file, hasBirthDates }: { readonly file: string; readonly hasBirthDates: boolean },
+  {
+    file,
+    hasBirthDates,
+    hasPedigree,
+  }: Readonly<{ file: string; hasBirthDates: boolean; hasPedigree: boolean }>,
   feedback: Feedback,
 ): void {
   const { animal } = genetic;
@@ -20,7 +24,8 @@ export function checkRepeatedIds(
   const differInDate = (a: number, b: number): boolean => Math.abs(date.days[a] - date.days[b]) > 0;
   const differInHerd = (a: number, b: number): boolean =>
     herd.codes[a] !== herd.codes[b] && herd.codes[a] !== MISSING && herd.codes[b] !== MISSING;
-  const expectsRepeats = random.some((effect) => isWithinAnimal(effect, animal));
+  // Without a pedigree, the direct effect holds the permanent environment.
+  const expectsRepeats = !hasPedigree || random.some((effect) => isWithinAnimal(effect, animal));
   const looksLikeTwo = (a: number, b: number): boolean =>
     (hasBirthDates && differInDate(a, b)) ||
     (!expectsRepeats &&

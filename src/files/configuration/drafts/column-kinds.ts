@@ -54,12 +54,8 @@ const wordsOf = ({ title }: SurveyedColumn): string[] =>
   plainLetters(title.replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Za-z])(?=\d)/g, " ")).split(/[\s_.()-]+/);
 
 export function isCovariate(column: SurveyedColumn): boolean {
-  const words = wordsOf(column);
-  return (
-    isNumeric(column) &&
-    column.levels > 1 &&
-    [...words, words.join("")].some((word) => COVARIATE_WORD.test(word))
-  );
+  const words = [...wordsOf(column), nameKey(column.title)];
+  return isNumeric(column) && column.levels > 1 && words.some((word) => COVARIATE_WORD.test(word));
 }
 
 export const isYear = ({ kind, title }: SurveyedColumn): boolean =>
@@ -68,11 +64,8 @@ export const isOfTime = (column: SurveyedColumn): boolean =>
   isYear(column) || column.kind === "times" || (column.kind !== "decimals" && !!datePartNamed(column.title));
 
 /** Unlike a sex, 0 and 1 in unequal numbers are likely an outcome, such as survival. */
-export function isEvent({ numbers }: SurveyedColumn): boolean {
-  return (
-    numbers[0] === 0 && numbers.at(-1) === 1 && Math.abs(numbers.indexOf(1) / numbers.length - 0.5) > 0.1
-  );
-}
+export const isEvent = ({ numbers }: SurveyedColumn): boolean =>
+  numbers[0] === 0 && numbers.at(-1) === 1 && Math.abs(numbers.indexOf(1) / numbers.length - 0.5) > 0.1;
 
 /** Numbers that are neither a time nor a code for the animal or its row. */
 export function couldBeTrait(column: SurveyedColumn): boolean {
@@ -110,10 +103,8 @@ export function herdsAmong(columns: readonly SurveyedColumn[], animals: Animals)
   const isOther = [isOfTime, isGroup, hasClassName, isLitter, isFamily, isCovariate, isPeaked, isSex];
   return columns
     .filter((column) => isClassLike(column) && !isOther.some((test) => test(column)))
-    .filter(
-      (column) =>
-        column.filled >= 5 * column.levels && isOfAnimal(column, animals) && !isGeneration(column, animals),
-    )
+    .filter(({ levels, filled }) => filled >= 5 * levels)
+    .filter((column) => isOfAnimal(column, animals) && !isGeneration(column, animals))
     .sort((a, b) => Number(a.levels === 2) - Number(b.levels === 2));
 }
 

@@ -53,12 +53,8 @@ export function guessGroup(
     return mixed && column.filled >= FEWEST_RECORDS * groups.levels;
   };
   const byPeriod = (period: "day" | "quarter" | "year"): GuessedGroup | undefined => {
-    if (
-      !date ||
-      date.dates.kind === "year" ||
-      (period !== "day" && (date.names.length > 1 || design.hasResiduals))
-    )
-      return undefined;
+    if (!date || date.dates.kind === "year") return undefined;
+    if (period !== "day" && (date.names.length > 1 || design.hasResiduals)) return undefined;
     const parts = period === "day" ? date.names : [`${date.names[0]}/${period}`];
     const column = { ...surveyed(inPeriods(date.dates, period), ""), parts };
     if (column.levels < 2 || !isLargeEnough(column)) return undefined;
@@ -75,18 +71,17 @@ export function guessGroup(
   const year = free.find(({ name }) => date?.dates.kind === "year" && name === date.names[0]) ?? years.at(0);
   // Two herds may share no value of a measurement, but three hardly.
   const dividesHerds = (column: SurveyedColumn): boolean =>
-    !!herd && herd.levels > 2 && column.levels > herd.levels && isDeterminedBy(herd, column);
+    !!herd &&
+    herd.levels > 2 &&
+    column.levels > herd.levels &&
+    isDeterminedBy(herd, column) &&
+    isLargeEnough(column);
   const last = design.herd ?? others.find(({ levels }) => levels >= FEWEST_GROUPS);
   return (
     asNamed(free.find((column) => isGroup(column) && column.levels > 1 && column.kind !== "dates")) ??
     byPeriod("day") ??
     asNamed(classes.find(isCohort)) ??
-    asNamed(
-      free.find(
-        (column) =>
-          isClassLike(column) && !hasClassName(column) && dividesHerds(column) && isLargeEnough(column),
-      ),
-    ) ??
+    asNamed(free.find((column) => isClassLike(column) && !hasClassName(column) && dividesHerds(column))) ??
     byYear(year) ??
     byPeriod("quarter") ??
     byPeriod("year") ??

@@ -48,7 +48,6 @@ export function guessModel(
   const isOfAnimal = (column: SurveyedColumn): boolean => kinds.isOfAnimal(column, design);
   const tellsRowsApart = (cells: Factor): boolean =>
     repeats && cross(cells, animal.cells).labels.size > (1 - SLIPS) * animal.filled;
-  const days = date && inPeriods(date.dates, "day");
   const isParity = (column: SurveyedColumn): boolean =>
     repeats &&
     isClassLike(column) &&
@@ -99,11 +98,10 @@ export function guessModel(
   );
   // Unless dates tell an animal's rows apart, a class that does may name the trait of a table in long format. A run
   // refuses such a table, but not if that column is given as an effect.
-  const areDated = !!days && tellsRowsApart(days);
+  const areDated = !!date && tellsRowsApart(inPeriods(date.dates, "day"));
   const classes = rest.filter((column) => {
-    // A year that does not follow the date is likely that of a parent's birth.
-    if (!isClassLike(column) || (days && kinds.isYear(column) && !repeatsWithin(column.cells, days, SLIPS)))
-      return false;
+    // Beside the date, a year adds nothing or is that of a parent's birth.
+    if (!isClassLike(column) || (date && kinds.isYear(column))) return false;
     if (column === parity || kinds.hasEffectName(column)) return !kinds.isLitter(column);
     const isCode =
       column.levels <= MOST_CODES && !isCount(column) && !kinds.isEvent(column) && outcomes.length > 0;
@@ -113,58 +111,44 @@ export function guessModel(
     );
   });
   const group = guessGroup(rest, classes, design);
-  pick(
-    (column) => column === group?.column || (!!group?.column.parts && !!date?.names.includes(column.name)),
-  );
+  pick(({ name }) => name === group?.column.name || (!!group?.column.parts && !!date?.names.includes(name)));
   const fixed = pick((column) => classes.includes(column) && column.levels <= MOST_FIXED_LEVELS);
   if (group?.herd === "fixed") fixed.unshift(design.herd!);
-
+  const isAcrossGroups = (column: SurveyedColumn): boolean => !group || !isDeterminedBy(column, group.column);
   random.push(
-    ...pick(
-      (column) =>
-        classes.includes(column) &&
-        !kinds.isGroup(column) &&
-        !(group && isDeterminedBy(column, group.column)),
-    ),
+    ...pick((column) => classes.includes(column) && !kinds.isGroup(column) && isAcrossGroups(column)),
   );
 
   // What littermates share, such as the litter's size or their age at a harvest, is an effect on their own traits.
   const litters = [...random, ...(family ? [family] : [])].filter(
     (litter) => !animal || litter.levels < 0.9 * animal.levels,
   );
-  // So is what the dates settle, as those of birth and weighing do the age.
-  const dates = design.dates.map(({ cells }) => cells);
+  // So is what two dates settle, as those of birth and weighing do the age.
+  const dates = design.dates.length > 1 && design.dates.map(({ cells }) => cells).reduce(cross);
+  const isOfDates = ({ cells, filled }: SurveyedColumn): boolean =>
+    dates && (repeatsWithin(cells, dates) ?? 0) >= 10 + filled / 50;
   const isShared = (column: SurveyedColumn): boolean =>
-    (litters.some((litter) => isDeterminedBy(column, litter)) ||
-      (dates.length > 0 && repeatsWithin(column.cells, dates.reduce(cross))! >= 10)) &&
-    !(group && isDeterminedBy(column, group.column));
+    isAcrossGroups(column) && (isOfDates(column) || isSettled(column, litters));
   const isOwnLitterSize = (column: SurveyedColumn): boolean =>
     kinds.isLitterSize(column) &&
     (given !== undefined || random.some(kinds.isLitter)) &&
     !(animal && kinds.isRepeated(column, animal));
   fixed.push(...pick((column) => isCount(column) && (isShared(column) || isOwnLitterSize(column))));
   covariates.push(
-    ...pick(
-      (column) =>
-        isMeasurement(column) &&
-        isShared(column) &&
-        !covariates.some((other) => isDeterminedBy(column, other)),
-    ),
+    ...pick((column) => isMeasurement(column) && isShared(column) && !isSettled(column, covariates)),
   );
 
   // What an effect settles, such as the logarithm of a covariate, has no residual variance.
   const effects = [group?.column ?? [], animal ?? [], random, fixed, covariates].flat();
-  const isCode = (column: SurveyedColumn): boolean =>
+  const isNumbering = (column: SurveyedColumn): boolean =>
     flat.includes(column) && column.numbers[0] === 1 && column.levels === column.numbers.at(-1);
-  const varying = rest.filter(
-    (column) => !isCode(column) && !effects.some((effect) => isDeterminedBy(column, effect)),
-  );
+  const varying = rest.filter((column) => !isNumbering(column) && !isSettled(column, effects));
   const found =
     given ?? varying.filter(varying.some(isOutcome) ? isOutcome : kinds.couldBeTrait).map(traitOfPhenotype);
 
   if (animal && repeats && !design.hasResiduals) {
     const lactation = parity && derive(`${animal.name}_by_${parity.name}`, [animal, parity]);
-    const isNew = lactation && !random.some((other) => isDeterminedBy(animal, other));
+    const isNew = lactation && !isSettled(animal, random);
     if (isNew && lactation.filled > 1.5 * lactation.levels) random.push(lactation);
     const hasSteps = (column: SurveyedColumn): boolean =>
       fixed.some(({ cells }) => explainer(valuesOf(column))(cells.codes).share > 0.95);
@@ -181,25 +165,24 @@ export function guessModel(
         gaps <= Math.min(3, recorded[j].filled / 5) || (gaps <= SLIPS * recorded[j].filled && !isOfOther)
       );
     };
+    const own = animal && kinds.isRepeated(recorded[j], animal) ? [animal] : [];
     return {
       ...trait,
       ...(found.findIndex(({ name }) => name === trait.name) < j && { name: recorded[j].name }),
       fixed: fixed.filter(applies),
       covariates: covariates.filter(applies),
-      random: [
-        ...(animal && kinds.isRepeated(recorded[j], animal) ? [animal] : []),
-        ...random.filter(applies),
-      ],
+      random: [...own, ...random.filter(applies)],
     };
   });
   return { group, traits };
 }
 
+const isSettled = (column: SurveyedColumn, by: readonly SurveyedColumn[]): boolean =>
+  by.some((other) => isDeterminedBy(column, other));
+
 export function traitOfPhenotype(phenotype: SurveyedColumn): TraitColumns {
-  return {
-    name: phenotype.title === phenotype.name ? phenotype.name : `trait${phenotype.index + 1}`,
-    phenotype,
-  };
+  const { title, name, index } = phenotype;
+  return { name: title === name ? name : `trait${index + 1}`, phenotype };
 }
 
 /** Yields and weights are not linear in time, so a covariate of repeated records also gets steps, within any parity. */
@@ -208,12 +191,8 @@ function curveOver(column: SurveyedColumn, parity: SurveyedColumn | undefined): 
   const width = WIDTHS.find((each) => numbers.at(-1)! - numbers[0] <= 25 * each);
   if (width === undefined || filled < RECORDS_FOR_CURVE) return [];
   const steps = { ...column, cells: inWidths(valuesOf(column), width), parts: [`${name}/${width}`] };
-  return [
-    derive(
-      `${name}_curve`,
-      parity && filled >= RECORDS_FOR_CURVE * parity.levels ? [parity, steps] : [steps],
-    ),
-  ];
+  const byParity = parity && filled >= RECORDS_FOR_CURVE * parity.levels;
+  return [derive(`${name}_curve`, byParity ? [parity, steps] : [steps])];
 }
 
 /** The share of an animal's steps from one date to its next in which a column changes as `fits` asks. */
@@ -231,9 +210,8 @@ function stepsInTime({
     ids[row] === ids[rows[k - 1]] && days[row] > days[rows[k - 1]] ? [[rows[k - 1], row]] : [],
   );
   return (column, fits) => {
-    const values = steps.length < 10 ? undefined : valuesOf(column);
-    return values
-      ? steps.filter(([a, b]) => fits(values[b] - values[a], days[b] - days[a])).length / steps.length
-      : 0;
+    if (steps.length < 10) return 0;
+    const values = valuesOf(column);
+    return steps.filter(([a, b]) => fits(values[b] - values[a], days[b] - days[a])).length / steps.length;
   };
 }

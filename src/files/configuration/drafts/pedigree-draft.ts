@@ -120,14 +120,8 @@ function unknownParentsEntry(
     : "To solve the model, mend the rows, list a code for an unknown parent under unknownParents, or set badLinks: unknown to drop the links. For plants, set monoecious: true.";
   feedback.warn({ code: "draft-pedigree", message, remedy });
   const entry = { key: "unknownParents", comments: [`${message} ${remedy}`] };
-  if (often.length > MOST_CODES)
-    return [
-      {
-        ...entry,
-        key: "monoecious",
-        todo: "true if these are plants, of which one can be a sire and a dam.",
-      },
-    ];
+  const todo = "true if these are plants, of which one can be a sire and a dam.";
+  if (often.length > MOST_CODES) return [{ ...entry, key: "monoecious", todo }];
   if (!code) return [{ ...entry, value: [], keepEmpty: true }];
   if (isSure) return [{ ...entry, value: [code.id] }];
   return [{ ...entry, todo: `any codes for an unknown parent, in brackets. Likely: ${code.text}.` }];
