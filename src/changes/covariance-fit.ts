@@ -12,7 +12,7 @@ import { BEYOND_CHANCE, MATERIAL } from "./still-fit.js";
 //   y_j' (R⁻¹ ê)_j = y_j' (P y)_j,   whose expectation under the model is n_j - rank(X_j).
 //
 // Their ratio is the factor by which the trait's variances are too small, all together, and REML makes it 1. Given
-// matrices may never have made it 1, so they are judged by the ratio that they had when they were first kept.
+// matrices may never have made it 1, so they are judged by the nearest that they have come to it since they were kept.
 
 /** One trait's columns by record, from the evaluation without herdvar's weights. */
 export interface EvaluatedTrait {
@@ -71,13 +71,20 @@ export function covarianceFits(traits: readonly EvaluatedTrait[], r0: Matrix): (
  * Why the matrices no longer fit, as a clause. A slip can only raise the ratio, so it is left in where the ratio has fallen
  * and out where it has risen. That way no slip calls for a fresh run, which it would spoil.
  */
-export function changeOfFit(now: CovarianceFit, ratioAtFirst: number): string | undefined {
-  const fall = Math.min(1, ratioAtFirst) / now.ratio;
-  const rise = now.withoutOutliers / Math.max(1, ratioAtFirst);
+export function changeOfFit(now: CovarianceFit, bestRatio: number): string | undefined {
+  const fall = Math.min(1, bestRatio) / now.ratio;
+  const rise = now.withoutOutliers / Math.max(1, bestRatio);
   const change = Math.max(fall, rise);
   // The logarithm of a mean of n squares has the variance 2/n.
   const q = (Math.log(change) ** 2 * now.degreesOfFreedom) / 2;
   if (!(change > MATERIAL && chiSquareUpperTail(q, 1) < BEYOND_CHANCE)) return undefined;
   const ratio = fall > rise ? now.ratio : now.withoutOutliers;
   return `the records vary ${significant(ratio, 2)} times as much as the kept covariances imply`;
+}
+
+/** What later months are judged by. A slip that has been mended must not go on excusing a rise. */
+export function bestRatioSince(now: CovarianceFit, bestRatio: number): number {
+  return bestRatio > 1
+    ? Math.min(bestRatio, Math.max(1, now.ratio))
+    : Math.max(bestRatio, Math.min(1, now.withoutOutliers));
 }

@@ -5,7 +5,7 @@ import { quoted } from "../base/messages/phrases.js";
 import { dateLabels } from "../files/output/date-labels.js";
 import type { PreviousRun, TraitChanges } from "../files/output/run-results.js";
 import { correctionsOf, type Corrections } from "../changes/corrected-records.js";
-import { changeOfFit, covarianceFits } from "../changes/covariance-fit.js";
+import { bestRatioSince, changeOfFit, covarianceFits } from "../changes/covariance-fit.js";
 import { changesByHerd, overAllHerds } from "../changes/moved-weights.js";
 import { inPresentOrder, matchRecords } from "../changes/match-records.js";
 import { NewWarnings } from "../changes/new-warnings.js";
@@ -180,8 +180,8 @@ function judgeMatrices(
       : [];
   return now.map((fit, j) => {
     if (fit === undefined) return {};
-    const covarianceRatio = kept[j] ?? (lastMonth[j] ?? fit).ratio;
-    return { reason: changeOfFit(fit, covarianceRatio), covarianceRatio };
+    const best = kept[j] ?? (lastMonth[j] ?? fit).ratio;
+    return { reason: changeOfFit(fit, best), covarianceRatio: bestRatioSince(fit, best) };
   });
 }
 

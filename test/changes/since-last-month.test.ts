@@ -2,7 +2,7 @@ import { inv, multiply, subtract, transpose } from "mathjs";
 import { describe, expect, it } from "vitest";
 import { recordFeedback } from "../../src/base/messages/feedback.js";
 import { seededRandom } from "../../src/base/statistics/random.js";
-import { changeOfFit, covarianceFits } from "../../src/changes/covariance-fit.js";
+import { bestRatioSince, changeOfFit, covarianceFits } from "../../src/changes/covariance-fit.js";
 import { NewWarnings } from "../../src/changes/new-warnings.js";
 
 describe("a warning after --previous", () => {
@@ -113,4 +113,11 @@ it("a change of that fit must be material, beyond chance, and for the worse", ()
   expect([0.41, 0.5, 1, 1.21].map((ratio) => isDue(ratio, 0.5))).toEqual([true, false, false, true]);
   // In R, exp(sqrt(qchisq(1e-4, 1, lower.tail = FALSE) * 2 / 100)) is 1.7336.
   expect([1.73, 1.74].map((ratio) => isDue(ratio, 1, 100))).toEqual([false, true]);
+});
+
+it("the ratio to judge by moves only towards 1, and not for a slip", () => {
+  const after = (best, ratio, withoutOutliers = ratio) =>
+    bestRatioSince({ ratio, withoutOutliers, degreesOfFreedom: 100 }, best);
+  expect([after(35, 1.1), after(35, 0.5), after(35, 35, 1.1), after(1.1, 2)]).toEqual([1.1, 1, 35, 1.1]);
+  expect([after(0.5, 0.7), after(0.5, 2), after(0.5, 9, 0.5), after(0.5, 0.1)]).toEqual([0.7, 1, 0.5, 0.5]);
 });

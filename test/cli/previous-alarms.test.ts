@@ -123,6 +123,21 @@ describe("kept matrices", () => {
     }
   });
 
+  it("that REML made without a slip stay when it is mended, and go when old records change their unit", async () => {
+    const { path, run, edit, keep, stored } = herds();
+    edit("herdvar.yaml", /covariances:.*/s, "covariances: estimate");
+    keep(withSlips(5));
+    await run("a", "--variance", "per-herd");
+    keep(lines);
+    await run("b", "--previous", path("a"));
+    expect(stored("b").previous.freshRunDue).toBe(false);
+    keep(changed("fw", (fw) => 2 * fw));
+    await run("c", "--previous", path("b"));
+    expect(stored("c").previous.traits[0].refit).toEqual([
+      expect.stringMatching(/vary (3\.[89]|4(\.[0-2])?) times/),
+    ]);
+  });
+
   it("are judged likewise when they were taken from the residuals", async () => {
     const { path, keep, stored } = herds();
     const run = (out, ...args) =>
