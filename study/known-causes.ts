@@ -7,6 +7,7 @@ import { recordFeedback } from "../src/base/messages/feedback.js";
 import { DEFAULT_METHOD, type Method } from "../src/base/settings/settings.js";
 import type { HerdDesign } from "../src/simulation/design.js";
 import { evaluateHerds } from "./evaluation.js";
+import { runJob } from "./methods.js";
 import { meanOf, percent, printTable } from "./tables.js";
 
 const REPLICATES = 20;
@@ -64,6 +65,52 @@ export function runKnownCauseStudy(seed = 2007): void {
   printTable(
     "Known causes: % flagged at the 5% level",
     ["Variance depends only on", "series", "not named", "named"],
+    rows,
+  );
+  runRatioErrorStudy(seed);
+}
+
+const ERROR_REPLICATES = 60;
+const REPEATED = { records: 300, repeats: 5, permanentEnvironment: 0.5 };
+const ERROR_CASES: [string, Partial<HerdDesign>][] = [
+  ["one record an animal", {}],
+  ["one record, t(5) errors", { tailDf: 5 }],
+  ["five records an animal", REPEATED],
+  ["five records, t(5) errors", { ...REPEATED, tailDf: 5 }],
+];
+
+/** `ratio_se` of each sex, where males have three times the variance, over the spread of the ratio's real error. */
+export function runRatioErrorStudy(seed: number, replicates = ERROR_REPLICATES): void {
+  const named = { varianceBy: ["sex"] };
+  const ways: Partial<Method>[] = [named, { ...named, automatic: ["variance", "tails", "rounds"] }];
+  const rows = ERROR_CASES.map(([name, design]) => {
+    const found = ways.flatMap(() => [0, 1].map(() => ({ errors: [] as number[], claimed: [] as number[] })));
+    for (let replicate = 0; replicate < replicates; replicate++) {
+      const herds = evaluateHerds({
+        herds: 3,
+        records: 1500,
+        process: "constant",
+        sexVariance: 3,
+        ...design,
+        seed: seed + replicate,
+      });
+      ways.forEach((method, way) => {
+        const { levels } = runJob(herds, method).weighting.traits[0].effects[0];
+        const [females, males] = levels.map(({ n }) => n);
+        levels.forEach(({ ratio, ratioSe }, sex) => {
+          const truth = ([1, 3][sex] * (females + males)) / (females + 3 * males);
+          found[2 * way + sex].errors.push(ratio - truth);
+          found[2 * way + sex].claimed.push(ratioSe);
+        });
+      });
+    }
+    const overSpread = ({ errors, claimed }: (typeof found)[number]): number =>
+      meanOf(claimed).value / (meanOf(errors).standardError * Math.sqrt(replicates));
+    return [name, ...found.map((one) => overSpread(one).toFixed(2))];
+  });
+  printTable(
+    `Known causes: ratio_se over the spread in ${replicates} replicates`,
+    ["Design", "default, females", "default, males", "auto, females", "auto, males"],
     rows,
   );
 }

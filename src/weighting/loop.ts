@@ -47,6 +47,8 @@ export function* settleWeights(
           )
         : yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
+      // Variances are fitted to d / √q. With the q of older errors, a record that is newly wild would reach them a round late.
+      fits = fitTailFactors({ ...weighing, number: round, errors }, fits);
     }
     for (const fitFactor of [fitHerdProcess, fitKnownCauses, fitTailFactors])
       fits = fitFactor({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);

@@ -277,7 +277,7 @@ function warnOfErrorsInRuns(
   const count = total(faults.map(({ errorsInRuns }) => errorsInRuns));
   feedback.warn({
     code: "gross-errors-in-runs",
-    message: `${formatCount(count)} of those residuals come in runs of neighbours: ${listed(names, 4)}. If a run is a very volatile spell, leaving it out of the fit gives that spell too much weight.`,
+    message: `${formatCount(count)} outliers come in runs of neighbours: ${listed(names, 4)}. If a run is a very volatile spell, leaving it out of the fit gives that spell too much weight.`,
     remedy:
       "If the records are right, raise --outlier-sd or set it to off. A run can also be a batch in other units, or one error that the evaluation spread over its group.",
     rows: outliers

@@ -1,4 +1,5 @@
 import { MISSING } from "../../base/columns/labels.js";
+import { groupsAcrossHerds } from "../../base/columns/nested-groups.js";
 import type { Records } from "../../base/columns/records.js";
 import type { Feedback } from "../../base/messages/feedback.js";
 import { InputError } from "../../base/messages/input-error.js";
@@ -27,8 +28,15 @@ export function causesOf(
   rows: Int32Array,
   feedback: Feedback,
 ): Cause[] {
+  const classOf = (name: string): Cause => {
+    const factor = columnOf(records.classes, name);
+    const isLocal =
+      factor.codes === records.traits[trait].group?.codes ||
+      (records.herd.labels.size > 1 && groupsAcrossHerds(records.herd, factor).size === 0);
+    return { ...classCause(name, factor, rows), isLocal };
+  };
   const [named, candidates] = [plan.named, plan.candidates].map(({ classes, covariates }) => [
-    ...classes.map((name) => classCause(name, columnOf(records.classes, name), rows)),
+    ...classes.map(classOf),
     ...covariates.map((name) => covariateCause(name, columnOf(records.covariates, name), rows)),
   ]);
   for (const cause of named) checkLevels(cause, records.traits[trait].name, feedback);

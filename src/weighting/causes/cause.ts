@@ -15,6 +15,8 @@ const FEWEST_IN_RANGE = 30;
 export interface Cause {
   readonly name: string;
   readonly kind: "class" | "covariate";
+  /** Whether it is the contemporary group, or a class whose levels each lie within one of several herds. */
+  readonly isLocal?: boolean;
   /** Each record's level, or MISSING. */
   readonly codes: Int32Array;
   /** By level: the records that have it. */

@@ -96,20 +96,38 @@ export function effectsOf(cause: Cause, observed: Squares, varianceOfSquares: nu
   const meanSquare = total(sums) / total(df);
   const inLogs = cause.kind === "covariate";
   const raw = sums.map((sum, level) => Math.max(LEAST_RATIO, sum / df[level] / meanSquare || 0));
-  const shrunken = cause.shrink({
-    values: inLogs ? raw.map(Math.log) : raw,
-    precisions: df.map((count) => (meanSquare > 0 ? count / varianceOfSquares : 0)),
-  });
+  const precisions = df.map((count) => (meanSquare > 0 ? count / varianceOfSquares : 0));
+  const shrunken = cause.shrink({ values: inLogs ? raw.map(Math.log) : raw, precisions });
   const effects = shrunken.values.map((value) =>
     inLogs ? Math.exp(value) : Math.max(LEAST_RATIO, 1 + value),
   );
   const mean = total(effects.map((effect, level) => effect * cause.counts[level])) / total(cause.counts);
   const ratios = effects.map((effect) => effect / mean);
-  return {
-    cause,
-    ratios,
-    standardErrors: ratios.map((ratio, level) => ratio * shrunken.standardErrors[level]),
-  };
+  const relative = inLogs
+    ? shrunken.standardErrors
+    : againstMeanVariance(
+        shrunken.standardErrors,
+        precisions,
+        ratios.map((r, k) => r * cause.counts[k]),
+      );
+  return { cause, ratios, standardErrors: ratios.map((ratio, level) => ratio * relative[level]) };
+}
+
+/**
+ * `errors` s are those of the levels' deviations from a mean in which level k has the share b of the precision. A ratio is
+ * over the mean variance, in which it has the share a of `variances`: a noisy level makes up most of its own yardstick.
+ * With t² = s² / (1 - b) for the level alone, Var(ln ratio) = t² (1 - 2a) + Σ a² t².
+ */
+function againstMeanVariance(
+  errors: Float64Array,
+  precisions: Float64Array,
+  variances: Float64Array,
+): Float64Array {
+  const [allPrecision, allVariance] = [total(precisions), total(variances)];
+  const alone = errors.map((s, k) => s ** 2 / (1 - precisions[k] / allPrecision) || 0);
+  const shares = variances.map((own) => own / allVariance);
+  const ofMean = total(alone.map((t2, k) => shares[k] ** 2 * t2));
+  return alone.map((t2, k) => Math.sqrt(Math.max(0, t2 * (1 - 2 * shares[k]) + ofMean)));
 }
 
 /** The effects of one cause: a class's by label, and a covariate's at some of its values. */

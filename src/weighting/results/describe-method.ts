@@ -5,6 +5,7 @@ import type { VarianceEffect, WeighedTrait } from "./weighed-trait.js";
 /** Beyond this a t distribution cannot be told from the normal, and the number would only mislead. */
 const MOST_DF_SHOWN = 100;
 const LEAST_GROSS_SHARE_SHOWN = 0.0005;
+const LEAST_INHERITANCE_SHOWN = 0.25;
 /** A named cause is fitted even if it explains nothing. It is said to matter if its ratios have this standard deviation. */
 const LEAST_SPREAD = 0.03;
 
@@ -18,6 +19,7 @@ export function describeMethod(trait: WeighedTrait): string {
     idle.length > 0 && `${inWords(idle)} ${idle.length > 1 ? "make" : "makes"} next to no difference`,
     describeTails(trait),
     describeGeneticScale(trait),
+    describeInheritance(trait),
   ].filter(Boolean);
   if (differences.length + parts.length === 0)
     return "One residual variance serves all records, so herdvar changes no weight.";
@@ -30,12 +32,17 @@ function matters({ levels }: VarianceEffect): boolean {
   return squares > LEAST_SPREAD ** 2 * total(levels.map(({ n }) => n));
 }
 
-function describeTails({ tails, tailFactors, inheritance }: WeighedTrait): string | undefined {
+function describeInheritance({ estimates: { inherited = 0 } }: WeighedTrait): string | undefined {
+  if (inherited < LEAST_INHERITANCE_SHOWN) return undefined;
+  return `weights for herds, groups and far-out records are drawn ${Math.round(100 * inherited)}% of the way back to 1, because such records may be inherited`;
+}
+
+function describeTails({ tails, tailFactors }: WeighedTrait): string | undefined {
   if (tails === undefined) return tailFactors && "a few wild records count for almost nothing";
   const { degreesOfFreedom: df, grossErrorShare: gross } = tails;
   const shape = df > MOST_DF_SHOWN ? [] : [`t errors with ${df.toFixed(df < 10 ? 1 : 0)} degrees of freedom`];
   if (gross >= LEAST_GROSS_SHARE_SHOWN) shape.push(`${(100 * gross).toPrecision(2)}% gross errors`);
-  return `records that are far out count for ${(inheritance?.applied ?? 0) > 0.5 ? "hardly any less, because they may be inherited" : "less"}${shape.length > 0 ? ` (${shape.join(", and ")})` : ""}`;
+  return `records that are far out count for less${shape.length > 0 ? ` (${shape.join(", and ")})` : ""}`;
 }
 
 function describeGeneticScale({ geneticScale: { exponent, byLevel } }: WeighedTrait): string | undefined {

@@ -1,5 +1,3 @@
-import { groupsAcrossHerds } from "../../base/columns/nested-groups.js";
-import type { Factor } from "../../base/columns/labels.js";
 import type { HerdSource } from "../../screening/herds/findings.js";
 import { herdRows } from "../../screening/series/source.js";
 import { fitHerds } from "../../screening/variances/fit-herds.js";
@@ -18,11 +16,8 @@ function herdLevels(
   effects: readonly CauseEffects[],
   trait: number,
 ): Float64Array | undefined {
-  const nested = effects.filter(
-    ({ cause: { kind, name } }) =>
-      kind === "class" && groupsAcrossHerds(records.herd, records.classes.get(name) as Factor).size === 0,
-  );
-  if (nested.length === 0) return undefined;
+  const nested = effects.filter(({ cause }) => cause.isLocal);
+  if (nested.length === 0 || records.herd.labels.size < 2) return undefined;
   const { order, traits } = herds.source;
   const levels = new Float64Array(records.count).fill(1);
   order.herds.forEach((_, place) => {

@@ -72,7 +72,7 @@ export function warnOfTrait(
   }
 
   const { inheritance, scaleFactor, geneticScale } = weighed;
-  const drawnBack = `Weights for tails and for herds were drawn ${Math.round(100 * (inheritance?.applied ?? 0))}% of the way back to 1, so that those animals keep their due.`;
+  const drawnBack = `Weights for herds, groups and far-out records were drawn ${Math.round(100 * (inheritance?.applied ?? 0))}% of the way back to 1, so that those animals keep their due.`;
   // With repeated records, the test is mostly of an animal's own. Only its sire's other progeny can point to a gene.
   const mayBeGene = !herds.source.repeated || !!inheritance?.sires.length;
   if (runsInFamilies(weighed) && plan.isAutomatic && !mayBeGene)

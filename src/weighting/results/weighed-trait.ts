@@ -2,7 +2,7 @@ import { power } from "../../base/algebra/power.js";
 import { total } from "../../base/algebra/dense.js";
 import { givenWeights, type Records } from "../../base/columns/records.js";
 import type { TraitChoice } from "../../base/settings/settings.js";
-import { factorOfCauses, type CauseEffects } from "../causes/effects.js";
+import type { CauseEffects } from "../causes/effects.js";
 import type { KeptEstimates } from "../round/plan.js";
 import type {
   Estimate,
@@ -21,7 +21,13 @@ import type { HerdOrder } from "../../screening/series/source.js";
 import type { Misfit } from "../../screening/herds/suitability.js";
 import type { Tails } from "../tails/error-distribution.js";
 import { FAR_OUT, farOutSires, type FarOutSire } from "../factors/inheritance.js";
-import { residualPart, weightsOf, type FitWeights } from "../round/weights.js";
+import {
+  lastingWeights,
+  residualPart,
+  varianceOfCauses,
+  weightsOf,
+  type FitWeights,
+} from "../round/weights.js";
 import type { DetrendedResiduals } from "../../base/columns/residuals.js";
 import { withKeptCurves, estimatesToKeep } from "../round/kept-estimates.js";
 import { BASELINE } from "../../screening/variances/models.js";
@@ -179,14 +185,15 @@ function partsOf(
   fit: TraitFit,
   { weight, tailFactors, alertFactors }: FitWeights,
 ): WeightParts {
-  const { effects, predictionVariance: p, geneticScale, inherited } = fit;
+  const { effects, inherited } = fit;
   const given = givenWeights(records, fit.trait);
   const [tail, alert] = [tailFactors, alertFactors].map((factors) =>
     given.map((w, row) => (w > 0 ? (factors?.[row] ?? 1) : NaN)),
   );
   const rest = weight.map((w, row) => w / given[row] / tail[row] / alert[row]);
+  const lasting = lastingWeights(fit);
   const ofCauses = (row: number): number =>
-    power(residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent), inherited - 1);
+    power(varianceOfCauses(fit, effects, row), inherited - 1) * lasting(row);
   const causes = rest.map((w, row) =>
     effects.length === 0 ? w / w : varianceChosen(fit) !== BASELINE && w > 0 ? ofCauses(row) : w,
   );
@@ -205,8 +212,10 @@ function plottedColumns(detrended: Float64Array, fit: TraitFit, mean: number): P
 /** From the second round on, effects were fitted to errors of prediction, and the residual's part is taken out of them. */
 function describeEffect(
   { cause, ratios, standardErrors }: CauseEffects,
-  { predictionVariance, geneticScale }: TraitFit,
+  { predictionVariance, geneticScale, tails }: TraitFit,
 ): VarianceEffect {
+  // Errors that are freed of their tails look normal, but a t error tells only ν / (ν + 3) as much of its variance.
+  const widening = tails ? power(1 + 3 / tails.degreesOfFreedom, tails.strength / 2) : 1;
   const geneticSd = geneticScale.byLevel.find((other) => other.cause === cause)?.ratios;
   const residualOf = (ratio: number, level: number): number =>
     residualPart(
@@ -219,7 +228,7 @@ function describeEffect(
     ratios.reduce((sum, ratio, level) => sum + counts[level] * residualOf(ratio, level), 0) / total(counts);
   const levels = cause.listLevels().map(({ level, label }) => {
     const ratio = residualOf(ratios[level], level) / mean;
-    const ratioSe = residualOf(ratios[level] + standardErrors[level], level) / mean - ratio;
+    const ratioSe = residualOf(ratios[level] + widening * standardErrors[level], level) / mean - ratio;
     return { level: label, n: counts[level], ratio, ratioSe, geneticSdRatio: geneticSd?.[level] ?? 1 };
   });
   return { name: cause.name, kind: cause.kind, levels };

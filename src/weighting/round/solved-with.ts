@@ -1,4 +1,4 @@
-import { total } from "../../base/algebra/dense.js";
+import { dot, total } from "../../base/algebra/dense.js";
 import { MISSING, type Factor } from "../../base/columns/labels.js";
 import { givenWeights, type Records } from "../../base/columns/records.js";
 import type { PredictionErrors, SolverResiduals } from "../../base/columns/residuals.js";
@@ -59,6 +59,7 @@ export function withoutEarlierWeights(
     const own = weighted[trait];
     if (own.residual.every(Number.isNaN)) return columns;
     const fixed = fixedClasses(records, known, trait).map((one) => effectOf(one, Infinity));
+    const covariates = known.traits[trait].covariates.flatMap((name) => records.covariates.get(name) ?? []);
     const random =
       leverages?.effects[trait] ??
       configuredEffects(records, known, trait) ??
@@ -69,7 +70,7 @@ export function withoutEarlierWeights(
     );
     return {
       ...columns,
-      residual: onSharedMemory(plainResiduals(records, trait, own, [...fixed, ...random])),
+      residual: onSharedMemory(plainResiduals(records, trait, own, [...fixed, ...random], covariates)),
       predictionErrors: { ...found, errors },
     };
   });
@@ -106,12 +107,18 @@ function plainResiduals(
   trait: number,
   { residual, weight, phenotype }: WeightedTrait,
   effects: readonly Effect[],
+  covariates: readonly Float64Array[],
 ): Float64Array {
   const recorded = records.traits[trait].phenotype as Float64Array;
   const plain = residual.map((e, row) => (phenotype ? e + recorded[row] - phenotype[row] : e));
   const given = givenWeights(records, trait).map((w, row) => (Number.isNaN(plain[row]) ? 0 : w));
   const size = plain.reduce((sum, e, row) => sum + (given[row] * e * e || 0), 0);
   const shifts = effects.map(({ levels }) => new Float64Array(levels));
+  const centred = covariates.map((x) => {
+    const known = x.map((value) => value || 0);
+    const mean = dot(given, known) / total(given);
+    return known.map((value) => value - mean);
+  });
   for (let sweep = 0, moved = Infinity; sweep < MOST_SWEEPS && moved > TOLERANCE ** 2 * size; sweep++) {
     moved = 0;
     effects.forEach(({ codes, levels, variance }, k) => {
@@ -130,6 +137,16 @@ function plainResiduals(
       for (let row = 0; row < plain.length; row++)
         if (codes[row] !== MISSING) plain[row] -= steps[codes[row]];
     });
+    for (const x of centred) {
+      let [gap, information] = [0, 0];
+      for (let row = 0; row < plain.length; row++) {
+        gap += x[row] * (given[row] * plain[row] - weight[row] * residual[row]) || 0;
+        information += given[row] * x[row] ** 2;
+      }
+      const step = gap / information || 0;
+      for (let row = 0; row < plain.length; row++) plain[row] -= step * x[row];
+      moved += information * step ** 2;
+    }
   }
   return plain;
 }

@@ -1,9 +1,9 @@
 import { power } from "../../base/algebra/power.js";
 import type { Records } from "../../base/columns/records.js";
 import { resized } from "../../base/columns/shared.js";
-import { factorOfCauses } from "../causes/effects.js";
+import { factorOfCauses, type CauseEffects } from "../causes/effects.js";
 import { BEYOND_GENES, LEAST_RESIDUAL_SHARE, LEAST_WEIGHT, LEAST_FOLLOWING } from "../constants.js";
-import { HIGHEST_RELATIVE_VARIANCE } from "../../screening/variances/herd-level.js";
+import { HIGHEST_RELATIVE_VARIANCE, withinLimits } from "../../screening/variances/herd-level.js";
 import type { TraitFit, Weighing } from "./trait-fit.js";
 import { fixedEffectsRemover } from "../../blup/model/fixed-effects.js";
 import { adjustTrait, type AdjustedTrait } from "./adjusted.js";
@@ -82,8 +82,11 @@ export function weightsOf(weighing: Weighing, fit: TraitFit, isLastUse = false):
     herds.method.scale,
     spare,
   );
-  if (inherited > 0)
-    for (let row = 0; row < weight.length; row++) weight[row] = power(weight[row], 1 - inherited);
+  if (inherited > 0) {
+    const lasting = lastingWeights(fit);
+    for (let row = 0; row < weight.length; row++)
+      weight[row] = power(weight[row], 1 - inherited) * lasting(row);
+  }
 
   const { exponent, byLevel } = fit.geneticScale;
   const geneticSd =
@@ -112,6 +115,22 @@ export function weightsOf(weighing: Weighing, fit: TraitFit, isLastUse = false):
     ...held,
     adjusted: adjustTrait(phenotype, deviations, weight, geneticSd),
   };
+}
+
+/** The v that some causes give a record in a herd of average variance. */
+export function varianceOfCauses(
+  { predictionVariance: p, geneticScale }: TraitFit,
+  effects: readonly CauseEffects[],
+  row: number,
+): number {
+  return residualPart(factorOfCauses(effects, row) * (1 + p), p, geneticScale.exponent);
+}
+
+/** c^-m of (8). A gene's families can pass for a noisy herd or group, but not for a sex or an age, so those keep their weights. */
+export function lastingWeights(fit: TraitFit): (row: number) => number {
+  const general = fit.effects.filter(({ cause }) => !cause.isLocal);
+  if (general.length === 0 || fit.inherited === 0) return () => 1;
+  return (row) => power(withinLimits(varianceOfCauses(fit, general, row)), -fit.inherited);
 }
 
 /**
