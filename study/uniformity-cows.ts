@@ -17,6 +17,8 @@ export interface CowDesign {
   readonly records?: number;
   /** The genetic SD of ln(variance). */
   readonly sd?: number;
+  /** The contemporary groups into which each herd's test day is split. */
+  readonly groups?: number;
   readonly errors?: keyof typeof ERROR_LAWS;
   /** The rise in ln(variance) for a unit of the cow's breeding value and permanent effect. */
   readonly followsLevel?: number;
@@ -47,7 +49,7 @@ covariances: { residual: 1, genetic: 0.5, cow: 0.3 }
  * `herdvar simulate`, it can draw what only looks like inherited uniformity. Herds and cows differ in variance anyway.
  */
 export function writeCows(folder: string, design: CowDesign): Map<string, number> {
-  const { cows, records = 10, sd = 0, followsLevel = 0, pens = 0, curves = 0, majorGene = 0 } = design;
+  const { cows, records = 10, sd = 0, groups = 1, followsLevel = 0, pens = 0, curves = 0, majorGene = 0 } = design;
   const random = seededRandom(design.seed);
   const normals = (length: number): number[] => Array.from({ length }, () => random.normal());
   const herds = Array.from({ length: Math.ceil(cows / HERD_SIZE) }, () => ({
@@ -76,7 +78,7 @@ export function writeCows(folder: string, design: CowDesign): Map<string, number
         const error = Math.exp(logVariance / 2) * ERROR_LAWS[design.errors ?? "normal"](random);
         const milk = 25 + ofDay + level + gene + curves * curve * stage + error;
         const date = new Date(Date.UTC(2020, day, 1)).toISOString().slice(0, 10);
-        lines.records.push(`C${cow},H${herd},${date},H${herd}-${day},${milk.toFixed(3)}`);
+        lines.records.push(`C${cow},H${herd},${date},H${herd}-${day}-${cow % groups},${milk.toFixed(3)}`);
       });
     }
   }

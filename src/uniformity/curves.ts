@@ -1,7 +1,7 @@
 import { sumOfSquares, total } from "../base/algebra/dense.js";
 import { indexByKey } from "../base/algebra/sparse-rows.js";
 import type { Layout } from "./layout.js";
-import { sharesOf, type Sizes } from "./response.js";
+import type { Sizes } from "./response.js";
 
 // An animal whose own curve the model lacks has large residuals without being any less steady.
 
@@ -30,13 +30,12 @@ function sizeOfDifference({ residual, weight }: Layout, shares: Float64Array, a:
 }
 
 /** Sizes from each residual's difference from the one before it, which a smooth curve hardly enters. */
-export function differenceSizes(layout: Layout, sequences: readonly Int32Array[]): Sizes {
-  const leverage = sharesOf(layout, layout.group);
-  const size = new Float64Array(leverage.length).fill(NaN);
+export function differenceSizes(layout: Layout, { ofGroup }: Sizes, sequences: readonly Int32Array[]): Sizes {
+  const size = new Float64Array(ofGroup.length).fill(NaN);
   for (const rows of sequences)
     for (let k = 1; k < rows.length; k++)
-      size[rows[k]] = sizeOfDifference(layout, leverage, rows[k], rows[k - 1]);
-  return { size, leverage };
+      size[rows[k]] = sizeOfDifference(layout, ofGroup, rows[k], rows[k - 1]);
+  return { size, ofGroup, ofCell: new Float64Array(size.length) };
 }
 
 /**
@@ -45,17 +44,16 @@ export function differenceSizes(layout: Layout, sequences: readonly Int32Array[]
  */
 export function excessOfDistant(
   layout: Layout,
-  { size }: Sizes,
+  { size, ofGroup }: Sizes,
   sequences: readonly Int32Array[],
 ): { share: number; z: number } {
-  const shares = sharesOf(layout, layout.group);
   const meanOver = (rows: Int32Array, valueOf: (row: number, k: number) => number): number =>
     total(Float64Array.from(rows, valueOf)) / rows.length;
   const excesses = Float64Array.from(
     sequences.filter(({ length }) => length > 2),
     (rows) => {
       const atLag = (lag: number): number =>
-        meanOver(rows.subarray(lag), (row, k) => sizeOfDifference(layout, shares, row, rows[k]));
+        meanOver(rows.subarray(lag), (row, k) => sizeOfDifference(layout, ofGroup, row, rows[k]));
       return (atLag(Math.ceil(rows.length / 2)) - atLag(1)) / meanOver(rows, (row) => size[row]) || 0;
     },
   );

@@ -6,8 +6,9 @@ import { countsBy, sumsBy, type Layout } from "./layout.js";
 export interface Sizes {
   /** q. NaN for a record that is not used. */
   readonly size: Float64Array;
-  /** h: the share of its own error that a record's fitted value has taken up. */
-  readonly leverage: Float64Array;
+  /** g and c: the shares of a record's own error that the effects of its group and of its cell take up. */
+  readonly ofGroup: Float64Array;
+  readonly ofCell: Float64Array;
 }
 
 /** The phenotype of the model for ln(variance), and its weight. NaN for a record that is not used. */
@@ -20,11 +21,9 @@ export interface Response {
 export const CAP = 5;
 /** A class's mean size is drawn towards 1 as if it had this many more records. */
 const PRIOR_RECORDS = 40;
-/** A record alone in its group has a leverage of 1, but for rounding. */
-const MOST_LEVERAGE = 1 - 1e-6;
 
 /** Each record's share of the weight in its level, with `prior` added to that weight. */
-export function sharesOf(
+function sharesOf(
   { residual, weight }: Pick<Layout, "residual" | "weight">,
   factor: Factor,
   prior = 0,
@@ -38,22 +37,23 @@ export function sharesOf(
  * q = |ê| sqrt(w / (1 − h)), since var(ê) = (1 − h) σ²e / w. The leverage counts the records that share the group and
  * the cell, with λ the variance ratio:
  *
- *     h = 1 − (1 − w / Σw of the group) (1 − w / (Σw of the cell + λ))
+ *     1 − h = (1 − g) (1 − c),    g = w / Σw of the group,    c = w / (Σw of the cell + λ)
  */
 export function residualSizes(layout: Layout): Sizes {
   const { residual, weight } = layout;
   const ofCell = sharesOf(layout, layout.cell, layout.varianceRatio);
-  const leverage = sharesOf(layout, layout.group).map((share, row) => 1 - (1 - share) * (1 - ofCell[row]));
-  const size = leverage.map((h, row) =>
-    h < MOST_LEVERAGE ? Math.abs(residual[row]) * Math.sqrt(weight[row] / (1 - h)) : NaN,
+  const ofGroup = sharesOf(layout, layout.group);
+  const size = ofGroup.map((g, row) =>
+    g < 1 ? Math.abs(residual[row]) * Math.sqrt(weight[row] / ((1 - g) * (1 - ofCell[row]))) : NaN,
   );
-  return { size, leverage };
+  return { size, ofGroup, ofCell };
 }
 
 /**
  * Sizes are cleared of herds, causes and groups, scaled to a mean of 1, and capped. An effect a on ln(variance)
- * multiplies q by exp(a/2), and so moves its capped mean by a/2 × mean(q [q < cap]). A residual also holds others'
- * errors, so only the share k = 1 − h / (the animal's records) of its variance is the animal's own. Hence
+ * multiplies q by exp(a/2), and so moves its capped mean by a/2 × mean(q [q < cap]). Of a residual's variance, the
+ * share g is the errors of contemporaries, and about c/n is the level of the animal, which has n records. That leaves
+ * k = (1 − g) (1 − c/n) to its own errors. Hence
  *
  *     z = 2 (q − mean q) / (k mean(q [q < cap])),    with the weight k (1 − h) / 2,
  *
@@ -62,7 +62,7 @@ export function residualSizes(layout: Layout): Sizes {
  */
 export function responseOf(
   { animal, herd, causes, group }: Pick<Layout, "animal" | "herd" | "causes" | "group">,
-  { size, leverage }: Sizes,
+  { size, ofGroup, ofCell }: Sizes,
 ): Response {
   let cleared = overMeans(size, herd, 0);
   for (const factor of [...causes, group]) cleared = overMeans(cleared, factor, PRIOR_RECORDS);
@@ -73,11 +73,11 @@ export function responseOf(
 
   const records = countsBy(animal, capped);
   const own = capped.map((q, row) =>
-    Number.isNaN(q) ? NaN : 1 - leverage[row] / records[animal.codes[row]],
+    Number.isNaN(q) ? NaN : (1 - ofGroup[row]) * (1 - ofCell[row] / records[animal.codes[row]]),
   );
   return {
     value: own.map((k, row) => (2 * (capped[row] - centre)) / (k * slope)),
-    weight: own.map((k, row) => (k * (1 - leverage[row])) / 2),
+    weight: own.map((k, row) => (k * (1 - ofGroup[row]) * (1 - ofCell[row])) / 2),
   };
 }
 

@@ -155,7 +155,7 @@ function firstFit(
   const sequences = sequencesOf(layout, sizes);
   if (!hasOwnCurves(layout, sizes, sequences)) return plain;
 
-  const differences = responseOf(layout, differenceSizes(layout, sequences));
+  const differences = responseOf(layout, differenceSizes(layout, sizes, sequences));
   const other = fit(differences, " without curves", { start: plain.first.variances });
   const [[genetic], [byDifferences]] = [plain.first.components, other.components];
   const finding = `${layout.name}: animals follow curves of their own, which the model lacks.`;

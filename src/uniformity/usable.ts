@@ -7,7 +7,7 @@ import { counted, listed, quoted } from "../base/messages/phrases.js";
 import type { Method } from "../base/settings/settings.js";
 import { MAD_TO_SD, median } from "../base/statistics/median.js";
 import { countsBy, type Layout } from "./layout.js";
-import { residualSizes, sharesOf, type Sizes } from "./response.js";
+import { residualSizes, type Sizes } from "./response.js";
 
 /** In records an animal. With fewer, a residual shows the animal's level for the trait as much as its variance. */
 const FEWEST_RECORDS = 2.5;
@@ -41,7 +41,7 @@ export function usableSizes(
     if (count > 0) feedback.notice(`${layout.name}: left out ${counted(count, "record")} ${which}.`);
   };
 
-  const slips = outlierSd === "off" ? undefined : findSlips(layout, size, outlierSd);
+  const slips = outlierSd === "off" ? undefined : findSlips(layout, sizes, outlierSd);
   const isAlerted = new Uint8Array(size.length);
   for (const rows of alerted) for (const row of rows) isAlerted[row] = 1;
   leaveOut((row) => isAlerted[row] === 1, "under an alert, which `herdvar screen --alerts` lists");
@@ -59,11 +59,10 @@ export function usableSizes(
 
 /** The cap limits a gross error's own say, but not that of the residuals which it has dragged along. */
 function findSlips(
-  layout: Layout,
-  size: Float64Array,
+  { herd, animal, group }: Layout,
+  { size, ofGroup, ofCell }: Sizes,
   outlierSd: number,
 ): { rows: number[]; spoils: (row: number) => boolean } {
-  const { herd, animal, group, cell, varianceRatio } = layout;
   const { starts, items } = indexByKey(herd.codes, herd.labels.size);
   const robustSd = new Float64Array(herd.labels.size).map((_, level) => {
     const own = Float64Array.from(items.subarray(starts[level], starts[level + 1]), (row) => size[row]);
@@ -72,8 +71,8 @@ function findSlips(
   const distance = size.map((q, row) => q / robustSd[herd.codes[row]]);
   const rows = new Set<number>();
   const spoilt = [
-    { codes: animal.codes, shares: sharesOf(layout, cell, varianceRatio) },
-    { codes: group.codes, shares: sharesOf(layout, group) },
+    { codes: animal.codes, shares: ofCell },
+    { codes: group.codes, shares: ofGroup },
   ].map(({ codes, shares }) => {
     const levels = new Set<number>();
     shares.forEach((share, row) => {

@@ -14,6 +14,7 @@ import { describeUniformity } from "./findings.js";
 const TITLE = "Is uniformity inherited?";
 /** From each end of the ranking. */
 const SIRES_SHOWN = 10;
+const SIRE_COLUMNS = ["Sire", "Progeny", "Reliability", "Progeny's variance", "95% interval", "At an equal level"];
 
 /** `uniformity.html`: one page, without scripts, that needs no network. */
 export function uniformityPage(results: UniformityResults): string {
@@ -96,7 +97,7 @@ function sireParts(name: string, { sires, fewestProgeny, correlationWithLevel }:
       ${intervalChart(sets)}
     </div>
     <div class="together">
-      ${table(["Sire (progeny)", "Reliability", "Progeny's variance", "At an equal level"], sets.flat().map(sireRow))}
+      ${table(SIRE_COLUMNS, sets.flat().map(sireRow))}
     </div>
     ${
       hasLevel &&
@@ -111,13 +112,15 @@ function sireParts(name: string, { sires, fewestProgeny, correlationWithLevel }:
     }`;
 }
 
-function sireRow({ id: name, progeny, reliability, value, atSameLevel }: RankedSire): (Html | string)[] {
+function sireRow({ id: name, progeny, reliability, value, margin, atSameLevel }: RankedSire): (Html | string)[] {
   const change = (of: number): string =>
     Number.isNaN(of) ? NO_FIGURE : `${decimals(100 * changeInProgeny(of), 0).replace(/^[1-9]/, "+$&")}%`;
   return [
-    html`${id(name)} (${formatCount(progeny)})`,
+    id(name),
+    formatCount(progeny),
     decimals(reliability, 2),
     change(value),
+    `${change(value - margin)} to ${change(value + margin)}`,
     change(atSameLevel),
   ];
 }
