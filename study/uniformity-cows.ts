@@ -49,7 +49,16 @@ covariances: { residual: 1, genetic: 0.5, cow: 0.3 }
  * `herdvar simulate`, it can draw what only looks like inherited uniformity. Herds and cows differ in variance anyway.
  */
 export function writeCows(folder: string, design: CowDesign): Map<string, number> {
-  const { cows, records = 10, sd = 0, groups = 1, followsLevel = 0, pens = 0, curves = 0, majorGene = 0 } = design;
+  const {
+    cows,
+    records = 10,
+    sd = 0,
+    groups = 1,
+    followsLevel = 0,
+    pens = 0,
+    curves = 0,
+    majorGene = 0,
+  } = design;
   const random = seededRandom(design.seed);
   const normals = (length: number): number[] => Array.from({ length }, () => random.normal());
   const herds = Array.from({ length: Math.ceil(cows / HERD_SIZE) }, () => ({

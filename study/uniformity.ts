@@ -19,14 +19,22 @@ const SEEDS = 10;
 const TRUE_SD = 0.3;
 const LAWS = Object.keys(ERROR_LAWS) as (keyof typeof ERROR_LAWS)[];
 
-type Scenario = Omit<CowDesign, "seed" | "cows">;
+/** The test's level takes many seeds, so they are small. */
+const FOR_LEVEL = { cows: 1000, seeds: 40 };
 
+type Scenario = Partial<Omit<CowDesign, "seed">>;
+
+const PLAIN: Record<string, Scenario> = Object.fromEntries(
+  LAWS.map((errors) => [`${errors} errors`, { errors }]),
+);
+const INHERITED: Record<string, Scenario> = { ...PLAIN, "groups of five": { groups: 20 } };
 const TRAPS: Record<string, Scenario> = {
-  ...Object.fromEntries(LAWS.map((errors) => [`${errors} errors`, { errors }])),
+  ...PLAIN,
   "half-sibs share a noisy pen": { pens: 0.3 },
   "variance follows the level": { followsLevel: 0.28 },
   "inherited curves that the model lacks": { curves: 0.4 },
   "a major gene, one record each": { majorGene: 3, records: 1 },
+  "a major gene, three records each": { majorGene: 3, records: 3 },
   "a major gene, ten records each": { majorGene: 3 },
 };
 
@@ -48,12 +56,12 @@ async function analyse(
 }
 
 /** Those that are refused are left out. */
-async function replicates(scenario: Scenario, firstSeed: number): Promise<Replicate[]> {
+async function replicates(scenario: Scenario, firstSeed: number, seeds = SEEDS): Promise<Replicate[]> {
   const folder = mkdtempSync(join(tmpdir(), "herdvar-study-"));
   const all: Replicate[] = [];
   try {
-    for (let seed = firstSeed; seed < firstSeed + SEEDS; seed++) {
-      const truth = writeCows(folder, { ...scenario, seed, cows: COWS });
+    for (let seed = firstSeed; seed < firstSeed + seeds; seed++) {
+      const truth = writeCows(folder, { cows: COWS, ...scenario, seed });
       const { settings } = await resolveSettings(undefined, { config: join(folder, "herdvar.yaml") });
       try {
         const { found, codeOf } = await analyse(settings);
@@ -133,29 +141,45 @@ function trapRow(all: readonly Replicate[]): string[] {
   ];
 }
 
+/** A row for each scenario, each with seeds of its own. */
+async function rowsOf(
+  scenarios: Record<string, Scenario>,
+  firstSeed: number,
+  rowOf: (all: readonly Replicate[]) => string[],
+  { seeds = SEEDS, ...common }: Scenario & { seeds?: number } = {},
+): Promise<string[][]> {
+  const rows: string[][] = [];
+  for (const [name, scenario] of Object.entries(scenarios)) {
+    const all = await replicates({ ...common, ...scenario }, firstSeed + rows.length * seeds, seeds);
+    rows.push([name, ...rowOf(all)]);
+  }
+  return rows;
+}
+
 /** Whether inherited uniformity is found where it is, and only there; then what the real test days have. */
 export async function runUniformityStudy(seed = 1): Promise<void> {
-  let next = seed - SEEDS;
-  const rows: string[][] = [];
-  for (const errors of LAWS)
-    rows.push([errors, ...recoveryRow(await replicates({ sd: TRUE_SD, errors }, (next += SEEDS)))]);
   printTable(
     `Uniformity with a genetic SD of ${TRUE_SD}: ${SEEDS} seeds of ${COWS} cows, and sires of 20 daughters`,
-    ["Errors", "SD", "its SE, spread", "accuracy", "claimed", "slope", "later slope", "its SE, spread"],
-    rows.splice(0),
+    ["Cows", "SD", "its SE, spread", "accuracy", "claimed", "slope", "later slope", "its SE, spread"],
+    await rowsOf(INHERITED, seed, recoveryRow, { sd: TRUE_SD }),
   );
-
-  for (const [name, trap] of Object.entries(TRAPS))
-    rows.push([name, ...trapRow(await replicates(trap, (next += SEEDS)))]);
+  const header = [
+    "Cows",
+    "SD",
+    "significant",
+    "SD at an equal level",
+    "significant, and not put down to level",
+  ];
+  printTable("No inherited uniformity", header, await rowsOf(TRAPS, seed + 1000, trapRow));
   printTable(
-    "No inherited uniformity",
-    ["Cows", "SD", "significant", "SD at an equal level", "significant, and not put down to level"],
-    rows,
+    `No inherited uniformity in ${FOR_LEVEL.cows} cows`,
+    header,
+    await rowsOf(PLAIN, seed + 2000, trapRow, FOR_LEVEL),
   );
   await runUniformityOfTestDays();
 }
 
-export async function runUniformityOfTestDays(): Promise<void> {
+async function runUniformityOfTestDays(): Promise<void> {
   if (!hasTestDays)
     return console.log("### Real test days: skipped, because ../shared/data/test-days is absent\n");
   const sdText = (component: Component): string => withError(sdOf(component).sd, sdOf(component).se);

@@ -14,7 +14,14 @@ import { describeUniformity } from "./findings.js";
 const TITLE = "Is uniformity inherited?";
 /** From each end of the ranking. */
 const SIRES_SHOWN = 10;
-const SIRE_COLUMNS = ["Sire", "Progeny", "Reliability", "Progeny's variance", "95% interval", "At an equal level"];
+const SIRE_COLUMNS = [
+  "Sire",
+  "Progeny",
+  "Reliability",
+  "Progeny's variance",
+  "95% interval",
+  "At an equal level",
+];
 
 /** `uniformity.html`: one page, without scripts, that needs no network. */
 export function uniformityPage(results: UniformityResults): string {
@@ -96,9 +103,7 @@ function sireParts(name: string, { sires, fewestProgeny, correlationWithLevel }:
       </p>
       ${intervalChart(sets)}
     </div>
-    <div class="together">
-      ${table(SIRE_COLUMNS, sets.flat().map(sireRow))}
-    </div>
+    <div class="together">${table(SIRE_COLUMNS, sets.flat().map(sireRow))}</div>
     ${
       hasLevel &&
       html`<div class="together">
@@ -112,7 +117,14 @@ function sireParts(name: string, { sires, fewestProgeny, correlationWithLevel }:
     }`;
 }
 
-function sireRow({ id: name, progeny, reliability, value, margin, atSameLevel }: RankedSire): (Html | string)[] {
+function sireRow({
+  id: name,
+  progeny,
+  reliability,
+  value,
+  margin,
+  atSameLevel,
+}: RankedSire): (Html | string)[] {
   const change = (of: number): string =>
     Number.isNaN(of) ? NO_FIGURE : `${decimals(100 * changeInProgeny(of), 0).replace(/^[1-9]/, "+$&")}%`;
   return [
