@@ -185,19 +185,22 @@ async function runUniformityOfTestDays(): Promise<void> {
   const sdText = (component: Component): string => withError(sdOf(component).sd, sdOf(component).se);
   const rows: string[][] = [];
   for (const trait of TEST_DAY_TRAITS) {
-    const { components, atSameLevel, ranking, later } = (await analyse(await testDaySettings(trait))).found;
+    const { components, atSameLevel, byDifferences, ranking, later } = (
+      await analyse(await testDaySettings(trait))
+    ).found;
     const level = ranking?.correlationWithLevel.toFixed(2) ?? "";
     rows.push([
       trait,
       sdText(components[0]),
       sdText(atSameLevel!),
+      byDifferences ? sdText(byDifferences) : "",
       level,
       withError(later!.slope, later!.se, 2),
     ]);
   }
   printTable(
     "Uniformity of the real test days",
-    ["Trait", "SD", "at an equal level", "sires' correlation with level", "later slope"],
+    ["Trait", "SD", "at an equal level", "by differences", "sires' correlation with level", "later slope"],
     rows,
   );
 }

@@ -37,8 +37,6 @@ export interface Layout {
   readonly random: readonly NamedFactor[];
 }
 
-export const SIRE_BY_HERD = "sire_by_herd";
-export const PERMANENT = "permanent";
 const COVARIATE_CLASSES = 10;
 
 export function layoutOf(
@@ -63,12 +61,13 @@ export function layoutOf(
   const [group, ...others] = eliminationOrder(model.fixed, trait);
   const own = model.random.filter(({ traits }) => traits.includes(trait));
   const random = own.map(({ name, codes }) => ({ name, ...inUse(codes) }));
+  const add = (name: string, effect: Factor): unknown =>
+    random.some((one) => one.name === name) ? add(`${name}_`, effect) : random.push({ name, ...effect });
 
   // Without a permanent effect, all that sets one animal's variance apart would pass for genetic.
   const animals = inUse(animal.codes);
   const nested = random.filter((effect) => isWithin(effect, animal));
-  if (!nested.some(({ labels }) => labels.size === animals.labels.size))
-    random.push({ name: PERMANENT, ...animals });
+  if (!nested.some(({ labels }) => labels.size === animals.labels.size)) add("permanent", animals);
   const cell = nested.reduce(
     (finest: Factor, one) => (one.labels.size > finest.labels.size ? one : finest),
     animals,
@@ -78,7 +77,7 @@ export function layoutOf(
     const pairs = factorByKey(records.count, (row) =>
       sires[row] === MISSING ? MISSING : sires[row] * herd.labels.size + herd.codes[row],
     );
-    if (pairs.labels.size > 0) random.push({ name: SIRE_BY_HERD, ...pairs });
+    if (pairs.labels.size > 0) add("sire_by_herd", pairs);
   }
 
   const classes = causes.flatMap(({ varianceBy = [] }) => varianceBy.map((key) => records.classes.get(key)!));

@@ -17,8 +17,10 @@ export interface Response {
   readonly weight: Float64Array;
 }
 
+type Classes = Pick<Layout, "herd" | "causes" | "group">;
+
 /** A size counts as at most this many times the mean, which for normal errors is 4 SD. */
-export const CAP = 5;
+const CAP = 5;
 /** A class's mean size is drawn towards 1 as if it had this many more records. */
 const PRIOR_RECORDS = 40;
 
@@ -61,11 +63,11 @@ export function residualSizes(layout: Layout): Sizes {
  * squares do.
  */
 export function responseOf(
-  { animal, herd, causes, group }: Pick<Layout, "animal" | "herd" | "causes" | "group">,
+  { animal, ...classes }: Pick<Layout, "animal"> & Classes,
   { size, ofGroup, ofCell }: Sizes,
 ): Response {
-  let cleared = overMeans(size, herd, 0);
-  for (const factor of [...causes, group]) cleared = overMeans(cleared, factor, PRIOR_RECORDS);
+  const usual = usualSizes(classes, size);
+  const cleared = size.map((q, row) => q / usual[row]);
   const scale = meanOf(cleared);
   const capped = cleared.map((q) => Math.min(q / scale, CAP));
   const centre = meanOf(capped);
@@ -81,9 +83,16 @@ export function responseOf(
   };
 }
 
-function overMeans(sizes: Float64Array, factor: Factor, prior: number): Float64Array {
-  const [sums, counts] = [sumsBy(factor, sizes), countsBy(factor, sizes)];
-  return sizes.map((q, row) => (q * (counts[factor.codes[row]] + prior)) / (sums[factor.codes[row]] + prior));
+/** By record, the size to expect in its herd, its class of each cause and its group, each given those before it. */
+export function usualSizes({ herd, causes, group }: Classes, size: Float64Array): Float64Array {
+  const usual = new Float64Array(size.length).fill(1);
+  [herd, ...causes, group].forEach((factor, k) => {
+    const prior = k === 0 ? 0 : PRIOR_RECORDS;
+    const cleared = size.map((q, row) => q / usual[row]);
+    const [sums, counts] = [sumsBy(factor, cleared), countsBy(factor, cleared)];
+    factor.codes.forEach((level, row) => (usual[row] *= (sums[level] + prior) / (counts[level] + prior)));
+  });
+  return usual;
 }
 
 function meanOf(values: Float64Array): number {

@@ -1,8 +1,9 @@
 import { MISSING } from "../base/columns/labels.js";
 import type { Records } from "../base/columns/records.js";
 import type { JobContext } from "../base/columns/workers.js";
-import type { Feedback } from "../base/messages/feedback.js";
-import { FaultList } from "../base/messages/input-error.js";
+import { recordFeedback, replay, type Feedback } from "../base/messages/feedback.js";
+import { FaultList, InputError } from "../base/messages/input-error.js";
+import { quoted } from "../base/messages/phrases.js";
 import type { Settings } from "../base/settings/settings.js";
 import { normalQuantile } from "../base/statistics/probability.js";
 import { breedingValues, solveModel, type Solution } from "../blup/equations/solve.js";
@@ -61,10 +62,12 @@ const MOSTLY = 0.5;
 export function estimateUniformity(job: UniformityJob, context: JobContext): TraitUniformity[] {
   const { records, model, settings } = job;
   const faults = new FaultList();
+  // What was left out would only distract from a refusal.
+  const heard = recordFeedback();
   const prepared = records.traits.map(({ phenotype }, trait) => {
     const layout = layoutOf(records, model, trait, [settings, settings.traits[trait]]);
     const alerted = job.alerts.filter((alert) => alert.trait === trait).map(({ rows }) => rows);
-    const sizes = usableSizes(layout, records, { alerted, outlierSd: settings.outlierSd }, context.feedback);
+    const sizes = usableSizes(layout, records, { alerted, outlierSd: settings.outlierSd }, heard);
     const problem = obstacleIn(layout, countsBy(layout.animal, sizes.size), phenotype);
     const remedy =
       "Give repeated measurements of related animals, such as test days, or choose other traits with --traits.";
@@ -72,6 +75,7 @@ export function estimateUniformity(job: UniformityJob, context: JobContext): Tra
     return { layout, sizes };
   });
   faults.throwIfAny();
+  replay(heard, context.feedback);
   return prepared.map(({ layout, sizes }, trait) => uniformityOf(job, trait, layout, sizes, context));
 }
 
@@ -99,6 +103,13 @@ function uniformityOf(
   warnOfWeakDesign(layout, records, feedback);
   const { response, first, ...curves } = firstFit(layout, sizes, fit, feedback);
   const [genetic] = first.components;
+  if (Number.isNaN(genetic.p)) {
+    throw new InputError({
+      file: job.settings.records,
+      problem: `In these records, inherited uniformity of ${quoted(name)} cannot be told from what relatives share besides, as when each sire is used in one herd only.`,
+      remedy: "Add herds that share sires, or the dams and ancestors that link the families.",
+    });
+  }
   const isInherited = genetic.p < TEST_LEVEL;
 
   const level = job.solution && breedingValues(job.model, job.solution, trait);
@@ -134,7 +145,7 @@ function uniformityOf(
     ...curves,
     values,
     ranking: isInherited ? rankSires(pedigree, values, genetic.variance) : undefined,
-    later: checkOnLaterRecords(layout, response, first.variances),
+    later: genetic.variance > 0 ? checkOnLaterRecords(layout, response, first.variances) : undefined,
   };
 }
 
@@ -158,16 +169,10 @@ function firstFit(
   const differences = responseOf(layout, differenceSizes(layout, sizes, sequences));
   const other = fit(differences, " without curves", { start: plain.first.variances });
   const [[genetic], [byDifferences]] = [plain.first.components, other.components];
-  const finding = `${layout.name}: animals follow curves of their own, which the model lacks.`;
-  if (bearsOut(byDifferences, genetic)) {
-    feedback.notice(
-      `${finding} Differences between successive records, which curves hardly enter, bear the genetic variance out. Residuals of a random regression would give cleaner values.`,
-    );
-    return { ...plain, byDifferences };
-  }
+  if (bearsOut(byDifferences, genetic)) return { ...plain, byDifferences };
   feedback.warn({
     code: "own-curves",
-    message: `${finding} That could pass for uniformity, so the results come from the differences between successive records, which curves hardly enter but which tell less.`,
+    message: `${layout.name}: animals follow curves of their own, which the model lacks. That could pass for uniformity, so the results come from the differences between successive records, which curves hardly enter but which tell less.`,
     remedy: "Give the residuals of a random regression, with --residual-file and --from.",
   });
   return { response: differences, first: other, byDifferences, usesDifferences: true };

@@ -116,8 +116,8 @@ export function testedComponent(effect: string, variance: number, varianceError:
   return { effect, variance, varianceError, p };
 }
 
-/** The SD, and its standard error by the delta method, which has none at 0. */
+/** The SD, unless the records leave it open, and its standard error by the delta method, which has none at 0. */
 export function sdOf({ variance, varianceError }: Component): { sd: number; se: number } {
-  const sd = Math.sqrt(variance);
+  const sd = Number.isNaN(varianceError) ? NaN : Math.sqrt(variance);
   return { sd, se: sd > 0 ? varianceError / (2 * sd) : NaN };
 }

@@ -11,14 +11,8 @@ const Z = normalQuantile(0.975);
 
 /** The findings for one trait, as sentences for the terminal and the page. The verdict is the first. */
 export function describeUniformity(trait: TraitUniformity, dateKind: DateKind): string[] {
-  const { components, isInherited, ranking, later, usesDifferences } = trait;
+  const { components, isInherited, ranking, later, byDifferences, usesDifferences } = trait;
   const [genetic] = components;
-  if (Number.isNaN(genetic.p)) {
-    return [
-      "These records cannot show whether uniformity is inherited, so no sires are ranked.",
-      "The genetic variance cannot be told from the other effects, as when each sire is used in one herd only.",
-    ];
-  }
   const estimate = `The genetic SD of ln(variance) is ${sdText(genetic)}${usesDifferences ? " by successive differences" : ""}`;
   const most = decimals(Math.sqrt(genetic.variance + Z * genetic.varianceError), 2);
   const verdict = isInherited
@@ -31,7 +25,8 @@ export function describeUniformity(trait: TraitUniformity, dateKind: DateKind): 
     ...verdict,
     ...(ranking ? [describeTenths(ranking)] : []),
     ...(isInherited ? describeLevel(trait) : []),
-    describeLater(later, dateKind),
+    ...(isInherited && byDifferences && !usesDifferences ? [describeCurves(byDifferences)] : []),
+    ...(genetic.variance > 0 ? [describeLater(later, dateKind)] : []),
   ];
 }
 
@@ -51,6 +46,10 @@ function describeLevel({ atSameLevel, isMostlyLevel }: TraitUniformity): string[
   if (!atSameLevel) return [];
   const meaning = isMostlyLevel ? "mostly the trait's level again" : "mostly not a matter of level";
   return [`At an equal level of the trait, that SD is ${sdText(atSameLevel)}, so steadiness is ${meaning}.`];
+}
+
+function describeCurves(byDifferences: Component): string {
+  return `Animals follow curves of their own, which the model lacks. Those alone do not explain the result: differences between successive records, which curves hardly enter, give an SD of ${sdText(byDifferences)}.`;
 }
 
 function describeLater(later: LaterCheck | undefined, dateKind: DateKind): string {
