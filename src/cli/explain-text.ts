@@ -101,10 +101,10 @@ function recordsToCheck(whose: string, all: readonly ExplainedRecord[]): string[
     const shown = firstFew(some, areSlips ? MOST_LISTED.slips : MOST_LISTED.others);
     const which = areSlips
       ? "to check, the most recent first"
-      : "that need no check, but stand out or count for less";
+      : "that are no likely slips, but stand out or count for less";
     const more =
       some.length > shown.length
-        ? ` (${shown.length} of ${formatCount(some.length)}, favouring outliers)`
+        ? ` (${shown.length} of ${formatCount(some.length)}${areSlips ? ", favouring outliers" : ""})`
         : "";
     return section(`${whose} ${which}${more}`, shown, [
       ["animal", ({ animal }) => animal, "left"],

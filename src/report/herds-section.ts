@@ -50,7 +50,8 @@ function herdList(results: RunResults, alerts: readonly ShownAlert[]): Html {
     </p>
     ${entries.slice(0, MOST_HERDS.inView)} ${rest.length > 0 && more(title, rest)}
     <p class="note">
-      alerts.csv lists them all, and <code>herdvar explain --herd</code> writes a page for a herd's owner.
+      alerts.csv lists them all, and <code class="option">herdvar explain --herd</code> writes a page for a
+      herd's owner.
     </p>`;
 }
 

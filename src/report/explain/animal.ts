@@ -83,26 +83,31 @@ function alertsOn(data: ExplainData, rows: readonly number[]): ExplainedAlert[] 
 
 function summaryOf(
   id: string,
-  { records, breedingValues }: Pick<ExplainedAnimal, "records" | "breedingValues">,
+  { records, alerts, breedingValues }: Pick<ExplainedAnimal, "records" | "alerts" | "breedingValues">,
   data: ExplainData,
 ): string {
   const moves = largestMoves(breedingValues);
   const own = howItsRecordsCount(records, data) + howItsGroupCounts(records, moves.at(0)?.now.trait);
-  return `${[`${id} ${own}`, ...moves.map(howItMoved)].join("; ")}.`;
+  const alerted =
+    alerts.length > 0 ? [`${counted(alerts.length, "alert takes", "alerts take")} in its records`] : [];
+  return `${[`${id} ${own}`, ...alerted, ...moves.map(howItMoved)].join("; ")}.`;
 }
 
 /** A share as a percentage, with a digit however small it is. */
 export const asPercent = (share: number): string =>
   share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`;
 
-function howItsRecordsCount(records: readonly ExplainedRecord[], { traits }: ExplainData): string {
+function howItsRecordsCount(
+  records: readonly ExplainedRecord[],
+  { traits, date: { kind } }: ExplainData,
+): string {
   if (records.length === 0) return "has no records of its own";
   const byShare = records.toSorted((a, b) => a.share - b.share);
   const notable = toCheck(records).at(0);
   if (notable) {
     const { trait, date, share } = notable;
     const reason = reasonFor(notable, traits.find(({ name }) => name === trait)!.causeNames);
-    const record = `has a record of ${trait}${date === "" ? "" : ` (${date})`} that`;
+    const record = `has a record of ${trait}${date === "" ? "" : ` (${kind === "day-number" ? "day " : ""}${date})`} that`;
     const gets = `gets ${asPercent(share)} of its contemporaries' weight`;
     if (share < MUCH_LESS) return `${record} ${gets}, because ${reason}`;
     return notable.likelySlip

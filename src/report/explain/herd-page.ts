@@ -111,10 +111,8 @@ function countingLess({ recordsToCheck }: ExplainedHerd): Html | false {
   return (
     all.length > 0 &&
     html`<section id="counting-less">
-      <h2>Records that need no check</h2>
-      <p>
-        These stand out, or count for under a third of what their contemporaries do, but are no likely slips.
-      </p>
+      <h2>Other records that stand out</h2>
+      <p>These are less likely to be slips. Most count for under a third of what their contemporaries do.</p>
       ${recordTable(all, MOST_LISTED.others, true)}
     </section>`
   );
@@ -122,8 +120,8 @@ function countingLess({ recordsToCheck }: ExplainedHerd): Html | false {
 
 function variances({ traits }: ExplainedHerd): Html {
   const plotted = traits.filter(({ periods }) => periods.some(isPlotted));
-  const overTime = html`${plotted.map(varianceChart)}
-    ${key([COLOURS.blue, "●", "this herd"], [COLOURS.grey, "╌", "all herds"])}
+  const overTime = html`${key([COLOURS.blue, "●", "this herd"], [COLOURS.grey, "╌", "all herds"])}
+    ${plotted.map(varianceChart)}
     <p class="note">
       A larger dot stands for more records, and a period with fewer than ${FEWEST_PLOTTED} has none.
     </p>`;

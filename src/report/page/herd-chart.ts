@@ -1,4 +1,4 @@
-import { dot, pointerX, ruleX, ruleY, tip, type Plot } from "@observablehq/plot";
+import { dot, pointerX, ruleX, ruleY, text, tip, type Plot } from "@observablehq/plot";
 import { counted } from "../../base/messages/phrases.js";
 import { figure, shortened, times } from "../display.js";
 import type { PageData, SeriesRow } from "../page-data.js";
@@ -39,13 +39,22 @@ export function herdChart(
   const others = rows.filter(({ needsLook }) => !needsLook);
   const title = (row: SeriesRow): string =>
     `Herd ${data.herds[row.herd]}\n${counted(row.n, "record")}\nvariance ${figure(row.variance)}, ${times(row.level!)} times that of all herds`;
+  // Where the axis has no room for names, the two ends still get theirs.
+  const nameAt = (k: number, textAnchor: "start" | "end", side: number): ReturnType<typeof text> =>
+    text(named ? [] : [rows[k]], {
+      ...at,
+      text: () => `Herd ${names[k]}`,
+      textAnchor,
+      dx: 6 * side,
+      dy: -9 * side,
+    });
   const drawn = chart(name, `residual variance of ${counted(rows.length, "herd")}`, across, {
     height: (across === 1 ? 230 : 200) + marginBottom,
     marginBottom,
     marginLeft: 40,
     x: {
       domain: [-0.5, rows.length - 0.5],
-      label: named ? null : `${counted(rows.length, "herd")}, from ${names[0]} to ${names.at(-1)}`,
+      label: named ? null : `${counted(rows.length, "herd")}, most variable first`,
       labelOffset: 20,
       ticks: named ? [...names.keys()] : [],
       tickSize: 0,
@@ -71,6 +80,8 @@ export function herdChart(
       }),
       dot(others, { ...at, r, fill: BLUE }),
       dot(urgent, { ...at, r: 1.1 * r, fill: VERMILION, symbol: "diamond2" }),
+      nameAt(0, "start", 1),
+      nameAt(rows.length - 1, "end", -1),
       tip(rows, pointerX({ ...at, title })),
     ],
   });

@@ -46,7 +46,8 @@ export class SeriesView {
     const row = data.series[rank];
     const herd = element("span", { class: "id" }, data.herds[row.herd]);
     byId("series-title").replaceChildren("Herd ", herd, `, ${data.traits[row.trait].name}`);
-    byId("series-finding").textContent = finding(row);
+    byId("series-finding").textContent =
+      finding(row) + (row.needsLook ? " It has an alert: see “Which herds need a look”." : "");
     byId("series-variance").textContent = variance(row);
     byId("series-fit").replaceChildren(...estimates(row, data));
     byId("series-plots").replaceChildren(...this.plots(row, this.lines[rank]));
@@ -115,11 +116,11 @@ function estimates(
 ): (Node | string)[] {
   if (fit.length === 0) return [];
   const terms = fit.flatMap(([estimate, error], k) => [
-    k > 0 ? ", " : " ",
+    " ",
     element(
       "span",
       { class: "id" },
-      `${parameters[k]} ${figure(estimate)}${error === null ? "" : ` ± ${figure(error, 2)}`}`,
+      `${parameters[k]} ${figure(estimate)}${error === null ? "" : ` ± ${figure(error, 2)}`}${k < fit.length - 1 ? "," : "."}`,
     ),
   ]);
   const remarks = [
@@ -127,7 +128,7 @@ function estimates(
     status === "constant" && "The fit is no better than one variance.",
     !(flagged && traits[trait].followsFits) && "The band and the weights do not come from them.",
   ];
-  return [element("strong", {}, `${model} estimates:`), ...terms, `. ${remarks.filter(Boolean).join(" ")}`];
+  return [element("strong", {}, `${model} estimates:`), ...terms, ` ${remarks.filter(Boolean).join(" ")}`];
 }
 
 /** The test and the band come from different fits, so it says when they seem to disagree. */
