@@ -3,55 +3,80 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parse } from "csv-parse/sync";
 import { recordFeedback } from "../src/base/messages/feedback.js";
-import { formatCount } from "../src/base/messages/phrases.js";
 import type { AnimalModel } from "../src/blup/model/model.js";
 import { standardTraits } from "../src/blup/reml/observations.js";
 import { resolveSettings } from "../src/files/configuration/resolve.js";
 import { packageFile } from "../src/files/output/package-files.js";
 import { loadModel, readModelRecords } from "../src/pipeline/load-model.js";
-import { measureHerdvar, printTable, SCRATCH, simulated } from "./measure.js";
+import { measureHerdvar, printTable, SCRATCH, simulated, sized } from "./measure.js";
+import { sharedSires } from "./shared-sires.js";
 
-const MERINO = packageFile("../shared/data/species/merino/herdvar.yaml");
 const MISSING = -99999;
-/** AIREMLF90 can hang. */
-const PATIENCE_MS = 900_000;
+/** AIREMLF90 can hang, and takes very long where its factor fills in. */
+const PATIENCE_SECONDS = 600;
+
+interface Case {
+  readonly name: string;
+  readonly config: string;
+  readonly traits: string;
+  /** Whether AIREMLF90 is given it too. */
+  readonly isCompared: boolean;
+}
 
 /** `herdvar estimate` from files to files, beside the AIREMLF90 that $BLUPF90 names, on the same direct-effects models. */
 export async function benchEstimate(): Promise<void> {
   const program = process.env.BLUPF90;
   if (!program) console.log("\nBLUPF90 does not name an AIREMLF90, so herdvar is timed alone.");
-  if (!existsSync(MERINO)) console.log("\nThe merino records are absent, so they are passed over.");
-  const cases = [
-    ...(existsSync(MERINO) ? [["Merino, 3 traits", MERINO, "Bodywt,Woolwt,Diamtr"]] : []),
-    ["Simulated sample, 2 traits", packageFile("pedigree-samples/beef/herdvar.yaml"), "bw,fw"],
-    ["Simulated, 1 trait", join(simulated(125_000, 125), "herdvar.yaml"), "bw"],
+  const real = (name: string): string => packageFile(`../shared/data/${name}/herdvar.yaml`);
+  const separate = join(simulated(125_000, 125), "herdvar.yaml");
+  const cases: Case[] = [
+    {
+      name: "Merino, 3 traits",
+      config: real("species/merino"),
+      traits: "Bodywt,Woolwt,Diamtr",
+      isCompared: true,
+    },
+    { name: "Test days", config: real("test-days"), traits: "fat", isCompared: false },
+    { name: "Separate herds", config: separate, traits: "bw", isCompared: true },
+    ...[1e4, 1e5, 1e6].map((records) => ({
+      name: "Shared sires",
+      config: sharedSires(sized(records)),
+      traits: "y",
+      isCompared: records < 1e6,
+    })),
   ];
   const rows: string[][] = [];
-  for (const [name, config, traits] of cases) {
-    const folder = join(SCRATCH, `estimate-${traits}`);
-    const ours = measureHerdvar("estimate", "--config", config, "--traits", traits, "--out", folder);
-    const [, rounds, records] = /in (\d+) rounds on ([\d,]+) records/.exec(ours.stdout)!;
-    const theirs = program
-      ? airemlf90(resolve(program), await modelOf(config, traits), join(folder, "airemlf90"))
-      : undefined;
-    const table = parse<{ estimate: string }>(readFileSync(join(folder, "covariances.csv")), {
-      columns: true,
-    });
-    const differences = theirs?.estimates.map((value, k) => Math.abs(Number(table[k].estimate) / value - 1));
-    rows.push([
-      name,
-      records,
-      `${ours.seconds.toFixed(1)} (${rounds})`,
-      formatCount(Math.round(ours.megabytes)),
-      theirs ? `${theirs.seconds.toFixed(1)} (${theirs.rounds})` : "-",
-      differences ? `${(100 * Math.max(...differences)).toFixed(3)}%` : "-",
-    ]);
+  for (const one of cases) {
+    if (existsSync(one.config)) rows.push(await rowFor(one, one.isCompared ? program : undefined));
+    else console.log(`\n${one.name}: the records are absent, so they are passed over.`);
   }
   printTable(
     "herdvar estimate",
-    ["Model", "Records", "Seconds (rounds)", "Peak MB", "AIREMLF90 seconds (rounds)", "Largest difference"],
+    ["Model", "Records", "Method", "Seconds", "Peak MB", "AIREMLF90 seconds", "Difference in SE"],
     rows,
   );
+}
+
+async function rowFor({ name, config, traits }: Case, program: string | undefined): Promise<string[]> {
+  const folder = join(SCRATCH, `estimate-${traits}`);
+  const ours = measureHerdvar("estimate", "--config", config, "--traits", traits, "--out", folder);
+  const row = [
+    name,
+    /on ([\d,]+) records/.exec(ours.stdout)![1],
+    ours.stderr.includes("Monte Carlo") ? "Monte Carlo" : "exact",
+    ours.seconds.toFixed(1),
+    ours.megabytes.toFixed(0),
+  ];
+  if (!program) return [...row, "-", "-"];
+  const theirs = airemlf90(resolve(program), await modelOf(config, traits), join(folder, "airemlf90"));
+  if (!theirs) return [...row, `over ${PATIENCE_SECONDS}`, "-"];
+  const table = parse<{ estimate: string; se: string }>(readFileSync(join(folder, "covariances.csv")), {
+    columns: true,
+  });
+  const differences = table.map(
+    ({ estimate, se }, k) => Math.abs(Number(estimate) - theirs.estimates[k]) / Number(se),
+  );
+  return [...row, theirs.seconds.toFixed(1), Math.max(...differences).toFixed(3)];
 }
 
 async function modelOf(config: string, traits: string): Promise<AnimalModel> {
@@ -65,12 +90,12 @@ async function modelOf(config: string, traits: string): Promise<AnimalModel> {
   return (await loadModel(settings, records, unheard)).model;
 }
 
-/** The estimates are the upper triangles of the residual and the genetic matrix, as in covariances.csv. */
+/** The estimates are the upper triangles of the residual and the genetic matrix, as in covariances.csv. Undefined if it ran out of time. */
 function airemlf90(
   program: string,
   model: AnimalModel,
   folder: string,
-): { seconds: number; rounds: number; estimates: number[] } {
+): { seconds: number; estimates: number[] } | undefined {
   mkdirSync(folder, { recursive: true });
   for (const [name, lines] of Object.entries(inputFiles(model)))
     writeFileSync(join(folder, name), `${lines.join("\n")}\n`);
@@ -79,10 +104,11 @@ function airemlf90(
     cwd: folder,
     input: "model.par\n",
     encoding: "utf8",
-    timeout: PATIENCE_MS,
+    timeout: 1000 * PATIENCE_SECONDS,
     maxBuffer: 1 << 28,
   });
   const seconds = (performance.now() - start) / 1000;
+  if (error && "code" in error && error.code === "ETIMEDOUT") return undefined;
   // It exits with 0 after an error too.
   if (error || !stdout.includes("Final Estimates"))
     throw new Error(`AIREMLF90 failed: ${error?.message ?? stdout.slice(-1000)}`);
@@ -96,7 +122,7 @@ function airemlf90(
       .map(Number);
     return numbers.filter((_, at) => at % size >= Math.floor(at / size));
   });
-  return { seconds, rounds: stdout.match(/In round/g)?.length ?? NaN, estimates };
+  return { seconds, estimates };
 }
 
 /** For traits with the same fixed classes and a direct effect. Like herdvar, it starts from half of each variance. */

@@ -5,9 +5,9 @@ import { assemblyDefinition } from "../scripts/assembly.js";
 import { packageFile } from "../src/files/output/package-files.js";
 import { fitGarch11 } from "../src/volatility/garch11/fit.js";
 import { bruteForceLoglik, paperSeries, plainLoglik } from "../test/volatility/garch11/brute-force.js";
-import { printTable, SCRATCH } from "./measure.js";
+import { printTable, SCRATCH, sized } from "./measure.js";
 
-const SERIES = 600;
+const SERIES = sized(600, 1);
 const LENGTH = 1000;
 
 /** One GARCH(1,1) fit, here and in tseries, on the same series with the paper's parameters. */

@@ -12,6 +12,7 @@ export interface Measurement {
   /** Seconds by stage. */
   readonly stages: Readonly<Record<string, number>>;
   readonly stdout: string;
+  readonly stderr: string;
 }
 
 /** What the measured program says of itself. Each mark is a stage's name and the seconds at its end. */
@@ -22,6 +23,13 @@ interface Probe {
 
 /** Simulated data stays here between benchmarks, as the largest takes minutes to make. */
 export const SCRATCH = join(tmpdir(), "herdvar-bench");
+
+/** A trial shows only that the benchmarks run: each contender goes once, on small data. */
+export const IS_TRIAL = process.argv.includes("--trial");
+
+/** So many records, or in a trial a hundredth of them, but at least `least`. */
+export const sized = (count: number, least = 1000): number =>
+  IS_TRIAL ? Math.max(Math.ceil(count / 100), least) : count;
 
 export function measureHerdvar(...args: string[]): Measurement {
   const probe = packageFile("bench/probe.cjs");
@@ -56,7 +64,13 @@ function measure(command: string, args: readonly string[], probeStream: number):
   if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${error?.message ?? output[2]}`);
   const { peakKb, marks } = JSON.parse(output[probeStream] ?? "") as Probe;
   const stages = Object.fromEntries(marks.map(([name, end], k) => [name, end - (marks[k - 1]?.[1] ?? 0)]));
-  return { seconds, megabytes: (peakKb * 1024) / 1e6, stages, stdout: output[1] ?? "" };
+  return {
+    seconds,
+    megabytes: (peakKb * 1024) / 1e6,
+    stages,
+    stdout: output[1] ?? "",
+    stderr: output[2] ?? "",
+  };
 }
 
 /** Runs the contenders in turn, `rounds` times over, and keeps the run of median time of each. */
@@ -64,27 +78,19 @@ export function inTurn<Run extends { seconds: number }>(
   rounds: number,
   contenders: readonly (() => Run)[],
 ): Run[] {
-  const all = Array.from({ length: rounds }, () => contenders.map((contender) => contender()));
+  const all = Array.from({ length: IS_TRIAL ? 1 : rounds }, () => contenders.map((contender) => contender()));
   return contenders.map(
-    (_, k) => all.map((round) => round[k]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1],
+    (_, k) => all.map((round) => round[k]).sort((a, b) => a.seconds - b.seconds)[all.length >> 1],
   );
 }
 
 /** The folder of `herdvar simulate` with three traits. */
-export function simulated(records: number, herds: number, ...options: string[]): string {
-  const folder = join(SCRATCH, [records, herds, ...options].join("_"));
+export function simulated(records: number, herds: number): string {
+  const [count, herdCount] = [sized(records), sized(herds, 1)].map(String);
+  const folder = join(SCRATCH, `${count}_${herdCount}`);
   mkdirSync(SCRATCH, { recursive: true });
   if (!existsSync(join(folder, "herdvar.yaml"))) {
-    measureHerdvar(
-      "simulate",
-      "--records",
-      String(records),
-      "--herds",
-      String(herds),
-      ...options,
-      "--out",
-      folder,
-    );
+    measureHerdvar("simulate", "--records", count, "--herds", herdCount, "--out", folder);
   }
   return folder;
 }
