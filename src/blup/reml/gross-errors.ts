@@ -1,4 +1,4 @@
-import { total } from "../../base/algebra/dense.js";
+import { dot, total } from "../../base/algebra/dense.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { everyCode, rowsWhere } from "../../base/columns/recode.js";
 import { recordFeedback } from "../../base/messages/feedback.js";
@@ -148,13 +148,16 @@ function firstStep(values: Float64Array): number {
  * Each k up to `most` for which the k furthest records stand apart from the rest. In a tail that falls like a power, as
  * Student's t does, the spacings k ln(d_k / d_k+1) are independent and exponential, with one mean (Hill 1975). Lighter
  * tails have smaller spacings still. The mean comes from the spacings below, and gap k gets the share 1 / k(k + 1) of
- * the false alarms.
+ * the false alarms. A very heavy tail explains almost any gap, so a record also stands apart if it is beyond any gene and
+ * its square outweighs all those below it.
  */
 function findGaps(sorted: Float64Array, most: number): number[] {
   const spacing = (k: number): number => k * Math.log(sorted[k - 1] / sorted[k]);
   const below = Math.min(TAIL, sorted.length >> 2);
   return Array.from({ length: most }, (_, k) => k + 1).filter((k) => {
     if (below < FEW || !(sorted[k - 1] >= LEAST_GAP * sorted[k])) return false;
+    const rest = sorted.subarray(k);
+    if (sorted[k - 1] > BEYOND_GENES && sorted[k - 1] ** 2 > dot(rest, rest)) return true;
     const others = Array.from({ length: below }, (_, j) => spacing(k + 1 + j) || 0).sort((a, b) => b - a);
     // The largest may be another gap, and counts as the second largest.
     const mean = (others[1] + total(others.slice(1))) / (below - 1);

@@ -63,6 +63,22 @@ describe("gross errors", () => {
     expect(found.filter(({ gross }) => gross.length > 0).length).toBeLessThanOrEqual(2);
   });
 
+  it("are seen above any tail where one record outweighs all the others", () => {
+    // The quantiles of a tail that falls like x⁻². The largest is 32, and their squares add up to 7,500.
+    const withSlip = (slip) =>
+      calves(
+        1,
+        (_, calf) => ({
+          y: calf === 1000 ? slip : (-1) ** calf * Math.sqrt(1000 / (1 + ((37 * calf) % 1000))),
+        }),
+        {
+          count: 1001,
+          groupOf: () => 0,
+        },
+      );
+    expect([80, 95].map((slip) => rowsOf(far(withSlip(slip)).gross))).toEqual([[], [1000]]);
+  });
+
   it("are told from a major gene by its relatives", () => {
     const shifted = (rows) =>
       calves(2, (random, calf, mean) => ({ y: mean + random.normal() + (rows.includes(calf) ? 14 : 0) }));
