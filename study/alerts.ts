@@ -4,12 +4,13 @@ import { evaluationOf, type Evaluation } from "./evaluation.js";
 import { FAULTS, groupsOf, withFaults, type Fault } from "./made-up-records.js";
 import { meritOf } from "./merit.js";
 import { runJob } from "./methods.js";
+import { withSelectedSires } from "./populations.js";
 import { hasTestDays, TEST_DAY_TRAITS, testDaySettings } from "./test-day-truth.js";
 import { type Solution, breedingValues, solveModel } from "../src/blup/equations/solve.js";
 import { type Records, withResiduals } from "../src/base/columns/records.js";
 import { type Alert, looksPrecise } from "../src/screening/alerts/alert.js";
 import { screenEvaluation } from "../src/weighting/first-look.js";
-import { DEFAULT_METHOD, AUTO_METHOD } from "../src/base/settings/settings.js";
+import { DEFAULT_METHOD, AUTO_METHOD, type TraitSettings } from "../src/base/settings/settings.js";
 import { INLINE } from "../src/base/columns/workers.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import { type Random, seededRandom } from "../src/base/statistics/random.js";
@@ -19,7 +20,7 @@ import { extentOf } from "../src/base/statistics/extent.js";
 import { loadWithResiduals } from "../src/pipeline/first-residuals.js";
 import { buildModel } from "../src/blup/model/build-model.js";
 
-const REPLICATES = 10;
+const REPLICATES = Number(process.env.REPS ?? 10);
 const PLANTED = 25;
 /** Days on which the samples seem to have been mixed up. Nobody has confirmed that. */
 const SUSPECT_DAYS = [
@@ -35,9 +36,9 @@ const SUSPECT_DAYS = [
 const share = (flags: readonly boolean[]): string =>
   `${((100 * flags.filter(Boolean).length) / flags.length).toFixed(1)}%`;
 
-function alertsIn(records: Records): Alert[] {
+function alertsIn(records: Records, traits: readonly TraitSettings[]): Alert[] {
   return screenEvaluation(
-    { records, method: DEFAULT_METHOD },
+    { records, traits, method: DEFAULT_METHOD },
     { workers: INLINE, feedback: recordFeedback() },
   ).alerts;
 }
@@ -57,6 +58,7 @@ function coveredBy(alerts: readonly Alert[]): (rows: readonly number[]) => boole
 const HERD_FAULTS: Record<string, (time: number, random: Random) => Fault | undefined> = {
   none: () => undefined,
   "one constant": () => FAULTS.constant,
+  "one constant for half the calves": () => FAULTS["partly constant"],
   guesses: () => FAULTS.guessed,
   "guesses from half-way": (time) => (time >= 0.5 ? FAULTS.guessed : undefined),
   "half the groups filled with their mean": (_, random) =>
@@ -69,17 +71,17 @@ export function madeUpHerds(
   fault: string,
   design: Partial<HerdDesign>,
 ): Evaluation & { faulty: (readonly number[])[] } {
-  const herds = simulateHerds({
+  const random = seededRandom(design.seed ?? 1);
+  const unselected = simulateHerds({
     herds: 20,
     records: 10_000,
     traits: ["bw"],
     process: "constant",
     varianceSpread: 0.36,
-    selection: true,
     ...design,
   });
+  const herds = withSelectedSires(unselected, random);
   const { herd, date } = herds.records;
-  const random = seededRandom(design.seed ?? 1);
   const faulty: (readonly number[])[] = [];
   const records = withFaults(
     herds.records,
@@ -122,7 +124,7 @@ function runMadeUpHerds(seed: number): void {
       const herds = madeUpHerds(fault, { seed: seed + k });
       const solutions = [herds.unweighted, ...methods.map((method) => runJob(herds, method).weighted)];
       const named = [herds.records, withoutPhenotypes(herds.records)].map((records) =>
-        herds.faulty.map(coveredBy(alertsIn(records).filter(looksPrecise))),
+        herds.faulty.map(coveredBy(alertsIn(records, herds.traits).filter(looksPrecise))),
       );
       return {
         named,
@@ -185,7 +187,7 @@ function runHonestHerds(seed: number): void {
       });
       return {
         herds: [...Array(records.herd.labels.size).keys()],
-        alerts: [records, withoutPhenotypes(records)].map(alertsIn),
+        alerts: [records, withoutPhenotypes(records)].map((own) => alertsIn(own, herds.traits)),
       };
     });
     const having = (k: number, isNoisy: boolean): string =>
@@ -233,9 +235,9 @@ async function runPlantedTestDays(seed: number): Promise<void> {
       undefined,
       feedback,
     );
-    const alerts = alertsIn(withResiduals(spoilt, residuals));
+    const alerts = alertsIn(withResiduals(spoilt, residuals), settings.traits);
     const daysWith = (fault?: string): number[][] => days.filter(([row]) => planted.get(row) === fault);
-    const listed = new Set(alertsIn(records).flatMap(({ groups }) => groups));
+    const listed = new Set(alertsIn(records, settings.traits).flatMap(({ groups }) => groups));
     rows.push([
       trait,
       ...faults.map((fault) =>

@@ -22,6 +22,7 @@ export const FAULTS = {
   constant: ({ y, mean }) => y.map(() => mean),
   guessed: ({ y, mean, sd }, random) => y.map(() => mean + 0.5 * sd * random.normal()),
   "guessed closely": ({ y, sd }, random) => y.map(() => meanOf(y).value + 0.4 * sd * random.normal()),
+  "partly constant": ({ y, mean }, random) => y.map((own) => (random.uniform() < 0.5 ? mean : own)),
   filled: ({ y }) => y.map(() => meanOf(y).value),
   "best only": ({ y }) =>
     y.map((own) => (y.filter((other) => other > own).length < 0.3 * y.length ? own : NaN)),

@@ -1,8 +1,8 @@
-import { MISSING } from "../src/base/columns/labels.js";
+import { MISSING, type Factor } from "../src/base/columns/labels.js";
 import { onSharedMemory } from "../src/base/columns/shared.js";
 import { seededRandom, type Random } from "../src/base/statistics/random.js";
 import type { HerdDesign } from "../src/simulation/design.js";
-import { simulateHerds } from "../src/simulation/herds.js";
+import { simulateHerds, type SimulatedHerds } from "../src/simulation/herds.js";
 import { evaluationOf, type Evaluation } from "./evaluation.js";
 import { meanOf } from "./tables.js";
 
@@ -109,4 +109,43 @@ export function evaluatePopulation(population: Population, design: Partial<HerdD
     covariances: { ...herds.covariances, genetic: [[genetic]], residual: [[covariance(dy, dy) - genetic]] },
     truth: [{ ...herds.truth[0], direct: direct.map((value) => slope * value) }],
   });
+}
+
+/**
+ * The simulator's herds with one trait, but sired by the best 2% of the bulls born two to four years before, in any herd. Bulls
+ * are chosen on their own records, which gives a strong genetic trend that BLUP can find.
+ */
+export function withSelectedSires(herds: SimulatedHerds, random: Random): SimulatedHerds {
+  const { records, pedigree, covariances } = herds;
+  const [[trait], [truth]] = [records.traits, herds.truth];
+  const { labels } = pedigree.animal;
+  const codeOf = ({ codes, labels: names }: Factor, row: number): number =>
+    codes[row] === MISSING ? MISSING : labels.findFrom(names, codes[row]);
+  const sires = pedigree.sire.codes.map((_, row) => codeOf(pedigree.sire, row));
+  const [direct, phenotype] = [truth.direct.slice(), (trait.phenotype as Float64Array).slice()];
+  const sex = records.classes.get("sex") as Factor;
+  const years = Array.from(records.date.days, (day) => Math.floor(day / 365.25));
+  const merit = (row: number): number => direct[codeOf(records.animal, row)] + truth.residual[row];
+  const bornIn = (from: number, to: number): number[] =>
+    [...years.keys()].filter((row) => years[row] >= from && years[row] <= to);
+
+  for (const year of new Set(years.toSorted((a, b) => a - b))) {
+    const bulls = bornIn(year - 4, year - 2)
+      .filter((row) => sex.labels.text(sex.codes[row]) === "M")
+      .sort((a, b) => merit(b) - merit(a));
+    if (bulls.length === 0) continue;
+    for (const row of bornIn(year, year)) {
+      const calf = codeOf(records.animal, row);
+      sires[calf] = codeOf(records.animal, bulls[random.integer(Math.ceil(0.02 * bulls.length))]);
+      const parents = (direct[sires[calf]] + direct[codeOf(pedigree.dam, calf)]) / 2;
+      direct[calf] = parents + Math.sqrt(covariances.genetic[0][0] / 2) * random.normal();
+      phenotype[row] += direct[calf] - truth.direct[calf];
+    }
+  }
+  return {
+    ...herds,
+    records: { ...records, traits: [{ ...trait, phenotype: onSharedMemory(phenotype) }] },
+    pedigree: { ...pedigree, sire: { codes: sires, labels } },
+    truth: [{ ...truth, direct }],
+  };
 }

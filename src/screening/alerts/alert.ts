@@ -38,6 +38,8 @@ export interface Alert {
   readonly groups: readonly string[];
   /** How far the records follow their predictions, from 0 to 1. It is 1 unless they clearly fall short. */
   readonly following: number;
+  /** For `uniform`, the share that have the commonest value of their group, if it is large. */
+  readonly tied?: number;
   /** For `unrelated`, the points behind the slope. Both are in step with `rows`, and centred within groups. */
   readonly predicted?: Float64Array;
   readonly observed?: Float64Array;
@@ -84,22 +86,26 @@ export function describeAlert(
     periodOf(alert, records),
   ];
   const others = alsoIn.map((other) => records.traits[other].name);
-  const agreement = others.length > 0 ? ` Some of them also stand out for ${listed(others)}.` : "";
+  const agreement =
+    others.length > 0
+      ? ` Some of them also stand out for ${new Intl.ListFormat("en-GB").format(others)}.`
+      : "";
   return `${subject.filter(Boolean).join(" ")} ${findingOf(alert)}.${agreement}`;
 }
 
-function findingOf({ kind, value, usual, against }: Alert): string {
+function findingOf({ kind, value, usual, against, tied }: Alert): string {
   const percent = (share: number): string => (share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`);
   const where = against === "herd" ? "this herd" : "a typical herd";
+  const usually = against === "herd" ? "what is usual in this herd" : "a typical herd's";
   switch (kind) {
     case "noisy":
-      return `scatter widely: their residual variance is ${significant(value / usual, 2)} times what is usual in ${where}`;
+      return `scatter widely: their residual variance is ${significant(value / usual, 2)} times ${usually}`;
     case "uniform":
       return value === 0
         ? "are all the same within their groups"
-        : `are unusually alike: their variance is ${percent(value / usual)} of what is usual in ${where}`;
+        : `are unusually alike: ${tied ? `${percent(tied)} have the same value as others in their group, and ` : ""}their variance is ${percent(value / usual)} of ${usually}`;
     case "unrelated":
-      return `hardly follow what the animals' other records and relatives predict: the slope is ${value.toFixed(2)}, against ${usual.toFixed(2)} in ${where}`;
+      return `hardly follow what the animals' other records and relatives predict: the slope is ${Number(value.toFixed(2))}, against ${Number(usual.toFixed(2))} in ${where}`;
     case "copied":
       return `often equal the animal's previous record: ${percent(value)} do, against ${percent(usual)} in ${where}`;
     case "units":

@@ -50,16 +50,16 @@ export function completeAlerts(
     kind !== "copied" &&
     far.some((one) => one.herd === herd && one.trait === trait && one.kind === "units");
   const all = [...far, ...found.filter((alert) => !isExplained(alert))];
-  const traitsOfRow = new Map<number, number>();
-  for (const { rows, trait } of all)
-    for (const row of rows) traitsOfRow.set(row, (traitsOfRow.get(row) ?? 0) | (1 << trait));
+  const rowsOfTrait = records.traits.map(() => new Set<number>());
+  for (const { rows, trait } of all) for (const row of rows) rowsOfTrait[trait].add(row);
   return mostSeriousFirst(
     all.map((alert) => {
-      const traits = alert.rows.reduce((bits, row) => bits | (traitsOfRow.get(row) as number), 0);
       const now = keptAlert(alert, records);
       return {
         ...alert,
-        alsoIn: [...records.traits.keys()].filter((other) => other !== alert.trait && traits & (1 << other)),
+        alsoIn: [...records.traits.keys()].filter(
+          (other) => other !== alert.trait && alert.rows.some((row) => rowsOfTrait[other].has(row)),
+        ),
         isNew: !earlier[alert.trait]?.some((then) => isSame(now, then)),
       };
     }),

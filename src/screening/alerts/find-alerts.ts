@@ -3,7 +3,7 @@ import { normalUpperTail } from "../../base/statistics/probability.js";
 import type { SeriesSource } from "../series/source.js";
 import { type Alert, datesOf } from "./alert.js";
 import { batchesOf } from "./batches.js";
-import { TraitTests, type Test } from "./kinds.js";
+import { EQUAL_SHARE, TraitTests, type Test } from "./kinds.js";
 import { Sums, sumsByBatch, type AlertColumns } from "./sums.js";
 
 /** The chance of a false alert from one test in one herd, shared among its batches. */
@@ -56,6 +56,8 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
         groups: group ? [...new Set(codes)].map((code) => labelText(group.labels, code)) : [],
         following:
           test.kind === "uniform" || test.kind === "unrelated" ? tests.following(together, end - start) : 1,
+        ...(test.kind === "uniform" &&
+          together.ties > EQUAL_SHARE * together.df && { tied: together.ties / together.df }),
         ...(test.kind === "unrelated" && {
           observed: observed?.slice(...span),
           predicted: predicted?.slice(...span),

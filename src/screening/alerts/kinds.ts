@@ -10,7 +10,8 @@ const NOISY_RATIO = 2.5;
 /** Contemporaries differ genetically, so even faultless measuring seldom takes their variance this low. */
 const UNIFORM_RATIO = 0.4;
 const UNRELATED_SLOPE = 0.4;
-const COPIED_SHARE = 0.3;
+/** Of records that equal an earlier one, or each other. */
+export const EQUAL_SHARE = 0.3;
 const SUSPECT_Z = 2.5;
 /** Standard deviations between herds, of the logarithm of a variance and of a slope. */
 const USUAL_SPREAD = { variance: 0.5, slope: 0.15 };
@@ -28,6 +29,7 @@ export interface Test extends Pick<Alert, "kind" | "against" | "usual"> {
 
 const UNKNOWN: Measured = { value: NaN, variance: NaN };
 const residualVariance = ({ sizes, unitSizes }: Sums): number => (sizes / unitSizes) ** 2;
+const spread = ({ squares, df }: Sums): number => squares / df;
 const slope = ({ py, pp }: Sums): number => py / pp;
 
 /** The squared mean absolute residual, whose logarithm has the variance 4 (π/2 - 1) / df under normal errors. */
@@ -40,10 +42,12 @@ function logSpread({ df, squares, rounding }: Sums): Measured {
   return df < FEWEST_DF ? UNKNOWN : { value: Math.log(Math.max(squares, rounding) / df), variance: 2 / df };
 }
 
+/** Two records of an animal predict each other, so within a batch their product counts twice, which doubles the variance. */
 function measuredSlope(sums: Sums): Measured {
-  const { slopeDf, pp, py, yy } = sums;
+  const { slopeDf, pp, py, yy, again, df } = sums;
   if (slopeDf < FEWEST_DF || !(pp > 0)) return UNKNOWN;
-  return { value: slope(sums), variance: Math.max(0, yy - py ** 2 / pp) / (slopeDf - 1) / pp };
+  const ofRegression = Math.max(0, yy - py ** 2 / pp) / (slopeDf - 1) / pp;
+  return { value: slope(sums), variance: ofRegression * (1 + Math.min(1, (2 * again) / df)) };
 }
 
 /** One trait's tests, from what is usual in its herds. */
@@ -52,13 +56,17 @@ export class TraitTests {
   private readonly spread: Yardstick;
   private readonly slopes: Yardstick;
   private readonly usualCopies: number;
+  private readonly usualTies: number;
 
   constructor(herds: readonly (readonly Sums[])[]) {
     this.noise = yardstickOf(herds, logNoise, USUAL_SPREAD.variance);
     this.spread = yardstickOf(herds, logSpread, USUAL_SPREAD.variance, -Math.log(UNIFORM_RATIO));
     this.slopes = yardstickOf(herds, measuredSlope, USUAL_SPREAD.slope);
-    const shares = herds.map((batches) => Sums.of(batches)).map(({ copies, repeats }) => copies / repeats);
-    this.usualCopies = median(Float64Array.from(shares.filter(Number.isFinite)));
+    const wholes = herds.map((batches) => Sums.of(batches));
+    const usual = (share: (sums: Sums) => number): number =>
+      median(Float64Array.from(wholes.map(share).filter(Number.isFinite)));
+    this.usualCopies = usual(({ copies, repeats }) => copies / repeats);
+    this.usualTies = usual(({ ties, df }) => ties / df);
   }
 
   /** For the herd at this place. Where a batch fails several, the first names the finding. */
@@ -67,15 +75,22 @@ export class TraitTests {
       this.copied(),
       this.uniform(herd, "population"),
       this.uniform(herd, "herd"),
+      this.heaped(),
       this.unrelated(herd),
       this.noisy(herd, "population"),
       this.noisy(herd, "herd"),
     ].filter(({ usual }) => usual >= 0);
   }
 
-  /** The slope over the usual one, if it lies two standard errors below that; otherwise 1. */
+  /**
+   * The slope over the usual one, if it lies two standard errors below that; otherwise 1. A slope that was picked out for
+   * being low is too low, so one standard error is added.
+   */
   following(sums: Sums, count: number): number {
-    return this.shortfall(sums, count) > 2 ? Math.max(0, slope(sums) / this.slopes.population) : 1;
+    const { value, variance } = measuredSlope(sums);
+    return this.shortfall(sums, count) > 2
+      ? Math.max(0, value + Math.sqrt(variance)) / this.slopes.population
+      : 1;
   }
 
   /** How far a slope lies below a `share` of the usual one, as a normal deviate: t is converted by Wallace's (1959) bound. */
@@ -149,14 +164,14 @@ export class TraitTests {
     const withSlope = (z: number, sums: Sums, count: number): number => {
       // Honest records may be on a smaller scale altogether, which lowers the slope by the root of the ratio.
       const shortfall = this.shortfall(sums, count, Math.exp(logRatio(sums) / 2));
-      return Number.isNaN(shortfall) ? z : (z + shortfall) / Math.SQRT2;
+      return Number.isNaN(shortfall) ? z : (z + Math.max(0, shortfall)) / Math.SQRT2;
     };
     const excess = against === "herd" ? own.variance + own.betweenBatches : betweenHerds + betweenBatches;
     return {
       kind: "uniform",
       against,
       usual: Math.exp(level),
-      valueOf: ({ squares, df }) => squares / df,
+      valueOf: spread,
       support: ({ df, squares, rounding }) =>
         -supportForRatio(Math.max(squares, rounding) / df / Math.exp(level), UNIFORM_RATIO, df),
       z: (sums, count) => withSlope(lowVarianceZ(logRatio(sums), sums.df, excess), sums, count),
@@ -170,27 +185,61 @@ export class TraitTests {
     };
   }
 
-  /**
-   * An animal's records are more alike than contemporaries' are, so rounding makes them equal up to about twice as often.
-   * The share is tested against twice what that, or the typical herd, leads one to expect.
-   */
+  /** An animal's records are more alike than contemporaries' are, so rounding makes them equal up to about twice as often. */
   private copied(): Test {
-    const share = ({ copies, repeats }: Sums): number => copies / repeats;
-    const chance = ({ coincidences, repeats }: Sums): number =>
-      2 * Math.max(this.usualCopies, (2 * coincidences + 1) / (repeats + 1));
-    const limit = (sums: Sums): number => Math.max(COPIED_SHARE, chance(sums));
     return {
       kind: "copied",
       against: "population",
       usual: this.usualCopies,
-      valueOf: share,
-      support: (sums) =>
-        (binomialZ(sums, Math.min(0.99, limit(sums))) *
-          Math.abs(binomialZ(sums, Math.min(0.99, limit(sums))))) /
-        2,
-      z: (sums) => (chance(sums) < 1 ? binomialZ(sums, chance(sums)) : 0),
+      valueOf: ({ copies, repeats }) => copies / repeats,
+      ...shareTest(({ copies, repeats, coincidences }) => ({
+        count: copies,
+        of: repeats,
+        expected: Math.max(this.usualCopies, (2 * coincidences + 1) / (repeats + 1)),
+      })),
     };
   }
+
+  /**
+   * One value written for the animals that were not measured. Rounding to steps of s puts about s / (σ √2π) of the records
+   * on one value too, and about half as many on the next.
+   */
+  private heaped(): Test {
+    const usual = Math.exp(this.spread.population);
+    return {
+      kind: "uniform",
+      against: "population",
+      usual,
+      valueOf: spread,
+      ...shareTest(({ ties, lesserTies, rounding, df }) => ({
+        count: ties,
+        of: df,
+        expected: Math.max(
+          this.usualTies,
+          (2 * lesserTies + 1) / (df + 1),
+          Math.sqrt((12 * rounding) / df / (2 * Math.PI * usual)),
+        ),
+      })),
+    };
+  }
+}
+
+/** A share is tested against twice what is expected of it. */
+function shareTest(
+  counts: (sums: Sums) => Record<"count" | "of" | "expected", number>,
+): Pick<Test, "support" | "z"> {
+  const beyond = (sums: Sums, least: number): number => {
+    const { count, of, expected } = counts(sums);
+    const chance = Math.max(least, 2 * expected);
+    return chance < 1 ? binomialZ(count, of, chance) : 0;
+  };
+  return {
+    support: (sums) => {
+      const z = beyond(sums, EQUAL_SHARE);
+      return (z * Math.abs(z)) / 2;
+    },
+    z: (sums) => beyond(sums, 0),
+  };
 }
 
 /** The log-likelihood ratio of a variance above `limit` to one below it, each by half as much again. It is 0 at about the limit. */
@@ -207,11 +256,10 @@ function lowVarianceZ(logRatio: number, df: number, excess: number): number {
 }
 
 /** The signed root of the binomial deviance. */
-function binomialZ({ copies, repeats }: Sums, chance: number): number {
-  const term = (count: number, share: number): number =>
-    count > 0 ? count * Math.log(count / (repeats * share)) : 0;
+function binomialZ(count: number, of: number, chance: number): number {
+  const term = (some: number, share: number): number => (some > 0 ? some * Math.log(some / (of * share)) : 0);
   return (
-    Math.sign(copies - repeats * chance) *
-    Math.sqrt(2 * Math.max(0, term(copies, chance) + term(repeats - copies, 1 - chance)))
+    Math.sign(count - of * chance) *
+    Math.sqrt(2 * Math.max(0, term(count, chance) + term(of - count, 1 - chance)))
   );
 }

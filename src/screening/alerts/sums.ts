@@ -2,7 +2,7 @@ import { total } from "../../base/algebra/dense.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { gather } from "../../base/columns/recode.js";
 import type { Records } from "../../base/columns/records.js";
-import { within } from "../../base/statistics/extent.js";
+import { extentOf, within } from "../../base/statistics/extent.js";
 import { MAD_TO_SD, median } from "../../base/statistics/median.js";
 import type { Batches } from "./batches.js";
 import type { PlainResiduals } from "../../base/columns/residuals.js";
@@ -31,16 +31,21 @@ export class Sums {
   pp = 0;
   py = 0;
   yy = 0;
+  /** The records whose animal has an earlier one in the same batch. */
+  again = 0;
   /** The records whose animal has one in an earlier group, and those of them that equal it. */
   repeats = 0;
   copies = 0;
   /** The records that equal a contemporary's earlier record, which only rounding or a heap brings about. */
   coincidences = 0;
+  /** The records beyond the first that have their group's commonest value, and its next commonest. */
+  ties = 0;
+  lesserTies = 0;
 
   static of(parts: readonly Sums[]): Sums {
-    const total = new Sums();
-    for (const key of Object.keys(total) as (keyof Sums)[]) for (const part of parts) total[key] += part[key];
-    return total;
+    const whole = new Sums();
+    for (const key of Object.keys(whole) as (keyof Sums)[]) for (const part of parts) whole[key] += part[key];
+    return whole;
   }
 }
 
@@ -74,8 +79,8 @@ export function sumsByBatch(
       own.squares += spread[i] ** 2;
     }
   });
-  if (phenotype) addCopies(sums, batches, phenotype, columns.records);
-  if (phenotype && spread !== e) addRounding(sums, batches, phenotype);
+  if (phenotype) addRepeats(sums, batches, phenotype, columns.records);
+  if (phenotype) addTies(sums, batches, phenotype, weight);
   if (!y) return { sums };
   const p = predictions(batches, columns);
   addSlopes(sums, batches, y, p);
@@ -148,24 +153,41 @@ function cleared(given: Float64Array, rows: Int32Array, { classes }: AlertColumn
   return values;
 }
 
-/** Records that are rounded to steps of s can all be equal although their variance is s² / 12. */
-function addRounding(
+/** Records that are rounded to steps of s can all be equal although their variance is s² / 12, or w s² / 12 with a weight. */
+function addTies(
   sums: readonly Sums[],
-  { rows, groupStarts, batchStarts, herdStarts }: Batches,
-  y: Float64Array,
+  batches: Batches,
+  phenotype: Float64Array,
+  weight?: Float64Array,
 ): void {
-  for (let herd = 0; herd + 1 < herdStarts.length; herd++) {
-    let step = Infinity;
-    for (let g = batchStarts[herdStarts[herd]]; g < batchStarts[herdStarts[herd + 1]]; g++)
-      for (let i = groupStarts[g] + 1; i < groupStarts[g + 1]; i++)
-        step = Math.min(step, Math.abs(y[rows[i]] - y[rows[i - 1]]) || Infinity);
-    if (step === Infinity) continue;
-    for (const own of sums.slice(herdStarts[herd], herdStarts[herd + 1]))
-      own.rounding = (own.df * step ** 2) / 12;
-  }
+  const y = gather(phenotype, batches.rows);
+  const steps = new Float64Array(sums.length).fill(Infinity);
+  eachGroup(batches, (batch, start, end) => {
+    y.subarray(start, end).sort();
+    let [most, next] = [0, 0];
+    for (let i = start + 1, run = 0; i <= end; i++) {
+      if (i < end && y[i] === y[i - 1]) {
+        run++;
+        continue;
+      }
+      if (i < end) steps[batch] = Math.min(steps[batch], y[i] - y[i - 1]);
+      next = Math.max(next, Math.min(most, run));
+      most = Math.max(most, run);
+      run = 0;
+    }
+    sums[batch].ties += most;
+    sums[batch].lesserTies += next;
+    const meanWeight = weight ? total(gather(weight, batches.rows.subarray(start, end))) / (end - start) : 1;
+    sums[batch].rounding += (end - start - 1) * meanWeight;
+  });
+  batches.herdStarts.reduce((start, end) => {
+    const { least: step } = extentOf(steps.subarray(start, end));
+    for (const own of sums.slice(start, end)) own.rounding *= step < Infinity ? step ** 2 / 12 : 0;
+    return end;
+  });
 }
 
-function addCopies(
+function addRepeats(
   sums: readonly Sums[],
   batches: Batches,
   y: Float64Array,
@@ -174,6 +196,7 @@ function addCopies(
   if (animal.labels.size === count) return;
   const { rows } = batches;
   const latest = new Float64Array(animal.labels.size).fill(NaN);
+  const latestBatch = new Int32Array(animal.labels.size).fill(-1);
   eachGroup(batches, (batch, start, end) => {
     const own = sums[batch];
     for (let i = start, another = NaN; i < end; i++) {
@@ -184,8 +207,13 @@ function addCopies(
       own.coincidences += Number(y[rows[i]] === another);
       another = previous;
     }
-    for (let i = start; i < end; i++)
-      if (animal.codes[rows[i]] !== MISSING) latest[animal.codes[rows[i]]] = y[rows[i]];
+    for (let i = start; i < end; i++) {
+      const code = animal.codes[rows[i]];
+      if (code === MISSING) continue;
+      own.again += Number(latestBatch[code] === batch);
+      latestBatch[code] = batch;
+      latest[code] = y[rows[i]];
+    }
   });
 }
 
@@ -203,7 +231,8 @@ function predictions(batches: Batches, { records, trait }: AlertColumns): Deviat
   const pulls = gather(residual, rows).map((own, i) => own * (weight?.[rows[i]] ?? 1));
   const [f, pull] = [fitted, pulls].map((column) => deviations(column.slice(), batches));
   const e = weight ? deviations(gather(residual, rows), batches) : pull;
-  const [above, below] = [new Float64Array(2 ** 10), new Float64Array(2 ** 10)];
+  const above = new Float64Array(32 * (records.traits.length + 1));
+  const below = above.slice();
   for (let i = 0; i < rows.length; i++) {
     if (f.isWild[i] || e.isWild[i] || pull.isWild[i]) continue;
     above[classes[i]] += f.values[i] * e.values[i];
