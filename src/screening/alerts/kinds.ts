@@ -13,6 +13,8 @@ const UNRELATED_SLOPE = 0.4;
 /** Of records that equal an earlier one, or each other. */
 export const EQUAL_SHARE = 0.3;
 const SUSPECT_Z = 2.5;
+/** Predictions with less than this share of their usual variance are mostly the error of approximating them. */
+const LEAST_PREDICTED = 0.2;
 /** Standard deviations between herds, of the logarithm of a variance and of a slope. */
 const USUAL_SPREAD = { variance: 0.5, slope: 0.15 };
 
@@ -43,9 +45,9 @@ function logSpread({ df, squares, rounding }: Sums): Measured {
 }
 
 /** Two records of an animal predict each other, so within a batch their product counts twice, which doubles the variance. */
-function measuredSlope(sums: Sums): Measured {
+function measuredSlope(sums: Sums, leastVariance: number): Measured {
   const { slopeDf, pp, py, yy, again, df } = sums;
-  if (slopeDf < FEWEST_DF || !(pp > 0)) return UNKNOWN;
+  if (slopeDf < FEWEST_DF || !(pp > leastVariance * slopeDf)) return UNKNOWN;
   const ofRegression = Math.max(0, yy - py ** 2 / pp) / (slopeDf - 1) / pp;
   return { value: slope(sums), variance: ofRegression * (1 + Math.min(1, (2 * again) / df)) };
 }
@@ -55,18 +57,24 @@ export class TraitTests {
   private readonly noise: Yardstick;
   private readonly spread: Yardstick;
   private readonly slopes: Yardstick;
+  private readonly slopeOf: (sums: Sums) => Measured;
   private readonly usualCopies: number;
   private readonly usualTies: number;
 
   constructor(herds: readonly (readonly Sums[])[]) {
     this.noise = yardstickOf(herds, logNoise, USUAL_SPREAD.variance);
     this.spread = yardstickOf(herds, logSpread, USUAL_SPREAD.variance, -Math.log(UNIFORM_RATIO));
-    this.slopes = yardstickOf(herds, measuredSlope, USUAL_SPREAD.slope);
+
     const wholes = herds.map((batches) => Sums.of(batches));
     const usual = (share: (sums: Sums) => number): number =>
       median(Float64Array.from(wholes.map(share).filter(Number.isFinite)));
     this.usualCopies = usual(({ copies, repeats }) => copies / repeats);
     this.usualTies = usual(({ ties, df }) => ties / df);
+    // Records follow a model's predictions with a slope of about 1. Residuals from group means alone leave none.
+    const arePredictions = Math.abs(Math.log2(usual(slope))) < 1;
+    const least = arePredictions ? LEAST_PREDICTED * usual(({ pp, slopeDf }) => pp / slopeDf) : Infinity;
+    this.slopeOf = (sums) => measuredSlope(sums, least);
+    this.slopes = yardstickOf(herds, this.slopeOf, USUAL_SPREAD.slope);
   }
 
   /** For the herd at this place. Where a batch fails several, the first names the finding. */
@@ -87,7 +95,7 @@ export class TraitTests {
    * being low is too low, so one standard error is added.
    */
   following(sums: Sums, count: number): number {
-    const { value, variance } = measuredSlope(sums);
+    const { value, variance } = this.slopeOf(sums);
     return this.shortfall(sums, count) > 2
       ? Math.max(0, value + Math.sqrt(variance)) / this.slopes.population
       : 1;
@@ -96,7 +104,7 @@ export class TraitTests {
   /** How far a slope lies below a `share` of the usual one, as a normal deviate: t is converted by Wallace's (1959) bound. */
   private shortfall(sums: Sums, count: number, share = 1): number {
     const { population, betweenHerds, betweenBatches } = this.slopes;
-    const { value, variance } = measuredSlope(sums);
+    const { value, variance } = this.slopeOf(sums);
     const t = (share * population - value) / Math.sqrt(variance + betweenHerds + betweenBatches / count);
     const df = sums.slopeDf - 1;
     return Math.sign(t) * Math.sqrt(df * Math.log1p((t * t) / df));
@@ -115,7 +123,7 @@ export class TraitTests {
       usual,
       valueOf: slope,
       // A slope of 0 against one of twice the limit.
-      support: (sums) => (2 * limit * (limit - slope(sums))) / measuredSlope(sums).variance,
+      support: (sums) => (2 * limit * (limit - slope(sums))) / this.slopeOf(sums).variance,
       z: (sums, count) => {
         const z = this.shortfall(sums, count);
         const explained = Math.log1p((2 * sums.pp) / sums.slopeDf / Math.exp(this.noise.herds[herd].value));
@@ -162,6 +170,10 @@ export class TraitTests {
     const level = against === "herd" ? own.value : population;
     const logRatio = (sums: Sums): number => logSpread(sums).value - level;
     const withSlope = (z: number, sums: Sums, count: number): number => {
+      // Animals that are alike, such as one family, give alike records, but the usual residuals.
+      const noise =
+        logNoise(sums).value - (against === "herd" ? this.noise.herds[herd].value : this.noise.population);
+      if (noise > Math.log(UNIFORM_RATIO) / 2 && !(this.shortfall(sums, count) > 2)) return 0;
       // Honest records may be on a smaller scale altogether, which lowers the slope by the root of the ratio.
       const shortfall = this.shortfall(sums, count, Math.exp(logRatio(sums) / 2));
       return Number.isNaN(shortfall) ? z : (z + Math.max(0, shortfall)) / Math.SQRT2;
