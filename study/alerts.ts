@@ -20,7 +20,7 @@ import { extentOf } from "../src/base/statistics/extent.js";
 import { loadWithResiduals } from "../src/pipeline/first-residuals.js";
 import { buildModel } from "../src/blup/model/build-model.js";
 
-const REPLICATES = Number(process.env.REPS ?? 10);
+const REPLICATES = 10;
 const PLANTED = 25;
 /** Days on which the samples seem to have been mixed up. Nobody has confirmed that. */
 const SUSPECT_DAYS = [
@@ -102,17 +102,25 @@ export function madeUpHerds(
   };
 }
 
-/** The regression of recorded animals' estimated breeding values on their dates of birth. */
-function trendOf({ model, records }: Evaluation, solution: Solution): number {
-  const values = breedingValues(model, solution, 0) as Float64Array;
+/** The regression of recorded animals' breeding values on their dates of birth. */
+function trendOf({ records }: Evaluation, values: Float64Array): number {
   const mean = meanOf([...records.date.days]).value;
   const time = records.date.days.map((day) => day - mean);
-  return (
-    dot(
-      time,
-      Float64Array.from(model.genetic.animal, (animal) => values[animal]),
-    ) / dot(time, time)
+  return dot(time, values) / dot(time, time);
+}
+
+function trendsOf(herds: Evaluation, solutions: readonly Solution[]): { truth: number; found: number[] } {
+  const { model, records, pedigree, truth } = herds;
+  const { codes, labels } = records.animal;
+  const actual = Float64Array.from(
+    codes,
+    (code) => truth[0].direct[pedigree.animal.labels.findFrom(labels, code)],
   );
+  const estimated = solutions.map((solution) => {
+    const values = breedingValues(model, solution, 0) as Float64Array;
+    return Float64Array.from(model.genetic.animal, (animal) => values[animal]);
+  });
+  return { truth: trendOf(herds, actual), found: estimated.map((values) => trendOf(herds, values)) };
 }
 
 function runMadeUpHerds(seed: number): void {
@@ -129,27 +137,42 @@ function runMadeUpHerds(seed: number): void {
       return {
         named,
         accuracy: solutions.map((one) => meritOf(herds, one).accuracy),
-        trend: solutions.map((one) => trendOf(herds, one)),
+        trend: trendsOf(herds, solutions),
       };
     });
-    const gain = (key: "accuracy" | "trend", m: number): string =>
+    const gain = (m: number): string =>
       percent(
         ratioOf(
-          runs.map((run) => run[key][m] - run[key][0]),
-          runs.map((run) => run[key][0]),
+          runs.map(({ accuracy }) => accuracy[m] - accuracy[0]),
+          runs.map(({ accuracy }) => accuracy[0]),
         ),
         1,
+      );
+    const trend = (m: number): string =>
+      percent(
+        ratioOf(
+          runs.map((run) => run.trend.found[m]),
+          runs.map((run) => run.trend.truth),
+        ),
+        0,
       );
     return [
       fault,
       ...[0, 1].map((k) => (fault === "none" ? "" : share(runs.flatMap(({ named }) => named[k])))),
-      ...(["accuracy", "trend"] as const).flatMap((key) => [1, 2, 3, 4].map((m) => gain(key, m))),
+      ...[1, 2, 3, 4].map(gain),
+      ...[0, 1, 2, 3, 4].map(trend),
     ];
   });
   const ways = ["default, keep", "default", "auto, keep", "auto"];
   printTable(
-    "Made-up records: groups named, and % gain over unweighted",
-    ["The four herds write", "named", "from residuals alone", ...ways, ...ways.map((way) => `trend: ${way}`)],
+    "Made-up records: groups named, % gain in accuracy over unweighted, and % of the true trend",
+    [
+      "The four herds write",
+      "named",
+      "from residuals alone",
+      ...ways,
+      ...["unweighted", ...ways].map((way) => `trend: ${way}`),
+    ],
     rows,
   );
 }
@@ -218,6 +241,7 @@ async function runPlantedTestDays(seed: number): Promise<void> {
   } as const;
   const faults = Object.keys(kinds) as (keyof typeof kinds)[];
   const rows: string[][] = [];
+  const listedAtAll = new Set<string>();
   for (const trait of TEST_DAY_TRAITS) {
     const feedback = recordFeedback();
     const {
@@ -238,6 +262,7 @@ async function runPlantedTestDays(seed: number): Promise<void> {
     const alerts = alertsIn(withResiduals(spoilt, residuals), settings.traits);
     const daysWith = (fault?: string): number[][] => days.filter(([row]) => planted.get(row) === fault);
     const listed = new Set(alertsIn(records, settings.traits).flatMap(({ groups }) => groups));
+    for (const day of listed) listedAtAll.add(day);
     rows.push([
       trait,
       ...faults.map((fault) =>
@@ -246,19 +271,22 @@ async function runPlantedTestDays(seed: number): Promise<void> {
           .join(" / "),
       ),
       share(daysWith(undefined).map(coveredBy(alerts))),
-      SUSPECT_DAYS.map((day) => (listed.has(day) ? "x" : "-")).join(""),
+      String(SUSPECT_DAYS.filter((day) => listed.has(day)).length),
     ]);
   }
   printTable(
     "Faults planted in real test days: found / found as that kind",
-    ["Trait", ...faults, "other days", "the seven suspect days"],
+    ["Trait", ...faults, "other days", "suspect days listed"],
     rows,
+  );
+  console.log(
+    `${SUSPECT_DAYS.filter((day) => listedAtAll.has(day)).length} of the ${SUSPECT_DAYS.length} suspect days are listed for some trait.\n`,
   );
 }
 
 /** How often alerts find made-up records and accuse honest ones, and what the weights then gain. */
-export async function runAlertStudy(seed = 1, parts = ["test-days", "honest", "made-up"]): Promise<void> {
-  if (parts.includes("test-days")) await runPlantedTestDays(seed);
-  if (parts.includes("honest")) runHonestHerds(seed);
-  if (parts.includes("made-up")) runMadeUpHerds(seed);
+export async function runAlertStudy(seed = 1): Promise<void> {
+  await runPlantedTestDays(seed);
+  runHonestHerds(seed);
+  runMadeUpHerds(seed);
 }

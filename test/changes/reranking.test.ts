@@ -80,7 +80,7 @@ test("where lower is better, the lowest values are the top", () => {
       ],
     },
   });
-  expect(rerankingSummary(rerankings)).toContain("the top is the lowest");
+  expect(rerankingSummary(rerankings)).toContain("The top is the lowest");
 });
 
 test("ties share their rank, even when rounding parts them", () => {

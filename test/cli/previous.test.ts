@@ -19,7 +19,8 @@ describe("--previous", () => {
 
     const [then, now] = ["a", "b"].map((out) => stored(out).traits[0]);
     expect(now.method).toMatchObject({ ...then.method, description: expect.any(String) });
-    const { smoothing, ...others } = then.estimates;
+    // The factor for reliabilities belongs to the records in hand.
+    const { smoothing, ...others } = { ...then.estimates, reliabilityFactor: expect.any(Number) };
     expect(now.estimates).toMatchObject({ ...others, smoothing: { kernel: smoothing.kernel } });
 
     const [before, after] = ["a", "b"].map((out) => readCsv(path(`${out}/weights.csv`)));

@@ -15,8 +15,9 @@ it.each([true, false])("knows beforehand just the files that a run writes (a mod
   const flags = Object.entries(options).flatMap(([key, value]) => [`--${key.replace("R", "-r")}`, value!]);
   await herdvar("run", records, ...flags, solve ? "--solve" : "--no-report", "--out", path("out"));
   const { settings } = await resolveSettings(records, { ...options, solve, report: solve });
-  expect((await possibleRunFiles(settings, solve)).sort()).toEqual(
-    Object.keys(visibleContentsOf(path("out"))),
+  // An alert, which cannot be foreseen, brings weight-parts.csv.
+  expect(new Set(await possibleRunFiles(settings, solve))).toEqual(
+    new Set([...Object.keys(visibleContentsOf(path("out"))), "weight-parts.csv"]),
   );
 });
 

@@ -18,6 +18,7 @@ export function runOn(herds, options, more = {}) {
     ...weighting.traits[0],
     weighting,
     warnings: feedback.warnings.map(({ message }) => message),
+    notices: feedback.notices,
     accuracy: () => meritOf(herds, weighted!).accuracy,
     breedingValues: () => breedingValues(herds.model, weighted!, 0)!,
   };

@@ -81,22 +81,34 @@ describe("far-out records", () => {
   });
 });
 
-it("gives one typo a low weight under auto, and every other record the weight 1", () => {
-  const clean = simulated({ ...CONSTANT, herds: 4, records: 2000 });
-  const [trait] = clean.records.traits;
-  const phenotype = trait.phenotype!.with(700, 10 * trait.phenotype![700]);
-  const spoilt = evaluationOf({ ...clean, records: { ...clean.records, traits: [{ ...trait, phenotype }] } });
-  const { weight, choice } = runOn(spoilt, AUTO);
-  expect(weight[700]).toBeLessThan(1e-3);
-  expect(worstRatio(weight.with(700, 1), Array(weight.length).fill(1))).toBeLessThan(0.02);
-  expect(choice.tails).toBe("normal");
-});
+it.each([
+  [1, 700, 10],
+  [3, 1200, 100],
+  [4, 50, 10],
+])(
+  "gives one typo a low weight under auto, and every other record the weight 1 (seed %d)",
+  (seed, row, times) => {
+    const clean = simulated({ ...CONSTANT, herds: 4, records: 2000, seed });
+    const [trait] = clean.records.traits;
+    const phenotype = trait.phenotype!.with(row, times * trait.phenotype![row]);
+    const spoilt = evaluationOf({
+      ...clean,
+      records: { ...clean.records, traits: [{ ...trait, phenotype }] },
+    });
+    const { weight, choice, weighting } = runOn(spoilt, AUTO);
+    expect(weight[row]).toBeLessThan(1e-3);
+    expect(worstRatio(weight.with(row, 1), Array(weight.length).fill(1))).toBeLessThan(0.02);
+    expect(choice.tails).toBe("normal");
+    // The typo spoils its relatives' predictions, which is no fault of their groups.
+    expect(weighting.alerts.filter(({ kind }) => kind !== "noisy")).toEqual([]);
+  },
+);
 
 it("warns when the herds' means are left in the residuals", () => {
   const warningsWith = (shift: number) =>
     analyse(
       [0, 1, 2, 3].flatMap((k) =>
-        herdOf(`H${k}`, 150, k + 1, { sd: 1 + k / 2 }).map((row) => ({
+        herdOf(`H${k}`, 150, k + 1, { sd: 1 + k / 4 }).map((row) => ({
           ...row,
           e: [row.e[0] + shift * (k - 1.5)],
         })),

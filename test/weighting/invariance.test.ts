@@ -43,6 +43,7 @@ describe.each([
         traits: traits.map((one) => ({
           ...one,
           weight: inOrder(one.weight),
+          alertFactors: one.alertFactors && inOrder(one.alertFactors),
           parts: Object.values(one.parts()).map(inOrder),
           plotted: { detrended: inOrder(one.plotted!.detrended), variance: inOrder(one.plotted!.variance) },
         })),

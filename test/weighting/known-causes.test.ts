@@ -33,6 +33,11 @@ const recordsWith = (rows) => ({
   covariates: new Map([["age", Float64Array.from(rows, ({ age }) => age)]]),
 });
 const weigh = (rows, options, traits = []) => weighOnly({ records: recordsWith(rows), traits }, options);
+/**
+ * Of one of two levels' variance over the mean variance, of which the level makes up the share a. The logarithm of that
+ * is ln a and a constant, and d ln a = (1 - a) d ln(s₁² / s₂²), where a mean of n normal squares has the relative variance 2/n.
+ */
+const relativeError = (n, all, ratio) => (1 - (ratio * n) / all) * Math.sqrt(2 / n + 2 / (all - n));
 const bySex = ({ sex }) => (sex === "M" ? 3 : 1);
 
 it("estimates a class's ratios as the mean squares of its levels, and weights by them", () => {
@@ -43,8 +48,7 @@ it("estimates a class's ratios as the mean squares of its levels, and weights by
     const own = rows.filter(({ sex }) => sex === level);
     expect(n).toBe(own.length);
     expect(ratio).toBeCloseTo(meanSquare(own) / meanSquare(rows), 2);
-    expect(ratioSe / ratio).toBeGreaterThan(0.01);
-    expect(ratioSe / ratio).toBeLessThan(0.03);
+    expect(ratioSe / ratio / relativeError(own.length, rows.length, ratio)).toBeCloseTo(1, 1);
     expect(weight[rows.indexOf(own[0])]).toBeCloseTo(1 / ratio, 10);
   }
   expect(effects[0].levels.map(({ level }) => level)).toEqual(["F", "M"]);
@@ -131,9 +135,7 @@ it("puts a small and very noisy class at its true ratio, and calls none of its r
   const meanSquare = (sex) => mean(rows.filter((row) => row.sex === sex).map(({ e }) => e[0] ** 2));
   expect(male.ratio / female.ratio / (meanSquare("M") / meanSquare("F"))).toBeCloseTo(1, 1);
   expect(weighting.outliers).toEqual([]);
-  // A mean of n squares of normal errors has the relative standard error √(2/n).
-  expect(male.ratioSe / male.ratio / Math.sqrt(2 / male.n)).toBeCloseTo(1, 0);
-  expect(male.ratioSe / male.ratio).toBeLessThan(1.2 * Math.sqrt(2 / male.n));
+  expect(male.ratioSe / male.ratio / relativeError(male.n, rows.length, male.ratio)).toBeCloseTo(1, 1);
 });
 
 it("counts a record for the degrees of freedom that its group leaves it", () => {
@@ -174,9 +176,9 @@ it("refuses a trait's own phenotype as a cause of its variance", () => {
 
 it("gives the range of the final weights when a limit is only one of their factors", () => {
   const rows = herdsWith(({ sex }) => (sex === "F" ? 0.01 : 1));
-  const { warnings, weight } = weigh(rows, { varianceBy: ["sex"], tails: "heavy" });
+  const { notices, weight } = weigh(rows, { varianceBy: ["sex"], tails: "heavy" });
   const most = Number(Math.max(...weight).toPrecision(3));
-  expect(warnings).toContainEqual(expect.stringMatching(`at 0.1 times the mean variance.* to ${most}\\.$`));
+  expect(notices).toContainEqual(expect.stringMatching(`at 0.1 times the mean variance.* to ${most}\\. `));
 });
 
 it("counts the records that lack a cause, and gives them the average effect", () => {

@@ -242,6 +242,8 @@ it.each([0, 0.8])(
 
 describe("from a fit whose factors are known", () => {
   const [P, NU] = [0.3, 5];
+  // P is in units of the residual variance of a record with the harmonic mean of the given weights.
+  const typical = 1 / mean(w0.map((own) => 1 / own));
   const v = overMean(rows.map((row) => row.v));
   const squares = first.map((e, i) => (e * e * w0[i]) / v[i]);
   const q = squares.map((square) => (NU - 2 + square) / (NU + 1));
@@ -291,7 +293,9 @@ describe("from a fit whose factors are known", () => {
     );
     for (const weights of asked) expect(worstRatio(weights, w0)).toBeLessThan(1e-12);
 
-    const scaled = withinGroups(y, w0).map((deviation, i) => deviation / Math.sqrt(v[i] / w0[i] + P));
+    const scaled = withinGroups(y, w0).map(
+      (deviation, i) => deviation / Math.sqrt(v[i] / w0[i] + P / typical),
+    );
     const centre = middleOf(scaled);
     const sd = middleOf(scaled.map((value) => Math.abs(value - centre))) / 0.6744897501960817;
     const z = scaled.map((value) => clipped((value - centre) / sd, 10));
@@ -319,7 +323,7 @@ describe("from a fit whose factors are known", () => {
     );
     // At λ = 0.5 the solver's weight w₀ g² / v is w₀ / g².
     const logSd = w0.map((own, i) => Math.log(own / weights[i]));
-    const sd = rows.map((_, i) => Math.sqrt(1 / weights[i] + P));
+    const sd = rows.map((_, i) => Math.sqrt(1 / weights[i] + P / typical));
     const p = heldOut.predictions.map((prediction, i) => prediction / sd[i]);
     const centre = sum(p.map((own, i) => own * own * logSd[i])) / sum(p.map((own) => own * own));
     const [a, c] = slopes(
@@ -331,7 +335,6 @@ describe("from a fit whose factors are known", () => {
 
   it("(3c) gives back the P that links two sets of residuals", () => {
     const w1 = w0.map((own, i) => own / v[i]);
-    const typical = 1 / mean(w0.map((own) => 1 / own));
     const [G0, G1] = [w0, w1].map((w) =>
       groupVariance(
         w,

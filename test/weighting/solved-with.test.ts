@@ -103,17 +103,19 @@ describe("the residuals that are recovered", () => {
   }
 
   it.each([
-    ["the covariances", "no-pedigree.yaml", []],
-    ["the fitted values", "bare.yaml", []],
+    // With one record an animal, half of the change comes through relatives, which (13) does not follow.
+    ["the covariances", "no-pedigree.yaml", [], 0.55],
+    ["the fitted values", "bare.yaml", [], 0.55],
     [
       "the covariances, with repeated records",
       "no-pedigree.yaml",
       ["--records", "400", "--repeats", "4", "--permanent-environment", "0.5"],
+      0.1,
     ],
-  ])("are nearly the unweighted evaluation's, from %s", async (_, config, design) => {
+  ])("come closer to the unweighted evaluation's, from %s", async (_, config, design, most) => {
     const sample = await herds(...design);
     await sample.run("herdvar.yaml", "0", "--tails", "heavy", "--variance-by", "sex");
-    expect(await shareLeft(sample, config)).toBeLessThan(0.4);
+    expect(await shareLeft(sample, config)).toBeLessThan(most);
   });
 
   it("are exactly those where the animals are unrelated", async () => {

@@ -183,16 +183,22 @@ describe("warnings", () => {
     const warningsWith = (places: number[]) =>
       analyse(herdOf("A", 300, 1).map((row, i) => (places.includes(i) ? { ...row, e: [20] } : row))).warnings;
     expect(warningsWith([10, 11, 100, 200])).toHaveLength(1);
-    expect(warningsWith([10, 100, 101, 115, 130, 200])[1]).toMatch(/^4 of those .* runs .* "t1" in herd "A"/);
+    expect(warningsWith([10, 100, 101, 115, 130, 200])[1]).toMatch(/^4 outliers .* runs .* "t1" in herd "A"/);
   });
 
   it("are none for clean records, but for a notice when the robust test has no groups", () => {
-    expect(analyse(herdOf("A", 200, 1, { largestGroup: 20 }))).toMatchObject({ warnings: [], notices: [] });
+    const untested = expect.stringMatching(
+      /^Without phenotypes, "t1" cannot be tested for records that are unrelated/,
+    );
+    expect(analyse(herdOf("A", 200, 1, { largestGroup: 20 }))).toMatchObject({
+      warnings: [],
+      notices: [untested],
+    });
     expect(analyse(herdOf("A", 200, 1))).toMatchObject({
       warnings: [],
-      notices: [expect.stringContaining("--group")],
+      notices: [untested, expect.stringContaining("--group")],
     });
-    expect(analyse(herdOf("A", 200, 1), PAPER_METHOD).notices).toEqual([]);
+    expect(analyse(herdOf("A", 200, 1), PAPER_METHOD).notices).toEqual([untested]);
   });
 
   it("count records without a herd, a date or a residual, which get weight 1", () => {

@@ -12,6 +12,7 @@ import {
   inSteps,
   isCentred,
   isClassLike,
+  isDeterminedBy,
   isFlat,
   isNumeric,
   repeatsWithin,
@@ -94,8 +95,17 @@ export async function warnOfLeftOutColumns(
       );
       if (isIds(column)) continue;
       const finding = `${quoted(column.title || column.name)} explains ${Math.round(100 * share)}%`;
+      // A trait differs between the members of a family or pen.
+      const isShared = [
+        ...random,
+        ...found.flatMap((other) => (other.isClass ? other.column.cells : [])),
+      ].some(
+        (cells) =>
+          cells.labels.size < records.animal.labels.size && isDeterminedBy(column, surveyed(cells, "")),
+      );
       const couldBeTrait =
         (isMeasurement(column) || isCount(column)) &&
+        !isShared &&
         !(isClass || isFlat(column) || isCovariate(column) || hasClassName(column));
       if (couldBeTrait) notes.push(`${finding} of ${trait.name}`);
       else {

@@ -1,7 +1,7 @@
 import { gather } from "../../base/columns/recode.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import type { Records } from "../../base/columns/records.js";
-import { counted, listed, quoted, significant } from "../../base/messages/phrases.js";
+import { counted, inWords, listed, quoted, significant } from "../../base/messages/phrases.js";
 import type { SeriesSource } from "../series/source.js";
 import { extentOf } from "../../base/statistics/extent.js";
 
@@ -86,10 +86,7 @@ export function describeAlert(
     periodOf(alert, records),
   ];
   const others = alsoIn.map((other) => records.traits[other].name);
-  const agreement =
-    others.length > 0
-      ? ` Some of them also stand out for ${new Intl.ListFormat("en-GB").format(others)}.`
-      : "";
+  const agreement = others.length > 0 ? ` Some of them also stand out for ${inWords(others)}.` : "";
   return `${subject.filter(Boolean).join(" ")} ${findingOf(alert)}.${agreement}`;
 }
 

@@ -1,4 +1,5 @@
 import { labelText } from "../../base/columns/labels.js";
+import { gather } from "../../base/columns/recode.js";
 import { normalUpperTail } from "../../base/statistics/probability.js";
 import type { SeriesSource } from "../series/source.js";
 import { type Alert, datesOf } from "./alert.js";
@@ -12,10 +13,13 @@ const LEVEL = 0.002;
 const LEVEL_OF_NOISE = 0.1;
 /** A batch that is this much likelier to be sound, as a log-likelihood ratio, is no part of a run around it. */
 const PLAINLY_SOUND = -4;
+/** As a share of a herd's batches. */
+const SHORT_SPELL = 0.1;
 
 interface Finding {
   readonly test: Test;
   readonly p: number;
+  readonly isOfHerd: boolean;
 }
 
 /** One trait's alerts, by herd in natural order and then in order of time. The herds must be sorted. */
@@ -30,20 +34,14 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
 
   return herds.flatMap((own, place) => {
     const findings = findingsOf(own, tests.of(place));
-    const alerts: Alert[] = [];
-    for (let start = 0, end = 1; start < own.length; start = end++) {
-      const first = findings[start];
-      if (first === undefined) continue;
-      while (findings[end]?.test.kind === first.test.kind) end++;
-      const { test, p } = (findings.slice(start, end) as Finding[]).reduce((a, b) => (b.p < a.p ? b : a));
-      const [firstGroup, endGroup] = [start, end].map((batch) => batchStarts[herdStarts[place] + batch]);
-      const span = [groupStarts[firstGroup], groupStarts[endGroup]];
-      const rows = batches.rows.slice(...span);
-      const codes = group
-        ? groupStarts.slice(firstGroup, endGroup).map((at) => group.codes[batches.rows[at]])
-        : [];
-      const together = Sums.of(own.slice(start, end));
-      alerts.push({
+    return runsOf(findings).map((run): Alert => {
+      const { test, p } = run.map((k) => findings[k] as Finding).reduce((a, b) => (b.p < a.p ? b : a));
+      const groups = run.flatMap((k) => between(batchStarts, herdStarts[place] + k));
+      const places = Int32Array.from(groups.flatMap((k) => between(groupStarts, k)));
+      const rows = places.map((place) => batches.rows[place]);
+      const codes = new Set(group && groups.map((k) => group.codes[batches.rows[groupStarts[k]]]));
+      const together = Sums.of(run.map((k) => own[k]));
+      return {
         herd: source.order.herds[place],
         trait,
         kind: test.kind,
@@ -53,21 +51,39 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
         usual: test.usual,
         against: test.against,
         p,
-        groups: group ? [...new Set(codes)].map((code) => labelText(group.labels, code)) : [],
+        groups: group ? [...codes].map((code) => labelText(group.labels, code)) : [],
         following:
-          test.kind === "uniform" || test.kind === "unrelated" ? tests.following(together, end - start) : 1,
+          test.kind === "uniform" || test.kind === "unrelated" ? tests.following(together, run.length) : 1,
         ...(test.kind === "uniform" &&
           together.ties > EQUAL_SHARE * together.df && { tied: together.ties / together.df }),
         ...(test.kind === "unrelated" && {
-          observed: observed?.slice(...span),
-          predicted: predicted?.slice(...span),
+          observed: observed && gather(observed, places),
+          predicted: predicted && gather(predicted, places),
         }),
         alsoIn: [],
         isNew: true,
-      });
-    }
-    return alerts;
+      };
+    });
   });
+}
+
+const between = (starts: readonly number[], k: number): number[] =>
+  Array.from({ length: starts[k + 1] - starts[k] }, (_, i) => starts[k] + i);
+
+/** Neighbouring batches with one kind of finding. A finding about the whole herd stays one across short sound spells. */
+function runsOf(findings: readonly (Finding | undefined)[]): number[][] {
+  const ofWholeHerd = new Set(findings.map((one) => one?.isOfHerd && one.test.kind));
+  const runs: number[][] = [];
+  const latest = new Map<Test["kind"], number[]>();
+  findings.forEach((finding, k) => {
+    if (finding === undefined) return;
+    const { kind } = finding.test;
+    const gap = ofWholeHerd.has(kind) ? Math.ceil(SHORT_SPELL * findings.length) : 0;
+    const run = latest.get(kind);
+    if (run && k - run[run.length - 1] <= 1 + gap) run.push(k);
+    else latest.set(kind, runs[runs.push([k]) - 1]);
+  });
+  return runs;
 }
 
 /** For each batch of a herd, the first test that it fails: alone, in a run of batches, or with the whole herd. */
@@ -81,7 +97,10 @@ function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding 
     const judge = (places: readonly number[], z: NonNullable<Test["z"]>, limit: number): void => {
       const p = normalUpperTail(z(Sums.of(places.map((k) => batches[k])), places.length));
       if (p < limit)
-        for (const k of places) if (!(findings[k] && findings[k].p <= p)) findings[k] = { test, p };
+        for (const k of places) {
+          const isOfHerd = z === test.zOfHerd || !!findings[k]?.isOfHerd;
+          if (!(findings[k] && findings[k].p <= p)) findings[k] = { test, p, isOfHerd };
+        }
     };
     if (!supports.some((support) => support > 0)) continue;
     if (test.zOfHerd)

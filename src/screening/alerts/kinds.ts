@@ -52,6 +52,9 @@ function measuredSlope(sums: Sums, leastVariance: number): Measured {
   return { value: slope(sums), variance: ofRegression * (1 + Math.min(1, (2 * again) / df)) };
 }
 
+/** Slips that outweigh all other records have spoilt their relatives' predictions, and with those their residuals. */
+const areSpoilt = (sums: Sums): boolean => sums.slips > sums.df * residualVariance(sums);
+
 /** One trait's tests, from what is usual in its herds. */
 export class TraitTests {
   private readonly noise: Yardstick;
@@ -60,6 +63,7 @@ export class TraitTests {
   private readonly slopeOf: (sums: Sums) => Measured;
   private readonly usualCopies: number;
   private readonly usualTies: number;
+  private readonly spoilt: readonly boolean[];
 
   constructor(herds: readonly (readonly Sums[])[]) {
     this.noise = yardstickOf(herds, logNoise, USUAL_SPREAD.variance);
@@ -68,6 +72,8 @@ export class TraitTests {
     const wholes = herds.map((batches) => Sums.of(batches));
     const usual = (share: (sums: Sums) => number): number =>
       median(Float64Array.from(wholes.map(share).filter(Number.isFinite)));
+    const isAllSpoilt = areSpoilt(Sums.of(wholes));
+    this.spoilt = wholes.map((whole) => isAllSpoilt || areSpoilt(whole));
     this.usualCopies = usual(({ copies, repeats }) => copies / repeats);
     this.usualTies = usual(({ ties, df }) => ties / df);
     // Records follow a model's predictions with a slope of about 1. Residuals from group means alone leave none.
@@ -84,9 +90,9 @@ export class TraitTests {
       this.uniform(herd, "population"),
       this.uniform(herd, "herd"),
       this.heaped(),
-      this.unrelated(herd),
-      this.noisy(herd, "population"),
-      this.noisy(herd, "herd"),
+      ...(this.spoilt[herd]
+        ? []
+        : [this.unrelated(herd), this.noisy(herd, "population"), this.noisy(herd, "herd")]),
     ].filter(({ usual }) => usual >= 0);
   }
 
@@ -169,14 +175,15 @@ export class TraitTests {
     const own = herds[herd];
     const level = against === "herd" ? own.value : population;
     const logRatio = (sums: Sums): number => logSpread(sums).value - level;
-    const withSlope = (z: number, sums: Sums, count: number): number => {
+    const withSlope = (z: number, sums: Sums, count: number, usualNoise: number): number => {
       // Animals that are alike, such as one family, give alike records, but the usual residuals.
-      const noise =
-        logNoise(sums).value - (against === "herd" ? this.noise.herds[herd].value : this.noise.population);
-      if (noise > Math.log(UNIFORM_RATIO) / 2 && !(this.shortfall(sums, count) > 2)) return 0;
+      const isQuiet = !(logNoise(sums).value - usualNoise > Math.log(UNIFORM_RATIO) / 2);
+      if (!isQuiet && !(this.shortfall(sums, count) > 2)) return 0;
       // Honest records may be on a smaller scale altogether, which lowers the slope by the root of the ratio.
       const shortfall = this.shortfall(sums, count, Math.exp(logRatio(sums) / 2));
-      return Number.isNaN(shortfall) ? z : (z + Math.max(0, shortfall)) / Math.SQRT2;
+      if (!Number.isNaN(shortfall)) return (z + shortfall) / Math.SQRT2;
+      // Where other herds have a slope, the lack of any predictions to speak of is telling in itself.
+      return Number.isNaN(this.slopes.population) ? z / Math.SQRT2 : z;
     };
     const excess = against === "herd" ? own.variance + own.betweenBatches : betweenHerds + betweenBatches;
     return {
@@ -186,13 +193,19 @@ export class TraitTests {
       valueOf: spread,
       support: ({ df, squares, rounding }) =>
         -supportForRatio(Math.max(squares, rounding) / df / Math.exp(level), UNIFORM_RATIO, df),
-      z: (sums, count) => withSlope(lowVarianceZ(logRatio(sums), sums.df, excess), sums, count),
+      z: (sums, count) =>
+        withSlope(lowVarianceZ(logRatio(sums), sums.df, excess), sums, count, this.noise.herds[herd].value),
       zOfHerd:
         against === "herd"
           ? undefined
           : (sums) =>
               own.value - level < Math.log(UNIFORM_RATIO)
-                ? withSlope(lowVarianceZ(own.value - level, 2 / own.variance, betweenHerds), sums, Infinity)
+                ? withSlope(
+                    lowVarianceZ(own.value - level, 2 / own.variance, betweenHerds),
+                    sums,
+                    Infinity,
+                    this.noise.population,
+                  )
                 : 0,
     };
   }

@@ -23,6 +23,8 @@ export class Sums {
   /** Σ |e|, and its expectation for normal errors of variance 1. */
   sizes = 0;
   unitSizes = 0;
+  /** Σ e² of the wild residuals, at their full size. */
+  slips = 0;
   /** Σ y², or Σ e² where phenotypes do not serve; and what rounding alone could hide of it. */
   squares = 0;
   rounding = 0;
@@ -66,25 +68,26 @@ export function sumsByBatch(
   const { rows, batchStarts } = batches;
   const { phenotype, group, weight } = columns.records.traits[columns.trait];
   const sums = batchStarts.slice(1).map(() => new Sums());
-  const e = cleared(deviations(gather(plain, rows), batches).values, rows, columns);
+  const residuals = deviations(gather(plain, rows), batches);
+  const e = cleared(residuals.values, rows, columns);
   const y = phenotype && group && deviations(gather(phenotype, rows), batches);
   // Under given weights, honest phenotypes differ in variance by more than can be allowed for here.
   const spread = y && !weight ? cleared(y.values, rows, columns) : e;
+  const p = y && predictions(batches, columns);
   eachGroup(batches, (batch, start, end) => {
     const [own, n] = [sums[batch], end - start];
     own.df += n - 1;
     own.unitSizes += Math.sqrt((2 * n * (n - 1)) / Math.PI);
     for (let i = start; i < end; i++) {
-      own.sizes += Math.abs(e[i]);
       own.squares += spread[i] ** 2;
+      own.sizes += Math.abs(e[i]);
+      if (residuals.isWild[i]) own.slips += plain[rows[i]] ** 2;
     }
   });
   if (phenotype) addRepeats(sums, batches, phenotype, columns.records);
   if (phenotype) addTies(sums, batches, phenotype, weight);
-  if (!y) return { sums };
-  const p = predictions(batches, columns);
-  addSlopes(sums, batches, y, p);
-  return { sums, observed: y.values, predicted: p.values };
+  if (y && p) addSlopes(sums, batches, y, p);
+  return { sums, observed: y?.values, predicted: p?.values };
 }
 
 function eachGroup(

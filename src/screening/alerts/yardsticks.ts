@@ -40,6 +40,7 @@ const about = (all: readonly Measured[], centre: number): Measured[] =>
 /**
  * `usualSpread` is the standard deviation between herds that is common in such a statistic. Herds that lie more than
  * `suspectBelow` under the median are not counted, or a few faulty ones would widen the spread and hide each other.
+ * If they are over a third of all, they are no odd ones out, and count.
  */
 export function yardstickOf(
   herds: readonly (readonly Sums[])[],
@@ -54,8 +55,10 @@ export function yardstickOf(
       measured.length > 2 ? { value: medianOf(measured), variance: (Math.PI / 2) * whole.variance } : whole;
     return { ...level, deviations: measured.length > 2 ? about(measured, level.value) : [] };
   });
-  const lowest = medianOf(own.filter(isKnown)) - suspectBelow;
-  const known = own.filter((herd) => isKnown(herd) && !(herd.value < lowest));
+  const all = own.filter(isKnown);
+  const lowest = medianOf(all) - suspectBelow;
+  const others = all.filter(({ value }) => value > lowest);
+  const known = 3 * others.length >= 2 * all.length ? others : all.filter(({ value }) => value > -Infinity);
   const population = medianOf(known);
   const betweenBatches = excessVariance(own.flatMap(({ deviations }) => deviations));
   const drawn = (excess: number, count: number, prior: number): number =>

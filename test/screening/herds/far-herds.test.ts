@@ -28,7 +28,10 @@ it.each([
     const [before, after] = [plain, wild].map(({ traits }) => traits[0].weight.slice(0, OTHERS));
     expect(worstRatio(after, before)).toBeLessThan(0.05);
     expect(plain.warnings).toEqual([]);
-    expect(wild.warnings[0]).toMatch(/1 herd lies far from the rest: "H11" \(residual variance/);
+    expect(wild.warnings.slice(0, 2)).toEqual([
+      expect.stringMatching(/^1 serious alert in herd "H11"/),
+      expect.stringMatching(/1 herd lies far from the rest: "H11" \(residual variance/),
+    ]);
     expect(wild.warnings.join()).not.toMatch(/"H(\d|10)"/);
   },
 );
@@ -60,7 +63,10 @@ it("knows pounds by the phenotypes where herds differ too much in variance to te
   }));
   expect(analyse(inUnits(uneven, 2.2046, "H1")).warnings).toEqual([]);
   const { warnings, series } = analyse(inUnits(withPhenotypes(uneven), 2.2046, "H1"));
-  expect(warnings).toEqual([expect.stringMatching(/"H1" \(mean phenotype 7\d.*against 3[45].*left out/)]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/^1 serious alert in herd "H1".* may be in other units/),
+    expect.stringMatching(/"H1" \(mean phenotype 7\d.*against 3[45].*left out/),
+  ]);
   expect(series.filter(({ setAside }) => setAside)).toHaveLength(1);
 });
 
@@ -76,7 +82,10 @@ it("names a herd of a much heavier breed, and changes no weight for it", () => {
 
 it("names a herd whose phenotypes stand in the column of residuals", () => {
   const rows = herds.map((row) => (row.herd === "H3" ? { ...row, e: [row.e[0] + 35] } : row));
-  expect(analyse(rows).warnings).toEqual([expect.stringMatching(/"H3" \(mean residual 3[45]/)]);
+  expect(analyse(rows).warnings).toEqual([
+    expect.stringMatching(/^1 serious alert in herd "H3".* residuals far from zero/),
+    expect.stringMatching(/"H3" \(mean residual 3[45]/),
+  ]);
 });
 
 it("finds grams in a herd of four, and in the largest herd", () => {

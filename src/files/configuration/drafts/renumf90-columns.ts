@@ -54,6 +54,9 @@ export async function draftColumns(
     ...free.filter((column) => isGeneration(column, { animal: id, parentage })),
     ...dayNumbersAmong(free).filter((column) => !isEffect(column)),
   ]);
+  // Animals can change herds, so a class that they do not stay in is the next best.
+  const stayedIn = herdsAmong(free, { animal: id, parentage });
+  const herds = stayedIn.length > 0 ? stayedIn : herdsAmong(free.filter(isEffect), {});
   const entries = [
     {
       key: "animal",
@@ -62,7 +65,7 @@ export async function draftColumns(
     },
     named("herd") || !table
       ? { key: "herd", value: named("herd")?.name, todo: "the column of the herd, if there are several." }
-      : herdToFill(candidates("herd", herdsAmong(free, { animal: id, parentage }))),
+      : herdToFill(candidates("herd", herds)),
     date
       ? { key: "date", value: date.name }
       : table

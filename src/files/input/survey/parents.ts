@@ -32,7 +32,7 @@ export function findTrio(
   for (const animal of given ? [given] : animals.slice(0, 3)) {
     const possible = ids
       .filter((column) => column !== animal && couldBeParents(column, animal))
-      .map((column) => ({ column, isLinked: couldBeIds(column) && isAmongAnimals(column, animal) }));
+      .map((column) => ({ column, isLinked: isAmongAnimals(column, animal) }));
     const choices = parents.map((column) => (column ? [{ column, isLinked: true }] : possible));
     const pairs = choices[0]
       .flatMap((sire) => choices[1].map((dam) => [sire, dam]))
@@ -50,11 +50,17 @@ export function findTrio(
             (columns.every((column) => couldBeIds(column) || parents.includes(column)) &&
               (pedigree === "sure" || lookLikeFounders(columns, animal, pedigree === "needed")))),
       );
-    const distance = ([sire, dam]: readonly SurveyedColumn[]): number =>
-      Math.abs(sire.index - animal.index) +
-      Math.abs(dam.index - animal.index) +
-      Math.abs(sire.index - dam.index) / 2;
-    const [best] = pairs.sort((a, b) => b.links - a.links || distance(a.columns) - distance(b.columns));
+    // Parents stand near the animal and on one side of it. Beside a dam's sire, the dam has the most values.
+    const distance = (columns: readonly SurveyedColumn[]): number => {
+      const [sire, dam] = columns.map(({ index }) => index - animal.index);
+      return Math.abs(sire) + Math.abs(dam) + (sire * dam < 0 ? 2 : 0);
+    };
+    const [best] = pairs.sort(
+      (a, b) =>
+        b.links - a.links ||
+        (a.links === 2 ? b.columns[1].levels - a.columns[1].levels : 0) ||
+        distance(a.columns) - distance(b.columns),
+    );
     if (best) return [animal, ...best.columns];
   }
   return undefined;
