@@ -14,13 +14,13 @@ import { movedShare } from "../src/changes/moved-weights.js";
 import { readRecords } from "../src/files/input/records/records.js";
 import type { RunResults } from "../src/files/output/run-results.js";
 import { run } from "../src/pipeline/run.js";
-import { correlation, meanOf, percent, printTable, ratioOf } from "./tables.js";
+import { meanOf, percent, printTable, ratioOf } from "./tables.js";
 import {
   hasTestDays,
   loadTestDays,
-  predictedAndTrue,
+  addScores,
   rowsOf,
-  SPLITS,
+  TEST_DAYS,
   TEST_DAY_TRAITS,
   type TestDaySplit,
 } from "./test-day-truth.js";
@@ -28,7 +28,6 @@ import {
 // A year of the routine in docs/monthly.md under `--preset auto`, through the files and warnings of `herdvar run`.
 
 const MONTHS = 12;
-const FEWEST_COWS = 4;
 /** Every fourth split, since each takes 27 runs. */
 const SPLIT_STEP = 4;
 const SHUFFLE_EVERY = 4;
@@ -142,16 +141,11 @@ async function studyGains(scratch: string): Promise<void> {
     // By way and herd: the correlation times the number of cows, summed over splits.
     const scores = overall.map((): number[] => []);
     const moves: number[] = [];
-    for (let first = 0; first < SPLITS; first += SPLIT_STEP) {
+    for (let first = 0; first < TEST_DAYS.splits; first += SPLIT_STEP) {
       const split = splitAt(first);
       const { ends, moved } = await yearOf(split, scratch);
       moves.push(...moved);
-      ends.forEach((solution, k) => {
-        predictedAndTrue(split, solution).forEach(({ predicted, actual }, herd) => {
-          const score = actual.length < FEWEST_COWS ? 0 : actual.length * correlation(predicted, actual);
-          scores[k][herd] = (scores[k][herd] ?? 0) + score;
-        });
-      });
+      ends.forEach((solution, k) => addScores(scores[k], split, solution));
     }
     const unit = meanOf(scores[0]).value;
     scores.forEach((byHerd, k) =>

@@ -13,6 +13,7 @@ import type { AnimalModel } from "../src/blup/model/model.js";
 import { buildPedigree } from "../src/blup/pedigree/pedigree.js";
 import { fixedEffectsRemover } from "../src/blup/model/fixed-effects.js";
 import type { Settings } from "../src/base/settings/settings.js";
+import { correlation } from "./tables.js";
 
 const CONFIGURATION = fileURLToPath(new URL("../../shared/data/test-days/herdvar.yaml", import.meta.url));
 export const hasTestDays = existsSync(CONFIGURATION);
@@ -26,11 +27,39 @@ const VARIANCES = {
 };
 export const TEST_DAY_TRAITS = Object.keys(VARIANCES) as (keyof typeof VARIANCES)[];
 
-export const SPLITS = 8;
 const FEWEST_RECORDS_FOR_TRUTH = 8;
+const FEWEST_COWS = 4;
 
-/** An evaluation of every eighth test day, and each cow's performance on the other days. */
-export interface TestDaySplit {
+/** Which records an evaluation gets: one in every `splits` of each herd's test days, or of each cow's lactations. */
+export interface Sampling {
+  readonly splits: number;
+  readonly numbered: (records: Records) => Int32Array;
+  /** The share of a cow's other records that come from the lactations in the evaluation, roughly. */
+  readonly sameLactation: number;
+}
+
+export const TEST_DAYS: Sampling = {
+  splits: 8,
+  numbered: ({ herd, date }) => numberedWithin(herd, date.days),
+  sameLactation: 0.5,
+};
+
+export const LACTATIONS: Sampling = {
+  splits: 2,
+  numbered({ animal, classes, date: { days } }) {
+    const { codes, labels } = classes.get("lactation") as Factor;
+    const firstDays = new Float64Array(labels.size).fill(Infinity);
+    days.forEach((day, row) => (firstDays[codes[row]] = Math.min(firstDays[codes[row]], day)));
+    return numberedWithin(
+      animal,
+      Float64Array.from(codes, (code) => firstDays[code]),
+    );
+  },
+  sameLactation: 0,
+};
+
+/** An evaluation of some of the test days, and each cow's performance on the others. */
+export interface TestDaySplit extends Pick<Sampling, "sameLactation"> {
   readonly records: Records;
   readonly settings: Settings;
   readonly model: AnimalModel;
@@ -52,8 +81,11 @@ export async function testDaySettings(trait: keyof typeof VARIANCES): Promise<Se
   };
 }
 
-/** Reads one trait. The function returned gives the split whose first test day in each herd is `first`, from 0. */
-export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(first: number) => TestDaySplit> {
+/** Reads one trait. The function returned gives the split whose first test day or lactation is `first`, from 0. */
+export async function loadTestDays(
+  trait: keyof typeof VARIANCES,
+  { splits, numbered, sameLactation } = TEST_DAYS,
+): Promise<(first: number) => TestDaySplit> {
   const feedback = recordFeedback();
   const settings = await testDaySettings(trait);
   const { records: all } = await readRecords(
@@ -62,20 +94,26 @@ export async function loadTestDays(trait: keyof typeof VARIANCES): Promise<(firs
     feedback,
   );
   const pedigree = buildPedigree((await readPedigreeRows(settings, feedback)).rows, all, settings, feedback);
-  const testDay = numberTestDays(all);
+  const place = numbered(all);
   const phenotype = all.traits[0].phenotype as Float64Array;
 
   return (first) => {
     const rows = [...phenotype.keys()].filter((row) => !Number.isNaN(phenotype[row]));
     const records = rowsOf(
       all,
-      rows.filter((row) => testDay[row] % SPLITS === first),
+      rows.filter((row) => place[row] % splits === first),
     );
     const truth = cowMeans(
       all,
-      rows.filter((row) => testDay[row] % SPLITS !== first),
+      rows.filter((row) => place[row] % splits !== first),
     );
-    return { records, settings, model: buildModel(records, pedigree, settings, feedback), truth };
+    return {
+      records,
+      settings,
+      model: buildModel(records, pedigree, settings, feedback),
+      truth,
+      sameLactation,
+    };
   };
 }
 
@@ -106,12 +144,12 @@ export function rowsOf(records: Records, rows: readonly number[]): Records {
   };
 }
 
-/** Each record's test day, numbered from 0 within its herd. */
-function numberTestDays({ herd, date: { days } }: Records): Int32Array {
-  const dates = Array.from({ length: herd.labels.size }, () => new Set<number>());
-  days.forEach((day, row) => dates[herd.codes[row]].add(day));
+/** Each record's day, numbered from 0 within its level. */
+function numberedWithin({ codes, labels }: Factor, days: Float64Array): Int32Array {
+  const dates = Array.from({ length: labels.size }, () => new Set<number>());
+  days.forEach((day, row) => dates[codes[row]].add(day));
   const sorted = dates.map((own) => [...own].sort((a, b) => a - b));
-  return Int32Array.from(days, (day, row) => sorted[herd.codes[row]].indexOf(day));
+  return Int32Array.from(days, (day, row) => sorted[codes[row]].indexOf(day));
 }
 
 /** Each cow's mean over these rows, less the least-squares effects of herd test day and stage of lactation. */
@@ -128,11 +166,12 @@ function cowMeans(all: Records, rows: readonly number[]): Float64Array {
   return sums.map((sum, cow) => (counts[cow] >= FEWEST_RECORDS_FOR_TRUTH ? sum / counts[cow] : NaN));
 }
 
-/** By herd code: the predictions and truths of its cows. */
-export function predictedAndTrue(
-  { records, model, truth }: TestDaySplit,
+/** Adds to each herd's score the correlation of its cows' predictions with their truths, times their number. */
+export function addScores(
+  scores: number[],
+  { records, model, truth, sameLactation }: TestDaySplit,
   { values }: Solution,
-): { predicted: number[]; actual: number[] }[] {
+): void {
   const [cow, lactation] = model.random;
   const cows = new Map<number, { row: number; lactations: Set<number> }>();
   records.animal.codes.forEach((code, row) => {
@@ -148,9 +187,11 @@ export function predictedAndTrue(
     const ofLactations = [...lactations].reduce((sum, level) => sum + values[lactation.first + level], 0);
     const lasting =
       values[model.genetic.first + model.genetic.animal[row]] + values[cow.first + cow.codes[row]];
-    // Half, because her other records come partly from these lactations and partly from others.
-    herds[records.herd.codes[row]].predicted.push(lasting + ofLactations / lactations.size / 2);
+    herds[records.herd.codes[row]].predicted.push(lasting + (sameLactation * ofLactations) / lactations.size);
     herds[records.herd.codes[row]].actual.push(truth[code]);
   }
-  return herds;
+  herds.forEach(({ predicted, actual }, herd) => {
+    const score = actual.length < FEWEST_COWS ? 0 : actual.length * correlation(predicted, actual);
+    scores[herd] = (scores[herd] ?? 0) + score;
+  });
 }

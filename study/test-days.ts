@@ -2,10 +2,16 @@ import { solveModel, type Solution } from "../src/blup/equations/solve.js";
 import { recordFeedback } from "../src/base/messages/feedback.js";
 import { AUTO_METHOD } from "../src/base/settings/settings.js";
 import { METHODS, runJob, solveUnder, type Subject } from "./methods.js";
-import { correlation, percent, printTable, ratioOf } from "./tables.js";
-import { hasTestDays, loadTestDays, predictedAndTrue, SPLITS, TEST_DAY_TRAITS } from "./test-day-truth.js";
-
-const FEWEST_COWS = 4;
+import { percent, printTable, ratioOf } from "./tables.js";
+import {
+  hasTestDays,
+  loadTestDays,
+  addScores,
+  LACTATIONS,
+  TEST_DAYS,
+  TEST_DAY_TRAITS,
+  type Sampling,
+} from "./test-day-truth.js";
 
 const WAYS: Record<string, (subject: Subject) => Solution> = {
   default: METHODS.default,
@@ -26,23 +32,28 @@ const WAYS: Record<string, (subject: Subject) => Solution> = {
 };
 
 /** How well evaluations of real cows predict the same cows' records on other days. */
-export async function runTestDayStudy(ways = WAYS): Promise<void> {
+export async function runTestDayStudy(): Promise<void> {
   if (!hasTestDays)
     return console.log("### Real test days: skipped, because ../shared/data/test-days is absent\n");
+  await printGains("every eighth test day", TEST_DAYS, WAYS);
+  await printGains("every other whole lactation", LACTATIONS, {
+    default: METHODS.default,
+    "herd-year variances": METHODS["herd-year"],
+    "`--preset auto`": METHODS.auto,
+  });
+}
+
+async function printGains(title: string, sampling: Sampling, ways: typeof WAYS): Promise<void> {
   // By way (the unweighted first), trait and herd: the correlation times the number of cows, summed over splits.
   const scores = [undefined, ...Object.values(ways)].map(() => TEST_DAY_TRAITS.map((): number[] => []));
   for (const [j, trait] of TEST_DAY_TRAITS.entries()) {
-    const splitAt = await loadTestDays(trait);
-    for (let first = 0; first < SPLITS; first++) {
+    const splitAt = await loadTestDays(trait, sampling);
+    for (let first = 0; first < sampling.splits; first++) {
       const split = splitAt(first);
       const unweighted = solveModel(split.model, undefined, recordFeedback());
       const subject = { ...split, traits: split.settings.traits, unweighted };
-      [unweighted, ...Object.values(ways).map((way) => way(subject))].forEach((solution, k) => {
-        predictedAndTrue(split, solution).forEach(({ predicted, actual }, herd) => {
-          const score = actual.length < FEWEST_COWS ? 0 : actual.length * correlation(predicted, actual);
-          scores[k][j][herd] = (scores[k][j][herd] ?? 0) + score;
-        });
-      });
+      const solutions = [unweighted, ...Object.values(ways).map((way) => way(subject))];
+      solutions.forEach((solution, k) => addScores(scores[k][j], split, solution));
     }
   }
 
@@ -59,5 +70,5 @@ export async function runTestDayStudy(ways = WAYS): Promise<void> {
     ];
     return [name, ...estimates.map((estimate) => percent(estimate, 2))];
   });
-  printTable("Real test days: % gain over unweighted", ["Method", ...TEST_DAY_TRAITS, "mean"], rows);
+  printTable(`Real cows, ${title}: % gain over unweighted`, ["Method", ...TEST_DAY_TRAITS, "mean"], rows);
 }

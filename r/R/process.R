@@ -97,7 +97,8 @@ in_r_terms <- function(text, frames = character()) {
     text <- paste0(text, "\n  In a data frame, line 2 is the first row.")
   }
   # Quoted text is the user's own, or a whole command line.
-  replace_each(text, "(\"[^\"\n]*\"|`[^`\n]*`)(*SKIP)(*FAIL)|(?<![^\\s(])--[a-z]+(-[a-z]+)*", function(found) {
+  outside_quotes <- "(\"[^\"\n]*\"|`[^`\n]*`)(*SKIP)(*FAIL)|"
+  replace_each(text, paste0(outside_quotes, "(?<![^\\s(])--[a-z]+(-[a-z]+)*"), function(found) {
     key <- chartr("-", "_", substring(found, 3))
     sprintf("`%s`", sub("^no_(.*)", "\\1 = FALSE", key))
   })

@@ -31,6 +31,7 @@ import {
   type WeightPartTables,
 } from "./trait-results.js";
 import { type Alert, describeAlert } from "../screening/alerts/alert.js";
+import { noteUntested } from "../screening/alerts/all-alerts.js";
 import { formatDate } from "../base/columns/iso-date.js";
 
 /** As the options of `herdvar run`, with the same defaults. */
@@ -123,6 +124,7 @@ export function screenRecords(
   const feedback = recordFeedback();
   const job = prepare(data, options, feedback);
   const { series, alerts } = screenEvaluation(job, { workers: INLINE, feedback });
+  noteUntested(job.records, feedback);
   return {
     tests: worstFirst(series).map((one) => herdTest(job.records, one)),
     alerts: alerts.map((alert) => herdAlert(job.records, alert)),

@@ -154,6 +154,7 @@ async function writeExport(
     await exportMatrixMarket(folder, job);
   } else {
     const { exportForSolver } = await import("../files/formats/export.js");
-    await exportForSolver(name, folder, job);
+    const reliabilityFactors = results.weighting.traits.map(({ information }) => information);
+    await exportForSolver(name, folder, { ...job, reliabilityFactors });
   }
 }

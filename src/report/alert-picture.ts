@@ -99,7 +99,7 @@ interface Measure {
 
 /** What to draw of each of a herd's `rows`, which are in order of time. */
 function measureOf({ kind, usual }: ShownAlert, columns: PictureColumns, rows: readonly number[]): Measure {
-  const { residual, phenotype, given, group, animal, date } = columns;
+  const { residual, phenotype, given, group, animal } = columns;
   const band = [-2, 2].map((side) => side * Math.sqrt(usual));
   const weighted = (value: number, row: number): number => value * Math.sqrt(given?.[row] ?? 1);
   if (phenotype && kind === "units")

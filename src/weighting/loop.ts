@@ -47,8 +47,9 @@ export function* settleWeights(
           )
         : yield* solveAgain(weighing, fits, weighed as FitWeights[], round);
       errors = errors.map((old, trait) => (solves[trait] ? fresh[trait] : old));
-      // Variances are fitted to d / √q. With the q of older errors, a record that is newly wild would reach them a round late.
-      fits = fitTailFactors({ ...weighing, number: round, errors }, fits);
+      // Variances are fitted to d / √q. With the q of older errors, a record that is newly wild would reach them a round
+      // late. But q needs sound variances, which those of the first residuals are not if a slip has spread through them.
+      if (round > ROUND_OF_CHOICES) fits = fitTailFactors({ ...weighing, number: round, errors }, fits);
     }
     for (const fitFactor of [fitHerdProcess, fitKnownCauses, fitTailFactors])
       fits = fitFactor({ ...weighing, number: round, ...(round === 1 ? first : { errors }) }, fits);

@@ -57,9 +57,14 @@ const PARTS = ["given", "herd", "causes", "tail"];
 
 it("weight-parts.csv multiplies to weights.csv, and low-weights.csv starts with the slip", () => {
   const [parts, weights] = ["weight-parts", "weights"].map((name) => readCsv(path(`now/${name}.csv`)));
-  expect(Object.keys(parts[0])).toEqual(["animal", "herd", "date", ...PARTS.map((part) => `fw_${part}`)]);
+  expect(Object.keys(parts[0])).toEqual([
+    "animal",
+    "herd",
+    "date",
+    ...[...PARTS, "alert"].map((part) => `fw_${part}`),
+  ]);
   parts.forEach((row, k) => {
-    const product = PARTS.reduce((sofar, part) => sofar * Number(row[`fw_${part}`]), 1);
+    const product = [...PARTS, "alert"].reduce((sofar, part) => sofar * Number(row[`fw_${part}`]), 1);
     expect(Math.abs(product / Number(weights[k].fw_weight) - 1)).toBeLessThan(3e-8);
   });
   for (const part of PARTS) expect(new Set(parts.map((row) => row[`fw_${part}`])).size).toBeGreaterThan(1);
@@ -187,4 +192,38 @@ it("gives a herd's variance without its gross errors", async () => {
   expect((await explained(own("out"), "--herd", "A")).traits).toMatchObject([
     { records: 41, variance: 4, populationVariance: 2.5 },
   ]);
+});
+
+it("lists a slip before its half-sibs, and a record five deviations out, but none that only follows a large one", async () => {
+  const own = scratch();
+  await herdvar(
+    "simulate",
+    "--herds",
+    "1",
+    "--records",
+    "600",
+    "--traits",
+    "bw",
+    "--process",
+    "constant",
+    "--out",
+    own(),
+  );
+  const rows = readCsv(own("records.csv"));
+  // The residual SD is about 3. The later record is the smaller error.
+  [rows[200].bw, rows[500].bw] = [String(10 * Number(rows[200].bw)), String(Number(rows[500].bw) + 28)];
+  writeFileSync(own("records.csv"), [Object.keys(rows[0]), ...rows.map(Object.values)].join("\n"));
+  await herdvar("run", "--config", own("herdvar.yaml"), "--no-report", "--out", own("out"));
+  const { recordsToCheck } = await explained(own("out"), "--herd", "A");
+  const slips = recordsToCheck.filter(({ likelySlip }) => likelySlip);
+  expect(slips.map(({ animal }) => animal)).toEqual([rows[500].animal, rows[200].animal]);
+  expect(recordsToCheck.slice(0, 2)).toEqual(slips);
+});
+
+it("does not compare a herd of one record, and keeps the letters of a herd's name in that of its page", async () => {
+  const rows = Array.from({ length: 80 }, (_, k) => `${k + 1},Añón,${Math.sin(k)}`);
+  const own = scratch({ "records.csv": ["animal,herd,e", ...rows, "last,lone,0.3"].join("\n") });
+  await herdvar("run", own("records.csv"), "--residuals", "e", "--no-report", "--out", own("out"));
+  expect((await explained(own("out"), "--herd", "lone")).summary).toContain("too few to compare");
+  expect((await explained(own("out"), "--herd", "Añón")).page).toBe(own("out/herd-Añón.html"));
 });

@@ -43,7 +43,13 @@ const CHANGES = {
 const DAMAGES = { ...LOSSES, ...CHANGES };
 
 /** Damages the folder's files one at a time. Each command must refuse, or answer as before unless `mayDiffer`. */
-async function checkDamages({ path, attempt }, folder, files, numRuns, mayDiffer = (_kind) => false) {
+async function checkDamages(
+  { path, attempt },
+  folder,
+  files,
+  numRuns,
+  mayDiffer: (kind: string) => boolean = () => false,
+) {
   const commands = [
     async () => {
       const printed = await attempt("next", "--previous", path(folder), "--quiet");

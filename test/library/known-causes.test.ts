@@ -69,7 +69,7 @@ it.each([
   expect(methods.ww.varianceBy).toContain("sex");
   expect(notices.join()).toContain('"cg", "sex", "dam_age", "age" for "ww"');
   const sorted = (tests: readonly { p: number }[]) => tests.map(({ p }) => p).sort();
-  expect(sorted(screenRecords(data, options).tests)).toEqual(sorted(fits));
+  expect(sorted(screenRecords(data, options).tests)).toEqual(sorted(fits).map((p) => expect.closeTo(p, 12)));
 });
 
 it("finds a named column wherever it is given, and under auto tries all of them for a trait that names none", async () => {

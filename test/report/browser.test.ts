@@ -1,11 +1,14 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium, type Browser, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { seededRandom } from "../../src/base/statistics/random.js";
 import { csvRow } from "../../src/files/output/csv.js";
 import { executablePath } from "../support/browser.js";
 import { herdvar } from "../support/cli.js";
 import { projectFile, readCsv, scratch } from "../support/files.js";
+import { centre, mean } from "../support/herds.js";
+import { layoutFaults } from "./layout.js";
 import { awkwardHerds, causesAndTails, isoDate, recordsFile, reportOf } from "./support.js";
 
 describe.skipIf(executablePath === undefined)("the report in Chromium (skipped without one on PATH)", () => {
@@ -70,15 +73,128 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     expect(await page.locator("#comparison svg, #weights svg, #herd-plots svg").count()).toBe(9);
 
     await page.getByRole("button", { name: "Close all" }).click();
-    const [herd, why] = await page.locator("#herds td").allInnerTexts();
+    const [{ herd, trait }] = readCsv(out("alerts.csv"));
     await page.locator("#herds button").first().press("Enter");
-    expect(await page.locator("#series-title").innerText()).toBe(`Herd ${herd}, ${why.split(":")[0]}`);
+    expect(await page.locator("#series-title").innerText()).toBe(`Herd ${herd}, ${trait}`);
     expect(await page.evaluate("document.activeElement.id")).toBe("series-title");
     for (const name of ["B", "E"]) {
       await page.locator("#herd-plots svg").last().getByText(name, { exact: true }).click({ force: true });
       expect(await title(page)).toBe(`Herd ${name}, e_fw`);
     }
     expect(complaints).toEqual([]);
+  });
+
+  const SAMPLE = ["--config", projectFile("pedigree-samples/beef/herdvar.yaml")];
+
+  it("fits a phone and A4, and so does an owner's page", async () => {
+    const { page, complaints, out } = await open(...SAMPLE, "--preset", "auto", "--reliabilities");
+    for (const medium of ["phone", "A4"] as const) expect(await layoutFaults(page, medium)).toEqual([]);
+    await herdvar("explain", "--results", out(), "--herd", readCsv(out("alerts.csv"))[0].herd);
+    expect(complaints).toEqual([]);
+    await page.goto(pathToFileURL(out(readdirSync(out()).find((name) => name.startsWith("herd-")))).href);
+    for (const medium of ["phone", "A4"] as const) {
+      expect(await layoutFaults(page, medium)).toEqual([]);
+      for (const section of ["#alerts svg", "#variances svg", "#movers td"])
+        expect(await page.locator(`${section}:visible`).count()).toBeGreaterThan(0);
+    }
+  });
+
+  // Each herd's variance is 4, 1 or 1/4 of the middle one's. Pairs halve that of residuals, and `auto` clears them of a group.
+  it.each([
+    ["in groups of two", (k: number) => k >> 1, []],
+    ["where the herd is the group, under auto", (k: number) => Math.floor(k / 600), ["--preset", "auto"]],
+  ])("shows one variance for a herd everywhere, %s", async (_, groupOf, options) => {
+    const random = seededRandom(2);
+    const rows = Array.from({ length: 1800 }, (_, k) => ({
+      k,
+      e: [2 ** (1 - Math.floor(k / 600)) * random.normal()],
+    }));
+    for (const group of new Set(rows.map(({ k }) => groupOf(k))))
+      centre(rows.filter(({ k }) => groupOf(k) === group) as never);
+    const records = recordsFile([
+      ["animal", "herd", "birth_date", "cg", "e"],
+      ...rows.map(({ k, e }) => [k + 1, "ABC"[Math.floor(k / 600)], isoDate(k >> 1), groupOf(k), e[0]]),
+    ]);
+    const { page, out, data } = await open(
+      records,
+      "--residuals",
+      "e",
+      "--group",
+      "cg",
+      "--doubtful-records",
+      "keep",
+      ...options,
+    );
+    const variances = readCsv(out("fits.csv")).map(({ variance }) => Number(variance));
+    expect(variances.map((variance, k) => variance / 4 ** (1 - k))).toEqual(
+      variances.map(() => expect.closeTo(1, 0.5)),
+    );
+    const [shown, all] = [variances[0], mean(variances)].map((value) => value.toPrecision(3));
+    const level = variances[0] / mean(variances);
+
+    expect(data.series.find(({ herd }) => herd === 0)!.level).toBeCloseTo(level, 2);
+    await page.locator("#chosen-herd").selectOption("0");
+    expect(await page.locator("#series-variance").textContent()).toBe(
+      `Residual variance ${shown}, which is ${level.toFixed(1)} times that of all herds.`,
+    );
+    await page.getByLabel("Search").fill("A");
+    expect(await column(page, 5)).toEqual([shown]);
+    const screened = await herdvar(
+      "screen",
+      records,
+      "--residuals",
+      "e",
+      "--group",
+      "cg",
+      "--format",
+      "csv",
+      ...options,
+    );
+    expect(screened.stdout).toMatch(new RegExp(`^A,e,600,\\d+,${String(variances[0]).slice(0, 4)}`, "m"));
+    const { stdout } = await herdvar("explain", "--results", out(), "--herd", "A");
+    expect(stdout).toMatch(new RegExp(`vary more[^]*\\n +e +600 +${shown} +${all} `));
+    await page.goto(pathToFileURL(out("herd-A.html")).href);
+    expect((await page.locator("#variances td").allTextContents()).slice(2, 4)).toEqual([shown, all]);
+  });
+
+  it("puts an exact ID first, and keeps controls, plots and paper in step with what is shown", async () => {
+    const random = seededRandom(3);
+    const rows = Array.from({ length: 720 }, (_, k) => [
+      k + 1,
+      1 + (k % 12),
+      isoDate(90 * (k % 5)),
+      random.normal(),
+    ]);
+    const { page, out } = await open(
+      recordsFile([["animal", "herd", "birth_date", "e"], ...rows]),
+      "--residuals",
+      "e",
+    );
+    await page.getByLabel("Search").fill("1");
+    await page.getByRole("button", { name: "Records" }).click();
+    expect([(await column(page, 1))[0], await page.locator("#row-count").textContent()]).toEqual([
+      "1",
+      "Rows 1 to 4 of 4, filtered from 12: matching “1”",
+    ]);
+    await page.locator("#chosen-herd").selectOption({ label: "7" });
+    const omega = Number(readCsv(out("fits.csv"))[6].omega).toPrecision(3);
+    expect(await page.locator("#series-fit").textContent()).toContain(`GARCH(1,1) estimates: omega ${omega}`);
+
+    const widthOfPlot = () => page.locator("#series-plots svg").first().getAttribute("width");
+    const wide = Number(await widthOfPlot());
+    await page.setViewportSize({ width: 600, height: 900 });
+    await expect.poll(async () => Number(await widthOfPlot())).toBeLessThan(wide - 300);
+
+    await page.emulateMedia({ media: "print" });
+    expect(await page.locator("#series-table th").first().innerText()).toBe("Herd");
+    expect(await page.locator("#row-count").isVisible()).toBe(true);
+    await page.emulateMedia({ media: "screen" });
+
+    await page.goto("about:blank");
+    await page.goBack();
+    const chosen = await page.locator("#chosen-herd option:checked").textContent();
+    expect(await title(page)).toBe(`Herd ${chosen}, e`);
+    expect((await column(page, 1)).length).toBe((await page.locator("#search").inputValue()) ? 4 : 12);
   });
 
   it("shows any herd, animal and trait name as text", async () => {
@@ -184,10 +300,10 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
       "e",
     );
     expect(text).toContain("in 6 herds · without dates");
-    expect(opening).toMatch(/flat residuals do not vary even variance 0.4\d times that of all herds/);
+    expect(opening).toMatch(/Herd flat unusually alike/);
     expect(opening).not.toMatch(/time\b|changing/i);
     expect(await page.locator("#series, #tests, #herds button").count()).toBe(0);
-    expect(await page.locator("#herds svg, #weights svg").count()).toBe(2);
+    expect(await page.locator("#herd-plots svg, #weights svg").count()).toBe(2);
     expect(complaints).toEqual([]);
   });
 
@@ -200,7 +316,7 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
     ]);
     const records = recordsFile([["animal", "herd", "birth_date", "e"], ...rows]);
     const { page, complaints } = await openAs({ width, folded: true }, records, "--residuals", "e");
-    expect(await page.locator("svg:visible").count()).toBe(1);
+    expect(await page.locator("#herd-plots svg:visible, #details svg:visible").count()).toBe(1);
     await page.getByRole("button", { name: "Open all" }).click();
     const main = (await page.locator("main").boundingBox())!;
     for (const plots of ["#herd-plots", "#weight-plots", "#comparison-plots"]) {

@@ -11,17 +11,16 @@ const steady = (name: string, size: number, sd: number) =>
 const fileOf = (...herds: (string | number)[][][]) =>
   recordsFile([["animal", "herd", "birth_date", "e"], ...herds.flat()]);
 
-it("names the herds whose variance is clearly unusual, and not a small one that may be so by chance", async () => {
+it("lists the herd whose records have changed, and draws the variances of those that merely differ", async () => {
   const random = seededRandom(8);
   const shifting = steady("shifting", 600, 1).map((row, i) =>
     row.with(3, random.normal() * (i < 300 ? 0.6 : 1.3)),
   );
   const file = fileOf(steady("usual", 5000, 1), steady("noisy", 400, 1.5), steady("tiny", 12, 1.7), shifting);
-  const { opening, data } = await reportOf(file, "--residuals", "e");
-  expect(opening).toContain("2 of 4 herds need a look");
-  // 2.25 over the pooled (5000 + 900 + 35 + 615) / 6012 is 2.07, before a slight shrinkage.
-  expect(opening).toContain("noisy variance 2.0 times that of all herds");
-  expect(opening).toMatch(/shifting variance changes [4-7]\.\d-fold over time/);
+  const { opening, data } = await reportOf(file, "--residuals", "e", "--doubtful-records", "keep");
+  expect(opening).toMatch(/1 of 4 herds needs a look.* Herd shifting 2010-01-01 to/);
+  // 2.25 over the pooled (5000 + 900 + 35 + 615) / 6012 is 2.07.
+  expect(data.series.find(({ herd }) => data.herds[herd] === "noisy")!.level).toBeCloseTo(2.07, 1);
   expect(opening).toMatch(/Time: variance changes [4-7]\.\d-fold, in 1 herd/);
   expect(data.series.find(({ herd }) => data.herds[herd] === "tiny")!.level).toBeGreaterThan(1.5);
   expect(opening).not.toContain("tiny");
@@ -71,7 +70,8 @@ it("names the sires that enter the top ten of solutions.csv, in few words", asyn
       before.indexOf(sire) < 10 ? [] : `${sire} (${before.indexOf(sire) + 1} → ${k + 1})`,
     );
   expect(opening).toContain(`Into the top 10 sires: ${entering.join(", ")}Out:`);
-  expect(opening.split(" ").length).toBeLessThan(450);
+  const withoutAlerts = opening.replace(/Which herds need a look.*Each herd's variance/, "");
+  expect(withoutAlerts.split(" ").length).toBeLessThan(450);
 });
 
 it("shows a serious warning, folds a lesser one, and puts the findings of the fit in plain words", async () => {

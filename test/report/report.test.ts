@@ -116,7 +116,7 @@ it("gives every warning with its remedy, and counts the herds that were not test
   for (const { message, remedy } of warnings)
     expect(text.replaceAll(" ", "")).toContain((message + remedy).replaceAll(" ", ""));
   expect(text.replaceAll(" ", "")).toContain("e|3|3|");
-  expect(text).toMatch(/flat ?\| ?residuals do not vary/);
+  expect(text).toMatch(/Herd flat .*unusually alike .* are all the same within their groups/);
 });
 
 it("counts weights held at each limit under the right heading", async () => {
@@ -176,7 +176,7 @@ it("stays under 10 MB with thousands of herds and long IDs, says what it left ou
   );
   expect(Buffer.byteLength(page)).toBeLessThan(10_000_000);
   expect(text).toContain("cover 4,500 of the 6,500 herds");
-  expect(text).toMatch(/small5999 ?\| ?could not be fitted/);
+  expect(data.series[0].status).toBe("failed");
   expect(data.herds).toContain("small5999");
   expect(plots).toHaveLength(2400);
   expect([data.herds[data.series[0].herd], plots[1].residuals.length, data.series[500].n]).toEqual([

@@ -72,8 +72,9 @@ describe("what only looks like uniformity", () => {
   });
 
   it("warns when variance follows the level", async () => {
-    const { sd, stderr } = await cows({ cows: 1200, sd: 0, followsLevel: 0.8 }).run();
-    expect(sd()).toBeGreaterThan(0.4);
+    const { sd, stderr, components } = await cows({ cows: 1200, sd: 0, followsLevel: 0.8 }).run();
+    // The level's genetic variance is 0.5.
+    expect(Math.abs(sd() - 0.8 * Math.sqrt(0.5))).toBeLessThan(3 * Number(components[0].se));
     expect(sd("genetic_at_same_level")).toBeLessThan(0.2);
     expect(stderr).toContain("steadiness is mostly the trait's level again");
   });
@@ -86,8 +87,9 @@ describe("what only looks like uniformity", () => {
   });
 
   it("keeps the residuals when there is uniformity as well as curves", async () => {
-    const { sd, stderr } = await cows({ curves: 0.6 }).run();
-    expect(stderr).toMatch(/note.*animals follow curves of their own/);
+    const { sd, stdout, stderr } = await cows({ curves: 0.6 }).run();
+    expect(stdout).toMatch(/Animals follow curves of their own.* Those alone do not explain the result/);
+    expect(stderr).not.toContain("warning");
     expect(sd()).not.toBe(sd("genetic_by_differences"));
   });
 });
@@ -176,7 +178,7 @@ describe("the analyst's own evaluation", () => {
     expect(estimated.stderr).toContain("lacks covariances, so they are estimated");
     expect(largestGap(column(estimated.values), column(builtIn.values))).toBeLessThan(0.01);
 
-    editRecords(({ milk: _, ...row }) => row);
+    editRecords((row) => Object.fromEntries(Object.entries(row).filter(([name]) => name !== "milk")));
     const bare = await run();
     expect(bare.stderr).toContain("not checked whether steadiness is only the level");
     expect(largestGap(column(bare.values), column(builtIn.values))).toBeLessThan(0.01);
@@ -200,7 +202,7 @@ describe("the analyst's own evaluation", () => {
       const [milk, w] = isMean(row) ? [(fitted + Number(row.milk)) / 2, 4] : [row.milk, 1];
       return { ...row, milk, w, w1000: 1000 * w };
     });
-    expect((await run()).sd()).toBeGreaterThan(0.8);
+    expect((await run()).stdout).toContain("Uniformity is inherited (p < 0.001)");
     edit("herdvar.yaml", (text) => text.replace("group:", "weight: w, group:"));
     const weighted = await run();
     expect(weighted.stdout).toContain("finds no inherited uniformity");

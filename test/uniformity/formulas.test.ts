@@ -79,7 +79,7 @@ describe("the layout", () => {
 });
 
 it("scales each residual by its weight and its leverage", async () => {
-  const { leverage, size } = residualSizes((await jobOf(FILES)).layout);
+  const { ofGroup, ofCell, size } = residualSizes((await jobOf(FILES)).layout);
   // By hand, as (1 - the share in the group)(1 - w / (the lactation's weight + 2)). The third is alone in its group.
   const left = [
     (1 / 2) * (5 / 6),
@@ -92,7 +92,7 @@ it("scales each residual by its weight and its leverage", async () => {
     1 / 3,
     1 / 3,
   ];
-  expect([...leverage]).toEqual(near(left.map((share) => 1 - share)));
+  expect([...ofGroup.map((g, row) => (1 - g) * (1 - ofCell[row]))]).toEqual(near(left));
   expect([...size].map((q) => q * q)).toEqual(near([2.4, 96, NaN, 8 / 3, 16, 1.5, 13.5, 1.5, 13.5]));
 });
 
@@ -106,33 +106,17 @@ it("turns sizes into a response on the scale of ln(variance)", () => {
     },
     {
       size: numbers(1, 2, 3, 0.5, 0.2, 0.1, 0.1, 0.3, 0.2, 9, 0.2, 0.4, 0.1, 0.3, NaN),
-      leverage: numbers(0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.5, 0.1, 0.2),
+      ofGroup: new Float64Array(15).map((_, k) => [0.1, 0.2, 0.25][k % 3]),
+      ofCell: numbers(0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.2, 0.3, 0.4, 0.5, 0.1, 0.2),
     },
   );
   // From the formulas, written again in NumPy. The tenth is at the cap.
-  expect([...value]).toEqual(
-    near([
-      -0.124388249,
-      3.285212724,
-      8.720706187,
-      -1.818995786,
-      -2.818353143,
-      -3.367060945,
-      -3.249900542,
-      -2.528074681,
-      -3.026879851,
-      15.241375328,
-      -2.890868035,
-      -2.138292001,
-      -3.317977021,
-      -2.321701238,
-      NaN,
-    ]),
-  );
-  const ofThree = [0.373333333, 0.315, 0.26];
-  expect([...weight]).toEqual(
-    near([...ofThree, ...ofThree, ...ofThree, 0.384, 0.329, 0.276, 0.225, 0.441, NaN]),
-  );
+  const expected =
+    "-0.138209 4.106516 11.627608 -2.021106 -3.522941 -4.489415 -3.611001 -3.160093 -4.035840 16.934861 -3.613585 -2.851056 -3.686641 -2.902127";
+  const weights =
+    "0.302400 0.201600 0.146250 0.302400 0.201600 0.146250 0.302400 0.201600 0.146250 0.311040 0.210560 0.155250 0.182250 0.282240";
+  expect([...value]).toEqual(near([...expected.split(" ").map(Number), NaN], 5));
+  expect([...weight]).toEqual(near([...weights.split(" ").map(Number), NaN], 5));
 });
 
 describe("curves", () => {
@@ -143,15 +127,26 @@ describe("curves", () => {
     position: numbers(4, 1, 2, 3, 1, 2, 3, 4),
     cell: classOf("aaaabbbb"),
     group: classOf("dabcabcd"),
-  } as Layout;
-  const sizes = { size: numbers(1, 1, 1, 1, 4, 4, 4, 4), leverage: numbers() };
+    herd: classOf("aaaaaaaa"),
+    causes: [] as Factor[],
+  } as unknown as Layout;
+  // Every group's usual size is then 2.5.
+  const sizes = {
+    size: numbers(1, 1, 1, 1, 4, 4, 4, 4),
+    ofGroup: new Float64Array(8).fill(0.5),
+    ofCell: numbers(),
+  };
   const sequences = sequencesOf(layout, sizes);
 
   it("takes differences in order within each cell", () => {
-    expect([...differenceSizes(layout, sequences).size]).toEqual(near([1, NaN, 1, 1, NaN, 2, 2, 2]));
+    const inUnits = ({ size }) => [...size].map((q) => 2.5 * q);
+    expect(inUnits(differenceSizes(layout, sizes, sequences))).toEqual(near([1, NaN, 1, 1, NaN, 2, 2, 2]));
     // With the weights 4 and 1 in each group, the variances are (1/5)/4 and (4/5)/1.
-    const weighted = differenceSizes({ ...layout, weight: numbers(4, 4, 4, 4, 1, 1, 1, 1) }, sequences);
-    expect([weighted.size[0] ** 2, weighted.size[5] ** 2]).toEqual(near([10, 2.5]));
+    const weight = numbers(4, 4, 4, 4, 1, 1, 1, 1);
+    const weighted = inUnits(
+      differenceSizes({ ...layout, weight }, { ...sizes, ofGroup: weight.map((w) => w / 5) }, sequences),
+    );
+    expect([weighted[0] ** 2, weighted[5] ** 2]).toEqual(near([10, 2.5]));
   });
 
   it("compares distant records with neighbours", () => {

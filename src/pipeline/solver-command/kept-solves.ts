@@ -62,7 +62,8 @@ export class KeptSolves {
   find(key: string): (KeptSolve & { readonly changed?: string }) | undefined {
     const kept = this.read<KeptSolve>(key);
     if (!(kept?.inputs instanceof Map)) return undefined;
-    const changed = [...kept.inputs].find(([path, before]) => (fingerprintOf(path) ?? before) !== before);
+    const inputs: KeptSolve["inputs"] = kept.inputs;
+    const changed = [...inputs].find(([path, before]) => (fingerprintOf(path) ?? before) !== before);
     return { ...kept, changed: changed?.[0] };
   }
 

@@ -23,7 +23,10 @@ export function drawAtEveryWidth(draw: () => void): void {
   let isPrinting = false;
   addEventListener("resize", () => isPrinting || drawAt(screenWidth()));
   for (const event of ["beforeprint", "afterprint"])
-    addEventListener(event, () => drawAt((isPrinting = event === "beforeprint") ? A4_WIDTH : screenWidth()));
+    addEventListener(event, () => {
+      isPrinting = event === "beforeprint";
+      drawAt(isPrinting ? A4_WIDTH : screenWidth());
+    });
   draw();
 }
 

@@ -15,7 +15,7 @@ export function comparisonChart({ name, comparison }: TraitData, across: number)
     height: 150,
     marginTop: 4,
     marginLeft: 88,
-    x: { label: "Log-likelihood gained per record", grid: true, ticks: 3, inset: 8, tickFormat: plainTick },
+    x: { label: "Log-likelihood gain", grid: true, ticks: 2, inset: 8, tickFormat: plainTick },
     y: { label: null, domain: comparison.map(y), tickSize: 0 },
     marks: [
       ruleX([0], { stroke: GREY }),

@@ -18,7 +18,8 @@ export function intervalChart(sets: readonly (readonly RankedSire[])[]): Html {
   const endsOf = ({ value, margin }: RankedSire): number[] => [value - margin, value + margin].map(inPercent);
   const places = sets.flatMap((set, gaps) => set.map(() => gaps)).map((gaps, k) => k + gaps + 0.5);
   const bottom = ROW_HEIGHT * (sires.length + sets.length - 1);
-  const left = 16 + (CHARACTER_WIDTH + 1) * Math.max(...names.map(({ length }) => length));
+  // IDs are mostly capitals, which are wide.
+  const left = 16 + (CHARACTER_WIDTH + 2) * Math.max(...names.map(({ length }) => length));
 
   return chart(
     "Progeny's residual variance against that of an average sire's, with 95% intervals",

@@ -9,7 +9,7 @@ import { Sums, sumsByBatch, type AlertColumns } from "./sums.js";
 
 /** The chance of a false alert from one test in one herd, shared among its batches. */
 const LEVEL = 0.002;
-/** The same for noise in some of a herd's batches, where a false alert raises no warning and does little harm. */
+/** The same for noise in some of a herd's batches, where a false alert does little harm. No batch gets more than `LEVEL`. */
 const LEVEL_OF_NOISE = 0.1;
 /** A batch that is this much likelier to be sound, as a log-likelihood ratio, is no part of a run around it. */
 const PLAINLY_SOUND = -4;
@@ -114,7 +114,9 @@ function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding 
       judge(
         places,
         test.z,
-        test.kind === "noisy" ? LEVEL_OF_NOISE / batches.length : (LEVEL * places.length) / batches.length,
+        test.kind === "noisy"
+          ? Math.min(LEVEL, LEVEL_OF_NOISE / batches.length)
+          : (LEVEL * places.length) / batches.length,
       );
   }
   return findings;

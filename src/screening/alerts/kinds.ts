@@ -1,3 +1,4 @@
+import { total } from "../../base/algebra/dense.js";
 import { median } from "../../base/statistics/median.js";
 import type { Alert } from "./alert.js";
 import { FEWEST_DF } from "./batches.js";
@@ -53,7 +54,8 @@ function measuredSlope(sums: Sums, leastVariance: number): Measured {
 }
 
 /** Slips that outweigh all other records have spoilt their relatives' predictions, and with those their residuals. */
-const areSpoilt = (sums: Sums): boolean => sums.slips > sums.df * residualVariance(sums);
+const areSpoilt = (herds: readonly Sums[]): boolean =>
+  total(herds.map((sums) => sums.slips - (sums.df * residualVariance(sums) || 0))) > 0;
 
 /** One trait's tests, from what is usual in its herds. */
 export class TraitTests {
@@ -72,8 +74,8 @@ export class TraitTests {
     const wholes = herds.map((batches) => Sums.of(batches));
     const usual = (share: (sums: Sums) => number): number =>
       median(Float64Array.from(wholes.map(share).filter(Number.isFinite)));
-    const isAllSpoilt = areSpoilt(Sums.of(wholes));
-    this.spoilt = wholes.map((whole) => isAllSpoilt || areSpoilt(whole));
+    const isAllSpoilt = areSpoilt(wholes);
+    this.spoilt = wholes.map((whole) => isAllSpoilt || areSpoilt([whole]));
     this.usualCopies = usual(({ copies, repeats }) => copies / repeats);
     this.usualTies = usual(({ ties, df }) => ties / df);
     // Records follow a model's predictions with a slope of about 1. Residuals from group means alone leave none.

@@ -13,6 +13,8 @@ import { levelCodes, type LevelCodes } from "./level-codes.js";
 export interface ExportRequest extends ExportedWeights {
   readonly settings: Pick<Settings, "traits" | "covariances">;
   readonly records: Records;
+  /** By trait: what its weights are multiplied by for reliabilities. */
+  readonly reliabilityFactors?: readonly number[];
   readonly r0: Matrix;
   readonly model?: AnimalModel;
   readonly feedback: Feedback;
@@ -50,7 +52,10 @@ export interface Covariate extends Effect {
 }
 
 /** The records, weights and model in whole-number codes and safe names, ready for any solver. */
-export interface DataSet extends Pick<ExportRequest, "settings" | "records" | "r0" | "model"> {
+export interface DataSet extends Pick<
+  ExportRequest,
+  "settings" | "records" | "r0" | "model" | "reliabilityFactors"
+> {
   readonly traits: readonly ExportTrait[];
   readonly animals: AnimalCodes;
   /** The traits with a direct and with a maternal genetic effect. */
@@ -66,7 +71,7 @@ export interface DataSet extends Pick<ExportRequest, "settings" | "records" | "r
 }
 
 export function buildDataSet(request: ExportRequest, conventions: Conventions): DataSet {
-  const { settings, records, r0, model } = request;
+  const { settings, records, r0, model, reliabilityFactors } = request;
   const names = new FieldNames();
   for (const own of ["animal", "sire", "dam"]) names.make(own);
   const traits = exportTraits(request, names);
@@ -111,6 +116,7 @@ export function buildDataSet(request: ExportRequest, conventions: Conventions): 
 
   return {
     settings,
+    reliabilityFactors,
     records,
     r0,
     model,

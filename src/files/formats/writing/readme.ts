@@ -39,7 +39,7 @@ export async function writeReadme(
   const sections = [
     [`Data and residual weights for ${title}, written by herdvar`],
     ...(adjusted.length > 0 ? [[ADJUSTED_HEADING, ...wrap(aboutAdjustment(adjusted, dataFile))]] : []),
-    ["THE WEIGHTS", ...wrap(notes.direction), ...aboutGivenWeights(data)],
+    ["THE WEIGHTS", ...wrap(notes.direction), ...aboutGivenWeights(data), ...aboutReliabilities(data)],
     [
       ...wrap("Each record's matrix is relative to this residual matrix R0, traits in order:"),
       "",
@@ -68,6 +68,16 @@ function aboutGivenWeights({ records }: DataSet): string[] {
   if (names.length === 0) return [];
   return wrap(
     `For ${listed(names, 30)}, they already include the weights that your evaluation had. Use them in place of those, and do not multiply the two.`,
+  );
+}
+
+function aboutReliabilities({ traits, reliabilityFactors = [] }: DataSet): string[] {
+  const factors = reliabilityFactors.flatMap((factor, j) =>
+    factor < 0.995 ? `${factor.toFixed(2)} for ${quoted(traits[j].name)}` : [],
+  );
+  if (factors.length === 0) return [];
+  return wrap(
+    `Weights for heavy tails overstate what the records tell. For reliabilities, first multiply them by ${listed(factors, 30)}. For breeding values, use them as they are.`,
   );
 }
 
