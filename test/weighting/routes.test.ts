@@ -102,13 +102,13 @@ describe("the weights of auto", () => {
 
   it("keep a known cause where two families' records lie far out", async () => {
     const random = seededRandom(1);
-    const sires = Array.from({ length: 60 }, (_, k) => (k < 2 ? 4 : 0.4 * random.normal()));
+    const sires = Array.from({ length: 60 }, (_, k) => (k < 2 ? 6 : 0.4 * random.normal()));
     const rows = Array.from({ length: 1800 }, (_, k) => ({
       animal: `a${k}`,
       sire: `s${k % 60}`,
       dam: 0,
       sex: k < 900 ? "M" : "F",
-      y: 50 + sires[k % 60] + (k < 900 ? 1.6 : 1) * random.normal(),
+      y: 50 + sires[k % 60] + ((k < 900 ? 1.6 : 1) * random.normal()) / Math.sqrt(random.gamma(3) / 2),
     }));
     const config =
       "records: r.csv\npedigree: r.csv\ntraits: { y: { fixed: [sex] } }\ncovariances: { residual: 1.8, genetic: 1.5 }";

@@ -181,6 +181,19 @@ it("takes the same from adjusted.csv in any order and from --export columns, and
   );
 });
 
+it("takes a weights.csv that a spreadsheet has rearranged", async () => {
+  const { path, run, solve, weights } = await herds("--records", "400");
+  await run("herdvar.yaml", "0", "--variance-by", "sex");
+  const residuals = await solve(path("0/weights.csv"));
+  const rows = readCsv(path("0/weights.csv")).map(
+    ({ animal, herd, date, ww_weight }) => `${ww_weight},${date},${animal},${herd},x`,
+  );
+  writeFileSync(path("saved.csv"), ["WW_WEIGHT,Date,Animal,Herd,Remarks", ...rows].join("\n"));
+  await run("herdvar.yaml", "1", ...residuals, "--solved-with", path("0/weights.csv"));
+  await run("herdvar.yaml", "2", ...residuals, "--solved-with", path("saved.csv"));
+  expect(weights("2")).toEqual(weights("1"));
+});
+
 it("gives a record that the file lacks its given weight", async () => {
   const { path, run, solve, codes, weights } = await herds();
   await run("herdvar.yaml", "0");

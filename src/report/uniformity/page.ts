@@ -1,13 +1,12 @@
-import { basename } from "node:path";
 import { total } from "../../base/algebra/dense.js";
 import { counted, formatCount } from "../../base/messages/phrases.js";
-import { packageText } from "../../files/output/package-files.js";
 import { componentsOf, type UniformityResults } from "../../files/output/uniformity-tables.js";
 import { changeInProgeny, type RankedSire, type SireRanking } from "../../uniformity/sires.js";
 import type { TraitUniformity } from "../../uniformity/uniformity.js";
 import { sdOf } from "../../uniformity/variance-model.js";
 import { decimals, NO_FIGURE, probability } from "../display.js";
-import { html, id, page, prose, table, type Html } from "../html.js";
+import { html, id, prose, table, type Html } from "../html.js";
+import { pageByTrait } from "../trait-page.js";
 import { intervalChart, levelChart } from "./charts.js";
 import { describeUniformity } from "./findings.js";
 
@@ -25,22 +24,9 @@ const SIRE_COLUMNS = [
 
 /** `uniformity.html`: one page, without scripts, that needs no network. */
 export function uniformityPage(results: UniformityResults): string {
-  const { traits, version } = results;
-  const file = basename(results.records);
-  return page(
-    { title: `${TITLE} ${file}`, style: packageText("dist/report-page.css") },
-    html`
-      <header>
-        <h1>${TITLE}</h1>
-        <p class="byline">${file} · herdvar ${version}</p>
-        <nav aria-label="Sections">
-          <a href="#summary">Summary</a>
-          ${traits.map(({ name }, j) => html`<a href="#trait-${j + 1}">${name}</a>`)}
-          <a href="#reading">How to read this page</a>
-        </nav>
-      </header>
-      <main>${summarySection(results)}${traits.map(traitSection)}${readingSection(results)}</main>
-    `,
+  return pageByTrait(
+    { ...results, title: TITLE },
+    html`${summarySection(results)}${results.traits.map(traitSection)}${readingSection(results)}`,
   );
 }
 

@@ -1,11 +1,10 @@
-import { basename } from "node:path";
 import type { MethodName } from "../../validation/methods.js";
 import type { TraitValidation } from "../../validation/validate.js";
 import { counted } from "../../base/messages/phrases.js";
-import { packageText } from "../../files/output/package-files.js";
 import type { ValidationResults } from "../../files/output/validation-tables.js";
 import { DEFAULT_METHOD, methodOf, type Method, type Settings } from "../../base/settings/settings.js";
-import { Html, html, table, page, prose } from "../html.js";
+import { Html, html, table, prose } from "../html.js";
+import { pageByTrait } from "../trait-page.js";
 import { gainCharts } from "./charts.js";
 import { fairnessCharts } from "./fairness-charts.js";
 import { describeVerdict } from "./findings.js";
@@ -35,22 +34,9 @@ const METHODS: Record<MethodName, string> = {
 
 /** `validation.html`: one page, without scripts, that needs no network. The same results give the same bytes. */
 export function validationPage(results: ValidationResults): string {
-  const { settings, traits, version } = results;
-  const file = basename(settings.records);
-  return page(
-    { title: `${TITLE} ${file}`, style: packageText("dist/report-page.css") },
-    html`
-      <header>
-        <h1>${TITLE}</h1>
-        <p class="byline">${file} · herdvar ${version}</p>
-        <nav aria-label="Sections">
-          <a href="#summary">Summary</a>
-          ${traits.map(({ name }, j) => html`<a href="#trait-${j + 1}">${name}</a>`)}
-          <a href="#reading">How to read this page</a>
-        </nav>
-      </header>
-      <main>${summarySection(results)}${traits.map(traitSection)}${readingSection(results)}</main>
-    `,
+  return pageByTrait(
+    { ...results, records: results.settings.records, title: TITLE },
+    html`${summarySection(results)}${results.traits.map(traitSection)}${readingSection(results)}`,
   );
 }
 

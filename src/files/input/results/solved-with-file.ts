@@ -51,7 +51,7 @@ export async function readSolvedWithFile(
     if (!(error instanceof InputError)) throw error;
   });
   const isAdjusted = !!own && names.some((name) => own.find(scaleName(name)) !== undefined);
-  const isOwn = own !== undefined && isOwnTable(own, isAdjusted);
+  const isOwn = own !== undefined && isOwnTable(own, isAdjusted, file.table);
   // A copy of the records is read as they are.
   const table = isOwn ? own : await openTable(path, settings, unheard, { names: Object.values(taken) });
   const ownNames = isAdjusted ? adjustedNames(names) : { herd: "herd", date: "date" };
@@ -109,14 +109,13 @@ export async function readSolvedWithFile(
 
 const present = (...indices: (number | undefined)[]): number[] => indices.filter((one) => one !== undefined);
 
-/** weights.csv has only weights after its keys, and adjusted.csv has scales. */
-function isOwnTable({ header = [] }: Table, isAdjusted: boolean): boolean {
-  if (header[0] !== "animal") return false;
-  if (isAdjusted && header.some((name) => hasScaleColumn({ header }, name))) return true;
+/** adjusted.csv has scales. weights.csv has its own keys and, unlike a copy of the records, lacks their other columns. */
+function isOwnTable(table: Table, isAdjusted: boolean, records: Table): boolean {
+  const has = (name: string): boolean => table.find(name) !== undefined;
+  if (!table.header || !has("animal")) return false;
+  if (isAdjusted && table.header.some((name) => hasScaleColumn(table, name))) return true;
   return (
-    header[1] === "herd" &&
-    header[2] === "date" &&
-    header.slice(3).every((name) => name.endsWith(weightName("")))
+    has("herd") && has("date") && !(records.header?.every((name) => table.header?.includes(name)) ?? false)
   );
 }
 
