@@ -68,14 +68,13 @@ export function runValidationStudy(seed = 2018): void {
       ...[runs.map((run) => run.trueGain), runs.map((run) => run.gain)].map((all) =>
         meanOf(all).value.toFixed(2),
       ),
-      ...countVerdicts(runs),
-      ...Object.values(FIGURES).map((figure) => errorOverSpread(runs.map(figure))),
+      ...verdictsAndErrors(runs),
     ]),
   );
   printTable(
-    "Validation with constant variance and normal errors: counts of replicates",
-    [...names, "better", "worse"],
-    rowsOf(NO_GAIN, seed + 10_000, countVerdicts),
+    "Validation with constant variance and normal errors, where the true slope is the same in every replicate",
+    [...names, "better", "worse", ...errors],
+    rowsOf(NO_GAIN, seed + 10_000, verdictsAndErrors),
   );
 }
 
@@ -98,8 +97,11 @@ function rowsOf(
   );
 }
 
-function countVerdicts(runs: readonly Replicate[]): string[] {
-  return ["better", "worse"].map((verdict) => String(runs.filter((run) => run.verdict === verdict).length));
+function verdictsAndErrors(runs: readonly Replicate[]): string[] {
+  return [
+    ...["better", "worse"].map((verdict) => String(runs.filter((run) => run.verdict === verdict).length)),
+    ...Object.values(FIGURES).map((figure) => errorOverSpread(runs.map(figure))),
+  ];
 }
 
 /** The root mean square of the standard errors, and the standard deviation of the estimates. */
