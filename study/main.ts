@@ -10,6 +10,7 @@ const PARTS: Record<string, (seed?: number) => Promise<void>> = {
   "reliability-rise": async (seed) => (await import("./harm.js")).runReliabilityRiseStudy(seed),
   alerts: async (seed) => (await import("./alerts.js")).runAlertStudy(seed),
   uniformity: async (seed) => (await import("./uniformity.js")).runUniformityStudy(seed),
+  reml: async (seed) => (await import("./reml.js")).runRemlStudy(seed),
   monthly: async () => (await import("./monthly.js")).runMonthlyStudy(),
   "known-causes": async (seed) => (await import("./known-causes.js")).runKnownCauseStudy(seed),
   "genetic-scale": async (seed) => (await import("./genetic-scale.js")).runGeneticScaleStudy(seed),

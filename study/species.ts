@@ -9,15 +9,17 @@ import { loadWithResiduals } from "../src/pipeline/first-residuals.js";
 import { validateModel } from "../src/validation/built-in.js";
 import { meanOf, printTable } from "./tables.js";
 
-const SETS = ["bluetit", "douglas", "holstein", "lambs", "merino"];
+export const SPECIES = ["bluetit", "douglas", "holstein", "lambs", "merino"];
+export const speciesConfiguration = (name: string): string =>
+  fileURLToPath(new URL(`../../shared/data/species/${name}/herdvar.yaml`, import.meta.url));
 const METHODS = ["herd-year", "garch", "auto"] as const;
 
 /** `herdvar validate --split random` on five public data sets, with covariances from REML. */
 export async function runSpeciesStudy(seed = 1): Promise<void> {
   const rows: string[][] = [];
   const gains = METHODS.map((): number[] => []);
-  for (const name of SETS) {
-    const config = fileURLToPath(new URL(`../../shared/data/species/${name}/herdvar.yaml`, import.meta.url));
+  for (const name of SPECIES) {
+    const config = speciesConfiguration(name);
     if (!existsSync(config))
       return console.log("### Other species: skipped, because ../shared/data/species is absent\n");
     const { settings } = await resolveSettings(undefined, { config, split: "random", seed });

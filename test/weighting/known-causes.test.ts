@@ -138,6 +138,19 @@ it("puts a small and very noisy class at its true ratio, and calls none of its r
   expect(male.ratioSe / male.ratio / relativeError(male.n, rows.length, male.ratio)).toBeCloseTo(1, 1);
 });
 
+it("widens a ratio's error under t errors, which tell only ν / (ν + 3) as much of their variance", () => {
+  const random = seededRandom(3);
+  const rows = herdsWith(bySex, {
+    design: () => ({ draw: () => random.normal() / Math.sqrt(random.gamma(2)) }),
+  });
+  const { effects, tails } = weigh(rows, { varianceBy: ["sex"], variance: "one-variance", tails: "heavy" });
+  const [{ n, ratio, ratioSe }] = effects[0].levels;
+  expect(ratioSe / ratio / relativeError(n, rows.length, ratio)).toBeCloseTo(
+    Math.sqrt(1 + 3 / tails!.degreesOfFreedom),
+    1,
+  );
+});
+
 it("counts a record for the degrees of freedom that its group leaves it", () => {
   const cause = classCause("pen", factorOf(["a", "a", "b", "b"]), Int32Array.of(0, 1, 2, 3));
   const observed = {

@@ -80,6 +80,7 @@ export const SHORTHANDS = [
   "herd",
   "date",
   "residuals",
+  "phenotypes",
   "group",
   "preset",
   "keepZeros",

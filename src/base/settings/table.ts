@@ -337,6 +337,10 @@ export const SETTINGS = {
       form: COLUMNS,
       help: "residual columns; without configured traits, each column is one trait",
     },
+    phenotypes: {
+      form: COLUMNS,
+      help: "the traits' phenotype columns, in the same order, which most alerts need",
+    },
     group: { form: COLUMN, value: "column", help: "the contemporary group, for every trait" },
     residualFile: {
       form: PATH,

@@ -13,11 +13,11 @@ export function traitSettings(trait: GivenTrait): TraitSettings {
 }
 
 /**
- * The configured traits under `--residuals` and `--group`; without any, a trait for each residual column. `only` is
+ * The configured traits under `--residuals`, `--phenotypes` and `--group`; without any, a trait for each residual column. `only` is
  * `--traits`, which is checked here but not yet applied.
  */
 export function chooseTraits(
-  { traits = [], residuals, group, from }: Choices,
+  { traits = [], residuals, phenotypes, group, from }: Choices,
   options: Choices,
   only?: readonly string[],
   file?: string,
@@ -36,13 +36,18 @@ export function chooseTraits(
   const names = all.map(({ name }) => name);
   checkTraitNames(only ?? [], names, file);
   // Beside --traits, --residuals may name the columns of just those traits, in that order.
-  const followsOption = traits.length > 0 && only !== undefined && options.residuals?.length === only.length;
+  const followsOption =
+    traits.length > 0 &&
+    only !== undefined &&
+    (options.residuals ?? options.phenotypes)?.length === only.length;
   const order = followsOption ? only.map((name) => all[names.indexOf(name)]) : all;
-  if (residuals !== undefined && traits.length > 0) checkResidualOrder(order, residuals);
+  if (residuals !== undefined && traits.length > 0) checkOrder("--residuals", order, residuals);
+  if (phenotypes !== undefined) checkOrder("--phenotypes", order, phenotypes);
   // A table of residuals has named columns, as the records do; a solver's own file has none.
   const named = from === undefined || from === "csv";
   return all.map((trait) => ({
     ...trait,
+    phenotype: phenotypes?.[order.indexOf(trait)] ?? trait.phenotype,
     residual: named ? (residuals?.[order.indexOf(trait)] ?? trait.residual) : undefined,
   }));
 }
@@ -56,22 +61,23 @@ function columnsToName(from: string | undefined): string {
 }
 
 /** Swapped columns would give each trait the weights of another. */
-function checkResidualOrder(traits: readonly TraitSettings[], residuals: readonly string[]): void {
+function checkOrder(option: string, traits: readonly TraitSettings[], columns: readonly string[]): void {
   const remedy = `Give one column for each trait, in this order: ${traits.map(({ name }) => name).join(", ")}.`;
-  if (residuals.length !== traits.length) {
-    const problem = `--residuals names ${counted(residuals.length, "column")}, but the configuration has ${counted(traits.length, "trait")}.`;
+  if (columns.length !== traits.length) {
+    const problem = `${option} names ${counted(columns.length, "column")}, but the configuration has ${counted(traits.length, "trait")}.`;
     throw new InputError({ problem, remedy });
   }
-  residuals.forEach((column, j) => {
+  const hasWord = (text: string, word: string): boolean =>
+    text
+      .toLowerCase()
+      .split(/[\s_.-]/)
+      .includes(word.toLowerCase());
+  columns.forEach((column, j) => {
     const isFor = ({ name, residual }: TraitSettings): boolean =>
-      column === residual ||
-      column
-        .toLowerCase()
-        .split(/[\s_.-]/)
-        .includes(name.toLowerCase());
+      column === residual || hasWord(column, name) || (option === "--phenotypes" && hasWord(name, column));
     const other = traits.find(isFor);
     if (other === undefined || isFor(traits[j])) return;
-    const problem = `--residuals gives ${column} to the trait ${traits[j].name}, but it seems to belong to ${other.name}.`;
+    const problem = `${option} gives ${column} to the trait ${traits[j].name}, but it seems to belong to ${other.name}.`;
     throw new InputError({ problem, remedy });
   });
 }

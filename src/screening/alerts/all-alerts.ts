@@ -131,7 +131,7 @@ export function noteUntested({ traits, animal, count }: Records, feedback: Feedb
   const withoutGroups = namesOf(({ phenotype, group }) => !!phenotype && !group);
   if (withoutPhenotypes)
     feedback.notice(
-      `Without phenotypes, ${withoutPhenotypes} cannot be tested for records that are unrelated to their animals${animal.labels.size < count ? " or copied" : ""}, and guesses are harder to tell from a calm spell.`,
+      `Without phenotypes, ${withoutPhenotypes} cannot be tested for records that are unrelated to their animals${animal.labels.size < count ? " or copied" : ""}, and guesses are seldom found. --phenotypes names their columns.`,
     );
   if (withoutGroups)
     feedback.notice(

@@ -223,3 +223,20 @@ it("run, screen, explain and the library give one list, in which traits agree an
   ])
     expect(text).toContain(guessed.description);
 });
+
+it("--phenotypes lets the residual columns show guesses, and refuses columns in another order", async () => {
+  const rows = testDays({ "H3/6": FAULTS["guessed closely"] }).map(({ e, ...row }) => ({
+    ...row,
+    fat: row.milk,
+    e_milk: e,
+    e_fat: e,
+  }));
+  const path = scratch({ "r.csv": [Object.keys(rows[0]), ...rows.map(Object.values)].join("\n") });
+  const screen = (...more: string[]) =>
+    herdvar("screen", path("r.csv"), "--residuals", "e_milk,e_fat", "--group", "htd", "--alerts", ...more);
+  expect((await screen()).stderr).toContain("--phenotypes");
+  expect((await screen("--phenotypes", "milk,fat")).stdout).toMatch(
+    /H3, uniform: .* e_milk dated 2020-07-01/,
+  );
+  expect((await screen("--phenotypes", "fat,milk")).stderr).toContain("gives fat to the trait e_milk");
+});
