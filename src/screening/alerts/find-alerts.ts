@@ -1,6 +1,7 @@
 import { labelText } from "../../base/columns/labels.js";
 import { gather } from "../../base/columns/recode.js";
 import { normalUpperTail } from "../../base/statistics/probability.js";
+import { findMisfit } from "../herds/suitability.js";
 import type { SeriesSource } from "../series/source.js";
 import { type Alert, datesOf } from "./alert.js";
 import { batchesOf } from "./batches.js";
@@ -32,7 +33,7 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
   const tests = new TraitTests(herds);
   const { group } = source.traits[trait];
 
-  return herds.flatMap((own, place) => {
+  const alerts = herds.flatMap((own, place) => {
     const findings = findingsOf(own, tests.of(place));
     return runsOf(findings).map((run): Alert => {
       const { test, p } = run.map((k) => findings[k] as Finding).reduce((a, b) => (b.p < a.p ? b : a));
@@ -65,6 +66,17 @@ export function findAlerts(source: SeriesSource, columns: AlertColumns): Alert[]
       };
     });
   });
+  return isHeapedAnyway(alerts, columns) ? alerts.filter(({ kind }) => kind !== "uniform") : alerts;
+}
+
+/** In a yes-or-no trait, or one with many zeros, a group without cases is uniform by nature. */
+function isHeapedAnyway(alerts: readonly Alert[], { records, trait }: AlertColumns): boolean {
+  const uniform = alerts.filter(({ kind }) => kind === "uniform");
+  if (uniform.length === 0) return false;
+  const doubtful = new Uint8Array(records.count);
+  for (const { rows } of uniform) for (const row of rows) doubtful[row] = 1;
+  const misfit = findMisfit(records.traits[trait], doubtful);
+  return misfit !== undefined && !misfit.onlyTails;
 }
 
 const between = (starts: readonly number[], k: number): number[] =>

@@ -5,10 +5,11 @@ import { screenRecords, weighRecords } from "../../../src/index.js";
 import { madeUpHerds } from "../../../study/alerts.js";
 import { FAULTS, type Fault } from "../../../study/made-up-records.js";
 import { meritOf } from "../../../study/merit.js";
+import { evaluatePopulation, POPULATIONS } from "../../../study/populations.js";
 import { herdvar } from "../../support/cli.js";
 import { readCsv, scratch } from "../../support/files.js";
 import { mean, shuffled, worstRatio } from "../../support/herds.js";
-import { runOn } from "../../support/simulated.js";
+import { runOn, weighOnly } from "../../support/simulated.js";
 
 const [HERDS, COWS, DAYS] = [8, 40, 10];
 const isoDate = (day: number) => new Date(Date.UTC(2020, day, 1)).toISOString().slice(0, 10);
@@ -108,6 +109,15 @@ describe("in test days", () => {
     expect(notices).toContainEqual(
       expect.stringMatching(/cannot be tested for records that are unrelated .* or copied/),
     );
+  });
+
+  it("days without cases of a trait with many zeros are no fault", () => {
+    const { records, traits } = evaluatePopulation(POPULATIONS["85% zeros"], {
+      seed: 1,
+      herds: 8,
+      records: 3000,
+    });
+    expect(weighOnly({ records, traits }, {}).weighting.alerts).toEqual([]);
   });
 
   it("quiet herds are no odd ones out where they are half of all", () => {
