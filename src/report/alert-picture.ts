@@ -21,7 +21,8 @@ import { html, key, type Html } from "./html.js";
 export interface PictureColumns {
   /** The trait's. */
   readonly name: string;
-  readonly herd: Int32Array;
+  /** Those of the alert's herd. */
+  readonly rows: ArrayLike<number>;
   readonly animal: Int32Array;
   readonly date: Dates;
   readonly residual: Float32Array | Float64Array;
@@ -139,10 +140,8 @@ function measureOf({ kind, usual }: ShownAlert, columns: PictureColumns, rows: r
 
 /** The alert's records among the herd's that come just before and after. They are evenly spaced, or one day's would be a streak. */
 function seriesPicture(alert: ShownAlert, columns: PictureColumns): Html {
-  const { herd, residual, date } = columns;
-  const rows: number[] = [];
-  for (let row = 0; row < herd.length; row++)
-    if (herd[row] === alert.herd && !Number.isNaN(residual[row])) rows.push(row);
+  const { residual, date } = columns;
+  const rows = Array.from(columns.rows).filter((row) => !Number.isNaN(residual[row]));
   const dayOf = (row: number): number => (Number.isNaN(date.days[row]) ? Number.MAX_VALUE : date.days[row]);
   const groupOf = (row: number): number => columns.group?.[row] ?? MISSING;
   rows.sort((a, b) => dayOf(a) - dayOf(b) || groupOf(a) - groupOf(b));

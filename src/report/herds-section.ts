@@ -3,6 +3,7 @@ import { counted, formatCount, listed } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import type { ShownAlert } from "../files/stored/explain-file.js";
 import type { AlertKind } from "../screening/alerts/alert.js";
+import { herdRows } from "../screening/series/source.js";
 import type { PictureColumns } from "./alert-picture.js";
 import { alertCount, alertList, byHerd, NEW_MARK, NO_CAUSE } from "./alerts.js";
 import { COLOURS } from "./drawing.js";
@@ -57,9 +58,10 @@ function herdList(results: RunResults, alerts: readonly ShownAlert[]): Html {
 
 function herdEntry({ records, weighting }: RunResults, own: readonly ShownAlert[], rank: number): Html {
   const [{ herd, trait, isNew }] = own;
+  const place = weighting.order.herds.indexOf(herd);
   const columnsOf = (j: number): PictureColumns => {
     const { name, residual, phenotype, weight: given, group } = records.traits[j];
-    const keys = { herd: records.herd.codes, animal: records.animal.codes, date: records.date };
+    const keys = { rows: herdRows(weighting.order, place), animal: records.animal.codes, date: records.date };
     return { ...keys, name, residual, phenotype, given, group: group?.codes };
   };
   const { inView, drawn, listed: most } = MOST_ALERTS;
@@ -78,7 +80,7 @@ function herdEntry({ records, weighting }: RunResults, own: readonly ShownAlert[
     ${
       hasDates(records) &&
       html`<p class="on-screen">
-        <button class="link" data-place="${weighting.order.herds.indexOf(herd)}" data-trait="${trait}">
+        <button class="link" data-place="${place}" data-trait="${trait}">
           Show all its residuals and weights
         </button>
       </p>`

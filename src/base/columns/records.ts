@@ -85,9 +85,10 @@ export function withResiduals(records: Records, residuals: readonly Float64Array
 /** The weights that a trait's evaluation already has, or 1; NaN where the trait is not recorded. */
 export function givenWeights({ count, traits }: Records, trait: number): Float64Array {
   const columns = traits[trait];
-  return new Float64Array(count).map((_, row) =>
-    isRecorded(columns, row) ? (columns.weight?.[row] ?? 1) : NaN,
-  );
+  const weights = new Float64Array(count);
+  for (let row = 0; row < count; row++)
+    weights[row] = isRecorded(columns, row) ? (columns.weight?.[row] ?? 1) : NaN;
+  return weights;
 }
 
 /** Every trait's given weights, for an evaluation without herdvar's. Undefined if no trait has any. */

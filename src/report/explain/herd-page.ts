@@ -8,7 +8,7 @@ import { COLOURS, periodChart } from "../drawing.js";
 import { html, id, key, more, page, table, type Html } from "../html.js";
 import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
-import { findLabel, firstFew } from "./records.js";
+import { findLabel, firstFew, rowsWhere } from "./records.js";
 import { SLIP_SD } from "./slips.js";
 import { decimalsFor, rankNote, valueName } from "./values.js";
 import type { HerdPeriod } from "./variances.js";
@@ -36,13 +36,11 @@ export function herdPage(herd: ExplainedHerd, data: ExplainData): string {
   );
 }
 
-function alerts(
-  { herd: name }: ExplainedHerd,
-  { herd, animal, date, traits, alerts: all = [] }: ExplainData,
-): Html | false {
+function alerts({ herd: name }: ExplainedHerd, data: ExplainData): Html | false {
+  const { herd, animal, date, traits, alerts: all = [] } = data;
   const code = findLabel(herd.labels, name);
   const own = all.filter((alert) => alert.herd === code);
-  const keys = { herd: herd.codes, animal: animal.codes, date };
+  const keys = { rows: rowsWhere(data, (row) => herd.codes[row] === code), animal: animal.codes, date };
   return (
     own.length > 0 &&
     html`<section id="alerts">

@@ -4,8 +4,8 @@ import { herdRows, type GroupColumn, type SeriesSource } from "../series/source.
 
 /** A variance on fewer degrees of freedom says next to nothing. */
 export const FEWEST_DF = 5;
-/** Where groups do not divide a herd, its dates do, into sets of at least this many records. */
-const FEWEST_BY_DATE = 10;
+/** Where groups do not divide a herd, its dates do: a date with enough records stands alone, and the others in larger sets. */
+const FEWEST_BY_DATE = { alone: 10, together: 30 };
 
 /**
  * One trait's records in the order in which alerts look at them: by herd, and within it by group in order of time. A
@@ -30,8 +30,9 @@ export function batchesOf(source: SeriesSource, trait: number): Batches {
   let count = 0;
   for (let herd = 0; herd < source.order.herds.length; herd++) {
     const first = count;
-    for (const row of herdRows(source.order, herd))
-      if (!Number.isNaN(residual[row]) && group?.codes[row] !== MISSING) rows[count++] = row;
+    const all = herdRows(source.order, herd);
+    for (let i = 0; i < all.length; i++)
+      if (!Number.isNaN(residual[all[i]]) && group?.codes[all[i]] !== MISSING) rows[count++] = all[i];
     const own = rows.subarray(first, count);
     const byGroup = arranger?.arrange(own) ?? [];
     let df = 0;
@@ -53,11 +54,13 @@ export function batchesOf(source: SeriesSource, trait: number): Batches {
 
 function sizesByDate(rows: Int32Array, days: Float64Array): number[] {
   const sizes: number[] = [];
-  for (let start = 0, end = 1; end <= rows.length; end++) {
-    if (end < rows.length && (end - start < FEWEST_BY_DATE || days[rows[end]] === days[rows[end - 1]]))
-      continue;
-    sizes.push(end - start);
-    start = end;
+  let isOpen = false;
+  for (let start = 0, end = 1; start < rows.length; start = end++) {
+    while (end < rows.length && days[rows[end]] === days[rows[start]]) end++;
+    const standsAlone = end - start >= FEWEST_BY_DATE.alone;
+    if (isOpen && !standsAlone) sizes[sizes.length - 1] += end - start;
+    else sizes.push(end - start);
+    isOpen = !standsAlone && sizes[sizes.length - 1] < FEWEST_BY_DATE.together;
   }
   return sizes;
 }
@@ -80,15 +83,16 @@ class GroupArranger {
     const { sizes, daySums, days } = this;
     const { codes, labels } = this.group;
     const present: number[] = [];
-    for (const row of rows) {
-      if (sizes[codes[row]]++ === 0) present.push(codes[row]);
-      daySums[codes[row]] += days[row];
+    for (let i = 0; i < rows.length; i++) {
+      const code = codes[rows[i]];
+      if (sizes[code]++ === 0) present.push(code);
+      daySums[code] += days[rows[i]];
     }
     present.sort((a, b) => daySums[a] / sizes[a] - daySums[b] / sizes[b] || compareLabels(labels, a, b));
     const inOrder = present.map((code) => sizes[code]);
     // From here on, a group's entry is the next free place for its rows.
     present.reduce((start, code, k) => (sizes[code] = start) + inOrder[k], 0);
-    for (const row of rows.slice()) rows[sizes[codes[row]]++] = row;
+    for (let i = 0, given = rows.slice(); i < rows.length; i++) rows[sizes[codes[given[i]]]++] = given[i];
     for (const code of present) sizes[code] = daySums[code] = 0;
     return inOrder;
   }

@@ -136,7 +136,7 @@ function findingsOf(batches: readonly Sums[], tests: readonly Test[]): (Finding 
 
 /** Each batch with support, and each run whose sum of support no longer or shorter one beside it exceeds (Kadane's scan). */
 function* candidates(supports: readonly number[]): Generator<number[]> {
-  for (const [k, support] of supports.entries()) if (support > 0) yield [k];
+  for (let k = 0; k < supports.length; k++) if (supports[k] > 0) yield [k];
   for (let start = 0; start < supports.length; start++) {
     if (!(supports[start] > 0)) continue;
     let [last, best] = [start, 0];

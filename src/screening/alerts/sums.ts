@@ -44,9 +44,28 @@ export class Sums {
   ties = 0;
   lesserTies = 0;
 
+  /** Field by field, since a loop over the keys is many times slower. */
   static of(parts: readonly Sums[]): Sums {
+    if (parts.length === 1) return parts[0];
     const whole = new Sums();
-    for (const key of Object.keys(whole) as (keyof Sums)[]) for (const part of parts) whole[key] += part[key];
+    for (const part of parts) {
+      whole.df += part.df;
+      whole.sizes += part.sizes;
+      whole.unitSizes += part.unitSizes;
+      whole.slips += part.slips;
+      whole.squares += part.squares;
+      whole.rounding += part.rounding;
+      whole.slopeDf += part.slopeDf;
+      whole.pp += part.pp;
+      whole.py += part.py;
+      whole.yy += part.yy;
+      whole.again += part.again;
+      whole.repeats += part.repeats;
+      whole.copies += part.copies;
+      whole.coincidences += part.coincidences;
+      whole.ties += part.ties;
+      whole.lesserTies += part.lesserTies;
+    }
     return whole;
   }
 }
@@ -65,9 +84,9 @@ export function sumsByBatch(
   plain: PlainResiduals,
   columns: AlertColumns,
 ): { sums: Sums[]; observed?: Float64Array; predicted?: Float64Array } {
-  const { rows, batchStarts } = batches;
+  const { rows } = batches;
   const { phenotype, group, weight } = columns.records.traits[columns.trait];
-  const sums = batchStarts.slice(1).map(() => new Sums());
+  const sums: Sums[] = [];
   const residuals = deviations(gather(plain, rows), batches);
   const e = cleared(residuals.values, rows, columns);
   const y = phenotype && group && deviations(gather(phenotype, rows), batches);
@@ -75,14 +94,18 @@ export function sumsByBatch(
   const spread = y && !weight ? cleared(y.values, rows, columns) : e;
   const p = y && predictions(batches, columns);
   eachGroup(batches, (batch, start, end) => {
-    const [own, n] = [sums[batch], end - start];
+    const own = (sums[batch] ??= new Sums());
+    const n = end - start;
     own.df += n - 1;
     own.unitSizes += Math.sqrt((2 * n * (n - 1)) / Math.PI);
+    let [squares, sizes] = [0, 0];
     for (let i = start; i < end; i++) {
-      own.squares += spread[i] ** 2;
-      own.sizes += Math.abs(e[i]);
+      squares += spread[i] * spread[i];
+      sizes += Math.abs(e[i]);
       if (residuals.isWild[i]) own.slips += plain[rows[i]] ** 2;
     }
+    own.squares += squares;
+    own.sizes += sizes;
   });
   if (phenotype) addRepeats(sums, batches, phenotype, columns.records);
   if (phenotype) addTies(sums, batches, phenotype, weight);

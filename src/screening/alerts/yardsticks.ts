@@ -25,14 +25,12 @@ const PRIOR_COUNT = 2;
  * Medians let up to half of them be faulty.
  */
 function excessVariance(deviations: readonly Measured[]): number {
-  const excesses = Float64Array.from(
-    deviations,
-    ({ value, variance }) => (MAD_TO_SD * value) ** 2 - variance,
-  );
-  return Math.max(0, median(excesses)) || 0;
+  const excesses = deviations.map(({ value, variance }) => (MAD_TO_SD * value) ** 2 - variance);
+  return Math.max(0, median(new Float64Array(excesses))) || 0;
 }
 
-const medianOf = (all: readonly Measured[]): number => median(Float64Array.from(all, ({ value }) => value));
+const medianOf = (all: readonly Measured[]): number =>
+  median(new Float64Array(all.map(({ value }) => value)));
 const isKnown = ({ value, variance }: Measured): boolean => !Number.isNaN(value + variance);
 const about = (all: readonly Measured[], centre: number): Measured[] =>
   all.map(({ value, variance }) => ({ value: value - centre || 0, variance }));

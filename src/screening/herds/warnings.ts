@@ -47,8 +47,7 @@ export function warnOfScreening(
       feedback,
     );
     const usual = faults.filter((_, k) => !series[k].setAside);
-    if (!isSelected(records, trait) && !warnOfPhenotypes(records, trait, usual, feedback))
-      warnOfHerdMeans(records, trait, usual, feedback);
+    if (!warnOfPhenotypes(records, trait, usual, feedback)) warnOfHerdMeans(records, trait, usual, feedback);
     warnOfTwoValues(records, trait, feedback);
     warnOfLoneRecords(records, trait, { series, faults }, feedback);
   });
@@ -168,6 +167,7 @@ function warnOfPhenotypes(
   const sd = Math.sqrt(Math.max(0, squares / count - mean * mean));
   // Large, and beyond chance too.
   if (count < 5 || !(Math.abs(mean) > sd * Math.max(0.5, 5 / Math.sqrt(count)))) return false;
+  if (isSelected(records, trait)) return false;
   feedback.warn({
     code: "phenotypes-as-residuals",
     message: `The residuals of ${traitName(records, trait)} have a mean far from zero: ${significant(mean)}, with standard deviation ${significant(sd)}. They look like phenotypes.`,
@@ -201,7 +201,7 @@ function warnOfHerdMeans(
   const { group } = records.traits[trait];
   const hasGroup = group !== undefined && groupsAcrossHerds(records.herd, group).size === 0;
   // Evaluated together, a trait's residuals need not sum to zero in its groups.
-  if (hasGroup && records.traits.length > 1) return;
+  if ((hasGroup && records.traits.length > 1) || isSelected(records, trait)) return;
   feedback.warn({
     code: "herd-means-in-residuals",
     message: `Differences between herd means are left in the residuals of ${traitName(records, trait)}, and make up ${Math.round(100 * share)}% of their variance. An animal model then credits the animals of the best herds with their herd's effect.`,

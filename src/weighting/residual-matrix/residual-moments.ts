@@ -66,11 +66,12 @@ function sumsOf(
     xy: sum(a.reach * b.reach),
   };
   const counts = second ? first.counts.map((one, herd) => one & second.counts[herd]) : first.counts;
+  const [{ herd, residual: xs }, ys, xMean, yMean] = [first, (second ?? first).residual, a.mean, b.mean];
   let count = 0;
-  for (let row = 0; row < first.herd.length; row++) {
-    const x = first.residual[row] - a.mean;
-    const y = (second ?? first).residual[row] - b.mean;
-    if (Number.isNaN(x + y) || counts[first.herd[row] + 1] === 0) continue;
+  for (let row = 0; row < herd.length; row++) {
+    const x = xs[row] - xMean;
+    const y = ys[row] - yMean;
+    if (Number.isNaN(x + y) || counts[herd[row] + 1] === 0) continue;
     count++;
     sums.x.add(x);
     sums.xx.add(x * x);

@@ -121,19 +121,11 @@ function warnOfWeightedResiduals(
   trait: number,
   { weight }: FitWeights,
 ): void {
-  const { group, predictionErrors } = records.traits[trait];
+  const { group, predictionErrors, weight: own } = records.traits[trait];
   if (group === undefined || predictionErrors !== undefined) return;
-  const [residual, given] = [firstResiduals[trait], givenWeights(records, trait)];
-  if (
-    !(
-      imbalance(
-        [group],
-        residual.map((e, row) => e * given[row]),
-      ) > BALANCED
-    )
-  )
-    return;
-  const use = useOfWeights(group, residual, given, weight);
+  const residual = firstResiduals[trait];
+  if (!(imbalance([group], own ? residual.map((e, row) => e * own[row]) : residual) > BALANCED)) return;
+  const use = useOfWeights(group, residual, givenWeights(records, trait), weight);
   if (use === undefined || use.slope < LEAST_USE + 3 * use.standardError) return;
   feedback.warn({
     code: "weighted-residuals",

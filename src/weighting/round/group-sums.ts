@@ -13,11 +13,11 @@ const FEWEST_GROUPS = 10;
 /** Each level's Σ w ê, over the root of its Σ (w ê)²: of order 1 if nothing made them cancel. */
 function levelSums({ codes, labels }: Factor, pulls: Float64Array): Float64Array {
   const [sums, squares] = [new Float64Array(labels.size), new Float64Array(labels.size)];
-  pulls.forEach((pull, row) => {
-    if (codes[row] === MISSING || Number.isNaN(pull)) return;
-    sums[codes[row]] += pull;
-    squares[codes[row]] += pull * pull;
-  });
+  for (let row = 0; row < pulls.length; row++) {
+    if (codes[row] === MISSING || Number.isNaN(pulls[row])) continue;
+    sums[codes[row]] += pulls[row];
+    squares[codes[row]] += pulls[row] ** 2;
+  }
   // Rounding is all that a lone record's residual holds, so no level is measured by less than a typical record.
   const least = squares.reduce((sum, square) => sum + square, 0) / pulls.length;
   return sums
@@ -63,15 +63,19 @@ export function useOfWeights(
   given: Float64Array,
   weight: Float64Array,
 ): { readonly slope: number; readonly standardError: number } | undefined {
-  const sumOf = (term: (row: number) => number): Float64Array => {
-    const sums = new Float64Array(labels.size);
-    for (let row = 0; row < codes.length; row++)
-      if (codes[row] !== MISSING && !Number.isNaN(residual[row] + weight[row])) sums[codes[row]] += term(row);
-    return sums;
-  };
-  const [totalGiven, totalWeight] = [given, weight].map((column) => sumOf((row) => column[row]));
-  const [plain, weighted] = [given, weight].map((column) => sumOf((row) => column[row] * residual[row]));
-  const sizes = sumOf((row) => (given[row] * residual[row]) ** 2).map(Math.sqrt);
+  const [totalGiven, totalWeight, plain, weighted, squares] = [0, 1, 2, 3, 4].map(
+    () => new Float64Array(labels.size),
+  );
+  for (let row = 0; row < codes.length; row++) {
+    const level = codes[row];
+    if (level === MISSING || Number.isNaN(residual[row] + weight[row])) continue;
+    totalGiven[level] += given[row];
+    totalWeight[level] += weight[row];
+    plain[level] += given[row] * residual[row];
+    weighted[level] += weight[row] * residual[row];
+    squares[level] += (given[row] * residual[row]) ** 2;
+  }
+  const sizes = squares.map(Math.sqrt);
   const y = plain.map((sum, level) => sum / sizes[level] || 0);
   const x = weighted.map(
     (sum, level) => y[level] - (sum * totalGiven[level]) / totalWeight[level] / sizes[level] || 0,

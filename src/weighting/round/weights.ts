@@ -134,7 +134,7 @@ export function lastingWeights(fit: TraitFit): (row: number) => number {
 }
 
 /**
- * a of (12). A record under an alert gets at most the weight 1 from the `others`. Under `auto`, one that follows its animal
+ * a of (12). A record under an alert gets at most the weight 1 from the `others`, which allow for noise by themselves. Under `auto`, one that follows its animal
  * with the slope b carries b² of the information that its variance suggests.
  */
 function alertFactorsOf(
@@ -144,7 +144,9 @@ function alertFactorsOf(
 ): Float64Array | undefined {
   if (method.doubtfulRecords === "keep") return undefined;
   let factors: Float64Array | undefined;
-  for (const { rows, following } of alerts.filter((alert) => alert.trait === trait)) {
+  for (const { rows, following } of alerts.filter(
+    (alert) => alert.trait === trait && alert.kind !== "noisy",
+  )) {
     const share = method.automatic.length > 0 && !plan.misfit ? Math.max(LEAST_FOLLOWING, following) ** 2 : 1;
     for (const row of rows) {
       const factor = share / Math.max(1, others(row));

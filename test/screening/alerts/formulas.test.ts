@@ -72,7 +72,11 @@ it("small groups that follow each other are judged together, and dates stand in 
     }));
   const dfOf = (given: Row[]) => sumsOf(given).sums.map(({ df }) => df);
   expect(dfOf(rows((k) => `g${Math.floor(k / 3)}`))).toEqual([6, 6, 4]);
-  expect(dfOf(rows(() => undefined))).toEqual([11, 11]);
+  const onDays = (...sizes: number[]): Row[] =>
+    sizes.flatMap((size, day) =>
+      Array.from({ length: size }, (_, k) => ({ animal: `${day}-${k}`, herd: "A", day, e: [Math.sin(k)] })),
+    );
+  expect(dfOf(onDays(12, 9, 9, 9, 9, 7, 10))).toEqual([11, 35, 6, 9]);
 });
 
 it("a yardstick is the median herd, with the spread that sampling does not explain", () => {
@@ -161,4 +165,10 @@ describe("among eleven identical herds of three batches", () => {
       9,
     );
   });
+});
+
+it("every one of the sums adds up", () => {
+  const filled = (times: number) =>
+    Object.fromEntries(Object.keys(new Sums()).map((key, k) => [key, times * (k + 1)]));
+  expect({ ...Sums.of([filled(1), filled(2)] as unknown as Sums[]) }).toEqual(filled(3));
 });
