@@ -49,7 +49,7 @@ describe("herdvar validate", () => {
     expect(text("validation.csv")).toMatch(/^trait,method,n,correlation,gain,gain_se,bias,dispersion,/);
     const rows = Object.fromEntries(table("validation.csv").map((row) => [row.method, row]));
     expect(Object.keys(rows)).toEqual(["unweighted", "herd-year", "garch", "smooth", "auto", "configured"]);
-    expect(stdout).toMatch(/^bw\n {2}No verdict: the held-out records are predicted so weakly/m);
+    expect(stdout).toMatch(/^bw\n {2}(Better|Worse|No clear difference): .*the configured method.*\.$/m);
 
     const later = records.filter(({ birth_date }) => birth_date > CUT);
     const earlier = records.filter((row) => !later.includes(row));

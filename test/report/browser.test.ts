@@ -47,6 +47,8 @@ describe.skipIf(executablePath === undefined)("the report in Chromium (skipped w
       projectFile("pedigree-samples/beef/records.csv"),
       "--residuals",
       "e_bw,e_ww,e_fw",
+      "--group",
+      "cg",
     );
     const fits = readCsv(out("fits.csv"))
       .filter(({ herd }) => herd === "D")

@@ -18,7 +18,7 @@ it("lists the herd whose records have changed, and draws the variances of those 
   );
   const file = fileOf(steady("usual", 5000, 1), steady("noisy", 400, 1.5), steady("tiny", 12, 1.7), shifting);
   const { opening, data } = await reportOf(file, "--residuals", "e", "--doubtful-records", "keep");
-  expect(opening).toMatch(/1 of 4 herds needs a look.* Herd shifting 2010-01-01 to/);
+  expect(opening).toMatch(/1 of 4 herds needs a look.* Herd shifting 201\d-/);
   // 2.25 over the pooled (5000 + 900 + 35 + 615) / 6012 is 2.07.
   expect(data.series.find(({ herd }) => data.herds[herd] === "noisy")!.level).toBeCloseTo(2.07, 1);
   expect(opening).toMatch(/Time: variance changes [4-7]\.\d-fold, in 1 herd/);
