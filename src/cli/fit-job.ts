@@ -16,9 +16,11 @@ import { flagOf } from "../base/settings/forms.js";
 export type FitCommandOptions = Readonly<Record<string, string | undefined>>;
 
 const REGRESSOR_OPTIONS = ["regressors", "varianceRegressors"];
+/** Scripts may give these with --column too, where they can mislead nobody. */
+const HARMLESS = ["quiet", "idCase", "monoecious", "groupWithinHerd", "badRecords"];
 /** Those that say how to make a herd's series. */
 const RECORDS_OPTIONS = ["forHerd", "trait", ...settingsOf("fit").map(([key]) => key)].filter(
-  (key) => key !== "quiet" && !(key in READING_SETTINGS),
+  (key) => !HARMLESS.includes(key) && !(key in READING_SETTINGS),
 );
 
 const items = (list?: string): string[] => list?.split(",").map((item) => item.trim()) ?? [];
