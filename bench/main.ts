@@ -3,7 +3,7 @@ import { benchEstimate } from "./estimate.js";
 import { benchExecutable } from "./executable.js";
 import { benchFits } from "./fits.js";
 import { IS_TRIAL } from "./measure.js";
-import { benchAgainstR, benchAuto, benchReport, benchScale, benchStartUp } from "./runs.js";
+import { benchAgainstR, benchAuto, benchReport, benchScale, benchStartUp, benchUniformity } from "./runs.js";
 import { benchSolver } from "./solver.js";
 
 const PARTS: Record<string, () => void | Promise<void>> = {
@@ -15,6 +15,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   solver: benchSolver,
   estimate: benchEstimate,
   auto: benchAuto,
+  uniformity: benchUniformity,
   executable: benchExecutable,
 };
 const QUICK = ["million", "fit", "start-up"];

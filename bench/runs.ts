@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
@@ -12,6 +12,7 @@ import {
   printTable,
   SCRATCH,
   simulated,
+  sized,
   timeNode,
   type Measurement,
 } from "./measure.js";
@@ -123,6 +124,28 @@ export function benchScale(): void {
       runs[k].megabytes.toFixed(0),
     ]),
   );
+}
+
+/** One trait of the real test days, and a million simulated records, eight to an animal. */
+export function benchUniformity(): void {
+  const folder = join(SCRATCH, `repeated_${sized(125_000)}`);
+  const design = `--records ${sized(125_000)} --herds ${sized(100, 2)} --repeats 8 --traits ww --no-maternal --process constant --permanent-environment 0.3 --uniformity-sd 0.3`;
+  if (!existsSync(folder)) measureHerdvar("simulate", ...design.split(" "), "--out", folder);
+  const rows = Object.entries({
+    "Test days": packageFile("../shared/data/test-days"),
+    Simulated: folder,
+  }).map(([name, own]) => {
+    if (!existsSync(own)) return [name, "absent"];
+    const { seconds, megabytes } = measureHerdvar(
+      "uniformity",
+      "--config",
+      join(own, "herdvar.yaml"),
+      "--out",
+      join(SCRATCH, "uniformity"),
+    );
+    return [name, seconds.toFixed(0), megabytes.toFixed(0)];
+  });
+  printTable("herdvar uniformity", ["Records", "Seconds", "Peak MB"], rows);
 }
 
 export function benchStartUp(): void {

@@ -1,6 +1,7 @@
 import { power } from "../../base/algebra/power.js";
 import { total } from "../../base/algebra/dense.js";
-import { givenWeights, type Records } from "../../base/columns/records.js";
+import { isRecorded, type Records } from "../../base/columns/records.js";
+import { sharedArray } from "../../base/columns/shared.js";
 import type { TraitChoice } from "../../base/settings/settings.js";
 import type { CauseEffects } from "../causes/effects.js";
 import type { KeptEstimates } from "../round/plan.js";
@@ -186,18 +187,25 @@ function partsOf(
   { weight, tailFactors, alertFactors }: FitWeights,
 ): WeightParts {
   const { effects, inherited } = fit;
-  const given = givenWeights(records, fit.trait);
-  const [tail, alert] = [tailFactors, alertFactors].map((factors) =>
-    given.map((w, row) => (w > 0 ? (factors?.[row] ?? 1) : NaN)),
+  const columns = records.traits[fit.trait];
+  const columnOf = (valueOf: (row: number) => number): Float64Array => {
+    const column = sharedArray(Float64Array, records.count);
+    for (let row = 0; row < column.length; row++) column[row] = isRecorded(columns, row) ? valueOf(row) : NaN;
+    return column;
+  };
+  // Most parts are 1 throughout, and on millions of records they must not each take a column's memory.
+  const ones = columnOf(() => 1);
+  const [given, tail, alert] = [columns.weight, tailFactors, alertFactors].map((factors) =>
+    factors ? columnOf((row) => factors[row]) : ones,
   );
-  const rest = weight.map((w, row) => w / given[row] / tail[row] / alert[row]);
-  const lasting = lastingWeights(fit);
+  const rest = (row: number): number => weight[row] / given[row] / tail[row] / alert[row];
+  const [lasting, hasProcess] = [lastingWeights(fit), varianceChosen(fit) !== BASELINE];
   const ofCauses = (row: number): number =>
-    power(varianceOfCauses(fit, effects, row), inherited - 1) * lasting(row);
-  const causes = rest.map((w, row) =>
-    effects.length === 0 ? w / w : varianceChosen(fit) !== BASELINE && w > 0 ? ofCauses(row) : w,
-  );
-  return { given, herd: rest.map((w, row) => w / causes[row]), causes, tail, alert };
+    hasProcess && rest(row) > 0
+      ? power(varianceOfCauses(fit, effects, row), inherited - 1) * lasting(row)
+      : rest(row);
+  const causes = effects.length === 0 ? ones : columnOf(ofCauses);
+  return { given, herd: columnOf((row) => rest(row) / causes[row]), causes, tail, alert };
 }
 
 /** A later round saw errors in other units than the plotted residuals, so its process is put on their `mean`. */
