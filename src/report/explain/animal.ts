@@ -88,8 +88,7 @@ function summaryOf(
 ): string {
   const moves = largestMoves(breedingValues);
   const own = howItsRecordsCount(records, data) + howItsGroupCounts(records, moves.at(0)?.now.trait);
-  const alerted =
-    alerts.length > 0 ? [`${counted(alerts.length, "alert takes", "alerts take")} in its records`] : [];
+  const alerted = alerts.length > 0 ? [`its records fall under ${counted(alerts.length, "alert")}`] : [];
   return `${[`${id} ${own}`, ...alerted, ...moves.map(howItMoved)].join("; ")}.`;
 }
 
