@@ -1,6 +1,6 @@
-import { formatCount } from "../base/messages/phrases.js";
+import { asPercent, formatCount } from "../base/messages/phrases.js";
 import { alertNote, NO_CAUSE } from "../report/alerts.js";
-import { asPercent, type ExplainedAnimal } from "../report/explain/animal.js";
+import { type ExplainedAnimal } from "../report/explain/animal.js";
 import type { ExplainedHerd } from "../report/explain/herd.js";
 import { WEIGHT_PARTS } from "../weighting/results/weighed-trait.js";
 import { firstFew, type ExplainedAlert, type ExplainedRecord } from "../report/explain/records.js";

@@ -62,6 +62,3 @@ export function topEnd(traits: readonly { readonly trait: string; readonly bette
     ? "the lowest"
     : `the highest (for ${[...new Set(lower)].join(", ")}, the lowest)`;
 }
-
-/** "a, b and c". */
-export const inWords = (items: readonly string[]): string => new Intl.ListFormat("en-GB").format(items);

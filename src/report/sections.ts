@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { Document, isMap, isSeq, visit } from "yaml";
-import { counted, formatCount, significant } from "../base/messages/phrases.js";
+import { inWords, counted, formatCount, significant } from "../base/messages/phrases.js";
 import type { RunResults } from "../files/output/run-results.js";
 import { HIGHEST_RELATIVE_VARIANCE, LOWEST_RELATIVE_VARIANCE } from "../screening/variances/herd-level.js";
 import { varianceModel } from "../screening/variances/models.js";
-import { inWords, weightText } from "./display.js";
+import { weightText } from "./display.js";
 import { fold, html, prose, table, type Html } from "./html.js";
 import { isFolded, warningList } from "./summary.js";
 import type { WeightSpread } from "./weight-spread.js";

@@ -37,3 +37,7 @@ export function nearestName(name: string, known: readonly string[]): string | un
 
 /** "a, b and c". */
 export const inWords = (items: readonly string[]): string => new Intl.ListFormat("en-GB").format(items);
+
+/** A share as a percentage, which is never 0%. */
+export const asPercent = (share: number): string =>
+  share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`;

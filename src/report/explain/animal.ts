@@ -1,5 +1,5 @@
 import { labelText, MISSING } from "../../base/columns/labels.js";
-import { counted, formatCount } from "../../base/messages/phrases.js";
+import { asPercent, counted, formatCount } from "../../base/messages/phrases.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
 import { MUCH_LESS } from "../../changes/low-weights.js";
 import { figure } from "../display.js";
@@ -91,10 +91,6 @@ function summaryOf(
   const alerted = alerts.length > 0 ? [`its records fall under ${counted(alerts.length, "alert")}`] : [];
   return `${[`${id} ${own}`, ...alerted, ...moves.map(howItMoved)].join("; ")}.`;
 }
-
-/** A share as a percentage, with a digit however small it is. */
-export const asPercent = (share: number): string =>
-  share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`;
 
 function howItsRecordsCount(
   records: readonly ExplainedRecord[],

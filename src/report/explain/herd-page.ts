@@ -1,4 +1,4 @@
-import { counted, formatCount, significant } from "../../base/messages/phrases.js";
+import { asPercent, counted, formatCount, significant } from "../../base/messages/phrases.js";
 import { MUCH_LESS } from "../../changes/low-weights.js";
 import { packageText } from "../../files/output/package-files.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
@@ -6,7 +6,6 @@ import { alertList, NO_CAUSE } from "../alerts.js";
 import { decimals, figure } from "../display.js";
 import { COLOURS, periodChart } from "../drawing.js";
 import { html, id, key, more, page, table, type Html } from "../html.js";
-import { asPercent } from "./animal.js";
 import type { ExplainedHerd, HerdTrait } from "./herd.js";
 import { findLabel, firstFew, rowsWhere } from "./records.js";
 import { SLIP_SD } from "./slips.js";

@@ -1,5 +1,5 @@
 import { labelText, MISSING } from "../../base/columns/labels.js";
-import { counted } from "../../base/messages/phrases.js";
+import { inWords, counted } from "../../base/messages/phrases.js";
 import { median } from "../../base/statistics/median.js";
 import type { ExplainData } from "../../files/stored/explain-file.js";
 import {
@@ -13,7 +13,6 @@ import {
   type ExplainedRecord,
 } from "./records.js";
 import { type WeightPart, WEIGHT_PARTS } from "../../weighting/results/weighed-trait.js";
-import { inWords } from "../display.js";
 import { FEWEST_COMPARED } from "../page-data.js";
 import { unknownId } from "./unknown-id.js";
 import { valueExplainer, type ExplainedValue } from "./values.js";

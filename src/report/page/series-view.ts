@@ -1,5 +1,5 @@
-import { counted, formatCount } from "../../base/messages/phrases.js";
-import { dateText, figure, inWords, percent, probability, times } from "../display.js";
+import { inWords, counted, formatCount } from "../../base/messages/phrases.js";
+import { dateText, figure, percent, probability, times } from "../display.js";
 import { SERIES_PLOTS_ID, type PageData, type SeriesPlots, type SeriesRow } from "../page-data.js";
 import { byId, element, note, options } from "./dom.js";
 import { unpackPoints, type Point } from "./points.js";

@@ -1,7 +1,7 @@
 import { gather } from "../../base/columns/recode.js";
 import { formatDate } from "../../base/columns/iso-date.js";
 import type { Records } from "../../base/columns/records.js";
-import { counted, inWords, listed, quoted, significant } from "../../base/messages/phrases.js";
+import { asPercent, counted, inWords, listed, quoted, significant } from "../../base/messages/phrases.js";
 import type { SeriesSource } from "../series/source.js";
 import { extentOf } from "../../base/statistics/extent.js";
 
@@ -91,7 +91,6 @@ export function describeAlert(
 }
 
 function findingOf({ kind, value, usual, against, tied }: Alert): string {
-  const percent = (share: number): string => (share < 0.005 ? "under 1%" : `${Math.round(100 * share)}%`);
   const where = against === "herd" ? "this herd" : "a typical herd";
   const usually = against === "herd" ? "what is usual in this herd" : "a typical herd's";
   switch (kind) {
@@ -100,11 +99,11 @@ function findingOf({ kind, value, usual, against, tied }: Alert): string {
     case "uniform":
       return value === 0
         ? "are all the same within their groups"
-        : `are unusually alike: ${tied ? `${percent(tied)} have the same value as others in their group, and ` : ""}their variance is ${percent(value / usual)} of ${usually}`;
+        : `are unusually alike: ${tied ? `${asPercent(tied)} have the same value as others in their group, and ` : ""}their variance is ${asPercent(value / usual)} of ${usually}`;
     case "unrelated":
       return `hardly follow what the animals' other records and relatives predict: the slope is ${Number(value.toFixed(2))}, against ${Number(usual.toFixed(2))} in ${where}`;
     case "copied":
-      return `often equal the animal's previous record: ${percent(value)} do, against ${percent(usual)} in ${where}`;
+      return `often equal the animal's previous record: ${asPercent(value)} do, against ${asPercent(usual)} in ${where}`;
     case "units":
       return `may be in other units: their mean is ${significant(value)}, against ${significant(usual)} in ${where}`;
     case "offset":

@@ -97,3 +97,13 @@ class GroupArranger {
     return inOrder;
   }
 }
+
+/** `start` and `end` are places in `rows`. */
+export function eachGroup(
+  { groupStarts, batchStarts }: Batches,
+  visit: (batch: number, start: number, end: number) => void,
+): void {
+  for (let batch = 0; batch + 1 < batchStarts.length; batch++)
+    for (let g = batchStarts[batch]; g < batchStarts[batch + 1]; g++)
+      visit(batch, groupStarts[g], groupStarts[g + 1]);
+}

@@ -2,16 +2,11 @@ import { total } from "../../base/algebra/dense.js";
 import { MISSING } from "../../base/columns/labels.js";
 import { gather } from "../../base/columns/recode.js";
 import type { Records } from "../../base/columns/records.js";
-import { extentOf, within } from "../../base/statistics/extent.js";
-import { MAD_TO_SD, median } from "../../base/statistics/median.js";
-import type { Batches } from "./batches.js";
+import { extentOf } from "../../base/statistics/extent.js";
+import { eachGroup, type Batches } from "./batches.js";
+import { deviations, predictions, type Deviations } from "./deviations.js";
 import type { PlainResiduals } from "../../base/columns/residuals.js";
 import { shrunkenVariance } from "../variances/herd-level.js";
-
-/** In robust standard deviations. A slip is a matter for its record, so it counts as if it lay no further out. */
-const WILD = 4;
-/** A robust standard deviation is taken from about this many records, evenly spaced. */
-const SAMPLE = 20_000;
 
 /**
  * What the alerts need to know of a batch; those of several batches add up. All values are deviations from their
@@ -92,7 +87,7 @@ export function sumsByBatch(
   const y = phenotype && group && deviations(gather(phenotype, rows), batches);
   // Under given weights, honest phenotypes differ in variance by more than can be allowed for here.
   const spread = y && !weight ? cleared(y.values, rows, columns) : e;
-  const p = y && predictions(batches, columns);
+  const p = y && predictions(batches, columns.records, columns.trait);
   eachGroup(batches, (batch, start, end) => {
     const own = (sums[batch] ??= new Sums());
     const n = end - start;
@@ -111,55 +106,6 @@ export function sumsByBatch(
   if (phenotype) addTies(sums, batches, phenotype, weight);
   if (y && p) addSlopes(sums, batches, y, p);
   return { sums, observed: y?.values, predicted: p?.values };
-}
-
-function eachGroup(
-  { groupStarts, batchStarts }: Batches,
-  visit: (batch: number, start: number, end: number) => void,
-): void {
-  for (let batch = 0; batch + 1 < batchStarts.length; batch++)
-    for (let g = batchStarts[batch]; g < batchStarts[batch + 1]; g++)
-      visit(batch, groupStarts[g], groupStarts[g + 1]);
-}
-
-/** In step with the batches' rows. */
-interface Deviations {
-  readonly values: Float64Array;
-  readonly isWild: Uint8Array;
-}
-
-/**
- * Centres each group, in place. A value is wild if it is far out both for the trait and for its own group, so a group
- * that is noisy throughout stays so.
- */
-function deviations(values: Float64Array, batches: Batches): Deviations {
-  const centre = (_: number, start: number, end: number): void => {
-    // Measured from the first value, so that equal values give exact zeros.
-    const origin = values[start];
-    let sum = 0;
-    for (let i = start; i < end; i++) sum += values[i] -= origin;
-    for (let i = start, mean = sum / (end - start); i < end; i++) values[i] -= mean;
-  };
-  eachGroup(batches, centre);
-  const step = Math.ceil(values.length / SAMPLE);
-  const sample = new Float64Array(values.length / step).map((_, k) => Math.abs(values[k * step]));
-  const usual = MAD_TO_SD * median(sample.filter((size) => size > 0));
-  const isWild = new Uint8Array(values.length);
-  eachGroup(batches, (batch, start, end) => {
-    let largest = 0;
-    for (let i = start; i < end; i++) largest = Math.max(largest, Math.abs(values[i]));
-    if (!(largest > WILD * usual)) return;
-    const middle = median(values.slice(start, end));
-    const own = MAD_TO_SD * median(values.slice(start, end).map((value) => Math.abs(value - middle)));
-    // Two or three records have no robust spread of their own.
-    const limit = WILD * Math.max(usual, end - start > 3 ? own : 0);
-    for (let i = start; i < end; i++) {
-      isWild[i] = Number(Math.abs(values[i] - middle) > limit);
-      values[i] = within(values[i] - middle, limit);
-    }
-    centre(batch, start, end);
-  });
-  return { values, isWild };
 }
 
 /** Deviations over their relative mean size in each class in turn, which is drawn towards 1 as a herd's variance is. */
@@ -243,33 +189,6 @@ function addRepeats(
   });
 }
 
-/**
- * The fitted value f = y - ê has been pulled towards its own record. Without that pull it is p = f - w P ê, by (3) of
- * docs/estimator.md. A best prediction is uncorrelated with its error, which gives P = Σ f ê / Σ w ê², so no model and no
- * solve is needed. P falls as an animal has more records or traits, and is estimated for each class of those.
- */
-function predictions(batches: Batches, { records, trait }: AlertColumns): Deviations {
-  const { rows } = batches;
-  const { residual, weight } = records.traits[trait];
-  const phenotype = records.traits[trait].phenotype as Float64Array;
-  const classes = informationClasses(records, rows);
-  const fitted = gather(phenotype, rows).map((own, i) => own - residual[rows[i]]);
-  const pulls = gather(residual, rows).map((own, i) => own * (weight?.[rows[i]] ?? 1));
-  const [f, pull] = [fitted, pulls].map((column) => deviations(column.slice(), batches));
-  const e = weight ? deviations(gather(residual, rows), batches) : pull;
-  const above = new Float64Array(32 * (records.traits.length + 1));
-  const below = above.slice();
-  for (let i = 0; i < rows.length; i++) {
-    if (f.isWild[i] || e.isWild[i] || pull.isWild[i]) continue;
-    above[classes[i]] += f.values[i] * e.values[i];
-    below[classes[i]] += pull.values[i] * e.values[i];
-  }
-  return deviations(
-    fitted.map((own, i) => own - (above[classes[i]] / below[classes[i]] || 0) * pulls[i]),
-    batches,
-  );
-}
-
 function addSlopes(sums: readonly Sums[], batches: Batches, y: Deviations, p: Deviations): void {
   eachGroup(batches, (batch, start, end) => {
     let [n, sumP, sumY, pp, py, yy] = [0, 0, 0, 0, 0, 0];
@@ -289,14 +208,4 @@ function addSlopes(sums: readonly Sums[], batches: Batches, y: Deviations, p: De
     own.py += py - (sumP * sumY) / n;
     own.yy += yy - sumY ** 2 / n;
   });
-}
-
-/** By the number of traits that a record has, and by whether its animal has 1, 2, 3 to 4, 5 to 8 records and so on. */
-function informationClasses({ animal, traits }: Records, rows: Int32Array): Int32Array {
-  const counts = new Int32Array(animal.labels.size);
-  for (const row of rows) counts[animal.codes[row]]++;
-  const classes = rows.map((row) => 32 - Math.clz32((counts[animal.codes[row]] ?? 1) - 1));
-  for (const { residual } of traits)
-    for (let i = 0; i < rows.length; i++) if (!Number.isNaN(residual[rows[i]])) classes[i] += 32;
-  return classes;
 }

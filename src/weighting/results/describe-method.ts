@@ -1,3 +1,4 @@
+import { inWords } from "../../base/messages/phrases.js";
 import { total } from "../../base/algebra/dense.js";
 import { varianceModel } from "../../screening/variances/models.js";
 import type { VarianceEffect, WeighedTrait } from "./weighed-trait.js";
@@ -52,8 +53,4 @@ function describeGeneticScale({ geneticScale: { exponent, byLevel } }: WeighedTr
     byLevel.length > 0 && `differs by ${inWords(byLevel)}`,
   ].filter(Boolean);
   return findings.length > 0 ? `the genetic standard deviation ${findings.join(", and ")}` : undefined;
-}
-
-function inWords(names: readonly string[]): string {
-  return names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names[0];
 }
